@@ -1,0 +1,7 @@
+namespace Epsilon.Dns;
+
+public enum Transport
+{
+    Udp,
+    Tcp,
+}

@@ -1,0 +1,60 @@
+namespace Epsilon.Dns;
+
+/// <summary>
+/// A name as an octet string whose plain order is the canonical order of RFC 4034 6.1: the labels from the top down,
+/// in lower case, each followed by a zero. An ancestor's key is a prefix of its descendants' keys.
+/// </summary>
+/// <remarks>
+/// Octets below 'A' move up by one, into the room that upper case leaves, so a zero only ever ends a label.
+/// A key is one octet shorter than the wire form, and the root's is empty. Snapshots store keys.
+/// </remarks>
+public static class NameKey
+{
+    public const int MaxLength = WireName.MaxLength - 1;
+
+    /// <summary>What follows a name's key to make the key of the wildcard below it.</summary>
+    public static ReadOnlySpan<byte> WildcardLabel => [(byte)'*' + 1, 0];
+
+    /// <summary>Writes the key of <paramref name="name"/> into <paramref name="buffer"/>, and returns it.</summary>
+    public static Span<byte> FromWire(ReadOnlySpan<byte> name, Span<byte> buffer)
+    {
+        var key = buffer[..(name.Length - 1)];
+        for (var end = key.Length; name[0] != 0; name = WireName.Parent(name))
+        {
+            var label = name.Slice(1, name[0]);
+            key[--end] = 0;
+            end -= label.Length;
+            for (var i = 0; i < label.Length; i++)
+                key[end + i] = Encode(label[i]);
+        }
+
+        return key;
+    }
+
+    /// <summary>Writes the name whose key below <paramref name="origin"/> is <paramref name="key"/>.</summary>
+    public static Span<byte> ToWire(ReadOnlySpan<byte> key, ReadOnlySpan<byte> origin, Span<byte> buffer)
+    {
+        var at = 0;
+        while (!key.IsEmpty)
+        {
+            var parent = Parent(key);
+            buffer[at++] = (byte)(key.Length - parent.Length - 1);
+            foreach (var octet in key[parent.Length..^1])
+                buffer[at++] = Decode(octet);
+            key = parent;
+        }
+
+        origin.CopyTo(buffer[at..]);
+        return buffer[..(at + origin.Length)];
+    }
+
+    public static ReadOnlySpan<byte> Parent(ReadOnlySpan<byte> key) => key[..(key[..^1].LastIndexOf((byte)0) + 1)];
+
+    /// <summary>The ancestor of <paramref name="key"/> one label below its first <paramref name="length"/> octets.</summary>
+    public static ReadOnlySpan<byte> StepDown(ReadOnlySpan<byte> key, int length) =>
+        key[..(length + key[length..].IndexOf((byte)0) + 1)];
+
+    private static byte Encode(byte octet) => octet < 'A' ? (byte)(octet + 1) : WireName.Lower(octet);
+
+    private static byte Decode(byte octet) => octet <= 'A' ? (byte)(octet - 1) : octet;
+}

@@ -1,0 +1,38 @@
+using Epsilon.Dns;
+
+namespace Epsilon.Edge.Transports;
+
+/// <summary>What a transport does with a query that it has shown to its handler.</summary>
+internal enum Disposition
+{
+    /// <summary>Send the response that was written.</summary>
+    Send,
+
+    /// <summary>Send nothing.</summary>
+    Drop,
+
+    /// <summary>The response comes later: call <see cref="IQueryHandler.Park"/> before the next query.</summary>
+    Park,
+}
+
+/// <summary>Answers the queries of a transport. It is for one thread at a time, and never throws.</summary>
+internal interface IQueryHandler
+{
+    Disposition Handle(ReadOnlySpan<byte> query, Transport transport, Span<byte> response, out int length);
+
+    /// <summary>Keeps a copy of the query that was just handled, and answers it later from another thread.</summary>
+    void Park(ReadOnlySpan<byte> query, Transport transport, IReturnPath path);
+
+    /// <summary>Ends a batch of queries, so that those it parked travel on together.</summary>
+    void Flush();
+}
+
+/// <summary>The way back to the client of one parked query.</summary>
+internal interface IReturnPath
+{
+    /// <summary>
+    /// Called exactly once, from any thread; with an empty response if there is none. It neither blocks nor throws,
+    /// even when the client or the socket has gone.
+    /// </summary>
+    void Complete(ReadOnlySpan<byte> response);
+}

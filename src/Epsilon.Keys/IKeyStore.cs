@@ -1,0 +1,37 @@
+using Epsilon.Dns;
+
+namespace Epsilon.Keys;
+
+/// <summary>Where private keys live. It may be shared between threads; its sessions may not.</summary>
+public interface IKeyStore : IDisposable
+{
+    /// <summary>Names the store in messages. It holds no secret.</summary>
+    string Description { get; }
+
+    /// <exception cref="KeyStoreException">The store cannot be reached.</exception>
+    IKeySession OpenSession();
+}
+
+/// <summary>One thread's access to a store. Every call may block, and fails with a <see cref="KeyStoreException"/>.</summary>
+public interface IKeySession : IDisposable
+{
+    /// <summary>Makes a key pair, which is durable when this returns. The label is for people who list the store.</summary>
+    StoredKey Generate(Algorithm algorithm, string label);
+
+    /// <summary>
+    /// Signs <paramref name="data"/>, and returns the signature field of an RRSIG. Before a session first uses a key,
+    /// it proves that the private key matches <see cref="StoredKey.PublicKey"/>.
+    /// </summary>
+    byte[] Sign(StoredKey key, ReadOnlySpan<byte> data);
+
+    /// <summary>Destroys a key that was just made and never published.</summary>
+    void Discard(StoredKey key);
+}
+
+/// <summary>The public side of a key in a store.</summary>
+/// <param name="Id">Finds the private key: 32 random hex digits, never a key tag.</param>
+/// <param name="PublicKey">The public key field of a DNSKEY.</param>
+public sealed record StoredKey(string Id, Algorithm Algorithm, ReadOnlyMemory<byte> PublicKey);
+
+/// <summary>A key store's failure, in words for its operator. The message holds no PIN and no key.</summary>
+public sealed class KeyStoreException(string message, Exception? cause = null) : Exception(message, cause);
