@@ -1,0 +1,23 @@
+using Akka.Actor;
+using Epsilon.Edge.Transports;
+
+namespace Epsilon.Edge.Serving;
+
+/// <summary>
+/// Supervises a <see cref="QueryActor"/> for each UDP socket, and the <see cref="TcpActor"/>. Stopping it ends their
+/// threads and connections, and leaves the <see cref="Listeners"/> bound.
+/// </summary>
+internal sealed class ServingActor(Listeners listeners, Func<IQueryHandler> newHandler, TimeProvider time)
+    : ReceiveActor
+{
+    /// <param name="newHandler">Called from several threads, also at once.</param>
+    public static Props Props(Listeners listeners, Func<IQueryHandler> newHandler, TimeProvider time) =>
+        Akka.Actor.Props.Create(() => new ServingActor(listeners, newHandler, time));
+
+    protected override void PreStart()
+    {
+        foreach (var (index, socket) in listeners.Udp.Index())
+            Context.ActorOf(QueryActor.Props(socket, listeners.Batched, newHandler, time), $"udp-{index}");
+        Context.ActorOf(TcpActor.Props(listeners, newHandler, time), "tcp");
+    }
+}

@@ -1,0 +1,141 @@
+using System.Net.Sockets;
+
+namespace Epsilon.Edge.Transports.Tcp;
+
+/// <summary>
+/// What a connection owes its client: responses not yet sent, and those of parked queries. They leave in the order in
+/// which they become ready (RFC 7766 6.2.1.1), from any thread.
+/// </summary>
+/// <param name="broken">Called when the client can no longer be written to.</param>
+internal sealed class Outbox(Socket socket, Action broken)
+{
+    /// <summary>At either limit the connection takes no more queries, and TCP holds the client back.</summary>
+    public const int MaxParked = 128, MaxUnsent = 64 << 10;
+
+    private readonly Lock _lock = new();
+    private PooledBytes _waiting = new(), _leaving = new();
+    private int _parked, _unsent;
+    private bool _sending, _closed;
+    private TaskCompletionSource? _progress;
+
+    public bool HasParked => Volatile.Read(ref _parked) > 0;
+
+    public bool HasUnsent => Volatile.Read(ref _unsent) > 0;
+
+    public bool HasRoom => Volatile.Read(ref _parked) < MaxParked && Volatile.Read(ref _unsent) < MaxUnsent;
+
+    /// <summary>Queues a response for the next <see cref="Send"/>.</summary>
+    public void Add(ReadOnlySpan<byte> response)
+    {
+        lock (_lock)
+        {
+            if (_closed || response.Length is 0 or > Framing.MaxMessage)
+                return;
+            _waiting.AppendMessage(response);
+            _unsent += Framing.PrefixLength + response.Length;
+        }
+    }
+
+    /// <summary>Notes a response that <see cref="Deliver"/> will bring.</summary>
+    public void Promise()
+    {
+        lock (_lock)
+            _parked++;
+    }
+
+    public void Deliver(ReadOnlySpan<byte> response)
+    {
+        Add(response);
+        lock (_lock)
+        {
+            _parked--;
+            SignalProgress();
+        }
+
+        Send();
+    }
+
+    /// <summary>Begins to send what is queued, and does not wait for the client.</summary>
+    public void Send()
+    {
+        lock (_lock)
+        {
+            if (_sending || _waiting.Length == 0)
+                return;
+            _sending = true;
+        }
+
+        _ = SendAllAsync();
+    }
+
+    /// <returns>False if the outbox was closed instead.</returns>
+    public ValueTask<bool> WaitForRoomAsync() => WaitUntilAsync(static outbox => outbox.HasRoom);
+
+    public ValueTask<bool> WaitUntilEmptyAsync() =>
+        WaitUntilAsync(static outbox => !outbox.HasParked && !outbox.HasUnsent);
+
+    /// <returns>False if it was closed before.</returns>
+    public bool Close()
+    {
+        lock (_lock)
+        {
+            var wasOpen = !_closed;
+            _closed = true;
+            _waiting.Clear();
+            SignalProgress();
+            return wasOpen;
+        }
+    }
+
+    private async Task SendAllAsync()
+    {
+        try
+        {
+            for (var sent = 0; TakeNext(sent);)
+                sent = await socket.SendAsync(_leaving.Content);
+        }
+        catch (Exception e) when (e is SocketException or ObjectDisposedException)
+        {
+            _leaving.Clear();
+            broken();
+        }
+    }
+
+    private bool TakeNext(int sent)
+    {
+        lock (_lock)
+        {
+            _leaving.Consume(sent);
+            _unsent -= sent;
+            SignalProgress();
+            if (_leaving.Length == 0)
+                (_leaving, _waiting) = (_waiting, _leaving);
+            return _sending = _leaving.Length > 0;
+        }
+    }
+
+    private async ValueTask<bool> WaitUntilAsync(Func<Outbox, bool> condition)
+    {
+        while (true)
+        {
+            Task progress;
+            lock (_lock)
+            {
+                if (_closed || condition(this))
+                    return !_closed;
+
+                // The thread that delivers a response must not be made to run the connection.
+                _progress = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+                progress = _progress.Task;
+            }
+
+            await progress;
+        }
+    }
+
+    private void SignalProgress()
+    {
+        _progress?.SetResult();
+        _progress = null;
+    }
+}

@@ -1,0 +1,141 @@
+using System.Net.Sockets;
+using Epsilon.Dns;
+
+namespace Epsilon.Edge.Transports.Tcp;
+
+/// <summary>One client's pipelined queries (RFC 7766). It is also the way back for each that is parked.</summary>
+internal sealed class TcpConnection : IReturnPath
+{
+    private const int SmallestRead = 1024;
+
+    private readonly Socket _socket;
+    private readonly HandlerPool _handlers;
+    private readonly TimeProvider _time;
+    private readonly TimeSpan _idleTimeout;
+    private readonly ITimer _idleTimer;
+    private readonly PooledBytes _inbox = new();
+    private readonly Outbox _outbox;
+    private long _lastActive;
+
+    public TcpConnection(Socket socket, HandlerPool handlers, TimeSpan idleTimeout, TimeProvider time)
+    {
+        (_socket, _handlers, _idleTimeout, _time) = (socket, handlers, idleTimeout, time);
+        _outbox = new Outbox(socket, Close);
+        _lastActive = time.GetTimestamp();
+        _idleTimer = time.CreateTimer(_ => CloseIfIdle(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _idleTimer.Change(idleTimeout, Timeout.InfiniteTimeSpan);
+    }
+
+    /// <summary>A timestamp, or null while the client is waiting for us (RFC 7766 3).</summary>
+    public long? IdleSince => _outbox.HasParked ? null : Volatile.Read(ref _lastActive);
+
+    /// <summary>Serves the connection until it is closed. It fails only if a handler does.</summary>
+    public async Task RunAsync()
+    {
+        try
+        {
+            while (await _outbox.WaitForRoomAsync() && await ReceiveQueryAsync())
+            {
+                AnswerQueries();
+                _outbox.Send();
+
+                // A client that always has more to ask must not keep the thread from the others.
+                await Task.Yield();
+            }
+
+            // A client that has closed its half still reads.
+            await _outbox.WaitUntilEmptyAsync();
+        }
+        finally
+        {
+            Close();
+            _inbox.Clear();
+        }
+    }
+
+    public void Complete(ReadOnlySpan<byte> response)
+    {
+        MarkActive();
+        _outbox.Deliver(response);
+    }
+
+    public void Close()
+    {
+        if (!_outbox.Close())
+            return;
+        _idleTimer.Dispose();
+        TcpSockets.Close(_socket, reset: _outbox.HasUnsent);
+    }
+
+    /// <returns>False if no whole message will ever come.</returns>
+    private async ValueTask<bool> ReceiveQueryAsync()
+    {
+        try
+        {
+            while (!_inbox.TryPeekMessage(out _))
+            {
+                // A read of no octets waits for data without holding a buffer.
+                await _socket.ReceiveAsync(Memory<byte>.Empty);
+                var received = await _socket.ReceiveAsync(_inbox.Reserve(SmallestRead));
+                if (received == 0)
+                    return false;
+                _inbox.Advance(received);
+            }
+
+            return true;
+        }
+        catch (Exception e) when (e is SocketException or ObjectDisposedException)
+        {
+            Close();
+            return false;
+        }
+    }
+
+    private void AnswerQueries()
+    {
+        var loan = _handlers.Rent();
+        try
+        {
+            while (_outbox.HasRoom && _inbox.TryPeekMessage(out var query))
+            {
+                if (!query.IsEmpty)
+                    Answer(query, loan.Handler, loan.Response);
+                _inbox.Consume(Framing.PrefixLength + query.Length);
+            }
+        }
+        finally
+        {
+            loan.Handler.Flush();
+        }
+
+        // A handler that threw is not trusted again.
+        _handlers.Return(loan);
+    }
+
+    /// <summary>Only a whole query that earns a response puts off the idle timeout (RFC 7766 6.2.3).</summary>
+    private void Answer(ReadOnlySpan<byte> query, IQueryHandler handler, Span<byte> response)
+    {
+        switch (handler.Handle(query, Transport.Tcp, response, out var length))
+        {
+            case Disposition.Send:
+                MarkActive();
+                _outbox.Add(response[..length]);
+                break;
+            case Disposition.Park:
+                _outbox.Promise();
+                handler.Park(query, Transport.Tcp, this);
+                break;
+        }
+    }
+
+    private void MarkActive() => Volatile.Write(ref _lastActive, _time.GetTimestamp());
+
+    private void CloseIfIdle()
+    {
+        var left = IdleSince is { } since ? _idleTimeout - _time.GetElapsedTime(since) : _idleTimeout;
+        if (left < TimeSpan.FromMilliseconds(1))
+            Close();
+        else
+            _idleTimer.Change(left, Timeout.InfiniteTimeSpan);
+    }
+}

@@ -1,0 +1,146 @@
+using System.Net.Sockets;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Epsilon.Dns;
+using static Epsilon.Edge.Transports.Udp.IUdpExchange;
+
+namespace Epsilon.Edge.Transports.Udp;
+
+/// <summary>The fast path: two system calls for a whole batch, and no allocation unless a query is parked.</summary>
+internal sealed unsafe class BatchedExchange : IUdpExchange
+{
+    /// <summary>A cache line more than a page, or all queries would compete for the same few lines.</summary>
+    private const int QueryStride = MaxMessage + 64;
+
+    private readonly SafeSocketHandle _socket;
+    private readonly IQueryHandler _handler;
+
+    /// <summary>Keeps alive the pinned arrays that the pointers below lead into.</summary>
+    private readonly List<Array> _pinned = [];
+    private readonly Libc.Message* _queries, _responses;
+    private readonly Libc.Vector* _queryData, _responseData;
+    private readonly Route* _routes;
+    private readonly byte* _responseSpace;
+
+    public BatchedExchange(Socket socket, IQueryHandler handler)
+    {
+        (_socket, _handler) = (socket.SafeHandle, handler);
+        _queries = Allocate<Libc.Message>(BatchSize);
+        _responses = Allocate<Libc.Message>(BatchSize);
+        _queryData = Allocate<Libc.Vector>(BatchSize);
+        _responseData = Allocate<Libc.Vector>(BatchSize);
+        _routes = Allocate<Route>(BatchSize);
+        _responseSpace = Allocate<byte>(BatchSize * MaxMessage);
+
+        var querySpace = Allocate<byte>(BatchSize * QueryStride);
+        for (var i = 0; i < BatchSize; i++)
+            _queryData[i] = new() { Start = querySpace + i * QueryStride, Length = MaxMessage };
+        PrepareToReceive(BatchSize);
+    }
+
+    public static bool IsSupported =>
+        OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64;
+
+    public bool HasReceived { get; private set; }
+
+    public bool IsClosed => _socket.IsClosed;
+
+    public void AnswerBatch()
+    {
+        var received = Receive();
+        if (received == 0)
+            return;
+
+        HasReceived = true;
+        Libc.SendAll(_socket, _responses, Handle(received));
+        PrepareToReceive(received);
+    }
+
+    private int Receive()
+    {
+        var received = Libc.Receive(_socket, _queries, BatchSize, Libc.MsgWaitForOne, null);
+        if (received >= 0)
+            return received;
+
+        var error = Marshal.GetLastPInvokeError();
+        return error is Libc.EIntr or Libc.EAgain or Libc.ENoMem or Libc.ENoBufs
+            ? 0
+            : throw new IOException($"recvmmsg failed: {Marshal.GetPInvokeErrorMessage(error)}");
+    }
+
+    /// <returns>The number of responses to send. They lie end to end, which keeps them in few pages.</returns>
+    private int Handle(int received)
+    {
+        var responses = 0;
+        var free = _responseSpace;
+        try
+        {
+            for (var i = 0; i < received; i++)
+            {
+                var route = _routes + i;
+                route->Reverse(_queries[i]);
+                if ((_queries[i].Flags & Libc.MsgTrunc) != 0 || !route->CanBeAnswered)
+                    continue;
+
+                var query = new ReadOnlySpan<byte>(_queryData[i].Start, _queries[i].Length);
+                switch (_handler.Handle(query, Transport.Udp, new Span<byte>(free, MaxMessage), out var length))
+                {
+                    case Disposition.Send:
+                        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)MaxMessage);
+                        _responseData[responses] = new() { Start = free, Length = length };
+                        _responses[responses] = Route.ToSend(route, _responseData + responses);
+                        responses++;
+                        free += length;
+                        break;
+                    case Disposition.Park:
+                        _handler.Park(query, Transport.Udp, new ReturnPath(_socket, *route));
+                        break;
+                }
+            }
+        }
+        finally
+        {
+            _handler.Flush();
+        }
+
+        return responses;
+    }
+
+    private void PrepareToReceive(int count)
+    {
+        for (var i = 0; i < count; i++)
+            _queries[i] = Route.ToReceive(_routes + i, _queryData + i);
+    }
+
+    private T* Allocate<T>(int count)
+        where T : unmanaged
+    {
+        var array = GC.AllocateUninitializedArray<T>(count, pinned: true);
+        _pinned.Add(array);
+        return (T*)Unsafe.AsPointer(ref array[0]);
+    }
+
+    private sealed class ReturnPath(SafeSocketHandle socket, Route route) : IReturnPath
+    {
+        public void Complete(ReadOnlySpan<byte> response)
+        {
+            if (response.IsEmpty || socket.IsClosed)
+                return;
+
+            var routeOnStack = route;
+            fixed (byte* start = response)
+            {
+                var data = new Libc.Vector { Start = start, Length = response.Length };
+                var message = Route.ToSend(&routeOnStack, &data);
+                try
+                {
+                    Libc.SendAll(socket, &message, 1);
+                }
+                catch (ObjectDisposedException)
+                {
+                    // The server stopped while the query was parked.
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using System.Net;
+using System.Net.Sockets;
+using Epsilon.Dns;
+using static Epsilon.Edge.Transports.Udp.IUdpExchange;
+
+namespace Epsilon.Edge.Transports.Udp;
+
+/// <summary>One datagram at a time through the framework's sockets, for systems without recvmmsg.</summary>
+internal sealed class PlainExchange : IUdpExchange
+{
+    private readonly Socket _socket;
+    private readonly IQueryHandler _handler;
+    private readonly SocketAddress _client;
+    private readonly byte[] _response = new byte[MaxMessage];
+
+    /// <summary>The spare octet shows a datagram that was cut short.</summary>
+    private readonly byte[] _query = new byte[MaxMessage + 1];
+
+    public PlainExchange(Socket socket, IQueryHandler handler)
+    {
+        (_socket, _handler, _client) = (socket, handler, new SocketAddress(socket.AddressFamily));
+
+        // A full send buffer must lose a response rather than hold up the thread that completes it.
+        if (!IsClosed)
+            socket.Blocking = false;
+    }
+
+    public bool HasReceived { get; private set; }
+
+    public bool IsClosed => _socket.SafeHandle.IsClosed;
+
+    public void AnswerBatch()
+    {
+        if (!_socket.Poll(UdpSockets.MaxWait, SelectMode.SelectRead))
+            return;
+
+        try
+        {
+            var count = 0;
+            do
+                AnswerOne();
+            while (++count < BatchSize && _socket.Poll(TimeSpan.Zero, SelectMode.SelectRead));
+        }
+        finally
+        {
+            _handler.Flush();
+        }
+    }
+
+    private void AnswerOne()
+    {
+        if (!TryReceive(out var query))
+            return;
+
+        switch (_handler.Handle(query, Transport.Udp, _response, out var length))
+        {
+            case Disposition.Send:
+                Send(_socket, _response.AsSpan(0, length), _client);
+                break;
+            case Disposition.Park:
+                var client = new SocketAddress(_client.Family, _client.Size);
+                _client.Buffer[.._client.Size].CopyTo(client.Buffer);
+                _handler.Park(query, Transport.Udp, new ReturnPath(_socket, client));
+                break;
+        }
+    }
+
+    private bool TryReceive(out ReadOnlySpan<byte> query)
+    {
+        try
+        {
+            query = _query.AsSpan(0, _socket.ReceiveFrom(_query, SocketFlags.None, _client));
+            HasReceived = true;
+            var hasPort = _client[2] != 0 || _client[3] != 0;
+            return hasPort && query.Length <= MaxMessage;
+        }
+        catch (SocketException e) when (ConcernsOneDatagram(e.SocketErrorCode))
+        {
+            query = default;
+            return false;
+        }
+    }
+
+    /// <summary>A bad checksum; or, on Windows, a long datagram or the ICMP error of an earlier response.</summary>
+    private static bool ConcernsOneDatagram(SocketError error) => error is SocketError.WouldBlock
+        or SocketError.MessageSize or SocketError.ConnectionReset or SocketError.NetworkReset;
+
+    private static void Send(Socket socket, ReadOnlySpan<byte> response, SocketAddress client)
+    {
+        try
+        {
+            socket.SendTo(response, SocketFlags.None, client);
+        }
+        catch (Exception e) when (e is SocketException or ObjectDisposedException)
+        {
+            // The response is lost, as any datagram may be, and the client asks again.
+        }
+    }
+
+    private sealed class ReturnPath(Socket socket, SocketAddress client) : IReturnPath
+    {
+        public void Complete(ReadOnlySpan<byte> response)
+        {
+            if (!response.IsEmpty)
+                Send(socket, response, client);
+        }
+    }
+}
