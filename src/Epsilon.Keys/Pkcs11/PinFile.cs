@@ -1,0 +1,49 @@
+using System.Text;
+
+namespace Epsilon.Keys;
+
+/// <summary>The file that a pin-source names, as an editor or <c>echo</c> leaves it.</summary>
+internal static class PinFile
+{
+    private const int LongestPin = 1024;
+
+    public static byte[] Read(string source)
+    {
+        var path = PathOf(source);
+        // A bare word that names no file may be the PIN itself, under the wrong attribute.
+        var name = path.Contains('/', StringComparison.Ordinal) || File.Exists(path)
+            ? $"The PIN file {path}"
+            : "The PIN file that pin-source names";
+
+        var buffer = new char[LongestPin + 1];
+        int length;
+        try
+        {
+            using var reader = new StreamReader(path, Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
+            length = reader.ReadBlock(buffer);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            var problem = Path.Exists(path) ? "cannot be read" : "does not exist";
+            throw new KeyStoreException($"{name} {problem}. Set pin-source to a file that this user can read.");
+        }
+
+        // What cannot be the PIN must not use up one of the token's attempts.
+        var pin = new string(buffer, 0, length).TrimEnd('\r', '\n');
+        if (pin.Length == 0 || length > LongestPin || pin.AsSpan().ContainsAny("\n\0\uFFFD"))
+            throw new KeyStoreException($"{name} must hold the PIN as one line of text, and nothing else.");
+        return Encoding.UTF8.GetBytes(pin);
+    }
+
+    private static string PathOf(string source)
+    {
+        foreach (var prefix in (string[])["file://localhost/", "file:///"])
+        {
+            if (source.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+                return source[(prefix.Length - 1)..];
+        }
+        if (source.StartsWith('|') || source.Contains("://", StringComparison.Ordinal))
+            throw new KeyStoreException("pin-source must be a local file: a path, or file:/PATH.");
+        return source.StartsWith("file:", StringComparison.OrdinalIgnoreCase) ? source["file:".Length..] : source;
+    }
+}

@@ -1,0 +1,26 @@
+using System.Security.Cryptography;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Net.Pkcs11Interop.HighLevelAPI;
+
+namespace Epsilon.Keys;
+
+/// <summary>A private key in a token.</summary>
+internal sealed class TokenKey(ISession session, IObjectHandle handle, Algorithm algorithm) : IPrivateKey
+{
+    private readonly IMechanism _mechanism = Mechanisms.ToSign(algorithm);
+
+    public byte[] Sign(ReadOnlySpan<byte> data)
+    {
+        if (!algorithm.IsEcdsa())
+            return session.Sign(_mechanism, handle, data.ToArray());
+
+        var hash = CryptographicOperations.HashData(algorithm.Hash(), data);
+        return TokenEncodings.EcdsaSignature(algorithm, session.Sign(_mechanism, handle, hash));
+    }
+
+    public void Dispose()
+    {
+        // A handle holds nothing open.
+    }
+}

@@ -1,0 +1,74 @@
+using System.Collections.Concurrent;
+using Net.Pkcs11Interop.Common;
+using Net.Pkcs11Interop.HighLevelAPI;
+
+namespace Epsilon.Keys;
+
+/// <summary>
+/// A PKCS#11 module, whose state belongs to the whole process. Calls share it. A restart has it alone, since
+/// C_Finalize during another call is undefined.
+/// </summary>
+[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "It lasts as the process does.")]
+internal sealed class TokenModule(Func<IPkcs11Library> initialize)
+{
+    private static readonly ConcurrentDictionary<nint, TokenModule> Loaded = [];
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(30);
+
+    private readonly ReaderWriterLockSlim _lock = new();
+    private IPkcs11Library? _library;
+    private int _stores;
+
+    /// <summary>Counts C_Finalize. A handle of an earlier epoch may be someone else's now: do not even close it.</summary>
+    public long Epoch { get; private set; }
+
+    public bool IsInitialized => _library is not null;
+
+    /// <summary>Held to make, find or destroy a key: SoftHSM's search can miss a key while another is made.</summary>
+    public Lock Objects { get; } = new();
+
+    public static TokenModule At(string path) =>
+        Loaded.GetOrAdd(Cryptoki.Load(path), _ => new TokenModule(() => Cryptoki.Initialize(path)));
+
+    public Hold Share()
+    {
+        _lock.EnterReadLock();
+        return new Hold(_lock);
+    }
+
+    public Hold Own() => _lock.TryEnterWriteLock(LongestWait)
+        ? new Hold(_lock)
+        : throw new KeyStoreException(
+            $"A call to the PKCS#11 module has not returned in {LongestWait.TotalSeconds} seconds. "
+            + "Check the token and the connection to it.");
+
+    // The members below need Own.
+
+    public List<ISlot> Slots() => (_library ??= initialize()).GetSlotList(SlotsType.WithTokenPresent);
+
+    /// <summary>Ends every session and login. Each store connects again when it is next used.</summary>
+    public void Reset()
+    {
+        Epoch++;
+        _library?.Dispose();
+        _library = null;
+    }
+
+    public void AddStore() => _stores++;
+
+    public void RemoveStore()
+    {
+        if (--_stores == 0)
+            Reset();
+    }
+
+    internal readonly ref struct Hold(ReaderWriterLockSlim held)
+    {
+        public void Dispose()
+        {
+            if (held.IsWriteLockHeld)
+                held.ExitWriteLock();
+            else
+                held.ExitReadLock();
+        }
+    }
+}

@@ -1,0 +1,97 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Net.Pkcs11Interop.Common;
+using Net.Pkcs11Interop.HighLevelAPI;
+
+namespace Epsilon.Keys;
+
+/// <summary>Makes, finds and destroys a token's keys, through one session.</summary>
+internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession session)
+{
+    public TokenLogin Login => login;
+
+    public ISession Session => session;
+
+    public StoredKey Generate(Algorithm algorithm, string label)
+    {
+        var id = KeyRules.NewId();
+        using var publicTemplate = Template.PublicKey(algorithm, id, label);
+        using var privateTemplate = Template.PrivateKey(id, label);
+        IObjectHandle publicKey, privateKey;
+        lock (store.Module.Objects)
+        {
+            session.GenerateKeyPair(
+                Mechanisms.ToGenerate(algorithm), publicTemplate, privateTemplate, out publicKey, out privateKey);
+        }
+
+        try
+        {
+            var key = new StoredKey(id, algorithm, ReadPublicKey(algorithm, publicKey));
+            login.Handles[id] = privateKey;
+            return key;
+        }
+        catch (FormatException e)
+        {
+            Destroy(id);
+            throw new KeyStoreException($"Cannot use the {algorithm} key that {store.Description} made: {e.Message}");
+        }
+    }
+
+    public IPrivateKey Open(StoredKey key)
+    {
+        var handle = login.Handles.GetOrAdd(key.Id, FindPrivateKey);
+        // Signing with a key of another type can fail in just the way that a lost token does.
+        using var type = session.GetAttributeValue(handle, [CKA.CKA_KEY_TYPE])[0];
+        return type.CannotBeRead || type.GetValueAsUlong() == (ulong)Mechanisms.KeyType(key.Algorithm)
+            ? new TokenKey(session, handle, key.Algorithm)
+            : throw ProvenKey.Mismatch(key, store.Description);
+    }
+
+    /// <summary>Destroys both halves of a key, and returns how many objects that was.</summary>
+    public int Destroy(string id)
+    {
+        login.Handles.TryRemove(id, out _);
+        using var template = Template.Search(id);
+        lock (store.Module.Objects)
+        {
+            var found = Find(template);
+            found.ForEach(session.DestroyObject);
+            return found.Count;
+        }
+    }
+
+    private IObjectHandle FindPrivateKey(string id)
+    {
+        using var template = Template.Search(id).With(CKA.CKA_CLASS, (ulong)CKO.CKO_PRIVATE_KEY);
+        return Find(template) switch
+        {
+            [var only] => only,
+            [] => throw new KeyStoreException(
+                $"Key {id} is not in {store.Description}. Use the key store that the zone was signed with."),
+            _ => throw new KeyStoreException(
+                $"Several private keys in {store.Description} have the id {id}. Remove all but the zone's own."),
+        };
+    }
+
+    private List<IObjectHandle> Find(Template template)
+    {
+        lock (store.Module.Objects)
+        {
+            var found = session.FindAllObjects(template);
+            if (found is [])
+                login.CheckAlive(session);
+            return found;
+        }
+    }
+
+    private byte[] ReadPublicKey(Algorithm algorithm, IObjectHandle key) => algorithm.IsRsa()
+        ? RsaPublicKey.Encode(Read(key, CKA.CKA_PUBLIC_EXPONENT), Read(key, CKA.CKA_MODULUS))
+        : TokenEncodings.PublicKey(algorithm, Read(key, CKA.CKA_EC_POINT));
+
+    private byte[] Read(IObjectHandle key, CKA type)
+    {
+        using var attribute = session.GetAttributeValue(key, [type])[0];
+        return (attribute.CannotBeRead ? null : attribute.GetValueAsByteArray())
+            ?? throw new FormatException($"its {type} cannot be read.");
+    }
+}

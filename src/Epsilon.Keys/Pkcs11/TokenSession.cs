@@ -1,0 +1,71 @@
+using Epsilon.Dns;
+
+namespace Epsilon.Keys;
+
+/// <summary>One PKCS#11 session, which is opened anew after each login.</summary>
+internal sealed class TokenSession : IKeySession
+{
+    private readonly TokenStore _store;
+    private readonly KeyRing _keys;
+    private TokenObjects? _objects;
+
+    private TokenSession(TokenStore store)
+    {
+        _store = store;
+        _keys = new KeyRing(key => _objects!.Open(key), store.Description);
+    }
+
+    public static TokenSession Open(TokenStore store)
+    {
+        var session = new TokenSession(store);
+        store.Run("open a session", session.Attach);
+        return session;
+    }
+
+    public StoredKey Generate(Algorithm algorithm, string label)
+    {
+        KeyRules.CheckAlgorithm(algorithm);
+        return _store.Run($"make an {algorithm} key", login => Attach(login).Generate(algorithm, label));
+    }
+
+    public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data)
+    {
+        var copy = data.ToArray();
+        return _store.Run("sign", login =>
+        {
+            Attach(login);
+            return _keys.Sign(key, copy);
+        });
+    }
+
+    public void Discard(StoredKey key) => _store.Run("destroy a key", login =>
+    {
+        var objects = Attach(login);
+        _keys.Close(key.Id);
+        return objects.Destroy(KeyRules.CheckId(key.Id));
+    });
+
+    public void Dispose()
+    {
+        using var hold = _store.Module.Share();
+        Detach();
+    }
+
+    private TokenObjects Attach(TokenLogin login)
+    {
+        if (_objects?.Login == login)
+            return _objects;
+
+        Detach();
+        return _objects = new TokenObjects(_store, login, login.OpenSession());
+    }
+
+    // What comes back under the same name may be another token, so every key must be proven again.
+    private void Detach()
+    {
+        _keys.CloseAll();
+        if (_objects?.Login.Epoch == _store.Module.Epoch)
+            TokenLogin.Close(_objects.Session);
+        _objects = null;
+    }
+}

@@ -1,0 +1,149 @@
+using Net.Pkcs11Interop.Common;
+
+namespace Epsilon.Keys;
+
+/// <summary>Keys in a PKCS#11 token. The store logs in for all its sessions, and again when the token was lost.</summary>
+internal sealed class TokenStore : IKeyStore
+{
+    /// <summary>The least time from one attempt at recovery to the next.</summary>
+    public static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
+
+    private readonly TokenUri _uri;
+    private readonly byte[]? _pin;
+    private readonly TimeProvider _time;
+
+    // These change only while the module is owned.
+    private TokenLogin? _login;
+    private KeyStoreException? _outage;
+    private long? _lastRecovery;
+    private bool _pinRefused;
+    private bool _disposed;
+
+    private TokenStore(TokenUri uri, TokenModule module, TimeProvider time) =>
+        (_uri, Module, _time, _pin, Description) = (uri, module, time, uri.ReadPin(), $"the token {uri.Selector}");
+
+    public string Description { get; }
+
+    public TokenModule Module { get; }
+
+    private TokenLogin? Login => _login?.Epoch == Module.Epoch ? _login : null;
+
+    private bool IsPaused => _lastRecovery is { } last && _time.GetElapsedTime(last) < Pause;
+
+    public static TokenStore Open(TokenUri uri, TimeProvider time, TokenModule? module = null)
+    {
+        var store = new TokenStore(uri, module ?? TokenModule.At(uri.ModulePath), time);
+        using var hold = store.Module.Own();
+        store.Module.AddStore();
+        try
+        {
+            store.Connect();
+            return store;
+        }
+        catch
+        {
+            store.Module.RemoveStore();
+            throw;
+        }
+    }
+
+    public IKeySession OpenSession() => TokenSession.Open(this);
+
+    /// <summary>Does some work while the module cannot restart. If the token was lost, recovers and does it again.</summary>
+    public T Run<T>(string action, Func<TokenLogin, T> work)
+    {
+        var recovered = false;
+        while (true)
+        {
+            long? lostEpoch = null;
+            using (Module.Share())
+            {
+                ThrowIfUnavailable();
+                try
+                {
+                    if (Login is { } login)
+                        return work(login);
+                }
+                catch (Pkcs11Exception e)
+                {
+                    if (recovered || e.RefusesRequest() || IsPaused)
+                        throw Failure(action, e);
+                    (lostEpoch, recovered) = (Module.Epoch, true);
+                }
+            }
+            Reconnect(lostEpoch);
+        }
+    }
+
+    public void Dispose()
+    {
+        using var hold = Module.Own();
+        if (_disposed)
+            return;
+        _disposed = true;
+        Login?.Close();
+        Module.RemoveStore();
+    }
+
+    private void ThrowIfUnavailable()
+    {
+        if (_disposed)
+            throw new KeyStoreException($"The connection to {Description} was closed.");
+        if (_outage is not null && (_pinRefused || IsPaused))
+            throw new KeyStoreException(_outage.Message, _outage.InnerException);
+    }
+
+    private void Reconnect(long? lostEpoch)
+    {
+        using var hold = Module.Own();
+        // Every session notices a loss, and the first to get here acts for all.
+        ThrowIfUnavailable();
+        var isRecovery = lostEpoch == Module.Epoch || _outage is not null;
+        if (isRecovery)
+            Module.Reset();
+        else if (Login is not null)
+            return;
+
+        try
+        {
+            Connect();
+            _outage = null;
+        }
+        catch (KeyStoreException e)
+        {
+            _outage = e;
+            throw;
+        }
+        finally
+        {
+            if (isRecovery || _outage is not null)
+                _lastRecovery = _time.GetTimestamp();
+        }
+    }
+
+    private void Connect()
+    {
+        try
+        {
+            _login = TokenLogin.Open(Module, _uri, _pin);
+        }
+        catch (Pkcs11Exception e) when (e.RefusesPin())
+        {
+            _pinRefused = true;
+            var problem = e.RV switch
+            {
+                CKR.CKR_PIN_LOCKED => "is locked. Have the token's security officer reset it",
+                CKR.CKR_PIN_EXPIRED => "has expired. Set a new one",
+                _ => "is wrong. It is not tried again, as that could lock the token. Correct it",
+            };
+            throw new KeyStoreException($"The PIN for {Description} {problem}, then start Epsilon again.", e);
+        }
+        catch (Pkcs11Exception e)
+        {
+            throw Failure("log in", e);
+        }
+    }
+
+    private KeyStoreException Failure(string action, Pkcs11Exception e) =>
+        new($"Cannot {action} with {Description}: {e.Describe()}. {e.Advice()}", e);
+}

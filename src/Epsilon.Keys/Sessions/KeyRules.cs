@@ -1,0 +1,29 @@
+using System.Security.Cryptography;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Keys;
+
+/// <summary>What both stores require of the keys they make and are asked for.</summary>
+internal static class KeyRules
+{
+    public const int RsaBits = 2048;
+
+    private const int IdDigits = 32;
+
+    public static string NewId() => RandomNumberGenerator.GetHexString(IdDigits, lowercase: true);
+
+    /// <summary>An id becomes a file name, so it must be nothing else.</summary>
+    public static string CheckId(string id) => id.Length == IdDigits && id.All(char.IsAsciiHexDigit)
+        ? id
+        : throw new KeyStoreException($"\"{id}\" is not a key id, which has {IdDigits} hex digits.");
+
+    public static void CheckAlgorithm(Algorithm algorithm)
+    {
+        if (!SigningAlgorithms.All.Contains(algorithm))
+        {
+            throw new KeyStoreException(
+                $"Epsilon does not sign with {algorithm}. Use one of {string.Join(", ", SigningAlgorithms.All)}.");
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using System.Security.Cryptography;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Keys;
+
+/// <summary>A private key that was shown to match its DNSKEY, and whose signatures are sampled from then on.</summary>
+internal sealed class ProvenKey : IDisposable
+{
+    public const int SampleInterval = 128;
+
+    private readonly IPrivateKey _private;
+    private readonly Verifier _verifier;
+    private readonly string _store;
+    private int _interval;
+    private int _unverified;
+
+    private ProvenKey(StoredKey key, IPrivateKey privateKey, Verifier verifier, string store)
+    {
+        (Key, _private, _verifier, _store) = (key, privateKey, verifier, store);
+        // One faulty RSA signature reveals a factor of the modulus, and verifying one is cheap.
+        _interval = key.Algorithm.IsRsa() ? 1 : SampleInterval;
+    }
+
+    public StoredKey Key { get; }
+
+    public static ProvenKey Open(StoredKey key, Func<StoredKey, IPrivateKey> open, string store)
+    {
+        var verifier = VerifierOf(key);
+        IPrivateKey? privateKey = null;
+        try
+        {
+            privateKey = open(key);
+            // No RRSIG covers type 0, so this signature is of no use to anyone.
+            byte[] challenge = [0, 0, .. RandomNumberGenerator.GetBytes(30)];
+            return TrySign(privateKey, challenge) is { } proof && verifier.Verify(challenge, proof)
+                ? new ProvenKey(key, privateKey, verifier, store)
+                : throw Mismatch(key, store);
+        }
+        catch
+        {
+            privateKey?.Dispose();
+            verifier.Dispose();
+            throw;
+        }
+    }
+
+    public static KeyStoreException Mismatch(StoredKey key, string store) => new(
+        $"Key {key.Id} in {store} does not match the zone's {key.Algorithm} DNSKEY, so it will not sign. "
+        + "Use the key store that the zone was signed with.");
+
+    public byte[] Sign(ReadOnlySpan<byte> data)
+    {
+        var isSampled = ++_unverified >= _interval;
+        if (TrySign(_private, data) is not { } signature || (isSampled && !_verifier.Verify(data, signature)))
+        {
+            // A key that has failed once is sampled no longer: each of its signatures is verified.
+            _interval = 1;
+            throw new KeyStoreException(
+                $"Key {Key.Id} in {_store} made a faulty signature, which was withheld. Check the hardware that signs.");
+        }
+        if (isSampled)
+            _unverified = 0;
+        return signature;
+    }
+
+    public void Dispose()
+    {
+        _private.Dispose();
+        _verifier.Dispose();
+    }
+
+    private static byte[]? TrySign(IPrivateKey key, ReadOnlySpan<byte> data)
+    {
+        try
+        {
+            return key.Sign(data);
+        }
+        catch (Exception e) when (e is FormatException or CryptographicException)
+        {
+            return null;
+        }
+    }
+
+    private static Verifier VerifierOf(StoredKey key)
+    {
+        try
+        {
+            return Verifier.Create(key.Algorithm, key.PublicKey.Span);
+        }
+        catch (Exception e) when (e is FormatException or NotSupportedException)
+        {
+            throw new KeyStoreException($"The DNSKEY of key {key.Id} cannot be used. {e.Message}", e);
+        }
+    }
+}

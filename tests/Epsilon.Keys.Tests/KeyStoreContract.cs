@@ -1,0 +1,134 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Keys.Tests;
+
+/// <summary>What holds for every kind of store.</summary>
+public abstract class KeyStoreContract
+{
+    protected const Algorithm P256 = Algorithm.ECDSAP256SHA256;
+
+    public static TheoryData<Algorithm> Algorithms => [.. SigningAlgorithms.All];
+
+    protected abstract IKeyStore Open();
+
+    [Theory]
+    [MemberData(nameof(Algorithms))]
+    public void A_key_signs_after_a_restart_and_openssl_agrees(Algorithm algorithm)
+    {
+        StoredKey key;
+        using (var first = Open())
+        using (var maker = first.OpenSession())
+            key = maker.Generate(algorithm, "example. ZSK");
+
+        using var store = Open();
+        using var session = store.OpenSession();
+        Assert.Matches("^[0-9a-f]{32}$", key.Id);
+        foreach (var data in (byte[][])[[1, 2, 3], new byte[70_000]])
+            OpenSsl.Verify(key, data, session.Sign(key, data));
+    }
+
+    [Fact]
+    public void Every_P256_signature_has_64_octets_even_when_a_half_begins_with_zero()
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+        var key = session.Generate(P256, "example.");
+
+        var (inR, inS) = (false, false);
+        for (var count = 0; count < 20_000 && !(inR && inS); count++)
+        {
+            var signature = session.Sign(key, Signing.Data);
+            Assert.Equal(64, signature.Length);
+            if (signature[0] == 0 || signature[32] == 0)
+                Assert.True(key.Verifies(signature));
+            (inR, inS) = (inR || signature[0] == 0, inS || signature[32] == 0);
+        }
+        Assert.True(inR && inS);
+    }
+
+    [Theory]
+    [MemberData(nameof(Algorithms))]
+    public void A_key_that_is_not_the_published_dnskey_is_refused(Algorithm algorithm)
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+        var (key, other) = (session.Generate(algorithm, "example."), session.Generate(algorithm, "example."));
+        session.SignsWith(key);
+
+        Assert.Contains("does not match", session.Refuses(key with { PublicKey = other.PublicKey }));
+        session.SignsWith(key);
+        session.SignsWith(other);
+    }
+
+    [Fact]
+    public void A_key_of_another_algorithm_than_its_dnskey_is_refused()
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+        var keys = SigningAlgorithms.All.Select(algorithm => session.Generate(algorithm, "example.")).ToList();
+
+        foreach (var key in keys)
+            Assert.All(keys.Except([key]), other => Assert.Contains(other.Id, session.Refuses(key with { Id = other.Id })));
+    }
+
+    [Fact]
+    public void A_discarded_key_is_gone_and_its_namesake_stays()
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+        var (kept, discarded) = (session.Generate(P256, "example."), session.Generate(P256, "example."));
+        session.SignsWith(discarded);
+
+        session.Discard(discarded);
+        session.Discard(discarded);
+
+        Assert.Contains("key store that the zone was signed with", session.Refuses(discarded));
+        session.SignsWith(kept);
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("12345")]
+    [InlineData("../../../../../../../../some/key")]
+    public void An_id_is_32_hex_digits_and_nothing_else(string id)
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+        var key = session.Generate(P256, "example.") with { Id = id };
+
+        Assert.Contains("is not a key id", session.Refuses(key));
+        Assert.Throws<KeyStoreException>(() => session.Discard(key));
+    }
+
+    [Fact]
+    public void An_algorithm_that_we_do_not_sign_with_is_refused_with_the_choices()
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+
+        var error = Assert.Throws<KeyStoreException>(() => session.Generate(Algorithm.RSASHA1, "example."));
+        Assert.Contains("ECDSAP256SHA256", error.Message);
+    }
+
+    [Fact]
+    public async Task Sessions_make_find_and_use_keys_at_the_same_time()
+    {
+        StoredKey[] old;
+        using (var first = Open())
+        using (var maker = first.OpenSession())
+            old = [.. Enumerable.Range(0, 40).Select(_ => maker.Generate(P256, "old."))];
+
+        using var store = Open();
+        await Signing.OnThreads(4, thread =>
+        {
+            using var session = store.OpenSession();
+            foreach (var key in old.Skip(thread * 10).Take(10))
+            {
+                session.SignsWith(session.Generate(P256, "new."));
+                for (var count = 0; count < 10; count++)
+                    session.SignsWith(key);
+            }
+        });
+    }
+}
