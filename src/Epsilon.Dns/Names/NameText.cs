@@ -1,9 +1,79 @@
+using System.Text;
+
 namespace Epsilon.Dns;
 
+/// <summary>Names in master-file form (RFC 1035 5.1).</summary>
 internal static class NameText
 {
-    public static Name Parse(string text, Name origin) =>
-        new([.. text.Split('.', StringSplitOptions.RemoveEmptyEntries).SelectMany(l => l.Select(c => (byte)c).Prepend((byte)l.Length)), .. text.EndsWith('.') ? [0] : origin.Wire]);
+    public static Name Parse(string text, Name origin) => Parse(Encoding.UTF8.GetBytes(text), origin);
 
-    public static string Format(ReadOnlySpan<byte> name) => name[0] == 0 ? "." : System.Text.Encoding.Latin1.GetString(name.Slice(1, name[0])) + "." + (WireName.Parent(name).Length > 1 ? Format(WireName.Parent(name)) : "");
+    public static Name Parse(ReadOnlySpan<byte> text, Name? origin)
+    {
+        Span<byte> wire = stackalloc byte[WireName.MaxLength];
+        return new(wire[..Parse(text, origin, wire)]);
+    }
+
+    /// <summary>Writes the wire form, and returns its length. There must be room for the longest name.</summary>
+    public static int Parse(ReadOnlySpan<byte> text, Name? origin, Span<byte> wire)
+    {
+        if (text.IsEmpty)
+            throw new FormatException("A name cannot be empty. The root is written as a dot.");
+
+        var length = text is [(byte)'@' or (byte)'.'] ? 0 : WriteLabels(text, wire[..WireName.MaxLength]);
+        if (text is [(byte)'.'] || EndsWithDot(text))
+            origin = Name.Root;
+
+        var suffix = (origin ?? throw new MissingOriginException(text)).Wire;
+        if (length + suffix.Length > WireName.MaxLength)
+            throw TooLong(text);
+        suffix.CopyTo(wire[length..]);
+        return length + suffix.Length;
+    }
+
+    public static string Format(ReadOnlySpan<byte> name) => new StringBuilder().AppendName(name).ToString();
+
+    public static StringBuilder AppendName(this StringBuilder text, ReadOnlySpan<byte> name)
+    {
+        if (name[0] == 0)
+            return text.Append('.');
+        for (; name[0] != 0; name = WireName.Parent(name))
+            text.AppendEscaped(name.Slice(1, name[0]), ".;\\()\"@$"u8, lowestPlain: '!').Append('.');
+        return text;
+    }
+
+    private static int WriteLabels(ReadOnlySpan<byte> text, Span<byte> wire)
+    {
+        var length = 0;
+        for (var at = 0; at < text.Length; at++)
+        {
+            var label = length++;
+            for (; at < text.Length && text[at] != '.'; at++)
+            {
+                var octet = text[at];
+                if (octet == '\\')
+                    (octet, at) = Escapes.Read(text, at);
+                else if (octet is <= (byte)' ' or > (byte)'~')
+                    throw new FormatException(InternationalName.Explain(text));
+                if (length >= wire.Length)
+                    throw TooLong(text);
+                wire[length++] = octet;
+            }
+
+            var size = length - label - 1;
+            wire[label] = size is > 0 and <= WireName.MaxLabelLength ? (byte)size : throw BadLabel(text, size);
+        }
+
+        return length;
+    }
+
+    /// <summary>A final dot counts unless an odd number of backslashes leads up to it.</summary>
+    private static bool EndsWithDot(ReadOnlySpan<byte> text) =>
+        text[^1] == '.' && (text.Length - text[..^1].LastIndexOfAnyExcept((byte)'\\')) % 2 == 0;
+
+    private static FormatException BadLabel(ReadOnlySpan<byte> text, int size) => Syntax.Error(text, size == 0
+        ? "has an empty label. Remove the extra dot."
+        : $"has a label of {size} octets. Shorten it to {WireName.MaxLabelLength}.");
+
+    private static FormatException TooLong(ReadOnlySpan<byte> text) =>
+        Syntax.Error(text, $"makes a name of more than {WireName.MaxLength} octets. Shorten it.");
 }

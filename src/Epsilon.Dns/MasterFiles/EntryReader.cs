@@ -1,0 +1,92 @@
+namespace Epsilon.Dns;
+
+/// <summary>Reads one file entry by entry, through a buffer that grows no larger than an entry may be.</summary>
+internal sealed class EntryReader(string path, Stream stream) : IDisposable
+{
+    private readonly PlainText _text = new(stream);
+    private byte[] _buffer = new byte[16 * 1024];
+    private int _start;
+    private int _end;
+    private bool _isDrained;
+    private int _line = 1;
+    private int _nextLine = 1;
+
+    /// <summary>The first line of the last entry.</summary>
+    public SourceLine Where => new(path, _line);
+
+    /// <summary>Whether the last entry begins with a blank, and so has no owner of its own.</summary>
+    public bool IsIndented { get; private set; }
+
+    /// <summary>Finds the next entry that has tokens. They hold until the next call.</summary>
+    /// <exception cref="FormatException">The entry is bad, and has been passed over.</exception>
+    /// <exception cref="IOException">Nothing more can be read.</exception>
+    public bool Read(Tokens tokens)
+    {
+        while (_start < _end || !_isDrained)
+        {
+            _line = _nextLine;
+
+            // Not only at the start of the file: joining files leaves byte-order marks at the start of lines.
+            if (_buffer.AsSpan(_start.._end) is [0xEF, 0xBB, 0xBF, ..])
+                _start += 3;
+
+            var entry = Lexer.Scan(_buffer, _start, _end, tokens);
+            if (!entry.IsComplete && !_isDrained && _end - _start < MasterFileLimits.EntryLength)
+            {
+                Fill();
+                continue;
+            }
+
+            if (!entry.IsComplete)
+                entry = Unfinished(entry);
+            IsIndented = _buffer.AsSpan(_start) is [(byte)' ' or (byte)'\t', ..];
+            _start = entry.End;
+            _nextLine += entry.Lines;
+            if (entry.Fault is not null)
+                throw new FormatException(entry.Fault);
+            if (!tokens.AtEnd)
+                return true;
+        }
+
+        return false;
+    }
+
+    public void Dispose() => _text.Dispose();
+
+    /// <summary>An entry that met the end of the file or the limit on its length.</summary>
+    private Scanned Unfinished(Scanned entry)
+    {
+        if (entry is { Lines: > 0, Fault: not null })
+        {
+            // It swallowed good records. They most likely begin at the next line that is not indented.
+            var text = _buffer.AsSpan(_start.._end);
+            for (var at = 1; at < text.Length; at++)
+            {
+                if (text[at - 1] == '\n' && (char)text[at] is not (' ' or '\t' or '\n' or ';'))
+                    return entry with { End = _start + at, Lines = text[..at].Count((byte)'\n') };
+            }
+        }
+
+        return _isDrained
+            ? entry
+            : throw new IOException(
+                $"The line or record is longer than the limit of {MasterFileLimits.EntryLength} octets. Is this a zone file?");
+    }
+
+    private void Fill()
+    {
+        var pending = _buffer.AsSpan(_start.._end);
+        if (pending.Length == _buffer.Length)
+            _buffer = new byte[_buffer.Length * 2];
+        pending.CopyTo(_buffer);
+        (_start, _end) = (0, pending.Length);
+
+        // The entry is scanned again from its start, so a stream that trickles must not set the pace.
+        while (_end < _buffer.Length && !_isDrained)
+        {
+            var count = _text.Read(_buffer.AsSpan(_end));
+            _end += count;
+            _isDrained = count == 0;
+        }
+    }
+}

@@ -1,0 +1,92 @@
+using System.Text;
+
+namespace Epsilon.Dns;
+
+/// <summary>RFC 1035 5.1: owner, TTL and class in either order, type and data. It remembers what may be left out.</summary>
+internal sealed class RecordParser(Ttls ttls)
+{
+    private const int In = 1;
+
+    private static readonly Mnemonics Classes =
+        new(("IN", In), ("CH", 3), ("CHAOS", 3), ("HS", 4), ("HESIOD", 4), ("NONE", 254), ("ANY", 255));
+
+    private readonly byte[] _owner = new byte[WireName.MaxLength];
+    private readonly RdataWriter _data = new();
+    private int _ownerLength;
+
+    /// <summary>The owner of a record that names none. Empty if there is no such owner.</summary>
+    public ReadOnlySpan<byte> Owner
+    {
+        get => _owner.AsSpan(0, _ownerLength);
+        set
+        {
+            value.CopyTo(_owner);
+            _ownerLength = value.Length;
+        }
+    }
+
+    /// <summary>Returns false for a TSIG line, which dig prints among the records of a transfer.</summary>
+    public bool Parse(Tokens text, bool hasOwner, out RecordView record)
+    {
+        record = default;
+        if (hasOwner && IsTsig(text))
+            return false;
+
+        ReadOwner(text, hasOwner);
+        var (ttl, type) = ReadHeader(text);
+        Rdata.Parse(type, text, _data);
+        record = new(Owner, type, ttls.Choose(ttl, type, _data.Written), _data.Written);
+        return true;
+    }
+
+    private static bool IsTsig(Tokens text) =>
+        text.Remaining > 4 && text.PeekWord(3).SequenceEqual("TSIG"u8) && text.PeekWord(2).SequenceEqual("ANY"u8)
+        && text.PeekWord(1) is [(byte)'0'];
+
+    private static (uint? Ttl, RecordType Type) ReadHeader(Tokens text)
+    {
+        uint? ttl = null;
+        var hasClass = false;
+        while (!text.AtEnd)
+        {
+            var word = text.TakeWord();
+            if (ttl is null && (char)word[0] is (>= '0' and <= '9') or '-')
+                ttl = Numbers.ParsePeriod(word);
+            else if (!hasClass && Ascii.EqualsIgnoreCase(word, "IN"u8))
+                hasClass = true;
+            else if (RecordTypes.TryParse(word, out var type) && !type.IsMeta())
+                return (ttl, type);
+            else if (!hasClass && ClassOf(word) is { } number)
+                hasClass = number == In ? true : throw Syntax.Error(word, "is a class that is not served. Use IN.");
+            else
+                throw NotAType(word, type);
+        }
+
+        throw new FormatException("The line has no record type. A record is: owner, TTL, IN, type, data.");
+    }
+
+    private static int? ClassOf(ReadOnlySpan<byte> word) =>
+        Classes.TryFind(word, out var known) ? known
+        : word.Length > 5 && Ascii.EqualsIgnoreCase(word[..5], "CLASS"u8)
+            && Numbers.TryParse(word[5..], ushort.MaxValue, out var number) ? (int)number
+        : null;
+
+    private static FormatException NotAType(ReadOnlySpan<byte> word, RecordType type) => Syntax.Error(word, type.IsMeta()
+        ? "is a type for messages, which no zone can hold. Remove the record."
+        : "is not a record type. Check the spelling, and that the owner, and nothing else, starts in the first column.");
+
+    private void ReadOwner(Tokens text, bool hasOwner)
+    {
+        if (hasOwner)
+        {
+            // If this name is bad, the records below it must not fall to the owner before.
+            _ownerLength = 0;
+            _ownerLength = NameText.Parse(text.TakeString(), text.Origin, _owner);
+        }
+        else if (_ownerLength == 0)
+        {
+            throw new FormatException(
+                "The line begins with a blank, but there is no valid owner above to repeat. Start it with a name.");
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using System.Buffers.Binary;
+
+namespace Epsilon.Dns;
+
+/// <summary>Finds the TTL of a record that gives none, as BIND does.</summary>
+internal sealed class Ttls
+{
+    private uint? _previous;
+    private bool _isDisputed;
+
+    /// <summary>What $TTL set (RFC 2308 section 4).</summary>
+    public uint? Default { get; private set; }
+
+    /// <summary>Something to say about the last choice. Whoever reports it clears it.</summary>
+    public string? Warning { get; set; }
+
+    public void SetDefault(uint? ttl) => (Default, _isDisputed) = (ttl, false);
+
+    /// <summary>After an $INCLUDE, the including file's own $TTL holds again, if it has one.</summary>
+    public void Restore(uint? outer)
+    {
+        if (outer is not null && outer != Default)
+            (Default, _isDisputed) = (outer, true);
+    }
+
+    public uint Choose(uint? given, RecordType type, ReadOnlySpan<byte> data)
+    {
+        if (given is null && _isDisputed)
+        {
+            _isDisputed = false;
+            Warning = $"The TTL here is this file's $TTL, {Default}, as in Knot. BIND would keep the $TTL of the "
+                + "included file. Repeat $TTL after the $INCLUDE to say which you mean.";
+        }
+
+        var ttl = given ?? Default ?? _previous ?? UseSoaMinimum(type, data);
+        if (ttl > int.MaxValue && ttl != _previous)
+            Warning = $"Resolvers take the TTL {ttl} for 0 (RFC 2181 section 8). Lower it to {int.MaxValue} or less.";
+        _previous = ttl;
+        return ttl;
+    }
+
+    /// <summary>Before RFC 2308, the last field of the SOA did the work of $TTL.</summary>
+    private uint UseSoaMinimum(RecordType type, ReadOnlySpan<byte> data)
+    {
+        if (type != RecordType.SOA)
+            throw new FormatException("The record has no TTL, and none comes before it. Add a line such as $TTL 1h.");
+
+        Default = BinaryPrimitives.ReadUInt32BigEndian(data[^4..]);
+        return Default.Value;
+    }
+}
