@@ -19,9 +19,16 @@ internal sealed class TcpActor(Listeners listeners, Func<IQueryHandler> newHandl
 
     protected override void PreStart()
     {
-        var settings = listeners.Settings;
-        _server = new TcpServer(
-            settings.MaxTcpConnections, settings.TcpIdleTimeout, newHandler, time, Context.GetLogger());
+        var (settings, log) = (listeners.Settings, Context.GetLogger());
+        var allowed = Descriptors.ConnectionsAllowed(settings.MaxTcpConnections);
+        if (allowed < settings.MaxTcpConnections)
+        {
+            log.Warning(
+                "The limit on open files allows only {0} of {1} TCP connections. Raise it with `ulimit -n`.",
+                allowed, settings.MaxTcpConnections);
+        }
+
+        _server = new TcpServer(allowed, settings.TcpIdleTimeout, newHandler, time, log);
         foreach (var socket in listeners.Tcp)
             _server.Serve(socket.AcceptAsync);
     }

@@ -49,10 +49,9 @@ internal sealed class Client : IDisposable
         if (!IsTcp)
             return Encoding.ASCII.GetString(buffer, 0, await Socket.ReceiveAsync(buffer, patience.Token));
 
-        await using var stream = new NetworkStream(Socket);
-        await stream.ReadExactlyAsync(buffer.AsMemory(0, 2), patience.Token);
+        await Fill(buffer.AsMemory(0, 2), patience.Token);
         var length = (buffer[0] << 8) | buffer[1];
-        await stream.ReadExactlyAsync(buffer.AsMemory(0, length), patience.Token);
+        await Fill(buffer.AsMemory(0, length), patience.Token);
         return Encoding.ASCII.GetString(buffer, 0, length);
     }
 
@@ -72,6 +71,16 @@ internal sealed class Client : IDisposable
     }
 
     public void Dispose() => Socket.Dispose();
+
+    private async Task Fill(Memory<byte> rest, CancellationToken patience)
+    {
+        while (!rest.IsEmpty)
+        {
+            var received = await Socket.ReceiveAsync(rest, patience);
+            Assert.True(received > 0, "The server closed the connection.");
+            rest = rest[received..];
+        }
+    }
 
     private static byte[] Octets(string text) => Encoding.ASCII.GetBytes(text);
 }

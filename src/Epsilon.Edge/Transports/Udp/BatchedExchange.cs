@@ -58,9 +58,15 @@ internal sealed unsafe class BatchedExchange : IUdpExchange
 
     private int Receive()
     {
-        var received = Libc.Receive(_socket, _queries, BatchSize, Libc.MsgWaitForOne, null);
-        if (received >= 0)
-            return received;
+        try
+        {
+            if (Libc.Receive(_socket, _queries, BatchSize, Libc.MsgWaitForOne, null) is >= 0 and var received)
+                return received;
+        }
+        catch (ObjectDisposedException)
+        {
+            return 0;
+        }
 
         var error = Marshal.GetLastPInvokeError();
         return error is Libc.EIntr or Libc.EAgain or Libc.ENoMem or Libc.ENoBufs
@@ -132,14 +138,7 @@ internal sealed unsafe class BatchedExchange : IUdpExchange
             {
                 var data = new Libc.Vector { Start = start, Length = response.Length };
                 var message = Route.ToSend(&routeOnStack, &data);
-                try
-                {
-                    Libc.SendAll(socket, &message, 1);
-                }
-                catch (ObjectDisposedException)
-                {
-                    // The server stopped while the query was parked.
-                }
+                Libc.SendAll(socket, &message, 1);
             }
         }
     }

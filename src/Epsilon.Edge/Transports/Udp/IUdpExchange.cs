@@ -10,7 +10,6 @@ internal interface IUdpExchange
     const int MaxMessage = 4096;
 
     /// <summary>Waits for queries, for at most <see cref="UdpSockets.MaxWait"/>, and answers one batch.</summary>
-    /// <exception cref="ObjectDisposedException">The socket has been closed.</exception>
     void AnswerBatch();
 
     /// <summary>Whether a datagram has ever been received.</summary>

@@ -25,13 +25,20 @@ internal static unsafe partial class Libc
     /// <summary>Sends without waiting. A message that the kernel refuses is lost, and the rest go on.</summary>
     public static void SendAll(SafeSocketHandle socket, Message* messages, int count)
     {
-        for (var next = 0; next < count;)
+        try
         {
-            var sent = Send(socket, messages + next, count - next, MsgDontWait | MsgNoSignal);
-            if (sent > 0)
-                next += sent;
-            else if (Marshal.GetLastPInvokeError() != EIntr)
-                next++;
+            for (var next = 0; next < count;)
+            {
+                var sent = Send(socket, messages + next, count - next, MsgDontWait | MsgNoSignal);
+                if (sent > 0)
+                    next += sent;
+                else if (Marshal.GetLastPInvokeError() != EIntr)
+                    next++;
+            }
+        }
+        catch (ObjectDisposedException)
+        {
+            // The server has stopped since the queries came.
         }
     }
 

@@ -21,17 +21,17 @@ internal sealed class PlainExchange : IUdpExchange
         (_socket, _handler, _client) = (socket, handler, new SocketAddress(socket.AddressFamily));
 
         // A full send buffer must lose a response rather than hold up the thread that completes it.
-        if (!IsClosed)
+        if (!socket.SafeHandle.IsClosed)
             socket.Blocking = false;
     }
 
     public bool HasReceived { get; private set; }
 
-    public bool IsClosed => _socket.SafeHandle.IsClosed;
+    public bool IsClosed { get; private set; }
 
     public void AnswerBatch()
     {
-        if (!_socket.Poll(UdpSockets.MaxWait, SelectMode.SelectRead))
+        if (!HasQuery(UdpSockets.MaxWait))
             return;
 
         try
@@ -39,11 +39,24 @@ internal sealed class PlainExchange : IUdpExchange
             var count = 0;
             do
                 AnswerOne();
-            while (++count < BatchSize && _socket.Poll(TimeSpan.Zero, SelectMode.SelectRead));
+            while (++count < BatchSize && HasQuery(TimeSpan.Zero));
         }
         finally
         {
             _handler.Flush();
+        }
+    }
+
+    private bool HasQuery(TimeSpan wait)
+    {
+        try
+        {
+            return _socket.Poll(wait, SelectMode.SelectRead);
+        }
+        catch (ObjectDisposedException)
+        {
+            IsClosed = true;
+            return false;
         }
     }
 
@@ -74,7 +87,7 @@ internal sealed class PlainExchange : IUdpExchange
             var hasPort = _client[2] != 0 || _client[3] != 0;
             return hasPort && query.Length <= MaxMessage;
         }
-        catch (SocketException e) when (ConcernsOneDatagram(e.SocketErrorCode))
+        catch (Exception e) when (e is ObjectDisposedException || ConcernsOneDatagram(e as SocketException))
         {
             query = default;
             return false;
@@ -82,7 +95,7 @@ internal sealed class PlainExchange : IUdpExchange
     }
 
     /// <summary>A bad checksum; or, on Windows, a long datagram or the ICMP error of an earlier response.</summary>
-    private static bool ConcernsOneDatagram(SocketError error) => error is SocketError.WouldBlock
+    private static bool ConcernsOneDatagram(SocketException? e) => e?.SocketErrorCode is SocketError.WouldBlock
         or SocketError.MessageSize or SocketError.ConnectionReset or SocketError.NetworkReset;
 
     private static void Send(Socket socket, ReadOnlySpan<byte> response, SocketAddress client)

@@ -28,12 +28,12 @@ internal sealed class UdpLoop
         try
         {
             exchange = open();
-            while (!_stopping)
+            while (!_stopping && !exchange.IsClosed)
                 exchange.AnswerBatch();
         }
         catch (Exception e)
         {
-            if (!_stopping && exchange is not { IsClosed: true })
+            if (!_stopping)
                 failed(e, exchange is { HasReceived: true });
         }
     }
