@@ -16,11 +16,13 @@ internal sealed class Outbox(Socket socket, Action broken)
     private PooledBytes _waiting = new(), _leaving = new();
     private int _parked, _unsent;
     private bool _sending, _closed;
+    private volatile bool _stalled;
     private TaskCompletionSource? _progress;
 
     public bool HasParked => Volatile.Read(ref _parked) > 0;
 
-    public bool HasUnsent => Volatile.Read(ref _unsent) > 0;
+    /// <summary>Whether the kernel takes no more, because the client is not reading.</summary>
+    public bool IsStalled => _stalled;
 
     public bool HasRoom => Volatile.Read(ref _parked) < MaxParked && Volatile.Read(ref _unsent) < MaxUnsent;
 
@@ -72,7 +74,7 @@ internal sealed class Outbox(Socket socket, Action broken)
     public ValueTask<bool> WaitForRoomAsync() => WaitUntilAsync(static outbox => outbox.HasRoom);
 
     public ValueTask<bool> WaitUntilEmptyAsync() =>
-        WaitUntilAsync(static outbox => !outbox.HasParked && !outbox.HasUnsent);
+        WaitUntilAsync(static outbox => outbox._parked == 0 && outbox._unsent == 0);
 
     /// <returns>False if it was closed before.</returns>
     public bool Close()
@@ -92,7 +94,12 @@ internal sealed class Outbox(Socket socket, Action broken)
         try
         {
             for (var sent = 0; TakeNext(sent);)
-                sent = await socket.SendAsync(_leaving.Content);
+            {
+                var sending = socket.SendAsync(_leaving.Content);
+                _stalled = !sending.IsCompleted;
+                sent = await sending;
+                _stalled = false;
+            }
         }
         catch (Exception e) when (e is SocketException or ObjectDisposedException)
         {

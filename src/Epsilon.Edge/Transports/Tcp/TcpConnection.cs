@@ -64,7 +64,7 @@ internal sealed class TcpConnection : IReturnPath
         if (!_outbox.Close())
             return;
         _idleTimer.Dispose();
-        TcpSockets.Close(_socket, reset: _outbox.HasUnsent);
+        TcpSockets.Close(_socket, reset: _outbox.IsStalled);
     }
 
     /// <returns>False if no whole message will ever come.</returns>

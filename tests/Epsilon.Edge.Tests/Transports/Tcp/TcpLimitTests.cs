@@ -127,6 +127,20 @@ public sealed class TcpLimitTests : ServingKit
     }
 
     [Fact]
+    public async Task A_client_that_makes_room_just_after_its_response_is_closed_and_not_reset()
+    {
+        Serve(maxTcp: 1);
+        var last = Tcp();
+        for (var i = 0; i < 500; i++)
+        {
+            await last.Ask("hello");
+            using var evicted = last;
+            last = Tcp();
+            await evicted.ExpectEnd();
+        }
+    }
+
+    [Fact]
     public async Task At_the_connection_limit_with_none_idle_the_new_one_is_refused()
     {
         Serve(maxTcp: 1);
