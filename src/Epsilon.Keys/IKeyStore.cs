@@ -12,10 +12,10 @@ public interface IKeyStore : IDisposable
     IKeySession OpenSession();
 }
 
-/// <summary>One thread's access to a store. Every call may block, and fails with a <see cref="KeyStoreException"/>.</summary>
+/// <summary>One thread's access to a store. Calls may block, and fail with a <see cref="KeyStoreException"/>.</summary>
 public interface IKeySession : IDisposable
 {
-    /// <summary>Makes a key pair, which is durable when this returns. The label is for people who list the store.</summary>
+    /// <summary>Makes a key pair, durable when this returns. The label is for people who list the store.</summary>
     StoredKey Generate(Algorithm algorithm, string label);
 
     /// <summary>

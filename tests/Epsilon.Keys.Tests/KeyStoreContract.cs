@@ -69,7 +69,10 @@ public abstract class KeyStoreContract
         var keys = SigningAlgorithms.All.Select(algorithm => session.Generate(algorithm, "example.")).ToList();
 
         foreach (var key in keys)
-            Assert.All(keys.Except([key]), other => Assert.Contains(other.Id, session.Refuses(key with { Id = other.Id })));
+        {
+            foreach (var other in keys.Except([key]))
+                Assert.Contains(other.Id, session.Refuses(key with { Id = other.Id }));
+        }
     }
 
     [Fact]

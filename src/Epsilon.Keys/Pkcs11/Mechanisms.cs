@@ -25,7 +25,8 @@ internal static class Mechanisms
 
     // Ed448 needs CK_EDDSA_PARAMS: a flag, a length and a pointer, all zero for no prehash and no context.
     private static readonly IMechanism Ed448 = Cryptoki.Factories.MechanismFactory.Create(
-        EddsaSign, new byte[(Platform.IsWindows ? 1 : Platform.NativeULongSize) + Platform.NativeULongSize + nint.Size]);
+        EddsaSign,
+        new byte[(Platform.IsWindows ? 1 : Platform.NativeULongSize) + Platform.NativeULongSize + nint.Size]);
 
     public static CKK KeyType(Algorithm algorithm) =>
         algorithm.IsRsa() ? CKK.CKK_RSA : algorithm.IsEcdsa() ? CKK.CKK_EC : EdwardsKey;

@@ -15,7 +15,7 @@ internal sealed class OneCallSession(Pkcs11InteropFactories factories, Pkcs11Lib
     // The longest signature in DNSSEC, that of RSA with 4096 bits.
     private readonly byte[] _signature = new byte[512];
 
-    /// <summary>This class has the structure layout of 64-bit Unix. Elsewhere the library's own session serves.</summary>
+    /// <summary>This class has the layout of 64-bit Unix. Elsewhere the library's own session serves.</summary>
     public static ISessionFactory FactoryForThisPlatform =>
         Platform.NativeULongSize == 8 && Platform.StructPackingSize == 0 ? new Factory() : new SessionFactory();
 
@@ -36,7 +36,7 @@ internal sealed class OneCallSession(Pkcs11InteropFactories factories, Pkcs11Lib
 
     private sealed class Factory : ISessionFactory
     {
-        public ISession Create(Pkcs11InteropFactories factories, LowLevelPkcs11Library pkcs11Library, ulong sessionId) =>
-            new OneCallSession(factories, (Pkcs11Library)pkcs11Library, sessionId);
+        public ISession Create(Pkcs11InteropFactories factories, LowLevelPkcs11Library pkcs11Library, ulong sessionId)
+            => new OneCallSession(factories, (Pkcs11Library)pkcs11Library, sessionId);
     }
 }

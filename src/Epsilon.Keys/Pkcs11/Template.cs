@@ -8,13 +8,15 @@ using Net.Pkcs11Interop.HighLevelAPI.Factories;
 
 namespace Epsilon.Keys;
 
-/// <summary>A list of attributes, which hold native memory. Defaults differ by token, so ours leave none open.</summary>
+/// <summary>Attributes, which hold native memory. Defaults differ by token, so other uses are denied.</summary>
 internal sealed class Template : List<IObjectAttribute>, IDisposable
 {
     private static IObjectAttributeFactory Attributes => Cryptoki.Factories.ObjectAttributeFactory;
 
     public static Template Search(string id) =>
         new Template().With(true, CKA.CKA_TOKEN).With(CKA.CKA_ID, Convert.FromHexString(id));
+
+    public static Template SessionCopy() => new Template().With(false, CKA.CKA_TOKEN);
 
     public static Template PrivateKey(string id, string label) => Key(id, label)
         .With(true, CKA.CKA_PRIVATE, CKA.CKA_SENSITIVE, CKA.CKA_SIGN)

@@ -16,13 +16,16 @@ internal sealed class TokenLogin
     private TokenLogin(ISlot slot, ITokenInfo token, long epoch)
     {
         (_slot, Epoch) = (slot, epoch);
+        IsSoftHsm = TokenName.Of(token).Model == "SoftHSM v2";
         _sessionType = token.TokenFlags.WriteProtected ? SessionType.ReadOnly : SessionType.ReadWrite;
         _anchor = OpenSession();
     }
 
     public long Epoch { get; }
 
-    /// <summary>Private keys by id. A handle serves every session, and a search may read every key in the token.</summary>
+    public bool IsSoftHsm { get; }
+
+    /// <summary>Private keys by id. A handle serves every session, and a search may read the whole token.</summary>
     public ConcurrentDictionary<string, IObjectHandle> Handles { get; } = [];
 
     public static TokenLogin Open(TokenModule module, TokenUri uri, byte[]? pin)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using Net.Pkcs11Interop.Common;
 using Net.Pkcs11Interop.HighLevelAPI;
 
@@ -8,7 +9,7 @@ namespace Epsilon.Keys;
 /// A PKCS#11 module, whose state belongs to the whole process. Calls share it. A restart has it alone, since
 /// C_Finalize during another call is undefined.
 /// </summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "It lasts as the process does.")]
+[SuppressMessage("Design", "CA1001", Justification = "It lasts as the process does.")]
 internal sealed class TokenModule(Func<IPkcs11Library> initialize)
 {
     private static readonly ConcurrentDictionary<nint, TokenModule> Loaded = [];
@@ -18,7 +19,7 @@ internal sealed class TokenModule(Func<IPkcs11Library> initialize)
     private IPkcs11Library? _library;
     private int _stores;
 
-    /// <summary>Counts C_Finalize. A handle of an earlier epoch may be someone else's now: do not even close it.</summary>
+    /// <summary>Counts C_Finalize. An earlier epoch's handle may be someone else's: do not even close it.</summary>
     public long Epoch { get; private set; }
 
     public bool IsInitialized => _library is not null;

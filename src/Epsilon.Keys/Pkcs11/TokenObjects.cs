@@ -12,6 +12,9 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
 
     public ISession Session => session;
 
+    /// <summary>False once the module has restarted, when our handles may be someone else's.</summary>
+    public bool IsCurrent => login.Epoch == store.Module.Epoch;
+
     public StoredKey Generate(Algorithm algorithm, string label)
     {
         var id = KeyRules.NewId();
@@ -42,9 +45,41 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         var handle = login.Handles.GetOrAdd(key.Id, FindPrivateKey);
         // Signing with a key of another type can fail in just the way that a lost token does.
         using var type = session.GetAttributeValue(handle, [CKA.CKA_KEY_TYPE])[0];
-        return type.CannotBeRead || type.GetValueAsUlong() == (ulong)Mechanisms.KeyType(key.Algorithm)
-            ? new TokenKey(session, handle, key.Algorithm)
-            : throw ProvenKey.Mismatch(key, store.Description);
+        if (!type.CannotBeRead && type.GetValueAsUlong() != (ulong)Mechanisms.KeyType(key.Algorithm))
+            throw ProvenKey.Mismatch(key, store.Description);
+        return login.IsSoftHsm
+            ? new SoftHsmKey(this, handle, key.Algorithm)
+            : new TokenKey(session, handle, key.Algorithm);
+    }
+
+    public IObjectHandle? TryCopyToSession(IObjectHandle key)
+    {
+        using var template = Template.SessionCopy();
+        try
+        {
+            lock (store.Module.Objects)
+                return session.CopyObject(key, template);
+        }
+        catch (Pkcs11Exception)
+        {
+            // The original serves, and will tell if the token was lost.
+            return null;
+        }
+    }
+
+    public void DestroyCopy(IObjectHandle copy)
+    {
+        if (!IsCurrent)
+            return;
+        try
+        {
+            lock (store.Module.Objects)
+                session.DestroyObject(copy);
+        }
+        catch (Pkcs11Exception)
+        {
+            // It ends with the session in any case.
+        }
     }
 
     /// <summary>Destroys both halves of a key, and returns how many objects that was.</summary>

@@ -64,7 +64,7 @@ internal sealed class TokenSession : IKeySession
     private void Detach()
     {
         _keys.CloseAll();
-        if (_objects?.Login.Epoch == _store.Module.Epoch)
+        if (_objects is { IsCurrent: true })
             TokenLogin.Close(_objects.Session);
         _objects = null;
     }

@@ -2,7 +2,7 @@ using Net.Pkcs11Interop.Common;
 
 namespace Epsilon.Keys;
 
-/// <summary>Keys in a PKCS#11 token. The store logs in for all its sessions, and again when the token was lost.</summary>
+/// <summary>Keys in a PKCS#11 token. The store logs in for all its sessions, and again after a loss.</summary>
 internal sealed class TokenStore : IKeyStore
 {
     /// <summary>The least time from one attempt at recovery to the next.</summary>
@@ -49,7 +49,7 @@ internal sealed class TokenStore : IKeyStore
 
     public IKeySession OpenSession() => TokenSession.Open(this);
 
-    /// <summary>Does some work while the module cannot restart. If the token was lost, recovers and does it again.</summary>
+    /// <summary>Works while the module cannot restart. If the token was lost, recovers and tries again.</summary>
     public T Run<T>(string action, Func<TokenLogin, T> work)
     {
         var recovered = false;

@@ -9,14 +9,16 @@ internal sealed class ProvenKey : IDisposable
     public const int SampleInterval = 128;
 
     private readonly IPrivateKey _private;
-    private readonly Verifier _verifier;
     private readonly string _store;
+
+    // Made at the first sample: it is as large as the private key, and most keys sign seldom.
+    private Verifier? _verifier;
     private int _interval;
     private int _unverified;
 
-    private ProvenKey(StoredKey key, IPrivateKey privateKey, Verifier verifier, string store)
+    private ProvenKey(StoredKey key, IPrivateKey privateKey, string store)
     {
-        (Key, _private, _verifier, _store) = (key, privateKey, verifier, store);
+        (Key, _private, _store) = (key, privateKey, store);
         // One faulty RSA signature reveals a factor of the modulus, and verifying one is cheap.
         _interval = key.Algorithm.IsRsa() ? 1 : SampleInterval;
     }
@@ -25,21 +27,19 @@ internal sealed class ProvenKey : IDisposable
 
     public static ProvenKey Open(StoredKey key, Func<StoredKey, IPrivateKey> open, string store)
     {
-        var verifier = VerifierOf(key);
-        IPrivateKey? privateKey = null;
+        using var verifier = VerifierOf(key);
+        var privateKey = open(key);
         try
         {
-            privateKey = open(key);
             // No RRSIG covers type 0, so this signature is of no use to anyone.
             byte[] challenge = [0, 0, .. RandomNumberGenerator.GetBytes(30)];
             return TrySign(privateKey, challenge) is { } proof && verifier.Verify(challenge, proof)
-                ? new ProvenKey(key, privateKey, verifier, store)
+                ? new ProvenKey(key, privateKey, store)
                 : throw Mismatch(key, store);
         }
         catch
         {
-            privateKey?.Dispose();
-            verifier.Dispose();
+            privateKey.Dispose();
             throw;
         }
     }
@@ -51,12 +51,12 @@ internal sealed class ProvenKey : IDisposable
     public byte[] Sign(ReadOnlySpan<byte> data)
     {
         var isSampled = ++_unverified >= _interval;
-        if (TrySign(_private, data) is not { } signature || (isSampled && !_verifier.Verify(data, signature)))
+        if (TrySign(_private, data) is not { } signature || (isSampled && !Verify(data, signature)))
         {
             // A key that has failed once is sampled no longer: each of its signatures is verified.
             _interval = 1;
             throw new KeyStoreException(
-                $"Key {Key.Id} in {_store} made a faulty signature, which was withheld. Check the hardware that signs.");
+                $"Key {Key.Id} in {_store} made a faulty signature, which was withheld. Check the hardware.");
         }
         if (isSampled)
             _unverified = 0;
@@ -66,8 +66,11 @@ internal sealed class ProvenKey : IDisposable
     public void Dispose()
     {
         _private.Dispose();
-        _verifier.Dispose();
+        _verifier?.Dispose();
     }
+
+    private bool Verify(ReadOnlySpan<byte> data, byte[] signature) =>
+        (_verifier ??= VerifierOf(Key)).Verify(data, signature);
 
     private static byte[]? TrySign(IPrivateKey key, ReadOnlySpan<byte> data)
     {

@@ -11,7 +11,7 @@ using Org.BouncyCastle.Security;
 
 namespace Epsilon.Keys;
 
-/// <summary>Private keys in memory. The platform does RSA and ECDSA, and BouncyCastle the EdDSA that it lacks.</summary>
+/// <summary>Private keys in memory. The platform does RSA and ECDSA, and BouncyCastle does EdDSA.</summary>
 internal static class SoftwareKeys
 {
     /// <summary>Returns the private key, and the public key field of its DNSKEY.</summary>

@@ -1,0 +1,95 @@
+using System.Runtime.InteropServices;
+using System.Text.RegularExpressions;
+
+namespace Epsilon.Keys.Tests;
+
+[Collection(nameof(SoftHsmToken))]
+public sealed class OpeningTests : IDisposable
+{
+    private readonly SoftHsmToken _token = SoftHsmToken.InThisProcess();
+
+    public void Dispose() => _token.Dispose();
+
+    [Fact]
+    public void A_wrong_pin_is_tried_once_and_not_shown()
+    {
+        var module = new WatchedModule();
+        File.WriteAllText(_token.PinFile, "mistaken");
+
+        var error = Assert.Throws<KeyStoreException>(() => module.Open(_token.Uri, TimeProvider.System));
+
+        Assert.StartsWith("The PIN for the token pkcs11:token=epsilon is wrong.", error.Message);
+        Assert.DoesNotContain("mistaken", error.ToString());
+        Assert.Equal(1, module.Calls("Login"));
+        Assert.Equal(1, module.Calls("Finalize"));
+    }
+
+    [Fact]
+    public void A_uri_without_a_pin_says_how_to_give_one() =>
+        Assert.Contains("Add pin-source=FILE", Refusal($"pkcs11:token=epsilon?module-path={SoftHsmToken.Module}"));
+
+    [Fact]
+    public void A_missing_token_lists_those_that_are_there()
+    {
+        _token.AddToken("spare");
+
+        var message = Refusal(UriOf("token=dns"));
+
+        Assert.StartsWith("No token matches pkcs11:token=dns.", message);
+        Assert.Contains("\"epsilon\"", message);
+        Assert.Contains("\"spare\"", message);
+    }
+
+    [Fact]
+    public void Two_tokens_of_one_label_are_told_apart_by_the_serial_or_slot_in_the_error()
+    {
+        _token.AddToken(SoftHsmToken.Label);
+
+        var message = Refusal(_token.Uri);
+
+        Assert.StartsWith("Several tokens match", message);
+        var choices = Regex.Matches(message, @"(serial|slot-id)=\w+");
+        Assert.Equal(4, choices.Count);
+        foreach (Match choice in choices)
+            KeyStores.Open(UriOf($"token=epsilon;{choice}"), "unused").Dispose();
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("manufacturer=SoftHSM%20project;model=SoftHSM%20v2")]
+    public void The_only_token_needs_no_label_and_its_description_has_no_pin(string selector)
+    {
+        using var store = KeyStores.Open(UriOf(selector), "unused");
+
+        Assert.Equal($"the token pkcs11:{selector}", store.Description);
+    }
+
+    [Fact]
+    public void A_module_that_is_missing_or_is_none_is_named()
+    {
+        var missing = _token.PinFile + ".so";
+        var library = Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "libSystem.Native.so");
+
+        Assert.Contains($"{missing} does not exist", Refusal(UriOf("", missing)));
+        Assert.Contains($"{_token.PinFile} cannot be loaded", Refusal(UriOf("", _token.PinFile)));
+        Assert.Contains($"{library} is another kind of library", Refusal(UriOf("", library)));
+    }
+
+    [Fact]
+    public void A_module_that_cannot_start_points_to_its_configuration()
+    {
+        File.WriteAllText(_token.Environment["SOFTHSM2_CONF"], $"directories.tokendir = {_token.PinFile}.gone\n");
+
+        Assert.Contains("did not start: C_Initialize returned", Refusal(_token.Uri));
+    }
+
+    private static string UriOf(string selector, string? module = null) =>
+        $"pkcs11:{selector}?module-path={module ?? SoftHsmToken.Module}&pin-value={SoftHsmToken.Pin}";
+
+    private static string Refusal(string uri)
+    {
+        var error = Assert.Throws<KeyStoreException>(() => KeyStores.Open(uri, "unused"));
+        Assert.DoesNotContain(SoftHsmToken.Pin, error.ToString());
+        return error.Message;
+    }
+}
