@@ -3,6 +3,9 @@ namespace Epsilon.Dns;
 /// <summary>Reads one file entry by entry, through a buffer that grows no larger than an entry may be.</summary>
 internal sealed class EntryReader(string path, Stream stream) : IDisposable
 {
+    private const string StringOverLines =
+        @"A quoted string runs over a line end, which becomes part of it. Is a quote missing? If not, write \010.";
+
     private readonly PlainText _text = new(stream);
     private byte[] _buffer = new byte[16 * 1024];
     private int _start;
@@ -17,9 +20,12 @@ internal sealed class EntryReader(string path, Stream stream) : IDisposable
     /// <summary>Whether the last entry begins with a blank, and so has no owner of its own.</summary>
     public bool IsIndented { get; private set; }
 
-    /// <summary>Finds the next entry that has tokens. They hold until the next call.</summary>
-    /// <exception cref="FormatException">The entry is bad, and has been passed over.</exception>
+    /// <summary>Why the last entry could not be split into tokens. If set, they are only a guess.</summary>
+    public string? Fault { get; private set; }
+
+    /// <summary>Finds the next entry that has tokens or a fault. They hold until the next call.</summary>
     /// <exception cref="IOException">Nothing more can be read.</exception>
+    /// <exception cref="LimitException">The entry is too long.</exception>
     public bool Read(Tokens tokens)
     {
         while (_start < _end || !_isDrained)
@@ -42,8 +48,10 @@ internal sealed class EntryReader(string path, Stream stream) : IDisposable
             IsIndented = _buffer.AsSpan(_start) is [(byte)' ' or (byte)'\t', ..];
             _start = entry.End;
             _nextLine += entry.Lines;
-            if (entry.Fault is not null)
-                throw new FormatException(entry.Fault);
+            if ((Fault = entry.Fault) is not null)
+                return true;
+            if (entry.Lines > (entry.IsComplete ? 1 : 0) && tokens.AnyContains((byte)'\n'))
+                tokens.Warnings.Add(StringOverLines);
             if (!tokens.AtEnd)
                 return true;
         }
@@ -69,8 +77,8 @@ internal sealed class EntryReader(string path, Stream stream) : IDisposable
 
         return _isDrained
             ? entry
-            : throw new IOException(
-                $"The line or record is longer than the limit of {MasterFileLimits.EntryLength} octets. Is this a zone file?");
+            : throw new LimitException(
+                $"The line is longer than the limit of {MasterFileLimits.EntryLength} octets. Is this a zone file?");
     }
 
     private void Fill()

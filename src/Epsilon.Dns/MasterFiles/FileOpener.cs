@@ -6,7 +6,7 @@ internal sealed class FileOpener(Func<string, Stream>? open)
     public EntryReader OpenMain(string path) =>
         TryOpen(path) ?? throw new FormatException("There is no such file. Check the path.");
 
-    /// <summary>Looks beside the including file, as Knot does, and then in the working directory, as BIND does.</summary>
+    /// <summary>Looks beside the including file, like Knot, then in the working directory, like BIND.</summary>
     /// <param name="including">The files being read, innermost first.</param>
     public EntryReader OpenIncluded(string name, IReadOnlyList<string> including)
     {
@@ -17,7 +17,7 @@ internal sealed class FileOpener(Func<string, Stream>? open)
         foreach (var path in paths)
         {
             if (including.Any(outer => Path.GetFullPath(outer) == Path.GetFullPath(path)))
-                throw new FormatException($"{path} includes itself, directly or through other files. Remove this $INCLUDE.");
+                throw new FormatException($"{path} would include itself without end. Remove this $INCLUDE.");
             if (SpecialFile.Exists(path))
                 throw new FormatException($"{path} is a directory, a pipe or a device. $INCLUDE takes a regular file.");
             if (TryOpen(path) is { } reader)
@@ -28,7 +28,7 @@ internal sealed class FileOpener(Func<string, Stream>? open)
     }
 
     private static FileStream OpenFile(string path) =>
-        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
+        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     private EntryReader? TryOpen(string path)
     {

@@ -23,7 +23,7 @@ internal sealed class Generator
     public long Count { get; }
 
     /// <summary>About how much text all the lines make.</summary>
-    public long TextLength => Count * _template.Expand(_stop).Length;
+    public long TextLength => Count * _template.Expand(_next).Length;
 
     public bool Next(Tokens tokens)
     {
@@ -45,7 +45,7 @@ internal sealed class Generator
             && Numbers.TryParse(range[(dash + 1)..slash], int.MaxValue, out var stop) && start <= stop
             && (slash == range.Length || Numbers.TryParse(range[(slash + 1)..], int.MaxValue, out step)) && step > 0
                 ? (start, stop, step)
-                : throw Syntax.Expected(range, $"a range. Write START-STOP or START-STOP/STEP, rising, up to {int.MaxValue}");
+                : throw Syntax.Expected(range, $"a rising range of START-STOP[/STEP], up to {int.MaxValue}");
     }
 
     /// <summary>Quotes around all of the data only hold its fields together. Within them, \" is a real quote.</summary>
@@ -62,7 +62,9 @@ internal sealed class Generator
             afterType = !isQuoted && RecordTypes.TryParse(word, out _);
 
             var part = Encoding.Latin1.GetString(word);
-            line.Append(!isQuoted ? part : isAllData ? part.Replace("\\\"", "\"", StringComparison.Ordinal) : $"\"{part}\"");
+            if (isQuoted)
+                part = isAllData ? part.Replace("\\\"", "\"", StringComparison.Ordinal) : $"\"{part}\"";
+            line.Append(part);
         }
 
         return line.ToString();

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 
 namespace Epsilon.Dns;
 
-/// <summary>A $GENERATE line, where $ or ${offset,width,base} stands for the number, and $$ or \$ for a dollar.</summary>
+/// <summary>A $GENERATE line: $ or ${offset,width,base} is the number, and $$ or \$ a dollar.</summary>
 /// <remarks>The text is Latin-1, so that each character is one octet of the file.</remarks>
 internal sealed partial class LineTemplate
 {
@@ -39,7 +39,7 @@ internal sealed partial class LineTemplate
         {
             _line.Append(before).Append(Format(number + offset, width, radix));
             if (_line.Length > MasterFileLimits.EntryLength)
-                throw new FormatException($"$GENERATE makes a line above the limit of {MasterFileLimits.EntryLength} octets.");
+                throw new FormatException($"$GENERATE makes a line of over {MasterFileLimits.EntryLength} octets.");
         }
 
         return Encoding.Latin1.GetBytes(_line.Append(_tail).ToString());
@@ -79,7 +79,7 @@ internal sealed partial class LineTemplate
         {
             throw Syntax.Error(
                 Encoding.Latin1.GetBytes(text[(at - 1)..]),
-                $"has bad modifiers. Write ${{offset,width,base}}, with a width up to {MaxWidth} and a base of d o x X n N.");
+                $"has bad modifiers. Write ${{offset,width,base}}: width up to {MaxWidth}, base one of d o x X n N.");
         }
 
         _numbers.Add((literal.ToString(), offset, width, match.Groups[3].Value is [var radix] ? radix : 'd'));

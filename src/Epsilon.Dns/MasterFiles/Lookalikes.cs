@@ -16,7 +16,7 @@ internal static class Lookalikes
         return Rune.GetUnicodeCategory(rune) switch
         {
             UnicodeCategory.Control =>
-                $"The line holds the control character U+{rune.Value:X4}. Is this a text file? Write such an octet as \\DDD.",
+                $"The line holds the control character U+{rune.Value:X4}. Remove it, or write it as \\DDD.",
             UnicodeCategory.SpaceSeparator or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator =>
                 $"The line holds a no-break or other special space (U+{rune.Value:X4}). Replace it with a plain space.",
             UnicodeCategory.Format when rune.Value is not (0x200C or 0x200D) =>

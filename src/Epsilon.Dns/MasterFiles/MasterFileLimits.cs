@@ -3,7 +3,7 @@ namespace Epsilon.Dns;
 /// <summary>Bounds on one zone's files, which keep a small or endless input from taking unbounded work.</summary>
 internal static class MasterFileLimits
 {
-    /// <summary>A line, or lines joined by parentheses. The longest RDATA, an NSEC of every type, takes 650 KB.</summary>
+    /// <summary>A line, or lines joined by parentheses. An NSEC of every type takes 650 KB.</summary>
     public const int EntryLength = 1 << 20;
 
     public const int IncludeDepth = 32;

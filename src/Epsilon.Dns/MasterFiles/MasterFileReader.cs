@@ -58,7 +58,7 @@ public sealed class MasterFileReader : IDisposable
                 if (ReadEntry(out record))
                     return true;
             }
-            catch (Exception error) when (error is MissingOriginException or IOException)
+            catch (Exception error) when (error is MissingOriginException or LimitException or IOException)
             {
                 // Whatever follows would only fail in the same way.
                 Report(error);
@@ -103,6 +103,14 @@ public sealed class MasterFileReader : IDisposable
         }
 
         Where = entries.Where;
+        if (entries.Fault is { } fault)
+        {
+            // The records below it must not fall to the owner before it.
+            if (!entries.IsIndented)
+                _written.Owner = [];
+            throw new FormatException(fault);
+        }
+
         if (_tokens.PeekWord() is not [(byte)'$', ..])
             return Parse(_written, hasOwner: !entries.IsIndented, out record);
 
@@ -113,12 +121,8 @@ public sealed class MasterFileReader : IDisposable
     private bool Parse(RecordParser parser, bool hasOwner, out RecordView record)
     {
         var isRecord = parser.Parse(_tokens, hasOwner, out record);
-        if (_ttls.Warning is { } warning)
-        {
+        foreach (var warning in _tokens.Warnings)
             _diagnostics.Warning(Where, warning);
-            _ttls.Warning = null;
-        }
-
         return isRecord;
     }
 
@@ -162,9 +166,9 @@ public sealed class MasterFileReader : IDisposable
         var origin = _tokens.AtEnd ? _tokens.Origin : NameText.Parse(_tokens.TakeWord(), _tokens.Origin);
         _tokens.ExpectEnd();
         if (_files.Count > MasterFileLimits.IncludeDepth)
-            throw new IOException($"$INCLUDE is nested beyond the limit of {MasterFileLimits.IncludeDepth}. Flatten it.");
+            throw new LimitException($"$INCLUDE nests past the limit of {MasterFileLimits.IncludeDepth}. Flatten it.");
         if (++_includes > MasterFileLimits.Includes)
-            throw new IOException($"$INCLUDE is used beyond the limit of {MasterFileLimits.Includes} times. Join the files.");
+            throw new LimitException($"$INCLUDE passes the limit of {MasterFileLimits.Includes} files. Join some.");
 
         var entries = _opener.OpenIncluded(name, [.. _files.Select(file => file.Entries.Where.File)]);
         _files.Push(new(entries, _tokens.Origin, _written.Owner.ToArray(), _ttls.Default));
@@ -189,7 +193,7 @@ public sealed class MasterFileReader : IDisposable
         {
             throw new FormatException(
                 $"$GENERATE would pass the limit of {MasterFileLimits.GeneratedRecords} records or "
-                + $"{MasterFileLimits.GeneratedText >> 20} MiB in one zone. Narrow the range, or write the records out.");
+                + $"{MasterFileLimits.GeneratedText >> 20} MiB in one zone. Narrow the range, or list the records.");
         }
 
         (_generator, _generatedRecords, _generatedText) = (generator, records, text);

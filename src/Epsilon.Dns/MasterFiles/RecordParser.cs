@@ -2,10 +2,13 @@ using System.Text;
 
 namespace Epsilon.Dns;
 
-/// <summary>RFC 1035 5.1: owner, TTL and class in either order, type and data. It remembers what may be left out.</summary>
+/// <summary>RFC 1035 5.1: owner, then TTL and class in either order, then type and data.</summary>
 internal sealed class RecordParser(Ttls ttls)
 {
     private const int In = 1;
+    private const string MetaType = "is a type for messages, which no zone can hold. Remove the record.";
+    private const string NotAType =
+        "is not a record type. Check the spelling, and that the owner, and nothing else, starts in the first column.";
 
     private static readonly Mnemonics Classes =
         new(("IN", In), ("CH", 3), ("CHAOS", 3), ("HS", 4), ("HESIOD", 4), ("NONE", 254), ("ANY", 255));
@@ -35,7 +38,7 @@ internal sealed class RecordParser(Ttls ttls)
         ReadOwner(text, hasOwner);
         var (ttl, type) = ReadHeader(text);
         Rdata.Parse(type, text, _data);
-        record = new(Owner, type, ttls.Choose(ttl, type, _data.Written), _data.Written);
+        record = new(Owner, type, ttls.Choose(ttl, type, _data.Written, text.Warnings), _data.Written);
         return true;
     }
 
@@ -59,7 +62,7 @@ internal sealed class RecordParser(Ttls ttls)
             else if (!hasClass && ClassOf(word) is { } number)
                 hasClass = number == In ? true : throw Syntax.Error(word, "is a class that is not served. Use IN.");
             else
-                throw NotAType(word, type);
+                throw Syntax.Error(word, type.IsMeta() ? MetaType : NotAType);
         }
 
         throw new FormatException("The line has no record type. A record is: owner, TTL, IN, type, data.");
@@ -70,10 +73,6 @@ internal sealed class RecordParser(Ttls ttls)
         : word.Length > 5 && Ascii.EqualsIgnoreCase(word[..5], "CLASS"u8)
             && Numbers.TryParse(word[5..], ushort.MaxValue, out var number) ? (int)number
         : null;
-
-    private static FormatException NotAType(ReadOnlySpan<byte> word, RecordType type) => Syntax.Error(word, type.IsMeta()
-        ? "is a type for messages, which no zone can hold. Remove the record."
-        : "is not a record type. Check the spelling, and that the owner, and nothing else, starts in the first column.");
 
     private void ReadOwner(Tokens text, bool hasOwner)
     {

@@ -17,7 +17,9 @@ internal static class SingleRecord
 
         var ttls = new Ttls();
         ttls.SetDefault(defaultTtl);
-        return new RecordParser(ttls).Parse(tokens, hasOwner: true, out var record) ? record.ToRecord() : throw NotOneRecord();
+        return new RecordParser(ttls).Parse(tokens, hasOwner: true, out var record)
+            ? record.ToRecord()
+            : throw NotOneRecord();
     }
 
     /// <summary>Splits text that must be a single entry.</summary>

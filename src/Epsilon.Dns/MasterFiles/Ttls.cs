@@ -6,13 +6,11 @@ namespace Epsilon.Dns;
 internal sealed class Ttls
 {
     private uint? _previous;
+    private uint? _soaMinimum;
     private bool _isDisputed;
 
     /// <summary>What $TTL set (RFC 2308 section 4).</summary>
     public uint? Default { get; private set; }
-
-    /// <summary>Something to say about the last choice. Whoever reports it clears it.</summary>
-    public string? Warning { get; set; }
 
     public void SetDefault(uint? ttl) => (Default, _isDisputed) = (ttl, false);
 
@@ -23,18 +21,18 @@ internal sealed class Ttls
             (Default, _isDisputed) = (outer, true);
     }
 
-    public uint Choose(uint? given, RecordType type, ReadOnlySpan<byte> data)
+    public uint Choose(uint? given, RecordType type, ReadOnlySpan<byte> data, List<string> warnings)
     {
         if (given is null && _isDisputed)
         {
             _isDisputed = false;
-            Warning = $"The TTL here is this file's $TTL, {Default}, as in Knot. BIND would keep the $TTL of the "
-                + "included file. Repeat $TTL after the $INCLUDE to say which you mean.";
+            warnings.Add($"The TTL here is this file's $TTL, {Default}, as in Knot. BIND would keep the $TTL of the "
+                + "included file. Repeat $TTL after the $INCLUDE to say which you mean.");
         }
 
-        var ttl = given ?? Default ?? _previous ?? UseSoaMinimum(type, data);
+        var ttl = given ?? Default ?? _soaMinimum ?? _previous ?? UseSoaMinimum(type, data);
         if (ttl > int.MaxValue && ttl != _previous)
-            Warning = $"Resolvers take the TTL {ttl} for 0 (RFC 2181 section 8). Lower it to {int.MaxValue} or less.";
+            warnings.Add($"Resolvers take the TTL {ttl} for 0 (RFC 2181 section 8). Lower it to {int.MaxValue}.");
         _previous = ttl;
         return ttl;
     }
@@ -43,9 +41,13 @@ internal sealed class Ttls
     private uint UseSoaMinimum(RecordType type, ReadOnlySpan<byte> data)
     {
         if (type != RecordType.SOA)
+        {
+            // Once is enough to say it.
+            _previous = 0;
             throw new FormatException("The record has no TTL, and none comes before it. Add a line such as $TTL 1h.");
+        }
 
-        Default = BinaryPrimitives.ReadUInt32BigEndian(data[^4..]);
-        return Default.Value;
+        _soaMinimum = BinaryPrimitives.ReadUInt32BigEndian(data[^4..]);
+        return _soaMinimum.Value;
     }
 }

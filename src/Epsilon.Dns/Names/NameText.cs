@@ -19,11 +19,13 @@ internal static class NameText
         if (text.IsEmpty)
             throw new FormatException("A name cannot be empty. The root is written as a dot.");
 
-        var length = text is [(byte)'@' or (byte)'.'] ? 0 : WriteLabels(text, wire[..WireName.MaxLength]);
-        if (text is [(byte)'.'] || EndsWithDot(text))
-            origin = Name.Root;
-
-        var suffix = (origin ?? throw new MissingOriginException(text)).Wire;
+        var (length, isAbsolute) = text switch
+        {
+            [(byte)'@'] => (0, false),
+            [(byte)'.'] => (0, true),
+            _ => WriteLabels(text, wire[..WireName.MaxLength]),
+        };
+        var suffix = isAbsolute ? "\0"u8 : (origin ?? throw new MissingOriginException(text)).Wire;
         if (length + suffix.Length > WireName.MaxLength)
             throw TooLong(text);
         suffix.CopyTo(wire[length..]);
@@ -41,34 +43,32 @@ internal static class NameText
         return text;
     }
 
-    private static int WriteLabels(ReadOnlySpan<byte> text, Span<byte> wire)
+    private static (int Length, bool IsAbsolute) WriteLabels(ReadOnlySpan<byte> text, Span<byte> wire)
     {
-        var length = 0;
-        for (var at = 0; at < text.Length; at++)
+        int length = 0, at = 0;
+        for (; at < text.Length; at++)
         {
             var label = length++;
-            for (; at < text.Length && text[at] != '.'; at++)
+            for (byte octet; (uint)at < (uint)text.Length && (octet = text[at]) != '.'; at++)
             {
-                var octet = text[at];
                 if (octet == '\\')
                     (octet, at) = Escapes.Read(text, at);
-                else if (octet is <= (byte)' ' or > (byte)'~')
+                else if (!char.IsBetween((char)octet, '!', '~'))
                     throw new FormatException(InternationalName.Explain(text));
-                if (length >= wire.Length)
+                if ((uint)length >= (uint)wire.Length)
                     throw TooLong(text);
                 wire[length++] = octet;
             }
 
             var size = length - label - 1;
-            wire[label] = size is > 0 and <= WireName.MaxLabelLength ? (byte)size : throw BadLabel(text, size);
+            if (size is 0 or > WireName.MaxLabelLength)
+                throw BadLabel(text, size);
+            wire[label] = (byte)size;
         }
 
-        return length;
+        // Each label steps over its dot, so one that had none has stepped past the end.
+        return (length, at == text.Length);
     }
-
-    /// <summary>A final dot counts unless an odd number of backslashes leads up to it.</summary>
-    private static bool EndsWithDot(ReadOnlySpan<byte> text) =>
-        text[^1] == '.' && (text.Length - text[..^1].LastIndexOfAnyExcept((byte)'\\')) % 2 == 0;
 
     private static FormatException BadLabel(ReadOnlySpan<byte> text, int size) => Syntax.Error(text, size == 0
         ? "has an empty label. Remove the extra dot."

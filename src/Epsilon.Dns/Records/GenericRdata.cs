@@ -5,7 +5,7 @@ internal static class GenericRdata
 {
     /// <summary>As in BIND, a TXT record may begin with the string \#, so long as no number follows.</summary>
     public static bool IsNext(RecordType type, Tokens text) =>
-        text.PeekWord().SequenceEqual(@"\#"u8)
+        text.PeekWord() is [(byte)'\\', (byte)'#']
         && (type != RecordType.TXT || Numbers.TryParse(text.PeekWord(1), uint.MaxValue, out _));
 
     public static void Parse(RecordType type, Tokens text, RdataWriter data)
@@ -20,7 +20,7 @@ internal static class GenericRdata
         if (data.Length != length)
             throw new FormatException($@"\# announces {length} octets, but {data.Length} follow. Make the two agree.");
         if (!Rdata.IsValid(type, data.Written))
-            throw new FormatException($"The octets are not valid {type.ToText()} data. Write it in the type's own form.");
+            throw new FormatException($"The octets are not valid {type.ToText()} data. Use the type's own form.");
     }
 
     public static string Format(ReadOnlySpan<byte> data) =>

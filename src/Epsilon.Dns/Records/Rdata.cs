@@ -8,7 +8,7 @@ public static class Rdata
     public static bool IsValid(RecordType type, ReadOnlySpan<byte> data) =>
         data.Length <= MaxLength && (Layouts.OnTheWire(type)?.IsValid(data) ?? true);
 
-    /// <summary>Lower-cases the names that RFC 4034 6.2 lists, less that of NSEC (RFC 6840 5.1), in valid data.</summary>
+    /// <summary>Lower-cases the names that RFC 4034 6.2 lists, less that of NSEC (RFC 6840 5.1).</summary>
     public static void Canonicalize(RecordType type, Span<byte> data) => Layouts.OnTheWire(type)?.Canonicalize(data);
 
     /// <summary>One line that reads back as the same octets: the type's own form if it can, else the generic.</summary>
@@ -28,6 +28,6 @@ public static class Rdata
         else if (Layouts.InText(type) is { } layout)
             layout.Parse(text, data);
         else
-            throw new FormatException($@"{type.ToText()} data has only the generic form. Write \# LENGTH HEX (RFC 3597).");
+            throw new FormatException($@"{type.ToText()} has only the form of RFC 3597. Write \# LENGTH HEX.");
     }
 }

@@ -11,14 +11,17 @@ public static class RecordTypes
 
     private static readonly Mnemonics Types = new(Words.Select(pair => (pair.Value, (int)pair.Key)));
 
-    /// <summary>A mnemonic that IANA has not registered is read but never written: others would not know it.</summary>
+    /// <summary>A mnemonic that BIND 9.18 would not know is read, but never written.</summary>
     public static string ToText(this RecordType type) =>
-        type.IsProvisional() || !Words.TryGetValue(type, out var word) ? $"TYPE{(ushort)type}" : word;
+        type.IsProvisional() || type == RecordType.NXNAME || !Words.TryGetValue(type, out var word)
+            ? $"TYPE{(ushort)type}"
+            : word;
 
     public static bool TryParse(string text, out RecordType type) => TryParse(Encoding.UTF8.GetBytes(text), out type);
 
     /// <summary>RFC 6895 3.1: a type that only messages carry, and no zone holds.</summary>
-    public static bool IsMeta(this RecordType type) => type is RecordType.OPT or >= (RecordType)128 and <= RecordType.ANY;
+    public static bool IsMeta(this RecordType type) =>
+        type is RecordType.OPT or (>= RecordType.NXNAME and <= RecordType.ANY);
 
     internal static bool IsProvisional(this RecordType type) =>
         type is RecordType.DELEG or RecordType.DELEGPARAM or RecordType.ALIAS;

@@ -31,7 +31,7 @@ internal sealed class PlainText(Stream file) : IDisposable
         }
         catch (DecoderFallbackException)
         {
-            throw new IOException("The file begins as UTF-16 or UTF-32, but is cut short or damaged. Save it as UTF-8.");
+            throw new IOException("The UTF-16 or UTF-32 text is cut short or damaged. Fetch the file again.");
         }
     }
 
@@ -51,6 +51,15 @@ internal sealed class PlainText(Stream file) : IDisposable
         _ => null,
     };
 
+    private static string? OtherFormat(ReadOnlySpan<byte> head) => head switch
+    {
+        [0, 0, 0, 2] => "Convert BIND's raw format with named-compilezone -f raw.",
+        [0x50, 0x4B, 3, 4] => "Unpack it with unzip.",
+        [0xFD, 0x37, 0x7A, 0x58] => "Unpack it with unxz.",
+        [0x28, 0xB5, 0x2F, 0xFD] => "Unpack it with unzstd.",
+        _ => null,
+    };
+
     private void Recognize()
     {
         _isRecognized = true;
@@ -61,6 +70,8 @@ internal sealed class PlainText(Stream file) : IDisposable
             head = Peek();
         }
 
+        if (OtherFormat(head) is { } advice)
+            throw new IOException($"The file is not text or gzip. {advice}");
         if (WideEncoding(head) is { } encoding)
             _layers.Push(Encoding.CreateTranscodingStream(_layers.Peek(), encoding, Encoding.UTF8, leaveOpen: true));
     }

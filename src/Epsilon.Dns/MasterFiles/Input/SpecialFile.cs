@@ -3,7 +3,7 @@ using System.Text;
 
 namespace Epsilon.Dns;
 
-/// <summary>Tells pipes, devices and sockets from files, which the framework cannot: opening a pipe may block.</summary>
+/// <summary>Tells pipes and devices from files, which the framework cannot. Opening a pipe may block.</summary>
 internal static class SpecialFile
 {
     // From statx(2), whose structure is the same on every architecture.

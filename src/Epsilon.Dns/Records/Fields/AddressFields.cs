@@ -16,16 +16,20 @@ internal sealed class EuiField(int size) : FixedField("address", size)
     public override void Parse(Tokens text, RdataWriter data)
     {
         var word = text.TakeWord();
-        foreach (var range in word.Split((byte)'-'))
+        var pairs = word.Split((byte)'-');
+        for (var i = 0; i < Size; i++)
         {
-            if (word.Count((byte)'-') != Size - 1 || word[range].Length > 2
-                || !Addresses.TryParseGroup(word[range], out var octet))
+            if (!pairs.MoveNext() || word[pairs.Current] is not { Length: <= 2 } pair
+                || !Addresses.TryParseGroup(pair, out var octet))
             {
                 throw Syntax.Expected(word, $"{Size} pairs of hexadecimal digits between dashes");
             }
 
             data.WriteNumber(octet, 1);
         }
+
+        if (pairs.MoveNext())
+            text.Warnings.Add($"As in BIND, only {Size} pairs of {Syntax.Quote(word)} count. Remove the rest.");
     }
 
     public override void Format(ReadOnlySpan<byte> value, StringBuilder text) =>

@@ -40,13 +40,15 @@ internal class HexField(string title) : Field(title)
 
     public override int Measure(ReadOnlySpan<byte> before, ReadOnlySpan<byte> rest) => AllIf(!rest.IsEmpty, rest);
 
-    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) => text.Append(Convert.ToHexString(value));
+    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) =>
+        text.Append(Convert.ToHexString(value));
 }
 
 /// <summary>A digest whose length follows from the octet before it, where that names a hash we know.</summary>
 internal sealed class DigestField(string title, Func<byte, int?> lengthOf, bool isOptional = false) : HexField(title)
 {
-    public static DigestField OfDs { get; } = new("digest", hash => hash switch { 1 => 20, 2 => 32, 4 => 48, _ => null });
+    public static DigestField OfDs { get; } =
+        new("digest", hash => hash switch { 1 => 20, 2 => 32, 4 => 48, _ => null });
 
     public static DigestField OfZonemd { get; } = new("digest", hash => hash switch { 1 => 48, 2 => 64, _ => null });
 

@@ -22,9 +22,8 @@ internal sealed class TypeBitmapField() : Field("types")
     public override int Measure(ReadOnlySpan<byte> before, ReadOnlySpan<byte> rest) =>
         AllIf(TypeBitmap.IsValid(rest), rest);
 
-    /// <summary>BIND 9.18 has no word for NXNAME.</summary>
-    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) => text.AppendJoin(
-        ' ', TypeBitmap.Read(value).Select(type => type == RecordType.NXNAME ? $"TYPE{(int)type}" : type.ToText()));
+    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) =>
+        text.AppendJoin(' ', TypeBitmap.Read(value).Select(type => type.ToText()));
 }
 
 /// <summary>Numbers as one flat string of bits, which does not end in a zero octet.</summary>

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Epsilon.Dns;
 
-/// <summary>Two numbers, one of which tells what follows: nothing, an IPv4 address, an IPv6 address or a name.</summary>
+/// <summary>Two numbers, one of which tells what follows: nothing, an IPv4 or IPv6 address, or a name.</summary>
 internal abstract class GatewayField(string title) : Field(title)
 {
     protected const int None = 0, V4 = 1, V6 = 2, Named = 3;
@@ -63,10 +63,7 @@ internal sealed class AmtRelayField() : GatewayField("discovery flag, relay type
         var discovery = Numbers.Parse(text.TakeWord(), 1);
         var kind = Numbers.Parse(text.TakeWord(), Named);
         data.WriteNumber((discovery << 7) | kind, 1);
-
-        // Some versions of BIND write no dot for a relay of type 0.
-        if (kind != None || !text.AtEnd)
-            ParseGateway(kind, text, data);
+        ParseGateway(kind, text, data);
     }
 
     public override int Measure(ReadOnlySpan<byte> before, ReadOnlySpan<byte> rest) =>
@@ -74,6 +71,9 @@ internal sealed class AmtRelayField() : GatewayField("discovery flag, relay type
 
     public override bool HasText(ReadOnlySpan<byte> value) => (value[0] & TypeMask) <= Named;
 
-    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) =>
-        FormatGateway(value[0] & TypeMask, value[1..], text.Append(value[0] >> 7).Append(' ').Append(value[0] & TypeMask));
+    public override void Format(ReadOnlySpan<byte> value, StringBuilder text)
+    {
+        var kind = value[0] & TypeMask;
+        FormatGateway(kind, value[1..], text.Append(value[0] >> 7).Append(' ').Append(kind));
+    }
 }

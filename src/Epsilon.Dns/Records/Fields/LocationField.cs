@@ -12,7 +12,8 @@ internal sealed class LocationField() : Field("position")
     private const long PerMinute = 60_000;
     private const decimal LowestAltitude = -100_000;
     private const decimal HighestAltitude = 42_849_672.95m;
-    private const decimal LargestSize = 90_000_000;
+    private const decimal LargestSize = 90_000_000.99m;
+    private const NumberStyles SignAndPoint = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
 
     public override void Parse(Tokens text, RdataWriter data)
     {
@@ -47,7 +48,8 @@ internal sealed class LocationField() : Field("position")
 
     private static uint ParseAngle(Tokens text, uint maxDegrees, string sides)
     {
-        bool AtSide() => text.PeekWord() is [var letter] && sides.Contains((char)letter, StringComparison.OrdinalIgnoreCase);
+        bool AtSide() =>
+            text.PeekWord() is [var letter] && sides.Contains((char)letter, StringComparison.OrdinalIgnoreCase);
 
         var angle = Numbers.Parse(text.TakeWord(), maxDegrees) * PerDegree;
         if (!AtSide())
@@ -63,8 +65,7 @@ internal sealed class LocationField() : Field("position")
         ParseDecimal(word is [.., (byte)'m'] ? word[..^1] : word, min, max, places: 2);
 
     private static decimal ParseDecimal(ReadOnlySpan<byte> word, decimal min, decimal max, int places) =>
-        decimal.TryParse(
-            word, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value)
+        decimal.TryParse(word, SignAndPoint, CultureInfo.InvariantCulture, out var value)
         && value >= min && value <= max && value.Scale <= places
             ? value
             : throw Syntax.Expected(word, $"a number from {min} to {max} with at most {places} decimals");

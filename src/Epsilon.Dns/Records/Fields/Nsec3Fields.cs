@@ -35,5 +35,6 @@ internal sealed class NextHashField() : Field("next hashed owner")
     public override int Measure(ReadOnlySpan<byte> before, ReadOnlySpan<byte> rest) =>
         rest is [0, ..] ? Invalid : MeasureCounted(rest);
 
-    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) => text.Append(Base32Hex.Encode(value[1..]));
+    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) =>
+        text.Append(Base32Hex.Encode(value[1..]));
 }

@@ -39,6 +39,9 @@ internal sealed class KeyFlagsField() : NumberField("flags", 2)
 
     protected override uint Read(ReadOnlySpan<byte> word)
     {
+        if (word is [(byte)'0', (byte)'x' or (byte)'X', .. var hex] && Addresses.TryParseGroup(hex, out var value))
+            return value;
+
         uint flags = 0;
         foreach (var flag in word.Split((byte)'|'))
             flags |= Mnemonics.KeyFlags.Parse(word[flag], ushort.MaxValue);

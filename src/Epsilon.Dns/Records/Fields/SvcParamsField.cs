@@ -87,6 +87,8 @@ internal sealed class SvcParamsField(SvcKey[] keys) : Field("parameters")
         var valueText = equals < 0 ? [] : word[(equals + 1)..];
         if (equals == word.Length - 1 && text.NextIsAttached)
             valueText = text.TakeString();
+        else if (equals >= 0 && form == SvcValue.Nothing)
+            throw Syntax.Error(word, "takes no value. Write the key alone.");
 
         value.Clear();
         _values.Parse(form, valueText, text.Origin, value);

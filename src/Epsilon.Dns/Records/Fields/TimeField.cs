@@ -8,13 +8,16 @@ internal sealed class TimeField(string title) : NumberField(title, 4)
 {
     private const int DateLength = 14;
 
-    public override void Format(ReadOnlySpan<byte> value, StringBuilder text) =>
-        text.Append(CultureInfo.InvariantCulture, $"{DateTime.UnixEpoch.AddSeconds(Numbers.Read(value)):yyyyMMddHHmmss}");
+    public override void Format(ReadOnlySpan<byte> value, StringBuilder text)
+    {
+        var time = DateTime.UnixEpoch.AddSeconds(Numbers.Read(value));
+        text.Append(CultureInfo.InvariantCulture, $"{time:yyyyMMddHHmmss}");
+    }
 
     protected override uint Read(ReadOnlySpan<byte> word) =>
-        (word.Length == DateLength ? TryReadDate(word, out var seconds) : Numbers.TryParse(word, uint.MaxValue, out seconds))
-            ? seconds
-            : throw Syntax.Expected(word, "a time. Write YYYYMMDDHHMMSS, or seconds since 1970");
+        word.Length == DateLength && TryReadDate(word, out var date) ? date
+        : word.Length < DateLength && Numbers.TryParse(word, uint.MaxValue, out var seconds) ? seconds
+        : throw Syntax.Expected(word, "a time. Write YYYYMMDDHHMMSS, or seconds since 1970");
 
     private static bool TryReadDate(ReadOnlySpan<byte> word, out uint seconds)
     {

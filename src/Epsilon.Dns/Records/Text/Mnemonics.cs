@@ -14,7 +14,7 @@ internal sealed class Mnemonics(params IEnumerable<(string Word, int Value)> wor
     /// <summary>The IANA mnemonics, and the shorter ones of BIND.</summary>
     public static Mnemonics Algorithms { get; } = new(
     [
-        .. Enum.GetValues<Algorithm>().Where(value => value != Algorithm.None).Select(value => ($"{value}", (int)value)),
+        .. Enum.GetValues<Algorithm>().Except([Algorithm.None]).Select(value => ($"{value}", (int)value)),
         ("DSA-NSEC3-SHA1", 6), ("RSASHA1-NSEC3-SHA1", 7), ("ECC-GOST", 12), ("ECDSA256", 13), ("ECDSA384", 14),
         ("SM2SM3", 17), ("ECC-GOST12", 23),
     ]);
@@ -60,7 +60,8 @@ internal sealed class Mnemonics(params IEnumerable<(string Word, int Value)> wor
     {
         value = 0;
         Span<char> chars = stackalloc char[MaxLength];
-        return word.Length <= MaxLength && _values.TryGetValue(chars[..Encoding.Latin1.GetChars(word, chars)], out value);
+        return word.Length <= MaxLength
+            && _values.TryGetValue(chars[..Encoding.Latin1.GetChars(word, chars)], out value);
     }
 
     /// <summary>Reads a number, or a word for one.</summary>

@@ -35,7 +35,7 @@ internal static class Numbers
                 || !TryParse(rest[..digits], uint.MaxValue, out var count) || (sum += count * unit) > uint.MaxValue)
             {
                 throw Syntax.Error(
-                    text, $"is not a time. Write up to {uint.MaxValue} seconds, as in 5400 or 1h30m (units: w d h m s).");
+                    text, $"is not a time of up to {uint.MaxValue} seconds, such as 5400 or 1h30m (w, d, h, m, s).");
             }
 
             rest = rest[(digits + 1)..];

@@ -11,6 +11,9 @@ internal sealed class Tokens
     /// <summary>What relative names lie below.</summary>
     public Name? Origin { get; set; }
 
+    /// <summary>What was accepted in this entry, but is probably a mistake.</summary>
+    public List<string> Warnings { get; } = [];
+
     public int Remaining => _count - _next;
 
     public bool AtEnd => _next == _count;
@@ -20,7 +23,11 @@ internal sealed class Tokens
     /// <summary>Whether a quoted string touches the word just taken, as in <c>alpn="h2"</c>.</summary>
     public bool NextIsAttached => NextIsQuoted && _next > 0 && _tokens[_next - 1].End + 1 == _tokens[_next].Start;
 
-    public void Reset(byte[] text) => (_text, _count, _next) = (text, 0, 0);
+    public void Reset(byte[] text)
+    {
+        (_text, _count, _next) = (text, 0, 0);
+        Warnings.Clear();
+    }
 
     public void Add(int start, int end, bool isQuoted)
     {
@@ -53,6 +60,17 @@ internal sealed class Tokens
         }
 
         return joined[..length];
+    }
+
+    public bool AnyContains(byte octet)
+    {
+        foreach (var token in _tokens.AsSpan(0, _count))
+        {
+            if (TextOf(token).Contains(octet))
+                return true;
+        }
+
+        return false;
     }
 
     public void ExpectEnd()
