@@ -39,6 +39,13 @@ public sealed class Diagnostics
 
     public void Warning(SourceLine where, string message) => Add(new(Severity.Warning, where, message));
 
+    /// <summary>Counts what another collector passed over, beyond its own cap.</summary>
+    public void CountUnkept(long errors, long warnings)
+    {
+        Errors += Math.Max(errors, 0);
+        Warnings += Math.Max(warnings, 0);
+    }
+
     public void Add(Diagnostic diagnostic)
     {
         if ((diagnostic.Severity == Severity.Error ? ++Errors : ++Warnings) <= Cap)

@@ -1,0 +1,127 @@
+using static System.Buffers.Binary.BinaryPrimitives;
+
+namespace Epsilon.Dns;
+
+/// <summary>A request, read in place. This is the one place where a client's octets are checked.</summary>
+public ref struct Query
+{
+    private const ushort ClassIn = 1;
+    private const ushort ClassAny = 255;
+
+    private ushort _class;
+
+    public ushort Id { get; private set; }
+
+    public HeaderFlags Flags { get; private set; }
+
+    /// <summary>Whether the rest of the message broke the format. What was read before the fault is kept.</summary>
+    public bool IsMalformed { get; private set; }
+
+    /// <summary>The question as it was sent, or nothing if there was not exactly one.</summary>
+    public ReadOnlySpan<byte> Question { get; private set; }
+
+    public readonly ReadOnlySpan<byte> Name => Question[..^4];
+
+    public RecordType Type { get; private set; }
+
+    public readonly bool IsInternetClass => _class is ClassIn or ClassAny;
+
+    public readonly bool IsStandardQuery => (Flags & HeaderFlags.Opcode) == 0;
+
+    public bool HasEdns { get; private set; }
+
+    public byte EdnsVersion { get; private set; }
+
+    /// <summary>The DO bit (RFC 3225).</summary>
+    public bool DnssecOk { get; private set; }
+
+    /// <summary>The largest datagram that the client takes: never under 512 (RFC 6891 6.2.3).</summary>
+    public int UdpSize { get; private set; }
+
+    /// <summary>Fails for what deserves no response at all: less than a header, or itself a response.</summary>
+    public static bool TryRead(ReadOnlySpan<byte> message, out Query query)
+    {
+        query = new Query { UdpSize = 512 };
+        if (message.Length < Header.Length)
+            return false;
+        query.Id = ReadUInt16BigEndian(message);
+        query.Flags = (HeaderFlags)ReadUInt16BigEndian(message[Header.FlagsAt..]);
+        if ((query.Flags & HeaderFlags.Response) != 0)
+            return false;
+        query.IsMalformed = !query.ReadSections(message) || query.Question.IsEmpty;
+        return true;
+    }
+
+    private bool ReadSections(ReadOnlySpan<byte> message)
+    {
+        var rest = message[Header.Length..];
+        var questions = ReadUInt16BigEndian(message[Header.QuestionCountAt..]);
+        if (questions > 1 || (questions == 1 && !ReadQuestion(ref rest)))
+            return false;
+        for (var section = Section.Answer; section <= Section.Additional; section++)
+        {
+            for (int count = ReadUInt16BigEndian(message[Header.CountAt(section)..]); count > 0; count--)
+            {
+                if (!ReadRecord(section, ref rest))
+                    return false;
+            }
+        }
+
+        return rest.IsEmpty;
+    }
+
+    private bool ReadQuestion(scoped ref ReadOnlySpan<byte> rest)
+    {
+        var length = WireName.Measure(rest);
+        if (length < 0 || rest.Length < length + 4)
+            return false;
+        Question = rest[..(length + 4)];
+        Type = (RecordType)ReadUInt16BigEndian(rest[length..]);
+        _class = ReadUInt16BigEndian(rest[(length + 2)..]);
+        rest = rest[Question.Length..];
+        return true;
+    }
+
+    private bool ReadRecord(Section section, scoped ref ReadOnlySpan<byte> rest)
+    {
+        var ownerLength = MeasureCompressed(rest);
+        if (ownerLength < 0 || rest.Length < ownerLength + 10)
+            return false;
+        var fields = rest[ownerLength..];
+        var end = 10 + ReadUInt16BigEndian(fields[8..]);
+        if (fields.Length < end)
+            return false;
+        rest = fields[end..];
+        return (RecordType)ReadUInt16BigEndian(fields) != RecordType.OPT
+            || (ReadOpt(fields[..end]) && section == Section.Additional && ownerLength == 1);
+    }
+
+    /// <summary>RFC 6891 6.1.1: at most one. Unknown options are passed over, but must be framed well.</summary>
+    private bool ReadOpt(scoped ReadOnlySpan<byte> fields)
+    {
+        if (HasEdns)
+            return false;
+        HasEdns = true;
+        UdpSize = Math.Max(UdpSize, ReadUInt16BigEndian(fields[2..]));
+        EdnsVersion = fields[5];
+        DnssecOk = fields[6] >= 0x80;
+        var at = 10;
+        while (at + 4 <= fields.Length)
+            at += 4 + ReadUInt16BigEndian(fields[(at + 2)..]);
+        return at == fields.Length || EdnsVersion > 0;
+    }
+
+    /// <summary>The octets that a name takes where it stands. Pointers are not followed, so they cannot loop.</summary>
+    private static int MeasureCompressed(ReadOnlySpan<byte> data)
+    {
+        for (var at = 0; at < Math.Min(data.Length, WireName.MaxLength); at += data[at] + 1)
+        {
+            if (data[at] == 0)
+                return at + 1;
+            if (data[at] > WireName.MaxLabelLength)
+                return data[at] >= 0xC0 ? at + 2 : -1;
+        }
+
+        return -1;
+    }
+}

@@ -1,0 +1,14 @@
+using System.Globalization;
+
+namespace Epsilon.Dns;
+
+/// <summary>A 32-bit number that wraps, as SOA serials and signature times do (RFC 1982).</summary>
+public readonly record struct Serial(uint Value)
+{
+    public Serial Next => new(unchecked(Value + 1));
+
+    /// <summary>RFC 1982 3.2. Of two numbers that are exactly half the range apart, neither is after the other.</summary>
+    public bool IsAfter(Serial other) => unchecked((int)(Value - other.Value)) > 0;
+
+    public override string ToString() => Value.ToString(CultureInfo.InvariantCulture);
+}
