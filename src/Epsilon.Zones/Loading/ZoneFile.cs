@@ -1,0 +1,158 @@
+using System.Collections;
+using Epsilon.Dns;
+
+namespace Epsilon.Zones;
+
+/// <summary>
+/// A master file, read into a snapshot that lasts until this is disposed. It remembers the line of each record, to
+/// say where a finding lies.
+/// </summary>
+public sealed class ZoneFile : IDisposable
+{
+    private readonly string _path;
+    private readonly Name _origin;
+    private readonly Diagnostics _diagnostics;
+    private readonly Workspace _workspace;
+    private readonly RecordSorter _sorter;
+    private readonly List<string> _files = [];
+    private readonly List<SourceStream> _streams = [];
+    private readonly BitArray _types = new(ushort.MaxValue + 1);
+    private ZoneVersion? _zone;
+
+    private ZoneFile(string path, Name origin, Diagnostics diagnostics, Workspace workspace)
+    {
+        (_path, _origin, _diagnostics, _workspace) = (path, origin.ToLower(), diagnostics, workspace);
+        _sorter = new RecordSorter(workspace.ScratchFolder);
+    }
+
+    /// <summary>The records that could be read. No zone rule has been applied to them.</summary>
+    public ZoneVersion Zone => _zone!;
+
+    /// <summary>The number of records read, repeated ones included.</summary>
+    public long Count { get; private set; }
+
+    /// <summary>The file, and then those that it includes.</summary>
+    public IReadOnlyList<SourceFile> Sources => [.. _streams.Select(stream => stream.Source).Distinct()];
+
+    /// <summary>Faults in the input go to <paramref name="diagnostics"/>.</summary>
+    /// <exception cref="IOException">The scratch folder is full, or cannot be written.</exception>
+    public static ZoneFile Read(string path, Name origin, Diagnostics diagnostics, Workspace workspace)
+    {
+        var file = new ZoneFile(path, origin, diagnostics, workspace);
+        try
+        {
+            file.Parse();
+            file.Pack();
+            return file;
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    public bool Holds(RecordType type) => _types[(int)type];
+
+    /// <summary>Adds findings to the diagnostics, each at the line of its record.</summary>
+    public void Report(Findings findings)
+    {
+        foreach (var diagnostic in FindingLocator.Locate(findings.Kept, _origin, _sorter, _files, _path))
+            _diagnostics.Add(diagnostic);
+        _diagnostics.CountUnkept(findings.Errors - Diagnostics.Cap, findings.Warnings - Diagnostics.Cap);
+    }
+
+    public void Dispose()
+    {
+        _sorter.Dispose();
+        _zone?.Snapshot.Release();
+    }
+
+    private void Parse()
+    {
+        var apex = _origin.ToKey();
+        var fileNumbers = new Dictionary<string, int>();
+        var (file, fileNumber) = ("", 0);
+        Span<byte> buffer = stackalloc byte[NameKey.MaxLength];
+        using var reader = new MasterFileReader(_path, _origin, _diagnostics, Open);
+        while (reader.Read(out var record))
+        {
+            var key = NameKey.FromWire(record.Owner, buffer);
+            if (!key.StartsWith(apex))
+            {
+                RejectOutsider(record, reader.Where);
+                continue;
+            }
+
+            if (!ReferenceEquals(file, reader.Where.File) && !fileNumbers.TryGetValue(file = reader.Where.File, out fileNumber))
+            {
+                fileNumbers[file] = fileNumber = _files.Count;
+                _files.Add(file);
+            }
+
+            _sorter.Add(key[apex.Length..], record, fileNumber, reader.Where.Line);
+            _types[(int)record.Type] = true;
+            if (Workspace.IsDue(++Count))
+                _workspace.Report("reading", _streams.Sum(stream => stream.Position), _streams.Sum(stream => stream.Length));
+        }
+    }
+
+    private SourceStream Open(string path)
+    {
+        _streams.Add(new SourceStream(path));
+        return _streams[^1];
+    }
+
+    /// <summary>BIND passes over such records with a warning. An SOA among them means that the origin is wrong.</summary>
+    private void RejectOutsider(in RecordView record, SourceLine where)
+    {
+        var owner = new Name(record.Owner);
+        if (record.Type == RecordType.SOA)
+            _diagnostics.Error(where, $"The SOA is for {owner}, but the zone is {_origin} Correct one of the two.");
+        else
+            _diagnostics.Warning(where, $"{owner} is outside the zone {_origin} Its record is not served.");
+    }
+
+    private void Pack()
+    {
+        using var writer = new SnapshotWriter(_origin, path: null, _workspace.ScratchFolder);
+        var (builder, owner, findings, done) = (new NodeBuilder(), new KeyBuffer(), new Findings(), 0L);
+        foreach (var reader in _sorter.Merge())
+        {
+            var record = reader.Current;
+            if (!record.Key.SequenceEqual(owner.Key))
+            {
+                PackNode(builder, owner.Key, writer, findings);
+                owner.Set(record.Key);
+            }
+
+            builder.Add(record.Type, record.Ttl, record.Data);
+            if (Workspace.IsDue(++done))
+                _workspace.Report("sorting", done, Count);
+        }
+
+        PackNode(builder, owner.Key, writer, findings);
+        _zone = new ZoneVersion(writer.Finish());
+        Report(findings);
+    }
+
+    private void PackNode(NodeBuilder builder, ReadOnlySpan<byte> key, SnapshotWriter writer, Findings findings)
+    {
+        var node = builder.Build(key);
+        writer.Add(node);
+        if (builder.Oversized is { } large)
+        {
+            var owner = Name.FromKey(key, _origin);
+            findings.Error(owner, large, $"{owner} has too much {large.ToText()} data. An RRset may take "
+                + $"{RRset.MaxWireLength} octets of a message, and one name {NodeBuilder.MaxWireLength}. Spread it over more names.");
+        }
+        else if (builder.MixedTtls is { } mixed)
+        {
+            var owner = Name.FromKey(key, _origin);
+            findings.Warning(owner, mixed, $"The {mixed.ToText()} records of {owner} differ in TTL (RFC 2181 5.2). "
+                + "All are served with the TTL of the first.");
+        }
+
+        builder.Clear();
+    }
+}

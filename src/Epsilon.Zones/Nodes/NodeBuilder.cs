@@ -1,0 +1,122 @@
+using System.Buffers;
+using System.Runtime.InteropServices;
+using Epsilon.Dns;
+using static System.Buffers.Binary.BinaryPrimitives;
+
+namespace Epsilon.Zones;
+
+/// <summary>Packs the records of one name, given in canonical form and any order, into a node. It can be reused.</summary>
+public sealed class NodeBuilder
+{
+    /// <summary>The most that all the records of one name may take in messages.</summary>
+    public const int MaxWireLength = 4 << 20;
+
+    private const int RecordOverhead = 12;
+
+    private readonly List<Entry> _entries = [];
+    private readonly ArrayBufferWriter<byte> _data = new();
+    private readonly ArrayBufferWriter<byte> _body = new();
+    private readonly Comparison<Entry> _canonicalOrder;
+
+    public NodeBuilder() => _canonicalOrder = Compare;
+
+    /// <summary>A type whose records, in the node last built, had several TTLs. The one added first holds.</summary>
+    public RecordType? MixedTtls { get; private set; }
+
+    /// <summary>A type that was left out of the node last built, or cut short, for being over a limit.</summary>
+    public RecordType? Oversized { get; private set; }
+
+    public void Clear()
+    {
+        _entries.Clear();
+        _data.ResetWrittenCount();
+        MixedTtls = Oversized = null;
+    }
+
+    public void Add(RecordType type, uint ttl, ReadOnlySpan<byte> data)
+    {
+        if (_data.WrittenCount + (_entries.Count * RecordOverhead) > MaxWireLength)
+        {
+            Oversized = type;
+            return;
+        }
+
+        var set = ((uint)type << 16) | (type == RecordType.RRSIG ? ReadUInt16BigEndian(data) : 0u);
+        _entries.Add(new Entry(set, ttl, _entries.Count, _data.WrittenCount, data.Length));
+        _data.Write(data);
+    }
+
+    public void Add(RRset set)
+    {
+        foreach (var data in set)
+            Add(set.Type, set.Ttl, data);
+    }
+
+    /// <summary>The node is good until the next one is built. Repeated records count once (RFC 2181 5).</summary>
+    public Node Build(ReadOnlySpan<byte> key)
+    {
+        var entries = CollectionsMarshal.AsSpan(_entries);
+        entries.Sort(_canonicalOrder);
+        _body.ResetWrittenCount();
+        var flags = NodeFlags.None;
+        while (!entries.IsEmpty)
+        {
+            var count = 1;
+            while (count < entries.Length && entries[count].Set == entries[0].Set)
+                count++;
+            if (TryPack(entries[..count]))
+                flags |= FlagOf(entries[0].Type);
+            else
+                Oversized = entries[0].Type;
+            entries = entries[count..];
+        }
+
+        return new Node(key, flags, _body.WrittenSpan);
+    }
+
+    private bool TryPack(ReadOnlySpan<Entry> set)
+    {
+        var packed = _body.GetSpan(RRset.HeaderLength + (2 * set.Length) + Math.Min(_data.WrittenCount, ushort.MaxValue));
+        var (length, wireLength, earliest) = (RRset.HeaderLength, 0, set[0]);
+        for (var i = 0; i < set.Length; i++)
+        {
+            if (set[i].Ttl != earliest.Ttl)
+                MixedTtls = earliest.Type;
+            if (set[i].Order < earliest.Order)
+                earliest = set[i];
+            var data = DataOf(set[i]);
+            if (i > 0 && data.SequenceEqual(DataOf(set[i - 1])))
+                continue;
+            if ((wireLength += RecordOverhead + data.Length) > RRset.MaxWireLength)
+                return false;
+            WriteUInt16BigEndian(packed[length..], (ushort)data.Length);
+            data.CopyTo(packed[(length + 2)..]);
+            length += 2 + data.Length;
+        }
+
+        WriteUInt16LittleEndian(packed, (ushort)(length - RRset.HeaderLength));
+        WriteUInt16LittleEndian(packed[2..], (ushort)earliest.Type);
+        WriteUInt32LittleEndian(packed[4..], earliest.Ttl);
+        _body.Advance(length);
+        return true;
+    }
+
+    private static NodeFlags FlagOf(RecordType type) => type switch
+    {
+        RecordType.NS => NodeFlags.Ns,
+        RecordType.DNAME => NodeFlags.Dname,
+        RecordType.CNAME => NodeFlags.Cname,
+        _ => NodeFlags.None,
+    };
+
+    private ReadOnlySpan<byte> DataOf(in Entry entry) => _data.WrittenSpan.Slice(entry.Start, entry.Length);
+
+    private int Compare(Entry left, Entry right) =>
+        left.Set != right.Set ? left.Set.CompareTo(right.Set) : DataOf(left).SequenceCompareTo(DataOf(right));
+
+    /// <param name="Set">The type, and below it the type that a signature covers.</param>
+    private readonly record struct Entry(uint Set, uint Ttl, int Order, int Start, int Length)
+    {
+        public RecordType Type => (RecordType)(Set >> 16);
+    }
+}

@@ -1,0 +1,39 @@
+using System.IO.Hashing;
+using static System.Buffers.Binary.BinaryPrimitives;
+
+namespace Epsilon.Zones;
+
+/// <summary>
+/// Finds a node by its exact name, with linear probing. A slot is zero, or a node's offset above 16 bits of its hash,
+/// which spare a visit to nearly every other node on the way.
+/// </summary>
+internal readonly struct HashIndex(Region region, SnapshotLayout layout)
+{
+    /// <summary>The offset of the node, or zero.</summary>
+    public long Find(ReadOnlySpan<byte> key)
+    {
+        var hash = XxHash3.HashToUInt64(key, layout.Seed);
+        for (var slot = Home(hash); ; slot = After(slot))
+        {
+            var entry = ReadUInt64LittleEndian(Slot(slot));
+            var offset = (long)(entry >> 16);
+            if (entry == 0 || ((ushort)entry == (ushort)hash && PackedNode.KeyAt(region, offset).SequenceEqual(key)))
+                return offset;
+        }
+    }
+
+    public void Add(ReadOnlySpan<byte> key, long offset)
+    {
+        var hash = XxHash3.HashToUInt64(key, layout.Seed);
+        var slot = Home(hash);
+        while (ReadUInt64LittleEndian(Slot(slot)) != 0)
+            slot = After(slot);
+        WriteUInt64LittleEndian(Slot(slot), ((ulong)offset << 16) | (ushort)hash);
+    }
+
+    private long Home(ulong hash) => (long)Math.BigMul(hash, (ulong)layout.Slots, out _);
+
+    private long After(long slot) => slot + 1 == layout.Slots ? 0 : slot + 1;
+
+    private Span<byte> Slot(long slot) => region.From(layout.HashIndexStart + (slot * sizeof(long)));
+}

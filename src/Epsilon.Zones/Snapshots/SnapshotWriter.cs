@@ -1,0 +1,100 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using Epsilon.Dns;
+
+namespace Epsilon.Zones;
+
+/// <summary>Streams nodes, in canonical order, into a new snapshot. Its memory does not grow with the zone.</summary>
+public sealed class SnapshotWriter : IDisposable
+{
+    private readonly Name _origin;
+    private readonly SnapshotOutput _output;
+    private readonly SharedRRsets _shared = new();
+    private readonly ArrayBufferWriter<byte> _body = new();
+    private readonly List<(ulong Hash, int At)> _firstSeen = [];
+    private readonly KeyBuffer _last = new();
+    private long _nodes;
+    private long _records;
+
+    /// <param name="path">Where the snapshot goes if it outgrows the heap. Null keeps it in an unnamed file.</param>
+    public SnapshotWriter(Name origin, string? path, string? scratchFolder = null)
+    {
+        _origin = origin;
+        _output = new SnapshotOutput(path, scratchFolder);
+        _output.AppendZeros(SnapshotLayout.HeaderLength(origin));
+    }
+
+    /// <summary>Adds a node, and before it the empty non-terminals that it implies.</summary>
+    public void Add(Node node)
+    {
+        if (_nodes == 0 && !node.IsApex)
+            Write(default);
+        if (_nodes > 0 && node.Key.SequenceCompareTo(_last.Key) <= 0)
+            throw new InvalidOperationException("Nodes are added in canonical order.");
+
+        var known = node.Key[..node.Key.CommonPrefixLength(_last.Key)].LastIndexOf((byte)0) + 1;
+        while (!node.IsApex && (known = NameKey.StepDown(node.Key, known).Length) < node.Key.Length)
+            Write(new Node(node.Key[..known], NodeFlags.None, []));
+        Write(node);
+        _last.Set(node.Key);
+    }
+
+    public Snapshot Finish()
+    {
+        if (_nodes == 0)
+            Write(default);
+        var layout = new SnapshotLayout(_origin, _nodes, _records, _output.Length, Random.Shared.NextInt64());
+        _output.AppendZeros(layout.Length - _output.Length);
+        var region = _output.Finish();
+        layout.Write(region.From(0));
+
+        var (byHash, byOrder) = (new HashIndex(region, layout), new OrderedIndex(region, layout));
+        for (long at = layout.NodesStart, ordinal = 0; at < layout.NodesEnd; ordinal++)
+        {
+            byHash.Add(PackedNode.Read(region, at, out var next).Key, at);
+            byOrder.Add(ordinal, at);
+            at = next;
+        }
+
+        Checksums.Write(region, layout.ChecksumsStart);
+        return new Snapshot(region, layout);
+    }
+
+    /// <summary>Removes what was written, unless it was finished.</summary>
+    public void Dispose() => _output.Dispose();
+
+    private void Write(Node node)
+    {
+        _body.ResetWrittenCount();
+        _firstSeen.Clear();
+        foreach (var set in node)
+            AddToBody(set);
+
+        Span<byte> head = stackalloc byte[PackedNode.MaxHeadLength];
+        _output.Append(head[..PackedNode.WriteHead(node.Key, node.Flags, _body.WrittenCount, head)]);
+        foreach (var (hash, at) in _firstSeen)
+            _shared.Add(hash, new RRset(_body.WrittenSpan[at..]), _output.Length + at);
+        _output.Append(_body.WrittenSpan);
+        _nodes++;
+    }
+
+    private void AddToBody(RRset set)
+    {
+        foreach (var _ in set)
+            _records++;
+
+        if (SharedRRsets.MayRepeat(set.Type))
+        {
+            if (_shared.TryFind(set, out var hash, out var offset))
+            {
+                BinaryPrimitives.WriteInt64LittleEndian(_body.GetSpan(sizeof(long)), offset << 16);
+                _body.Advance(sizeof(long));
+                return;
+            }
+
+            _firstSeen.Add((hash, _body.WrittenCount));
+        }
+
+        _body.Write(set.Packed);
+    }
+}

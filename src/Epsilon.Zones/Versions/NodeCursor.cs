@@ -1,0 +1,50 @@
+namespace Epsilon.Zones;
+
+/// <summary>Walks a version's snapshot and overlay side by side, in canonical order.</summary>
+public sealed class NodeCursor
+{
+    private readonly ZoneVersion _version;
+    private long _nextPacked;
+    private Overlay? _nextChanged;
+    private long _packed;
+    private Overlay? _changed;
+
+    internal NodeCursor(ZoneVersion version, ReadOnlySpan<byte> from)
+    {
+        _version = version;
+        _nextPacked = version.Snapshot.Seek(from);
+        _nextChanged = Overlay.Find(version.Overlay, from) ?? Overlay.FindAfter(version.Overlay, from);
+    }
+
+    public Node Current => _changed is null ? _version.Snapshot.NodeAt(_packed, out _) : _changed.Node;
+
+    public NodeCursor GetEnumerator() => this;
+
+    public bool MoveNext()
+    {
+        while (_nextPacked < _version.Snapshot.End || _nextChanged is not null)
+        {
+            Step();
+            if (_changed is not { IsRemoved: true })
+                return true;
+        }
+
+        return false;
+    }
+
+    private void Step()
+    {
+        var order = 1;
+        if (_nextPacked < _version.Snapshot.End)
+        {
+            var key = _version.Snapshot.NodeAt(_nextPacked, out var after).Key;
+            order = _nextChanged is null ? -1 : key.SequenceCompareTo(_nextChanged.Key);
+            if (order <= 0)
+                (_packed, _nextPacked) = (_nextPacked, after);
+        }
+
+        _changed = order < 0 ? null : _nextChanged;
+        if (_changed is not null)
+            _nextChanged = Overlay.FindAfter(_version.Overlay, _changed.Key);
+    }
+}
