@@ -1,0 +1,49 @@
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>What a zone has to say about one of its names.</summary>
+internal enum Authority
+{
+    Full,
+
+    /// <summary>The parent's side of a zone cut.</summary>
+    Delegation,
+
+    /// <summary>Glue, or other data below a delegation or a DNAME.</summary>
+    None,
+}
+
+internal static class AuthorityExtensions
+{
+    /// <summary>RFC 4035 2.2: authoritative RRsets are signed, and at a cut those are the DS and the NSEC.</summary>
+    public static bool Signs(this Authority authority, RecordType type) => authority switch
+    {
+        Authority.Full => type != RecordType.RRSIG,
+        Authority.Delegation => type is RecordType.DS or RecordType.NSEC,
+        _ => false,
+    };
+
+    public static Authority AuthorityOver(this ZoneVersion zone, Node node) =>
+        new Lookup(zone, node.Key).Match != Match.Exact ? Authority.None
+        : node.IsDelegation ? Authority.Delegation
+        : Authority.Full;
+}
+
+/// <summary>Tells the authority over each node of a walk in canonical order from the apex, without lookups.</summary>
+internal sealed class AuthorityTracker
+{
+    private readonly KeyBuffer _occluder = new();
+    private bool _isOccluding;
+
+    public Authority Visit(Node node)
+    {
+        if (_isOccluding && node.Key.StartsWith(_occluder.Key))
+            return Authority.None;
+        _isOccluding = node.Occludes;
+        if (_isOccluding)
+            _occluder.Set(node.Key);
+        return node.IsDelegation ? Authority.Delegation : Authority.Full;
+    }
+}

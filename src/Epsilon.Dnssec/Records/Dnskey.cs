@@ -1,0 +1,42 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using Epsilon.Dns;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>The data of a DNSKEY record (RFC 4034 2.1), read in place.</summary>
+public readonly ref struct Dnskey(ReadOnlySpan<byte> data)
+{
+    public const ushort ZoneKeyFlag = 0x0100;
+    public const ushort SecureEntryPointFlag = 0x0001;
+
+    private const byte Protocol = 3;
+    private const byte Sha256Digest = 2;
+
+    public ReadOnlySpan<byte> Data { get; } = data;
+
+    public Algorithm Algorithm => (Algorithm)Data[3];
+
+    /// <summary>RFC 4034 appendix B.</summary>
+    public ushort Tag
+    {
+        get
+        {
+            var sum = 0u;
+            for (var i = 0; i < Data.Length; i++)
+                sum += (uint)(i % 2 == 0 ? Data[i] << 8 : Data[i]);
+            return (ushort)(sum + (sum >> 16));
+        }
+    }
+
+    public static byte[] Create(ushort flags, Algorithm algorithm, ReadOnlySpan<byte> publicKey) =>
+        [(byte)(flags >> 8), (byte)flags, Protocol, (byte)algorithm, .. publicKey];
+
+    /// <summary>The data of the DS record that points at this key, with SHA-256 (RFC 4034 5.1.4, RFC 4509).</summary>
+    public byte[] ToDs(Name owner)
+    {
+        byte[] ds = [0, 0, (byte)Algorithm, Sha256Digest, .. SHA256.HashData([.. owner.ToLower().Wire, .. Data])];
+        BinaryPrimitives.WriteUInt16BigEndian(ds, Tag);
+        return ds;
+    }
+}

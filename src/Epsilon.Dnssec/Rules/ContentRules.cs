@@ -1,0 +1,48 @@
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>Which records may stand at which names, signed or not.</summary>
+internal static class ContentRules
+{
+    public static void Check(ZoneVersion zone, Node node, Authority authority, Findings findings)
+    {
+        if (node.IsApex)
+            CheckApex(zone.Origin, node, findings);
+        foreach (var set in node)
+        {
+            if (FaultOf(set, node, authority) is { } fault)
+            {
+                var owner = zone.NameOf(node.Key);
+                findings.Error(owner, set.Type, $"{owner} {fault}");
+            }
+        }
+    }
+
+    private static void CheckApex(Name origin, Node apex, Findings findings)
+    {
+        if (!apex.Has(RecordType.SOA))
+            findings.Error(origin, RecordType.SOA, $"{origin} has no SOA record. Add one, or correct the zone's origin.");
+        if (!apex.Has(RecordType.NS))
+            findings.Error(origin, RecordType.NS, $"{origin} has no NS records (RFC 1034 4.2.1). Add its name servers.");
+    }
+
+    private static string? FaultOf(RRset set, Node node, Authority authority) => set.Type switch
+    {
+        RecordType.SOA when !node.IsApex =>
+            "has an SOA record, but is not the apex. Put that zone in a file of its own.",
+        RecordType.SOA or RecordType.CNAME or RecordType.DNAME when set.HasSeveral =>
+            $"has more than one {set.Type.ToText()} record. Keep one.",
+        RecordType.DS when node.IsApex =>
+            "has a DS record at the apex (RFC 4035 2.4). It belongs in the parent zone.",
+        RecordType.DS when authority == Authority.Full =>
+            "has a DS record, but is not a delegation (RFC 3658 2.2). Add its NS records, or remove the DS.",
+        RecordType.NS when node.IsDelegation && node.Key.EndsWith(NameKey.WildcardLabel) && NameKey.Parent(node.Key).Length + 2 == node.Key.Length =>
+            "is a wildcard with NS records, which has no defined meaning (RFC 4592 4.2). Delegate each name.",
+        RecordType.CNAME or RecordType.RRSIG or RecordType.NSEC or RecordType.KEY => null,
+        _ when node.HasCname =>
+            $"has a CNAME record, and also {set.Type.ToText()} (RFC 2181 10.1). Keep one of the two.",
+        _ => null,
+    };
+}

@@ -1,0 +1,50 @@
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+public readonly record struct RRsetId(Name Owner, RecordType Type)
+{
+    /// <summary>The owner's node, which is empty if it has none.</summary>
+    internal Node In(ZoneVersion zone) => zone.TryFind(Owner.ToKey(zone.Origin), out var node) ? node : default;
+}
+
+/// <summary>Finds the stored signatures that are due to be replaced.</summary>
+public static class Renewals
+{
+    /// <summary>When the first signature is due, or null in a zone without any.</summary>
+    public static DateTimeOffset? Next(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now)
+    {
+        DateTimeOffset? first = null;
+        foreach (var node in zone)
+        {
+            foreach (var set in node)
+            {
+                if (set.Type == RecordType.RRSIG && policy.RenewalOf(new Rrsig(set.First), now) is var due && !(first <= due))
+                    first = due;
+            }
+        }
+
+        return first;
+    }
+
+    /// <summary>
+    /// The RRsets that are due now, and those that soon will be: taking a twentieth of the jitter at a time keeps a
+    /// large zone from a new serial every second.
+    /// </summary>
+    public static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now)
+    {
+        var (horizon, due) = (now + (policy.Jitter / 20), new Queue<RRsetId>());
+        for (var cursor = zone.From([]); cursor.MoveNext();)
+        {
+            foreach (var set in cursor.Current)
+            {
+                if (set.Type == RecordType.RRSIG && policy.RenewalOf(new Rrsig(set.First), now) <= horizon)
+                    due.Enqueue(new RRsetId(zone.NameOf(cursor.Current.Key), set.Covered));
+            }
+
+            while (due.TryDequeue(out var id))
+                yield return id;
+        }
+    }
+}

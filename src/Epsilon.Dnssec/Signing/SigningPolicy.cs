@@ -1,0 +1,26 @@
+namespace Epsilon.Dnssec;
+
+/// <summary>How long signatures last, and when they are replaced (RFC 6781 4.4).</summary>
+/// <param name="Validity">Of a stored signature, before jitter.</param>
+/// <param name="Jitter">Up to this much is taken off each, so that renewals spread out.</param>
+/// <param name="RenewBefore">A stored signature is replaced when it has this long left.</param>
+/// <param name="DenialValidity">Of a signature made on demand, on top of its TTL. It is reused for half of this.</param>
+/// <param name="Backdating">How long before it is made a signature counts, for validators with slow clocks.</param>
+/// <param name="DnskeyTtl">In seconds, unless the zone has DNSKEY records of its own.</param>
+public sealed record SigningPolicy(
+    TimeSpan Validity, TimeSpan Jitter, TimeSpan RenewBefore, TimeSpan DenialValidity, TimeSpan Backdating, uint DnskeyTtl)
+{
+    internal Lifetime ForStored(DateTimeOffset now) =>
+        new(now - Backdating, now + Validity - (Jitter * Random.Shared.NextDouble()));
+
+    internal Lifetime ForDenial(DateTimeOffset now, uint ttl) =>
+        new(now - Backdating, now + DenialValidity + TimeSpan.FromSeconds(Math.Min(ttl, Validity.TotalSeconds)));
+
+    /// <summary>
+    /// When a signature should be replaced. One that is not valid yet was made by a clock that was ahead, and is due.
+    /// </summary>
+    internal DateTimeOffset RenewalOf(Rrsig signature, DateTimeOffset now) =>
+        signature.Inception(now) > now ? DateTimeOffset.UnixEpoch : signature.Expiration(now) - RenewBefore;
+}
+
+internal readonly record struct Lifetime(DateTimeOffset Inception, DateTimeOffset Expiration);

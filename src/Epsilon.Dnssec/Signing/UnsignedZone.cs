@@ -1,0 +1,68 @@
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>Takes out of a file what an earlier signer put in, and would be false under ours.</summary>
+public static class UnsignedZone
+{
+    private static readonly RecordType[] SignerMade = [RecordType.RRSIG, RecordType.NSEC, RecordType.NSEC3, RecordType.NSEC3PARAM];
+
+    /// <summary>Each kind of record that is left out gets a warning.</summary>
+    public static ZoneVersion From(ZoneFile file, SigningMode mode, Algorithm algorithm, Workspace workspace)
+    {
+        var findings = new Findings();
+        var zone = file.Zone;
+        if (SignerMade.Where(file.Holds).ToArray() is [var first, ..] found)
+        {
+            findings.Warning(zone.Origin, first, $"The file's {string.Join(" and ", found)} records are left out in the mode {mode.ToText()}.");
+            zone = Without(zone, workspace);
+        }
+
+        if (mode.UsesKeys())
+            zone = zone.Apply(new Changeset([.. FalseAtApex(zone, algorithm, file.Holds(RecordType.RRSIG), findings)], []));
+        file.Report(findings);
+        return zone;
+    }
+
+    private static ZoneVersion Without(ZoneVersion zone, Workspace workspace)
+    {
+        using var output = new SnapshotWriter(zone.Origin, path: null, workspace.ScratchFolder);
+        var builder = new NodeBuilder();
+        foreach (var node in zone)
+        {
+            workspace.Cancellation.ThrowIfCancellationRequested();
+            builder.Clear();
+            foreach (var set in node)
+            {
+                if (!SignerMade.Contains(set.Type))
+                    builder.Add(set);
+            }
+
+            if (builder.Build(node.Key) is { IsEmpty: false } kept)
+                output.Add(kept);
+        }
+
+        return new ZoneVersion(output.Finish());
+    }
+
+    private static List<ResourceRecord> FalseAtApex(ZoneVersion zone, Algorithm algorithm, bool wasSigned, Findings findings)
+    {
+        List<ResourceRecord> dropped = [];
+        Drop(RecordType.ZONEMD, _ => true, "signing changes what it is a digest of");
+        Drop(RecordType.DNSKEY, key => new Dnskey(key.Data.Span).Algorithm != algorithm,
+            $"every algorithm of a zone must sign all of it (RFC 4035 2.2), and Epsilon signs with {algorithm}");
+        Drop(RecordType.CDS, _ => wasSigned, "it names the keys of the earlier signer");
+        Drop(RecordType.CDNSKEY, _ => wasSigned, "it names the keys of the earlier signer");
+        return dropped;
+
+        void Drop(RecordType type, Predicate<ResourceRecord> isFalse, string reason)
+        {
+            foreach (var record in zone.Apex.Find(type).ToRecords(zone.Origin).FindAll(isFalse))
+            {
+                findings.Warning(zone.Origin, type, $"This {type.ToText()} record is left out: {reason}.", record.Data.ToArray());
+                dropped.Add(record);
+            }
+        }
+    }
+}
