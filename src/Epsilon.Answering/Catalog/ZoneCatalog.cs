@@ -1,0 +1,65 @@
+using System.Collections.Concurrent;
+using Epsilon.Dns;
+
+namespace Epsilon.Answering;
+
+/// <summary>The zones in service. One thread at a time writes; readers take no lock and allocate nothing.</summary>
+public sealed class ZoneCatalog
+{
+    private readonly ConcurrentDictionary<byte[], ServedZone?> _zones = new(new KeyComparer());
+    private readonly ConcurrentDictionary<byte[], ServedZone?>.AlternateLookup<ReadOnlySpan<byte>> _bySpan;
+
+    // Most ancestors of a query's name have a length that no origin has, and need no hashing.
+    private readonly bool[] _lengthsInUse = new bool[NameKey.MaxLength + 1];
+
+    public ZoneCatalog() => _bySpan = _zones.GetAlternateLookup<ReadOnlySpan<byte>>();
+
+    /// <summary>Whether every zone that is expected has a version.</summary>
+    public bool IsComplete => _zones.All(entry => entry.Value is not null);
+
+    public ServedZone? this[Name origin] => _zones.GetValueOrDefault(origin.ToKey());
+
+    /// <summary>Claims a zone that has no version yet, so that its names are neither refused nor denied by a parent.</summary>
+    public void Expect(Name origin) => _zones.TryAdd(Register(origin), null);
+
+    public void Put(ServedZone zone) => _zones[Register(zone.Origin)] = zone;
+
+    /// <summary>Finds the nearest zone at or above a name (RFC 1034 4.3.2 step 2). It is null while only expected.</summary>
+    internal bool TryFindNearest(ReadOnlySpan<byte> key, out ServedZone? zone)
+    {
+        zone = null;
+        while (!(_lengthsInUse[key.Length] && _bySpan.TryGetValue(key, out zone)))
+        {
+            if (key.IsEmpty)
+                return false;
+            key = NameKey.Parent(key);
+        }
+
+        return true;
+    }
+
+    private byte[] Register(Name origin)
+    {
+        var key = origin.ToKey();
+        _lengthsInUse[key.Length] = true;
+        return key;
+    }
+
+    private sealed class KeyComparer : IEqualityComparer<byte[]>, IAlternateEqualityComparer<ReadOnlySpan<byte>, byte[]>
+    {
+        public bool Equals(byte[]? x, byte[]? y) => x.AsSpan().SequenceEqual(y);
+
+        public bool Equals(ReadOnlySpan<byte> alternate, byte[] other) => alternate.SequenceEqual(other);
+
+        public int GetHashCode(byte[] obj) => GetHashCode(obj.AsSpan());
+
+        public int GetHashCode(ReadOnlySpan<byte> alternate)
+        {
+            var hash = new HashCode();
+            hash.AddBytes(alternate);
+            return hash.ToHashCode();
+        }
+
+        public byte[] Create(ReadOnlySpan<byte> alternate) => alternate.ToArray();
+    }
+}

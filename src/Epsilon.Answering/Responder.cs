@@ -1,0 +1,81 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Answering;
+
+/// <summary>
+/// Turns a query into a response, with no I/O. It is for one thread at a time, and allocates nothing unless a
+/// signature is missing.
+/// </summary>
+/// <param name="udpSize">The largest response over UDP, whatever the client would take.</param>
+public sealed class Responder(ZoneCatalog catalog, SignatureCache cache, TimeProvider time, int udpSize)
+{
+    private readonly Chain _chain = new();
+    private readonly OnDemandDenial _denial = new(cache, time);
+
+    /// <summary>The signatures that the last query lacked. If there are any, it has no response yet.</summary>
+    public IReadOnlyList<DenialRequest> Wanted => _denial.Wanted;
+
+    /// <summary>Writes the response and returns its length, which is zero if there is none.</summary>
+    /// <param name="delivered">What was signed after an earlier try at this query.</param>
+    public int Respond(
+        ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, IReadOnlyList<SignedNsec>? delivered = null)
+    {
+        _denial.Begin(delivered ?? []);
+        if (!Query.TryRead(message, out var query))
+            return 0;
+        var writer = Start(query, transport, buffer);
+        if (Screening.TryReject(query, ref writer, out var length))
+            return length;
+        if (!catalog.TrySelect(query.Name, query.Type, out var zone))
+            return writer.Fail(Rcode.Refused, ExtendedError.NotAuthoritative, []);
+        if (zone is null)
+            return writer.Fail(Rcode.ServFail, ExtendedError.NotReady, "the zone is not loaded"u8);
+
+        var response = new Response(writer, zone, query.DnssecOk, _denial);
+        length = response.Finish(Resolve(query, ref response), transport);
+        GC.KeepAlive(zone);
+        return Wanted.Count > 0 ? 0 : length;
+    }
+
+    /// <summary>
+    /// Answers a query for which no signature can be had, and never with an unsigned denial. Over UDP that is TC, since
+    /// a flood from forged addresses cannot come back by TCP.
+    /// </summary>
+    public int GiveUp(ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, ReadOnlySpan<byte> reason)
+    {
+        if (transport == Transport.Tcp || !Query.TryRead(message, out var query))
+            return Fail(message, transport, buffer, reason);
+        var writer = Start(query, transport, buffer);
+        writer.Flags |= HeaderFlags.Truncated;
+        return writer.Finish(Rcode.NoError);
+    }
+
+    /// <summary>Writes a SERVFAIL with the reason, and returns its length.</summary>
+    public int Fail(ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, ReadOnlySpan<byte> reason) =>
+        Query.TryRead(message, out var query) ? Start(query, transport, buffer).Fail(Rcode.ServFail, ExtendedError.Other, reason) : 0;
+
+    private ResponseWriter Start(scoped in Query query, Transport transport, Span<byte> buffer)
+    {
+        var limit = transport == Transport.Udp ? Math.Min(query.UdpSize, udpSize) : ushort.MaxValue;
+        return new ResponseWriter(query, buffer[..Math.Min(limit, buffer.Length)], udpSize);
+    }
+
+    private Rcode Resolve(scoped in Query query, ref Response response)
+    {
+        _chain.Start(query.Name, response.Zone.Origin);
+        var outcome = AnswerStage.Write(_chain, query.Type, ref response, out var node);
+        AuthorityStage.Write(_chain, outcome, node, ref response);
+        AdditionalStage.Write(_chain, outcome, node, query.Type, ref response);
+
+        // RFC 6604 2 and 3: AA speaks for the first name of a chain, and the code for the last.
+        if (outcome != Outcome.Referral || _chain.Links.Length > 1)
+            response.Set(HeaderFlags.Authoritative);
+        return outcome switch
+        {
+            Outcome.NameError => Rcode.NXDomain,
+            Outcome.Overlong => Rcode.YXDomain,
+            _ => Rcode.NoError,
+        };
+    }
+}

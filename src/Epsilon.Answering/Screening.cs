@@ -1,0 +1,23 @@
+using Epsilon.Dns;
+
+namespace Epsilon.Answering;
+
+/// <summary>Turns away the requests that no zone has to be looked at for.</summary>
+internal static class Screening
+{
+    public static bool TryReject(scoped in Query query, ref ResponseWriter writer, out int length)
+    {
+        length = query switch
+        {
+            { IsStandardQuery: false } => writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
+            { IsMalformed: true } => writer.Finish(Rcode.FormErr),
+            { EdnsVersion: > 0 } => writer.Finish(Rcode.BadVers),
+            { IsInternetClass: false } => writer.Fail(Rcode.Refused, ExtendedError.NotSupported, "only class IN is served"u8),
+            { Type: RecordType.OPT or RecordType.TSIG } => writer.Finish(Rcode.FormErr),
+            { Type: RecordType.AXFR or RecordType.IXFR } => writer.Fail(Rcode.Refused, ExtendedError.Prohibited, []),
+            { Type: RecordType.TKEY or RecordType.MAILA or RecordType.MAILB } => writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
+            _ => 0,
+        };
+        return length > 0;
+    }
+}

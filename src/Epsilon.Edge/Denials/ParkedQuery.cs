@@ -1,0 +1,39 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Edge.Transports;
+
+namespace Epsilon.Edge.Denials;
+
+/// <summary>A query that waits for signatures. Once it has been handed to the waiting room, only that touches it.</summary>
+internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPath path)
+{
+    public byte[] Message => message;
+
+    public Transport Transport => transport;
+
+    /// <summary>Null once the query has had its response.</summary>
+    public IReturnPath? Path { get; set; } = path;
+
+    public List<SignedNsec> Delivered { get; } = new(1);
+
+    /// <summary>How many of its signatures are still to come.</summary>
+    public int Outstanding { get; set; }
+
+    /// <summary>How often it has waited. It waits again when the zone has changed meanwhile.</summary>
+    public int Rounds { get; set; }
+
+    /// <summary>A <see cref="TimeProvider"/> timestamp.</summary>
+    public long Arrived { get; set; }
+}
+
+/// <summary>Counts parked queries from the moment they leave a socket, which bounds the mailbox on the way too.</summary>
+internal sealed class Seats(int capacity)
+{
+    private int _taken;
+
+    public bool AreFull => Volatile.Read(ref _taken) >= capacity;
+
+    public void Take() => Interlocked.Increment(ref _taken);
+
+    public void Release() => Interlocked.Decrement(ref _taken);
+}

@@ -1,0 +1,47 @@
+using Akka.Actor;
+using Epsilon.Answering;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Replication;
+
+/// <summary>
+/// The only writer of a catalog. It checks each version and swaps it in whole, or keeps the last good one
+/// (RFC 4035 3.1.5).
+/// </summary>
+public sealed class ReplicaActor : ReceiveActor
+{
+    private readonly ZoneCatalog _catalog;
+
+    public ReplicaActor(ZoneCatalog catalog)
+    {
+        _catalog = catalog;
+        Receive<ExpectZone>(expect => catalog.Expect(expect.Origin));
+        Receive<OfferVersion>(Consider);
+    }
+
+    public static Props Props(ZoneCatalog catalog) => Akka.Actor.Props.Create(() => new ReplicaActor(catalog));
+
+    private void Consider(OfferVersion offer)
+    {
+        if (FaultOf(offer, _catalog[offer.Zone.Origin]) is { } fault)
+        {
+            Sender.Tell(new VersionRejected(fault));
+            return;
+        }
+
+        _catalog.Put(offer.Zone);
+        Sender.Tell(new VersionAccepted());
+    }
+
+    private static string? FaultOf(OfferVersion offer, ServedZone? held)
+    {
+        var zone = offer.Zone;
+        if (zone.Number < held?.Number)
+            return $"Version {zone.Number} of {zone.Origin} is older than version {held.Number}, which is in service.";
+        var findings = offer.Changes is { } changes && zone.Number == held?.Number + 1
+            ? ZoneRules.Check(zone.Data, zone.Mode, changes)
+            : ZoneRules.Check(zone.Data, zone.Mode, new Workspace());
+        return findings.FirstError?.Message;
+    }
+}
