@@ -1,0 +1,82 @@
+using Akka.Actor;
+using Akka.Event;
+using Epsilon.Answering;
+using Epsilon.Dnssec;
+using Epsilon.Keys;
+using Epsilon.Replication;
+
+namespace Epsilon.Core.Signers;
+
+/// <summary>Owns one session with the key store. Its calls block, so it runs on a thread of its own.</summary>
+internal sealed class SignerActor : ReceiveActor
+{
+    private static readonly TimeSpan QuietPeriod = TimeSpan.FromSeconds(30);
+
+    private readonly IKeyStore _store;
+    private readonly ZoneCatalog _replica;
+    private readonly SigningPolicy _policy;
+    private readonly TimeProvider _time;
+    private readonly SignedNsec.Signer _sign;
+    private readonly ILoggingAdapter _log = Context.GetLogger();
+    private IKeySession? _session;
+    private DateTimeOffset _quietUntil;
+
+    public SignerActor(IKeyStore store, ZoneCatalog replica, SigningPolicy policy, TimeProvider time)
+    {
+        (_store, _replica, _policy, _time) = (store, replica, policy, time);
+        _sign = (key, data) => Session.Sign(key.ToStored(), data);
+        Receive<SignDenials>(batch => Sender.Tell(new DenialsSigned(batch.Batch, [.. batch.Requests.Select(SignDenial)])));
+        Receive<SignData>(batch => Reply(() => batch.Data.Select(data => _sign(batch.Key, data)).ToArray()));
+        Receive<CreateKeys>(create => Reply(() => KeyFactory.Create(Session, create.Origin, create.Algorithm)));
+    }
+
+    private IKeySession Session => _session ??= _store.OpenSession();
+
+    protected override void PreRestart(Exception reason, object message)
+    {
+        if (message is SignData or CreateKeys)
+            Sender.Tell(new Status.Failure(reason));
+        base.PreRestart(reason, message);
+    }
+
+    protected override void PostStop() => _session?.Dispose();
+
+    /// <summary>The record comes from the signer's own replica, so no edge can have an existing name denied.</summary>
+    private SignedNsec? SignDenial(DenialRequest request)
+    {
+        if (_replica[request.Zone] is not { Mode: SigningMode.WhiteLies, Keys: { } keys } zone
+            || zone.Number < request.Version
+            || !request.Name.IsAtOrBelow(zone.Origin))
+        {
+            return null;
+        }
+
+        var now = _time.GetUtcNow();
+        try
+        {
+            return SignedNsec.For(request.Name, zone.Data, keys, _policy, now, _sign);
+        }
+        catch (KeyStoreException error)
+        {
+            if (now >= _quietUntil)
+            {
+                _log.Error("Denials for {0} cannot be signed. {1}", zone.Origin, error.Message);
+                _quietUntil = now + QuietPeriod;
+            }
+
+            return null;
+        }
+    }
+
+    private void Reply(Func<object> work)
+    {
+        try
+        {
+            Sender.Tell(work());
+        }
+        catch (KeyStoreException error)
+        {
+            Sender.Tell(new Status.Failure(error));
+        }
+    }
+}

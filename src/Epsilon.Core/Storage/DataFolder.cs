@@ -1,0 +1,77 @@
+namespace Epsilon.Core.Storage;
+
+/// <summary>Local state could not be read or written. The message says what to do.</summary>
+public sealed class StorageException(string message, Exception? cause = null) : Exception(message, cause)
+{
+    internal static StorageException Wrap(Exception cause, string folder) => cause as StorageException ?? new(
+        $"Cannot use the data folder {folder}: {cause.GetBaseException().Message.TrimEnd('.')}. "
+        + "Check that its disk has room and can be written. What was stored before is unchanged.",
+        cause);
+}
+
+/// <summary>The folder with all local state, held by one process at a time.</summary>
+public sealed class DataFolder : IDisposable
+{
+    private const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
+
+    private readonly FileStream _lock;
+
+    private DataFolder(string root)
+    {
+        Root = root;
+        if (OperatingSystem.IsWindows())
+            Directory.CreateDirectory(root);
+        else
+            Directory.CreateDirectory(root, OwnerOnly);
+        _lock = Lock(root);
+    }
+
+    public string Root { get; }
+
+    public string Keys => Path.Combine(Root, "keys");
+
+    internal string Journal => Path.Combine(Root, "journal.db");
+
+    internal string Chunks => Path.Combine(Root, "chunks.db");
+
+    internal string Snapshots => Path.Combine(Root, "snapshots");
+
+    /// <exception cref="StorageException">Another process has the folder, or it cannot be written.</exception>
+    public static DataFolder Open(string path)
+    {
+        DataFolder? folder = null;
+        try
+        {
+            folder = new DataFolder(Path.GetFullPath(path));
+            Directory.CreateDirectory(folder.Snapshots);
+            Sqlite.Prepare(folder.Journal);
+            Sqlite.Prepare(folder.Chunks);
+            return folder;
+        }
+        catch (Exception error) when (IsStorageFault(error))
+        {
+            folder?.Dispose();
+            throw StorageException.Wrap(error, path);
+        }
+    }
+
+    public void Dispose() => _lock.Dispose();
+
+    internal static bool IsStorageFault(Exception error) =>
+        error is IOException or UnauthorizedAccessException or System.Data.Common.DbException or StorageException;
+
+    /// <summary>The kernel drops the lock when the process ends, however it ends.</summary>
+    private static FileStream Lock(string root)
+    {
+        const int WouldBlock = 11, WouldBlockOnMac = 35;
+        try
+        {
+            return new FileStream(Path.Combine(root, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (error.HResult is WouldBlock or WouldBlockOnMac)
+        {
+            throw new StorageException(
+                $"The data folder {root} is in use by another Epsilon process. Stop that one, or choose another --data.");
+        }
+    }
+}

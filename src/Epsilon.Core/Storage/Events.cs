@@ -1,0 +1,79 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+using Google.Protobuf;
+
+namespace Epsilon.Core.Storage;
+
+/// <summary>Marks what <see cref="JournalSerializer"/> writes.</summary>
+internal interface IStored : IMessage;
+
+internal interface IZoneEvent : IStored;
+
+internal sealed partial class Checkpoint : IStored;
+
+internal sealed partial class KeysCreated : IZoneEvent
+{
+    public static KeysCreated From(ZoneKeys keys) => new()
+    {
+        Origin = ByteString.CopyFrom(keys.Origin.Wire),
+        Keys =
+        {
+            keys.All.Select(key => new KeyEntry
+            {
+                Id = key.Id,
+                Flags = (uint)key.Role,
+                Algorithm = (uint)key.Algorithm,
+                PublicKey = ByteString.CopyFrom(key.PublicKey.Span),
+            }),
+        },
+    };
+
+    public ZoneKeys ToKeys() => new(new Name(Origin.Span), KeyFor(KeyRole.KeySigning), KeyFor(KeyRole.ZoneSigning));
+
+    private ZoneKey KeyFor(KeyRole role)
+    {
+        var entry = Keys.Single(key => key.Flags == (uint)role);
+        return new ZoneKey(entry.Id, role, (Algorithm)entry.Algorithm, entry.PublicKey.Memory);
+    }
+}
+
+internal sealed partial class SnapshotCommitted : IZoneEvent
+{
+    public static SnapshotCommitted From(
+        ZoneVersion zone, long version, SigningMode mode, Manifest manifest, IEnumerable<SourceFile> sources) => new()
+        {
+            Origin = ByteString.CopyFrom(zone.Origin.Wire),
+            Version = version,
+            Serial = zone.Serial.Value,
+            Mode = (int)mode,
+            Snapshot = manifest,
+            Sources = { sources.Select(source => new SourceEntry { Path = source.Path, Sha256 = source.Sha256 }) },
+        };
+
+    public IReadOnlyList<SourceFile> ToSources() => [.. Sources.Select(source => new SourceFile(source.Path, source.Sha256))];
+}
+
+internal sealed partial class ChangesCommitted : IZoneEvent
+{
+    public static ChangesCommitted From(Changeset changes, long version, Serial serial) => new()
+    {
+        Version = version,
+        Serial = serial.Value,
+        Deleted = { changes.Deleted.Select(ToEntry) },
+        Added = { changes.Added.Select(ToEntry) },
+    };
+
+    public Changeset ToChangeset() => new([.. Deleted.Select(ToRecord)], [.. Added.Select(ToRecord)]);
+
+    private static RecordEntry ToEntry(ResourceRecord record) => new()
+    {
+        Owner = ByteString.CopyFrom(record.Owner.Wire),
+        Type = (uint)record.Type,
+        Ttl = record.Ttl,
+        Data = ByteString.CopyFrom(record.Data.Span),
+    };
+
+    private static ResourceRecord ToRecord(RecordEntry entry) =>
+        new(new Name(entry.Owner.Span), (RecordType)entry.Type, entry.Ttl, entry.Data.Memory);
+}

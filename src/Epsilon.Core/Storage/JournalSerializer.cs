@@ -1,0 +1,29 @@
+using System.Runtime.Serialization;
+using Akka.Actor;
+using Akka.Serialization;
+using Google.Protobuf;
+
+namespace Epsilon.Core.Storage;
+
+/// <summary>Stores events and checkpoints as protobuf, each under a manifest that carries its format's version.</summary>
+internal sealed class JournalSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
+{
+    private static readonly (string Manifest, Type Type, MessageParser Parser)[] Formats =
+    [
+        ("keys-created.v1", typeof(KeysCreated), KeysCreated.Parser),
+        ("snapshot-committed.v1", typeof(SnapshotCommitted), SnapshotCommitted.Parser),
+        ("changes-committed.v1", typeof(ChangesCommitted), ChangesCommitted.Parser),
+        ("checkpoint.v1", typeof(Checkpoint), Checkpoint.Parser),
+    ];
+
+    /// <summary>Stored with every row.</summary>
+    public override int Identifier => 4470;
+
+    public override string Manifest(object o) => Formats.Single(format => format.Type == o.GetType()).Manifest;
+
+    public override byte[] ToBinary(object obj) => ((IStored)obj).ToByteArray();
+
+    public override object FromBinary(byte[] bytes, string manifest) =>
+        Array.Find(Formats, format => format.Manifest == manifest).Parser?.ParseFrom(bytes)
+        ?? throw new SerializationException($"The journal holds {manifest}, which a later release wrote. Run that release.");
+}

@@ -1,0 +1,29 @@
+using System.Threading.Channels;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>
+/// Runs the long, blocking work of zones on threads of their own, away from the pool that heartbeats use.
+/// Only a few jobs run at once, which bounds their memory.
+/// </summary>
+internal sealed class JobRunner
+{
+    /// <summary>More than the cores, because small jobs mostly wait for the disk.</summary>
+    private static readonly int Width = Math.Max(8, Environment.ProcessorCount);
+
+    private readonly Channel<bool> _running = Channel.CreateBounded<bool>(Width);
+
+    public async Task<T> RunAsync<T>(Func<T> job, CancellationToken cancellation)
+    {
+        await _running.Writer.WriteAsync(true, cancellation).ConfigureAwait(false);
+        try
+        {
+            return await Task.Factory
+                .StartNew(job, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+        }
+        finally
+        {
+            _running.Reader.TryRead(out _);
+        }
+    }
+}

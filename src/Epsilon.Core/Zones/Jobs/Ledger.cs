@@ -1,0 +1,99 @@
+using Akka.Actor;
+using Epsilon.Answering;
+using Epsilon.Core.Storage;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Replication;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Zones.Jobs;
+
+/// <summary>A command that cannot be carried out. The message says why, and what to do.</summary>
+internal sealed class RefusalException(string message) : Exception(message);
+
+/// <summary>
+/// A zone as its jobs see it, one job at a time. Every new version goes through here in one order: it is checked, then
+/// stored, then served. The methods block.
+/// </summary>
+internal sealed class Ledger(Name origin, ZoneState recovered, IActorRef actor, ZoneServices services, CancellationToken stopping)
+{
+    public Name Origin => origin;
+
+    public ZoneServices Services => services;
+
+    public Workspace Workspace { get; } =
+        new(services.Folder.Snapshots, (stage, share) => services.Observer.Progress(origin, stage, share), stopping);
+
+    public ZoneState State { get; private set; } = recovered;
+
+    /// <summary>The last committed version, once it has been read.</summary>
+    public ZoneVersion? Data { get; private set; }
+
+    /// <summary>The version that the replica has.</summary>
+    public ServedZone? Serving { get; private set; }
+
+    /// <summary>When the zone next needs a job without being asked.</summary>
+    public DateTimeOffset? NextDue { get; set; }
+
+    public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
+
+    /// <summary>Reads the last committed version, with neither a clock nor a key.</summary>
+    /// <exception cref="InvalidDataException">The stored snapshot is damaged.</exception>
+    public void Restore()
+    {
+        services.Snapshots.DiscardAllBut(origin, State.Base?.Snapshot);
+        if (State.Base is null)
+            return;
+        var snapshot = new ZoneVersion(services.Snapshots.Open(origin, State.Base.Snapshot));
+        Data = State.Changes.Aggregate(snapshot, (zone, changes) => zone.Apply(changes.ToChangeset()));
+    }
+
+    public void CommitKeys(ZoneKeys keys) => Commit(KeysCreated.From(keys));
+
+    /// <param name="build">Makes the snapshot, at the path that it is given if that takes a file.</param>
+    public void CommitSnapshot(Func<string, ZoneVersion> build, long version, SigningMode mode, IEnumerable<SourceFile> sources)
+    {
+        var (zone, manifest) = services.Snapshots.Create(origin, BuildChecked, Workspace);
+        var replaced = State.Base?.Snapshot;
+        Commit(SnapshotCommitted.From(zone, version, mode, manifest, sources));
+        Data = zone;
+        if (replaced is not null)
+            services.Snapshots.Discard(origin, replaced.Id);
+
+        ZoneVersion BuildChecked(string path)
+        {
+            var built = build(path);
+            Require(ZoneRules.Check(built, mode, Workspace));
+            return built;
+        }
+    }
+
+    public void CommitChanges(Changeset changes)
+    {
+        var zone = Data!.Apply(changes);
+        Require(ZoneRules.Check(zone, State.Mode!.Value, changes));
+        Commit(ChangesCommitted.From(changes, State.Version + 1, zone.Serial));
+        Data = zone;
+    }
+
+    /// <summary>Puts the last committed version into service.</summary>
+    public void Publish(Changeset? changes = null)
+    {
+        var mode = State.Mode!.Value;
+        var zone = new ServedZone(Data!, State.Version, mode, mode.UsesKeys() ? State.Keys : null);
+        if (Ask<object>(services.Replica, new OfferVersion(zone, changes)) is VersionRejected rejected)
+            throw new RefusalException($"The stored version is not served. {rejected.Reason}");
+        Serving = zone;
+    }
+
+    private static void Require(Findings findings)
+    {
+        if (findings.FirstError is { } error)
+            throw new RefusalException($"The new version breaks a zone rule, and was not stored. {error.Message}");
+    }
+
+    private void Commit(IZoneEvent happened) => State = Ask<ZoneState>(actor, new ZoneActor.Commit(this, happened));
+
+    private T Ask<T>(IActorRef whom, object message) =>
+        whom.Ask<T>(message, Timeout.InfiniteTimeSpan, stopping).GetAwaiter().GetResult();
+}

@@ -1,0 +1,160 @@
+using System.Diagnostics.CodeAnalysis;
+using Akka.Actor;
+using Akka.Event;
+using Akka.Persistence;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones.Jobs;
+using Epsilon.Dns;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>
+/// One zone. It runs the zone's jobs one at a time, writes their events to the journal, and wakes when signatures are
+/// due. What a job decides is in <see cref="ZoneJobs"/>.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "An actor releases what it owns in PostStop.")]
+internal sealed class ZoneActor : ReceivePersistentActor
+{
+    /// <summary>How often the clock is read. Timers do not follow it when it is set.</summary>
+    private static readonly TimeSpan Pulse = TimeSpan.FromMinutes(1);
+
+    private readonly ZoneServices _services;
+    private readonly ILoggingAdapter _log = Context.GetLogger();
+    private readonly Queue<(ZoneCommand Command, IActorRef Requester)> _queue = [];
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly ITimer _alarm;
+    private ZoneState _state = ZoneState.Empty;
+    private Ledger? _ledger;
+    private DateTimeOffset? _due;
+    private string _stopReason = "The server is stopping.";
+
+    public ZoneActor(string id, ZoneServices services)
+    {
+        PersistenceId = $"zone-{id}";
+        _services = services;
+        var self = Self;
+        _alarm = services.Time.CreateTimer(_ => self.Tell(new Wake()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+
+        Recover<SnapshotOffer>(offer => _state = ZoneState.From((Checkpoint)offer.Snapshot));
+        Recover<IZoneEvent>(happened => _state = _state.Apply(happened));
+        Recover<RecoveryCompleted>(_ => Maintain());
+
+        Command<ZoneCommand>(command => Enqueue(command, Sender));
+        Command<Commit>(Record);
+        Command<JobEnded>(Finish);
+        Command<Wake>(_ => WakeUp());
+        Command<SaveSnapshotSuccess>(saved => DeleteSnapshots(new SnapshotSelectionCriteria(saved.Metadata.SequenceNr - 1)));
+
+        // A checkpoint only shortens the replay, so the zone does as well without one.
+        Command<SaveSnapshotFailure>(failure => _log.Warning("No checkpoint was saved: {0}", failure.Cause.Message));
+        Command<DeleteSnapshotsFailure>(failure => _log.Warning("Old checkpoints remain: {0}", failure.Cause.Message));
+        Command<DeleteSnapshotsSuccess>(_ => { });
+    }
+
+    public override string PersistenceId { get; }
+
+    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr)
+    {
+        _stopReason = StorageException.Wrap(cause, _services.Folder.Root).Message;
+        _log.Error("The journal of {0} was not written. {1}", _ledger!.Origin, _stopReason);
+    }
+
+    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr)
+    {
+        OnPersistFailure(cause, @event, sequenceNr);
+        Context.Stop(Self);
+    }
+
+    protected override void OnRecoveryFailure(Exception reason, object? message = null)
+    {
+        _stopReason = $"The journal {PersistenceId} cannot be read: {reason.GetBaseException().Message}";
+        _log.Error(_stopReason);
+        foreach (var waiting in Stash.ClearStash().Where(envelope => envelope.Message is ZoneCommand))
+            waiting.Sender.Tell(new ZoneReport(null, new Diagnostics(), _stopReason));
+    }
+
+    protected override void PostStop()
+    {
+        _alarm.Dispose();
+        _stopping.Cancel();
+        _stopping.Dispose();
+        foreach (var (_, requester) in _queue)
+            requester.Tell(new ZoneReport(_ledger?.Serving, new Diagnostics(), _stopReason));
+        base.PostStop();
+    }
+
+    private void Maintain()
+    {
+        if (_state is { Base: not null, Origin: { } origin })
+            Enqueue(new OpenZone(origin), ActorRefs.Nobody);
+    }
+
+    private void Enqueue(ZoneCommand command, IActorRef requester)
+    {
+        _queue.Enqueue((command, requester));
+        if (_queue.Count == 1)
+            Start(command);
+    }
+
+    private void Start(ZoneCommand command)
+    {
+        var ledger = _ledger ??= new Ledger(command.Origin.ToLower(), _state, Self, _services, _stopping.Token);
+        _services.Jobs.RunAsync(() => ZoneJobs.Run(command, ledger), _stopping.Token).PipeTo(
+            Self,
+            success: report => new JobEnded(ledger, report),
+            failure: fault => new JobEnded(ledger, new ZoneReport(ledger.Serving, new Diagnostics(), $"A fault in Epsilon: {fault}")));
+    }
+
+    /// <summary>A job that an earlier incarnation started has another ledger, and cannot commit.</summary>
+    private void Record(Commit commit)
+    {
+        if (commit.Ledger != _ledger)
+            return;
+        Persist(commit.Event, happened =>
+        {
+            _state = _state.Apply(happened);
+            if (happened is SnapshotCommitted)
+                SaveSnapshot(_state.ToCheckpoint());
+            Sender.Tell(_state);
+        });
+    }
+
+    private void Finish(JobEnded ended)
+    {
+        if (ended.Ledger != _ledger)
+            return;
+        var (command, requester) = _queue.Dequeue();
+        var failed = ended.Report.Failure is not null;
+        if (failed && requester.IsNobody() && _queue.Count == 0)
+            _log.Error("{0}: {1}", command.Origin, ended.Report.Failure);
+
+        _due = ended.Ledger.NextDue;
+        SetAlarm(afterFailure: failed);
+        requester.Tell(ended.Report);
+        if (_queue.TryPeek(out var next))
+            Start(next.Command);
+    }
+
+    private void WakeUp()
+    {
+        if (_due <= _services.Time.GetUtcNow() && _queue.Count == 0)
+            Maintain();
+        else
+            SetAlarm(afterFailure: false);
+    }
+
+    private void SetAlarm(bool afterFailure)
+    {
+        if (_due - _services.Time.GetUtcNow() is not { } wait)
+            return;
+        var soonest = afterFailure ? _services.Settings.Policy.RenewBefore / 20 : TimeSpan.FromSeconds(1);
+        _alarm.Change(TimeSpan.FromTicks(Math.Min(Math.Max(wait.Ticks, soonest.Ticks), Pulse.Ticks)), Timeout.InfiniteTimeSpan);
+    }
+
+    /// <summary>From the running job, which waits for the new <see cref="ZoneState"/>.</summary>
+    internal sealed record Commit(Ledger Ledger, IZoneEvent Event);
+
+    private sealed record JobEnded(Ledger Ledger, ZoneReport Report);
+
+    private sealed record Wake;
+}

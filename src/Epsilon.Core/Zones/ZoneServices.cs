@@ -1,0 +1,22 @@
+using Akka.Actor;
+using Epsilon.Core.Signers;
+using Epsilon.Core.Storage;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>What all the zone actors of a node share.</summary>
+internal sealed record ZoneServices(
+    DataFolder Folder,
+    SnapshotStore Snapshots,
+    SignerPool Signers,
+    IActorRef Replica,
+    ZoneSettings Settings,
+    IZoneObserver Observer,
+    TimeProvider Time)
+{
+    public JobRunner Jobs { get; } = new();
+}
+
+/// <param name="MaxShrink">The share of its names that a zone of over 1,000 may lose in one load, unless forced.</param>
+public sealed record ZoneSettings(SigningPolicy Policy, double MaxShrink);
