@@ -1,0 +1,77 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+using Epsilon.Dns;
+
+namespace Epsilon.Output;
+
+/// <summary>Results go to standard output, and all else to standard error. Any thread may write.</summary>
+internal static partial class Terminal
+{
+    private const string EraseLine = "\r\e[K";
+
+    private static readonly Lock Turn = new();
+    private static readonly Stopwatch SinceOutput = Stopwatch.StartNew();
+    private static bool _showsProgress;
+
+    public static void Result(string line) => Write(Console.Out, line);
+
+    /// <summary>A mistyped command line can put a key store's URI anywhere, so every message is searched for a PIN.</summary>
+    public static void Say(string message) => Write(Console.Error, PinValue().Replace(message, "pin-value=(hidden)"));
+
+    public static void Say(Diagnostics diagnostics)
+    {
+        List<string> lines = [.. diagnostics.Kept.Select(diagnostic => diagnostic.ToString())];
+        if (diagnostics.Warnings > Diagnostics.Cap)
+            lines.Add($"{Count(diagnostics.Warnings - Diagnostics.Cap, "more warning")} not shown.");
+        if (diagnostics.Errors > 0)
+            lines.Add(diagnostics.IsFull ? $"Stopped after {Diagnostics.Cap} errors." : $"{Count(diagnostics.Errors, "error")}.");
+        if (lines.Count > 0)
+            Say(string.Join('\n', lines));
+    }
+
+    /// <summary>Shows one line that the next output replaces, and only to a person.</summary>
+    public static void Progress(string what, double share)
+    {
+        if (Console.IsErrorRedirected)
+            return;
+        lock (Turn)
+        {
+            if (SinceOutput.ElapsedMilliseconds < 200)
+                return;
+            Console.Error.Write($"{EraseLine}{what} {share * 100:0}%");
+            _showsProgress = true;
+            SinceOutput.Restart();
+        }
+    }
+
+    public static void EndProgress()
+    {
+        lock (Turn)
+        {
+            if (_showsProgress)
+                Console.Error.Write(EraseLine);
+            _showsProgress = false;
+        }
+    }
+
+    public static string Count(long number, string noun) => $"{number:N0} {noun}{(number == 1 ? "" : "s")}";
+
+    private static void Write(TextWriter writer, string text)
+    {
+        lock (Turn)
+        {
+            try
+            {
+                EndProgress();
+                writer.WriteLine(text);
+            }
+            catch (IOException) when (writer == Console.Error)
+            {
+                // The log's disk is full. There is nowhere to say so, and no reason to stop answering.
+            }
+        }
+    }
+
+    [GeneratedRegex("pin-value=[^&;\\s]*", RegexOptions.IgnoreCase)]
+    private static partial Regex PinValue();
+}

@@ -1,0 +1,23 @@
+using System.Collections.Concurrent;
+using Epsilon.Answering;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Output;
+
+/// <summary>Tells the operator of each version that goes into service, and once of each zone's DS.</summary>
+internal sealed class ZoneAnnouncer : IZoneObserver
+{
+    private readonly ConcurrentDictionary<Name, bool> _hasShownDs = [];
+
+    public void Progress(Name origin, string stage, double share) => Terminal.Progress($"{origin} {stage}", share);
+
+    public void Serving(ServedZone zone, bool isFromStorage)
+    {
+        Terminal.Say($"{zone.Origin} {(isFromStorage ? "restored" : "loaded")}: serial {zone.Data.Serial}, "
+            + $"{Terminal.Count(zone.Data.Names, "name")}, signing {zone.Mode.ToText()}.");
+        if (zone.Keys is { } keys && _hasShownDs.TryAdd(zone.Origin, true))
+            Terminal.Result(keys.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl).ToString());
+    }
+}

@@ -1,0 +1,25 @@
+using System.CommandLine;
+using Epsilon.Commands;
+using Epsilon.Core.Storage;
+using Epsilon.Edge.Serving;
+using Epsilon.Keys;
+using Epsilon.Output;
+
+var root = new RootCommand("An authoritative DNS server for large delegation zones, which signs denials on demand.")
+{
+    ServeCommand.Create(),
+    CheckCommand.Create(),
+};
+
+try
+{
+    var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+    if (parsed.Errors.Count > 0)
+        throw CommandException.Usage(string.Join('\n', parsed.Errors.Select(error => error.Message)));
+    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+}
+catch (Exception error) when (error is CommandException or StorageException or KeyStoreException or ListenException or IOException)
+{
+    Terminal.Say(error.Message);
+    return (error as CommandException)?.Status ?? ExitStatus.Refused;
+}

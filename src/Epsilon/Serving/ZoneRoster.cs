@@ -1,0 +1,70 @@
+using Epsilon.Commands;
+using Epsilon.Core;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Output;
+using Epsilon.Settings;
+
+namespace Epsilon.Serving;
+
+/// <summary>The zones that the operator named, and the loading of them.</summary>
+internal sealed class ZoneRoster
+{
+    /// <summary>Enough to keep the journal's batches full, and far below what a shard region buffers.</summary>
+    private const int AtOnce = 64;
+
+    private readonly Dictionary<Name, LoadZone> _loads = [];
+
+    /// <summary>Reads no more of a file than it takes to find its origin.</summary>
+    public ZoneRoster(IEnumerable<ZoneArgument> zones, SigningSettings signing)
+    {
+        foreach (var zone in zones)
+        {
+            var diagnostics = new Diagnostics();
+            if (zone.FindOrigin(diagnostics) is not { } origin)
+            {
+                Terminal.Say(diagnostics);
+                IsWhole = false;
+            }
+            else if (!_loads.TryAdd(origin, new LoadZone(origin, zone.Path, signing.Mode, signing.Algorithm)))
+            {
+                throw CommandException.Usage($"The zone {origin} is named twice, by {_loads[origin].Path} and {zone.Path}.");
+            }
+        }
+    }
+
+    /// <summary>Whether every file told its origin.</summary>
+    public bool IsWhole { get; } = true;
+
+    /// <summary>Loads the named zones and opens the other stored ones. Returns how many are in service.</summary>
+    public Task<int> StartAsync(CoreNode core, bool force, CancellationToken cancellation)
+    {
+        foreach (var origin in _loads.Keys)
+            core.Expect(origin);
+        var others = core.StoredZones.Where(origin => !_loads.ContainsKey(origin)).Select(origin => new OpenZone(origin));
+        return RunAsync(core, [.. _loads.Values.Select(load => load with { Force = force }), .. others], cancellation);
+    }
+
+    /// <summary>Makes a new version of each zone whose files have changed.</summary>
+    public Task ReloadAsync(CoreNode core, CancellationToken cancellation) => RunAsync(core, [.. _loads.Values], cancellation);
+
+    private static async Task<int> RunAsync(CoreNode core, ZoneCommand[] commands, CancellationToken cancellation)
+    {
+        var served = 0;
+        var options = new ParallelOptions { MaxDegreeOfParallelism = AtOnce, CancellationToken = cancellation };
+        await Parallel.ForEachAsync(commands, options, async (command, token) =>
+        {
+            var report = await core.RunAsync(command, token);
+            Terminal.Say(report.Diagnostics);
+            if (report.Failure is not null)
+                Terminal.Say($"error: {command.Origin} {(report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served")}. {report.Failure}");
+            if (report.Serving is not null)
+                Interlocked.Increment(ref served);
+        });
+
+        // A load's buffers would otherwise stay for good, since answering allocates too little to cause a collection.
+        // So would the mappings of replaced snapshots.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        return served;
+    }
+}

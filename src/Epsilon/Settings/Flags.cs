@@ -1,0 +1,57 @@
+using System.CommandLine;
+using Epsilon.Commands;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Settings;
+
+/// <summary>Gives a command flags that stand for the settings of the same names.</summary>
+internal sealed class Flags
+{
+    private readonly Command _command;
+    private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "Settings in HOCON" };
+    private readonly Dictionary<string, Func<ParseResult, string[]?>> _readers = [];
+
+    public Flags(Command command)
+    {
+        _command = command;
+        command.Add(_config);
+    }
+
+    public void Add(string setting, string valueName, string description)
+    {
+        var option = new Option<string[]>($"--{setting}")
+        {
+            HelpName = valueName,
+            Description = $"{description} [default: {SettingSource.DefaultOf(setting)}]",
+        };
+        _command.Add(option);
+        _readers[setting] = parsed => parsed.GetValue(option);
+    }
+
+    public void AddSwitch(string setting, string description)
+    {
+        var option = new Option<bool>($"--{setting}") { Description = description };
+        _command.Add(option);
+        _readers[setting] = parsed => parsed.GetResult(option) is { Implicit: false } ? [parsed.GetValue(option) ? "on" : "off"] : null;
+    }
+
+    public void AddZones()
+    {
+        var zones = new Argument<string[]>("ZONE") { Description = ZoneArgument.Help, Arity = ArgumentArity.ZeroOrMore };
+        _command.Add(zones);
+        _readers["zones"] = parsed => parsed.GetValue(zones);
+    }
+
+    public void AddSigning()
+    {
+        Add("data", "DIR", "All local state");
+        Add("signing", "MODE", string.Join(", ", SigningModes.All.Select(mode => mode.ToText())));
+        Add("algorithm", "NAME", $"For new keys: {string.Join(", ", SigningAlgorithms.All)}");
+        Add("key-store", "URI", "pkcs11:token=NAME?module-path=FILE&pin-source=FILE");
+    }
+
+    public SettingSource Read(ParseResult parsed) => new(
+        setting => _readers.GetValueOrDefault(setting)?.Invoke(parsed) is { Length: > 0 } values ? values : null,
+        Environment.GetEnvironmentVariable,
+        parsed.GetValue(_config) ?? Environment.GetEnvironmentVariable("EPSILON_CONFIG"));
+}

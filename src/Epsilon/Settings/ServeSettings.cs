@@ -1,0 +1,50 @@
+using System.Net;
+using Akka.Configuration;
+using Epsilon.Commands;
+using Epsilon.Edge;
+using Epsilon.Edge.Serving;
+
+namespace Epsilon.Settings;
+
+/// <summary>The settings of <c>epsilon serve</c>. hocon/epsilon.conf says what each means.</summary>
+/// <param name="Akka">The user's own settings for the actor system.</param>
+internal sealed record ServeSettings(
+    IReadOnlyList<ZoneArgument> Zones,
+    bool Force,
+    SigningSettings Signing,
+    ListenSettings Listen,
+    IPEndPoint Http,
+    int UdpSize,
+    DenialSettings Denials,
+    Config Akka)
+{
+    public static ServeSettings From(SettingSource source)
+    {
+        var signing = SigningSettings.From(source);
+        return new ServeSettings(
+            source.Many("zones", ZoneArgument.Parse),
+            source.One("force", Values.Switch),
+            signing,
+            ListenFrom(source),
+            source.One("http", Values.Endpoint),
+            source.One("udp-size", Values.Number(1220, 4096)),
+            DenialsFrom(source, signing.Signers),
+            source.File);
+    }
+
+    private static ListenSettings ListenFrom(SettingSource source) => new(
+        source.Many("listen", Values.Endpoint) is { Count: > 0 } endpoints
+            ? [.. endpoints.Distinct()]
+            : throw new CommandException("epsilon.listen is empty. Give at least one address."),
+        source.One("workers", Values.OrAuto(Values.Number(1, 1024))) ?? Environment.ProcessorCount,
+        source.One("tcp.max-connections", Values.Number(1, 1_000_000)),
+        source.One("tcp.idle-timeout", Values.PositiveDuration));
+
+    /// <summary>One batch more than there are signers, so that none of them waits for its next.</summary>
+    private static DenialSettings DenialsFrom(SettingSource source, int signers) => new(
+        source.One("denials.cache-missing", Values.Number(8, 1 << 26)),
+        source.One("denials.cache-existing", Values.Number(8, 1 << 26)),
+        source.One("denials.max-parked", Values.Number(1, 1 << 20)),
+        source.One("denials.deadline", Values.PositiveDuration),
+        Batches: signers + 1);
+}

@@ -1,0 +1,38 @@
+using Epsilon.Commands;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Settings;
+
+/// <summary>How zones are signed and stored.</summary>
+/// <param name="KeyStore">Null for software keys.</param>
+internal sealed record SigningSettings(
+    string Data, SigningMode? Mode, Algorithm? Algorithm, string? KeyStore, int Signers, ZoneSettings Zones)
+{
+    public static SigningSettings From(SettingSource source) => new(
+        source.One("data", Values.Folder),
+        source.One("signing", Values.OrAuto(Values.Mode)),
+        source.One("algorithm", Values.OrAuto(Values.Algorithm)),
+        source.One("key-store", text => text == "software" ? null : text),
+        source.One("signers", Values.OrAuto(Values.Number(1, 256))) ?? Environment.ProcessorCount,
+        new ZoneSettings(PolicyFrom(source), source.One("max-shrink", Values.Number(0, 100)) / 100.0));
+
+    /// <summary>The URI may hold a PIN.</summary>
+    public override string ToString() => nameof(SigningSettings);
+
+    private static SigningPolicy PolicyFrom(SettingSource source)
+    {
+        var policy = new SigningPolicy(
+            source.One("signatures.validity", Values.PositiveDuration),
+            source.One("signatures.jitter", Values.Duration),
+            source.One("signatures.renew-before", Values.PositiveDuration),
+            source.One("denials.validity", Values.PositiveDuration),
+            source.One("signatures.backdating", Values.Duration),
+            (uint)source.One("signatures.dnskey-ttl", Values.Duration).TotalSeconds);
+        return policy.Validity > (policy.Jitter * 1.1) + policy.RenewBefore
+            ? policy
+            : throw new CommandException("signatures.validity must be well above jitter and renew-before together, "
+                + "or a signature would be due for renewal as soon as it is made.");
+    }
+}
