@@ -15,7 +15,7 @@ public readonly struct Name : IEquatable<Name>, IComparable<Name>
 
     public static Name Root => default;
 
-    public ReadOnlySpan<byte> Wire => _wire is null ? [0] : _wire;
+    public ReadOnlySpan<byte> Wire => _wire is null ? "\0"u8 : _wire;
 
     /// <summary>Reads a name in master-file form. Without a final dot, it lies below <paramref name="origin"/>.</summary>
     /// <exception cref="FormatException">The text is not a name; the message says why.</exception>
