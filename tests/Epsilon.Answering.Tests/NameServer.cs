@@ -1,0 +1,64 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+using Microsoft.Extensions.Time.Testing;
+
+namespace Epsilon.Answering.Tests;
+
+/// <summary>A responder with its zones, and a signer that it never has to wait for.</summary>
+internal sealed class NameServer
+{
+    private readonly Dictionary<Name, TestKeys> _keys = [];
+    private readonly byte[] _buffer = new byte[ushort.MaxValue];
+
+    public NameServer(int cacheSize = 1024)
+    {
+        Cache = new SignatureCache(cacheSize, cacheSize);
+        Responder = new Responder(Catalog, Cache, Time, udpSize: 1232);
+    }
+
+    public FakeTimeProvider Time { get; } = new(new DateTimeOffset(2030, 1, 1, 0, 0, 0, TimeSpan.Zero));
+
+    public ZoneCatalog Catalog { get; } = new();
+
+    public SignatureCache Cache { get; }
+
+    public Responder Responder { get; }
+
+    /// <summary>How many signatures were made on demand.</summary>
+    public int Signatures { get; private set; }
+
+    public static NameServer With(string records, SigningMode mode = SigningMode.WhiteLies) => new NameServer().Serve("t.", records, mode);
+
+    public NameServer Serve(string origin, string records, SigningMode mode = SigningMode.WhiteLies) => Serve(ZoneText.With(records, origin), mode);
+
+    public NameServer Serve(ZoneVersion zone, SigningMode mode)
+    {
+        var keys = _keys[zone.Origin] = new TestKeys(zone.Origin);
+        Catalog.Put(mode.UsesKeys() ? new ServedZone(keys.Sign(zone, Time), 1, mode, keys.Keys) : new ServedZone(zone, 1, mode, null));
+        return this;
+    }
+
+    public Reply Ask(string question) => Send(Question.Encode(ReplyAssertions.Expand(question)), Question.TransportOf(question))!;
+
+    public Reply? Send(byte[] message, Transport transport = Transport.Udp)
+    {
+        var length = Responder.Respond(message, transport, _buffer);
+        if (Responder.Wanted.Count > 0)
+        {
+            length = Responder.Respond(message, transport, _buffer, [.. Responder.Wanted.Select(Sign)]);
+            Assert.Empty(Responder.Wanted);
+        }
+
+        return length == 0 ? null : new Reply(_buffer.AsSpan(0, length));
+    }
+
+    private SignedNsec Sign(DenialRequest request)
+    {
+        var keys = _keys[request.Zone];
+        var signed = SignedNsec.For(request.Name, Catalog[request.Zone]!.Data, keys.Keys, ZoneText.Policy, Time.GetUtcNow(), keys.Sign);
+        Cache.Add(signed, request.IsOneOff);
+        Signatures++;
+        return signed;
+    }
+}

@@ -1,0 +1,43 @@
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec.Tests.Rules;
+
+public sealed class ContentRulesTests
+{
+    [Theory]
+    [InlineData("a SOA a. b. 1 1 1 1 1", "a.t. has an SOA record, but is not the apex")]
+    [InlineData("@ SOA a. b. 2 1 1 1 1", "t. has more than one SOA")]
+    [InlineData("a CNAME b\na CNAME c", "a.t. has more than one CNAME")]
+    [InlineData("a DNAME b\na DNAME c", "a.t. has more than one DNAME")]
+    [InlineData("a CNAME b\na TXT c", "a.t. has a CNAME record, and also TXT")]
+    [InlineData("@ DS 1 13 99 00", "t. has a DS record at the apex")]
+    [InlineData("a DS 1 13 99 00", "a.t. has a DS record, but is not a delegation")]
+    [InlineData("*.a NS ns.other.", "*.a.t. is a wildcard with NS records")]
+    public void A_zone_is_refused_for(string records, string message) => AssertOnly(Severity.Error, message, ZoneText.With(records));
+
+    [Theory]
+    [InlineData("@ 60 NS ns.other.", "t. has no SOA")]
+    [InlineData("@ 60 SOA a. b. 1 1 1 1 1", "t. has no NS")]
+    public void The_apex_must_be_whole(string text, string message) => AssertOnly(Severity.Error, message, ZoneText.Read(text, "t."));
+
+    [Theory]
+    [InlineData("c NS ns.other", "ns.other.t. has no address")]
+    [InlineData("c NS ns.c", "ns.c.t. has no address")]
+    [InlineData("c NS ns.other.\nx.c TXT text", "The TXT data of x.c.t. is hidden by the delegation or DNAME at c.t.")]
+    public void A_zone_loads_with_a_warning_for(string records, string message) => AssertOnly(Severity.Warning, message, ZoneText.With(records));
+
+    [Theory]
+    [InlineData("c NS ns.c\nns.c AAAA ::1")]
+    [InlineData("c NS ns.firm\nfirm NS ns.other.")]
+    [InlineData("c NS ns\n* A 192.0.2.1")]
+    [InlineData("a* NS ns.other.")]
+    public void Nothing_is_found_in(string records) => Assert.Empty(ZoneRules.CheckInput(ZoneText.With(records), new Workspace()).Kept);
+
+    private static void AssertOnly(Severity severity, string message, ZoneVersion zone)
+    {
+        var finding = Assert.Single(ZoneRules.CheckInput(zone, new Workspace()).Kept);
+        Assert.Equal(severity, finding.Severity);
+        Assert.StartsWith(message, finding.Message);
+    }
+}
