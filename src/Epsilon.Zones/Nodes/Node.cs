@@ -11,6 +11,11 @@ internal enum NodeFlags : byte
     Ns = 1,
     Dname = 2,
     Cname = 4,
+    Nsec = 8,
+    Nsec3 = 16,
+
+    /// <summary>Any type but NSEC, NSEC3 and RRSIG.</summary>
+    Data = 32,
 }
 
 /// <summary>
@@ -42,6 +47,9 @@ public readonly ref struct Node
 
     public bool HasCname => (Flags & NodeFlags.Cname) != 0;
 
+    /// <summary>Whether it holds more than what a signer adds: NSEC, NSEC3 and RRSIG.</summary>
+    public bool HasData => (Flags & NodeFlags.Data) != 0;
+
     /// <summary>Whether the zone has no authority over the names below this one (RFC 6672 2.4, RFC 5936 3.5).</summary>
     public bool Occludes => IsDelegation || HasDname;
 
@@ -52,6 +60,8 @@ public readonly ref struct Node
     /// would be, and a 48-bit offset.
     /// </summary>
     internal ReadOnlySpan<byte> Body { get; }
+
+    public bool IsIn(ChainKind kind) => (Flags & (kind == ChainKind.Nsec ? NodeFlags.Nsec : NodeFlags.Nsec3)) != 0;
 
     public bool Has(RecordType type) => !Find(type).IsEmpty;
 

@@ -52,6 +52,12 @@ public sealed class NodeBuilder
             Add(set.Type, set.Ttl, data);
     }
 
+    public void Add(Node node)
+    {
+        foreach (var set in node)
+            Add(set);
+    }
+
     /// <summary>The node is good until the next one is built. Repeated records count once (RFC 2181 5).</summary>
     public Node Build(ReadOnlySpan<byte> key)
     {
@@ -76,7 +82,8 @@ public sealed class NodeBuilder
 
     private bool TryPack(ReadOnlySpan<Entry> set)
     {
-        var packed = _body.GetSpan(RRset.HeaderLength + (2 * set.Length) + Math.Min(_data.WrittenCount, ushort.MaxValue));
+        var mostData = Math.Min(_data.WrittenCount, ushort.MaxValue);
+        var packed = _body.GetSpan(RRset.HeaderLength + (2 * set.Length) + mostData);
         var (length, wireLength, earliest) = (RRset.HeaderLength, 0, set[0]);
         for (var i = 0; i < set.Length; i++)
         {
@@ -103,10 +110,13 @@ public sealed class NodeBuilder
 
     private static NodeFlags FlagOf(RecordType type) => type switch
     {
-        RecordType.NS => NodeFlags.Ns,
-        RecordType.DNAME => NodeFlags.Dname,
-        RecordType.CNAME => NodeFlags.Cname,
-        _ => NodeFlags.None,
+        RecordType.NS => NodeFlags.Data | NodeFlags.Ns,
+        RecordType.DNAME => NodeFlags.Data | NodeFlags.Dname,
+        RecordType.CNAME => NodeFlags.Data | NodeFlags.Cname,
+        RecordType.NSEC => NodeFlags.Nsec,
+        RecordType.NSEC3 => NodeFlags.Nsec3,
+        RecordType.RRSIG => NodeFlags.None,
+        _ => NodeFlags.Data,
     };
 
     private ReadOnlySpan<byte> DataOf(in Entry entry) => _data.WrittenSpan.Slice(entry.Start, entry.Length);

@@ -12,14 +12,14 @@ internal readonly struct OrderedIndex(Region region, SnapshotLayout layout)
         while (high - low > 1)
         {
             var middle = (low + high) / 2;
-            if (IsBefore(ReadInt64LittleEndian(Entry(middle)), key))
+            if (IsBefore(this[middle], key))
                 low = middle;
             else
                 high = middle;
         }
 
         var found = 0L;
-        for (var at = ReadInt64LittleEndian(Entry(low)); at < layout.NodesEnd && IsBefore(at, key);)
+        for (var at = this[low]; at < layout.NodesEnd && IsBefore(at, key);)
         {
             found = at;
             PackedNode.Read(region, at, out at);
@@ -27,6 +27,9 @@ internal readonly struct OrderedIndex(Region region, SnapshotLayout layout)
 
         return found;
     }
+
+    /// <summary>The offset of the node that an entry lists.</summary>
+    public long this[long index] => ReadInt64LittleEndian(Entry(index));
 
     public void Add(long ordinal, long offset)
     {

@@ -15,8 +15,8 @@ public sealed class Snapshot
 
     public Name Origin => _layout.Origin;
 
-    /// <summary>The number of names, empty non-terminals included.</summary>
-    public long Names => _layout.Nodes;
+    /// <summary>The number of names, with empty non-terminals and without the owners of NSEC3 records.</summary>
+    public long Names => _layout.Nodes - _layout.Links(ChainKind.Nsec3);
 
     public long Records => _layout.Records;
 
@@ -54,18 +54,31 @@ public sealed class Snapshot
     /// <summary>Gives the memory back now, rather than when it is collected. No other thread may know the snapshot.</summary>
     public void Release() => _region.Dispose();
 
-    /// <summary>The offset of the node with this key, or zero.</summary>
-    internal long Find(ReadOnlySpan<byte> key) => key.IsEmpty ? _layout.NodesStart : new HashIndex(_region, _layout).Find(key);
+    /// <summary>The keys, in order and the apex first, that begin stretches of about equal numbers of nodes.</summary>
+    public List<byte[]> Split(int mostStretches)
+    {
+        var (index, count) = (new OrderedIndex(_region, _layout), Math.Min(mostStretches, _layout.OrderedEntries));
+        List<byte[]> keys = [];
+        for (var i = 0; i < count; i++)
+            keys.Add(PackedNode.KeyAt(_region, index[_layout.OrderedEntries * i / count]).ToArray());
+        GC.KeepAlive(this);
+        return keys;
+    }
 
-    /// <inheritdoc cref="OrderedIndex.FindBefore"/>
-    internal long FindBefore(ReadOnlySpan<byte> key) => new OrderedIndex(_region, _layout).FindBefore(key);
+    /// <summary>The offset of the node with this key, or zero.</summary>
+    internal long Find(ReadOnlySpan<byte> key) =>
+        key.IsEmpty ? _layout.NodesStart : new HashIndex(_region, _layout).Find(key);
+
+    /// <inheritdoc cref="ChainIndex.FindBefore"/>
+    internal long FindLink(ChainKind kind, ReadOnlySpan<byte> key, bool orAt) =>
+        new ChainIndex(_region, _layout, kind).FindBefore(key, orAt);
 
     /// <summary>The offset of the first node at or after <paramref name="key"/>, or <see cref="End"/>.</summary>
     internal long Seek(ReadOnlySpan<byte> key)
     {
         var next = _layout.NodesStart;
         if (!key.IsEmpty)
-            NodeAt(FindBefore(key), out next);
+            NodeAt(new OrderedIndex(_region, _layout).FindBefore(key), out next);
         return next;
     }
 

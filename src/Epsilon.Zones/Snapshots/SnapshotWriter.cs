@@ -15,6 +15,8 @@ public sealed class SnapshotWriter : IDisposable
     private readonly KeyBuffer _last = new();
     private long _nodes;
     private long _records;
+    private long _nsecs;
+    private long _nsec3s;
 
     /// <param name="path">Where the snapshot goes if it outgrows the heap. Null keeps it in an unnamed file.</param>
     public SnapshotWriter(Name origin, string? path, string? scratchFolder = null)
@@ -43,25 +45,36 @@ public sealed class SnapshotWriter : IDisposable
     {
         if (_nodes == 0)
             Write(default);
-        var layout = new SnapshotLayout(_origin, _nodes, _records, _output.Length, Random.Shared.NextInt64());
+        var seed = Random.Shared.NextInt64();
+        var layout = new SnapshotLayout(_origin, _nodes, _records, _output.Length, seed, _nsecs, _nsec3s);
         _output.AppendZeros(layout.Length - _output.Length);
         var region = _output.Finish();
         layout.Write(region.From(0));
-
-        var (byHash, byOrder) = (new HashIndex(region, layout), new OrderedIndex(region, layout));
-        for (long at = layout.NodesStart, ordinal = 0; at < layout.NodesEnd; ordinal++)
-        {
-            byHash.Add(PackedNode.Read(region, at, out var next).Key, at);
-            byOrder.Add(ordinal, at);
-            at = next;
-        }
-
+        WriteIndexes(region, layout);
         Checksums.Write(region, layout.ChecksumsStart);
         return new Snapshot(region, layout);
     }
 
     /// <summary>Removes what was written, unless it was finished.</summary>
     public void Dispose() => _output.Dispose();
+
+    private static void WriteIndexes(Region region, SnapshotLayout layout)
+    {
+        var (byHash, byOrder) = (new HashIndex(region, layout), new OrderedIndex(region, layout));
+        var byNsec = new ChainIndex(region, layout, ChainKind.Nsec);
+        var byNsec3 = new ChainIndex(region, layout, ChainKind.Nsec3);
+        for (long at = layout.NodesStart, ordinal = 0, nsecs = 0, nsec3s = 0; at < layout.NodesEnd; ordinal++)
+        {
+            var node = PackedNode.Read(region, at, out var next);
+            byHash.Add(node.Key, at);
+            byOrder.Add(ordinal, at);
+            if (node.IsIn(ChainKind.Nsec))
+                byNsec.Add(nsecs++, node.Key, at);
+            if (node.IsIn(ChainKind.Nsec3))
+                byNsec3.Add(nsec3s++, node.Key, at);
+            at = next;
+        }
+    }
 
     private void Write(Node node)
     {
@@ -76,6 +89,8 @@ public sealed class SnapshotWriter : IDisposable
             _shared.Add(hash, new RRset(_body.WrittenSpan[at..]), _output.Length + at);
         _output.Append(_body.WrittenSpan);
         _nodes++;
+        _nsecs += node.IsIn(ChainKind.Nsec) ? 1 : 0;
+        _nsec3s += node.IsIn(ChainKind.Nsec3) ? 1 : 0;
     }
 
     private void AddToBody(RRset set)

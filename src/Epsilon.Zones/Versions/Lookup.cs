@@ -26,7 +26,12 @@ public readonly ref struct Lookup
         _key = key;
         Node = zone.Apex;
         while (Node.Key.Length < key.Length && !Node.Occludes && zone.TryFind(NextCloser, out var below))
+        {
+            if (below.IsIn(ChainKind.Nsec3) && !zone.Exists(below))
+                break;
             Node = below;
+        }
+
         Match = Node.Key.Length == key.Length ? Match.Exact : Node.Occludes ? Match.Occluded : Match.Missing;
     }
 

@@ -1,7 +1,7 @@
 namespace Epsilon.Zones;
 
 /// <summary>Walks a version's snapshot and overlay side by side, in canonical order.</summary>
-public sealed class NodeCursor
+public struct NodeCursor
 {
     private readonly ZoneVersion _version;
     private long _nextPacked;
@@ -16,9 +16,9 @@ public sealed class NodeCursor
         _nextChanged = Overlay.Find(version.Overlay, from) ?? Overlay.FindAfter(version.Overlay, from);
     }
 
-    public Node Current => _changed is null ? _version.Snapshot.NodeAt(_packed, out _) : _changed.Node;
+    public readonly Node Current => _changed is null ? _version.Snapshot.NodeAt(_packed, out _) : _changed.Node;
 
-    public NodeCursor GetEnumerator() => this;
+    public readonly NodeCursor GetEnumerator() => this;
 
     public bool MoveNext()
     {

@@ -73,7 +73,7 @@ internal sealed class VersionEditor(ZoneVersion start)
     private void Prune(ReadOnlySpan<byte> key)
     {
         for (; !key.IsEmpty && IsEmptyLeaf(key); key = NameKey.Parent(key))
-            _zone = new ZoneVersion(_zone.Snapshot, Overlay.Remove(_zone.Overlay, key), _zone.Names - 1, _zone.Edits + 1);
+            _zone = new ZoneVersion(_zone.Snapshot, _zone.Overlays.Remove(key), _zone.Names - 1);
     }
 
     private bool IsEmptyLeaf(ReadOnlySpan<byte> key)
@@ -85,7 +85,8 @@ internal sealed class VersionEditor(ZoneVersion start)
 
     private void Put(Node node)
     {
-        var names = _zone.Names + (_zone.TryFind(node.Key, out _) ? 0 : 1);
-        _zone = new ZoneVersion(_zone.Snapshot, Overlay.Put(_zone.Overlay, node), names, _zone.Edits + 1);
+        var wasName = _zone.TryFind(node.Key, out var replaced) && !replaced.IsIn(ChainKind.Nsec3);
+        var names = _zone.Names - (wasName ? 1 : 0) + (node.IsIn(ChainKind.Nsec3) ? 0 : 1);
+        _zone = new ZoneVersion(_zone.Snapshot, _zone.Overlays.Put(node, replaced), names);
     }
 }

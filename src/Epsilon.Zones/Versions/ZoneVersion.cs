@@ -8,12 +8,14 @@ namespace Epsilon.Zones;
 /// </summary>
 public sealed class ZoneVersion
 {
-    public ZoneVersion(Snapshot snapshot) : this(snapshot, null, snapshot.Names, 0)
+    private static readonly byte[] AfterEveryKey = [.. Enumerable.Repeat(byte.MaxValue, WireName.MaxLength)];
+
+    public ZoneVersion(Snapshot snapshot) : this(snapshot, default, snapshot.Names)
     {
     }
 
-    internal ZoneVersion(Snapshot snapshot, Overlay? overlay, long names, long edits) =>
-        (Snapshot, Overlay, Names, Edits) = (snapshot, overlay, names, edits);
+    internal ZoneVersion(Snapshot snapshot, Overlays overlays, long names) =>
+        (Snapshot, Overlays, Names) = (snapshot, overlays, names);
 
     public Snapshot Snapshot { get; }
 
@@ -23,7 +25,7 @@ public sealed class ZoneVersion
     public long Names { get; }
 
     /// <summary>How many times a name was changed since the snapshot, which says when to fold.</summary>
-    public long Edits { get; }
+    public long Edits => Overlays.Edits;
 
     public Node Apex => TryFind([], out var apex) ? apex : default;
 
@@ -39,7 +41,9 @@ public sealed class ZoneVersion
         }
     }
 
-    internal Overlay? Overlay { get; }
+    internal Overlays Overlays { get; }
+
+    internal Overlay? Overlay => Overlays.All;
 
     public bool TryFind(scoped ReadOnlySpan<byte> key, out Node node)
     {
@@ -54,20 +58,29 @@ public sealed class ZoneVersion
         return offset != 0;
     }
 
-    /// <summary>Finds the last node that sorts before <paramref name="key"/>. Only the apex has none.</summary>
-    public bool TryFindBefore(scoped ReadOnlySpan<byte> key, out Node node)
+    /// <summary>
+    /// Finds the last node of a chain before <paramref name="key"/>, or else the last of all, since a chain is a ring.
+    /// It fails only if the chain has no nodes.
+    /// </summary>
+    /// <param name="orAt">Whether the node with that very key will do.</param>
+    public bool TryFindLink(ChainKind kind, scoped ReadOnlySpan<byte> key, bool orAt, out Node node) =>
+        TryFindLinkBefore(kind, key, orAt, out node) || TryFindLinkBefore(kind, AfterEveryKey, orAt, out node);
+
+    /// <summary>
+    /// Whether a name has data at or below it (RFC 4592 2.2.2). The owner of an NSEC3 record need not (RFC 5155 7.2.8).
+    /// </summary>
+    public bool Exists(scoped Node node)
     {
-        while (true)
+        if (node.HasData || node.IsApex)
+            return true;
+
+        for (var below = From(node.Key); below.MoveNext() && below.Current.Key.StartsWith(node.Key);)
         {
-            var offset = Snapshot.FindBefore(key);
-            node = offset == 0 ? default : Snapshot.NodeAt(offset, out _);
-            if (Overlay.FindBefore(Overlay, key) is not { } changed || node.Key.SequenceCompareTo(changed.Key) > 0)
-                return offset != 0;
-            node = changed.Node;
-            if (!changed.IsRemoved)
+            if (below.Current.HasData)
                 return true;
-            key = changed.Key;
         }
+
+        return false;
     }
 
     /// <summary>The nodes in canonical order, from <paramref name="key"/> on.</summary>
@@ -107,5 +120,21 @@ public sealed class ZoneVersion
         }
 
         return new ZoneVersion(writer.Finish());
+    }
+
+    private bool TryFindLinkBefore(ChainKind kind, scoped ReadOnlySpan<byte> key, bool orAt, out Node node)
+    {
+        for (var overlay = Overlays.Of(kind); ; orAt = false)
+        {
+            var offset = Snapshot.FindLink(kind, key, orAt);
+            node = offset == 0 ? default : Snapshot.NodeAt(offset, out _);
+            var changed = (orAt ? Overlay.Find(overlay, key) : null) ?? Overlay.FindBefore(overlay, key);
+            if (changed is null || node.Key.SequenceCompareTo(changed.Key) > 0)
+                return offset != 0;
+            node = changed.Node;
+            if (!changed.IsRemoved)
+                return true;
+            key = changed.Key;
+        }
     }
 }
