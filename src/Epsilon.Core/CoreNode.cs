@@ -16,20 +16,27 @@ namespace Epsilon.Core;
 /// <param name="Sessions">The number of signer actors, each with a session of its own.</param>
 public sealed record CoreSettings(DataFolder Folder, IKeyStore KeyStore, int Sessions, ZoneSettings Zones);
 
-/// <summary>The roles zones and signer, as a cluster of one in an actor system made with <see cref="Clustering.CoreConfig"/>.</summary>
+/// <summary>
+/// The roles zones and signer, as a cluster of one in an actor system made with <see cref="Clustering.CoreConfig"/>.
+/// </summary>
 public sealed class CoreNode : IDisposable
 {
     /// <summary>A zone's shard is stored, so this never changes.</summary>
     private const int Shards = 32;
 
+    private readonly ActorSystem _system;
+    private readonly ZoneCatalog _catalog;
     private readonly SnapshotStore _snapshots;
+    private readonly ZoneServices _services;
     private readonly IActorRef _zones;
     private readonly IActorRef _replica;
 
     /// <param name="catalog">Filled by the node's replica, for its signers and for an edge in the same process.</param>
     /// <exception cref="StorageException">The data folder cannot be used.</exception>
-    public CoreNode(ActorSystem system, CoreSettings settings, ZoneCatalog catalog, IZoneObserver observer, TimeProvider time)
+    public CoreNode(
+        ActorSystem system, CoreSettings settings, ZoneCatalog catalog, IZoneObserver observer, TimeProvider time)
     {
+        (_system, _catalog) = (system, catalog);
         try
         {
             _snapshots = new SnapshotStore(settings.Folder);
@@ -44,7 +51,8 @@ public sealed class CoreNode : IDisposable
         cluster.Join(cluster.SelfAddress);
         _replica = system.ActorOf(ReplicaActor.Props(catalog), "replica");
         Signers = StartSigners(system, settings, catalog, settings.Zones.Policy, time);
-        _zones = StartZones(system, new(settings.Folder, _snapshots, new SignerPool(Signers), _replica, settings.Zones, observer, time));
+        _services = new(settings.Folder, _snapshots, new SignerPool(Signers), _replica, settings.Zones, observer, time);
+        _zones = StartZones(system, _services);
     }
 
     /// <summary>Takes <see cref="SignDenials"/>.</summary>
@@ -57,8 +65,16 @@ public sealed class CoreNode : IDisposable
     public void Expect(Name origin) => _replica.Tell(new ExpectZone(origin));
 
     /// <summary>Ends when the command has, which for a large load takes minutes.</summary>
-    public Task<ZoneReport> RunAsync(ZoneCommand command, CancellationToken cancellation) =>
-        _zones.Ask<ZoneReport>(command, Timeout.InfiniteTimeSpan, cancellation);
+    /// <param name="cancellation">Ends the wait, and not the command.</param>
+    public async Task<ZoneReport> RunAsync(ZoneCommand command, CancellationToken cancellation)
+    {
+        var outcome = new TaskCompletionSource<ZoneReport>(TaskCreationOptions.RunContinuationsAsynchronously);
+        _system.ActorOf(Props.Create<ErrandActor>(command, _zones, _services, outcome));
+        var report = await outcome.Task.WaitAsync(cancellation).ConfigureAwait(false);
+
+        // The replica goes on serving when a zone's actor stops.
+        return report with { Serving = report.Serving ?? _catalog[command.Origin] };
+    }
 
     /// <summary>Call once the actor system has ended.</summary>
     public void Dispose() => _snapshots.Dispose();
@@ -68,7 +84,8 @@ public sealed class CoreNode : IDisposable
         system.ActorOf(
             Props.Create(() => new SignerActor(settings.KeyStore, catalog, policy, time))
                 .WithDispatcher("signer-dispatcher")
-                .WithRouter(new SmallestMailboxPool(settings.Sessions)),
+                .WithRouter(new SmallestMailboxPool(settings.Sessions)
+                    .WithSupervisorStrategy(SupervisorStrategy.DefaultStrategy)),
             "signers");
 
     private static IActorRef StartZones(ActorSystem system, ZoneServices services) =>
@@ -76,5 +93,6 @@ public sealed class CoreNode : IDisposable
             "zones",
             id => Props.Create(() => new ZoneActor(id, services)),
             ClusterShardingSettings.Create(system),
-            HashCodeMessageExtractor.Create(Shards, message => message is ZoneCommand command ? ZoneId.Of(command.Origin) : null));
+            HashCodeMessageExtractor.Create(
+                Shards, message => message is ZoneCommand command ? ZoneId.Of(command.Origin) : null));
 }

@@ -13,7 +13,8 @@ internal static class ZoneId
 
     /// <summary>The entity id: the origin where it is plain, and otherwise its hash, which has no final dot.</summary>
     public static string Of(Name origin) =>
-        origin.ToLower().ToString() is { Length: > 1 and <= LongestReadable } text && !text.AsSpan().ContainsAnyExcept(Plain)
+        origin.ToLower().ToString() is { Length: > 1 and <= LongestReadable } text
+        && !text.AsSpan().ContainsAnyExcept(Plain)
             ? text
             : Hash(origin);
 

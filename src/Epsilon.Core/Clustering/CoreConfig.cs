@@ -23,5 +23,6 @@ public static class CoreConfig
             .WithFallback(Akka.DistributedData.DistributedData.DefaultConfig());
     }
 
-    private static Config Embedded(string name) => ConfigurationFactory.FromResource(name, typeof(CoreConfig).Assembly);
+    private static Config Embedded(string name) =>
+        ConfigurationFactory.FromResource(name, typeof(CoreConfig).Assembly);
 }

@@ -18,8 +18,11 @@ internal sealed class SolitaryTransport : Transport
         MaximumPayloadBytes = 128_000;
     }
 
-    public override Task<(Address, TaskCompletionSource<IAssociationEventListener>)> Listen() => Task.FromResult(
-        (new Address(SchemeIdentifier, System.Name, "localhost", 1), new TaskCompletionSource<IAssociationEventListener>()));
+    public override Task<(Address, TaskCompletionSource<IAssociationEventListener>)> Listen()
+    {
+        var address = new Address(SchemeIdentifier, System.Name, "localhost", 1);
+        return Task.FromResult((address, new TaskCompletionSource<IAssociationEventListener>()));
+    }
 
     public override bool IsResponsibleFor(Address remote) => true;
 

@@ -19,13 +19,14 @@ internal sealed class SignerActor : ReceiveActor
     private readonly SignedNsec.Signer _sign;
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private IKeySession? _session;
-    private DateTimeOffset _quietUntil;
+    private long? _lastLogged;
 
     public SignerActor(IKeyStore store, ZoneCatalog replica, SigningPolicy policy, TimeProvider time)
     {
         (_store, _replica, _policy, _time) = (store, replica, policy, time);
         _sign = (key, data) => Session.Sign(key.ToStored(), data);
-        Receive<SignDenials>(batch => Sender.Tell(new DenialsSigned(batch.Batch, [.. batch.Requests.Select(SignDenial)])));
+        Receive<SignDenials>(batch =>
+            Sender.Tell(new DenialsSigned(batch.Batch, [.. batch.Requests.Select(SignDenial)])));
         Receive<SignData>(batch => Reply(() => batch.Data.Select(data => _sign(batch.Key, data)).ToArray()));
         Receive<CreateKeys>(create => Reply(() => KeyFactory.Create(Session, create.Origin, create.Algorithm)));
     }
@@ -36,6 +37,8 @@ internal sealed class SignerActor : ReceiveActor
     {
         if (message is SignData or CreateKeys)
             Sender.Tell(new Status.Failure(reason));
+        if (message is SignDenials batch)
+            Sender.Tell(new DenialsSigned(batch.Batch, new SignedNsec?[batch.Requests.Count]));
         base.PreRestart(reason, message);
     }
 
@@ -51,17 +54,16 @@ internal sealed class SignerActor : ReceiveActor
             return null;
         }
 
-        var now = _time.GetUtcNow();
         try
         {
-            return SignedNsec.For(request.Name, zone.Data, keys, _policy, now, _sign);
+            return SignedNsec.For(request.Name, zone.Data, keys, _policy, _time.GetUtcNow(), _sign);
         }
         catch (KeyStoreException error)
         {
-            if (now >= _quietUntil)
+            if (_lastLogged is not { } last || _time.GetElapsedTime(last) >= QuietPeriod)
             {
                 _log.Error("Denials for {0} cannot be signed. {1}", zone.Origin, error.Message);
-                _quietUntil = now + QuietPeriod;
+                _lastLogged = _time.GetTimestamp();
             }
 
             return null;

@@ -16,9 +16,11 @@ internal sealed class SignerPool(IActorRef signers) : IBatchSigner
 
     /// <summary>Fails unless the store holds the private half of each published key.</summary>
     public void Prove(ZoneKeys keys, CancellationToken cancellation) =>
-        Task.WhenAll(keys.All.Select(key => SignAsync(key, ["Epsilon key proof"u8.ToArray()], cancellation))).GetAwaiter().GetResult();
+        Task.WhenAll(keys.All.Select(key => SignAsync(key, ["Epsilon key proof"u8.ToArray()], cancellation)))
+            .GetAwaiter().GetResult();
 
-    public Task<IReadOnlyList<byte[]>> SignAsync(ZoneKey key, IReadOnlyList<byte[]> data, CancellationToken cancellation) =>
+    public Task<IReadOnlyList<byte[]>> SignAsync(
+        ZoneKey key, IReadOnlyList<byte[]> data, CancellationToken cancellation) =>
         AskAsync<IReadOnlyList<byte[]>>(new SignData(key, data), cancellation);
 
     private async Task<T> AskAsync<T>(object request, CancellationToken cancellation)
@@ -29,7 +31,8 @@ internal sealed class SignerPool(IActorRef signers) : IBatchSigner
         }
         catch (AskTimeoutException error)
         {
-            throw new KeyStoreException($"The key store has not answered for {Patience.TotalMinutes} minutes. Check the HSM.", error);
+            throw new KeyStoreException(
+                $"The key store has not answered for {Patience.TotalMinutes} minutes. Check the HSM.", error);
         }
     }
 }

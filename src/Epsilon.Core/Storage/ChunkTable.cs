@@ -26,8 +26,9 @@ internal sealed class ChunkTable : IDisposable
 
     public void Write(Name zone, string snapshot, int ordinal, byte[] data)
     {
+        const string Sql = "INSERT INTO chunks VALUES ($1, $2, $3, $4)";
         lock (_lock)
-            _connection.Command("INSERT INTO chunks VALUES ($1, $2, $3, $4)", zone.Wire.ToArray(), snapshot, ordinal, data).Run();
+            _connection.Command(Sql, zone.Wire.ToArray(), snapshot, ordinal, data).Run();
     }
 
     public byte[]? Read(Name zone, string snapshot, int ordinal)
@@ -39,20 +40,23 @@ internal sealed class ChunkTable : IDisposable
 
     public void Delete(Name zone, string snapshot)
     {
+        const string Sql = "DELETE FROM chunks WHERE zone = $1 AND snapshot = $2";
         lock (_lock)
-            _connection.Command("DELETE FROM chunks WHERE zone = $1 AND snapshot = $2", zone.Wire.ToArray(), snapshot).Run();
+            _connection.Command(Sql, zone.Wire.ToArray(), snapshot).Run();
     }
 
     public List<string> SnapshotsOf(Name zone)
     {
+        const string Sql = "SELECT DISTINCT snapshot FROM chunks WHERE zone = $1";
         lock (_lock)
-            return _connection.Command("SELECT DISTINCT snapshot FROM chunks WHERE zone = $1", zone.Wire.ToArray()).Column<string>();
+            return _connection.Command(Sql, zone.Wire.ToArray()).Column<string>();
     }
 
     public List<Name> Zones()
     {
+        const string Sql = "SELECT DISTINCT zone FROM chunks";
         lock (_lock)
-            return _connection.Command("SELECT DISTINCT zone FROM chunks").Column<byte[]>().ConvertAll(wire => new Name(wire));
+            return _connection.Command(Sql).Column<byte[]>().ConvertAll(wire => new Name(wire));
     }
 
     public void Dispose()

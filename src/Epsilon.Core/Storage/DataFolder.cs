@@ -66,12 +66,14 @@ public sealed class DataFolder : IDisposable
         const int WouldBlock = 11, WouldBlockOnMac = 35;
         try
         {
-            return new FileStream(Path.Combine(root, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            var path = Path.Combine(root, "lock");
+            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (IOException error) when (error.HResult is WouldBlock or WouldBlockOnMac)
         {
             throw new StorageException(
-                $"The data folder {root} is in use by another Epsilon process. Stop that one, or choose another --data.");
+                $"The data folder {root} is in use by another Epsilon process. "
+                + "Stop that one, or choose another --data.");
         }
     }
 }

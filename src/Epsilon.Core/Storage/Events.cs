@@ -40,18 +40,30 @@ internal sealed partial class KeysCreated : IZoneEvent
 
 internal sealed partial class SnapshotCommitted : IZoneEvent
 {
+    /// <summary>Keeps the event below the 128,000 octets that Akka.Remote carries.</summary>
+    private const int SourceOctets = 100_000;
+
     public static SnapshotCommitted From(
-        ZoneVersion zone, long version, SigningMode mode, Manifest manifest, IEnumerable<SourceFile> sources) => new()
+        ZoneVersion zone, long version, SigningMode mode, Manifest manifest, IEnumerable<SourceFile> sources) =>
+        new()
         {
             Origin = ByteString.CopyFrom(zone.Origin.Wire),
             Version = version,
             Serial = zone.Serial.Value,
             Mode = (int)mode,
             Snapshot = manifest,
-            Sources = { sources.Select(source => new SourceEntry { Path = source.Path, Sha256 = source.Sha256 }) },
+            Sources = { ToEntries(sources) },
         };
 
-    public IReadOnlyList<SourceFile> ToSources() => [.. Sources.Select(source => new SourceFile(source.Path, source.Sha256))];
+    public IReadOnlyList<SourceFile> ToSources() =>
+        [.. Sources.Select(source => new SourceFile(source.Path, source.Sha256))];
+
+    /// <summary>All or none: a zone with too many files to list never counts as up to date.</summary>
+    private static List<SourceEntry> ToEntries(IEnumerable<SourceFile> sources)
+    {
+        var entries = sources.Select(source => new SourceEntry { Path = source.Path, Sha256 = source.Sha256 }).ToList();
+        return entries.Sum(entry => (long)entry.CalculateSize()) <= SourceOctets ? entries : [];
+    }
 }
 
 internal sealed partial class ChangesCommitted : IZoneEvent

@@ -5,7 +5,7 @@ using Google.Protobuf;
 
 namespace Epsilon.Core.Storage;
 
-/// <summary>Stores events and checkpoints as protobuf, each under a manifest that carries its format's version.</summary>
+/// <summary>Stores events and checkpoints as protobuf, each under a manifest with its format's version.</summary>
 internal sealed class JournalSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     private static readonly (string Manifest, Type Type, MessageParser Parser)[] Formats =
@@ -24,6 +24,14 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : Serializer
     public override byte[] ToBinary(object obj) => ((IStored)obj).ToByteArray();
 
     public override object FromBinary(byte[] bytes, string manifest) =>
-        Array.Find(Formats, format => format.Manifest == manifest).Parser?.ParseFrom(bytes)
-        ?? throw new SerializationException($"The journal holds {manifest}, which a later release wrote. Run that release.");
+        Array.Find(Formats, format => format.Manifest == manifest).Parser?.ParseFrom(bytes) switch
+        {
+            null => throw new SerializationException(
+                $"The journal holds {manifest}, which a later release wrote. Run that release."),
+
+            // What is cut short between two fields still parses, and would pass for a zone with nothing stored.
+            Checkpoint { Snapshot: null or { Snapshot: null } } or SnapshotCommitted { Snapshot: null } =>
+                throw new SerializationException($"A stored {manifest} is cut short."),
+            var stored => stored,
+        };
 }

@@ -16,7 +16,8 @@ internal sealed class SnapshotStore(DataFolder folder) : IDisposable
 
     /// <summary>Writes a new snapshot durably, or leaves nothing behind.</summary>
     /// <param name="build">Given the path for the local file.</param>
-    public (ZoneVersion Zone, Manifest Manifest) Create(Name origin, Func<string, ZoneVersion> build, Workspace workspace)
+    public (ZoneVersion Zone, Manifest Manifest) Create(
+        Name origin, Func<string, ZoneVersion> build, Workspace workspace)
     {
         var id = Guid.NewGuid().ToString("N");
         try

@@ -7,7 +7,8 @@ internal static class Sqlite
     /// <summary>Of the tables in both databases; SQLite keeps it as the user version.</summary>
     private const long FormatVersion = 1;
 
-    public static string ConnectionString(string path) => new SqliteConnectionStringBuilder { DataSource = path }.ToString();
+    public static string ConnectionString(string path) =>
+        new SqliteConnectionStringBuilder { DataSource = path }.ToString();
 
     /// <summary>Makes the database if it is new, and refuses one that a later release wrote.</summary>
     public static void Prepare(string path)
@@ -15,7 +16,11 @@ internal static class Sqlite
         using var connection = Open(path);
         var format = (long)connection.Command("PRAGMA user_version").Scalar()!;
         if (format > FormatVersion)
-            throw new StorageException($"{path} has format {format}, and this release reads {FormatVersion}. Run a later release.");
+        {
+            throw new StorageException(
+                $"{path} has format {format}, and this release reads {FormatVersion}. Run a later release.");
+        }
+
         if (format == 0)
             connection.Command($"PRAGMA journal_mode = WAL; PRAGMA user_version = {FormatVersion}").Run();
     }
@@ -38,7 +43,8 @@ internal static class Sqlite
     }
 
     /// <param name="values">For the parameters <c>$1</c>, <c>$2</c> and so on.</param>
-    public static SqliteCommand Command(this SqliteConnection connection, string sql, params ReadOnlySpan<object> values)
+    public static SqliteCommand Command(
+        this SqliteConnection connection, string sql, params ReadOnlySpan<object> values)
     {
         var command = connection.CreateCommand();
         command.CommandText = sql;

@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using System.Threading.Channels;
+using Epsilon.Dns;
 
 namespace Epsilon.Core.Zones;
 
@@ -12,14 +14,34 @@ internal sealed class JobRunner
     private static readonly int Width = Math.Max(8, Environment.ProcessorCount);
 
     private readonly Channel<bool> _running = Channel.CreateBounded<bool>(Width);
+    private readonly ConcurrentDictionary<Name, SemaphoreSlim> _turns = [];
 
-    public async Task<T> RunAsync<T>(Func<T> job, CancellationToken cancellation)
+    /// <summary>
+    /// A job can outlive the actor that started it. The next actor's first job waits for it, or each could take the
+    /// other's snapshot for a leftover.
+    /// </summary>
+    public async Task<T> RunAsync<T>(Name zone, Func<T> job, CancellationToken cancellation)
+    {
+        var turn = _turns.GetOrAdd(zone, _ => new SemaphoreSlim(1));
+        await turn.WaitAsync(cancellation).ConfigureAwait(false);
+        try
+        {
+            return await RunAsync(job, cancellation).ConfigureAwait(false);
+        }
+        finally
+        {
+            turn.Release();
+        }
+    }
+
+    private async Task<T> RunAsync<T>(Func<T> job, CancellationToken cancellation)
     {
         await _running.Writer.WriteAsync(true, cancellation).ConfigureAwait(false);
         try
         {
             return await Task.Factory
-                .StartNew(job, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+                .StartNew(job, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+                .ConfigureAwait(false);
         }
         finally
         {

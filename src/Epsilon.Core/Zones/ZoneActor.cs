@@ -18,22 +18,27 @@ internal sealed class ZoneActor : ReceivePersistentActor
     /// <summary>How often the clock is read. Timers do not follow it when it is set.</summary>
     private static readonly TimeSpan Pulse = TimeSpan.FromMinutes(1);
 
+    /// <summary>Failed upkeep is tried at every pulse, but the same failure is logged only this often.</summary>
+    private static readonly TimeSpan QuietPeriod = TimeSpan.FromHours(1);
+
     private readonly ZoneServices _services;
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private readonly Queue<(ZoneCommand Command, IActorRef Requester)> _queue = [];
+    private readonly HashSet<IActorRef> _requesters = [];
     private readonly CancellationTokenSource _stopping = new();
     private readonly ITimer _alarm;
     private ZoneState _state = ZoneState.Empty;
     private Ledger? _ledger;
-    private DateTimeOffset? _due;
-    private string _stopReason = "The server is stopping.";
+    private (string? Failure, long At) _logged;
+    private string _stopReason = "The zone's actor was stopped before it had finished.";
 
     public ZoneActor(string id, ZoneServices services)
     {
         PersistenceId = $"zone-{id}";
         _services = services;
         var self = Self;
-        _alarm = services.Time.CreateTimer(_ => self.Tell(new Wake()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _alarm = services.Time.CreateTimer(
+            _ => self.Tell(new Wake()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
 
         Recover<SnapshotOffer>(offer => _state = ZoneState.From((Checkpoint)offer.Snapshot));
         Recover<IZoneEvent>(happened => _state = _state.Apply(happened));
@@ -43,7 +48,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
         Command<Commit>(Record);
         Command<JobEnded>(Finish);
         Command<Wake>(_ => WakeUp());
-        Command<SaveSnapshotSuccess>(saved => DeleteSnapshots(new SnapshotSelectionCriteria(saved.Metadata.SequenceNr - 1)));
+        Command<SaveSnapshotSuccess>(saved =>
+            DeleteSnapshots(new SnapshotSelectionCriteria(saved.Metadata.SequenceNr - 1)));
 
         // A checkpoint only shortens the replay, so the zone does as well without one.
         Command<SaveSnapshotFailure>(failure => _log.Warning("No checkpoint was saved: {0}", failure.Cause.Message));
@@ -52,6 +58,14 @@ internal sealed class ZoneActor : ReceivePersistentActor
     }
 
     public override string PersistenceId { get; }
+
+    /// <summary>Notes a command before it can be stashed: a journal failure drops that stash unseen.</summary>
+    protected override bool AroundReceive(Receive receive, object message)
+    {
+        if (message is ZoneCommand && _requesters.Add(Sender))
+            Sender.Tell(new Received());
+        return base.AroundReceive(receive, message);
+    }
 
     protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr)
     {
@@ -68,9 +82,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
     protected override void OnRecoveryFailure(Exception reason, object? message = null)
     {
         _stopReason = $"The journal {PersistenceId} cannot be read: {reason.GetBaseException().Message}";
-        _log.Error(_stopReason);
-        foreach (var waiting in Stash.ClearStash().Where(envelope => envelope.Message is ZoneCommand))
-            waiting.Sender.Tell(new ZoneReport(null, new Diagnostics(), _stopReason));
+        _log.Error("{0}", _stopReason);
     }
 
     protected override void PostStop()
@@ -78,14 +90,14 @@ internal sealed class ZoneActor : ReceivePersistentActor
         _alarm.Dispose();
         _stopping.Cancel();
         _stopping.Dispose();
-        foreach (var (_, requester) in _queue)
+        foreach (var requester in _requesters)
             requester.Tell(new ZoneReport(_ledger?.Serving, new Diagnostics(), _stopReason));
         base.PostStop();
     }
 
     private void Maintain()
     {
-        if (_state is { Base: not null, Origin: { } origin })
+        if (_state.Origin is { } origin)
             Enqueue(new OpenZone(origin), ActorRefs.Nobody);
     }
 
@@ -99,10 +111,11 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private void Start(ZoneCommand command)
     {
         var ledger = _ledger ??= new Ledger(command.Origin.ToLower(), _state, Self, _services, _stopping.Token);
-        _services.Jobs.RunAsync(() => ZoneJobs.Run(command, ledger), _stopping.Token).PipeTo(
+        _services.Jobs.RunAsync(ledger.Origin, () => ZoneJobs.Run(command, ledger), _stopping.Token).PipeTo(
             Self,
             success: report => new JobEnded(ledger, report),
-            failure: fault => new JobEnded(ledger, new ZoneReport(ledger.Serving, new Diagnostics(), $"A fault in Epsilon: {fault}")));
+            failure: fault => new JobEnded(
+                ledger, new ZoneReport(ledger.Serving, new Diagnostics(), $"A fault in Epsilon: {fault}")));
     }
 
     /// <summary>A job that an earlier incarnation started has another ledger, and cannot commit.</summary>
@@ -124,20 +137,30 @@ internal sealed class ZoneActor : ReceivePersistentActor
         if (ended.Ledger != _ledger)
             return;
         var (command, requester) = _queue.Dequeue();
-        var failed = ended.Report.Failure is not null;
-        if (failed && requester.IsNobody() && _queue.Count == 0)
-            _log.Error("{0}: {1}", command.Origin, ended.Report.Failure);
+        if (ended.Report.Failure is { } failure && requester.IsNobody() && _queue.Count == 0)
+            LogFailure(command.Origin, failure);
 
-        _due = ended.Ledger.NextDue;
-        SetAlarm(afterFailure: failed);
+        SetAlarm(afterFailure: ended.Report.Failure is not null);
+        _requesters.Remove(requester);
         requester.Tell(ended.Report);
         if (_queue.TryPeek(out var next))
             Start(next.Command);
     }
 
+    private void LogFailure(Name origin, string failure)
+    {
+        if (failure == _logged.Failure && _services.Time.GetElapsedTime(_logged.At) < QuietPeriod)
+            return;
+        _logged = (failure, _services.Time.GetTimestamp());
+        _log.Error("{0}: {1}", origin, failure);
+    }
+
+    /// <summary>While a job runs the ledger is its own, and its end sets the alarm again.</summary>
     private void WakeUp()
     {
-        if (_due <= _services.Time.GetUtcNow() && _queue.Count == 0)
+        if (_ledger is null || _queue.Count > 0)
+            return;
+        if (_ledger.IsDue)
             Maintain();
         else
             SetAlarm(afterFailure: false);
@@ -145,11 +168,15 @@ internal sealed class ZoneActor : ReceivePersistentActor
 
     private void SetAlarm(bool afterFailure)
     {
-        if (_due - _services.Time.GetUtcNow() is not { } wait)
+        if (_ledger!.NextDue - _services.Time.GetUtcNow() is not { } wait)
             return;
         var soonest = afterFailure ? _services.Settings.Policy.RenewBefore / 20 : TimeSpan.FromSeconds(1);
-        _alarm.Change(TimeSpan.FromTicks(Math.Min(Math.Max(wait.Ticks, soonest.Ticks), Pulse.Ticks)), Timeout.InfiniteTimeSpan);
+        var ticks = Math.Min(Math.Max(wait.Ticks, soonest.Ticks), Pulse.Ticks);
+        _alarm.Change(TimeSpan.FromTicks(ticks), Timeout.InfiniteTimeSpan);
     }
+
+    /// <summary>To a requester, who from then on gets a report whatever happens.</summary>
+    internal sealed record Received;
 
     /// <summary>From the running job, which waits for the new <see cref="ZoneState"/>.</summary>
     internal sealed record Commit(Ledger Ledger, IZoneEvent Event);

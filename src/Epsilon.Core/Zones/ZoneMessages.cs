@@ -4,17 +4,20 @@ using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
 
-/// <summary>Goes to the actor of a zone, wherever that lives, and is answered with a <see cref="ZoneReport"/>.</summary>
+/// <summary>Goes to the actor of a zone, wherever it is, and is answered with a <see cref="ZoneReport"/>.</summary>
 public abstract record ZoneCommand(Name Origin);
 
 /// <summary>Serve what is stored, if anything is.</summary>
 public sealed record OpenZone(Name Origin) : ZoneCommand(Origin);
 
-/// <summary>Make a new version from a master file, unless the stored one was made from the same files in the same way.</summary>
+/// <summary>
+/// Make a new version from a master file, unless the stored one was made from the same files in the same way.
+/// </summary>
 /// <param name="Mode">Null for the default, which depends on the file.</param>
 /// <param name="Algorithm">Null for that of the zone's keys, or the default if it has none yet.</param>
 /// <param name="Force">Accept a file that drops much of the zone.</param>
-public sealed record LoadZone(Name Origin, string Path, SigningMode? Mode = null, Algorithm? Algorithm = null, bool Force = false)
+public sealed record LoadZone(
+    Name Origin, string Path, SigningMode? Mode = null, Algorithm? Algorithm = null, bool Force = false)
     : ZoneCommand(Origin);
 
 /// <param name="Serving">The version in service afterwards, which is the old one if the command failed.</param>

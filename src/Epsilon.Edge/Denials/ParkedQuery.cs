@@ -4,7 +4,7 @@ using Epsilon.Edge.Transports;
 
 namespace Epsilon.Edge.Denials;
 
-/// <summary>A query that waits for signatures. Once it has been handed to the waiting room, only that touches it.</summary>
+/// <summary>A query that waits for signatures. Once the waiting room has it, nothing else touches it.</summary>
 internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPath path)
 {
     public byte[] Message => message;
@@ -24,9 +24,12 @@ internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPa
 
     /// <summary>A <see cref="TimeProvider"/> timestamp.</summary>
     public long Arrived { get; set; }
+
+    /// <summary>In the order of arrival, which it leaves with its response.</summary>
+    public LinkedListNode<ParkedQuery>? Place { get; set; }
 }
 
-/// <summary>Counts parked queries from the moment they leave a socket, which bounds the mailbox on the way too.</summary>
+/// <summary>Counts parked queries from when they leave a socket, which bounds the mailbox on the way too.</summary>
 internal sealed class Seats(int capacity)
 {
     private int _taken;

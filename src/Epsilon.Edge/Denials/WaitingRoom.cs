@@ -3,27 +3,28 @@ using Epsilon.Dnssec;
 
 namespace Epsilon.Edge.Denials;
 
-/// <summary>Keeps parked queries until their signatures come or their time is up. Equal requests are made once.</summary>
+/// <summary>Keeps parked queries until they are signed or their time is up. Equal requests are made once.</summary>
 internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Seats seats)
 {
     private const int MaxRounds = 3;
 
     private readonly Dictionary<DenialRequest, List<ParkedQuery>> _waiters = [];
     private readonly Queue<DenialRequest> _unsent = [];
-    private readonly Queue<ParkedQuery> _byArrival = [];
+    private readonly LinkedList<ParkedQuery> _byArrival = [];
     private readonly byte[] _response = new byte[ushort.MaxValue];
 
     public bool IsEmpty => _byArrival.Count == 0;
 
     public bool HasUnsent => _unsent.Count > 0;
 
-    public void Admit(ParkedQuery query, long now)
+    public void Admit(List<ParkedQuery> queries, long now)
     {
-        query.Arrived = now;
-        _byArrival.Enqueue(query);
+        // All have their places first, so that a fault over one of them loses none of the others.
+        foreach (var query in queries)
+            (query.Arrived, query.Place) = (now, _byArrival.AddLast(query));
 
-        // A signature that was under way when the query was parked may have reached the cache since.
-        Retry(query);
+        // A signature that was under way when a query was parked may have reached the cache since.
+        queries.ForEach(Retry);
     }
 
     /// <summary>Takes the oldest requests that no signer has yet.</summary>
@@ -38,8 +39,7 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
     /// <param name="signed">Null if the request failed.</param>
     public void Deliver(DenialRequest request, SignedNsec? signed)
     {
-        if (signed is not null)
-            cache.Add(signed, request.IsOneOff);
+        Keep(request, signed);
         if (!_waiters.Remove(request, out var waiters))
             return;
         foreach (var query in waiters)
@@ -54,25 +54,40 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
             if (--query.Outstanding == 0 && query.Path is not null)
                 Retry(query);
         }
-
-        while (_byArrival.TryPeek(out var oldest) && oldest.Path is null)
-            _byArrival.Dequeue();
     }
 
-    /// <summary>Gives up on the queries that arrived by <paramref name="cutoff"/>, and on what only they wanted.</summary>
+    /// <summary>Keeps a signature for the queries to come.</summary>
+    public void Keep(DenialRequest request, SignedNsec? signed)
+    {
+        if (signed is not null)
+            cache.Add(signed, request.IsOneOff);
+    }
+
+    /// <summary>Has a request made again, if a query still waits for it.</summary>
+    public void Reopen(DenialRequest request)
+    {
+        var waiters = _waiters[request];
+        waiters.RemoveAll(query => query.Path is null);
+        if (waiters.Count > 0)
+            _unsent.Enqueue(request);
+        else
+            _waiters.Remove(request);
+    }
+
+    /// <summary>Gives up on queries that arrived by <paramref name="cutoff"/>, and on what only they wanted.</summary>
     public void Expire(long cutoff)
     {
-        while (_byArrival.TryPeek(out var oldest) && (oldest.Path is null || oldest.Arrived <= cutoff))
-            GiveUp(_byArrival.Dequeue(), "no signature in time"u8);
-        foreach (var request in TakeUnsent(_unsent.Count))
-        {
-            var waiters = _waiters[request];
-            waiters.RemoveAll(query => query.Path is null);
-            if (waiters.Count > 0)
-                _unsent.Enqueue(request);
-            else
-                _waiters.Remove(request);
-        }
+        while (_byArrival.First?.Value is { } oldest && oldest.Arrived <= cutoff)
+            GiveUp(oldest, "no signature in time"u8);
+        TakeUnsent(_unsent.Count).ForEach(Reopen);
+    }
+
+    /// <summary>Gives up on every query and every request.</summary>
+    public void Clear()
+    {
+        _waiters.Clear();
+        _unsent.Clear();
+        Expire(long.MaxValue);
     }
 
     private void Retry(ParkedQuery query)
@@ -111,6 +126,7 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
     {
         query.Path!.Complete(_response.AsSpan(0, length));
         query.Path = null;
+        _byArrival.Remove(query.Place!);
         seats.Release();
     }
 }

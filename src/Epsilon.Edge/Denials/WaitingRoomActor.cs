@@ -12,40 +12,44 @@ internal sealed class WaitingRoomActor : ReceiveActor
 {
     private const int BatchSize = 64;
 
+    /// <summary>
+    /// After this many deadlines a batch counts as lost. Until then it keeps its place, or the mailbox of a slow
+    /// signer would grow until nothing came out of it in time.
+    /// </summary>
+    private const int DeadlinesUntilLost = 30;
+
+    /// <summary>Outlives a restart, so that no reply to an earlier incarnation passes for another batch.</summary>
+    private static long _batches;
+
     private readonly WaitingRoom _room;
     private readonly IActorRef _signers;
     private readonly DenialSettings _settings;
     private readonly TimeProvider _time;
     private readonly ITimer _timer;
-    private readonly Dictionary<long, (List<DenialRequest> Requests, long Sent)> _out = [];
-    private long _batches;
+    private readonly Dictionary<long, Batch> _out = [];
     private bool _isTicking;
 
     public WaitingRoomActor(WaitingRoom room, IActorRef signers, DenialSettings settings, TimeProvider time)
     {
         (_room, _signers, _settings, _time) = (room, signers, settings, time);
         var self = Self;
-        _timer = time.CreateTimer(_ => self.Tell(new Tick()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _timer = time.CreateTimer(
+            _ => self.Tell(new Tick()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
         Receive<List<ParkedQuery>>(Admit);
         Receive<DenialsSigned>(Deliver);
         Receive<Tick>(_ => Expire());
     }
 
-    protected override void PreRestart(Exception reason, object message)
+    /// <summary>The room and its seats outlive this incarnation, and its batches do not.</summary>
+    protected override void PostStop()
     {
-        // The room outlives this incarnation, and would wait for these batches for ever.
-        foreach (var request in _out.Values.SelectMany(batch => batch.Requests))
-            _room.Deliver(request, null);
-        base.PreRestart(reason, message);
+        _timer.Dispose();
+        _room.Clear();
     }
-
-    protected override void PostStop() => _timer.Dispose();
 
     private void Admit(List<ParkedQuery> queries)
     {
-        var now = _time.GetTimestamp();
-        foreach (var query in queries)
-            _room.Admit(query, now);
+        _room.Admit(queries, _time.GetTimestamp());
         Proceed();
     }
 
@@ -55,19 +59,29 @@ internal sealed class WaitingRoomActor : ReceiveActor
             return;
         Proceed();
         for (var i = 0; i < batch.Requests.Count; i++)
-            _room.Deliver(batch.Requests[i], signed.Records[i]);
+        {
+            if (batch.IsOverdue)
+                _room.Keep(batch.Requests[i], signed.Records.ElementAtOrDefault(i));
+            else
+                _room.Deliver(batch.Requests[i], signed.Records.ElementAtOrDefault(i));
+        }
+
         Proceed();
     }
 
     private void Expire()
     {
         _isTicking = false;
-        var cutoff = _time.GetTimestamp() - (long)(_settings.Deadline.TotalSeconds * _time.TimestampFrequency);
-        _room.Expire(cutoff);
-        foreach (var (number, batch) in _out.Where(entry => entry.Value.Sent <= cutoff).ToList())
+        var now = _time.GetTimestamp();
+        var deadline = (long)(_settings.Deadline.TotalSeconds * _time.TimestampFrequency);
+        _room.Expire(now - deadline);
+        foreach (var (number, batch) in _out.Where(entry => now - entry.Value.Sent >= deadline).ToList())
         {
-            _out.Remove(number);
-            batch.Requests.ForEach(request => _room.Deliver(request, null));
+            if (!batch.IsOverdue)
+                batch.Requests.ForEach(_room.Reopen);
+            _out[number] = batch with { IsOverdue = true };
+            if (now - batch.Sent >= DeadlinesUntilLost * deadline)
+                _out.Remove(number);
         }
 
         Proceed();
@@ -79,11 +93,14 @@ internal sealed class WaitingRoomActor : ReceiveActor
             _isTicking = _timer.Change(_settings.Deadline / 8, Timeout.InfiniteTimeSpan);
         while (_room.HasUnsent && _out.Count < _settings.Batches)
         {
-            var requests = _room.TakeUnsent(BatchSize);
-            _out[++_batches] = (requests, _time.GetTimestamp());
-            _signers.Tell(new SignDenials(_batches, requests));
+            var (number, requests) = (Interlocked.Increment(ref _batches), _room.TakeUnsent(BatchSize));
+            _out[number] = new Batch(requests, _time.GetTimestamp());
+            _signers.Tell(new SignDenials(number, requests));
         }
     }
+
+    /// <param name="IsOverdue">Whether the room has stopped waiting for it.</param>
+    private sealed record Batch(List<DenialRequest> Requests, long Sent, bool IsOverdue = false);
 
     private sealed record Tick;
 }

@@ -22,6 +22,14 @@ public sealed class ReplicaActor : ReceiveActor
 
     public static Props Props(ZoneCatalog catalog) => Akka.Actor.Props.Create(() => new ReplicaActor(catalog));
 
+    /// <summary>Whoever offers a version waits for the verdict without a deadline.</summary>
+    protected override void PreRestart(Exception reason, object message)
+    {
+        if (message is OfferVersion)
+            Sender.Tell(new VersionRejected($"It could not be checked: {reason.Message}"));
+        base.PreRestart(reason, message);
+    }
+
     private void Consider(OfferVersion offer)
     {
         if (FaultOf(offer, _catalog[offer.Zone.Origin]) is { } fault)
@@ -39,7 +47,9 @@ public sealed class ReplicaActor : ReceiveActor
         var zone = offer.Zone;
         if (zone.Number < held?.Number)
             return $"Version {zone.Number} of {zone.Origin} is older than version {held.Number}, which is in service.";
-        var findings = offer.Changes is { } changes && zone.Number == held?.Number + 1
+        if (zone.Mode.UsesKeys() && zone.Keys is null)
+            return $"Version {zone.Number} of {zone.Origin} is signed, but came without its public keys.";
+        var findings = offer.Changes is { } changes && zone.Mode == held?.Mode && zone.Number == held.Number + 1
             ? ZoneRules.Check(zone.Data, zone.Mode, changes)
             : ZoneRules.Check(zone.Data, zone.Mode, new Workspace());
         return findings.FirstError?.Message;

@@ -7,7 +7,9 @@ namespace Epsilon.Replication;
 /// <summary>Announces a zone whose first version is still to come.</summary>
 public sealed record ExpectZone(Name Origin);
 
-/// <summary>Offers a version to a replica, which answers with <see cref="VersionAccepted"/> or <see cref="VersionRejected"/>.</summary>
+/// <summary>
+/// Offers a version to a replica, which answers with <see cref="VersionAccepted"/> or <see cref="VersionRejected"/>.
+/// </summary>
 /// <param name="Changes">What made it of the version before, if that is how it came about.</param>
 public sealed record OfferVersion(ServedZone Zone, Changeset? Changes = null);
 

@@ -15,8 +15,11 @@ internal sealed class RefusalException(string message) : Exception(message);
 /// A zone as its jobs see it, one job at a time. Every new version goes through here in one order: it is checked, then
 /// stored, then served. The methods block.
 /// </summary>
-internal sealed class Ledger(Name origin, ZoneState recovered, IActorRef actor, ZoneServices services, CancellationToken stopping)
+internal sealed class Ledger(
+    Name origin, ZoneState recovered, IActorRef actor, ZoneServices services, CancellationToken stopping)
 {
+    private DateTimeOffset _scheduledAt;
+
     public Name Origin => origin;
 
     public ZoneServices Services => services;
@@ -33,7 +36,15 @@ internal sealed class Ledger(Name origin, ZoneState recovered, IActorRef actor, 
     public ServedZone? Serving { get; private set; }
 
     /// <summary>When the zone next needs a job without being asked.</summary>
-    public DateTimeOffset? NextDue { get; set; }
+    public DateTimeOffset? NextDue
+    {
+        get;
+        set => (field, _scheduledAt) = (value, services.Time.GetUtcNow());
+    }
+
+    /// <summary>Also once the clock has been set back, since signatures may then not be valid yet.</summary>
+    public bool IsDue =>
+        NextDue is { } due && services.Time.GetUtcNow() is var now && (due <= now || now < _scheduledAt);
 
     public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
 
@@ -45,13 +56,21 @@ internal sealed class Ledger(Name origin, ZoneState recovered, IActorRef actor, 
         if (State.Base is null)
             return;
         var snapshot = new ZoneVersion(services.Snapshots.Open(origin, State.Base.Snapshot));
-        Data = State.Changes.Aggregate(snapshot, (zone, changes) => zone.Apply(changes.ToChangeset()));
+        try
+        {
+            Data = State.Changes.Aggregate(snapshot, (zone, changes) => zone.Apply(changes.ToChangeset()));
+        }
+        catch (InvalidChangeException error)
+        {
+            throw new InvalidDataException($"The journal's changes do not fit it. {error.Message}", error);
+        }
     }
 
     public void CommitKeys(ZoneKeys keys) => Commit(KeysCreated.From(keys));
 
     /// <param name="build">Makes the snapshot, at the path that it is given if that takes a file.</param>
-    public void CommitSnapshot(Func<string, ZoneVersion> build, long version, SigningMode mode, IEnumerable<SourceFile> sources)
+    public void CommitSnapshot(
+        Func<string, ZoneVersion> build, long version, SigningMode mode, IEnumerable<SourceFile> sources)
     {
         var (zone, manifest) = services.Snapshots.Create(origin, BuildChecked, Workspace);
         var replaced = State.Base?.Snapshot;

@@ -20,7 +20,8 @@ internal static class Loading
             throw new RefusalException($"{load.Path} was not loaded. Correct the errors above.");
 
         var mode = LoadDecisions.ModeOf(load, file);
-        var input = UnsignedZone.From(file, mode, LoadDecisions.AlgorithmOf(load, ledger.State.Keys), ledger.Workspace);
+        var algorithm = LoadDecisions.AlgorithmOf(load, ledger.State.Keys);
+        var input = UnsignedZone.From(file, mode, algorithm, ledger.Workspace);
         if (!load.Force)
             LoadDecisions.RequireNoGreatShrink(load, ledger.Data, input, ledger.Services.Settings.MaxShrink);
         LoadDecisions.WarnOfLostSecurity(load, ledger.State.Mode, mode, diagnostics);
@@ -44,7 +45,7 @@ internal static class Loading
         }
         catch (InvalidDataException error)
         {
-            diagnostics.Warning(new SourceLine(load.Path, 0), $"The stored snapshot is damaged. {error.Message} This file replaces it.");
+            diagnostics.Warn(load, $"The stored snapshot is damaged. {error.Message} This file replaces it.");
         }
 
         return ledger.Data is not null;
@@ -64,7 +65,8 @@ internal static class Loading
         if (!mode.UsesKeys())
             return zone.Fold(path, ledger.Workspace.Cancellation);
         using var output = new SnapshotWriter(zone.Origin, path);
-        ledger.Signer.Sign(zone, ledger.State.Mode?.UsesKeys() == true ? ledger.Data : null, output, ledger.Workspace);
+        var previous = ledger.State.Mode?.UsesKeys() == true ? ledger.Data : null;
+        ledger.Signer.Sign(zone, previous, output, ledger.Workspace);
         return new ZoneVersion(output.Finish());
     }
 }

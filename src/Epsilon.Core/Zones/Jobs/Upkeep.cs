@@ -1,23 +1,29 @@
 using Akka.Actor;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
 using Epsilon.Replication;
 
 namespace Epsilon.Core.Zones.Jobs;
 
-/// <summary>Does whatever a stored zone needs: brings it into service, renews its signatures, and folds its overlay.</summary>
+/// <summary>Does what a stored zone needs: brings it into service, renews signatures, and folds its overlay.</summary>
 internal static class Upkeep
 {
-    /// <summary>RRsets to a changeset, which keeps one event well within one message.</summary>
-    private const int RenewalSize = 100;
+    /// <summary>Akka.Remote drops a message of over 128,000 octets. The rest is for the SOA and the envelope.</summary>
+    private const int RenewalOctets = 100_000;
 
     public static void Run(Ledger ledger)
     {
         if (ledger.State.Base is null)
+        {
+            // There is nothing to serve, but a first load may have crashed and left its snapshot behind.
+            ledger.Restore();
             return;
+        }
+
         if (ledger.Serving?.Number != ledger.State.Version)
             Open(ledger);
-        if (ledger.NextDue <= ledger.Services.Time.GetUtcNow())
+        if (ledger.IsDue)
             Renew(ledger);
     }
 
@@ -45,14 +51,24 @@ internal static class Upkeep
         ledger.Services.Observer.Serving(ledger.Serving!, isFromStorage: true);
     }
 
-    private static DateTimeOffset? FirstExpiry(Ledger ledger) => ledger.NextDue + ledger.Services.Settings.Policy.RenewBefore;
+    private static DateTimeOffset? FirstExpiry(Ledger ledger) =>
+        ledger.NextDue + ledger.Services.Settings.Policy.RenewBefore;
+
+    /// <summary>How many RRsets fit one event, each with an old and a new RRSIG under the longest of names.</summary>
+    private static int RenewalSize(ZoneKeys keys)
+    {
+        // No signature is over twice as long as its public key.
+        const int FixedFields = 40;
+        var signature = 2 * keys.All.Max(key => key.PublicKey.Length);
+        return RenewalOctets / (2 * (WireName.MaxLength + FixedFields + keys.Origin.Wire.Length + signature));
+    }
 
     private static void Renew(Ledger ledger)
     {
         var due = Renewals.Due(ledger.Data!, ledger.Services.Settings.Policy, ledger.Services.Time.GetUtcNow());
         try
         {
-            foreach (var rrsets in due.Chunk(RenewalSize))
+            foreach (var rrsets in due.Chunk(RenewalSize(ledger.State.Keys!)))
             {
                 var changes = ledger.Signer.Renew(ledger.Data!, rrsets, ledger.Workspace.Cancellation);
                 ledger.CommitChanges(changes);
@@ -63,20 +79,25 @@ internal static class Upkeep
         }
         catch (Exception error) when (error is KeyStoreException or FaultySignatureException)
         {
-            throw new RefusalException($"Signatures were not renewed, and the first expires at {FirstExpiry(ledger):u}. {error.Message}");
+            Schedule(ledger);
+            var risk = FirstExpiry(ledger) is var expiry && expiry > ledger.Services.Time.GetUtcNow()
+                ? $"the first expires at {expiry:u}"
+                : "some are not valid now";
+            throw new RefusalException($"Signatures were not renewed, and {risk}. {error.Message}");
         }
 
         Schedule(ledger);
     }
 
-    /// <summary>The overlay is on the heap, and is replayed at every start. Folding it costs as much as the zone.</summary>
+    /// <summary>The overlay is on the heap and is replayed at every start, but folding rewrites the zone.</summary>
     private static void FoldIfLarge(Ledger ledger)
     {
         var (zone, state) = (ledger.Data!, ledger.State);
         if (zone.Edits < Math.Clamp(zone.Names / 16, 256, 100_000))
             return;
+        var cancellation = ledger.Workspace.Cancellation;
         ledger.CommitSnapshot(
-            path => zone.Fold(path, ledger.Workspace.Cancellation), state.Version, state.Mode!.Value, state.Base!.ToSources());
+            path => zone.Fold(path, cancellation), state.Version, state.Mode!.Value, state.Base!.ToSources());
         if (ledger.Serving is not null)
             ledger.Publish();
     }

@@ -24,7 +24,8 @@ internal static class ZoneJobs
         }
         catch (InvalidDataException error)
         {
-            failure = $"The stored snapshot is damaged. {error.Message} Load the zone from its file again; its keys are kept.";
+            failure = $"The stored snapshot is damaged. {error.Message} "
+                + "Load the zone from its file again; its keys are kept.";
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
