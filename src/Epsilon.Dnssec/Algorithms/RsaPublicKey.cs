@@ -42,8 +42,9 @@ public static class RsaPublicKey
         var fewestBits = algorithm == Algorithm.RSASHA512 ? 1024 : 512;
         if (bits < fewestBits || bits > MostBits)
         {
+            var source = algorithm.Hash() == HashAlgorithmName.SHA1 ? "RFC 3110 3" : "RFC 5702 2";
             throw new FormatException(
-                $"An {algorithm} key has {fewestBits} to {MostBits} bits (RFC 5702 2), but this one has {bits}.");
+                $"An {algorithm} key has {fewestBits} to {MostBits} bits ({source}), but this one has {bits}.");
         }
         return new RSAParameters { Exponent = exponent.ToArray(), Modulus = modulus.ToArray() };
     }

@@ -3,7 +3,7 @@ using Epsilon.Dns;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>RFC 5702: RSASSA-PKCS1-v1_5 with SHA-2.</summary>
+/// <summary>RFC 3110 and 5702: RSASSA-PKCS1-v1_5 with SHA-1 or SHA-2.</summary>
 internal sealed class RsaVerifier(Algorithm algorithm, ReadOnlySpan<byte> publicKey) : Verifier
 {
     private readonly RSA _key = RSA.Create(RsaPublicKey.Decode(algorithm, publicKey));

@@ -3,7 +3,7 @@ using Epsilon.Dns;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>The algorithms that Epsilon signs with, and what RFC 5702, 6605 and 8080 fix for each.</summary>
+/// <summary>The algorithms that Epsilon signs with, and what their RFCs fix for each.</summary>
 public static class SigningAlgorithms
 {
     public static IReadOnlyList<Algorithm> All { get; } =
@@ -13,17 +13,23 @@ public static class SigningAlgorithms
         Algorithm.ED25519, Algorithm.ED448,
     ];
 
+    /// <summary>RFC 4956 3: Opt-In zones are signed with private aliases of these, and no other zone is.</summary>
+    public static IReadOnlyList<Algorithm> ForOptIn { get; } = [Algorithm.RSASHA1, Algorithm.DSA];
+
     /// <summary>True for every RSA algorithm, those that Epsilon does not sign with too.</summary>
     public static bool IsRsa(this Algorithm algorithm) => algorithm
         is Algorithm.RSASHA256 or Algorithm.RSASHA512
         or Algorithm.RSASHA1 or Algorithm.NSEC3RSASHA1 or Algorithm.RSAMD5;
 
+    public static bool IsDsa(this Algorithm algorithm) => algorithm is Algorithm.DSA or Algorithm.NSEC3DSA;
+
     public static bool IsEcdsa(this Algorithm algorithm) =>
         algorithm is Algorithm.ECDSAP256SHA256 or Algorithm.ECDSAP384SHA384;
 
-    /// <summary>The hash that RSA or ECDSA signs. EdDSA takes the data itself.</summary>
+    /// <summary>The hash that RSA, DSA or ECDSA signs. EdDSA takes the data itself.</summary>
     public static HashAlgorithmName Hash(this Algorithm algorithm) => algorithm switch
     {
+        Algorithm.RSASHA1 or Algorithm.NSEC3RSASHA1 or Algorithm.DSA or Algorithm.NSEC3DSA => HashAlgorithmName.SHA1,
         Algorithm.RSASHA256 or Algorithm.ECDSAP256SHA256 => HashAlgorithmName.SHA256,
         Algorithm.ECDSAP384SHA384 => HashAlgorithmName.SHA384,
         Algorithm.RSASHA512 => HashAlgorithmName.SHA512,

@@ -12,14 +12,18 @@ public abstract class Verifier : IDisposable
 
     /// <param name="publicKey">The public key field of a DNSKEY.</param>
     /// <exception cref="FormatException">The key is malformed.</exception>
-    /// <exception cref="NotSupportedException">The algorithm is not in <see cref="SigningAlgorithms.All"/>.</exception>
+    /// <exception cref="NotSupportedException">
+    /// The algorithm is not in <see cref="SigningAlgorithms.All"/>, nor RSASHA1 or DSA under either of their numbers.
+    /// </exception>
     public static Verifier Create(Algorithm algorithm, ReadOnlySpan<byte> publicKey)
     {
         try
         {
             return algorithm switch
             {
-                Algorithm.RSASHA256 or Algorithm.RSASHA512 => new RsaVerifier(algorithm, publicKey),
+                Algorithm.RSASHA256 or Algorithm.RSASHA512 or Algorithm.RSASHA1 or Algorithm.NSEC3RSASHA1 =>
+                    new RsaVerifier(algorithm, publicKey),
+                Algorithm.DSA or Algorithm.NSEC3DSA => new DsaVerifier(publicKey),
                 Algorithm.ECDSAP256SHA256 or Algorithm.ECDSAP384SHA384 =>
                     new EcdsaVerifier(algorithm, Point(algorithm, publicKey)),
                 Algorithm.ED25519 => new Ed25519Verifier(Point(algorithm, publicKey)),
