@@ -8,7 +8,9 @@ public abstract class KeyStoreContract
 {
     protected const Algorithm P256 = Algorithm.ECDSAP256SHA256;
 
-    public static TheoryData<Algorithm> Algorithms => [.. SigningAlgorithms.All];
+    private static readonly Algorithm[] Stored = [.. SigningAlgorithms.All, .. SigningAlgorithms.ForOptIn];
+
+    public static TheoryData<Algorithm> Algorithms => [.. Stored];
 
     protected abstract IKeyStore Open();
 
@@ -28,21 +30,42 @@ public abstract class KeyStoreContract
             OpenSsl.Verify(key, data, session.Sign(key, data));
     }
 
-    [Fact]
-    public void Every_P256_signature_has_64_octets_even_when_a_half_begins_with_zero()
+    [Theory]
+    [InlineData(Algorithm.RSASHA1, "03010001", 4 + 256)]
+    [InlineData(Algorithm.DSA, "08", 1 + 20 + (3 * 128))]
+    public void A_key_for_opt_in_has_its_full_size(Algorithm algorithm, string start, int length)
     {
         using var store = Open();
         using var session = store.OpenSession();
-        var key = session.Generate(P256, "example.");
 
+        var field = session.Generate(algorithm, "example.").PublicKey;
+
+        Assert.StartsWith(start, Convert.ToHexString(field.Span));
+        Assert.Equal(length, field.Length);
+    }
+
+    [Theory]
+    [InlineData(P256, "", 32)]
+    [InlineData(Algorithm.DSA, "08", 20)]
+    public void A_signature_keeps_its_length_when_a_half_begins_with_zero(Algorithm algorithm, string start, int half)
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+        var key = session.Generate(algorithm, "example.");
+
+        var (r, s) = (start.Length / 2, (start.Length / 2) + half);
         var (inR, inS) = (false, false);
         for (var count = 0; count < 20_000 && !(inR && inS); count++)
         {
             var signature = session.Sign(key, Signing.Data);
-            Assert.Equal(64, signature.Length);
-            if (signature[0] == 0 || signature[32] == 0)
+            Assert.Equal(s + half, signature.Length);
+            Assert.Equal(start, Convert.ToHexString(signature[..r]));
+            if (signature[r] == 0 || signature[s] == 0)
+            {
                 Assert.True(key.Verifies(signature));
-            (inR, inS) = (inR || signature[0] == 0, inS || signature[32] == 0);
+                OpenSsl.Verify(key, Signing.Data, signature);
+            }
+            (inR, inS) = (inR || signature[r] == 0, inS || signature[s] == 0);
         }
         Assert.True(inR && inS);
     }
@@ -66,7 +89,7 @@ public abstract class KeyStoreContract
     {
         using var store = Open();
         using var session = store.OpenSession();
-        var keys = SigningAlgorithms.All.Select(algorithm => session.Generate(algorithm, "example.")).ToList();
+        var keys = Stored.Select(algorithm => session.Generate(algorithm, "example.")).ToList();
 
         foreach (var key in keys)
         {
@@ -110,7 +133,7 @@ public abstract class KeyStoreContract
         using var store = Open();
         using var session = store.OpenSession();
 
-        var error = Assert.Throws<KeyStoreException>(() => session.Generate(Algorithm.RSASHA1, "example."));
+        var error = Assert.Throws<KeyStoreException>(() => session.Generate(Algorithm.RSAMD5, "example."));
         Assert.Contains("ECDSAP256SHA256", error.Message);
     }
 

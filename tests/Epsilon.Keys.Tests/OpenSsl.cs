@@ -16,6 +16,8 @@ internal static class OpenSsl
         var rsa = $"BITWRAP,SEQUENCE:rsa\n[rsa]\nn=INTEGER:0x{hex[8..]}\ne=INTEGER:0x{hex[2..8]}";
         var (type, parameter, bits, digest) = key.Algorithm switch
         {
+            Algorithm.DSA => ("dsaEncryption", DsaParameters(hex), $"BITWRAP,INTEGER:0x{hex[^256..]}", "sha1"),
+            Algorithm.RSASHA1 => ("rsaEncryption", "p=NULL", rsa, "sha1"),
             Algorithm.RSASHA256 => ("rsaEncryption", "p=NULL", rsa, "sha256"),
             Algorithm.RSASHA512 => ("rsaEncryption", "p=NULL", rsa, "sha512"),
             Algorithm.ECDSAP256SHA256 => ("id-ecPublicKey", "p=OID:prime256v1", Bits("04" + hex), "sha256"),
@@ -24,9 +26,10 @@ internal static class OpenSsl
         };
         var keyFile = scratch.PathOf("key");
         Der(keyFile, $"type=SEQUENCE:type\nkey={bits}\n[type]\noid=OID:{type}\n{parameter}");
-        if (type == "id-ecPublicKey")
+        if (type is "id-ecPublicKey" or "dsaEncryption")
         {
-            var halves = signature.Chunk(signature.Length / 2).Select(Convert.ToHexString).ToList();
+            var pair = key.Algorithm == Algorithm.DSA ? signature[1..] : signature;
+            var halves = pair.Chunk(pair.Length / 2).Select(Convert.ToHexString).ToList();
             Der(signatureFile, $"r=INTEGER:0x{halves[0]}\ns=INTEGER:0x{halves[1]}");
         }
 
@@ -36,6 +39,10 @@ internal static class OpenSsl
             "-sigfile", signatureFile, .. digest is null ? [] : new[] { "-digest", digest },
         ]).Succeeded();
     }
+
+    // RFC 2536 2, where T is 8.
+    private static string DsaParameters(string hex) =>
+        $"p=SEQUENCE:dsa\n[dsa]\np=INTEGER:0x{hex[42..298]}\nq=INTEGER:0x{hex[2..42]}\ng=INTEGER:0x{hex[298..554]}";
 
     private static string Bits(string hex) => $"FORMAT:HEX,BITSTRING:{hex}";
 

@@ -14,8 +14,10 @@ internal static class Mechanisms
     private const CKK EdwardsKey = (CKK)0x40;
 
     private static readonly IMechanism RsaPair = Of(CKM.CKM_RSA_PKCS_KEY_PAIR_GEN);
+    private static readonly IMechanism DsaPair = Of(CKM.CKM_DSA_KEY_PAIR_GEN);
     private static readonly IMechanism EcdsaPair = Of(CKM.CKM_EC_KEY_PAIR_GEN);
     private static readonly IMechanism EdwardsPair = Of(EdwardsKeyPairGen);
+    private static readonly IMechanism RsaSha1 = Of(CKM.CKM_SHA1_RSA_PKCS);
     private static readonly IMechanism RsaSha256 = Of(CKM.CKM_SHA256_RSA_PKCS);
     private static readonly IMechanism RsaSha512 = Of(CKM.CKM_SHA512_RSA_PKCS);
     private static readonly IMechanism Ed25519 = Of(EddsaSign);
@@ -23,19 +25,30 @@ internal static class Mechanisms
     // This one signs a hash. Every token has it, and SoftHSM has no other.
     private static readonly IMechanism Ecdsa = Of(CKM.CKM_ECDSA);
 
+    // This one signs a hash too.
+    private static readonly IMechanism Dsa = Of(CKM.CKM_DSA);
+
     // Ed448 needs CK_EDDSA_PARAMS: a flag, a length and a pointer, all zero for no prehash and no context.
     private static readonly IMechanism Ed448 = Cryptoki.Factories.MechanismFactory.Create(
         EddsaSign,
         new byte[(Platform.IsWindows ? 1 : Platform.NativeULongSize) + Platform.NativeULongSize + nint.Size]);
 
     public static CKK KeyType(Algorithm algorithm) =>
-        algorithm.IsRsa() ? CKK.CKK_RSA : algorithm.IsEcdsa() ? CKK.CKK_EC : EdwardsKey;
+        algorithm.IsRsa() ? CKK.CKK_RSA
+        : algorithm.IsDsa() ? CKK.CKK_DSA
+        : algorithm.IsEcdsa() ? CKK.CKK_EC
+        : EdwardsKey;
 
     public static IMechanism ToGenerate(Algorithm algorithm) =>
-        algorithm.IsRsa() ? RsaPair : algorithm.IsEcdsa() ? EcdsaPair : EdwardsPair;
+        algorithm.IsRsa() ? RsaPair
+        : algorithm.IsDsa() ? DsaPair
+        : algorithm.IsEcdsa() ? EcdsaPair
+        : EdwardsPair;
 
     public static IMechanism ToSign(Algorithm algorithm) => algorithm switch
     {
+        Algorithm.DSA or Algorithm.NSEC3DSA => Dsa,
+        Algorithm.RSASHA1 or Algorithm.NSEC3RSASHA1 => RsaSha1,
         Algorithm.RSASHA256 => RsaSha256,
         Algorithm.RSASHA512 => RsaSha512,
         Algorithm.ECDSAP256SHA256 or Algorithm.ECDSAP384SHA384 => Ecdsa,

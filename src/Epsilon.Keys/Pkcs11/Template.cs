@@ -29,6 +29,14 @@ internal sealed class Template : List<IObjectAttribute>, IDisposable
             .With(false, CKA.CKA_PRIVATE, CKA.CKA_ENCRYPT, CKA.CKA_WRAP, CKA.CKA_VERIFY_RECOVER);
         if (algorithm.IsRsa())
             return template.With(CKA.CKA_MODULUS_BITS, KeyRules.RsaBits).With(CKA.CKA_PUBLIC_EXPONENT, [1, 0, 1]);
+        if (algorithm.IsDsa())
+        {
+            var domain = DsaDomain.Generate();
+            return template
+                .With(CKA.CKA_PRIME, domain.P.ToByteArrayUnsigned())
+                .With(CKA.CKA_SUBPRIME, domain.Q.ToByteArrayUnsigned())
+                .With(CKA.CKA_BASE, domain.G.ToByteArrayUnsigned());
+        }
 
         var curve = new AsnWriter(AsnEncodingRules.DER);
         curve.WriteObjectIdentifier(algorithm.CurveOid());

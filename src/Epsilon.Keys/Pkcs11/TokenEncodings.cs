@@ -24,9 +24,15 @@ internal static class TokenEncodings
     }
 
     /// <summary>PKCS#11 lets r and s be shorter than RFC 6605 4 does, if they are equally long.</summary>
-    public static byte[] EcdsaSignature(Algorithm algorithm, byte[] signature)
+    public static byte[] EcdsaSignature(Algorithm algorithm, byte[] signature) =>
+        PadHalves(algorithm, signature, algorithm.PointLength());
+
+    /// <summary>RFC 2536 3: the key's T, then R and S, which a token may have shortened as for ECDSA.</summary>
+    public static byte[] DsaSignature(byte[] signature) =>
+        [DsaPublicKey.LargestT, .. PadHalves(Algorithm.DSA, signature, 2 * DsaPublicKey.QLength)];
+
+    private static byte[] PadHalves(Algorithm algorithm, byte[] signature, int length)
     {
-        var length = algorithm.PointLength();
         if (signature.Length == length)
             return signature;
         if (signature.Length == 0 || signature.Length > length || signature.Length % 2 != 0)

@@ -12,11 +12,14 @@ internal sealed class TokenKey(ISession session, IObjectHandle handle, Algorithm
 
     public byte[] Sign(ReadOnlySpan<byte> data)
     {
-        if (!algorithm.IsEcdsa())
+        if (!algorithm.IsEcdsa() && !algorithm.IsDsa())
             return session.Sign(_mechanism, handle, data.ToArray());
 
         var hash = CryptographicOperations.HashData(algorithm.Hash(), data);
-        return TokenEncodings.EcdsaSignature(algorithm, session.Sign(_mechanism, handle, hash));
+        var halves = session.Sign(_mechanism, handle, hash);
+        return algorithm.IsDsa()
+            ? TokenEncodings.DsaSignature(halves)
+            : TokenEncodings.EcdsaSignature(algorithm, halves);
     }
 
     public void Dispose()

@@ -119,9 +119,13 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         }
     }
 
-    private byte[] ReadPublicKey(Algorithm algorithm, IObjectHandle key) => algorithm.IsRsa()
-        ? RsaPublicKey.Encode(Read(key, CKA.CKA_PUBLIC_EXPONENT), Read(key, CKA.CKA_MODULUS))
-        : TokenEncodings.PublicKey(algorithm, Read(key, CKA.CKA_EC_POINT));
+    private byte[] ReadPublicKey(Algorithm algorithm, IObjectHandle key) => algorithm switch
+    {
+        _ when algorithm.IsRsa() => RsaPublicKey.Encode(Read(key, CKA.CKA_PUBLIC_EXPONENT), Read(key, CKA.CKA_MODULUS)),
+        _ when algorithm.IsDsa() => DsaPublicKey.Encode(
+            Read(key, CKA.CKA_SUBPRIME), Read(key, CKA.CKA_PRIME), Read(key, CKA.CKA_BASE), Read(key, CKA.CKA_VALUE)),
+        _ => TokenEncodings.PublicKey(algorithm, Read(key, CKA.CKA_EC_POINT)),
+    };
 
     private byte[] Read(IObjectHandle key, CKA type)
     {

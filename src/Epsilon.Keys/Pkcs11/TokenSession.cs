@@ -25,7 +25,7 @@ internal sealed class TokenSession : IKeySession
     public StoredKey Generate(Algorithm algorithm, string label)
     {
         KeyRules.CheckAlgorithm(algorithm);
-        return _store.Run($"make an {algorithm} key", login => Attach(login).Generate(algorithm, label));
+        return _store.Run($"make {algorithm.WithArticle()} key", login => Attach(login).Generate(algorithm, label));
     }
 
     public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data)

@@ -20,10 +20,12 @@ internal static class KeyRules
 
     public static void CheckAlgorithm(Algorithm algorithm)
     {
-        if (!SigningAlgorithms.All.Contains(algorithm))
+        if (!SigningAlgorithms.All.Contains(algorithm) && !SigningAlgorithms.ForOptIn.Contains(algorithm))
         {
             throw new KeyStoreException(
                 $"Epsilon does not sign with {algorithm}. Use one of {string.Join(", ", SigningAlgorithms.All)}.");
         }
     }
+
+    public static string WithArticle(this Algorithm algorithm) => $"{(algorithm.IsDsa() ? "a" : "an")} {algorithm}";
 }

@@ -11,12 +11,14 @@ using Org.BouncyCastle.Security;
 
 namespace Epsilon.Keys;
 
-/// <summary>Private keys in memory. The platform does RSA and ECDSA, and BouncyCastle does EdDSA.</summary>
+/// <summary>Private keys in memory. The platform does RSA and ECDSA, and BouncyCastle does EdDSA and DSA.</summary>
 internal static class SoftwareKeys
 {
     /// <summary>Returns the private key, and the public key field of its DNSKEY.</summary>
     public static (byte[] Pkcs8, byte[] PublicKey) Generate(Algorithm algorithm)
     {
+        if (algorithm.IsDsa())
+            return DsaKey.Generate();
         if (algorithm.IsRsa())
         {
             using var rsa = RSA.Create(KeyRules.RsaBits);
@@ -45,12 +47,14 @@ internal static class SoftwareKeys
         {
             return algorithm.IsRsa() ? new RsaKey(Import(RSA.Create(), pkcs8), algorithm.Hash())
                 : algorithm.IsEcdsa() ? new EcdsaKey(Import(ECDsa.Create(), pkcs8), algorithm.Hash())
+                : algorithm.IsDsa() ? new DsaKey((DsaPrivateKeyParameters)PrivateKeyFactory.CreateKey(pkcs8))
                 : new EddsaKey(algorithm, PrivateKeyFactory.CreateKey(pkcs8));
         }
         // BouncyCastle has no one exception for bad input, and a cause could quote the key.
         catch (Exception e) when (e is not OutOfMemoryException)
         {
-            throw new FormatException($"This is not an {algorithm} private key. Restore the file from a backup.");
+            throw new FormatException(
+                $"This is not {algorithm.WithArticle()} private key. Restore the file from a backup.");
         }
     }
 

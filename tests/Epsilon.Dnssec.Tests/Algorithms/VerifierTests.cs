@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using Epsilon.Dns;
 
 namespace Epsilon.Dnssec.Tests;
@@ -112,6 +113,19 @@ public sealed class VerifierTests
         key[start + 127] = 1;
 
         Assert.Contains("order Q", Assert.Throws<FormatException>(() => Verifier.Create(Algorithm.DSA, key)).Message);
+    }
+
+    [Fact]
+    public void A_dsa_signature_whose_s_has_no_inverse_is_false()
+    {
+        // G has the order 3 modulo G * G + G + 1, and 3 divides both Q and S.
+        var g = BigInteger.One << 255;
+        var (q, p) = ((BigInteger.One << 160) - 1, (g * g) + g + 1);
+        static byte[] Octets(BigInteger number) => number.ToByteArray(isBigEndian: true);
+        var key = DsaPublicKey.Encode(Octets(q), Octets(p), Octets(g), Octets(g));
+        using var verifier = Verifier.Create(Algorithm.DSA, key);
+
+        Assert.False(verifier.Verify("data"u8, Convert.FromHexString($"00{1:X40}{3:X40}")));
     }
 
     [Theory]

@@ -39,6 +39,14 @@ public sealed class TokenEncodingsTests
         Assert.Equal($"00{r}00{s}", Convert.ToHexString(signature));
     }
 
+    [Fact]
+    public void Shortened_dsa_halves_get_their_zeros_back_and_follow_t()
+    {
+        var (r, s) = (new string('A', 38), new string('B', 38));
+
+        Assert.Equal($"0800{r}00{s}", Convert.ToHexString(TokenEncodings.DsaSignature(Convert.FromHexString(r + s))));
+    }
+
     [Theory]
     [InlineData(0)]
     [InlineData(63)]

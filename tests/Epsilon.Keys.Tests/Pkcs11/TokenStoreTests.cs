@@ -130,6 +130,24 @@ public sealed class TokenStoreTests : KeyStoreContract, IDisposable
         session.SignsWith(session.Generate(algorithm, "example."));
     }
 
+    [Theory]
+    [InlineData(Algorithm.RSASHA1, "GenerateKeyPair", "Cannot make an RSASHA1 key")]
+    [InlineData(Algorithm.DSA, "GenerateKeyPair", "Cannot make a DSA key")]
+    [InlineData(Algorithm.RSASHA1, "Sign", "Cannot sign")]
+    [InlineData(Algorithm.DSA, "Sign", "Cannot sign")]
+    public void A_token_that_lacks_an_opt_in_algorithm_says_so(Algorithm algorithm, string call, string start)
+    {
+        _module.Overrides[call] = _ => throw new Pkcs11Exception($"C_{call}", CKR.CKR_MECHANISM_INVALID);
+        using var store = _module.Open(_token.Uri, TimeProvider.System);
+        using var session = store.OpenSession();
+
+        var error = Assert.Throws<KeyStoreException>(() => session.SignsWith(session.Generate(algorithm, "example.")));
+
+        Assert.StartsWith(start, error.Message);
+        Assert.EndsWith("CKR_MECHANISM_INVALID. The token lacks this algorithm; choose another.", error.Message);
+        Assert.Equal(0, _module.Calls("Finalize"));
+    }
+
     [Fact]
     public void A_signature_needs_no_call_but_the_signing()
     {

@@ -62,7 +62,8 @@ public sealed class SoftwareStoreTests : KeyStoreContract, IDisposable
         var pem = Tool.Run("openssl", "pkey", "-pubout", "-in", Directory.GetFiles(Folder).Single()).Succeeded();
 
         var der = Convert.FromBase64String(string.Concat(pem.Split('\n').Where(line => !line.StartsWith('-'))));
-        Assert.Contains(Convert.ToHexString(key.PublicKey.Span[4..]), Convert.ToHexString(der));
+        var number = algorithm == Algorithm.DSA ? key.PublicKey.Span[^128..] : key.PublicKey.Span[4..];
+        Assert.Contains(Convert.ToHexString(number.TrimStart((byte)0)), Convert.ToHexString(der));
         session.SignsWith(key);
     }
 
