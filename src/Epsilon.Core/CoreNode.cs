@@ -49,7 +49,7 @@ public sealed class CoreNode : IDisposable
 
         var cluster = Cluster.Get(system);
         cluster.Join(cluster.SelfAddress);
-        _replica = system.ActorOf(ReplicaActor.Props(catalog), "replica");
+        _replica = system.ActorOf(ReplicaActor.Props(catalog).WithDispatcher("replica-dispatcher"), "replica");
         Signers = StartSigners(system, settings, catalog, settings.Zones.Policy, time);
         _services = new(settings.Folder, _snapshots, new SignerPool(Signers), _replica, settings.Zones, observer, time);
         _zones = StartZones(system, _services);
@@ -94,5 +94,5 @@ public sealed class CoreNode : IDisposable
             id => Props.Create(() => new ZoneActor(id, services)),
             ClusterShardingSettings.Create(system),
             HashCodeMessageExtractor.Create(
-                Shards, message => message is ZoneCommand command ? ZoneId.Of(command.Origin) : null));
+                Shards, message => message is ZoneActor.Hail hail ? ZoneId.Of(hail.Origin) : null));
 }

@@ -43,6 +43,7 @@ public sealed class DataFolder : IDisposable
         try
         {
             folder = new DataFolder(Path.GetFullPath(path));
+            folder.RequireJournal();
             Directory.CreateDirectory(folder.Snapshots);
             Sqlite.Prepare(folder.Journal);
             Sqlite.Prepare(folder.Chunks);
@@ -59,6 +60,17 @@ public sealed class DataFolder : IDisposable
 
     internal static bool IsStorageFault(Exception error) =>
         error is IOException or UnauthorizedAccessException or System.Data.Common.DbException or StorageException;
+
+    /// <summary>With an empty journal, every snapshot would pass for a leftover and every zone get new keys.</summary>
+    private void RequireJournal()
+    {
+        if (File.Exists(Chunks) && new FileInfo(Journal) is not { Exists: true, Length: > 0 })
+        {
+            throw new StorageException(
+                $"{Journal} is missing or empty, and only it says which keys sign which zone. "
+                + "Restore the folder from a backup, or start afresh with another --data.");
+        }
+    }
 
     /// <summary>The kernel drops the lock when the process ends, however it ends.</summary>
     private static FileStream Lock(string root)

@@ -59,12 +59,21 @@ internal sealed class ZoneActor : ReceivePersistentActor
 
     public override string PersistenceId { get; }
 
-    /// <summary>Notes a command before it can be stashed: a journal failure drops that stash unseen.</summary>
+    /// <summary>Keeps track of requesters ahead of the stash, which a journal failure drops unseen.</summary>
     protected override bool AroundReceive(Receive receive, object message)
     {
-        if (message is ZoneCommand && _requesters.Add(Sender))
-            Sender.Tell(new Received());
-        return base.AroundReceive(receive, message);
+        switch (message)
+        {
+            case Hail:
+                _requesters.Add(Context.Watch(Sender));
+                Sender.Tell(new Present());
+                return true;
+            case Terminated gone:
+                _requesters.Remove(gone.ActorRef);
+                return true;
+            default:
+                return base.AroundReceive(receive, message);
+        }
     }
 
     protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr)
@@ -141,7 +150,6 @@ internal sealed class ZoneActor : ReceivePersistentActor
             LogFailure(command.Origin, failure);
 
         SetAlarm(afterFailure: ended.Report.Failure is not null);
-        _requesters.Remove(requester);
         requester.Tell(ended.Report);
         if (_queue.TryPeek(out var next))
             Start(next.Command);
@@ -175,8 +183,11 @@ internal sealed class ZoneActor : ReceivePersistentActor
         _alarm.Change(TimeSpan.FromTicks(ticks), Timeout.InfiniteTimeSpan);
     }
 
-    /// <summary>To a requester, who from then on gets a report whatever happens.</summary>
-    internal sealed record Received;
+    /// <summary>Finds the actor, and starts it if need be. Unlike a command, it may be repeated.</summary>
+    internal sealed record Hail(Name Origin);
+
+    /// <summary>Answers a <see cref="Hail"/>, whose sender from then on gets a report if the actor stops.</summary>
+    internal sealed record Present;
 
     /// <summary>From the running job, which waits for the new <see cref="ZoneState"/>.</summary>
     internal sealed record Commit(Ledger Ledger, IZoneEvent Event);

@@ -1,0 +1,54 @@
+using System.Runtime.Serialization;
+using Akka.Cluster.Sharding;
+using Akka.Remote;
+using Epsilon.Core.Storage;
+
+namespace Epsilon.Core.Tests.Clustering;
+
+public sealed class ClusterTests : NodeKit
+{
+    [Fact]
+    public void Json_is_neither_written_nor_read()
+    {
+        var serialization = Node.Sys.Serialization;
+
+        Assert.Throws<SerializationException>(() => serialization.Serialize(new Version(1, 0)));
+        Assert.Throws<SerializationException>(() => serialization.Deserialize("{}"u8.ToArray(), 1, typeof(object)));
+        Assert.IsType<JournalSerializer>(serialization.FindSerializerFor(new Checkpoint()));
+    }
+
+    [Fact]
+    public async Task A_cluster_of_one_listens_on_no_port()
+    {
+        await Load("");
+
+        var transport = Assert.Single(new RemoteSettings(Node.Sys.Settings.Config).Transports);
+        Assert.Contains("SolitaryTransport", transport.TransportClass);
+        if (OperatingSystem.IsLinux())
+            Assert.Empty(ListeningSockets().Intersect(OwnDescriptors()));
+    }
+
+    [Fact]
+    public async Task A_zone_is_never_passivated_and_starts_again_unasked()
+    {
+        await Load("");
+        await Stop();
+        Time.Advance(TimeSpan.FromDays(12));
+
+        await Until(() => Node.Catalog[Origin] is not null);
+        await UntilRenewed();
+
+        var settings = ClusterShardingSettings.Create(Node.Sys);
+        Assert.Equal((true, TimeSpan.Zero), (settings.RememberEntities, settings.PassivateIdleEntityAfter));
+    }
+
+    private static IEnumerable<string?> ListeningSockets() =>
+        from table in Directory.GetFiles("/proc/self/net", "tcp*")
+        from line in File.ReadAllLines(table)
+        let fields = line.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+        where fields[3] == "0A"
+        select $"socket:[{fields[9]}]";
+
+    private static IEnumerable<string?> OwnDescriptors() =>
+        Directory.GetFileSystemEntries("/proc/self/fd").Select(path => new FileInfo(path).LinkTarget);
+}

@@ -1,0 +1,117 @@
+using Epsilon.Answering;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Microsoft.Data.Sqlite;
+using Microsoft.Extensions.Time.Testing;
+
+namespace Epsilon.Core.Tests;
+
+/// <summary>A data folder, a key store and a clock, and a node on them that serves the zone <c>t.</c></summary>
+public abstract class NodeKit : IAsyncLifetime
+{
+    private protected static readonly Name Origin = Name.Parse("t.");
+
+    private TestNode? _node;
+
+    private protected NodeKit()
+    {
+        Folder = DataFolder.Open(Scratch.PathOf("data"));
+        Keys = new FaultyKeyStore(Folder.Keys);
+    }
+
+    private protected Scratch Scratch { get; } = new();
+
+    private protected DataFolder Folder { get; }
+
+    private protected FaultyKeyStore Keys { get; }
+
+    private protected FakeTimeProvider Time { get; } = new(new DateTimeOffset(2027, 1, 1, 0, 0, 0, TimeSpan.Zero));
+
+    /// <summary>Started at its first use, also after <see cref="Stop"/>.</summary>
+    private protected TestNode Node => _node ??= new TestNode(Folder, Keys, Time);
+
+    private protected ServedZone Served => Node.Catalog[Origin] ?? throw new InvalidOperationException("Not served.");
+
+    private protected IEnumerable<ResourceRecord> Signatures =>
+        Served.Data.Records().Where(record => record.Type == RecordType.RRSIG);
+
+    /// <summary>How long each signature in service has left.</summary>
+    private protected List<TimeSpan> Lifetimes =>
+        [.. Signatures.Select(record => new Rrsig(record.Data.Span).Expiration(Now) - Now)];
+
+    private DateTimeOffset Now => Time.GetUtcNow();
+
+    public Task InitializeAsync() => Task.CompletedTask;
+
+    public async Task DisposeAsync()
+    {
+        await Stop();
+        Keys.Dispose();
+        Folder.Dispose();
+        Scratch.Dispose();
+    }
+
+    private protected async Task Stop()
+    {
+        if (Interlocked.Exchange(ref _node, null) is { } node)
+            await node.Stop();
+        using var pooled = new SqliteConnection(Sqlite.ConnectionString(Folder.Journal));
+        SqliteConnection.ClearPool(pooled);
+    }
+
+    /// <summary>Writes the zone's file, with <see cref="ZoneText.Apex"/> and these records.</summary>
+    private protected LoadZone FileOf(string records, SigningMode mode = SigningMode.WhiteLies) =>
+        new(Origin, Scratch.Write("t.zone", $"{ZoneText.Apex}{ReplyAssertions.Expand(records)}\n"), mode);
+
+    private protected Task<ServedZone> Load(string records, SigningMode mode = SigningMode.WhiteLies) =>
+        Succeed(FileOf(records, mode));
+
+    private protected Task<ServedZone> Open() => Succeed(new OpenZone(Origin));
+
+    private protected async Task<ServedZone> Succeed(ZoneCommand command)
+    {
+        var report = await Node.Run(command);
+        Assert.True(report.Failure is null, $"{report.Failure}\n{string.Join('\n', report.Diagnostics.Kept)}");
+        return report.Serving!;
+    }
+
+    private protected async Task<ZoneReport> Fail(ZoneCommand command, string because)
+    {
+        var report = await Node.Run(command);
+        Assert.Contains(because, report.Failure);
+        return report;
+    }
+
+    private protected bool Serves(string record) => Served.Data.Records().Contains(ResourceRecord.Parse(record));
+
+    /// <summary>The clock runs on meanwhile, since an alarm may be set just after it was moved.</summary>
+    private protected Task Until(Func<bool> condition) => Node.AwaitConditionAsync(
+        () =>
+        {
+            Time.Advance(TimeSpan.FromSeconds(10));
+            return Task.FromResult(condition());
+        },
+        TestNode.Patience,
+        TimeSpan.FromMilliseconds(5));
+
+    private protected Task UntilRenewed() => Until(() => Lifetimes.Min() > ZoneText.Policy.RenewBefore);
+
+    private protected static long Count(string database, string query)
+    {
+        using var connection = Sqlite.Open(database);
+        return (long)connection.Command(query).Scalar()!;
+    }
+
+    private protected static void Execute(string database, string sql)
+    {
+        using var connection = Sqlite.Open(database);
+        connection.Command(sql).Run();
+    }
+
+    private protected long StoredSnapshots() => Count(Folder.Chunks, "SELECT count(DISTINCT snapshot) FROM chunks");
+
+    private protected long StoredEvents() =>
+        Count(Folder.Journal, "SELECT count(*) FROM journal WHERE persistence_id = 'zone-t.'");
+}

@@ -1,0 +1,109 @@
+using Akka.Actor;
+using Akka.TestKit.Xunit2;
+using Epsilon.Answering;
+using Epsilon.Core.Signers;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Keys;
+using Epsilon.Replication;
+using Microsoft.Extensions.Time.Testing;
+
+namespace Epsilon.Core.Tests.Signers;
+
+public sealed class SignerActorTests : TestKit
+{
+    private static readonly Name Origin = Name.Parse("t.");
+
+    private readonly Scratch _scratch = new();
+    private readonly ZoneCatalog _catalog = new();
+    private readonly FakeTimeProvider _time = new();
+    private readonly FaultyKeyStore _store;
+    private readonly IActorRef _signer;
+    private readonly ZoneKeys _keys;
+
+    public SignerActorTests() : base("akka.test { single-expect-default = 30s, filter-leeway = 30s }")
+    {
+        _store = new FaultyKeyStore(_scratch.Root);
+        _signer = Sys.ActorOf(Props.Create(() => new SignerActor(_store, _catalog, ZoneText.Policy, _time)));
+        using (var session = _store.OpenSession())
+            _keys = KeyFactory.Create(session, Origin, Algorithm.ECDSAP256SHA256);
+        _catalog.Put(new ServedZone(ZoneText.With("www A 192.0.2.1"), 5, SigningMode.WhiteLies, _keys));
+    }
+
+    [Theory]
+    [InlineData(4, true)]
+    [InlineData(5, true)]
+    [InlineData(6, false)]
+    public void It_never_answers_from_a_version_older_than_the_one_asked_about(long version, bool signs) =>
+        Assert.Equal(signs, Sign("nope.t.", version) is not null);
+
+    [Fact]
+    public void An_existing_name_is_never_denied()
+    {
+        Assert.True(Sign("nope.t.")!.Record.Covers(Name.Parse("nope.t.").Wire));
+        Assert.False(Sign("www.t.")!.Record.Covers(Name.Parse("www.t.").Wire));
+    }
+
+    [Fact]
+    public void Nothing_is_signed_outside_a_signed_zone()
+    {
+        _catalog.Put(new ServedZone(ZoneText.With("", "plain."), 5, SigningMode.Off, null));
+
+        Assert.Null(Sign("nope.other."));
+        Assert.Null(Sign("nope.other.", zone: "other."));
+        Assert.Null(Sign("nope.plain.", zone: "plain."));
+        Assert.Equal(0, _store.Signatures);
+    }
+
+    [Fact]
+    public void A_key_that_is_not_the_published_one_signs_nothing()
+    {
+        var foreign = new TestKeys(Origin).Keys.Zsk;
+        var zsk = new ZoneKey(_keys.Zsk.Id, foreign.Role, foreign.Algorithm, foreign.PublicKey);
+        _catalog.Put(_catalog[Origin]! with { Keys = new ZoneKeys(Origin, _keys.Ksk, zsk) });
+
+        EventFilter.Error(contains: "does not match").ExpectOne(() => Assert.Null(Sign("nope.t.")));
+        _signer.Tell(new SignData(zsk, [[1]]), TestActor);
+        Assert.IsType<KeyStoreException>(ExpectMsg<Status.Failure>().Cause);
+    }
+
+    [Fact]
+    public void An_outage_is_logged_once_and_signing_resumes_after_it()
+    {
+        _store.Fault = FaultyKeyStore.Outage;
+        EventFilter.Error(contains: "The token is gone").ExpectOne(() =>
+        {
+            Assert.Null(Sign("a.t."));
+            Assert.Null(Sign("b.t."));
+        });
+
+        _store.Fault = null;
+        Assert.NotNull(Sign("c.t."));
+    }
+
+    [Fact]
+    public void A_crash_answers_the_request_and_closes_the_session()
+    {
+        _store.Fault = _ => throw new InvalidOperationException("A fault in the driver.");
+        Assert.Null(Sign("a.t."));
+        _signer.Tell(new SignData(_keys.Zsk, [[1]]), TestActor);
+        ExpectMsg<Status.Failure>();
+
+        _store.Fault = null;
+        Assert.NotNull(Sign("a.t."));
+        Assert.Equal(1, _store.OpenSessions);
+    }
+
+    protected override void AfterAll()
+    {
+        _store.Dispose();
+        _scratch.Dispose();
+        base.AfterAll();
+    }
+
+    private SignedNsec? Sign(string name, long version = 5, string zone = "t.")
+    {
+        _signer.Tell(new SignDenials(7, [new(Name.Parse(zone), version, Name.Parse(name), true)]), TestActor);
+        return Assert.Single(ExpectMsg<DenialsSigned>(signed => signed.Batch == 7).Records);
+    }
+}

@@ -1,0 +1,68 @@
+using System.Collections.Concurrent;
+using Akka.Actor;
+using Akka.Configuration;
+using Akka.Event;
+using Akka.TestKit;
+using Akka.TestKit.Xunit2;
+using Epsilon.Answering;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Keys;
+
+namespace Epsilon.Core.Tests;
+
+/// <summary>A core node in an actor system of its own, with the shipped settings.</summary>
+internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
+{
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+
+    private static readonly Config Quiet = ConfigurationFactory.ParseString("""
+        akka.loglevel = warning
+        akka.stdout-loglevel = off
+        akka.logger-startup-timeout = 60s
+        akka.test { single-expect-default = 60s, startup-timeout = 60s }
+        """);
+
+    public TestNode(DataFolder folder, IKeyStore keys, TimeProvider time)
+        : base(Quiet.WithFallback(CoreConfig.For(folder)), "epsilon")
+    {
+        Errors = CreateTestProbe();
+        Sys.EventStream.Subscribe(Errors, typeof(Error));
+        Core = new CoreNode(Sys, new(folder, keys, Sessions: 2, new(ZoneText.Policy, 0.1)), Catalog, this, time);
+    }
+
+    public CoreNode Core { get; }
+
+    public ZoneCatalog Catalog { get; } = new();
+
+    public TestProbe Errors { get; }
+
+    /// <summary>For each whole version that went into service, whether it came from storage.</summary>
+    public ConcurrentQueue<bool> FromStorage { get; } = [];
+
+    public Task<ZoneReport> Run(ZoneCommand command) =>
+        Core.RunAsync(command, CancellationToken.None).WaitAsync(Patience);
+
+    public async Task<IActorRef> ActorOfZone(Name origin)
+    {
+        var probe = CreateTestProbe();
+        Sys.ActorSelection($"/system/sharding/zones/*/{ZoneId.Of(origin)}").Tell(new Identify(0), probe);
+        return (await probe.FishForMessageAsync<ActorIdentity>(identity => identity.Subject is not null)).Subject;
+    }
+
+    public async Task Stop()
+    {
+        await Sys.Terminate().WaitAsync(Patience);
+        Core.Dispose();
+        Dispose();
+    }
+
+    void IZoneObserver.Progress(Name origin, string stage, double share)
+    {
+        // Only a terminal shows it.
+    }
+
+    void IZoneObserver.Serving(ServedZone zone, bool isFromStorage) => FromStorage.Enqueue(isFromStorage);
+}

@@ -1,0 +1,167 @@
+using Akka.Actor;
+using Akka.Persistence;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Core.Zones.Jobs;
+
+namespace Epsilon.Core.Tests.Zones;
+
+/// <summary>Whatever fails, a command gets its report and the last good version stays in service.</summary>
+public sealed class FailureTests : NodeKit
+{
+    private const string Old = "a.t. A 192.0.2.1";
+    private const string New = "a.t. A 192.0.2.2";
+
+    [Theory]
+    [InlineData("journal")]
+    [InlineData("chunks")]
+    public async Task A_full_disk_fails_the_load_and_loses_nothing(string table)
+    {
+        var database = table == "journal" ? Folder.Journal : Folder.Chunks;
+        await Load(Old);
+        Fill(database, table);
+
+        var report = await Fail(FileOf(New), "disk is full");
+
+        Assert.Equal(1, report.Serving!.Number);
+        Assert.True(Serves(Old));
+        Execute(database, "DROP TRIGGER no_room");
+        Assert.Equal(2, (await Load(New)).Number);
+        Assert.Equal(1, StoredSnapshots());
+    }
+
+    [Fact]
+    public async Task A_shard_that_cannot_write_fails_the_command_in_time()
+    {
+        await Load(Old);
+        Fill(Folder.Journal, "journal");
+
+        var running = Node.Run(FileOf("") with { Origin = Dns.Name.Parse("new.") });
+        await Until(() => running.IsCompleted);
+
+        Assert.Contains("has room", (await running).Failure);
+    }
+
+    [Fact]
+    public async Task A_checkpoint_is_not_needed()
+    {
+        await Load(Old);
+        await Until(() => Count(Folder.Journal, "SELECT count(*) FROM snapshot") > 0);
+        Fill(Folder.Journal, "snapshot");
+        await Load(New);
+        await Stop();
+        Execute(Folder.Journal, "UPDATE snapshot SET snapshot = x''");
+
+        Assert.Equal(2, (await Open()).Number);
+    }
+
+    [Fact]
+    public async Task A_journal_from_a_later_release_is_reported_and_left_alone()
+    {
+        await Load(Old);
+        await Stop();
+        Execute(Folder.Journal, "DELETE FROM snapshot; UPDATE journal SET manifest = replace(manifest, '.v1', '.v9')");
+        var events = StoredEvents();
+
+        var report = await Fail(FileOf(New), "later release");
+
+        Assert.Null(report.Serving);
+        Assert.Equal((events, 1), (StoredEvents(), StoredSnapshots()));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task An_actor_that_ends_during_a_job_fails_the_command_and_the_job_commits_nothing(bool restarts)
+    {
+        await Load(Old);
+        var (signing, released) = (new TaskCompletionSource(), new TaskCompletionSource());
+        Keys.Fault = _ =>
+        {
+            signing.TrySetResult();
+            released.Task.Wait(TestNode.Patience);
+        };
+        var running = Node.Run(FileOf(New));
+        await signing.Task.WaitAsync(TestNode.Patience);
+
+        // A failure without a cause makes the handler throw.
+        object blow = restarts ? new SaveSnapshotFailure(new("", 0, default), null!) : Kill.Instance;
+        (await Node.ActorOfZone(Origin)).Tell(blow);
+
+        Assert.Contains("stopped", (await running).Failure);
+        released.SetResult();
+        Assert.Equal(1, (await Open()).Number);
+        Assert.Equal(2, (await Load(New)).Number);
+    }
+
+    [Fact]
+    public async Task The_job_of_an_earlier_actor_cannot_commit()
+    {
+        var keys = (await Load(Old)).Keys!;
+        var (actor, job, events) = (await Node.ActorOfZone(Origin), Node.CreateTestProbe(), StoredEvents());
+        var services = new ZoneServices(Folder, null!, null!, ActorRefs.Nobody, null!, Node, Time);
+        var stale = new Ledger(Origin, ZoneState.Empty, actor, services, CancellationToken.None);
+
+        actor.Tell(new ZoneActor.Commit(stale, KeysCreated.From(keys)), job);
+        actor.Tell(new OpenZone(Origin), job);
+
+        await job.ExpectMsgAsync<ZoneReport>();
+        Assert.Equal(events, StoredEvents());
+    }
+
+    [Fact]
+    public async Task A_stale_writer_cannot_commit_and_then_follows_the_journal()
+    {
+        await Load(Old);
+        var other = new TestNode(Folder, Keys, Time);
+        Assert.Null((await other.Run(FileOf(New))).Failure);
+        await other.Stop();
+
+        await Fail(FileOf("a A 192.0.2.3"), "UNIQUE constraint");
+
+        Assert.True(Serves(Old));
+        Assert.Equal(2, (await Open()).Number);
+        Assert.True(Serves(New));
+    }
+
+    [Fact]
+    public async Task A_wrong_signature_is_caught_before_the_commit()
+    {
+        var before = await Load(Old);
+        var events = StoredEvents();
+        Keys.Fault = FaultyKeyStore.FlipBit;
+
+        await Fail(FileOf(New), "does not verify");
+        Time.Advance(TimeSpan.FromDays(12));
+        await Fail(new OpenZone(Origin), "does not verify");
+
+        Assert.Same(before, Served);
+        Assert.Equal((events, 1), (StoredEvents(), StoredSnapshots()));
+    }
+
+    [Fact]
+    public async Task A_key_that_is_not_the_published_one_is_refused()
+    {
+        var keys = (await Load(Old)).Keys!;
+        await Stop();
+        string PathOf(Dnssec.ZoneKey key) => Path.Combine(Folder.Keys, $"{key.Id}.pem");
+        File.Copy(PathOf(keys.Ksk), PathOf(keys.Zsk), overwrite: true);
+
+        Assert.Null((await Fail(new OpenZone(Origin), "does not match")).Serving);
+        Assert.Null((await Fail(FileOf(New), "does not match")).Serving);
+    }
+
+    [Fact]
+    public async Task Stopping_the_node_ends_a_command()
+    {
+        var running = Node.Run(FileOf("$GENERATE 1-20000 host$ A 192.0.2.1"));
+
+        await Node.Sys.Terminate();
+
+        Assert.Contains("stop", (await running).Failure);
+    }
+
+    private static void Fill(string database, string table) => Execute(
+        database,
+        $"CREATE TRIGGER no_room BEFORE INSERT ON {table} BEGIN SELECT RAISE(ABORT, 'database or disk is full'); END");
+}
