@@ -1,10 +1,11 @@
+using System.Text.RegularExpressions;
 using Akka.Configuration;
 using Akka.Configuration.Hocon;
 using Epsilon.Commands;
 
 namespace Epsilon.Settings;
 
-internal static class ConfigFile
+internal static partial class ConfigFile
 {
     /// <summary>Reads a HOCON file. A setting that Epsilon does not have is refused, as it is most likely a slip.</summary>
     public static Config Read(string path, Config known)
@@ -28,22 +29,47 @@ internal static class ConfigFile
     {
         try
         {
+            var text = File.ReadAllText(path).ReplaceLineEndings("\n") + "\n";
+            RequireClosedBrackets(text, path);
             return ConfigurationFactory.ParseString(
-                File.ReadAllText(path).ReplaceLineEndings("\n") + "\n",
-                _ => throw new FormatException("Settings cannot be included from another file."));
+                text, _ => throw new FormatException("Settings cannot be included from another file."));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new CommandException($"{path}: The settings cannot be read. {error.Message}");
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not CommandException)
         {
             // The parser has no exception type of its own.
             throw new CommandException($"{path}: This is not HOCON. {error.Message} Put values that hold a ':' in double quotes.");
         }
     }
 
+    /// <summary>The parser takes a file that was cut short, and silently drops all that follows a stray brace.</summary>
+    private static void RequireClosedBrackets(string text, string path)
+    {
+        Stack<Match> open = [];
+        foreach (var token in Token().Matches(text).Where(token => token.Groups["bracket"].Success))
+        {
+            if (token.Value is "{" or "[")
+                open.Push(token);
+            else if (!open.TryPop(out var opening) || opening.Value + token.Value is not ("{}" or "[]"))
+                throw Unmatched(token);
+        }
+
+        if (open.TryPop(out var unclosed))
+            throw Unmatched(unclosed);
+
+        CommandException Unmatched(Match bracket) => new(
+            $"{path}:{text.AsSpan(0, bracket.Index).Count('\n') + 1}: This {bracket.Value} has no partner. "
+            + "Check that the file is whole.");
+    }
+
     private static IEnumerable<string> Leaves(HoconValue value, string prefix) => value.IsObject()
         ? value.GetObject().Items.SelectMany(item => Leaves(item.Value, $"{prefix}{item.Key}."))
         : prefix.Length > 0 ? [prefix[..^1]] : [];
+
+    /// <summary>A bracket, or a string or comment, in which brackets do not count.</summary>
+    [GeneratedRegex(@"""{3}(?s:.*?)""{3}|""(?:\\.|[^""\\])*""|(?:#|//).*|(?<bracket>[\[\]{}])")]
+    private static partial Regex Token();
 }

@@ -35,7 +35,8 @@ internal sealed class SettingSource
     private static string[]? Values(Config config, string setting) => config.GetValue($"epsilon.{setting}") switch
     {
         null => null,
-        var value when value.IsArray() || value.Values is [HoconArray] => [.. value.GetStringList()],
+        var value when value.IsArray() || value.Values is [HoconArray] =>
+            [.. value.GetStringList().Select(item => item ?? "")],
         var value => [value.GetString() ?? ""],
     };
 
