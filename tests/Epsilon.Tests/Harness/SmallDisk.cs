@@ -1,0 +1,37 @@
+namespace Epsilon.Tests.Harness;
+
+/// <summary>A file system in memory, small enough to fill.</summary>
+internal sealed class SmallDisk : IDisposable
+{
+    private const int Size = 8 << 20;
+
+    private readonly string _folder;
+
+    public SmallDisk(string folder) => Mount(_folder = folder).Succeeded();
+
+    public static bool IsAllowed { get; } = TryOut();
+
+    private string Filler => Path.Combine(_folder, "filler");
+
+    public void Fill() => File.WriteAllBytes(Filler, new byte[new DriveInfo(_folder).AvailableFreeSpace]);
+
+    public void MakeRoom() => File.Delete(Filler);
+
+    public void Dispose() => Tool.Run("umount", _folder).Succeeded();
+
+    private static ToolResult Mount(string folder) =>
+        Tool.Run("mount", "-t", "tmpfs", "-o", $"size={Size}", "tmpfs", Directory.CreateDirectory(folder).FullName);
+
+    private static bool TryOut()
+    {
+        using var scratch = new Scratch();
+        return OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess
+            && Mount(scratch.Root).ExitCode == 0 && Tool.Run("umount", scratch.Root).ExitCode == 0;
+    }
+}
+
+/// <summary>A test that needs a <see cref="SmallDisk"/>.</summary>
+internal sealed class SmallDiskFactAttribute : FactAttribute
+{
+    public SmallDiskFactAttribute() => Skip = SmallDisk.IsAllowed ? null : "This user may not mount a tmpfs.";
+}

@@ -1,0 +1,72 @@
+using System.Net;
+
+namespace Epsilon.Tests.Harness;
+
+/// <summary>A validating resolver that caches spans (RFC 8198), and can reach nothing but loopback.</summary>
+internal sealed class Unbound
+{
+    /// <summary>All of IPv4 but 127/8, since zones name real hosts.</summary>
+    private static readonly string[] Outside =
+    [
+        "0.0.0.0/2", "64.0.0.0/3", "96.0.0.0/4", "112.0.0.0/5", "120.0.0.0/6", "124.0.0.0/7", "126.0.0.0/8",
+        "128.0.0.0/1",
+    ];
+
+    private static readonly string Program = File.Exists("/usr/sbin/unbound") ? "/usr/sbin/unbound" : "unbound";
+
+    private readonly IPEndPoint _endpoint = Loopback.FreeEndpoint();
+    private readonly Daemon _process;
+
+    /// <summary>Starts with an empty cache, and trusts the DS that the server printed for each zone.</summary>
+    public Unbound(Site site, Server server, params string[] origins)
+    {
+        var file = site.Write($"unbound-{_endpoint.Port}.conf", Configuration(server.Endpoint, origins.Select(server.Ds)));
+        _process = site.Start(Program, "-d", "-c", file);
+        _process.WaitFor("start of service");
+    }
+
+    /// <summary>Asserts a reply that validated, with this code.</summary>
+    public Reply Validates(string question, Rcode rcode = Rcode.NoError) => ValidatesAtOnce([question], rcode)[0];
+
+    /// <inheritdoc cref="Validates"/>
+    public List<Reply> ValidatesAtOnce(IEnumerable<string> questions, Rcode rcode)
+    {
+        var replies = Client.AskAtOnce(_endpoint, questions.Select(Recursive));
+        if (replies.Find(reply => (reply.Rcode, reply.Flags) != (rcode, "qr rd ra ad")) is { } wrong)
+            Assert.Fail($"Expected a secure {rcode}, but got\n{wrong}\n{_process.Stderr}");
+        return replies;
+    }
+
+    /// <summary>The reply, secure or not.</summary>
+    public Reply Ask(string question) => Client.Ask(_endpoint, Recursive(question));
+
+    private static string Recursive(string question) => $"{question} +rd +ad +bufsize=4096";
+
+    private static string Lines<T>(IEnumerable<T> items, Func<T, string> line) => string.Join('\n', items.Select(line));
+
+    /// <summary>The root is a stub too, which keeps the built-in hints out of use.</summary>
+    private string Configuration(IPEndPoint server, IEnumerable<ResourceRecord> anchors) => $"""
+        server:
+        interface: 127.0.0.1@{_endpoint.Port}
+        so-reuseport: no
+        outgoing-interface: 127.0.0.1
+        do-ip6: no
+        do-not-query-localhost: no
+        {Lines(Outside, network => $"do-not-query-address: {network}")}
+        chroot: ""
+        directory: ""
+        pidfile: ""
+        username: ""
+        use-syslog: no
+        val-log-level: 2
+        log-servfail: yes
+        module-config: "validator iterator"
+        aggressive-nsec: yes
+        qname-minimisation: no
+        trust-anchor-signaling: no
+        {Lines(anchors, ds => $"trust-anchor: \"{ds}\"")}
+        {Lines(anchors.Select(ds => ds.Owner).Append(Name.Root).Distinct(), origin =>
+            $"stub-zone:\nname: \"{origin}\"\nstub-addr: {server.Address}@{server.Port}")}
+
+        """;
+}
