@@ -16,9 +16,11 @@ try
     var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
     if (parsed.Errors.Count > 0)
         throw CommandException.Usage(string.Join('\n', parsed.Errors.Select(error => error.Message)));
-    return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+    return await parsed.InvokeAsync(
+        new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
-catch (Exception error) when (error is CommandException or StorageException or KeyStoreException or ListenException or IOException)
+catch (Exception error)
+    when (error is CommandException or StorageException or KeyStoreException or ListenException or IOException)
 {
     Terminal.Say(error.Message);
     return (error as CommandException)?.Status ?? ExitStatus.Refused;

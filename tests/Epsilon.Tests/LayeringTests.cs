@@ -26,7 +26,8 @@ public sealed class LayeringTests
     public void The_solution_holds_every_project()
     {
         var solution = File.ReadAllText(Repository.PathOf("Cluster.sln"));
-        Assert.All([.. Projects("src"), .. Projects("tests")], (string path) => Assert.Contains(Path.GetFileName(path), solution));
+        Assert.All(Projects("src").Concat(Projects("tests")), path =>
+            Assert.Contains(Path.GetFileName(path), solution));
     }
 
     private static string[] Projects(string folder) =>

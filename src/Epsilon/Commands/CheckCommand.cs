@@ -30,10 +30,11 @@ internal static class CheckCommand
         if (Conclude(diagnostics) != ExitStatus.Success)
             return ExitStatus.Refused;
 
+        var records = Terminal.Count(file.Zone.Snapshot.Records, "record");
         if (print)
             MasterFileOutput.Write(file.Zone, Console.OpenStandardOutput());
         else
-            Terminal.Result($"{origin} is valid: serial {file.Zone.Serial}, {Terminal.Count(file.Zone.Snapshot.Records, "record")}.");
+            Terminal.Result($"{origin} is valid: serial {file.Zone.Serial}, {records}.");
         return ExitStatus.Success;
     }
 

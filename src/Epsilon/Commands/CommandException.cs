@@ -12,5 +12,6 @@ internal sealed class CommandException(string message, int status = ExitStatus.R
 {
     public int Status => status;
 
-    public static CommandException Usage(string message) => new($"{message}\nSee `epsilon --help`.", ExitStatus.WrongUsage);
+    public static CommandException Usage(string message) =>
+        new($"{message}\nSee `epsilon --help`.", ExitStatus.WrongUsage);
 }

@@ -15,7 +15,7 @@ internal static partial class Terminal
 
     public static void Result(string line) => Write(Console.Out, line);
 
-    /// <summary>A mistyped command line can put a key store's URI anywhere, so every message is searched for a PIN.</summary>
+    /// <summary>A mistyped command line can put a PIN anywhere, so every message is searched for one.</summary>
     public static void Say(string message) => Write(Console.Error, PinValue().Replace(message, "pin-value=(hidden)"));
 
     public static void Say(Diagnostics diagnostics)
@@ -23,8 +23,10 @@ internal static partial class Terminal
         List<string> lines = [.. diagnostics.Kept.Select(diagnostic => diagnostic.ToString())];
         if (diagnostics.Warnings > Diagnostics.Cap)
             lines.Add($"{Count(diagnostics.Warnings - Diagnostics.Cap, "more warning")} not shown.");
-        if (diagnostics.Errors > 0)
-            lines.Add(diagnostics.IsFull ? $"Stopped after {Diagnostics.Cap} errors." : $"{Count(diagnostics.Errors, "error")}.");
+        if (diagnostics.IsFull)
+            lines.Add($"Stopped after {Diagnostics.Cap} errors.");
+        else if (diagnostics.Errors > 0)
+            lines.Add($"{Count(diagnostics.Errors, "error")}.");
         if (lines.Count > 0)
             Say(string.Join('\n', lines));
     }

@@ -16,7 +16,8 @@ internal sealed class TerminalLogger : ReceiveActor, IRequiresMessageQueue<ILogg
             + (entry.Cause is null ? "" : $" ({entry.Cause.GetBaseException().Message})")));
     }
 
-    /// <summary>A shard region warns each time it has to ask again for a coordinator or a shard that is still starting.</summary>
+    /// <summary>A shard region warns each time it asks again for a coordinator or a shard that is starting.</summary>
     private static bool IsStartUpChatter(Warning warning) =>
-        warning.LogClass == typeof(ShardRegion) && $"{warning.Message}".Contains("buffered messages", StringComparison.Ordinal);
+        warning.LogClass == typeof(ShardRegion)
+        && $"{warning.Message}".Contains("buffered messages", StringComparison.Ordinal);
 }

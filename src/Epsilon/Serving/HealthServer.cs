@@ -23,7 +23,8 @@ internal static class HealthServer
             (context.Response.StatusCode, var text) = context.Request.Path.Value switch
             {
                 "/healthz" => (StatusCodes.Status200OK, "ok"),
-                "/readyz" => isReady() ? (StatusCodes.Status200OK, "ready") : (StatusCodes.Status503ServiceUnavailable, "not ready"),
+                "/readyz" when isReady() => (StatusCodes.Status200OK, "ready"),
+                "/readyz" => (StatusCodes.Status503ServiceUnavailable, "not ready"),
                 _ => (StatusCodes.Status404NotFound, "not found"),
             };
             context.Response.ContentType = "text/plain";

@@ -26,11 +26,13 @@ internal sealed class LocalCore : IAsyncDisposable
 
     private readonly IKeyStore _keys;
 
-    public LocalCore(DataFolder folder, SigningSettings settings, Config overrides, ZoneCatalog catalog, IZoneObserver observer)
+    public LocalCore(
+        DataFolder folder, SigningSettings settings, Config overrides, ZoneCatalog catalog, IZoneObserver observer)
     {
         _keys = KeyStores.Open(settings.KeyStore, folder.Keys);
         System = ActorSystem.Create("epsilon", overrides.WithFallback(Logging).WithFallback(CoreConfig.For(folder)));
-        Node = new CoreNode(System, new CoreSettings(folder, _keys, settings.Signers, settings.Zones), catalog, observer, TimeProvider.System);
+        var core = new CoreSettings(folder, _keys, settings.Signers, settings.Zones);
+        Node = new CoreNode(System, core, catalog, observer, TimeProvider.System);
     }
 
     public ActorSystem System { get; }

@@ -12,7 +12,7 @@ namespace Epsilon.Serving;
 /// <summary>All three roles in one process, from start to stop.</summary>
 internal sealed class Server(ServeSettings settings)
 {
-    /// <summary>Queries wait in their sockets this long for the zones, so that a quick start shows no SERVFAIL.</summary>
+    /// <summary>Queries wait this long in their sockets, so that a quick start shows no SERVFAIL.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(3);
 
     private readonly ZoneCatalog _catalog = new();
@@ -39,7 +39,8 @@ internal sealed class Server(ServeSettings settings)
         var roster = new ZoneRoster(settings.Zones, settings.Signing);
         using var folder = DataFolder.Open(settings.Signing.Data);
         using var listeners = Listeners.Bind(settings.Listen);
-        await using var health = await HealthServer.StartAsync(settings.Http, () => _hasStarted && roster.IsWhole && _catalog.IsComplete);
+        await using var health = await HealthServer.StartAsync(
+            settings.Http, () => _hasStarted && roster.IsWhole && _catalog.IsComplete);
         await using var core = new LocalCore(folder, settings.Signing, settings.Akka, _catalog, new ZoneAnnouncer());
 
         var work = WorkAsync(roster, core, listeners, signals);
@@ -53,7 +54,8 @@ internal sealed class Server(ServeSettings settings)
         var starting = roster.StartAsync(core.Node, settings.Force, signals.Stopping);
         await Task.WhenAny(starting, Task.Delay(Grace, signals.Stopping));
         core.System.ActorOf(
-            Props.Create(() => new EdgeActor(listeners, _catalog, core.Node.Signers, settings.Denials, settings.UdpSize, TimeProvider.System)),
+            Props.Create(() => new EdgeActor(
+                listeners, _catalog, core.Node.Signers, settings.Denials, settings.UdpSize, TimeProvider.System)),
             "edge");
 
         var served = await starting;

@@ -28,9 +28,10 @@ internal sealed class Signals : IDisposable
         _stop.Dispose();
     }
 
-    private static PosixSignalRegistration On(PosixSignal signal, Action act) => PosixSignalRegistration.Create(signal, context =>
-    {
-        context.Cancel = true;
-        act();
-    });
+    private static PosixSignalRegistration On(PosixSignal signal, Action act) =>
+        PosixSignalRegistration.Create(signal, context =>
+        {
+            context.Cancel = true;
+            act();
+        });
 }

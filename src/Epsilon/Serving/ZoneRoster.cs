@@ -28,7 +28,8 @@ internal sealed class ZoneRoster
             }
             else if (!_loads.TryAdd(origin, new LoadZone(origin, zone.Path, signing.Mode, signing.Algorithm)))
             {
-                throw CommandException.Usage($"The zone {origin} is named twice, by {_loads[origin].Path} and {zone.Path}.");
+                throw CommandException.Usage(
+                    $"The zone {origin} is named twice, by {_loads[origin].Path} and {zone.Path}.");
             }
         }
     }
@@ -41,12 +42,14 @@ internal sealed class ZoneRoster
     {
         foreach (var origin in _loads.Keys)
             core.Expect(origin);
-        var others = core.StoredZones.Where(origin => !_loads.ContainsKey(origin)).Select(origin => new OpenZone(origin));
+        var others = core.StoredZones.Where(origin => !_loads.ContainsKey(origin))
+            .Select(origin => new OpenZone(origin));
         return RunAsync(core, [.. _loads.Values.Select(load => load with { Force = force }), .. others], cancellation);
     }
 
     /// <summary>Makes a new version of each zone whose files have changed.</summary>
-    public Task ReloadAsync(CoreNode core, CancellationToken cancellation) => RunAsync(core, [.. _loads.Values], cancellation);
+    public Task ReloadAsync(CoreNode core, CancellationToken cancellation) =>
+        RunAsync(core, [.. _loads.Values], cancellation);
 
     private static async Task<int> RunAsync(CoreNode core, ZoneCommand[] commands, CancellationToken cancellation)
     {
@@ -56,8 +59,9 @@ internal sealed class ZoneRoster
         {
             var report = await core.RunAsync(command, token);
             Terminal.Say(report.Diagnostics);
+            var outcome = report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served";
             if (report.Failure is not null)
-                Terminal.Say($"error: {command.Origin} {(report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served")}. {report.Failure}");
+                Terminal.Say($"error: {command.Origin} {outcome}. {report.Failure}");
             if (report.Serving is not null)
                 Interlocked.Increment(ref served);
         });

@@ -7,7 +7,7 @@ namespace Epsilon.Settings;
 
 internal static partial class ConfigFile
 {
-    /// <summary>Reads a HOCON file. A setting that Epsilon does not have is refused, as it is most likely a slip.</summary>
+    /// <summary>Reads a HOCON file. An unknown setting is refused, as it is most likely a slip.</summary>
     public static Config Read(string path, Config known)
     {
         var config = Parse(path);
@@ -41,11 +41,12 @@ internal static partial class ConfigFile
         catch (Exception error) when (error is not CommandException)
         {
             // The parser has no exception type of its own.
-            throw new CommandException($"{path}: This is not HOCON. {error.Message} Put values that hold a ':' in double quotes.");
+            throw new CommandException(
+                $"{path}: This is not HOCON. {error.Message} Put values that hold a ':' in double quotes.");
         }
     }
 
-    /// <summary>The parser takes a file that was cut short, and silently drops all that follows a stray brace.</summary>
+    /// <summary>The parser would take a file that was cut short, or has a stray brace.</summary>
     private static void RequireClosedBrackets(string text, string path)
     {
         Stack<Match> open = [];

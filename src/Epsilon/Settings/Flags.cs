@@ -32,12 +32,17 @@ internal sealed class Flags
     {
         var option = new Option<bool>($"--{setting}") { Description = description };
         _command.Add(option);
-        _readers[setting] = parsed => parsed.GetResult(option) is { Implicit: false } ? [parsed.GetValue(option) ? "on" : "off"] : null;
+        _readers[setting] = parsed =>
+            parsed.GetResult(option) is { Implicit: false } ? [parsed.GetValue(option) ? "on" : "off"] : null;
     }
 
     public void AddZones()
     {
-        var zones = new Argument<string[]>("ZONE") { Description = ZoneArgument.Help, Arity = ArgumentArity.ZeroOrMore };
+        var zones = new Argument<string[]>("ZONE")
+        {
+            Description = ZoneArgument.Help,
+            Arity = ArgumentArity.ZeroOrMore,
+        };
         _command.Add(zones);
         _readers["zones"] = parsed => parsed.GetValue(zones);
     }

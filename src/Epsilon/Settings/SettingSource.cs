@@ -7,7 +7,8 @@ namespace Epsilon.Settings;
 /// <summary>Finds each setting: in the flags, then the environment, then the file, then hocon/epsilon.conf.</summary>
 internal sealed class SettingSource
 {
-    private static readonly Config Defaults = ConfigurationFactory.FromResource("epsilon.conf", typeof(SettingSource).Assembly);
+    private static readonly Config Defaults =
+        ConfigurationFactory.FromResource("epsilon.conf", typeof(SettingSource).Assembly);
 
     private readonly Func<string, string[]?> _flag;
     private readonly Func<string, string?> _variable;
@@ -26,7 +27,9 @@ internal sealed class SettingSource
 
     /// <param name="parse">Throws a <see cref="FormatException"/> that says what the value should be.</param>
     public T One<T>(string setting, Func<string, T> parse) => Read(
-        setting, isList: false, values => values is [var value] ? parse(value) : throw new FormatException("It takes one value."));
+        setting,
+        isList: false,
+        values => values is [var value] ? parse(value) : throw new FormatException("It takes one value."));
 
     /// <inheritdoc cref="One"/>
     public IReadOnlyList<T> Many<T>(string setting, Func<string, T> parse) =>
@@ -45,7 +48,8 @@ internal sealed class SettingSource
         var name = $"EPSILON_{setting.ToUpperInvariant().Replace('-', '_').Replace('.', '_')}";
         var (values, origin, status) =
             _flag(setting) is { } flag ? (flag, $"--{setting}", ExitStatus.WrongUsage)
-            : _variable(name) is { Length: > 0 } text ? (isList ? text.Split(',', StringSplitOptions.TrimEntries) : [text], name, ExitStatus.WrongUsage)
+            : _variable(name) is { Length: > 0 } text
+                ? (isList ? text.Split(',', StringSplitOptions.TrimEntries) : [text], name, ExitStatus.WrongUsage)
             : (Values(File, setting) ?? Values(Defaults, setting)!, $"{_path}: epsilon.{setting}", ExitStatus.Refused);
         try
         {

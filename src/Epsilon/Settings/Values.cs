@@ -9,7 +9,8 @@ namespace Epsilon.Settings;
 /// <summary>Parsers for the values of settings. Each failure says what the value should be.</summary>
 internal static partial class Values
 {
-    public static Func<string, T?> OrAuto<T>(Func<string, T> parse) where T : struct => text => text == "auto" ? null : parse(text);
+    public static Func<string, T?> OrAuto<T>(Func<string, T> parse) where T : struct =>
+        text => text == "auto" ? null : parse(text);
 
     public static Func<string, int> Number(int least, int most) => text =>
         int.TryParse(text, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
@@ -33,9 +34,10 @@ internal static partial class Values
 
     public static SigningMode Mode(string text) => OneOf(text, SigningModes.All, mode => mode.ToText());
 
-    public static Algorithm Algorithm(string text) => SigningAlgorithms.All.FirstOrDefault(known => $"{(int)known}" == text) is var byNumber and not Dns.Algorithm.None
-        ? byNumber
-        : OneOf(text, SigningAlgorithms.All, algorithm => algorithm.ToString());
+    public static Algorithm Algorithm(string text) =>
+        SigningAlgorithms.All.FirstOrDefault(known => $"{(int)known}" == text) is var found and not Dns.Algorithm.None
+            ? found
+            : OneOf(text, SigningAlgorithms.All, algorithm => algorithm.ToString());
 
     public static TimeSpan Duration(string text)
     {
@@ -50,7 +52,9 @@ internal static partial class Values
             _ => throw Not(text, "a duration, such as 500ms, 10s, 5m, 1h or 21d"),
         };
         var count = long.Parse(parts[1].Value, CultureInfo.InvariantCulture);
-        return count <= TimeSpan.FromDays(3650) / unit ? unit * count : throw Not(text, "a duration of ten years or less");
+        return count <= TimeSpan.FromDays(3650) / unit
+            ? unit * count
+            : throw Not(text, "a duration of ten years or less");
     }
 
     public static TimeSpan PositiveDuration(string text) =>

@@ -23,7 +23,8 @@ public sealed class CheckTests : IDisposable
             c CNAME a
             c TXT beside-an-alias
             """);
-        var result = _site.Run("check", zone, "--print").IsRefused("t.zone:4: ", "t.zone:5: ", "more.zone:2: ", "4 errors.");
+        var result = _site.Run("check", zone, "--print")
+            .IsRefused("t.zone:4: ", "t.zone:5: ", "more.zone:2: ", "4 errors.");
         Assert.Matches("t.zone:[78]: .*CNAME", result.Stderr);
     }
 
@@ -40,7 +41,8 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public void Print_writes_absolute_records_in_canonical_order_that_read_back_the_same()
     {
-        var printed = _site.Run("check", _site.Zone("t.", "z 1m A 192.0.2.1\nb.a CNAME z\na TXT text"), "--print").Succeeded();
+        var zone = _site.Zone("t.", "z 1m A 192.0.2.1\nb.a CNAME z\na TXT text");
+        var printed = _site.Run("check", zone, "--print").Succeeded();
         Assert.Equal(
             """
             a.t. 3600 IN TXT "text"

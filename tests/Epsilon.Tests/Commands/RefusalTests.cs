@@ -53,7 +53,8 @@ public sealed class RefusalTests : IDisposable
         Assert.Equal(first.Ds("t."), second.Ds("t."));
         new Delv(_site, second, "t.").ValidatesNameError("missing.t. A");
         results.Add(second.Stop());
-        Assert.All(results, result => Assert.DoesNotMatch($"{SoftHsmToken.Pin}|{WrongPin}", result.Stdout + result.Stderr));
+        Assert.All(results, result =>
+            Assert.DoesNotMatch($"{SoftHsmToken.Pin}|{WrongPin}", result.Stdout + result.Stderr));
     }
 
     [Theory]

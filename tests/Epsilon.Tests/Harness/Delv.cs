@@ -2,7 +2,7 @@ using System.Net;
 
 namespace Epsilon.Tests.Harness;
 
-/// <summary>BIND's validator. It sends every query to the one server, and trusts the DS that the server printed.</summary>
+/// <summary>BIND's validator. It asks only the one server, and trusts the DS that the server printed.</summary>
 internal sealed class Delv
 {
     private readonly string _origin;
@@ -38,6 +38,6 @@ internal sealed class Delv
             $"@{Endpoint.Address}", "-p", $"{Endpoint.Port}", "-a", _anchors, $"+root={_origin}",
             "-q", words[0], "-t", words[1], .. words[2..]]);
         var output = result.Stdout + result.Stderr;
-        Assert.True(lines.All(output.Split('\n').Contains), $"Expected '{lines[^1]}' for {question}, but got\n{output}");
+        Assert.True(lines.All(output.Split('\n').Contains), $"No '{lines[^1]}' for {question} in\n{output}");
     }
 }

@@ -20,7 +20,8 @@ internal sealed class Unbound
     /// <summary>Starts with an empty cache, and trusts the DS that the server printed for each zone.</summary>
     public Unbound(Site site, Server server, params string[] origins)
     {
-        var file = site.Write($"unbound-{_endpoint.Port}.conf", Configuration(server.Endpoint, origins.Select(server.Ds)));
+        var configuration = Configuration(server.Endpoint, origins.Select(server.Ds));
+        var file = site.Write($"unbound-{_endpoint.Port}.conf", configuration);
         _process = site.Start(Program, "-d", "-c", file);
         _process.WaitFor("start of service");
     }

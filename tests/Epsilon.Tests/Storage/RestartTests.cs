@@ -102,5 +102,6 @@ public sealed class RestartTests : IDisposable
     public void Dispose() => _site.Dispose();
 
     private static List<ResourceRecord> Signed(Server server) =>
-        [.. ((string[])["t. SOA", "t. DNSKEY", "www.t. A"]).SelectMany(question => server.Ask($"{question} +do").Answer)];
+        [.. Client.AskAtOnce(server.Endpoint, ["t. SOA +do", "t. DNSKEY +do", "www.t. A +do"])
+            .SelectMany(reply => reply.Answer)];
 }

@@ -100,10 +100,11 @@ public sealed class DenialTests : IClassFixture<DenialTests.Zones>, IDisposable
     }
 
     [Fact]
-    public void An_alias_into_another_zone_validates_under_the_keys_of_each() => _unbound.Validates("w.t. A").HasAnswer("""
-        w.t.     CNAME x.other.
-        x.other. A     192.0.2.7
-        """);
+    public void An_alias_into_another_zone_validates_under_the_keys_of_each() =>
+        _unbound.Validates("w.t. A").HasAnswer("""
+            w.t.     CNAME x.other.
+            x.other. A     192.0.2.7
+            """);
 
     [Fact]
     public void A_dname_validates_and_so_does_the_denial_of_its_target()
@@ -121,7 +122,8 @@ public sealed class DenialTests : IClassFixture<DenialTests.Zones>, IDisposable
         _unbound.Validates("www.child.t. A").HasAnswer("www.child.t. A 192.0.2.8");
 
     [Fact]
-    public void An_unknown_type_is_signed_as_it_is() => _unbound.Validates("x.t. TYPE65280").HasAnswer(@"x.t. TYPE65280 \# 1 00");
+    public void An_unknown_type_is_signed_as_it_is() =>
+        _unbound.Validates("x.t. TYPE65280").HasAnswer(@"x.t. TYPE65280 \# 1 00");
 
     [Fact]
     public void Denials_validate_over_tcp() => _delv.ValidatesNameError("by-tcp.t. A +tcp");
