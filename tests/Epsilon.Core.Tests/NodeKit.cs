@@ -29,8 +29,11 @@ public abstract class NodeKit : IAsyncLifetime
 
     private protected FakeTimeProvider Time { get; } = new(new DateTimeOffset(2027, 1, 1, 0, 0, 0, TimeSpan.Zero));
 
+    /// <summary>HOCON for the next node that starts.</summary>
+    private protected string Overrides { get; set; } = "";
+
     /// <summary>Started at its first use, also after <see cref="Stop"/>.</summary>
-    private protected TestNode Node => _node ??= new TestNode(Folder, Keys, Time);
+    private protected TestNode Node => _node ??= new TestNode(Folder, Keys, Time, Overrides);
 
     private protected ServedZone Served => Node.Catalog[Origin] ?? throw new InvalidOperationException("Not served.");
 

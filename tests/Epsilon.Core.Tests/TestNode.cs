@@ -25,8 +25,8 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         akka.test { single-expect-default = 60s, startup-timeout = 60s }
         """);
 
-    public TestNode(DataFolder folder, IKeyStore keys, TimeProvider time)
-        : base(Quiet.WithFallback(CoreConfig.For(folder)), "epsilon")
+    public TestNode(DataFolder folder, IKeyStore keys, TimeProvider time, string overrides = "")
+        : base(ConfigurationFactory.ParseString(overrides).WithFallback(Quiet).WithFallback(CoreConfig.For(folder)))
     {
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));

@@ -5,7 +5,7 @@ using Google.Protobuf;
 
 namespace Epsilon.Core.Storage;
 
-/// <summary>Marks what <see cref="JournalSerializer"/> writes.</summary>
+/// <summary>Marks what <see cref="JournalSerializer"/> writes. Each needs a binding in persistence.conf.</summary>
 internal interface IStored : IMessage;
 
 internal interface IZoneEvent : IStored;

@@ -37,7 +37,7 @@ internal sealed class SnapshotStore(DataFolder folder) : IDisposable
     public Snapshot Open(Name origin, Manifest manifest)
     {
         if (manifest.Length <= Snapshot.HeapLimit)
-            return Expected(Snapshot.FromBytes(_chunks.Read(origin, manifest.Id, 0)), manifest);
+            return Expected(Snapshot.FromBytes(FirstChunk(origin, manifest.Id)), manifest);
         var path = PathOf(origin, manifest.Id);
         try
         {
@@ -81,6 +81,9 @@ internal sealed class SnapshotStore(DataFolder folder) : IDisposable
 
     private string PathOf(Name origin, string id) => Path.Combine(folder.Snapshots, $"{ZoneId.Hash(origin)}.{id}");
 
+    private byte[] FirstChunk(Name origin, string id) =>
+        _chunks.Read(origin, id, 0) ?? throw new InvalidDataException($"It is missing from {folder.Chunks}.");
+
     private void Save(Snapshot snapshot, string id, Workspace workspace)
     {
         var chunk = new byte[Math.Min(snapshot.Length, ChunkTable.ChunkLength)];
@@ -95,9 +98,11 @@ internal sealed class SnapshotStore(DataFolder folder) : IDisposable
 
     private void Restore(Name origin, string id, string path)
     {
+        var first = FirstChunk(origin, id);
         File.Delete(path);
         using var file = File.Create(path);
-        for (var ordinal = 0; _chunks.Read(origin, id, ordinal) is { } chunk; ordinal++)
+        file.Write(first);
+        for (var ordinal = 1; _chunks.Read(origin, id, ordinal) is { } chunk; ordinal++)
             file.Write(chunk);
     }
 }

@@ -31,15 +31,35 @@ public sealed class FailureTests : NodeKit
     }
 
     [Fact]
-    public async Task A_shard_that_cannot_write_fails_the_command_in_time()
+    public async Task A_shard_that_cannot_write_fails_the_command_in_time_and_works_again_later()
     {
+        Overrides = "akka.cluster.sharding { updating-state-timeout = 3s, coordinator-failure-backoff = 200ms }";
+        await Load(Old);
+        Fill(Folder.Journal, "journal");
+        var load = FileOf("") with { Origin = Dns.Name.Parse("new.") };
+
+        var running = Node.Run(load);
+        await Node.Errors.ExpectMsgAsync<Akka.Event.Error>();
+        Time.Advance(ErrandActor.Patience);
+
+        Assert.Contains("has room", (await running).Failure);
+        Execute(Folder.Journal, "DROP TRIGGER no_room");
+        await Succeed(load);
+    }
+
+    [Fact]
+    public async Task Renewal_resumes_unasked_once_the_journal_has_room_again()
+    {
+        Overrides = "akka.cluster.sharding.entity-restart-backoff = 500ms";
         await Load(Old);
         Fill(Folder.Journal, "journal");
 
-        var running = Node.Run(FileOf("") with { Origin = Dns.Name.Parse("new.") });
-        await Until(() => running.IsCompleted);
+        Time.Advance(TimeSpan.FromDays(12));
+        await Until(() => Node.Errors.HasMessages);
+        Execute(Folder.Journal, "DROP TRIGGER no_room");
 
-        Assert.Contains("has room", (await running).Failure);
+        Assert.True(Serves(Old));
+        await UntilRenewed();
     }
 
     [Fact]
