@@ -7,32 +7,42 @@ namespace Epsilon.Answering;
 /// Turns a query into a response, with no I/O. It is for one thread at a time, and allocates nothing unless a
 /// signature is missing.
 /// </summary>
-/// <param name="udpSize">The largest response over UDP, whatever the client would take.</param>
-public sealed class Responder(ZoneCatalog catalog, SignatureCache cache, TimeProvider time, int udpSize)
+public sealed class Responder
 {
     private readonly Chain _chain = new();
-    private readonly OnDemandDenial _denial = new(cache, time);
+    private readonly ZoneCatalog _catalog;
+    private readonly OnDemandSignatures _onDemand;
+    private readonly Denials _denials;
+    private readonly int _udpSize;
+
+    /// <param name="udpSize">The largest response over UDP, whatever the client would take.</param>
+    public Responder(ZoneCatalog catalog, SignatureCache cache, TimeProvider time, int udpSize)
+    {
+        (_catalog, _onDemand, _udpSize) = (catalog, new OnDemandSignatures(cache, time), udpSize);
+        _denials = new Denials(_onDemand);
+    }
 
     /// <summary>The signatures that the last query lacked. If there are any, it has no response yet.</summary>
-    public IReadOnlyList<DenialRequest> Wanted => _denial.Wanted;
+    public IReadOnlyList<DenialRequest> Wanted => _onDemand.Wanted;
 
     /// <summary>Writes the response and returns its length, which is zero if there is none.</summary>
     /// <param name="delivered">What was signed after an earlier try at this query.</param>
     public int Respond(
-        ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, IReadOnlyList<SignedNsec>? delivered = null)
+        ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, IReadOnlyList<OnDemandSignature>? delivered = null)
     {
-        _denial.Begin(delivered ?? []);
+        _onDemand.Begin(delivered ?? []);
         if (!Query.TryRead(message, out var query))
             return 0;
         var writer = Start(query, transport, buffer);
-        if (Screening.TryReject(query, ref writer, out var length))
+        if (Screening.TryReject(query, _catalog, ref writer, out var length))
             return length;
-        if (!catalog.TrySelect(query.Name, query.Type, out var zone))
+        if (!_catalog.TrySelect(query.Name, query.Type, out var zone))
             return writer.Fail(Rcode.Refused, ExtendedError.NotAuthoritative, []);
         if (zone is null)
             return writer.Fail(Rcode.ServFail, ExtendedError.NotReady, "the zone is not loaded"u8);
 
-        var response = new Response(writer, zone, query.DnssecOk, _denial);
+        writer.CompactAnswersOk = query.CompactAnswersOk && zone.Mode == SigningMode.Compact;
+        var response = new Response(writer, zone, query.DnssecOk, _onDemand);
         length = response.Finish(Resolve(query, ref response), transport);
         GC.KeepAlive(zone);
         return Wanted.Count > 0 ? 0 : length;
@@ -53,19 +63,21 @@ public sealed class Responder(ZoneCatalog catalog, SignatureCache cache, TimePro
 
     /// <summary>Writes a SERVFAIL with the reason, and returns its length.</summary>
     public int Fail(ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, ReadOnlySpan<byte> reason) =>
-        Query.TryRead(message, out var query) ? Start(query, transport, buffer).Fail(Rcode.ServFail, ExtendedError.Other, reason) : 0;
+        Query.TryRead(message, out var query)
+            ? Start(query, transport, buffer).Fail(Rcode.ServFail, ExtendedError.Other, reason)
+            : 0;
 
     private ResponseWriter Start(scoped in Query query, Transport transport, Span<byte> buffer)
     {
-        var limit = transport == Transport.Udp ? Math.Min(query.UdpSize, udpSize) : ushort.MaxValue;
-        return new ResponseWriter(query, buffer[..Math.Min(limit, buffer.Length)], udpSize);
+        var limit = transport == Transport.Udp ? Math.Min(query.UdpSize, _udpSize) : ushort.MaxValue;
+        return new ResponseWriter(query, buffer[..Math.Min(limit, buffer.Length)], _udpSize);
     }
 
     private Rcode Resolve(scoped in Query query, ref Response response)
     {
         _chain.Start(query.Name, response.Zone.Origin);
         var outcome = AnswerStage.Write(_chain, query.Type, ref response, out var node);
-        AuthorityStage.Write(_chain, outcome, node, ref response);
+        AuthorityStage.Write(_chain, outcome, node, _denials.Begin(response.Served), ref response);
         AdditionalStage.Write(_chain, outcome, node, query.Type, ref response);
 
         // RFC 6604 2 and 3: AA speaks for the first name of a chain, and the code for the last.
@@ -73,6 +85,8 @@ public sealed class Responder(ZoneCatalog catalog, SignatureCache cache, TimePro
             response.Set(HeaderFlags.Authoritative);
         return outcome switch
         {
+            // RFC 9824 3.1 and 5.1: only a client that knows NXNAME can reconcile the record with the true code.
+            Outcome.NameError when response.IsCompact && !query.CompactAnswersOk => Rcode.NoError,
             Outcome.NameError => Rcode.NXDomain,
             Outcome.Overlong => Rcode.YXDomain,
             _ => Rcode.NoError,

@@ -5,7 +5,7 @@ using Epsilon.Zones;
 namespace Epsilon.Answering;
 
 /// <summary>A response from one zone as it is being written, in whole RRsets.</summary>
-internal ref struct Response(ResponseWriter writer, ServedZone served, bool dnssecOk, OnDemandDenial denial)
+internal ref struct Response(ResponseWriter writer, ServedZone served, bool dnssecOk, OnDemandSignatures onDemand)
 {
     private ResponseWriter _writer = writer;
     private bool _hasOverflowed;
@@ -14,10 +14,16 @@ internal ref struct Response(ResponseWriter writer, ServedZone served, bool dnss
 
     public readonly ZoneVersion Zone => served.Data;
 
-    public readonly OnDemandDenial Denial => denial;
+    public readonly OnDemandSignatures OnDemand => onDemand;
 
     /// <summary>Whether signatures and proofs go with the data (RFC 4035 3.1).</summary>
     public bool IsSigned { get; } = dnssecOk && served.Mode != SigningMode.Off;
+
+    /// <summary>Whether every name is said to exist, and wildcards are signed for the name (RFC 9824 3).</summary>
+    public readonly bool IsCompact => IsSigned && served.Mode == SigningMode.Compact;
+
+    /// <summary>Whether a missing name has the NSEC3 hash of one that exists (RFC 5155 7.2.9).</summary>
+    public bool HasCollision { get; set; }
 
     public void Set(HeaderFlags flag) => _writer.Flags |= flag;
 
@@ -44,6 +50,8 @@ internal ref struct Response(ResponseWriter writer, ServedZone served, bool dnss
     /// <summary>Ends the response, and returns its length. If it overflowed, it is only a call to come back by TCP.</summary>
     public int Finish(Rcode rcode, Transport transport)
     {
+        if (HasCollision)
+            return _writer.Fail(Rcode.ServFail, ExtendedError.Other, "the name has the NSEC3 hash of another"u8);
         if (_hasOverflowed && transport == Transport.Tcp)
             return _writer.Fail(Rcode.ServFail, ExtendedError.Other, "the answer is too large for a message"u8);
         if (_hasOverflowed)

@@ -2,22 +2,31 @@ using Epsilon.Dns;
 
 namespace Epsilon.Answering;
 
-/// <summary>Turns away the requests that no zone has to be looked at for.</summary>
+/// <summary>Turns away the requests that no zone's data has to be looked at for.</summary>
 internal static class Screening
 {
-    public static bool TryReject(scoped in Query query, ref ResponseWriter writer, out int length)
+    public static bool TryReject(scoped in Query query, ZoneCatalog catalog, ref ResponseWriter writer, out int length)
     {
         length = query switch
         {
+            { IsUpdate: true, IsMalformed: false } when IsOptIn(query.Name, catalog) =>
+                writer.Fail(Rcode.Refused, ExtendedError.Prohibited, "an Opt-In zone takes no updates"u8),
             { IsStandardQuery: false } => writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
             { IsMalformed: true } => writer.Finish(Rcode.FormErr),
             { EdnsVersion: > 0 } => writer.Finish(Rcode.BadVers),
-            { IsInternetClass: false } => writer.Fail(Rcode.Refused, ExtendedError.NotSupported, "only class IN is served"u8),
+            { IsInternetClass: false } =>
+                writer.Fail(Rcode.Refused, ExtendedError.NotSupported, "only class IN is served"u8),
             { Type: RecordType.OPT or RecordType.TSIG } => writer.Finish(Rcode.FormErr),
+            { Type: RecordType.NXNAME } => writer.Fail(Rcode.FormErr, ExtendedError.InvalidQueryType, []),
             { Type: RecordType.AXFR or RecordType.IXFR } => writer.Fail(Rcode.Refused, ExtendedError.Prohibited, []),
-            { Type: RecordType.TKEY or RecordType.MAILA or RecordType.MAILB } => writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
+            { Type: RecordType.TKEY or RecordType.MAILA or RecordType.MAILB } =>
+                writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
             _ => 0,
         };
         return length > 0;
     }
+
+    /// <summary>RFC 4956 4.1.3.</summary>
+    private static bool IsOptIn(ReadOnlySpan<byte> zone, ZoneCatalog catalog) =>
+        catalog.TrySelect(zone, RecordType.SOA, out var served) && served is { IsOptIn: true };
 }

@@ -18,12 +18,16 @@ internal enum Authority
 internal static class AuthorityExtensions
 {
     /// <summary>RFC 4035 2.2: authoritative RRsets are signed, and at a cut those are the DS and the NSEC.</summary>
+    /// <remarks>Neither a cut nor a DNAME hides an NSEC3 record, which only borrows its name (RFC 5155 10.2).</remarks>
     public static bool Signs(this Authority authority, RecordType type) => authority switch
     {
+        _ when type == RecordType.NSEC3 => true,
         Authority.Full => type != RecordType.RRSIG,
         Authority.Delegation => type is RecordType.DS or RecordType.NSEC,
         _ => false,
     };
+
+    public static bool IsInsecureDelegation(this Node node) => node.IsDelegation && !node.Has(RecordType.DS);
 
     public static Authority AuthorityOver(this ZoneVersion zone, Node node) =>
         new Lookup(zone, node.Key).Match != Match.Exact ? Authority.None
@@ -31,11 +35,23 @@ internal static class AuthorityExtensions
         : Authority.Full;
 }
 
-/// <summary>Tells the authority over each node of a walk in canonical order from the apex, without lookups.</summary>
+/// <summary>Tells the authority over each node of a walk in canonical order, without lookups.</summary>
 internal sealed class AuthorityTracker
 {
     private readonly KeyBuffer _occluder = new();
     private bool _isOccluding;
+
+    /// <summary>For a walk from the apex.</summary>
+    public AuthorityTracker()
+    {
+    }
+
+    /// <summary>For a walk from <paramref name="start"/>.</summary>
+    public AuthorityTracker(ZoneVersion zone, ReadOnlySpan<byte> start)
+    {
+        if (new Lookup(zone, start) is { Match: Match.Occluded } lookup)
+            Visit(lookup.Node);
+    }
 
     public Authority Visit(Node node)
     {

@@ -9,6 +9,7 @@ var root = new RootCommand("An authoritative DNS server for large delegation zon
 {
     ServeCommand.Create(),
     CheckCommand.Create(),
+    SignCommand.Create(),
 };
 
 try

@@ -25,7 +25,7 @@ public sealed class FerretTests
     {
         var text = $"{one["zone"]}";
         var zone = ZoneText.Read(text, text.Split('\t', ' ')[0]);
-        Assert.Null(ZoneRules.CheckInput(zone, new Workspace()).FirstError);
+        Assert.Null(ZoneRules.Check(zone, SigningMode.Off, new Workspace()).FirstError);
         var expected = one["response"]!.AsArray().Select(line => $"{line}").ToList();
         List<string> Section(string name) => [.. expected.SkipWhile(line => line != $";{name}").Skip(1).TakeWhile(line => line[0] != ';')];
 

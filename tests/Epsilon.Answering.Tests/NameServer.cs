@@ -34,7 +34,7 @@ internal sealed class NameServer
 
     public NameServer Serve(ZoneVersion zone, SigningMode mode)
     {
-        var keys = _keys[zone.Origin] = new TestKeys(zone.Origin);
+        var keys = _keys[zone.Origin] = new TestKeys(zone.Origin, mode);
         Catalog.Put(mode.UsesKeys() ? new ServedZone(keys.Sign(zone, Time), 1, mode, keys.Keys) : new ServedZone(zone, 1, mode, null));
         return this;
     }
@@ -53,10 +53,12 @@ internal sealed class NameServer
         return length == 0 ? null : new Reply(_buffer.AsSpan(0, length));
     }
 
-    private SignedNsec Sign(DenialRequest request)
+    private OnDemandSignature Sign(DenialRequest request)
     {
         var keys = _keys[request.Zone];
-        var signed = SignedNsec.For(request.Name, Catalog[request.Zone]!.Data, keys.Keys, ZoneText.Policy, Time.GetUtcNow(), keys.Sign);
+        var (id, zone) = (new RRsetId(request.Name, request.Type), Catalog[request.Zone]!);
+        var signed = OnDemandSignature.For(
+            id, zone.Data, zone.Mode, keys.Keys, ZoneText.Policy, Time.GetUtcNow(), keys.Sign)!;
         Cache.Add(signed, request.IsOneOff);
         Signatures++;
         return signed;

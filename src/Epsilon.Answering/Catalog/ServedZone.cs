@@ -9,5 +9,15 @@ namespace Epsilon.Answering;
 /// <param name="Keys">The public keys, in the modes that use any.</param>
 public sealed record ServedZone(ZoneVersion Data, long Number, SigningMode Mode, ZoneKeys? Keys)
 {
+    public ZoneVersion Data { get; } = Data;
+
     public Name Origin => Data.Origin;
+
+    internal Nsec3Parameters? Nsec3 { get; } = Nsec3Parameters.Of(Data);
+
+    /// <summary>The key of the apex's NSEC3 record, which nearly every proof in a delegation zone has.</summary>
+    internal byte[] HashedApex { get; } =
+        Nsec3Parameters.Of(Data)?.HashedKey(Data.Origin, [], new byte[Nsec3Parameters.KeyLength]).ToArray() ?? [];
+
+    internal bool IsOptIn { get; } = OptIn.IsUsedBy(Data);
 }

@@ -4,7 +4,7 @@ using Epsilon.Dnssec;
 namespace Epsilon.Answering;
 
 /// <summary>
-/// Signed NSEC records, found by their content and keys, so that a zone change needs no flush. One thread at a time
+/// Signatures made on demand, found by their content and keys, so that a zone change needs no flush. One thread at a time
 /// adds; readers take no lock and allocate nothing.
 /// </summary>
 /// <remarks>
@@ -21,14 +21,14 @@ public sealed class SignatureCache(int missingNames, int existingNames)
 
     public int Count => _oneOffs.Count + _lasting.Count;
 
-    public void Add(SignedNsec signed, bool isOneOff) =>
-        (isOneOff ? _oneOffs : _lasting).Add(Hash(signed.Record, signed.Keys), signed);
+    public void Add(OnDemandSignature signed, bool isOneOff) =>
+        (isOneOff ? _oneOffs : _lasting).Add(Hash(signed.Content, signed.Keys), signed);
 
     /// <summary>The record with a signature, however old.</summary>
-    internal SignedNsec? Find(scoped Nsec nsec, uint ttl, ulong keys, bool isOneOff) =>
-        (isOneOff ? _oneOffs : _lasting).Find(Hash(nsec, keys), nsec, ttl, keys);
+    internal OnDemandSignature? Find(scoped ReadOnlySpan<byte> content, uint ttl, ulong keys, bool isOneOff) =>
+        (isOneOff ? _oneOffs : _lasting).Find(Hash(content, keys), content, ttl, keys);
 
-    private ulong Hash(scoped Nsec nsec, ulong keys) => XxHash3.HashToUInt64(nsec.Content, _seed ^ (long)keys);
+    private ulong Hash(scoped ReadOnlySpan<byte> content, ulong keys) => XxHash3.HashToUInt64(content, _seed ^ (long)keys);
 
     /// <summary>Set-associative. In each set, a record that was used since the hand last passed gets a second chance.</summary>
     private sealed class Table(int capacity)
@@ -40,11 +40,12 @@ public sealed class SignatureCache(int missingNames, int existingNames)
 
         public int Count { get; private set; }
 
-        public SignedNsec? Find(ulong hash, scoped Nsec nsec, uint ttl, ulong keys)
+        public OnDemandSignature? Find(ulong hash, scoped ReadOnlySpan<byte> content, uint ttl, ulong keys)
         {
             foreach (ref var slot in _slots.AsSpan(SetOf(hash) * Ways, Ways))
             {
-                if (slot.Tag != (uint)hash || Volatile.Read(ref slot.Signed) is not { } signed || !signed.Is(nsec, ttl, keys))
+                var signed = slot.Tag == (uint)hash ? Volatile.Read(ref slot.Signed) : null;
+                if (signed is null || !signed.Is(content, ttl, keys))
                     continue;
                 if (!slot.WasUsed)
                     slot.WasUsed = true;
@@ -54,7 +55,7 @@ public sealed class SignatureCache(int missingNames, int existingNames)
             return null;
         }
 
-        public void Add(ulong hash, SignedNsec signed)
+        public void Add(ulong hash, OnDemandSignature signed)
         {
             ref var slot = ref Victim(hash, signed);
             Count += slot.Signed is null ? 1 : 0;
@@ -62,13 +63,16 @@ public sealed class SignatureCache(int missingNames, int existingNames)
             Volatile.Write(ref slot.Signed, signed);
         }
 
-        private ref Slot Victim(ulong hash, SignedNsec signed)
+        private ref Slot Victim(ulong hash, OnDemandSignature signed)
         {
             var set = _slots.AsSpan(SetOf(hash) * Ways, Ways);
             foreach (ref var slot in set)
             {
-                if (slot.Signed is null || (slot.Tag == (uint)hash && slot.Signed.Is(signed.Record, signed.Ttl, signed.Keys)))
+                if (slot.Signed is not { } held
+                    || (slot.Tag == (uint)hash && held.Is(signed.Content, signed.Ttl, signed.Keys)))
+                {
                     return ref slot;
+                }
             }
 
             ref var hand = ref _hands[SetOf(hash)];
@@ -82,7 +86,7 @@ public sealed class SignatureCache(int missingNames, int existingNames)
 
     private struct Slot
     {
-        public SignedNsec? Signed;
+        public OnDemandSignature? Signed;
         public uint Tag;
         public bool WasUsed;
     }

@@ -42,61 +42,76 @@ internal static class AnswerStage
             return Outcome.Referral;
         if (lookup.Match == Match.Occluded)
             return Substitute(chain, node, type, ref response);
-        if (lookup.Match == Match.Missing)
+        if (lookup.Match == Match.Exact)
+            return Answer(chain, node, type, ref response);
+
+        // RFC 9824 3.1: the NSEC of a missing name says that it has these two types.
+        if (response.IsCompact && type is RecordType.NSEC or RecordType.RRSIG)
         {
-            if (!lookup.TryFindWildcard(out var wildcard))
-                return Outcome.NameError;
-            node = wildcard;
-            chain.Last.IsSynthesized = true;
+            response.OnDemand.Answer(chain.Last.Name, new(lookup.Key, type, isOneOff: true), ref response);
+            return Outcome.Answered;
         }
 
+        if (!lookup.TryFindWildcard(out var wildcard))
+            return Outcome.NameError;
+        node = wildcard;
+        chain.Last.IsSynthesized = true;
         return Answer(chain, node, type, ref response);
     }
 
     private static Outcome Answer(Chain chain, scoped Node node, RecordType type, scoped ref Response response)
     {
-        var owner = chain.Last.Name;
-        var set = type == RecordType.ANY ? AnyOf(node) : node.Find(type);
-        if (type is RecordType.NSEC or RecordType.RRSIG && set.IsEmpty && response.Served.Mode == SigningMode.WhiteLies)
-        {
-            response.Denial.Answer(owner, node, type, ref response);
-            return Outcome.Answered;
-        }
-
-        if (type == RecordType.RRSIG && !set.IsEmpty)
-        {
-            foreach (var signatures in node)
-            {
-                if (signatures.Type == RecordType.RRSIG)
-                    response.Put(Section.Answer, owner, node, signatures);
-            }
-
-            return Outcome.Answered;
-        }
-
-        if (!set.IsEmpty)
-        {
-            response.Put(Section.Answer, owner, node, set);
-            return Outcome.Answered;
-        }
-
-        if (!node.HasCname)
-            return Outcome.NoData;
-        var cname = node.Find(RecordType.CNAME);
-        response.Put(Section.Answer, owner, node, cname);
-        return Follow(chain, cname.First, response.Zone);
+        var set = SetOf(node, type);
+        if (type is RecordType.NSEC or RecordType.RRSIG && set.IsEmpty && response.Served.Mode.SignsOnDemand())
+            response.OnDemand.Answer(chain.Last.Name, new(node.Key, type, isOneOff: false), ref response);
+        else if (type == RecordType.RRSIG && !set.IsEmpty)
+            PutSignatures(chain.Last, node, ref response);
+        else if (!set.IsEmpty)
+            Put(chain.Last, node, set, ref response);
+        else
+            return node.HasCname ? Alias(chain, node, ref response) : Outcome.NoData;
+        return Outcome.Answered;
     }
 
     /// <summary>RFC 8482 4.1: one RRset serves as the answer to ANY.</summary>
-    private static RRset AnyOf(Node node)
+    private static RRset SetOf(Node node, RecordType type)
     {
         foreach (var set in node)
         {
-            if (set.Type is not (RecordType.RRSIG or RecordType.NSEC))
+            var isWanted = type == RecordType.ANY ? set.Type is not (RecordType.RRSIG or RecordType.NSEC) : set.Type == type;
+            if (isWanted && !BelongsToHash(set))
                 return set;
         }
 
         return default;
+    }
+
+    /// <summary>RFC 5155 7.2.8: an NSEC3 record is no data of the name that it stands at.</summary>
+    private static bool BelongsToHash(RRset set) =>
+        (set.Type == RecordType.RRSIG ? set.Covered : set.Type) == RecordType.NSEC3;
+
+    private static void Put(Chain.Link link, scoped Node node, scoped RRset set, scoped ref Response response)
+    {
+        if (link.IsSynthesized && response.IsCompact)
+            response.OnDemand.Expand(link, set, ref response);
+        else
+            response.Put(Section.Answer, link.Name, node, set);
+    }
+
+    private static void PutSignatures(Chain.Link link, scoped Node node, scoped ref Response response)
+    {
+        foreach (var set in node)
+        {
+            if (set.Type == RecordType.RRSIG && !BelongsToHash(set))
+                response.Put(Section.Answer, link.Name, default, set);
+        }
+    }
+
+    private static Outcome Alias(Chain chain, scoped Node node, scoped ref Response response)
+    {
+        var cname = node.Find(RecordType.CNAME);
+        Put(chain.Last, node, cname, ref response);
+        return Follow(chain, cname.First, response.Zone);
     }
 
     /// <summary>RFC 6672 3.1: the DNAME, and an unsigned CNAME made from it.</summary>

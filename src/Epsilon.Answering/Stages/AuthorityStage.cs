@@ -6,7 +6,7 @@ namespace Epsilon.Answering;
 /// <summary>The authority section: a referral or a denial, and the proofs of RFC 4035 3.1.3 and 3.1.4.</summary>
 internal static class AuthorityStage
 {
-    public static void Write(Chain chain, Outcome outcome, scoped Node node, ref Response response)
+    public static void Write(Chain chain, Outcome outcome, scoped Node node, IDenial denial, ref Response response)
     {
         if (outcome == Outcome.Referral)
             response.Put(Section.Authority, chain.Last.Ancestor(node.Key.Length), default, node.Find(RecordType.NS));
@@ -15,13 +15,21 @@ internal static class AuthorityStage
         if (!response.IsSigned)
             return;
 
-        ProveNoCloserMatches(chain, ref response);
+        // RFC 4035 3.1.3.3: wherever a wildcard answered, nothing nearer to the name exists.
+        foreach (var link in outcome == Outcome.NoData ? chain.Links[..^1] : chain.Links)
+        {
+            if (link.IsSynthesized)
+                denial.ProveWildcardAnswer(new Lookup(response.Zone, link.Key), ref response);
+        }
+
         if (outcome == Outcome.Referral)
-            ProveSecurity(chain.Last.Ancestor(node.Key.Length), node, ref response);
-        else if (outcome == Outcome.NoData)
-            ProveNoData(node, ref response);
+            ProveSecurity(chain.Last.Ancestor(node.Key.Length), node, denial, ref response);
         else if (outcome == Outcome.NameError)
-            ProveNameError(new Lookup(response.Zone, chain.Last.Key), ref response);
+            denial.ProveNameError(new Lookup(response.Zone, chain.Last.Key), ref response);
+        else if (outcome == Outcome.NoData && chain.Last.IsSynthesized)
+            denial.ProveWildcardNoData(new Lookup(response.Zone, chain.Last.Key), node, ref response);
+        else if (outcome == Outcome.NoData)
+            denial.ProveNoData(node, ref response);
     }
 
     /// <summary>RFC 2308 3: its TTL says how long the denial may be cached.</summary>
@@ -31,34 +39,12 @@ internal static class AuthorityStage
         response.Put(Section.Authority, zone.Origin.Wire, zone.Apex, zone.Apex.Find(RecordType.SOA), ttl);
     }
 
-    /// <summary>RFC 4035 3.1.3.3 and 3.1.3.4: wherever a wildcard was used, nothing nearer to the name exists.</summary>
-    private static void ProveNoCloserMatches(Chain chain, ref Response response)
-    {
-        foreach (var link in chain.Links)
-        {
-            if (link.IsSynthesized)
-                response.Denial.Prove(new Lookup(response.Zone, link.Key).NextCloser, isOneOff: true, ref response);
-        }
-    }
-
     /// <summary>RFC 4035 3.1.4: the DS, or the proof that there is none.</summary>
-    private static void ProveSecurity(scoped ReadOnlySpan<byte> owner, scoped Node delegation, ref Response response)
+    private static void ProveSecurity(scoped ReadOnlySpan<byte> owner, scoped Node cut, IDenial denial, ref Response response)
     {
-        if (delegation.Find(RecordType.DS) is { IsEmpty: false } ds)
-            response.Put(Section.Authority, owner, delegation, ds);
+        if (cut.Find(RecordType.DS) is { IsEmpty: false } ds)
+            response.Put(Section.Authority, owner, cut, ds);
         else
-            ProveNoData(delegation, ref response);
-    }
-
-    /// <summary>RFC 4035 3.1.3.1: the name's own NSEC, or its wildcard's, lacks the type.</summary>
-    private static void ProveNoData(scoped Node node, ref Response response) =>
-        response.Denial.Prove(node.Key, isOneOff: false, ref response);
-
-    /// <summary>RFC 4035 3.1.3.2: the name is missing, and so is the wildcard that could have matched it.</summary>
-    private static void ProveNameError(scoped in Lookup lookup, ref Response response)
-    {
-        var wildcard = lookup.SourceOfSynthesis(stackalloc byte[NameKey.MaxLength]);
-        response.Denial.Prove(lookup.NextCloser, isOneOff: !lookup.NextCloser.SequenceEqual(wildcard), ref response);
-        response.Denial.Prove(wildcard, isOneOff: false, ref response);
+            denial.ProveNoData(cut, ref response);
     }
 }

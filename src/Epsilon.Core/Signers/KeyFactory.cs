@@ -19,11 +19,11 @@ internal static class KeyFactory
         }
     }
 
-    public static StoredKey ToStored(this ZoneKey key) => new(key.Id, key.Algorithm, key.PublicKey);
+    public static StoredKey ToStored(this ZoneKey key) => new(key.Id, key.Cipher, key.BareKey);
 
     private static ZoneKey Generate(IKeySession session, KeyRole role, Algorithm algorithm, string label)
     {
         var key = session.Generate(algorithm, label);
-        return new ZoneKey(key.Id, role, algorithm, key.PublicKey);
+        return ZoneKey.Publish(key.Id, role, algorithm, key.PublicKey);
     }
 }

@@ -16,7 +16,7 @@ internal sealed class SignerActor : ReceiveActor
     private readonly ZoneCatalog _replica;
     private readonly SigningPolicy _policy;
     private readonly TimeProvider _time;
-    private readonly SignedNsec.Signer _sign;
+    private readonly OnDemandSignature.Signer _sign;
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private IKeySession? _session;
     private long? _lastLogged;
@@ -38,16 +38,16 @@ internal sealed class SignerActor : ReceiveActor
         if (message is SignData or CreateKeys)
             Sender.Tell(new Status.Failure(reason));
         if (message is SignDenials batch)
-            Sender.Tell(new DenialsSigned(batch.Batch, new SignedNsec?[batch.Requests.Count]));
+            Sender.Tell(new DenialsSigned(batch.Batch, new OnDemandSignature?[batch.Requests.Count]));
         base.PreRestart(reason, message);
     }
 
     protected override void PostStop() => _session?.Dispose();
 
     /// <summary>The record comes from the signer's own replica, so no edge can have an existing name denied.</summary>
-    private SignedNsec? SignDenial(DenialRequest request)
+    private OnDemandSignature? SignDenial(DenialRequest request)
     {
-        if (_replica[request.Zone] is not { Mode: SigningMode.WhiteLies, Keys: { } keys } zone
+        if (_replica[request.Zone] is not { Keys: { } keys } zone
             || zone.Number < request.Version
             || !request.Name.IsAtOrBelow(zone.Origin))
         {
@@ -56,7 +56,8 @@ internal sealed class SignerActor : ReceiveActor
 
         try
         {
-            return SignedNsec.For(request.Name, zone.Data, keys, _policy, _time.GetUtcNow(), _sign);
+            var id = new RRsetId(request.Name, request.Type);
+            return OnDemandSignature.For(id, zone.Data, zone.Mode, keys, _policy, _time.GetUtcNow(), _sign);
         }
         catch (KeyStoreException error)
         {

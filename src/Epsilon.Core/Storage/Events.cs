@@ -1,3 +1,4 @@
+using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
@@ -40,40 +41,45 @@ internal sealed partial class KeysCreated : IZoneEvent
 
 internal sealed partial class SnapshotCommitted : IZoneEvent
 {
-    /// <summary>Keeps the event below the 128,000 octets that Akka.Remote carries.</summary>
-    private const int SourceOctets = 100_000;
-
-    public static SnapshotCommitted From(
-        ZoneVersion zone, long version, SigningMode mode, Manifest manifest, IEnumerable<SourceFile> sources) =>
+    public static SnapshotCommitted From(ZoneVersion zone, long version, Manifest manifest, Provenance provenance) =>
         new()
         {
             Origin = ByteString.CopyFrom(zone.Origin.Wire),
             Version = version,
             Serial = zone.Serial.Value,
-            Mode = (int)mode,
+            Mode = (int)provenance.Mode,
             Snapshot = manifest,
-            Sources = { ToEntries(sources) },
+            Sources = { SourceEntry.From(provenance.Sources) },
+            Verified = provenance.IsVerified,
         };
+}
 
-    public IReadOnlyList<SourceFile> ToSources() =>
-        [.. Sources.Select(source => new SourceFile(source.Path, source.Sha256))];
+internal sealed partial class SourceEntry
+{
+    /// <summary>Keeps an event below the 128,000 octets that Akka.Remote carries.</summary>
+    private const int SourceOctets = 100_000;
 
-    /// <summary>All or none: a zone with too many files to list never counts as up to date.</summary>
-    private static List<SourceEntry> ToEntries(IEnumerable<SourceFile> sources)
+    public static IReadOnlyList<SourceFile> ToFiles(IEnumerable<SourceEntry> entries) =>
+        [.. entries.Select(entry => new SourceFile(entry.Path, entry.Sha256))];
+
+    /// <summary>Too many files to list become one without a name, which never counts as up to date.</summary>
+    public static List<SourceEntry> From(IEnumerable<SourceFile> sources)
     {
         var entries = sources.Select(source => new SourceEntry { Path = source.Path, Sha256 = source.Sha256 }).ToList();
-        return entries.Sum(entry => (long)entry.CalculateSize()) <= SourceOctets ? entries : [];
+        return entries.Sum(entry => (long)entry.CalculateSize()) <= SourceOctets ? entries : [new SourceEntry()];
     }
 }
 
 internal sealed partial class ChangesCommitted : IZoneEvent
 {
-    public static ChangesCommitted From(Changeset changes, long version, Serial serial) => new()
+    public static ChangesCommitted From(
+        Changeset changes, long version, Serial serial, IEnumerable<SourceFile>? sources = null) => new()
     {
         Version = version,
         Serial = serial.Value,
         Deleted = { changes.Deleted.Select(ToEntry) },
         Added = { changes.Added.Select(ToEntry) },
+        Sources = { SourceEntry.From(sources ?? []) },
     };
 
     public Changeset ToChangeset() => new([.. Deleted.Select(ToRecord)], [.. Added.Select(ToRecord)]);

@@ -2,8 +2,13 @@ using System.Collections.Immutable;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
+
+/// <summary>What a version was made from, and how.</summary>
+/// <param name="IsVerified">Whether it is presigned, and its signatures were verified.</param>
+internal sealed record Provenance(SigningMode Mode, IReadOnlyList<SourceFile> Sources, bool IsVerified = false);
 
 /// <summary>What a zone's journal adds up to.</summary>
 /// <param name="Changes">Those since the snapshot.</param>
@@ -18,6 +23,11 @@ internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, Immuta
     public Serial? Serial => Base is null ? null : new Serial(Changes.IsEmpty ? Base.Serial : Changes[^1].Serial);
 
     public SigningMode? Mode => (SigningMode?)Base?.Mode;
+
+    public Provenance? Provenance => Base is null ? null : new Provenance(
+        Mode!.Value,
+        SourceEntry.ToFiles(Changes.FindLast(changes => changes.Sources.Count > 0)?.Sources ?? Base.Sources),
+        Base.Verified);
 
     public static ZoneState From(Checkpoint checkpoint) => new(checkpoint.Keys?.ToKeys(), checkpoint.Snapshot, []);
 

@@ -42,6 +42,7 @@ public enum ExtendedError : ushort
     Prohibited = 18,
     NotAuthoritative = 20,
     NotSupported = 21,
+    InvalidQueryType = 30,
 }
 
 internal static class Header

@@ -28,12 +28,18 @@ public ref struct Query
 
     public readonly bool IsStandardQuery => (Flags & HeaderFlags.Opcode) == 0;
 
+    /// <summary>Whether it is a DNS UPDATE, whose question names the zone (RFC 2136 2.3).</summary>
+    public readonly bool IsUpdate => (int)(Flags & HeaderFlags.Opcode) == 5 << 11;
+
     public bool HasEdns { get; private set; }
 
     public byte EdnsVersion { get; private set; }
 
     /// <summary>The DO bit (RFC 3225).</summary>
     public bool DnssecOk { get; private set; }
+
+    /// <summary>The CO bit (RFC 9824 5.1).</summary>
+    public bool CompactAnswersOk { get; private set; }
 
     /// <summary>The largest datagram that the client takes: never under 512 (RFC 6891 6.2.3).</summary>
     public int UdpSize { get; private set; }
@@ -104,7 +110,8 @@ public ref struct Query
         HasEdns = true;
         UdpSize = Math.Max(UdpSize, ReadUInt16BigEndian(fields[2..]));
         EdnsVersion = fields[5];
-        DnssecOk = fields[6] >= 0x80;
+        DnssecOk = (fields[6] & 0x80) != 0;
+        CompactAnswersOk = (fields[6] & 0x40) != 0;
         var at = 10;
         while (at + 4 <= fields.Length)
             at += 4 + ReadUInt16BigEndian(fields[(at + 2)..]);

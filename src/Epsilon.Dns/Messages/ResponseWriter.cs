@@ -41,6 +41,9 @@ public ref struct ResponseWriter
 
     public HeaderFlags Flags { get; set; }
 
+    /// <summary>The CO bit (RFC 9824 5.1).</summary>
+    public bool CompactAnswersOk { get; set; }
+
     /// <summary>The point that the response has reached, to go back to if an RRset does not fit whole.</summary>
     public readonly Mark Here => new(_length, _compressor.Count, ReadUInt64BigEndian(_buffer[Header.QuestionCountAt..]));
 
@@ -77,7 +80,8 @@ public ref struct ResponseWriter
             Count(Header.CountAt(Section.Additional));
             Append([0, 0, (byte)RecordType.OPT]);
             Append(_udpSize);
-            Append([(byte)((int)rcode >> 4), 0, (byte)(_dnssecOk ? 0x80 : 0), 0, 0, 0]);
+            var flags = (_dnssecOk ? 0x80 : 0) | (CompactAnswersOk ? 0x40 : 0);
+            Append([(byte)((int)rcode >> 4), 0, (byte)flags, 0, 0, 0]);
         }
 
         return _length;

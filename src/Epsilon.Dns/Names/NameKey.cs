@@ -12,6 +12,8 @@ public static class NameKey
 {
     public const int MaxLength = WireName.MaxLength - 1;
 
+    private static readonly byte[] HashDigits = [.. Base32Hex.Alphabet.ToArray().Select(Encode)];
+
     /// <summary>What follows a name's key to make the key of the wildcard below it.</summary>
     public static ReadOnlySpan<byte> WildcardLabel => [(byte)'*' + 1, 0];
 
@@ -46,6 +48,14 @@ public static class NameKey
 
         origin.CopyTo(buffer[at..]);
         return buffer[..(at + origin.Length)];
+    }
+
+    /// <summary>Writes the key of the one label that spells a hash in base 32 (RFC 5155 3).</summary>
+    public static Span<byte> OfHash(scoped ReadOnlySpan<byte> hash, Span<byte> buffer)
+    {
+        var length = Base32Hex.Encode(hash, HashDigits, buffer);
+        buffer[length] = 0;
+        return buffer[..(length + 1)];
     }
 
     public static ReadOnlySpan<byte> Parent(ReadOnlySpan<byte> key) => key[..(key[..^1].LastIndexOf((byte)0) + 1)];

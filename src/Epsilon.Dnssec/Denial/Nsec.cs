@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.Runtime.InteropServices;
 using Epsilon.Dns;
 using Epsilon.Zones;
 
@@ -36,36 +34,29 @@ public readonly ref struct Nsec
         return key.SequenceCompareTo(owner) > 0 && (key.SequenceCompareTo(next) < 0 || next.SequenceCompareTo(owner) <= 0);
     }
 
+    /// <summary>The record that a mode which signs on demand has for a name.</summary>
+    /// <param name="buffer">Of <see cref="MaxLength"/>.</param>
+    public static Nsec OnDemand(ZoneVersion zone, SigningMode mode, scoped ReadOnlySpan<byte> key, Span<byte> buffer) =>
+        mode == SigningMode.Compact ? CompactLies.For(zone, key, buffer) : WhiteLies.For(zone, key, buffer);
+
     /// <param name="types">The node whose types the bitmap shows, beside RRSIG and NSEC.</param>
     internal static Nsec Create(
-        Name origin, scoped ReadOnlySpan<byte> ownerKey, scoped ReadOnlySpan<byte> nextKey, scoped Node types, Span<byte> buffer)
+        Name origin, scoped ReadOnlySpan<byte> key, scoped ReadOnlySpan<byte> next, scoped Node types, Span<byte> buffer)
     {
-        var length = NameKey.ToWire(ownerKey, origin.Wire, buffer).Length;
-        length += NameKey.ToWire(nextKey, origin.Wire, buffer[length..]).Length;
-        length += WriteBitmap(types, buffer[length..]);
-        return new Nsec(buffer[..length]);
+        var length = WriteNames(origin, key, next, buffer);
+        return new Nsec(buffer[..(length + Bitmaps.ForNsec(types, isTagged: false, buffer[length..]).Length)]);
     }
 
-    /// <summary>RFC 4035 2.3: at a cut only the NS and what the parent has authority over, so never glue.</summary>
-    private static int WriteBitmap(scoped Node node, Span<byte> bitmap)
+    internal static Nsec CreateForMissingName(
+        Name origin, scoped ReadOnlySpan<byte> key, scoped ReadOnlySpan<byte> next, Span<byte> buffer)
     {
-        var count = 2;
-        foreach (var _ in node)
-            count++;
-        var rented = count > 64 ? ArrayPool<RecordType>.Shared.Rent(count) : null;
-        var types = rented ?? stackalloc RecordType[64];
+        var length = WriteNames(origin, key, next, buffer);
+        return new Nsec(buffer[..(length + Bitmaps.ForMissingName(buffer[length..]).Length)]);
+    }
 
-        (types[0], types[1], count) = (RecordType.RRSIG, RecordType.NSEC, 2);
-        foreach (var set in node)
-        {
-            if (node.IsDelegation ? set.Type is RecordType.NS or RecordType.DS : set.Type is not (RecordType.RRSIG or RecordType.NSEC))
-                types[count++] = set.Type;
-        }
-
-        MemoryMarshal.Cast<RecordType, ushort>(types[..count]).Sort();
-        var length = TypeBitmap.Write(types[..count], bitmap);
-        if (rented is not null)
-            ArrayPool<RecordType>.Shared.Return(rented);
-        return length;
+    private static int WriteNames(Name origin, ReadOnlySpan<byte> key, ReadOnlySpan<byte> next, Span<byte> buffer)
+    {
+        var length = NameKey.ToWire(key, origin.Wire, buffer).Length;
+        return length + NameKey.ToWire(next, origin.Wire, buffer[length..]).Length;
     }
 }

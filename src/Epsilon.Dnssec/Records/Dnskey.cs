@@ -17,6 +17,11 @@ public readonly ref struct Dnskey(ReadOnlySpan<byte> data)
 
     public Algorithm Algorithm => (Algorithm)Data[3];
 
+    internal ushort Flags => BinaryPrimitives.ReadUInt16BigEndian(Data);
+
+    /// <summary>RFC 4034 2.1.1 and 2.1.2: no other key may verify a signature.</summary>
+    internal bool IsZoneKey => (Flags & ZoneKeyFlag) != 0 && Data[2] == Protocol;
+
     /// <summary>RFC 4034 appendix B.</summary>
     public ushort Tag
     {
@@ -39,4 +44,8 @@ public readonly ref struct Dnskey(ReadOnlySpan<byte> data)
         BinaryPrimitives.WriteUInt16BigEndian(ds, Tag);
         return ds;
     }
+
+    /// <inheritdoc cref="OptIn.Unwrap"/>
+    internal PublishedAlgorithm Unwrap(out ReadOnlySpan<byte> bare) =>
+        new(Algorithm, OptIn.Unwrap(Algorithm, Data[4..], out bare));
 }

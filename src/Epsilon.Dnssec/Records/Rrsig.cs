@@ -14,6 +14,23 @@ public readonly ref struct Rrsig(ReadOnlySpan<byte> data)
 
     public ushort KeyTag => ReadUInt16BigEndian(Data[16..]);
 
+    internal int Labels => Data[3];
+
+    internal uint OriginalTtl => ReadUInt32BigEndian(Data[4..]);
+
+    internal ReadOnlySpan<byte> Signer => Fields[SignerAt..];
+
+    /// <summary>All but the signature.</summary>
+    internal ReadOnlySpan<byte> Fields => Data[..(SignerAt + WireName.Measure(Data[SignerAt..]))];
+
+    /// <summary>RFC 4034 3.1.3: neither the root nor a wildcard counts.</summary>
+    internal static int LabelsOf(ReadOnlySpan<byte> owner) =>
+        WireName.CountLabels(owner) - (WireName.IsWildcard(owner) ? 1 : 0);
+
+    /// <inheritdoc cref="OptIn.Unwrap"/>
+    internal PublishedAlgorithm Unwrap(out ReadOnlySpan<byte> bare) =>
+        new(Algorithm, OptIn.Unwrap(Algorithm, Data[Fields.Length..], out bare));
+
     /// <summary>The times wrap (RFC 4034 3.1.5), so each is read as the one nearest to <paramref name="now"/>.</summary>
     public DateTimeOffset Expiration(DateTimeOffset now) => Nearest(ReadUInt32BigEndian(Data[8..]), now);
 

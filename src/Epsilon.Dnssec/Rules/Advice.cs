@@ -26,7 +26,7 @@ internal static class Advice
 
     private static bool IsHidden(RecordType type, Authority authority) =>
         authority != Authority.Full
-        && type is not (RecordType.A or RecordType.AAAA or RecordType.RRSIG)
+        && type is not (RecordType.A or RecordType.AAAA or RecordType.RRSIG or RecordType.NSEC3)
         && !(authority == Authority.Delegation && type is RecordType.NS or RecordType.DS or RecordType.NSEC);
 
     private static void CheckServer(ZoneVersion zone, Node node, ReadOnlySpan<byte> server, Findings findings)

@@ -38,11 +38,28 @@ internal static class ContentRules
             "has a DS record at the apex (RFC 4035 2.4). It belongs in the parent zone.",
         RecordType.DS when authority == Authority.Full =>
             "has a DS record, but is not a delegation (RFC 3658 2.2). Add its NS records, or remove the DS.",
-        RecordType.NS when node.IsDelegation && node.Key.EndsWith(NameKey.WildcardLabel) && NameKey.Parent(node.Key).Length + 2 == node.Key.Length =>
+        RecordType.DS when HasReservedNumber(set) =>
+            "has a DS record with the reserved algorithm or digest type 0 (RFC 4034 5.1). Correct or remove it.",
+        RecordType.NS when node.IsDelegation && IsWildcard(node.Key) =>
             "is a wildcard with NS records, which has no defined meaning (RFC 4592 4.2). Delegate each name.",
-        RecordType.CNAME or RecordType.RRSIG or RecordType.NSEC or RecordType.KEY => null,
+        0 => "has a record of the reserved type 0 (RFC 6895 3.1). Remove it.",
+        RecordType.CNAME or RecordType.RRSIG or RecordType.NSEC or RecordType.NSEC3 or RecordType.KEY => null,
         _ when node.HasCname =>
             $"has a CNAME record, and also {set.Type.ToText()} (RFC 2181 10.1). Keep one of the two.",
         _ => null,
     };
+
+    private static bool IsWildcard(ReadOnlySpan<byte> key) =>
+        key[NameKey.Parent(key).Length..].SequenceEqual(NameKey.WildcardLabel);
+
+    private static bool HasReservedNumber(RRset set)
+    {
+        foreach (var ds in set)
+        {
+            if (ds is [_, _, 0, ..] or [_, _, _, 0, ..])
+                return true;
+        }
+
+        return false;
+    }
 }

@@ -3,29 +3,103 @@ using Epsilon.Zones;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>RFC 4035 2.2: all that the zone has authority over is signed, and nothing else.</summary>
-internal static class SignatureRules
+/// <summary>
+/// RFC 4035 2.2: all that the zone has authority over is signed under each of its algorithms, and nothing else is.
+/// For one thread at a time.
+/// </summary>
+internal sealed class SignatureRules(ZoneVersion zone, PublishedKeys keys, Scrutiny scrutiny, Report report)
+    : IDisposable
 {
-    public static void Check(ZoneVersion zone, Node node, Authority authority, Findings findings)
+    private readonly SignatureCheck _check = new(zone.Origin, keys, scrutiny);
+    private readonly List<PublishedKey> _signers = [];
+    private readonly List<(PublishedAlgorithm Algorithm, string Fault, byte[] Data)> _faults = [];
+
+    public void Check(Node node, Authority authority)
     {
-        if (node.IsApex && !node.Has(RecordType.DNSKEY))
-            findings.Error(zone.Origin, RecordType.DNSKEY, $"{zone.Origin} has no DNSKEY (RFC 4035 2.1). Sign the zone again.");
         foreach (var set in node)
         {
-            if (FaultOf(set, node, authority) is { } fault)
+            if (authority.Signs(set.Type) && set.Type != RecordType.RRSIG)
             {
-                var owner = zone.NameOf(node.Key);
-                findings.Error(owner, set.Type, $"{owner} {fault} (RFC 4035 2.2). Sign the zone again.");
+                CheckSigned(node, set);
+            }
+            else if (set.Type == RecordType.RRSIG && !(authority.Signs(set.Covered) && node.Has(set.Covered)))
+            {
+                report.Error(node, set.Type, $"has a signature over {set.Covered.ToText()}, but no such authoritative "
+                    + "records (RFC 4035 2.2).", set.First.ToArray());
             }
         }
     }
 
-    private static string? FaultOf(RRset set, Node node, Authority authority)
+    public void Dispose() => _check.Dispose();
+
+    private void CheckSigned(Node node, RRset set)
     {
-        if (set.Type != RecordType.RRSIG)
-            return authority.Signs(set.Type) && node.SignaturesOf(set.Type).IsEmpty ? $"has no signature over {set.Type.ToText()}" : null;
-        return authority.Signs(set.Covered) && node.Has(set.Covered)
-            ? null
-            : $"has a signature over {set.Covered.ToText()}, but no such authoritative records";
+        _signers.Clear();
+        _faults.Clear();
+        var signatures = node.SignaturesOf(set.Type);
+        foreach (var data in signatures)
+        {
+            var rrsig = new Rrsig(data);
+            if (_check.FaultOf(node.Key, set, rrsig, signatures.Ttl, out var key) is { } fault)
+                _faults.Add((rrsig.Unwrap(out _), $"by key {rrsig.KeyTag} {fault}", data.ToArray()));
+            else
+                _signers.Add(key!);
+        }
+
+        var isKeySet = node.IsApex && set.Type == RecordType.DNSKEY;
+        ReportFaults(node, set.Type, isKeySet);
+        foreach (var algorithm in keys.Algorithms)
+        {
+            if (!IsSignedUnder(algorithm) && _faults.Count == 0)
+                report.Error(node, set.Type, $"has no {algorithm} signature over {set.Type.ToText()} (RFC 4035 2.2).");
+        }
+
+        if (isKeySet && _faults.Count == 0)
+            CheckEntryPoints(node);
+    }
+
+    /// <summary>
+    /// A validator needs one good signature, so a bad one beside it is only worth a warning. Not so over the keys, where
+    /// it accepts only the key that the parent's DS names.
+    /// </summary>
+    private void ReportFaults(Node node, RecordType type, bool isKeySet)
+    {
+        if (_faults.Count == 0)
+            return;
+        var isCovered = !isKeySet && keys.Algorithms.TrueForAll(IsSignedUnder);
+        foreach (var (algorithm, fault, data) in _faults)
+        {
+            var message = $"has a signature over {type.ToText()} {fault}";
+            if (keys.AreOptIn && !algorithm.IsOptIn)
+                report.Error(node, RecordType.RRSIG, $"{message} Opt-In allows no {algorithm} (RFC 4956 3).", data);
+            else if (isCovered)
+                report.Warning(node, RecordType.RRSIG, $"{message} Another one is good.", data);
+            else
+                report.Error(node, RecordType.RRSIG, message, data);
+        }
+    }
+
+    /// <summary>RFC 4035 2.1: a DS leads into the zone only through a key that signs the keys.</summary>
+    private void CheckEntryPoints(Node apex)
+    {
+        foreach (var entries in keys.All.Where(key => key.IsEntryPoint).GroupBy(key => key.Algorithm))
+        {
+            if (IsSignedUnder(entries.Key) && !entries.Any(_signers.Contains))
+            {
+                report.Error(apex, RecordType.DNSKEY, "has no signature over DNSKEY by a key-signing key, such as "
+                    + $"{entries.First().Tag} (RFC 4035 2.1).", entries.First().Data);
+            }
+        }
+    }
+
+    private bool IsSignedUnder(PublishedAlgorithm algorithm)
+    {
+        foreach (var key in _signers)
+        {
+            if (key.Algorithm == algorithm)
+                return true;
+        }
+
+        return false;
     }
 }

@@ -6,65 +6,92 @@ namespace Epsilon.Dnssec;
 /// <summary>What a version must satisfy to be stored or served.</summary>
 public static class ZoneRules
 {
-    /// <summary>The rules for what an operator wrote, before it is signed, with warnings about likely mistakes.</summary>
-    public static Findings CheckInput(ZoneVersion zone, Workspace workspace)
+    /// <summary>The rules for a file as it stands, with warnings about likely mistakes.</summary>
+    /// <param name="presigned">How closely to look at the file's signatures, or null if they are not to be served.</param>
+    /// <param name="diagnostics">Those that the file was read with.</param>
+    public static void Check(ZoneFile file, Scrutiny? presigned, Diagnostics diagnostics, Workspace workspace)
     {
-        var findings = new Findings();
-        Walk(zone, findings, workspace, (node, authority) =>
-        {
-            ContentRules.Check(zone, node, authority, findings);
-            Advice.Give(zone, node, authority, findings);
-        });
-        return findings;
+        // Of a file that could not be read at all, there is no more to say.
+        if (file.Count == 0 && diagnostics.Errors > 0)
+            return;
+        var mode = presigned is null ? SigningMode.Off : SigningMode.Presigned;
+        file.Report(CheckWhole(file.Zone, mode, presigned ?? Scrutiny.Structure, file, workspace));
     }
 
     /// <summary>The rules for a whole version.</summary>
-    public static Findings Check(ZoneVersion zone, SigningMode mode, Workspace workspace)
+    public static Findings Check(ZoneVersion zone, SigningMode mode, Workspace workspace, Scrutiny? scrutiny = null) =>
+        CheckWhole(zone, mode, scrutiny ?? Scrutiny.Structure, file: null, workspace);
+
+    /// <summary>
+    /// The rules for the version that <paramref name="changes"/> made of a good one. The verdict is that of the whole
+    /// check, and the cost that of the changes, unless they are of a kind that bears on every name.
+    /// </summary>
+    public static Findings Check(ZoneVersion zone, SigningMode mode, Changeset changes, Scrutiny? scrutiny = null)
+    {
+        scrutiny ??= Scrutiny.Structure;
+        if (CheckApex(zone, mode, scrutiny).Errors > 0 || Reach(zone, mode, changes) is not { } names)
+            return Check(zone, mode, new Workspace(), scrutiny);
+
+        using var inspector = new Inspector(zone, mode, scrutiny, new Findings());
+        foreach (var key in names.Select(name => name.ToKey(zone.Origin)))
+        {
+            var authority = zone.TryFind(key, out var node) ? zone.AuthorityOver(node) : (Authority?)null;
+            if (authority is not null)
+                inspector.Check(node, authority.Value);
+            if (authority is null or Authority.None || !zone.Exists(node))
+                inspector.Nsec3?.CheckAbsent(key);
+        }
+
+        ZoneDigest.Check(zone, file: null, new Workspace(), inspector.Findings);
+        return inspector.Findings;
+    }
+
+    /// <summary>The names that have to be checked again, or null for all.</summary>
+    private static SortedSet<Name>? Reach(ZoneVersion zone, SigningMode mode, Changeset changes)
+    {
+        var names = ChangeScope.Of(zone, changes);
+        if (mode == SigningMode.Off)
+            return names;
+        if (changes.Records.Any(record => record.Type is RecordType.DNSKEY or RecordType.NSEC3PARAM))
+            return null;
+        var more = !mode.HasChain() ? []
+            : Nsec3Parameters.Of(zone) is { } nsec3 ? Nsec3Reach.Of(zone, nsec3, changes, names)
+            : NsecRules.Reach(zone, changes);
+        return more is null ? null : [.. names, .. more];
+    }
+
+    private static Findings CheckApex(ZoneVersion zone, SigningMode mode, Scrutiny scrutiny)
     {
         var findings = new Findings();
-        Walk(zone, findings, workspace, (node, authority) => CheckNode(zone, mode, node, authority, findings));
+        if (mode != SigningMode.Off)
+            ApexRules.Check(zone, mode, scrutiny, findings);
         return findings;
     }
 
-    /// <summary>The rules for the version that <paramref name="changes"/> made of a good one, at the cost of the changes.</summary>
-    public static Findings Check(ZoneVersion zone, SigningMode mode, Changeset changes)
+    private static Findings CheckWhole(
+        ZoneVersion zone, SigningMode mode, Scrutiny scrutiny, ZoneFile? file, Workspace workspace)
     {
-        var findings = new Findings();
-        foreach (var owner in changes.Owners)
+        // Without keys or a chain, every name would repeat the same complaint.
+        var findings = CheckApex(zone, mode, scrutiny);
+        mode = findings.Errors > 0 ? SigningMode.Off : mode;
+
+        var unclaimed = 0L;
+        findings.Add(new ParallelWalk(zone, workspace).Run(stretch =>
         {
-            // A delegation or DNAME that comes or goes changes the authority over all below it.
-            var key = owner.ToKey(zone.Origin);
-            foreach (var node in zone.From(key))
+            using var inspector = new Inspector(zone, mode, scrutiny, new Findings());
+            stretch.Visit(inspector.Findings, (node, authority) =>
             {
-                if (!node.Key.StartsWith(key) || (node.Key.Length > key.Length && !MovesCut(changes, owner, zone)))
-                    break;
-                CheckNode(zone, mode, node, zone.AuthorityOver(node), findings);
-            }
-        }
+                inspector.Check(node, authority);
+                if (file is not null)
+                    Advice.Give(zone, node, authority, inspector.Findings);
+            });
+            Interlocked.Add(ref unclaimed, inspector.Nsec3?.Unclaimed ?? 0);
+            return inspector.Findings;
+        }));
 
+        if (unclaimed != 0 && !findings.IsFull)
+            new Nsec3Rules(zone, Nsec3Parameters.Of(zone)!, new Report(zone, findings)).ExplainUnclaimed();
+        ZoneDigest.Check(zone, file, workspace, findings);
         return findings;
-    }
-
-    private static bool MovesCut(Changeset changes, Name owner, ZoneVersion zone) =>
-        changes.Deleted.Concat(changes.Added).Any(record =>
-            (record.Type == RecordType.DNAME || (record.Type == RecordType.NS && owner != zone.Origin)) && record.Owner == owner);
-
-    private static void CheckNode(ZoneVersion zone, SigningMode mode, Node node, Authority authority, Findings findings)
-    {
-        ContentRules.Check(zone, node, authority, findings);
-        if (mode.UsesKeys())
-            SignatureRules.Check(zone, node, authority, findings);
-    }
-
-    private static void Walk(ZoneVersion zone, Findings findings, Workspace workspace, Action<Node, Authority> visit)
-    {
-        var (authorities, done) = (new AuthorityTracker(), 0L);
-        for (var cursor = zone.From([]); !findings.IsFull && cursor.MoveNext();)
-        {
-            var node = cursor.Current;
-            visit(node, authorities.Visit(node));
-            if (Workspace.IsDue(++done))
-                workspace.Report("checking", done, zone.Names);
-        }
     }
 }

@@ -5,8 +5,7 @@ namespace Epsilon.Dnssec;
 
 public readonly record struct RRsetId(Name Owner, RecordType Type)
 {
-    /// <summary>The owner's node, which is empty if it has none.</summary>
-    internal Node In(ZoneVersion zone) => zone.TryFind(Owner.ToKey(zone.Origin), out var node) ? node : default;
+    internal RRset In(ZoneVersion zone) => zone.At(Owner).Find(Type);
 }
 
 /// <summary>Finds the stored signatures that are due to be replaced.</summary>
@@ -20,8 +19,10 @@ public static class Renewals
         {
             foreach (var set in node)
             {
-                if (set.Type == RecordType.RRSIG && policy.RenewalOf(new Rrsig(set.First), now) is var due && !(first <= due))
-                    first = due;
+                if (set.Type != RecordType.RRSIG)
+                    continue;
+                var due = policy.RenewalOf(new Rrsig(set.First), now);
+                first = first < due ? first : due;
             }
         }
 

@@ -56,7 +56,7 @@ internal static class SignaturePipeline
         var key = batch[0].Key;
         var signatures = await signer.SignAsync(key, batch.ConvertAll(rrsig => rrsig.SignedData), cancellation)
             .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-        using var verifier = Verifier.Create(key.Algorithm, key.PublicKey.Span);
+        using var verifier = Verifier.Create(key.Cipher, key.BareKey.Span);
         return [.. batch.Select((rrsig, i) => verifier.Verify(rrsig.SignedData, signatures[i])
             ? rrsig.With(signatures[i])
             : throw new FaultySignatureException(

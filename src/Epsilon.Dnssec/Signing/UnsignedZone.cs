@@ -6,24 +6,29 @@ namespace Epsilon.Dnssec;
 /// <summary>Takes out of a file what an earlier signer put in, and would be false under ours.</summary>
 public static class UnsignedZone
 {
-    private static readonly RecordType[] SignerMade = [RecordType.RRSIG, RecordType.NSEC, RecordType.NSEC3, RecordType.NSEC3PARAM];
+    private static readonly RecordType[] SignerMade =
+        [RecordType.RRSIG, RecordType.NSEC, RecordType.NSEC3, RecordType.NSEC3PARAM];
 
     /// <summary>Each kind of record that is left out gets a warning.</summary>
-    public static ZoneVersion From(ZoneFile file, SigningMode mode, Algorithm algorithm, Workspace workspace)
+    /// <param name="cipher">That of our keys.</param>
+    public static ZoneVersion From(ZoneFile file, SigningMode mode, Algorithm cipher, Workspace workspace)
     {
         var findings = new Findings();
         var zone = file.Zone;
         if (SignerMade.Where(file.Holds).ToArray() is [var first, ..] found)
         {
-            findings.Warning(zone.Origin, first, $"The file's {string.Join(" and ", found)} records are left out in the mode {mode.ToText()}.");
+            findings.Warning(zone.Origin, first, $"The file's {string.Join(" and ", found)} records are left out in "
+                + $"the mode {mode.ToText()}.");
             zone = Without(zone, workspace);
         }
 
         if (mode.UsesKeys())
-            zone = zone.Apply(new Changeset([.. FalseAtApex(zone, algorithm, file.Holds(RecordType.RRSIG), findings)], []));
+            zone = zone.Apply(new Changeset(FalseAtApex(zone, cipher, file.Holds(RecordType.RRSIG), findings), []));
         file.Report(findings);
         return zone;
     }
+
+    internal static bool IsMadeBySigner(this RecordType type) => Array.IndexOf(SignerMade, type) >= 0;
 
     private static ZoneVersion Without(ZoneVersion zone, Workspace workspace)
     {
@@ -35,7 +40,7 @@ public static class UnsignedZone
             builder.Clear();
             foreach (var set in node)
             {
-                if (!SignerMade.Contains(set.Type))
+                if (!set.Type.IsMadeBySigner())
                     builder.Add(set);
             }
 
@@ -46,12 +51,13 @@ public static class UnsignedZone
         return new ZoneVersion(output.Finish());
     }
 
-    private static List<ResourceRecord> FalseAtApex(ZoneVersion zone, Algorithm algorithm, bool wasSigned, Findings findings)
+    private static List<ResourceRecord> FalseAtApex(ZoneVersion zone, Algorithm cipher, bool wasSigned, Findings findings)
     {
+        var ours = new PublishedAlgorithm(OptIn.AliasOf(cipher) is null ? cipher : Algorithm.PRIVATEDNS, cipher);
         List<ResourceRecord> dropped = [];
         Drop(RecordType.ZONEMD, _ => true, "signing changes what it is a digest of");
-        Drop(RecordType.DNSKEY, key => new Dnskey(key.Data.Span).Algorithm != algorithm,
-            $"every algorithm of a zone must sign all of it (RFC 4035 2.2), and Epsilon signs with {algorithm}");
+        Drop(RecordType.DNSKEY, key => new Dnskey(key.Data.Span).Unwrap(out _) != ours,
+            $"every algorithm of a zone must sign all of it (RFC 4035 2.2), and Epsilon signs with {ours}");
         Drop(RecordType.CDS, _ => wasSigned, "it names the keys of the earlier signer");
         Drop(RecordType.CDNSKEY, _ => wasSigned, "it names the keys of the earlier signer");
         return dropped;
@@ -60,7 +66,8 @@ public static class UnsignedZone
         {
             foreach (var record in zone.Apex.Find(type).ToRecords(zone.Origin).FindAll(isFalse))
             {
-                findings.Warning(zone.Origin, type, $"This {type.ToText()} record is left out: {reason}.", record.Data.ToArray());
+                var message = $"This {type.ToText()} record is left out: {reason}.";
+                findings.Warning(zone.Origin, type, message, record.Data.ToArray());
                 dropped.Add(record);
             }
         }

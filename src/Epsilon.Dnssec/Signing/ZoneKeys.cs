@@ -19,6 +19,8 @@ public sealed class ZoneKey
         (Id, Role, Algorithm, PublicKey) = (id, role, algorithm, publicKey);
         Data = Dnskey.Create((ushort)role, algorithm, publicKey.Span);
         Tag = new Dnskey(Data.Span).Tag;
+        Cipher = OptIn.Unwrap(algorithm, publicKey.Span, out var bare);
+        BareKey = publicKey[^bare.Length..];
     }
 
     public string Id { get; }
@@ -33,6 +35,21 @@ public sealed class ZoneKey
     public ReadOnlyMemory<byte> Data { get; }
 
     public ushort Tag { get; }
+
+    /// <summary>The algorithm that its store knows it by, which differs only for an alias of <see cref="OptIn"/>.</summary>
+    public Algorithm Cipher { get; }
+
+    /// <summary>The public key as its store knows it.</summary>
+    public ReadOnlyMemory<byte> BareKey { get; }
+
+    /// <summary>What leads its key and its signatures: the name of an alias, or nothing.</summary>
+    internal ReadOnlySpan<byte> Alias => PublicKey.Span[..^BareKey.Length];
+
+    /// <summary>Publishes a key of a store. Epsilon signs with RSASHA1 and DSA only under their aliases.</summary>
+    public static ZoneKey Publish(string id, KeyRole role, Algorithm cipher, ReadOnlyMemory<byte> bareKey) =>
+        OptIn.AliasOf(cipher) is { } alias
+            ? new ZoneKey(id, role, Algorithm.PRIVATEDNS, (byte[])[.. alias.Wire, .. bareKey.Span])
+            : new ZoneKey(id, role, cipher, bareKey);
 }
 
 /// <summary>The keys that sign one zone.</summary>

@@ -14,7 +14,7 @@ internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPa
     /// <summary>Null once the query has had its response.</summary>
     public IReturnPath? Path { get; set; } = path;
 
-    public List<SignedNsec> Delivered { get; } = new(1);
+    public List<OnDemandSignature> Delivered { get; } = new(1);
 
     /// <summary>How many of its signatures are still to come.</summary>
     public int Outstanding { get; set; }

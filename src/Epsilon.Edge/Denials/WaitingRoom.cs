@@ -37,7 +37,7 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
     }
 
     /// <param name="signed">Null if the request failed.</param>
-    public void Deliver(DenialRequest request, SignedNsec? signed)
+    public void Deliver(DenialRequest request, OnDemandSignature? signed)
     {
         Keep(request, signed);
         if (!_waiters.Remove(request, out var waiters))
@@ -57,7 +57,7 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
     }
 
     /// <summary>Keeps a signature for the queries to come.</summary>
-    public void Keep(DenialRequest request, SignedNsec? signed)
+    public void Keep(DenialRequest request, OnDemandSignature? signed)
     {
         if (signed is not null)
             cache.Add(signed, request.IsOneOff);

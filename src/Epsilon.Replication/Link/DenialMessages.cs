@@ -7,4 +7,4 @@ namespace Epsilon.Replication;
 public sealed record SignDenials(long Batch, IReadOnlyList<DenialRequest> Requests);
 
 /// <param name="Records">One for each request, in order; null where the signer could not or would not sign.</param>
-public sealed record DenialsSigned(long Batch, IReadOnlyList<SignedNsec?> Records);
+public sealed record DenialsSigned(long Batch, IReadOnlyList<OnDemandSignature?> Records);

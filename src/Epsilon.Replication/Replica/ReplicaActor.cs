@@ -49,9 +49,12 @@ public sealed class ReplicaActor : ReceiveActor
             return $"Version {zone.Number} of {zone.Origin} is older than version {held.Number}, which is in service.";
         if (zone.Mode.UsesKeys() && zone.Keys is null)
             return $"Version {zone.Number} of {zone.Origin} is signed, but came without its public keys.";
+        if (offer.IsChecked)
+            return null;
+        var scrutiny = new Scrutiny(offer.ValidAt, Verifies: false);
         var findings = offer.Changes is { } changes && zone.Mode == held?.Mode && zone.Number == held.Number + 1
-            ? ZoneRules.Check(zone.Data, zone.Mode, changes)
-            : ZoneRules.Check(zone.Data, zone.Mode, new Workspace());
+            ? ZoneRules.Check(zone.Data, zone.Mode, changes, scrutiny)
+            : ZoneRules.Check(zone.Data, zone.Mode, new Workspace(), scrutiny);
         return findings.FirstError?.Message;
     }
 }

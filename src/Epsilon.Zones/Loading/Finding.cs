@@ -22,6 +22,18 @@ public sealed class Findings
 
     public Finding? FirstError => _kept.Find(finding => finding.Severity == Severity.Error);
 
+    public void Add(Findings others)
+    {
+        var (errors, warnings) = (Errors + others.Errors, Warnings + others.Warnings);
+        foreach (var finding in others.Kept)
+        {
+            if ((finding.Severity == Severity.Error ? ++Errors : ++Warnings) <= Diagnostics.Cap)
+                _kept.Add(finding);
+        }
+
+        (Errors, Warnings) = (errors, warnings);
+    }
+
     public void Error(Name owner, RecordType type, string message, byte[]? data = null)
     {
         if (++Errors <= Diagnostics.Cap)

@@ -17,6 +17,7 @@ public sealed class ZoneFile : IDisposable
     private readonly List<string> _files = [];
     private readonly List<SourceStream> _streams = [];
     private readonly BitArray _types = new(ushort.MaxValue + 1);
+    private readonly Dictionary<ResourceRecord, uint> _strayTtls = [];
     private ZoneVersion? _zone;
 
     private ZoneFile(string path, Name origin, Diagnostics diagnostics, Workspace workspace)
@@ -54,9 +55,19 @@ public sealed class ZoneFile : IDisposable
 
     public bool Holds(RecordType type) => _types[(int)type];
 
+    /// <summary>
+    /// The TTL that the file gives a record. It differs from the zone's only where an RRset had several, and is known
+    /// only in a file with a ZONEMD, whose digest covers them as they were written.
+    /// </summary>
+    public uint WrittenTtl(in RecordView record) => _strayTtls.Count == 0
+        ? record.Ttl
+        : _strayTtls.GetValueOrDefault(record.ToRecord() with { Ttl = 0 }, record.Ttl);
+
     /// <summary>Adds findings to the diagnostics, each at the line of its record.</summary>
     public void Report(Findings findings)
     {
+        if (findings.Kept.Count == 0)
+            return;
         foreach (var diagnostic in FindingLocator.Locate(findings.Kept, _origin, _sorter, _files, _path))
             _diagnostics.Add(diagnostic);
         _diagnostics.CountUnkept(findings.Errors - Diagnostics.Cap, findings.Warnings - Diagnostics.Cap);
@@ -144,13 +155,16 @@ public sealed class ZoneFile : IDisposable
         {
             var owner = Name.FromKey(key, _origin);
             findings.Error(owner, large, $"{owner} has too much {large.ToText()} data. An RRset may take "
-                + $"{RRset.MaxWireLength} octets of a message, and one name {NodeBuilder.MaxWireLength}. Spread it over more names.");
+                + $"{RRset.MaxWireLength} octets of a message, and one name {NodeBuilder.MaxWireLength}. "
+                + "Spread it over more names.");
         }
         else if (builder.MixedTtls is { } mixed)
         {
             var owner = Name.FromKey(key, _origin);
             findings.Warning(owner, mixed, $"The {mixed.ToText()} records of {owner} differ in TTL (RFC 2181 5.2). "
                 + "All are served with the TTL of the first.");
+            foreach (var record in Holds(RecordType.ZONEMD) ? builder.AsAdded(owner) : [])
+                _strayTtls.TryAdd(record with { Ttl = 0 }, record.Ttl);
         }
 
         builder.Clear();

@@ -87,6 +87,14 @@ public readonly ref struct Node
         return default;
     }
 
+    public List<ResourceRecord> ToRecords(Name owner)
+    {
+        var records = new List<ResourceRecord>();
+        foreach (var set in this)
+            records.AddRange(set.ToRecords(owner));
+        return records;
+    }
+
     public Enumerator GetEnumerator() => new(this);
 
     public ref struct Enumerator(Node node)

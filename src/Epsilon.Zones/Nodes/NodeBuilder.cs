@@ -80,6 +80,10 @@ public sealed class NodeBuilder
         return new Node(key, flags, _body.WrittenSpan);
     }
 
+    /// <summary>The records with the TTLs that they were added with.</summary>
+    internal IEnumerable<ResourceRecord> AsAdded(Name owner) => _entries.OrderBy(entry => entry.Order)
+        .Select(entry => new ResourceRecord(owner, entry.Type, entry.Ttl, DataOf(entry).ToArray()));
+
     private bool TryPack(ReadOnlySpan<Entry> set)
     {
         var mostData = Math.Min(_data.WrittenCount, ushort.MaxValue);

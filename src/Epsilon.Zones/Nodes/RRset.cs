@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using Epsilon.Dns;
 using static System.Buffers.Binary.BinaryPrimitives;
 
@@ -35,6 +36,9 @@ public readonly ref struct RRset
     /// <summary>For a set of signatures, the type that they cover.</summary>
     public RecordType Covered => (RecordType)ReadUInt16BigEndian(First);
 
+    /// <summary>Tells sets apart by type, TTL and records. It is no defence against whoever writes the zone.</summary>
+    public UInt128 Fingerprint => XxHash128.HashToUInt128(Packed);
+
     internal ReadOnlySpan<byte> Packed { get; }
 
     /// <summary>Whether both have the same type, TTL and records.</summary>
@@ -49,6 +53,22 @@ public readonly ref struct RRset
         }
 
         return false;
+    }
+
+    /// <summary>The octets that <see cref="WriteTo"/> writes.</summary>
+    public int WireLength(ReadOnlySpan<byte> owner)
+    {
+        var length = 0;
+        foreach (var data in this)
+            length += new RecordView(owner, Type, Ttl, data).WireLength;
+        return length;
+    }
+
+    /// <summary>Writes the records uncompressed, as a signature or a digest covers them.</summary>
+    public void WriteTo(ReadOnlySpan<byte> owner, Span<byte> wire)
+    {
+        foreach (var data in this)
+            wire = wire[new RecordView(owner, Type, Ttl, data).WriteTo(wire)..];
     }
 
     public List<ResourceRecord> ToRecords(Name owner)

@@ -18,6 +18,8 @@ public sealed class Snapshot
     /// <summary>The number of names, with empty non-terminals and without the owners of NSEC3 records.</summary>
     public long Names => _layout.Nodes - _layout.Links(ChainKind.Nsec3);
 
+    public long Nodes => _layout.Nodes;
+
     public long Records => _layout.Records;
 
     public long Length => _region.Length;

@@ -8,8 +8,10 @@ namespace Epsilon.Zones;
 /// </summary>
 public sealed record Changeset(IReadOnlyList<ResourceRecord> Deleted, IReadOnlyList<ResourceRecord> Added)
 {
+    public IEnumerable<ResourceRecord> Records => Deleted.Concat(Added);
+
     /// <summary>Each name that has a record deleted or added, once.</summary>
-    public IEnumerable<Name> Owners => Deleted.Concat(Added).Select(record => record.Owner).Distinct();
+    public IEnumerable<Name> Owners => Records.Select(record => record.Owner).Distinct();
 
     public static Changeset SettingSerial(ZoneVersion zone, Serial serial)
     {

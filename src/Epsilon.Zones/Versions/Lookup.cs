@@ -18,12 +18,11 @@ public enum Match
 public readonly ref struct Lookup
 {
     private readonly ZoneVersion _zone;
-    private readonly ReadOnlySpan<byte> _key;
 
     public Lookup(ZoneVersion zone, ReadOnlySpan<byte> key)
     {
         _zone = zone;
-        _key = key;
+        Key = key;
         Node = zone.Apex;
         while (Node.Key.Length < key.Length && !Node.Occludes && zone.TryFind(NextCloser, out var below))
         {
@@ -35,12 +34,15 @@ public readonly ref struct Lookup
         Match = Node.Key.Length == key.Length ? Match.Exact : Node.Occludes ? Match.Occluded : Match.Missing;
     }
 
+    /// <summary>The name that was sought.</summary>
+    public ReadOnlySpan<byte> Key { get; }
+
     public Match Match { get; }
 
     public Node Node { get; }
 
     /// <summary>The name one label below the node, on the way to the name that was sought (RFC 5155 1.3).</summary>
-    public ReadOnlySpan<byte> NextCloser => NameKey.StepDown(_key, Node.Key.Length);
+    public ReadOnlySpan<byte> NextCloser => NameKey.StepDown(Key, Node.Key.Length);
 
     /// <summary>For a missing name, the wildcard that would match it (RFC 4592 3.3.1).</summary>
     public Span<byte> SourceOfSynthesis(Span<byte> buffer)

@@ -58,6 +58,9 @@ public sealed class ZoneVersion
         return offset != 0;
     }
 
+    /// <summary>The node of a name in the zone, or an empty one if it has none.</summary>
+    public Node At(Name name) => TryFind(name.ToKey(Origin), out var node) ? node : default;
+
     /// <summary>
     /// Finds the last node of a chain before <paramref name="key"/>, or else the last of all, since a chain is a ring.
     /// It fails only if the chain has no nodes.
@@ -93,11 +96,7 @@ public sealed class ZoneVersion
     {
         for (var cursor = From([]); cursor.MoveNext();)
         {
-            var records = new List<ResourceRecord>();
-            var owner = NameOf(cursor.Current.Key);
-            foreach (var set in cursor.Current)
-                records.AddRange(set.ToRecords(owner));
-            foreach (var record in records)
+            foreach (var record in cursor.Current.ToRecords(NameOf(cursor.Current.Key)))
                 yield return record;
         }
     }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Output;
+using Epsilon.Settings;
 using Epsilon.Zones;
 
 namespace Epsilon.Commands;
@@ -12,12 +13,35 @@ internal static class CheckCommand
     {
         var zone = new Argument<string>("ZONE") { Description = ZoneArgument.Help };
         var print = new Option<bool>("--print") { Description = "Write the records in canonical order, one a line" };
-        var command = new Command("check", "Read a master file and apply the zone rules.") { zone, print };
-        command.SetAction(parsed => Run(ZoneArgument.Parse(parsed.GetRequiredValue(zone)), parsed.GetValue(print)));
+        var at = new Option<string>("--at")
+        {
+            HelpName = "TIME",
+            Description = "When signatures must be valid, as YYYYMMDDHHMMSS or ISO 8601 [default: now]",
+        };
+        var verify = new Option<string>("--verify") { HelpName = "all|structure", Description = Flags.VerifyHelp };
+        var command = new Command("check", "Read a master file and apply the zone rules.") { zone, at, verify, print };
+        command.SetAction(parsed =>
+        {
+            var time = Read(parsed, at, Values.Time, TimeProvider.System.GetUtcNow());
+            var scrutiny = Read(parsed, verify, Values.Verifies, true) ? Scrutiny.All(time) : Scrutiny.Structure;
+            return Run(ZoneArgument.Parse(parsed.GetRequiredValue(zone)), scrutiny, parsed.GetValue(print));
+        });
         return command;
     }
 
-    private static int Run(ZoneArgument argument, bool print)
+    private static T Read<T>(ParseResult parsed, Option<string> option, Func<string, T> parse, T absent)
+    {
+        try
+        {
+            return parsed.GetValue(option) is { } text ? parse(text) : absent;
+        }
+        catch (FormatException error)
+        {
+            throw CommandException.Usage($"{option.Name}: {error.Message}");
+        }
+    }
+
+    private static int Run(ZoneArgument argument, Scrutiny scrutiny, bool print)
     {
         var diagnostics = new Diagnostics();
         if (argument.FindOrigin(diagnostics) is not { } origin)
@@ -25,17 +49,26 @@ internal static class CheckCommand
 
         var workspace = new Workspace(Progress: (stage, share) => Terminal.Progress($"{origin} {stage}", share));
         using var file = ZoneFile.Read(argument.Path, origin, diagnostics, workspace);
-        if (file.Count > 0 || diagnostics.Errors == 0)
-            file.Report(ZoneRules.CheckInput(file.Zone, workspace));
+        var presigned = file.Holds(RecordType.RRSIG) ? scrutiny : null;
+        ZoneRules.Check(file, presigned, diagnostics, workspace);
         if (Conclude(diagnostics) != ExitStatus.Success)
             return ExitStatus.Refused;
 
-        var records = Terminal.Count(file.Zone.Snapshot.Records, "record");
         if (print)
-            MasterFileOutput.Write(file.Zone, Console.OpenStandardOutput());
+            MasterFileOutput.WriteInCanonicalOrder(file.Zone, Console.OpenStandardOutput());
         else
-            Terminal.Result($"{origin} is valid: serial {file.Zone.Serial}, {records}.");
+            Terminal.Result($"{origin} is valid: {string.Join(", ", Summary(file.Zone, presigned))}.");
         return ExitStatus.Success;
+    }
+
+    private static IEnumerable<string> Summary(ZoneVersion zone, Scrutiny? presigned)
+    {
+        yield return $"serial {zone.Serial}";
+        yield return Terminal.Count(zone.Snapshot.Records, "record");
+        if (presigned is not null)
+            yield return presigned.Verifies ? "signatures verified" : "signatures not verified";
+        if (zone.Apex.Has(RecordType.ZONEMD))
+            yield return "ZONEMD verified";
     }
 
     private static int Conclude(Diagnostics diagnostics)

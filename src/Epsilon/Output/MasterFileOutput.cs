@@ -1,14 +1,27 @@
+using Epsilon.Dns;
 using Epsilon.Zones;
 
 namespace Epsilon.Output;
 
+/// <summary>Writes a zone's records, one a line.</summary>
 internal static class MasterFileOutput
 {
-    /// <summary>Writes a zone's records in canonical order, one a line, and closes the stream.</summary>
-    public static void Write(ZoneVersion zone, Stream stream)
+    public static void WriteInCanonicalOrder(ZoneVersion zone, Stream stream) => Write(zone.Records(), stream, default);
+
+    /// <summary>As other servers expect a file to begin.</summary>
+    public static void WriteSoaFirst(ZoneVersion zone, Stream stream, CancellationToken cancellation)
     {
-        using var writer = new StreamWriter(stream, bufferSize: 1 << 16) { NewLine = "\n" };
-        foreach (var record in zone.Records())
+        var soa = zone.Apex.Find(RecordType.SOA).ToRecords(zone.Origin);
+        Write(soa.Concat(zone.Records().Where(record => record.Type != RecordType.SOA)), stream, cancellation);
+    }
+
+    private static void Write(IEnumerable<ResourceRecord> records, Stream stream, CancellationToken cancellation)
+    {
+        using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        foreach (var record in records)
+        {
+            cancellation.ThrowIfCancellationRequested();
             writer.WriteLine(record.ToString());
+        }
     }
 }

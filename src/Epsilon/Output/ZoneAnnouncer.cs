@@ -11,13 +11,16 @@ internal sealed class ZoneAnnouncer : IZoneObserver
 {
     private readonly ConcurrentDictionary<Name, bool> _hasShownDs = [];
 
+    public static void PrintDs(ServedZone zone) =>
+        Terminal.Result(zone.Keys!.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl).ToString());
+
     public void Progress(Name origin, string stage, double share) => Terminal.Progress($"{origin} {stage}", share);
 
     public void Serving(ServedZone zone, bool isFromStorage)
     {
         Terminal.Say($"{zone.Origin} {(isFromStorage ? "restored" : "loaded")}: serial {zone.Data.Serial}, "
             + $"{Terminal.Count(zone.Data.Names, "name")}, signing {zone.Mode.ToText()}.");
-        if (zone.Keys is { } keys && _hasShownDs.TryAdd(zone.Origin, true))
-            Terminal.Result(keys.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl).ToString());
+        if (zone.Keys is not null && _hasShownDs.TryAdd(zone.Origin, true))
+            PrintDs(zone);
     }
 }

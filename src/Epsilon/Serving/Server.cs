@@ -35,6 +35,8 @@ internal sealed class Server(ServeSettings settings)
 
     private async Task ServeAsync(Signals signals)
     {
+        settings.Signing.WarnOfOptIn();
+
         // What fails quickest comes first.
         var roster = new ZoneRoster(settings.Zones, settings.Signing);
         using var folder = DataFolder.Open(settings.Signing.Data);

@@ -26,7 +26,7 @@ internal sealed class ZoneRoster
                 Terminal.Say(diagnostics);
                 IsWhole = false;
             }
-            else if (!_loads.TryAdd(origin, new LoadZone(origin, zone.Path, signing.Mode, signing.Algorithm)))
+            else if (!_loads.TryAdd(origin, signing.LoadOf(origin, zone.Path)))
             {
                 throw CommandException.Usage(
                     $"The zone {origin} is named twice, by {_loads[origin].Path} and {zone.Path}.");

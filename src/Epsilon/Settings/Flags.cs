@@ -7,6 +7,8 @@ namespace Epsilon.Settings;
 /// <summary>Gives a command flags that stand for the settings of the same names.</summary>
 internal sealed class Flags
 {
+    public const string VerifyHelp = "For a presigned zone; structure skips the cryptography and the clock";
+
     private readonly Command _command;
     private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "Settings in HOCON" };
     private readonly Dictionary<string, Func<ParseResult, string[]?>> _readers = [];
@@ -47,11 +49,12 @@ internal sealed class Flags
         _readers["zones"] = parsed => parsed.GetValue(zones);
     }
 
-    public void AddSigning()
+    public void AddSigning(IEnumerable<SigningMode> modes)
     {
         Add("data", "DIR", "All local state");
-        Add("signing", "MODE", string.Join(", ", SigningModes.All.Select(mode => mode.ToText())));
-        Add("algorithm", "NAME", $"For new keys: {string.Join(", ", SigningAlgorithms.All)}");
+        Add("signing", "MODE", string.Join(", ", modes.Select(mode => mode.ToText())));
+        Add("algorithm", "NAME", $"For new keys: {string.Join(", ", SigningAlgorithms.All)}; "
+            + $"for opt-in, {string.Join(" or ", SigningAlgorithms.ForOptIn)}");
         Add("key-store", "URI", "pkcs11:token=NAME?module-path=FILE&pin-source=FILE");
     }
 

@@ -2,21 +2,41 @@ using Epsilon.Commands;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Output;
 
 namespace Epsilon.Settings;
 
 /// <summary>How zones are signed and stored.</summary>
 /// <param name="KeyStore">Null for software keys.</param>
 internal sealed record SigningSettings(
-    string Data, SigningMode? Mode, Algorithm? Algorithm, string? KeyStore, int Signers, ZoneSettings Zones)
+    string Data,
+    SigningMode? Mode,
+    Algorithm? Algorithm,
+    bool Verifies,
+    string? KeyStore,
+    int Signers,
+    ZoneSettings Zones)
 {
     public static SigningSettings From(SettingSource source) => new(
         source.One("data", Values.Folder),
         source.One("signing", Values.OrAuto(Values.Mode)),
         source.One("algorithm", Values.OrAuto(Values.Algorithm)),
+        source.One("verify", Values.Verifies),
         source.One("key-store", text => text == "software" ? null : text),
         source.One("signers", Values.OrAuto(Values.Number(1, 256))) ?? Environment.ProcessorCount,
         new ZoneSettings(PolicyFrom(source), source.One("max-shrink", Values.Number(0, 100)) / 100.0));
+
+    public LoadZone LoadOf(Name origin, string path) => new(origin, path, Mode, Algorithm, Verifies: Verifies);
+
+    /// <summary>RFC 4956 7 and 8.</summary>
+    public void WarnOfOptIn()
+    {
+        if (Mode == SigningMode.OptIn)
+        {
+            Terminal.Say("warning: Opt-In (RFC 4956) is experimental, and ordinary validators will see the zone as "
+                + "unsigned. For one that they validate, choose nsec3-opt-out.");
+        }
+    }
 
     /// <summary>The URI may hold a PIN.</summary>
     public override string ToString() => nameof(SigningSettings);

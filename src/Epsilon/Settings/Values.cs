@@ -9,6 +9,12 @@ namespace Epsilon.Settings;
 /// <summary>Parsers for the values of settings. Each failure says what the value should be.</summary>
 internal static partial class Values
 {
+    private static readonly string[] TimeForms =
+    [
+        "yyyyMMddHHmmss", "yyyyMMdd'T'HHmmssK", "yyyy-MM-dd", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK",
+        "yyyy-MM-dd HH:mm:ssK",
+    ];
+
     public static Func<string, T?> OrAuto<T>(Func<string, T> parse) where T : struct =>
         text => text == "auto" ? null : parse(text);
 
@@ -34,10 +40,23 @@ internal static partial class Values
 
     public static SigningMode Mode(string text) => OneOf(text, SigningModes.All, mode => mode.ToText());
 
-    public static Algorithm Algorithm(string text) =>
-        SigningAlgorithms.All.FirstOrDefault(known => $"{(int)known}" == text) is var found and not Dns.Algorithm.None
-            ? found
-            : OneOf(text, SigningAlgorithms.All, algorithm => algorithm.ToString());
+    public static bool Verifies(string text) => OneOf(text, [true, false], all => all ? "all" : "structure");
+
+    /// <summary>A mnemonic, a number, or the name of a private algorithm of RFC 4956.</summary>
+    public static Algorithm Algorithm(string text)
+    {
+        Algorithm[] known = [.. SigningAlgorithms.All, .. SigningAlgorithms.ForOptIn];
+        var found = Array.Find(known, algorithm => $"{(int)algorithm}" == text
+            || OptIn.AliasOf(algorithm)?.ToString().Equals($"{text.TrimEnd('.')}.", StringComparison.OrdinalIgnoreCase) == true);
+        return found != Dns.Algorithm.None ? found : OneOf(text, known, algorithm => algorithm.ToString());
+    }
+
+    /// <summary>Without an offset, it is UTC.</summary>
+    public static DateTimeOffset Time(string text) => DateTimeOffset.TryParseExact(
+        text, TimeForms, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+        && time.Year is >= 1970 and < 9900
+            ? time
+            : throw Not(text, "a time since 1970, such as 20260106000000 or 2026-01-06T00:00:00Z");
 
     public static TimeSpan Duration(string text)
     {

@@ -40,8 +40,8 @@ public sealed class SignerActorTests : TestKit
     [Fact]
     public void An_existing_name_is_never_denied()
     {
-        Assert.True(Sign("nope.t.")!.Record.Covers(Name.Parse("nope.t.").Wire));
-        Assert.False(Sign("www.t.")!.Record.Covers(Name.Parse("www.t.").Wire));
+        Assert.True(new Nsec(Sign("nope.t.")!.Content).Covers(Name.Parse("nope.t.").Wire));
+        Assert.False(new Nsec(Sign("www.t.")!.Content).Covers(Name.Parse("www.t.").Wire));
     }
 
     [Fact]
@@ -101,7 +101,7 @@ public sealed class SignerActorTests : TestKit
         base.AfterAll();
     }
 
-    private SignedNsec? Sign(string name, long version = 5, string zone = "t.")
+    private OnDemandSignature? Sign(string name, long version = 5, string zone = "t.")
     {
         _signer.Tell(new SignDenials(7, [new(Name.Parse(zone), version, Name.Parse(name), true)]), TestActor);
         return Assert.Single(ExpectMsg<DenialsSigned>(signed => signed.Batch == 7).Records);

@@ -1,4 +1,5 @@
 using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
 using Google.Protobuf;
@@ -55,14 +56,15 @@ public sealed class DataFolderTests : NodeKit
 
     [Theory]
     [InlineData(500, 500)]
-    [InlineData(5000, 0)]
+    [InlineData(5000, 1)]
     public void An_event_lists_its_source_files_only_if_all_fit(int files, int listed)
     {
         var sources = Enumerable.Repeat(new SourceFile(new string('p', 100), new string('0', 64)), files);
+        var provenance = new Provenance(SigningMode.Off, [.. sources], IsVerified: false);
 
-        var stored = SnapshotCommitted.From(ZoneText.With(""), 1, SigningMode.Off, new Manifest(), sources);
+        var stored = SnapshotCommitted.From(ZoneText.With(""), 1, new Manifest(), provenance);
 
-        Assert.Equal(listed, stored.ToSources().Count);
+        Assert.Equal(listed, stored.Sources.Count);
         Assert.InRange(stored.ToByteArray().Length, 0, 128_000);
     }
 

@@ -12,6 +12,9 @@ public sealed class FailureTests : NodeKit
     private const string Old = "a.t. A 192.0.2.1";
     private const string New = "a.t. A 192.0.2.2";
 
+    /// <summary>Too much for a changeset, so it takes a new snapshot.</summary>
+    private const string ManyNew = "$GENERATE 1-100 d$ NS ns.other.";
+
     [Theory]
     [InlineData("journal")]
     [InlineData("chunks")]
@@ -21,12 +24,12 @@ public sealed class FailureTests : NodeKit
         await Load(Old);
         Fill(database, table);
 
-        var report = await Fail(FileOf(New), "disk is full");
+        var report = await Fail(FileOf(ManyNew), "disk is full");
 
         Assert.Equal(1, report.Serving!.Number);
         Assert.True(Serves(Old));
         Execute(database, "DROP TRIGGER no_room");
-        Assert.Equal(2, (await Load(New)).Number);
+        Assert.Equal(2, (await Load(ManyNew)).Number);
         Assert.Equal(1, StoredSnapshots());
     }
 

@@ -66,7 +66,8 @@ public sealed class ZoneSignerTests
         Assert.Empty(Renewals.Due(zone, ZoneText.Policy, _time.GetUtcNow()));
         _time.Advance(TimeSpan.FromDays(11));
 
-        var changes = Signer(_keys).Renew(zone, Renewals.Due(zone, ZoneText.Policy, _time.GetUtcNow()), default);
+        var changes = new ChangeSigner(_keys.Keys, ZoneText.Policy, _keys, _time)
+            .Renew(zone, Renewals.Due(zone, ZoneText.Policy, _time.GetUtcNow()), default);
 
         var renewed = zone.Apply(changes);
         Assert.Equal(new Serial(2), renewed.Serial);
@@ -78,8 +79,10 @@ public sealed class ZoneSignerTests
     public void A_signature_that_does_not_verify_ends_the_signing()
     {
         using var output = new SnapshotWriter(Name.Parse("t."), path: null);
+        var signer = new ZoneSigner(_keys.Keys, ZoneText.Policy, new FaultySigner(_keys), _time);
 
-        Assert.Throws<FaultySignatureException>(() => Signer(new FaultySigner(_keys)).Sign(ZoneText.With(Records), null, output, new Workspace()));
+        Assert.Throws<FaultySignatureException>(() =>
+            signer.Sign(ZoneText.With(Records), SigningMode.Nsec, null, output, new Workspace()));
     }
 
     [Fact]
@@ -96,8 +99,6 @@ public sealed class ZoneSignerTests
     private static List<ResourceRecord> Signatures(ZoneVersion zone) => [.. zone.Records().Where(record => record.Type == RecordType.RRSIG)];
 
     private ZoneVersion Sign(string records, ZoneVersion? previous = null) => _keys.Sign(ZoneText.With(records), _time, previous);
-
-    private ZoneSigner Signer(IBatchSigner signer) => new(_keys.Keys, ZoneText.Policy, signer, _time);
 
     private sealed class FaultySigner(TestKeys keys) : IBatchSigner
     {

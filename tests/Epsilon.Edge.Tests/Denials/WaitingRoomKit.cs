@@ -70,8 +70,14 @@ public abstract class WaitingRoomKit : TestKit
             Room.Tell(Signed(NextBatch()));
     }
 
-    private SignedNsec Sign(DenialRequest request) =>
-        SignedNsec.For(request.Name, _catalog[Origin]!.Data, Keys.Keys, ZoneText.Policy, Time.GetUtcNow(), Keys.Sign);
+    private OnDemandSignature Sign(DenialRequest request) => OnDemandSignature.For(
+        new RRsetId(request.Name, request.Type),
+        _catalog[Origin]!.Data,
+        SigningMode.WhiteLies,
+        Keys.Keys,
+        ZoneText.Policy,
+        Time.GetUtcNow(),
+        Keys.Sign)!;
 
     private protected sealed class Asker : IReturnPath
     {

@@ -61,7 +61,7 @@ public sealed class ReplicaActorTests : TestKit
         Accepts(first);
         var changes = ZoneText.Changes("+ new A 192.0.2.1");
 
-        Rejects(first with { Data = first.Data.Apply(changes), Number = 2 }, "no signature", changes);
+        Rejects(new ServedZone(first.Data.Apply(changes), 2, first.Mode, first.Keys), "new.t. has no", changes);
     }
 
     [Fact]

@@ -18,7 +18,11 @@ internal sealed class RefusalException(string message) : Exception(message);
 internal sealed class Ledger(
     Name origin, ZoneState recovered, IActorRef actor, ZoneServices services, CancellationToken stopping)
 {
+    /// <summary>Akka.Remote drops a message of over 128,000 octets. The rest is for the envelope.</summary>
+    private const int MaxEventLength = 120_000;
+
     private DateTimeOffset _scheduledAt;
+    private ZoneVersion? _checked;
 
     public Name Origin => origin;
 
@@ -48,6 +52,8 @@ internal sealed class Ledger(
 
     public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
 
+    public ChangeSigner ChangeSigner => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
+
     /// <summary>Reads the last committed version, with neither a clock nor a key.</summary>
     /// <exception cref="InvalidDataException">The stored snapshot is damaged.</exception>
     public void Restore()
@@ -69,30 +75,35 @@ internal sealed class Ledger(
     public void CommitKeys(ZoneKeys keys) => Commit(KeysCreated.From(keys));
 
     /// <param name="build">Makes the snapshot, at the path that it is given if that takes a file.</param>
-    public void CommitSnapshot(
-        Func<string, ZoneVersion> build, long version, SigningMode mode, IEnumerable<SourceFile> sources)
+    public void CommitSnapshot(Func<string, ZoneVersion> build, long version, Provenance provenance)
     {
         var (zone, manifest) = services.Snapshots.Create(origin, BuildChecked, Workspace);
         var replaced = State.Base?.Snapshot;
-        Commit(SnapshotCommitted.From(zone, version, mode, manifest, sources));
-        Data = zone;
+        Commit(SnapshotCommitted.From(zone, version, manifest, provenance));
+        Data = _checked = zone;
         if (replaced is not null)
             services.Snapshots.Discard(origin, replaced.Id);
 
         ZoneVersion BuildChecked(string path)
         {
             var built = build(path);
-            Require(ZoneRules.Check(built, mode, Workspace));
+            Require(ZoneRules.Check(built, provenance.Mode, Workspace));
             return built;
         }
     }
 
-    public void CommitChanges(Changeset changes)
+    /// <summary>Fails if the changes are too large for one event.</summary>
+    /// <param name="sources">The files that the zone matches afterwards, if they are others than before.</param>
+    public bool TryCommitChanges(Changeset changes, IReadOnlyList<SourceFile> sources)
     {
         var zone = Data!.Apply(changes);
+        var happened = ChangesCommitted.From(changes, State.Version + 1, zone.Serial, sources);
+        if (happened.CalculateSize() > MaxEventLength)
+            return false;
         Require(ZoneRules.Check(zone, State.Mode!.Value, changes));
-        Commit(ChangesCommitted.From(changes, State.Version + 1, zone.Serial));
-        Data = zone;
+        Commit(happened);
+        (Data, _checked) = (zone, null);
+        return true;
     }
 
     /// <summary>Puts the last committed version into service.</summary>
@@ -100,12 +111,17 @@ internal sealed class Ledger(
     {
         var mode = State.Mode!.Value;
         var zone = new ServedZone(Data!, State.Version, mode, mode.UsesKeys() ? State.Keys : null);
-        if (Ask<object>(services.Replica, new OfferVersion(zone, changes)) is VersionRejected rejected)
+        var offer = new OfferVersion(zone, changes)
+        {
+            IsChecked = _checked == Data,
+            ValidAt = State.Provenance!.IsVerified ? services.Time.GetUtcNow() : null,
+        };
+        if (Ask<object>(services.Replica, offer) is VersionRejected rejected)
             throw new RefusalException($"The stored version is not served. {rejected.Reason}");
         Serving = zone;
     }
 
-    private static void Require(Findings findings)
+    public static void Require(Findings findings)
     {
         if (findings.FirstError is { } error)
             throw new RefusalException($"The new version breaks a zone rule, and was not stored. {error.Message}");

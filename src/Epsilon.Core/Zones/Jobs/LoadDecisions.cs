@@ -7,36 +7,40 @@ namespace Epsilon.Core.Zones.Jobs;
 /// <summary>What a load may do to the zone that is there.</summary>
 internal static class LoadDecisions
 {
-    private const Algorithm DefaultAlgorithm = Algorithm.ECDSAP256SHA256;
-
     /// <summary>A zone this small may shrink freely.</summary>
     private const int SmallZone = 1000;
 
     public static bool IsUpToDate(LoadZone load, ZoneState state) =>
-        state.Mode == (load.Mode ?? SigningMode.WhiteLies)
-        && state.Base!.ToSources() is [var main, ..] sources
+        state.Provenance is { Sources: [var main, ..] } stored
+        && (load.Mode is null ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned : stored.Mode == load.Mode)
+        && (stored.Mode != SigningMode.Presigned || stored.IsVerified == load.Verifies)
         && main.Path == Path.GetFullPath(load.Path)
-        && sources.All(source => source.IsUnchanged());
+        && stored.Sources.All(source => source.IsUnchanged());
 
-    /// <summary>To sign a signed file anew would break the chain from its DS, so that is never the default.</summary>
+    /// <summary>To sign a signed file anew would break the chain from its parent's DS, so that is never the default.</summary>
     public static SigningMode ModeOf(LoadZone load, ZoneFile file) =>
-        load.Mode ?? (file.Holds(RecordType.RRSIG)
-            ? throw new RefusalException($"{load.Path} is signed already, and this release serves only its own "
-                + "signatures. To drop them and sign under new keys, which needs a new DS at the parent, "
-                + "give --signing white-lies.")
-            : SigningMode.WhiteLies);
+        load.Mode ?? (file.Holds(RecordType.RRSIG) ? SigningMode.Presigned : SigningMode.WhiteLies);
 
-    public static Algorithm AlgorithmOf(LoadZone load, ZoneKeys? keys) =>
-        keys?.Zsk.Algorithm ?? load.Algorithm ?? DefaultAlgorithm;
-
-    public static void RequireSameAlgorithm(LoadZone load, ZoneKeys? keys)
+    /// <summary>
+    /// A file that has lost or gained its signatures by a slip must not move the zone to other keys, just because the
+    /// default mode follows the file.
+    /// </summary>
+    public static void RequireChosenSigner(LoadZone load, SigningMode mode, ZoneVersion zone, ZoneState state)
     {
-        if (load is { Algorithm: { } wanted, Mode: not SigningMode.Off }
-            && keys?.Zsk.Algorithm is { } held && held != wanted)
+        var movesKeys = mode == SigningMode.Presigned
+            ? state.Mode?.UsesKeys() == true && !zone.Apex.Find(RecordType.DNSKEY).Contains(state.Keys!.Ksk.Data.Span)
+            : state.Mode == SigningMode.Presigned;
+        if (movesKeys && load.Mode is null)
         {
-            throw new RefusalException($"The zone's keys are {held}, not {wanted}, and new ones would break the "
-                + "chain from its parent's DS. Leave out --algorithm, or start afresh with another --data.");
+            throw new RefusalException($"{load.Path} would put the zone under other keys, which needs a new DS at its "
+                + $"parent. If that is meant, give --signing {mode.ToText()}.");
         }
+    }
+
+    public static void RequireRoomForHashes(SigningMode mode, Name origin)
+    {
+        if (mode.HashesNames() && !Nsec3Parameters.FitsBelow(origin))
+            throw new RefusalException("The origin is too long for NSEC3 (RFC 5155 10.1). Choose another --signing.");
     }
 
     /// <summary>A file that was cut short often parses, and would take the rest of the zone offline.</summary>
@@ -58,13 +62,25 @@ internal static class LoadDecisions
     }
 
     /// <summary>Two contents never share a serial, and renewals move it on without the file's knowing.</summary>
-    public static ZoneVersion WithNextSerial(LoadZone load, ZoneVersion zone, Serial? served, Diagnostics diagnostics)
+    public static ZoneVersion WithNextSerial(
+        LoadZone load, ZoneVersion zone, SigningMode mode, Serial? served, Diagnostics diagnostics)
     {
         if (served is not { } last || zone.Serial.IsAfter(last))
             return zone;
-        diagnostics.Warn(
-            load, $"The serial {zone.Serial} is not after {last}, which was served. This version gets {last.Next}.");
-        return zone.Apply(Changeset.SettingSerial(zone, last.Next));
+        var isOurs = mode != SigningMode.Presigned;
+        diagnostics.Warn(load, $"The serial {zone.Serial} is not after {last}, which was served. "
+            + (isOurs ? $"This version gets {last.Next}." : "It is signed, so it stays."));
+        return isOurs ? zone.Apply(Changeset.SettingSerial(zone, last.Next)) : zone;
+    }
+
+    /// <summary>A digest that was true of the file is false once a serial, a TTL or the signatures were changed.</summary>
+    public static ZoneVersion WithoutFalseDigest(
+        LoadZone load, ZoneVersion zone, Diagnostics diagnostics, Workspace workspace)
+    {
+        if (ZoneDigest.FaultOf(zone, file: null, workspace) is null)
+            return zone;
+        diagnostics.Warn(load, "The ZONEMD record is left out, since the zone is not served quite as it was written.");
+        return zone.Apply(new Changeset(zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin), []));
     }
 
     /// <summary>Warns about the file as a whole.</summary>

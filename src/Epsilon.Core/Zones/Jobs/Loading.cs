@@ -1,3 +1,4 @@
+using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
@@ -5,38 +6,47 @@ using Epsilon.Zones;
 namespace Epsilon.Core.Zones.Jobs;
 
 /// <summary>Makes a zone's next version from a master file: read, check, sign, commit.</summary>
-internal static class Loading
+internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnostics)
 {
-    public static void Run(LoadZone load, Ledger ledger, Diagnostics diagnostics)
+    /// <summary>A file that differs by more records than this is signed as a whole zone.</summary>
+    private const int MostChangedRecords = 64;
+
+    public void Run()
     {
-        LoadDecisions.RequireSameAlgorithm(load, ledger.State.Keys);
-        if (TryRestore(load, ledger, diagnostics) && LoadDecisions.IsUpToDate(load, ledger.State))
+        AlgorithmDecisions.RequireSame(load, ledger.State.Keys);
+        if (TryRestore() && LoadDecisions.IsUpToDate(load, ledger.State))
             return;
 
-        using var file = ZoneFile.Read(load.Path, ledger.Origin, diagnostics, ledger.Workspace);
-        if (file.Count > 0 || diagnostics.Errors == 0)
-            file.Report(ZoneRules.CheckInput(file.Zone, ledger.Workspace));
-        if (diagnostics.Errors > 0)
-            throw new RefusalException($"{load.Path} was not loaded. Correct the errors above.");
-
-        var mode = LoadDecisions.ModeOf(load, file);
-        var algorithm = LoadDecisions.AlgorithmOf(load, ledger.State.Keys);
-        var input = UnsignedZone.From(file, mode, algorithm, ledger.Workspace);
+        using var file = Read(out var mode);
+        var input = InputOf(file, mode);
         if (!load.Force)
             LoadDecisions.RequireNoGreatShrink(load, ledger.Data, input, ledger.Services.Settings.MaxShrink);
         LoadDecisions.WarnOfLostSecurity(load, ledger.State.Mode, mode, diagnostics);
         if (mode.UsesKeys())
-            EnsureKeys(load, ledger);
+            EnsureKeys(mode);
 
-        var zone = LoadDecisions.WithNextSerial(load, input, ledger.State.Serial, diagnostics);
-        ledger.CommitSnapshot(path => Build(zone, mode, path, ledger), ledger.State.Version + 1, mode, file.Sources);
-        ledger.Publish();
+        var zone = LoadDecisions.WithNextSerial(load, input, mode, ledger.State.Serial, diagnostics);
+        if (mode == SigningMode.Off)
+            zone = LoadDecisions.WithoutFalseDigest(load, zone, diagnostics, ledger.Workspace);
+        Commit(zone, mode, file.Sources);
         ledger.Services.Observer.Serving(ledger.Serving!, isFromStorage: false);
         Upkeep.Schedule(ledger);
     }
 
+    /// <summary>Signs the file afresh under the zone's keys. Only those are stored, if they are new.</summary>
+    public ServedZone SignOnly()
+    {
+        AlgorithmDecisions.RequireSame(load, ledger.State.Keys);
+        using var file = Read(out var mode);
+        var input = InputOf(file, mode);
+        EnsureKeys(mode);
+        var signed = Sign(input, mode, previous: null, path: null);
+        Ledger.Require(ZoneRules.Check(signed, mode, ledger.Workspace));
+        return new ServedZone(signed, 0, mode, ledger.State.Keys);
+    }
+
     /// <summary>Whether there is a stored version. If it is damaged, the file replaces it.</summary>
-    private static bool TryRestore(LoadZone load, Ledger ledger, Diagnostics diagnostics)
+    private bool TryRestore()
     {
         try
         {
@@ -51,22 +61,81 @@ internal static class Loading
         return ledger.Data is not null;
     }
 
-    private static void EnsureKeys(LoadZone load, Ledger ledger)
+    private ZoneFile Read(out SigningMode mode)
+    {
+        var file = ZoneFile.Read(load.Path, ledger.Origin, diagnostics, ledger.Workspace);
+        try
+        {
+            mode = LoadDecisions.ModeOf(load, file);
+            var scrutiny = load.Verifies ? Scrutiny.All(ledger.Services.Time.GetUtcNow()) : Scrutiny.Structure;
+            ZoneRules.Check(file, mode == SigningMode.Presigned ? scrutiny : null, diagnostics, ledger.Workspace);
+            if (diagnostics.Errors > 0)
+                throw new RefusalException($"{load.Path} was not loaded. Correct the errors above.");
+            LoadDecisions.RequireChosenSigner(load, mode, file.Zone, ledger.State);
+            LoadDecisions.RequireRoomForHashes(mode, ledger.Origin);
+            return file;
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    private ZoneVersion InputOf(ZoneFile file, SigningMode mode) => mode == SigningMode.Presigned
+        ? file.Zone
+        : UnsignedZone.From(file, mode, AlgorithmDecisions.For(load, mode, ledger.State.Keys), ledger.Workspace);
+
+    private void EnsureKeys(SigningMode mode)
     {
         var (signers, cancellation) = (ledger.Services.Signers, ledger.Workspace.Cancellation);
         if (ledger.State.Keys is { } keys)
             signers.Prove(keys, cancellation);
         else
-            ledger.CommitKeys(signers.CreateKeys(ledger.Origin, LoadDecisions.AlgorithmOf(load, null), cancellation));
+            ledger.CommitKeys(signers.CreateKeys(ledger.Origin, AlgorithmDecisions.For(load, mode, null), cancellation));
     }
 
-    private static ZoneVersion Build(ZoneVersion zone, SigningMode mode, string path, Ledger ledger)
+    private void Commit(ZoneVersion zone, SigningMode mode, IReadOnlyList<SourceFile> sources)
     {
-        if (!mode.UsesKeys())
-            return zone.Fold(path, ledger.Workspace.Cancellation);
-        using var output = new SnapshotWriter(zone.Origin, path);
+        if (SmallChange(zone, mode) is { } changes && ledger.TryCommitChanges(changes, sources))
+        {
+            ledger.Publish(changes);
+            Upkeep.FoldIfLarge(ledger);
+            return;
+        }
+
         var previous = ledger.State.Mode?.UsesKeys() == true ? ledger.Data : null;
-        ledger.Signer.Sign(zone, previous, output, ledger.Workspace);
+        ledger.CommitSnapshot(
+            path => mode.UsesKeys() ? Sign(zone, mode, previous, path) : zone.Fold(path, ledger.Workspace.Cancellation),
+            ledger.State.Version + 1,
+            new Provenance(mode, sources, IsVerified: mode == SigningMode.Presigned && load.Verifies));
+        ledger.Publish();
+    }
+
+    /// <summary>The signed changes that lead to a zone, if that is much like the one in service.</summary>
+    private Changeset? SmallChange(ZoneVersion zone, SigningMode mode)
+    {
+        if (!mode.UsesKeys() || ledger.State.Mode != mode || ledger.Serving?.Number != ledger.State.Version
+            || zone.NegativeTtl != ledger.Data!.NegativeTtl
+            || ZoneDifference.Between(ledger.Data, ledger.Signer.WithKeys(zone), MostChangedRecords) is not { } changes)
+        {
+            return null;
+        }
+
+        try
+        {
+            return ledger.ChangeSigner.Sign(ledger.Data, mode, changes, ledger.Workspace.Cancellation);
+        }
+        catch (HashCollisionException)
+        {
+            return null;
+        }
+    }
+
+    private ZoneVersion Sign(ZoneVersion zone, SigningMode mode, ZoneVersion? previous, string? path)
+    {
+        using var output = new SnapshotWriter(zone.Origin, path, ledger.Workspace.ScratchFolder);
+        ledger.Signer.Sign(zone, mode, previous, output, ledger.Workspace);
         return new ZoneVersion(output.Finish());
     }
 }

@@ -9,7 +9,7 @@ namespace Epsilon.Core.Zones.Jobs;
 /// <summary>Does what a stored zone needs: brings it into service, renews signatures, and folds its overlay.</summary>
 internal static class Upkeep
 {
-    /// <summary>Akka.Remote drops a message of over 128,000 octets. The rest is for the SOA and the envelope.</summary>
+    /// <summary>What an event may hold, less room for the SOA.</summary>
     private const int RenewalOctets = 100_000;
 
     public static void Run(Ledger ledger)
@@ -70,8 +70,9 @@ internal static class Upkeep
         {
             foreach (var rrsets in due.Chunk(RenewalSize(ledger.State.Keys!)))
             {
-                var changes = ledger.Signer.Renew(ledger.Data!, rrsets, ledger.Workspace.Cancellation);
-                ledger.CommitChanges(changes);
+                var changes = ledger.ChangeSigner.Renew(ledger.Data!, rrsets, ledger.Workspace.Cancellation);
+                if (!ledger.TryCommitChanges(changes, []))
+                    throw new InvalidOperationException("A renewal outgrew its event.");
                 if (ledger.Serving is not null)
                     ledger.Publish(changes);
                 FoldIfLarge(ledger);
@@ -90,14 +91,13 @@ internal static class Upkeep
     }
 
     /// <summary>The overlay is on the heap and is replayed at every start, but folding rewrites the zone.</summary>
-    private static void FoldIfLarge(Ledger ledger)
+    public static void FoldIfLarge(Ledger ledger)
     {
         var (zone, state) = (ledger.Data!, ledger.State);
         if (zone.Edits < Math.Clamp(zone.Names / 16, 256, 100_000))
             return;
         var cancellation = ledger.Workspace.Cancellation;
-        ledger.CommitSnapshot(
-            path => zone.Fold(path, cancellation), state.Version, state.Mode!.Value, state.Base!.ToSources());
+        ledger.CommitSnapshot(path => zone.Fold(path, cancellation), state.Version, state.Provenance!);
         if (ledger.Serving is not null)
             ledger.Publish();
     }

@@ -14,8 +14,14 @@ internal static class ZoneJobs
         string? failure = null;
         try
         {
+            if (command is SignZone sign)
+            {
+                var signed = new Loading(sign.Load, ledger, diagnostics).SignOnly();
+                return new ZoneReport(ledger.Serving, diagnostics) { Signed = signed };
+            }
+
             if (command is LoadZone load)
-                Loading.Run(load, ledger, diagnostics);
+                new Loading(load, ledger, diagnostics).Run();
             Upkeep.Run(ledger);
         }
         catch (Exception error) when (error is RefusalException or KeyStoreException or FaultySignatureException)

@@ -4,7 +4,7 @@ using System.Text;
 namespace Epsilon.Dns;
 
 /// <summary>Tells pipes and devices from files, which the framework cannot. Opening a pipe may block.</summary>
-internal static class SpecialFile
+public static class SpecialFile
 {
     // From statx(2), whose structure is the same on every architecture.
     private const int WorkingDirectory = -100;

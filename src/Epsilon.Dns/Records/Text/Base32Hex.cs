@@ -1,9 +1,11 @@
+using System.Text;
+
 namespace Epsilon.Dns;
 
 /// <summary>Base 32 with the extended hex alphabet (RFC 4648 section 7), as NSEC3 writes its hashes.</summary>
 internal static class Base32Hex
 {
-    private const string Alphabet = "0123456789ABCDEFGHIJKLMNOPQRSTUV";
+    public static ReadOnlySpan<byte> Alphabet => "0123456789ABCDEFGHIJKLMNOPQRSTUV"u8;
 
     /// <summary>Padding is optional. Returns the number of octets written, or -1.</summary>
     public static int Decode(ReadOnlySpan<byte> text, Span<byte> octets)
@@ -37,14 +39,23 @@ internal static class Base32Hex
     /// <summary>Without padding (RFC 5155 3.3).</summary>
     public static string Encode(ReadOnlySpan<byte> octets)
     {
-        var digits = new char[((octets.Length * 8) + 4) / 5];
-        for (var i = 0; i < digits.Length; i++)
+        var digits = new byte[((octets.Length * 8) + 4) / 5];
+        Encode(octets, Alphabet, digits);
+        return Encoding.ASCII.GetString(digits);
+    }
+
+    /// <summary>Returns the number of digits written.</summary>
+    public static int Encode(ReadOnlySpan<byte> octets, ReadOnlySpan<byte> alphabet, Span<byte> digits)
+    {
+        int length = 0, bits = 0, pending = 0;
+        foreach (var octet in octets)
         {
-            var (at, bit) = Math.DivRem(i * 5, 8);
-            var pair = (octets[at] << 8) | (at + 1 < octets.Length ? octets[at + 1] : 0);
-            digits[i] = Alphabet[(pair >> (11 - bit)) & 31];
+            for ((pending, bits) = ((pending << 8) | octet, bits + 8); bits >= 5;)
+                digits[length++] = alphabet[(pending >> (bits -= 5)) & 31];
         }
 
-        return new(digits);
+        if (bits > 0)
+            digits[length++] = alphabet[(pending << (5 - bits)) & 31];
+        return length;
     }
 }

@@ -1,0 +1,104 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Answering;
+
+/// <summary>Puts records that are signed on demand into one response, and lists what a signer has yet to sign.</summary>
+internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time)
+{
+    private readonly byte[] _buffer = new byte[Nsec.MaxLength];
+    private readonly List<OnDemandSignature> _written = [];
+    private IReadOnlyList<OnDemandSignature> _delivered = [];
+
+    public List<DenialRequest> Wanted { get; } = [];
+
+    /// <param name="delivered">What was signed for this very query, which the cache may have let go again.</param>
+    public void Begin(IReadOnlyList<OnDemandSignature> delivered)
+    {
+        _delivered = delivered;
+        _written.Clear();
+        Wanted.Clear();
+    }
+
+    /// <summary>
+    /// Puts the NSEC about a name in the authority section, unless one that is there says the same (RFC 4035 3.1.3.2).
+    /// </summary>
+    public void Prove(scoped ReadOnlySpan<byte> key, bool isOneOff, ref Response response)
+    {
+        var nsec = Nsec.OnDemand(response.Zone, response.Served.Mode, key, _buffer);
+        if (_written.Count > 0 && IsImplied(nsec, key, response.Zone.Origin))
+            return;
+        var subject = new Subject(key, RecordType.NSEC, isOneOff);
+        if (Find(nsec.Content, response.Zone.NegativeTtl, subject, response.Served) is not { } signed)
+            return;
+        _written.Add(signed);
+        response.Put(Section.Authority, nsec.Owner, RecordType.NSEC, signed.Ttl, nsec.Data);
+        response.Put(Section.Authority, nsec.Owner, RecordType.RRSIG, signed.Ttl, signed.Rrsig);
+    }
+
+    /// <summary>Answers a query for the NSEC itself, or its signature: the bitmap says that both exist.</summary>
+    public void Answer(scoped ReadOnlySpan<byte> owner, scoped Subject subject, ref Response response)
+    {
+        var nsec = Nsec.OnDemand(response.Zone, response.Served.Mode, subject.Key, _buffer);
+        var ttl = response.Zone.NegativeTtl;
+        if (subject.Type == RecordType.NSEC)
+            response.Put(Section.Answer, owner, RecordType.NSEC, ttl, nsec.Data);
+        if ((subject.Type == RecordType.RRSIG || response.IsSigned)
+            && Find(nsec.Content, ttl, subject with { Type = RecordType.NSEC }, response.Served) is { } signed)
+        {
+            response.Put(Section.Answer, owner, RecordType.RRSIG, ttl, signed.Rrsig);
+        }
+    }
+
+    /// <summary>RFC 9824 3.3: a wildcard's records, signed as if they stood at the name itself.</summary>
+    public void Expand(Chain.Link link, scoped RRset set, ref Response response)
+    {
+        response.Put(Section.Answer, link.Name, default, set);
+        var content = OnDemandSignature.ContentOf(link.Name, set, _buffer);
+        if (Find(content, set.Ttl, new Subject(link.Key, set.Type, isOneOff: true), response.Served) is { } signed)
+            response.Put(Section.Answer, link.Name, RecordType.RRSIG, set.Ttl, signed.Rrsig);
+    }
+
+    /// <summary>Two records with one owner would be one RRset, which neither signature covers.</summary>
+    private bool IsImplied(scoped Nsec nsec, scoped ReadOnlySpan<byte> key, Name origin)
+    {
+        var name = NameKey.ToWire(key, origin.Wire, stackalloc byte[WireName.MaxLength]);
+        foreach (var written in _written)
+        {
+            var other = new Nsec(written.Content);
+            if (other.Owner.SequenceEqual(nsec.Owner) || other.Covers(name))
+                return true;
+        }
+
+        return false;
+    }
+
+    private OnDemandSignature? Find(scoped ReadOnlySpan<byte> content, uint ttl, scoped Subject subject, ServedZone zone)
+    {
+        var keys = zone.Keys!.Fingerprint;
+        for (var i = 0; i < _delivered.Count; i++)
+        {
+            if (_delivered[i].Is(content, ttl, keys))
+                return _delivered[i];
+        }
+
+        if (cache.Find(content, ttl, keys, subject.IsOneOff) is { } cached && cached.IsFresh(time.GetUtcNow()))
+            return cached;
+        var name = zone.Data.NameOf(subject.Key);
+        var request = new DenialRequest(zone.Origin, zone.Number, name, subject.IsOneOff, subject.Type);
+        if (!Wanted.Contains(request))
+            Wanted.Add(request);
+        return null;
+    }
+
+    /// <summary>What a <see cref="DenialRequest"/> would ask for, without its allocation.</summary>
+    internal readonly ref struct Subject(ReadOnlySpan<byte> key, RecordType type, bool isOneOff)
+    {
+        public ReadOnlySpan<byte> Key { get; } = key;
+
+        public RecordType Type { get; init; } = type;
+
+        public bool IsOneOff => isOneOff;
+    }
+}

@@ -1,0 +1,40 @@
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>Applies to one node after another all the rules that a mode has. For one thread at a time.</summary>
+internal sealed class Inspector : IDisposable
+{
+    private readonly ZoneVersion _zone;
+    private readonly SignatureRules? _signatures;
+    private readonly NsecRules? _nsec;
+
+    /// <param name="zone">Has passed the <see cref="ApexRules"/>, if its mode is a signed one.</param>
+    public Inspector(ZoneVersion zone, SigningMode mode, Scrutiny scrutiny, Findings findings)
+    {
+        (_zone, Findings) = (zone, findings);
+        if (mode == SigningMode.Off)
+            return;
+        var (keys, report) = (new PublishedKeys(zone), new Report(zone, findings));
+        _signatures = new SignatureRules(zone, keys, scrutiny, report);
+        if (mode.HasChain() && Nsec3Parameters.Of(zone) is { } parameters)
+            Nsec3 = new Nsec3Rules(zone, parameters, report);
+        else if (mode.HasChain())
+            _nsec = new NsecRules(zone, keys, report);
+    }
+
+    public Findings Findings { get; }
+
+    public Nsec3Rules? Nsec3 { get; }
+
+    /// <summary>The chain comes before the signatures: a record in the wrong span is the cause of its lacking one.</summary>
+    public void Check(Node node, Authority authority)
+    {
+        ContentRules.Check(_zone, node, authority, Findings);
+        _nsec?.Check(node, authority);
+        Nsec3?.Check(node, authority);
+        _signatures?.Check(node, authority);
+    }
+
+    public void Dispose() => _signatures?.Dispose();
+}
