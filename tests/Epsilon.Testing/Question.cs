@@ -8,7 +8,7 @@ public static class Question
 {
     public const ushort Id = 0x4470;
 
-    /// <param name="text">A name, a type, and any of +do, +noedns, +bufsize=N, +rd, +cd, +ad and +tcp.</param>
+    /// <param name="text">A name, a type, and any of +do, +co, +noedns, +bufsize=N, +rd, +cd, +ad and +tcp.</param>
     public static byte[] Encode(string text)
     {
         var words = text.Split(' ', StringSplitOptions.RemoveEmptyEntries);
@@ -17,7 +17,8 @@ public static class Question
             .Select(word => int.Parse(word.Split('=')[1], CultureInfo.InvariantCulture)).FirstOrDefault(1232);
         int Bit(string word, int value) => words.Contains(word) ? value : 0;
 
-        byte[] opt = words.Contains("+noedns") ? [] : [0, 0, 41, .. Word(size), 0, 0, .. Word(Bit("+do", 0x8000)), 0, 0];
+        var ednsFlags = Bit("+do", 0x8000) | Bit("+co", 0x4000);
+        byte[] opt = words.Contains("+noedns") ? [] : [0, 0, 41, .. Word(size), 0, 0, .. Word(ednsFlags), 0, 0];
         var flags = Bit("+rd", 0x0100) | Bit("+ad", 0x0020) | Bit("+cd", 0x0010);
         return
         [

@@ -44,6 +44,8 @@ public sealed class Reply
 
     public bool DnssecOk { get; private set; }
 
+    public bool CompactAnswersOk { get; private set; }
+
     public ExtendedError? ExtendedError { get; private set; }
 
     public override string ToString() => string.Join(
@@ -57,7 +59,7 @@ public sealed class Reply
         foreach (var opt in records.Where(record => record.Type == RecordType.OPT))
         {
             Assert.False(HasEdns, "There are two OPT records.");
-            (HasEdns, DnssecOk) = (true, (opt.Ttl & 0x8000) != 0);
+            (HasEdns, DnssecOk, CompactAnswersOk) = (true, (opt.Ttl & 0x8000) != 0, (opt.Ttl & 0x4000) != 0);
             Rcode |= (Rcode)(opt.Ttl >> 24 << 4);
             if (opt.Data.Span is [0, 15, _, _, var high, var low, ..])
                 ExtendedError = (ExtendedError)((high << 8) | low);

@@ -1,4 +1,5 @@
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Answering.Tests.Signatures;
 
@@ -96,14 +97,18 @@ public sealed class SignatureCacheTests
     [InlineData("other. A")]
     public void A_cached_answer_allocates_nothing(string question)
     {
-        var expected = _server.Ask(question).Wire.Length;
-        var (query, buffer) = (Question.Encode(question), new byte[4096]);
-        _server.Responder.Respond(query, Transport.Udp, buffer);
+        Assert.All(SigningModes.All.Where(mode => mode != SigningMode.Presigned), mode =>
+        {
+            var server = NameServer.With(Records, mode);
+            var expected = server.Ask(question).Wire.Length;
+            var (query, buffer) = (Question.Encode(question), new byte[4096]);
+            server.Responder.Respond(query, Transport.Udp, buffer);
 
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        var length = _server.Responder.Respond(query, Transport.Udp, buffer);
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            var length = server.Responder.Respond(query, Transport.Udp, buffer);
 
-        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
-        Assert.Equal(expected, length);
+            Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+            Assert.Equal(expected, length);
+        });
     }
 }
