@@ -28,7 +28,10 @@ public sealed class Responder
     /// <summary>Writes the response and returns its length, which is zero if there is none.</summary>
     /// <param name="delivered">What was signed after an earlier try at this query.</param>
     public int Respond(
-        ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, IReadOnlyList<OnDemandSignature>? delivered = null)
+        ReadOnlySpan<byte> message,
+        Transport transport,
+        Span<byte> buffer,
+        IReadOnlyList<OnDemandSignature>? delivered = null)
     {
         _onDemand.Begin(delivered ?? []);
         if (!Query.TryRead(message, out var query))

@@ -28,11 +28,13 @@ internal ref struct Response(ResponseWriter writer, ServedZone served, bool dnss
     public void Set(HeaderFlags flag) => _writer.Flags |= flag;
 
     /// <summary>Adds a record that the response is no good without.</summary>
-    public void Put(Section section, scoped ReadOnlySpan<byte> owner, RecordType type, uint ttl, scoped ReadOnlySpan<byte> data) =>
+    public void Put(
+        Section section, scoped ReadOnlySpan<byte> owner, RecordType type, uint ttl, scoped ReadOnlySpan<byte> data) =>
         _hasOverflowed = _hasOverflowed || !_writer.TryWrite(section, owner, type, ttl, data);
 
     /// <summary>Adds an RRset that the response is no good without, with its signatures (RFC 4035 3.1.1).</summary>
-    public void Put(Section section, scoped ReadOnlySpan<byte> owner, scoped Node node, scoped RRset set, uint? ttl = null) =>
+    public void Put(
+        Section section, scoped ReadOnlySpan<byte> owner, scoped Node node, scoped RRset set, uint? ttl = null) =>
         _hasOverflowed = _hasOverflowed
             || !TryPut(section, owner, set, ttl)
             || (IsSigned && !TryPut(section, owner, node.SignaturesOf(set.Type), ttl));
@@ -47,7 +49,9 @@ internal ref struct Response(ResponseWriter writer, ServedZone served, bool dnss
         return true;
     }
 
-    /// <summary>Ends the response, and returns its length. If it overflowed, it is only a call to come back by TCP.</summary>
+    /// <summary>
+    /// Ends the response, and returns its length. If it overflowed, it is only a call to come back by TCP.
+    /// </summary>
     public int Finish(Rcode rcode, Transport transport)
     {
         if (HasCollision)

@@ -7,7 +7,9 @@ public readonly record struct Serial(uint Value)
 {
     public Serial Next => new(unchecked(Value + 1));
 
-    /// <summary>RFC 1982 3.2. Of two numbers that are exactly half the range apart, neither is after the other.</summary>
+    /// <summary>
+    /// RFC 1982 3.2. Of two numbers that are exactly half the range apart, neither is after the other.
+    /// </summary>
     public bool IsAfter(Serial other) => unchecked((int)(Value - other.Value)) > 0;
 
     public override string ToString() => Value.ToString(CultureInfo.InvariantCulture);

@@ -19,7 +19,7 @@ internal static class ChangeScope
                 name = new Name(WireName.Parent(name.Wire));
         }
 
-        foreach (var cut in changes.Records.Where(record => MayMoveCut(record, zone)).DistinctBy(record => record.Owner))
+        foreach (var cut in changes.Records.Where(record => MayMoveCut(record, zone)).DistinctBy(cut => cut.Owner))
             names.UnionWith(Subtree(zone, cut.Owner));
         return names;
     }

@@ -6,4 +6,5 @@ namespace Epsilon.Edge;
 /// <param name="MaxParked">How many queries may wait for a signature.</param>
 /// <param name="Deadline">How long one may wait.</param>
 /// <param name="Batches">How many batches may be with the signers at once.</param>
-public sealed record DenialSettings(int CachedMissing, int CachedExisting, int MaxParked, TimeSpan Deadline, int Batches);
+public sealed record DenialSettings(
+    int CachedMissing, int CachedExisting, int MaxParked, TimeSpan Deadline, int Batches);

@@ -2,7 +2,9 @@ namespace Epsilon.Zones;
 
 internal static class ScratchFile
 {
-    /// <summary>An unbuffered file that has no name, so that it leaves nothing behind however the process ends.</summary>
+    /// <summary>
+    /// An unbuffered file that has no name, so that it leaves nothing behind however the process ends.
+    /// </summary>
     /// <param name="folder">Null for the system's temporary folder.</param>
     public static FileStream Create(string? folder)
     {

@@ -28,18 +28,23 @@ internal sealed class NameServer
     /// <summary>How many signatures were made on demand.</summary>
     public int Signatures { get; private set; }
 
-    public static NameServer With(string records, SigningMode mode = SigningMode.WhiteLies) => new NameServer().Serve("t.", records, mode);
+    public static NameServer With(string records, SigningMode mode = SigningMode.WhiteLies) =>
+        new NameServer().Serve("t.", records, mode);
 
-    public NameServer Serve(string origin, string records, SigningMode mode = SigningMode.WhiteLies) => Serve(ZoneText.With(records, origin), mode);
+    public NameServer Serve(string origin, string records, SigningMode mode = SigningMode.WhiteLies) =>
+        Serve(ZoneText.With(records, origin), mode);
 
     public NameServer Serve(ZoneVersion zone, SigningMode mode)
     {
         var keys = _keys[zone.Origin] = new TestKeys(zone.Origin, mode);
-        Catalog.Put(mode.UsesKeys() ? new ServedZone(keys.Sign(zone, Time), 1, mode, keys.Keys) : new ServedZone(zone, 1, mode, null));
+        Catalog.Put(mode.UsesKeys()
+            ? new ServedZone(keys.Sign(zone, Time), 1, mode, keys.Keys)
+            : new ServedZone(zone, 1, mode, null));
         return this;
     }
 
-    public Reply Ask(string question) => Send(Question.Encode(ReplyAssertions.Expand(question)), Question.TransportOf(question))!;
+    public Reply Ask(string question) =>
+        Send(Question.Encode(ReplyAssertions.Expand(question)), Question.TransportOf(question))!;
 
     public Reply? Send(byte[] message, Transport transport = Transport.Udp)
     {

@@ -41,7 +41,8 @@ public sealed class ScreeningTests
     [Fact]
     public void Unknown_edns_options_and_flags_are_ignored_and_not_echoed()
     {
-        var reply = Send($"0001 0040 0001 0000 0000 0001 {Soa} 00 0029 04d0 00000040 0005 0064 0001 ff")!.Is(Rcode.NoError, "qr aa");
+        var reply = Send(
+            $"0001 0040 0001 0000 0000 0001 {Soa} 00 0029 04d0 00000040 0005 0064 0001 ff")!.Is(Rcode.NoError, "qr aa");
 
         Assert.Equal(Hex(Opt), reply.Wire[^11..]);
     }
@@ -58,7 +59,8 @@ public sealed class ScreeningTests
     public void A_damaged_query_gets_a_well_formed_response_or_none()
     {
         var random = new Random(1035);
-        byte[][] queries = [.. new[] { "a.b.t. A +do", "x.c.t. DS +do", "t. ANY +noedns", "x.d.t. NSEC +do" }.Select(Question.Encode)];
+        byte[][] queries =
+            [.. new[] { "a.b.t. A +do", "x.c.t. DS +do", "t. ANY +noedns", "x.d.t. NSEC +do" }.Select(Question.Encode)];
         var codes = new HashSet<Rcode?>();
         for (var i = 0; i < 30_000; i++)
         {
@@ -68,7 +70,9 @@ public sealed class ScreeningTests
             codes.Add(_server.Send(random.Next(8) == 0 ? query[..random.Next(query.Length)] : query)?.Rcode);
         }
 
-        Assert.Superset(new HashSet<Rcode?> { null, Rcode.NoError, Rcode.FormErr, Rcode.NotImp, Rcode.Refused, Rcode.BadVers }, codes);
+        Assert.Superset(
+            new HashSet<Rcode?> { null, Rcode.NoError, Rcode.FormErr, Rcode.NotImp, Rcode.Refused, Rcode.BadVers },
+            codes);
         Assert.DoesNotContain(Rcode.ServFail, codes);
     }
 

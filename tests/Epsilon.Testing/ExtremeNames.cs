@@ -74,5 +74,6 @@ public sealed class ExtremeNames(int seed)
         _ => [.. label.AsSpan().TrimEnd((byte)255).ToArray().SkipLast(1), Octet()],
     };
 
-    private static byte[] Fill(byte[] start, int length) => [.. start, .. Enumerable.Repeat((byte)255, Math.Max(0, length - start.Length))];
+    private static byte[] Fill(byte[] start, int length) =>
+        [.. start, .. Enumerable.Repeat((byte)255, Math.Max(0, length - start.Length))];
 }

@@ -27,7 +27,8 @@ public static class Question
         ];
     }
 
-    public static Transport TransportOf(string text) => text.Split(' ').Contains("+tcp") ? Transport.Tcp : Transport.Udp;
+    public static Transport TransportOf(string text) =>
+        text.Split(' ').Contains("+tcp") ? Transport.Tcp : Transport.Udp;
 
     private static byte[] Word(int value) => [(byte)(value >> 8), (byte)value];
 }

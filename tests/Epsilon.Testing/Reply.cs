@@ -6,6 +6,9 @@ namespace Epsilon.Testing;
 /// <summary>A response, decoded strictly and apart from the code that wrote it.</summary>
 public sealed class Reply
 {
+    private static readonly (string Name, int Bit)[] FlagBits =
+        [("qr", 15), ("aa", 10), ("tc", 9), ("rd", 8), ("ra", 7), ("z", 6), ("ad", 5), ("cd", 4)];
+
     private readonly byte[] _wire;
     private int _at = 12;
 
@@ -28,8 +31,8 @@ public sealed class Reply
     public Rcode Rcode { get; private set; }
 
     /// <summary>As dig shows them: <c>qr aa</c>.</summary>
-    public string Flags => string.Join(' ', new[] { ("qr", 15), ("aa", 10), ("tc", 9), ("rd", 8), ("ra", 7), ("z", 6), ("ad", 5), ("cd", 4) }
-        .Where(flag => (WordAt(2) >> flag.Item2 & 1) == 1).Select(flag => flag.Item1));
+    public string Flags =>
+        string.Join(' ', FlagBits.Where(flag => (WordAt(2) >> flag.Bit & 1) == 1).Select(flag => flag.Name));
 
     public Name? Name { get; }
 
@@ -49,7 +52,11 @@ public sealed class Reply
     public ExtendedError? ExtendedError { get; private set; }
 
     public override string ToString() => string.Join(
-        '\n', [$"{Name} {Rcode} {Flags}", ";answer", .. Answer, ";authority", .. Authority, ";additional", .. (IEnumerable<object>)Additional]);
+        '\n',
+        [
+            $"{Name} {Rcode} {Flags}", ";answer", .. Answer, ";authority", .. Authority,
+            ";additional", .. (IEnumerable<object>)Additional,
+        ]);
 
     private ushort WordAt(int at) => ReadUInt16BigEndian(_wire.AsSpan(at));
 
@@ -76,7 +83,13 @@ public sealed class Reply
         _at += 10;
 
         // RFC 3597 4: only in the types of RFC 1035 may names be compressed.
-        var (fixedPart, names) = (int)type switch { 2 or 3 or 4 or 5 or 7 or 8 or 9 or 12 => (0, 1), 6 or 14 => (0, 2), 15 => (2, 1), _ => (0, 0) };
+        var (fixedPart, names) = (int)type switch
+        {
+            2 or 3 or 4 or 5 or 7 or 8 or 9 or 12 => (0, 1),
+            6 or 14 => (0, 2),
+            15 => (2, 1),
+            _ => (0, 0),
+        };
         List<byte> data = [.. _wire[_at..(_at += fixedPart)]];
         for (; names > 0; names--)
             data.AddRange(ReadName());

@@ -23,12 +23,14 @@ public static class ReplyAssertions
 
     /// <summary>Spells out each <c>\255{3}</c> or <c>a{3}</c>.</summary>
     public static string Expand(string text) => Regex.Replace(
-        text, @"(\\\d{3}|[a-z])\{(\d+)\}", match => string.Concat(Enumerable.Repeat(match.Groups[1].Value, int.Parse(match.Groups[2].Value, null))));
+        text,
+        @"(\\\d{3}|[a-z])\{(\d+)\}",
+        match => string.Concat(Enumerable.Repeat(match.Groups[1].Value, int.Parse(match.Groups[2].Value, null))));
 
     private static Reply Has(this Reply reply, IReadOnlyList<ResourceRecord> section, string records)
     {
         var unmatched = section.ToList();
-        foreach (var line in Expand(records).Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
+        foreach (var line in Expand(records).Split('\n').Select(line => line.Trim()).Where(line => line.Length > 0))
         {
             var index = unmatched.FindIndex(record => Matches(record, line));
             Assert.True(index >= 0, $"Missing: {line}\n{reply}");

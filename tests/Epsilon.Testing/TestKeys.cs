@@ -68,7 +68,8 @@ public sealed class TestKeys : IBatchSigner
             if (_mode == SigningMode.OptIn)
             {
                 var rsa = Moduli.Value[IndexOf(role)].ExportParameters(includePrivateParameters: false);
-                return ZoneKey.Publish($"{role}", role, Algorithm.RSASHA1, RsaPublicKey.Encode(rsa.Exponent, rsa.Modulus));
+                return ZoneKey.Publish(
+                    $"{role}", role, Algorithm.RSASHA1, RsaPublicKey.Encode(rsa.Exponent, rsa.Modulus));
             }
 
             var point = Curves[IndexOf(role)].ExportParameters(includePrivateParameters: false).Q;

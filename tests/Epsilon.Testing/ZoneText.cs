@@ -24,7 +24,8 @@ public static class ZoneText
         DnskeyTtl: 3600);
 
     /// <summary>The zone <c>t.</c>, or another, with <see cref="Apex"/> and these records.</summary>
-    public static ZoneVersion With(string records, string origin = "t.") => Read(Apex + ReplyAssertions.Expand(records), origin);
+    public static ZoneVersion With(string records, string origin = "t.") =>
+        Read(Apex + ReplyAssertions.Expand(records), origin);
 
     public static ZoneVersion Read(string text, string origin)
     {

@@ -19,12 +19,16 @@ public sealed class ZoneCatalog
 
     public ServedZone? this[Name origin] => _zones.GetValueOrDefault(origin.ToKey());
 
-    /// <summary>Claims a zone that has no version yet, so that its names are neither refused nor denied by a parent.</summary>
+    /// <summary>
+    /// Claims a zone that has no version yet, so that its names are neither refused nor denied by a parent.
+    /// </summary>
     public void Expect(Name origin) => _zones.TryAdd(Register(origin), null);
 
     public void Put(ServedZone zone) => _zones[Register(zone.Origin)] = zone;
 
-    /// <summary>Finds the nearest zone at or above a name (RFC 1034 4.3.2 step 2). It is null while only expected.</summary>
+    /// <summary>
+    /// Finds the nearest zone at or above a name (RFC 1034 4.3.2 step 2). It is null while only expected.
+    /// </summary>
     internal bool TryFindNearest(ReadOnlySpan<byte> key, out ServedZone? zone)
     {
         zone = null;

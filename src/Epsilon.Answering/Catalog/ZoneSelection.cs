@@ -9,13 +9,15 @@ internal static class ZoneSelection
     /// Picks the zone that answers. RFC 3658 2.2.1.2: a DS comes from the parent if we hold it; otherwise the child
     /// denies it, even when we hold a grandparent too.
     /// </summary>
-    public static bool TrySelect(this ZoneCatalog catalog, ReadOnlySpan<byte> name, RecordType type, out ServedZone? zone)
+    public static bool TrySelect(
+        this ZoneCatalog catalog, ReadOnlySpan<byte> name, RecordType type, out ServedZone? zone)
     {
         var key = NameKey.FromWire(name, stackalloc byte[NameKey.MaxLength]);
         if (!catalog.TryFindNearest(key, out zone))
             return false;
         var mayBeApex = zone is null || zone.Origin.Wire.Length == name.Length;
-        if (type == RecordType.DS && mayBeApex && !key.IsEmpty && catalog.TryFindNearest(NameKey.Parent(key), out var above)
+        if (type == RecordType.DS && mayBeApex && !key.IsEmpty
+            && catalog.TryFindNearest(NameKey.Parent(key), out var above)
             && (above is null || Delegates(above, key)))
         {
             zone = above;
@@ -26,7 +28,8 @@ internal static class ZoneSelection
 
     private static bool Delegates(ServedZone zone, ReadOnlySpan<byte> key)
     {
-        var delegates = new Lookup(zone.Data, key[(zone.Origin.Wire.Length - 1)..]) is { Match: Match.Exact, Node.IsDelegation: true };
+        var delegates = new Lookup(zone.Data, key[(zone.Origin.Wire.Length - 1)..])
+            is { Match: Match.Exact, Node.IsDelegation: true };
         GC.KeepAlive(zone);
         return delegates;
     }

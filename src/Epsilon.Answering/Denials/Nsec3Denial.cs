@@ -7,7 +7,9 @@ namespace Epsilon.Answering;
 /// <summary>The proofs of RFC 5155 7.2.</summary>
 internal sealed class Nsec3Denial(StoredLinks links) : IDenial
 {
-    /// <summary>7.2.3, 7.2.4 and 7.2.7: the name's own record, or under opt-out its closest provable encloser.</summary>
+    /// <summary>
+    /// 7.2.3, 7.2.4 and 7.2.7: the name's own record, or under opt-out its closest provable encloser.
+    /// </summary>
     public void ProveNoData(scoped Node node, ref Response response)
     {
         if (TryMatch(node.Key, response.Served, out var link))
@@ -38,7 +40,9 @@ internal sealed class Nsec3Denial(StoredLinks links) : IDenial
         ProveNoData(wildcard, ref response);
     }
 
-    /// <summary>The record that covers the next closer name. 7.2.9: if one matches it instead, nothing can be proved.</summary>
+    /// <summary>
+    /// The record that covers the next closer name. 7.2.9: if one matches it instead, nothing can be proved.
+    /// </summary>
     private static Node Cover(scoped in Lookup lookup, scoped ref Response response)
     {
         if (TryMatch(lookup.NextCloser, response.Served, out var link))

@@ -6,7 +6,9 @@ namespace Epsilon.Answering;
 /// <summary>The proofs of RFC 4035 3.1.3 from a stored chain, which may have Opt-In spans.</summary>
 internal sealed class NsecDenial(StoredLinks links) : IDenial
 {
-    /// <summary>An empty non-terminal gets the NSEC that covers it. So does an Opt-In delegation (RFC 4956 4.1.2).</summary>
+    /// <summary>
+    /// An empty non-terminal gets the NSEC that covers it. So does an Opt-In delegation (RFC 4956 4.1.2).
+    /// </summary>
     public void ProveNoData(scoped Node node, ref Response response)
     {
         if (node.IsIn(ChainKind.Nsec))

@@ -22,6 +22,7 @@ internal sealed class StoredLinks
         }
 
         _written[_count++].Set(link.Key);
-        response.Put(Section.Authority, NameKey.ToWire(link.Key, response.Zone.Origin.Wire, _owner), link, link.Find(type));
+        response.Put(
+            Section.Authority, NameKey.ToWire(link.Key, response.Zone.Origin.Wire, _owner), link, link.Find(type));
     }
 }

@@ -4,7 +4,9 @@ using Epsilon.Zones;
 
 namespace Epsilon.Answering;
 
-/// <summary>Puts records that are signed on demand into one response, and lists what a signer has yet to sign.</summary>
+/// <summary>
+/// Puts records that are signed on demand into one response, and lists what a signer has yet to sign.
+/// </summary>
 internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time)
 {
     private readonly byte[] _buffer = new byte[Nsec.MaxLength];
@@ -74,7 +76,8 @@ internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time
         return false;
     }
 
-    private OnDemandSignature? Find(scoped ReadOnlySpan<byte> content, uint ttl, scoped Subject subject, ServedZone zone)
+    private OnDemandSignature? Find(
+        scoped ReadOnlySpan<byte> content, uint ttl, scoped Subject subject, ServedZone zone)
     {
         var keys = zone.Keys!.Fingerprint;
         for (var i = 0; i < _delivered.Count; i++)

@@ -4,8 +4,8 @@ using Epsilon.Dnssec;
 namespace Epsilon.Answering;
 
 /// <summary>
-/// Signatures made on demand, found by their content and keys, so that a zone change needs no flush. One thread at a time
-/// adds; readers take no lock and allocate nothing.
+/// Signatures made on demand, found by their content and keys, so that a zone change needs no flush. One thread at a
+/// time adds; readers take no lock and allocate nothing.
 /// </summary>
 /// <remarks>
 /// Spans over missing names have a table of their own. A flood of them cannot evict the wildcard's denial or the NSEC
@@ -28,9 +28,12 @@ public sealed class SignatureCache(int missingNames, int existingNames)
     internal OnDemandSignature? Find(scoped ReadOnlySpan<byte> content, uint ttl, ulong keys, bool isOneOff) =>
         (isOneOff ? _oneOffs : _lasting).Find(Hash(content, keys), content, ttl, keys);
 
-    private ulong Hash(scoped ReadOnlySpan<byte> content, ulong keys) => XxHash3.HashToUInt64(content, _seed ^ (long)keys);
+    private ulong Hash(scoped ReadOnlySpan<byte> content, ulong keys) =>
+        XxHash3.HashToUInt64(content, _seed ^ (long)keys);
 
-    /// <summary>Set-associative. In each set, a record that was used since the hand last passed gets a second chance.</summary>
+    /// <summary>
+    /// Set-associative. In each set, a record that was used since the hand last passed gets a second chance.
+    /// </summary>
     private sealed class Table(int capacity)
     {
         private const int Ways = 8;

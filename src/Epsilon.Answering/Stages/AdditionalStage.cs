@@ -14,7 +14,9 @@ internal static class AdditionalStage
             AddHosts(node.Find(type), ref response);
     }
 
-    /// <summary>RFC 9471 3: glue below the delegation itself must fit, or TC is set. Other glue takes what room is left.</summary>
+    /// <summary>
+    /// RFC 9471 3: glue below the delegation itself must fit, or TC is set. Other glue takes what room is left.
+    /// </summary>
     private static void AddGlue(scoped ReadOnlySpan<byte> delegation, scoped RRset servers, ref Response response)
     {
         var hasOthers = false;
@@ -38,7 +40,8 @@ internal static class AdditionalStage
         var hostAt = set.Type switch { RecordType.MX => 2, RecordType.SRV => 6, _ => 0 };
         foreach (var data in set)
         {
-            if (IsFirstToName(data, set, hostAt) && !TryAddAddresses(data[hostAt..], set.Type == RecordType.NS, ref response))
+            var isGlue = set.Type == RecordType.NS;
+            if (IsFirstToName(data, set, hostAt) && !TryAddAddresses(data[hostAt..], isGlue, ref response))
                 return;
         }
     }
@@ -62,7 +65,9 @@ internal static class AdditionalStage
         if (!WireName.IsAtOrBelow(host, zone.Origin.Wire))
             return true;
         var key = NameKey.FromWire(host, stackalloc byte[NameKey.MaxLength])[(zone.Origin.Wire.Length - 1)..];
-        if (!zone.TryFind(key, out var node) || (!isGlue && new Lookup(zone, key) is not { Match: Match.Exact, Node.IsDelegation: false }))
+        if (!zone.TryFind(key, out var node))
+            return true;
+        if (!isGlue && new Lookup(zone, key) is not { Match: Match.Exact, Node.IsDelegation: false })
             return true;
         return response.TryAdd(host, node, RecordType.A) && response.TryAdd(host, node, RecordType.AAAA);
     }

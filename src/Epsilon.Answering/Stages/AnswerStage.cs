@@ -21,10 +21,12 @@ internal enum Outcome
     Overlong,
 }
 
-/// <summary>The answer section: RFC 1034 4.3.2 step 3, with wildcards (RFC 4592 3.3) and DNAME (RFC 6672 3.2).</summary>
+/// <summary>
+/// The answer section: RFC 1034 4.3.2 step 3, with wildcards (RFC 4592 3.3) and DNAME (RFC 6672 3.2).
+/// </summary>
 internal static class AnswerStage
 {
-    /// <param name="node">What ended the chain: the name's node, its wildcard, its delegation, or its closest encloser.</param>
+    /// <param name="node">What ended the chain: the name's node, wildcard, delegation or closest encloser.</param>
     public static Outcome Write(Chain chain, RecordType type, scoped ref Response response, out Node node)
     {
         Outcome outcome;
@@ -78,7 +80,9 @@ internal static class AnswerStage
     {
         foreach (var set in node)
         {
-            var isWanted = type == RecordType.ANY ? set.Type is not (RecordType.RRSIG or RecordType.NSEC) : set.Type == type;
+            var isWanted = type == RecordType.ANY
+                ? set.Type is not (RecordType.RRSIG or RecordType.NSEC)
+                : set.Type == type;
             if (isWanted && !BelongsToHash(set))
                 return set;
         }

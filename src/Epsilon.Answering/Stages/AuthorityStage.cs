@@ -40,7 +40,8 @@ internal static class AuthorityStage
     }
 
     /// <summary>RFC 4035 3.1.4: the DS, or the proof that there is none.</summary>
-    private static void ProveSecurity(scoped ReadOnlySpan<byte> owner, scoped Node cut, IDenial denial, ref Response response)
+    private static void ProveSecurity(
+        scoped ReadOnlySpan<byte> owner, scoped Node cut, IDenial denial, ref Response response)
     {
         if (cut.Find(RecordType.DS) is { IsEmpty: false } ds)
             response.Put(Section.Authority, owner, cut, ds);

@@ -36,7 +36,9 @@ internal sealed class Chain
         return true;
     }
 
-    /// <summary>Whether an earlier link was rewritten by the DNAME at this name, which is then in the answer already.</summary>
+    /// <summary>
+    /// Whether an earlier link was rewritten by the DNAME at this name, which is then in the answer already.
+    /// </summary>
     public bool HasUsedDname(ReadOnlySpan<byte> key)
     {
         foreach (var link in Links[..^1])

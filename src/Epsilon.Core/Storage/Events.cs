@@ -74,13 +74,13 @@ internal sealed partial class ChangesCommitted : IZoneEvent
 {
     public static ChangesCommitted From(
         Changeset changes, long version, Serial serial, IEnumerable<SourceFile>? sources = null) => new()
-    {
-        Version = version,
-        Serial = serial.Value,
-        Deleted = { changes.Deleted.Select(ToEntry) },
-        Added = { changes.Added.Select(ToEntry) },
-        Sources = { SourceEntry.From(sources ?? []) },
-    };
+        {
+            Version = version,
+            Serial = serial.Value,
+            Deleted = { changes.Deleted.Select(ToEntry) },
+            Added = { changes.Added.Select(ToEntry) },
+            Sources = { SourceEntry.From(sources ?? []) },
+        };
 
     public Changeset ToChangeset() => new([.. Deleted.Select(ToRecord)], [.. Added.Select(ToRecord)]);
 

@@ -18,5 +18,5 @@ internal sealed record ZoneServices(
     public JobRunner Jobs { get; } = new();
 }
 
-/// <param name="MaxShrink">The share of its names that a zone of over 1,000 may lose in one load, unless forced.</param>
+/// <param name="MaxShrink">The share of its names that a zone of over 1,000 may lose in one unforced load.</param>
 public sealed record ZoneSettings(SigningPolicy Policy, double MaxShrink);

@@ -45,7 +45,8 @@ public ref struct ResponseWriter
     public bool CompactAnswersOk { get; set; }
 
     /// <summary>The point that the response has reached, to go back to if an RRset does not fit whole.</summary>
-    public readonly Mark Here => new(_length, _compressor.Count, ReadUInt64BigEndian(_buffer[Header.QuestionCountAt..]));
+    public readonly Mark Here =>
+        new(_length, _compressor.Count, ReadUInt64BigEndian(_buffer[Header.QuestionCountAt..]));
 
     public void Rewind(Mark mark)
     {
@@ -87,7 +88,9 @@ public ref struct ResponseWriter
         return _length;
     }
 
-    /// <summary>Ends the response as an error with no records, giving a client with EDNS the reason (RFC 8914).</summary>
+    /// <summary>
+    /// Ends the response as an error with no records, giving a client with EDNS the reason (RFC 8914).
+    /// </summary>
     public int Fail(Rcode rcode, ExtendedError error, scoped ReadOnlySpan<byte> text)
     {
         Clear();
@@ -136,7 +139,8 @@ public ref struct ResponseWriter
         return TryAppend(data);
     }
 
-    private bool TryAppendName(scoped ReadOnlySpan<byte> name) => (_length = _compressor.Write(name, _room, _length)) > 0;
+    private bool TryAppendName(scoped ReadOnlySpan<byte> name) =>
+        (_length = _compressor.Write(name, _room, _length)) > 0;
 
     private bool TryAppend(scoped ReadOnlySpan<byte> octets)
     {

@@ -17,15 +17,21 @@ public readonly struct Name : IEquatable<Name>, IComparable<Name>
 
     public ReadOnlySpan<byte> Wire => _wire is null ? "\0"u8 : _wire;
 
-    /// <summary>Reads a name in master-file form. Without a final dot, it lies below <paramref name="origin"/>.</summary>
+    /// <summary>
+    /// Reads a name in master-file form. Without a final dot, it lies below <paramref name="origin"/>.
+    /// </summary>
     /// <exception cref="FormatException">The text is not a name; the message says why.</exception>
     public static Name Parse(string text, Name origin = default) => NameText.Parse(text, origin);
 
-    /// <summary>The name whose <see cref="NameKey"/> below <paramref name="origin"/> is <paramref name="key"/>.</summary>
+    /// <summary>
+    /// The name whose <see cref="NameKey"/> below <paramref name="origin"/> is <paramref name="key"/>.
+    /// </summary>
     public static Name FromKey(ReadOnlySpan<byte> key, Name origin = default) =>
         new(NameKey.ToWire(key, origin.Wire, stackalloc byte[WireName.MaxLength]));
 
-    /// <summary>This name's <see cref="NameKey"/> below <paramref name="origin"/>, which must be at or above it.</summary>
+    /// <summary>
+    /// This name's <see cref="NameKey"/> below <paramref name="origin"/>, which must be at or above it.
+    /// </summary>
     public byte[] ToKey(Name origin = default) =>
         NameKey.FromWire(Wire, stackalloc byte[NameKey.MaxLength])[(origin.Wire.Length - 1)..].ToArray();
 

@@ -60,7 +60,9 @@ public static class NameKey
 
     public static ReadOnlySpan<byte> Parent(ReadOnlySpan<byte> key) => key[..(key[..^1].LastIndexOf((byte)0) + 1)];
 
-    /// <summary>The ancestor of <paramref name="key"/> one label below its first <paramref name="length"/> octets.</summary>
+    /// <summary>
+    /// The ancestor of <paramref name="key"/> one label below its first <paramref name="length"/> octets.
+    /// </summary>
     public static ReadOnlySpan<byte> StepDown(ReadOnlySpan<byte> key, int length) =>
         key[..(length + key[length..].IndexOf((byte)0) + 1)];
 

@@ -5,7 +5,9 @@ using Epsilon.Zones;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>The true type bitmap of a name. Each is written to a buffer of <see cref="TypeBitmap.MaxLength"/>.</summary>
+/// <summary>
+/// The true type bitmap of a name. Each is written to a buffer of <see cref="TypeBitmap.MaxLength"/>.
+/// </summary>
 internal static class Bitmaps
 {
     /// <summary>An array, since a constant span of this type allocates until its method has been optimized.</summary>

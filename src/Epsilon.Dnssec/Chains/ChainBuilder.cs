@@ -71,7 +71,8 @@ internal static class ChainBuilder
         foreach (var (key, data) in Ring(links, plan))
         {
             builder.Clear();
-            for (; hasNode && cursor.Current.Key.SequenceCompareTo(key) is var order and <= 0; hasNode = cursor.MoveNext())
+            for (; hasNode && cursor.Current.Key.SequenceCompareTo(key) is var order and <= 0;
+                hasNode = cursor.MoveNext())
             {
                 if (order < 0)
                     output.Add(cursor.Current);

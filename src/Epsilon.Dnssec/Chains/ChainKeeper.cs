@@ -24,7 +24,8 @@ internal sealed class ChainKeeper(Draft draft, SigningMode mode)
         else if (belonged)
             Unlink(link, next);
         else if (owner.AsSpan().SequenceEqual(link.Key))
-            throw new HashCollisionException($"{name} has the NSEC3 hash of another name, so the zone needs a new salt.");
+            throw new HashCollisionException(
+                $"{name} has the NSEC3 hash of another name, so the zone needs a new salt.");
         else
             Insert(link, owner, next, bitmap);
     }

@@ -8,7 +8,9 @@ namespace Epsilon.Dnssec;
 /// <param name="Pointer">What the record before it holds as its next name or hash.</param>
 internal sealed record Link(byte[] Key, byte[] Pointer, byte[] Bitmap);
 
-/// <summary>Which names the chain of a signing mode holds, and what its records say. For one thread at a time.</summary>
+/// <summary>
+/// Which names the chain of a signing mode holds, and what its records say. For one thread at a time.
+/// </summary>
 /// <param name="nsec3">Null for a chain of NSEC records.</param>
 internal sealed class ChainPlan(Name origin, SigningMode mode, Nsec3Parameters? nsec3)
 {
@@ -34,7 +36,9 @@ internal sealed class ChainPlan(Name origin, SigningMode mode, Nsec3Parameters? 
         && (nsec3 is null ? node.HasData : zone.Exists(node))
         && !(mode is SigningMode.OptIn or SigningMode.Nsec3OptOut && node.IsInsecureDelegation());
 
-    /// <remarks>Every Opt-In record is tagged, so that an insecure delegation can go anywhere without a change.</remarks>
+    /// <remarks>
+    /// Every Opt-In record is tagged, so that an insecure delegation can go anywhere without a change.
+    /// </remarks>
     public Link LinkOf(ReadOnlySpan<byte> key, Node node)
     {
         if (nsec3 is null)

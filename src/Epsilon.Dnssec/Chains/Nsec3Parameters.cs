@@ -31,7 +31,9 @@ public class Nsec3Parameters(byte[] data)
 
     private ReadOnlySpan<byte> Salt => data.AsSpan(5);
 
-    /// <summary>The chain that a zone is served from: RFC 5155 4.1.2 passes over flags, and 7.3 lets us choose.</summary>
+    /// <summary>
+    /// The chain that a zone is served from: RFC 5155 4.1.2 passes over flags, and 7.3 lets us choose.
+    /// </summary>
     public static Nsec3Parameters? Of(ZoneVersion zone) => zone.Apex.Find(RecordType.NSEC3PARAM).ToRecords(zone.Origin)
         .Where(record => record.Data.Span[1] == 0)
         .Select(record => new Nsec3Parameters(record.Data.ToArray()))

@@ -44,7 +44,9 @@ internal ref struct NameWalker
             PastSubtree();
     }
 
-    /// <summary>To the first name after this one and all below it: <c>name\000</c>, if that fits. Wraps to the apex.</summary>
+    /// <summary>
+    /// To the first name after this one and all below it: <c>name\000</c>, if that fits. Wraps to the apex.
+    /// </summary>
     public void PastSubtree()
     {
         for (; _length > 0; ToParent())

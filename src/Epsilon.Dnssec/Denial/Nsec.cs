@@ -31,7 +31,8 @@ public readonly ref struct Nsec
         var key = NameKey.FromWire(name, stackalloc byte[NameKey.MaxLength]);
         var owner = NameKey.FromWire(Owner, stackalloc byte[NameKey.MaxLength]);
         var next = NameKey.FromWire(Next, stackalloc byte[NameKey.MaxLength]);
-        return key.SequenceCompareTo(owner) > 0 && (key.SequenceCompareTo(next) < 0 || next.SequenceCompareTo(owner) <= 0);
+        return key.SequenceCompareTo(owner) > 0
+            && (key.SequenceCompareTo(next) < 0 || next.SequenceCompareTo(owner) <= 0);
     }
 
     /// <summary>The record that a mode which signs on demand has for a name.</summary>
@@ -41,7 +42,11 @@ public readonly ref struct Nsec
 
     /// <param name="types">The node whose types the bitmap shows, beside RRSIG and NSEC.</param>
     internal static Nsec Create(
-        Name origin, scoped ReadOnlySpan<byte> key, scoped ReadOnlySpan<byte> next, scoped Node types, Span<byte> buffer)
+        Name origin,
+        scoped ReadOnlySpan<byte> key,
+        scoped ReadOnlySpan<byte> next,
+        scoped Node types,
+        Span<byte> buffer)
     {
         var length = WriteNames(origin, key, next, buffer);
         return new Nsec(buffer[..(length + Bitmaps.ForNsec(types, isTagged: false, buffer[length..]).Length)]);

@@ -38,11 +38,17 @@ public sealed class OnDemandSignature
     public ReadOnlySpan<byte> Rrsig => _rrsig;
 
     /// <summary>
-    /// Builds and signs the records of a type at a name. The zone, not the caller, decides what they say, and the result
-    /// is null if its mode signs no such thing on demand.
+    /// Builds and signs the records of a type at a name. The zone, not the caller, decides what they say, and the
+    /// result is null if its mode signs no such thing on demand.
     /// </summary>
     public static OnDemandSignature? For(
-        RRsetId id, ZoneVersion zone, SigningMode mode, ZoneKeys keys, SigningPolicy policy, DateTimeOffset now, Signer signer)
+        RRsetId id,
+        ZoneVersion zone,
+        SigningMode mode,
+        ZoneKeys keys,
+        SigningPolicy policy,
+        DateTimeOffset now,
+        Signer signer)
     {
         var key = id.Owner.ToKey(zone.Origin);
         Span<byte> buffer = stackalloc byte[Nsec.MaxLength];
@@ -63,7 +69,12 @@ public sealed class OnDemandSignature
         return signed;
 
         OnDemandSignature Sign(byte[] content, uint ttl, UnsignedRrsig rrsig) => new(
-            content, ttl, keys.Fingerprint, rrsig.With(signer(rrsig.Key, rrsig.SignedData)), now, policy.DenialValidity / 2);
+            content,
+            ttl,
+            keys.Fingerprint,
+            rrsig.With(signer(rrsig.Key, rrsig.SignedData)),
+            now,
+            reuse: policy.DenialValidity / 2);
     }
 
     /// <summary>Stands for an RRset under another owner. After the owner comes an octet that begins no name.</summary>

@@ -31,7 +31,9 @@ public readonly ref struct Rrsig(ReadOnlySpan<byte> data)
     internal PublishedAlgorithm Unwrap(out ReadOnlySpan<byte> bare) =>
         new(Algorithm, OptIn.Unwrap(Algorithm, Data[Fields.Length..], out bare));
 
-    /// <summary>The times wrap (RFC 4034 3.1.5), so each is read as the one nearest to <paramref name="now"/>.</summary>
+    /// <summary>
+    /// The times wrap (RFC 4034 3.1.5), so each is read as the one nearest to <paramref name="now"/>.
+    /// </summary>
     public DateTimeOffset Expiration(DateTimeOffset now) => Nearest(ReadUInt32BigEndian(Data[8..]), now);
 
     /// <inheritdoc cref="Expiration"/>

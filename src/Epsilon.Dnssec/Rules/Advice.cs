@@ -12,9 +12,9 @@ internal static class Advice
         {
             if (IsHidden(set.Type, authority))
             {
-                var owner = zone.NameOf(node.Key);
-                findings.Warning(owner, set.Type, $"The {set.Type.ToText()} data of {owner} is hidden by the delegation or "
-                    + $"DNAME at {zone.NameOf(new Lookup(zone, node.Key).Node.Key)} It is kept, but never answered.");
+                var (owner, cut) = (zone.NameOf(node.Key), zone.NameOf(new Lookup(zone, node.Key).Node.Key));
+                findings.Warning(owner, set.Type, $"The {set.Type.ToText()} data of {owner} is hidden by the "
+                    + $"delegation or DNAME at {cut} It is kept, but never answered.");
             }
             else if (set.Type == RecordType.NS)
             {

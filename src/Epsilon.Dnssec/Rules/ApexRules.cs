@@ -33,8 +33,8 @@ internal static class ApexRules
         }
         catch (NotSupportedException)
         {
-            findings.Error(origin, RecordType.DNSKEY, $"{origin} has the key {key.Tag} of the algorithm {key.Algorithm}, "
-                + "whose signatures Epsilon cannot verify. To trust them, give --verify structure.", key.Data);
+            findings.Error(origin, RecordType.DNSKEY, $"{origin} has the key {key.Tag} of the algorithm "
+                + $"{key.Algorithm}, which Epsilon cannot verify. To trust it, give --verify structure.", key.Data);
         }
         catch (FormatException error)
         {

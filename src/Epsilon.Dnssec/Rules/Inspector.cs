@@ -27,7 +27,9 @@ internal sealed class Inspector : IDisposable
 
     public Nsec3Rules? Nsec3 { get; }
 
-    /// <summary>The chain comes before the signatures: a record in the wrong span is the cause of its lacking one.</summary>
+    /// <summary>
+    /// The chain comes before the signatures: a record in the wrong span is the cause of its lacking one.
+    /// </summary>
     public void Check(Node node, Authority authority)
     {
         ContentRules.Check(_zone, node, authority, Findings);

@@ -7,8 +7,8 @@ namespace Epsilon.Dnssec;
 internal static class Nsec3Reach
 {
     /// <summary>
-    /// The names to check beside <paramref name="scope"/>. A hash does not tell its name, so this is null, for the whole
-    /// zone, if a record changed for a name outside the scope, or if a span may have ceased to be opt-out.
+    /// The names to check beside <paramref name="scope"/>. A hash does not tell its name, so this is null, for the
+    /// whole zone, if a record changed for a name outside the scope, or if a span may have ceased to be opt-out.
     /// </summary>
     public static List<Name>? Of(ZoneVersion zone, Nsec3Parameters nsec3, Changeset changes, IEnumerable<Name> scope)
     {
@@ -24,8 +24,11 @@ internal static class Nsec3Reach
             names.Add(zone.NameOf(before.Key));
             if (deleted[owner].ToList() is [var old] && added[owner].ToList() is [var @new])
             {
-                if (!originals.Contains(owner) && !new Nsec3(old.Span).Bitmap.SequenceEqual(new Nsec3(@new.Span).Bitmap))
+                if (!originals.Contains(owner)
+                    && !new Nsec3(old.Span).Bitmap.SequenceEqual(new Nsec3(@new.Span).Bitmap))
+                {
                     return null;
+                }
             }
             else if (originals.Contains(owner))
             {

@@ -31,8 +31,8 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
             if (authorities.Visit(node) != Authority.None && zone.Exists(node) && TryMatch(node.Key, out var link)
                 && !claims.Add(IdOf(link)))
             {
-                report.Error(node, Report.MainType(node), "has the NSEC3 hash of another name, and the zone needs a new "
-                    + "salt (RFC 5155 7.1).");
+                report.Error(node, Report.MainType(node), "has the NSEC3 hash of another name, and the zone needs a "
+                    + "new salt (RFC 5155 7.1).");
             }
         }
 
@@ -53,7 +53,8 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
     private static UInt128 IdOf(Node link) => XxHash128.HashToUInt128(link.Key);
 
     private void ReportOrphan(Node link) =>
-        report.Error(link, RecordType.NSEC3, "has an NSEC3 record, but no name of the zone has that hash (RFC 5155 7.1).");
+        report.Error(
+            link, RecordType.NSEC3, "has an NSEC3 record, but no name of the zone has that hash (RFC 5155 7.1).");
 
     /// <summary>If there is no match, <paramref name="link"/> is the record that covers the name.</summary>
     private bool TryMatch(scoped ReadOnlySpan<byte> key, out Node link)

@@ -29,7 +29,8 @@ internal sealed class NsecRules(ZoneVersion zone, PublishedKeys keys, Report rep
     public static IEnumerable<Name> Reach(ZoneVersion zone, Changeset changes)
     {
         List<Name> names = [];
-        foreach (var owner in changes.Records.Where(record => record.Type == RecordType.NSEC).Select(nsec => nsec.Owner))
+        foreach (var owner in changes.Records.Where(record => record.Type == RecordType.NSEC)
+            .Select(nsec => nsec.Owner))
         {
             var key = owner.ToKey(zone.Origin);
             zone.TryFindLink(ChainKind.Nsec, key, orAt: false, out var before);
@@ -54,7 +55,9 @@ internal sealed class NsecRules(ZoneVersion zone, PublishedKeys keys, Report rep
 
     private static bool IsTagged(Node node) => !TypeBitmap.Contains(BitmapOf(node), RecordType.NSEC);
 
-    /// <summary>RFC 4956 4.1.1: only an insecure delegation may go without an NSEC, and only in a tagged span.</summary>
+    /// <summary>
+    /// RFC 4956 4.1.1: only an insecure delegation may go without an NSEC, and only in a tagged span.
+    /// </summary>
     private void CheckCovered(Node node)
     {
         zone.TryFindLink(ChainKind.Nsec, node.Key, orAt: false, out var link);
@@ -62,8 +65,10 @@ internal sealed class NsecRules(ZoneVersion zone, PublishedKeys keys, Report rep
             return;
         var (type, span) = (Report.MainType(node), $"{zone.NameOf(link.Key)} to {new Name(NextOf(link))}");
         report.Error(node, type, $"has {(type == RecordType.DS ? "a DS record" : $"{type.ToText()} records")} " + (
-            IsTagged(link) ? $"inside the Opt-In span {span} Only insecure delegations may lie in such a span (RFC 4956 4.1.1)."
-            : keys.AreOptIn ? $"inside the span {span} That is not tagged as Opt-In, so nothing may lie in it (RFC 4956 4)."
+            IsTagged(link) ? $"inside the Opt-In span {span} Only insecure delegations may lie in such a span "
+                + "(RFC 4956 4.1.1)."
+            : keys.AreOptIn ? $"inside the span {span} That is not tagged as Opt-In, so nothing may lie in it "
+                + "(RFC 4956 4)."
             : $"but no NSEC, so the span {span} denies that it exists (RFC 4035 2.3)."));
     }
 
@@ -93,7 +98,8 @@ internal sealed class NsecRules(ZoneVersion zone, PublishedKeys keys, Report rep
         var isInZone = WireName.IsAtOrBelow(next, zone.Origin.Wire);
         key = isInZone ? key[(zone.Origin.Wire.Length - 1)..] : key;
         if (!isInZone || !zone.TryFind(key, out var target) || !target.IsIn(ChainKind.Nsec))
-            return $"has an NSEC span to {new Name(next)}, which has no NSEC, so the chain is not closed (RFC 4034 4.1.1).";
+            return $"has an NSEC span to {new Name(next)}, which has no NSEC, so the chain is not closed "
+                + "(RFC 4034 4.1.1).";
         zone.TryFindLink(ChainKind.Nsec, key, orAt: false, out var before);
         return before.Key.SequenceEqual(node.Key)
             ? null

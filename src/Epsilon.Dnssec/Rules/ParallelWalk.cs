@@ -2,7 +2,9 @@ using Epsilon.Zones;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>Goes through a whole zone in stretches, on every core, and gives the findings in the zone's order.</summary>
+/// <summary>
+/// Goes through a whole zone in stretches, on every core, and gives the findings in the zone's order.
+/// </summary>
 internal sealed class ParallelWalk
 {
     private const int NodesPerStretch = 1024;
@@ -52,7 +54,8 @@ internal sealed class ParallelWalk
         {
             if (index > 0)
                 _workspace.Report("checking", index, _starts.Count);
-            var findings = _findings[index] = check(new Stretch(_zone, _starts[index], _starts.ElementAtOrDefault(index + 1)));
+            var findings = _findings[index] = check(
+                new Stretch(_zone, _starts[index], _starts.ElementAtOrDefault(index + 1)));
             Interlocked.Add(ref _errors, findings.Errors);
         }
     }

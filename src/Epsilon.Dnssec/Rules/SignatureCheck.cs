@@ -47,16 +47,19 @@ internal sealed class SignatureCheck(Name origin, PublishedKeys keys, Scrutiny s
     }
 
     private string? FaultInFields(ReadOnlySpan<byte> owner, RRset set, Rrsig rrsig, uint ttl) =>
-        rrsig.OriginalTtl != set.Ttl ? $"for the TTL {rrsig.OriginalTtl}, but the records have {set.Ttl} (RFC 4035 2.2)."
+        rrsig.OriginalTtl != set.Ttl
+            ? $"for the TTL {rrsig.OriginalTtl}, but the records have {set.Ttl} (RFC 4035 2.2)."
         : ttl != set.Ttl ? $"with the TTL {ttl}, but the records have {set.Ttl} (RFC 4035 2.2)."
-        : rrsig.Labels != Rrsig.LabelsOf(owner) ? $"for {rrsig.Labels} labels, not {Rrsig.LabelsOf(owner)} (RFC 4035 2.2)."
+        : rrsig.Labels != Rrsig.LabelsOf(owner)
+            ? $"for {rrsig.Labels} labels, not {Rrsig.LabelsOf(owner)} (RFC 4035 2.2)."
         : !rrsig.Signer.SequenceEqual(origin.Wire) ? $"from another zone, {new Name(rrsig.Signer)} (RFC 4035 2.2)."
         : null;
 
     private string? FaultInDates(Rrsig rrsig) => scrutiny.At switch
     {
         { } now when rrsig.Expiration(now) < now => $"that expired at {rrsig.Expiration(now):u} (RFC 4035 5.3.1).",
-        { } now when rrsig.Inception(now) > now => $"that is not valid until {rrsig.Inception(now):u} (RFC 4035 5.3.1).",
+        { } now when rrsig.Inception(now) > now =>
+            $"that is not valid until {rrsig.Inception(now):u} (RFC 4035 5.3.1).",
         _ => null,
     };
 

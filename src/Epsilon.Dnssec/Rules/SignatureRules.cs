@@ -59,8 +59,8 @@ internal sealed class SignatureRules(ZoneVersion zone, PublishedKeys keys, Scrut
     }
 
     /// <summary>
-    /// A validator needs one good signature, so a bad one beside it is only worth a warning. Not so over the keys, where
-    /// it accepts only the key that the parent's DS names.
+    /// A validator needs one good signature, so a bad one beside it is only worth a warning. Not so over the keys,
+    /// where it accepts only the key that the parent's DS names.
     /// </summary>
     private void ReportFaults(Node node, RecordType type, bool isKeySet)
     {

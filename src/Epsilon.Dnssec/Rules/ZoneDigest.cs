@@ -14,7 +14,8 @@ public static class ZoneDigest
     /// <param name="file">The file that the zone is exactly as it was read from, if there is one.</param>
     public static string? FaultOf(ZoneVersion zone, ZoneFile? file, Workspace workspace)
     {
-        var records = zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin).ConvertAll(record => record.Data.ToArray());
+        var records = zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin)
+            .ConvertAll(record => record.Data.ToArray());
         List<string> faults = [];
         foreach (var record in records)
         {

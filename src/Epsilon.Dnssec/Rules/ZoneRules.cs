@@ -7,7 +7,7 @@ namespace Epsilon.Dnssec;
 public static class ZoneRules
 {
     /// <summary>The rules for a file as it stands, with warnings about likely mistakes.</summary>
-    /// <param name="presigned">How closely to look at the file's signatures, or null if they are not to be served.</param>
+    /// <param name="presigned">How closely to look at its signatures, or null if they are not to be served.</param>
     /// <param name="diagnostics">Those that the file was read with.</param>
     public static void Check(ZoneFile file, Scrutiny? presigned, Diagnostics diagnostics, Workspace workspace)
     {

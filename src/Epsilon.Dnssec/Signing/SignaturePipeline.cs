@@ -51,7 +51,8 @@ internal static class SignaturePipeline
             yield return batch;
     }
 
-    private static async Task<byte[][]> SignAsync(List<UnsignedRrsig> batch, IBatchSigner signer, CancellationToken cancellation)
+    private static async Task<byte[][]> SignAsync(
+        List<UnsignedRrsig> batch, IBatchSigner signer, CancellationToken cancellation)
     {
         var key = batch[0].Key;
         var signatures = await signer.SignAsync(key, batch.ConvertAll(rrsig => rrsig.SignedData), cancellation)

@@ -4,11 +4,16 @@ namespace Epsilon.Dnssec;
 /// <param name="Validity">Of a stored signature, before jitter.</param>
 /// <param name="Jitter">Up to this much is taken off each, so that renewals spread out.</param>
 /// <param name="RenewBefore">A stored signature is replaced when it has this long left.</param>
-/// <param name="DenialValidity">Of a signature made on demand, on top of its TTL. It is reused for half of this.</param>
+/// <param name="DenialValidity">Of a signature made on demand, on top of its TTL. It is reused for half.</param>
 /// <param name="Backdating">How long before it is made a signature counts, for validators with slow clocks.</param>
 /// <param name="DnskeyTtl">In seconds, unless the zone has DNSKEY records of its own.</param>
 public sealed record SigningPolicy(
-    TimeSpan Validity, TimeSpan Jitter, TimeSpan RenewBefore, TimeSpan DenialValidity, TimeSpan Backdating, uint DnskeyTtl)
+    TimeSpan Validity,
+    TimeSpan Jitter,
+    TimeSpan RenewBefore,
+    TimeSpan DenialValidity,
+    TimeSpan Backdating,
+    uint DnskeyTtl)
 {
     internal Lifetime ForStored(DateTimeOffset now) =>
         new(now - Backdating, now + Validity - (Jitter * Random.Shared.NextDouble()));

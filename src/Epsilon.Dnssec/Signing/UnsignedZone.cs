@@ -51,7 +51,8 @@ public static class UnsignedZone
         return new ZoneVersion(output.Finish());
     }
 
-    private static List<ResourceRecord> FalseAtApex(ZoneVersion zone, Algorithm cipher, bool wasSigned, Findings findings)
+    private static List<ResourceRecord> FalseAtApex(
+        ZoneVersion zone, Algorithm cipher, bool wasSigned, Findings findings)
     {
         var ours = new PublishedAlgorithm(OptIn.AliasOf(cipher) is null ? cipher : Algorithm.PRIVATEDNS, cipher);
         List<ResourceRecord> dropped = [];

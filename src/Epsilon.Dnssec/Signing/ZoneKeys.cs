@@ -36,7 +36,9 @@ public sealed class ZoneKey
 
     public ushort Tag { get; }
 
-    /// <summary>The algorithm that its store knows it by, which differs only for an alias of <see cref="OptIn"/>.</summary>
+    /// <summary>
+    /// The algorithm that its store knows it by, which differs only for an alias of <see cref="OptIn"/>.
+    /// </summary>
     public Algorithm Cipher { get; }
 
     /// <summary>The public key as its store knows it.</summary>

@@ -2,10 +2,14 @@ using Epsilon.Dns;
 
 namespace Epsilon.Zones;
 
-/// <summary>Finds the lines of findings in one more pass over the sorted input, so that no zone has to store lines.</summary>
+/// <summary>
+/// Finds the lines of findings in one more pass over the sorted input, so that no zone has to store lines.
+/// </summary>
 internal static class FindingLocator
 {
-    /// <summary>In the order of the input. A finding with no record of its type gets its name's first line, if any.</summary>
+    /// <summary>
+    /// In the order of the input. A finding with no record of its type gets its name's first line, if any.
+    /// </summary>
     public static IEnumerable<Diagnostic> Locate(
         IReadOnlyList<Finding> findings, Name origin, RecordSorter input, IReadOnlyList<string> files, string path)
     {
@@ -41,7 +45,8 @@ internal static class FindingLocator
 
         public void Consider(SortedRecord record)
         {
-            var isExact = record.Type == finding.Type && (finding.Data is null || record.Data.SequenceEqual(finding.Data));
+            var isExact = record.Type == finding.Type
+                && (finding.Data is null || record.Data.SequenceEqual(finding.Data));
             if (Line == 0 || (isExact && !_isExact))
                 (File, Line, _isExact) = (record.File, record.Line, isExact);
         }

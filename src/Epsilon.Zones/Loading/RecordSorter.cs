@@ -2,7 +2,9 @@ using Epsilon.Dns;
 
 namespace Epsilon.Zones;
 
-/// <summary>Sorts any number of records by owner in bounded memory, keeping the order of input within an owner.</summary>
+/// <summary>
+/// Sorts any number of records by owner in bounded memory, keeping the order of input within an owner.
+/// </summary>
 /// <param name="runLength">How many octets are sorted in memory before they go to a scratch file.</param>
 internal sealed class RecordSorter(string? scratchFolder, int runLength = 16 << 20) : IDisposable
 {
@@ -17,7 +19,9 @@ internal sealed class RecordSorter(string? scratchFolder, int runLength = 16 << 
         _buffer.Add(key, record, file, line);
     }
 
-    /// <summary>Ends the input. Yields once for each record, the reader that stands on it. It can be called again.</summary>
+    /// <summary>
+    /// Ends the input. Yields once for each record, the reader that stands on it. It can be called again.
+    /// </summary>
     public IEnumerable<RunReader> Merge()
     {
         if (_buffer is not null)

@@ -1,6 +1,8 @@
 namespace Epsilon.Zones;
 
-/// <summary>Reads back one sorted run. Readers sort by their current record, and then by the age of their run.</summary>
+/// <summary>
+/// Reads back one sorted run. Readers sort by their current record, and then by the age of their run.
+/// </summary>
 internal sealed class RunReader(Stream runs, long start, long end) : IComparable<RunReader>
 {
     private readonly byte[] _buffer = new byte[Math.Min(end - start, 4 * SortedRecord.MaxLength)];

@@ -62,7 +62,9 @@ internal sealed class SortBuffer(int capacity)
         var groups = CollectionsMarshal.AsSpan(_groups);
         prefixes.Sort(groups);
         Comparison<(int Start, int End)> byWholeKey = (left, right) =>
-            KeyAt(left.Start).SequenceCompareTo(KeyAt(right.Start)) is var order and not 0 ? order : left.Start - right.Start;
+            KeyAt(left.Start).SequenceCompareTo(KeyAt(right.Start)) is var order and not 0
+                ? order
+                : left.Start - right.Start;
         for (int start = 0, end = 0; start < groups.Length; start = end)
         {
             while (end < groups.Length && prefixes[end] == prefixes[start])

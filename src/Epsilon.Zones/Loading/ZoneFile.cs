@@ -95,7 +95,8 @@ public sealed class ZoneFile : IDisposable
                 continue;
             }
 
-            if (!ReferenceEquals(file, reader.Where.File) && !fileNumbers.TryGetValue(file = reader.Where.File, out fileNumber))
+            if (!ReferenceEquals(file, reader.Where.File)
+                && !fileNumbers.TryGetValue(file = reader.Where.File, out fileNumber))
             {
                 fileNumbers[file] = fileNumber = _files.Count;
                 _files.Add(file);
@@ -104,7 +105,7 @@ public sealed class ZoneFile : IDisposable
             _sorter.Add(key[apex.Length..], record, fileNumber, reader.Where.Line);
             _types[(int)record.Type] = true;
             if (Workspace.IsDue(++Count))
-                _workspace.Report("reading", _streams.Sum(stream => stream.Position), _streams.Sum(stream => stream.Length));
+                _workspace.Report("reading", _streams.Sum(one => one.Position), _streams.Sum(one => one.Length));
         }
     }
 
@@ -114,7 +115,9 @@ public sealed class ZoneFile : IDisposable
         return _streams[^1];
     }
 
-    /// <summary>BIND passes over such records with a warning. An SOA among them means that the origin is wrong.</summary>
+    /// <summary>
+    /// BIND passes over such records with a warning. An SOA among them means that the origin is wrong.
+    /// </summary>
     private void RejectOutsider(in RecordView record, SourceLine where)
     {
         var owner = new Name(record.Owner);

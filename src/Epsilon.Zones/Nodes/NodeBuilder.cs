@@ -5,7 +5,9 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Epsilon.Zones;
 
-/// <summary>Packs the records of one name, given in canonical form and any order, into a node. It can be reused.</summary>
+/// <summary>
+/// Packs the records of one name, given in canonical form and any order, into a node. It can be reused.
+/// </summary>
 public sealed class NodeBuilder
 {
     /// <summary>The most that all the records of one name may take in messages.</summary>

@@ -12,7 +12,8 @@ internal static class Checksums
 
     public static void Write(Region region, long covered) => Compute(region, covered).CopyTo(region.From(covered));
 
-    public static bool Match(Region region, long covered) => region.From(covered).SequenceEqual(Compute(region, covered));
+    public static bool Match(Region region, long covered) =>
+        region.From(covered).SequenceEqual(Compute(region, covered));
 
     public static ulong OfWhole(Region region) => ReadUInt64LittleEndian(region.From(region.Length - sizeof(ulong)));
 

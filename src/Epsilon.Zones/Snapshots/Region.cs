@@ -45,7 +45,9 @@ internal sealed unsafe class Region : IDisposable
         return new Span<byte>(_start + offset, (int)Math.Min(Length - offset, int.MaxValue));
     }
 
-    /// <summary>Unmaps at once, without waiting for the disk. Only for a region that no other thread has seen.</summary>
+    /// <summary>
+    /// Unmaps at once, without waiting for the disk. Only for a region that no other thread has seen.
+    /// </summary>
     public void Dispose()
     {
         Length = 0;

@@ -53,7 +53,9 @@ public sealed class Snapshot
         return length;
     }
 
-    /// <summary>Gives the memory back now, rather than when it is collected. No other thread may know the snapshot.</summary>
+    /// <summary>
+    /// Gives the memory back now, rather than when it is collected. No other thread may know the snapshot.
+    /// </summary>
     public void Release() => _region.Dispose();
 
     /// <summary>The keys, in order and the apex first, that begin stretches of about equal numbers of nodes.</summary>

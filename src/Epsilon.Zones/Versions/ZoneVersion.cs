@@ -31,7 +31,9 @@ public sealed class ZoneVersion
 
     public Serial Serial => Soa.SerialOf(Apex.Find(RecordType.SOA).First);
 
-    /// <summary>The TTL of a denial: the lesser of the SOA's own and its minimum field (RFC 2308 3, RFC 9077 3).</summary>
+    /// <summary>
+    /// The TTL of a denial: the lesser of the SOA's own and its minimum field (RFC 2308 3, RFC 9077 3).
+    /// </summary>
     public uint NegativeTtl
     {
         get

@@ -47,7 +47,8 @@ internal static partial class Values
     {
         Algorithm[] known = [.. SigningAlgorithms.All, .. SigningAlgorithms.ForOptIn];
         var found = Array.Find(known, algorithm => $"{(int)algorithm}" == text
-            || OptIn.AliasOf(algorithm)?.ToString().Equals($"{text.TrimEnd('.')}.", StringComparison.OrdinalIgnoreCase) == true);
+            || OptIn.AliasOf(algorithm)?.ToString()
+                .Equals($"{text.TrimEnd('.')}.", StringComparison.OrdinalIgnoreCase) == true);
         return found != Dns.Algorithm.None ? found : OneOf(text, known, algorithm => algorithm.ToString());
     }
 

@@ -22,7 +22,8 @@ public sealed class ZoneSelectionTests
         AssertDeniedBy("t.", NameServer.With("c NS ns.other.").Serve("c.t.", "").Ask("c.t. DS +do"));
 
     [Fact]
-    public void With_only_the_child_it_denies_the_ds() => AssertDeniedBy("c.t.", new NameServer().Serve("c.t.", "").Ask("c.t. DS +do"));
+    public void With_only_the_child_it_denies_the_ds() =>
+        AssertDeniedBy("c.t.", new NameServer().Serve("c.t.", "").Ask("c.t. DS +do"));
 
     [Fact]
     public void With_child_and_grandparent_the_child_denies_the_ds() =>
@@ -37,7 +38,8 @@ public sealed class ZoneSelectionTests
 
     [Fact]
     public void A_name_in_no_zone_is_refused() =>
-        Assert.Equal(ExtendedError.NotAuthoritative, NameServer.With("").Ask("at. DS").Is(Rcode.Refused, "qr").ExtendedError);
+        Assert.Equal(
+            ExtendedError.NotAuthoritative, NameServer.With("").Ask("at. DS").Is(Rcode.Refused, "qr").ExtendedError);
 
     [Fact]
     public void A_zone_that_is_still_loading_is_not_denied_by_its_parent()
@@ -51,7 +53,9 @@ public sealed class ZoneSelectionTests
     private static void AssertDeniedBy(string zone, Reply reply)
     {
         reply.Is(Rcode.NoError, "qr aa").HasAnswer("");
-        Assert.Equal([RecordType.SOA, RecordType.RRSIG, RecordType.NSEC, RecordType.RRSIG], reply.Authority.Select(record => record.Type));
+        Assert.Equal(
+            [RecordType.SOA, RecordType.RRSIG, RecordType.NSEC, RecordType.RRSIG],
+            reply.Authority.Select(record => record.Type));
         Assert.Equal(zone, $"{reply.Authority[0].Owner}");
     }
 }

@@ -24,7 +24,8 @@ public sealed class AdditionalAndSizeTests
         """);
 
     [Fact]
-    public void A_referral_has_its_own_glue_and_sibling_glue_and_signs_only_what_is_ours() => _server.Ask("x.c.t. A +do").HasAdditional("""
+    public void A_referral_has_its_own_glue_and_sibling_glue_and_signs_only_what_is_ours() =>
+        _server.Ask("x.c.t. A +do").HasAdditional("""
         ns.c.t.       A     192.0.2.1
         ns.c.t.       AAAA  2001:db8::1
         ns.sibling.t. A     192.0.2.2
@@ -33,7 +34,8 @@ public sealed class AdditionalAndSizeTests
         """);
 
     [Fact]
-    public void Mail_hosts_are_added_once_and_never_from_glue() => _server.Ask("t. MX").HasAdditional("ns.t. A 192.0.2.3");
+    public void Mail_hosts_are_added_once_and_never_from_glue() =>
+        _server.Ask("t. MX").HasAdditional("ns.t. A 192.0.2.3");
 
     [Fact]
     public void In_domain_glue_that_does_not_fit_sets_tc()
@@ -62,7 +64,8 @@ public sealed class AdditionalAndSizeTests
     }
 
     [Fact]
-    public void A_response_never_passes_its_limit_and_keeps_rrsets_whole() => Assert.All(Enumerable.Range(512, 300), size =>
+    public void A_response_never_passes_its_limit_and_keeps_rrsets_whole() =>
+        Assert.All(Enumerable.Range(512, 300), size =>
     {
         var reply = _server.Ask($"x.wide.t. A +do +bufsize={size}");
         Assert.InRange(reply.Wire.Length, 12, size);

@@ -43,10 +43,12 @@ public sealed class AnswerTests
             .HasAuthority("t. 300 SOA ns.other. hostmaster.other. 1 1800 900 604800 300");
 
     [Fact]
-    public void The_question_keeps_its_case() => Assert.Equal("wWw.T.", $"{_server.Ask("wWw.T. A").HasAnswer("www.t. A 192.0.2.1").Name}");
+    public void The_question_keeps_its_case() =>
+        Assert.Equal("wWw.T.", $"{_server.Ask("wWw.T. A").HasAnswer("www.t. A 192.0.2.1").Name}");
 
     [Fact]
-    public void Cd_and_rd_are_copied_and_ad_is_not() => _server.Ask("www.t. A +do +rd +cd +ad").Is(Rcode.NoError, "qr aa rd cd");
+    public void Cd_and_rd_are_copied_and_ad_is_not() =>
+        _server.Ask("www.t. A +do +rd +cd +ad").Is(Rcode.NoError, "qr aa rd cd");
 
     [Fact]
     public void An_unknown_type_is_served_and_signed() => _server.Ask("x.t. TYPE65280 +do").HasAnswer("""
@@ -63,12 +65,14 @@ public sealed class AnswerTests
         _server.Ask("www.t. RRSIG").HasAnswer("www.t. RRSIG A\nwww.t. RRSIG TXT");
         _server.Ask("alias.t. NSEC").HasAnswer(@"alias.t. 300 NSEC \000.alias.t. CNAME RRSIG NSEC");
         _server.Ask("w.t. RRSIG").HasAnswer("w.t. RRSIG NSEC");
-        Assert.Equal([RecordType.DNSKEY, RecordType.DNSKEY], _server.Ask("t. DNSKEY").Answer.Select(record => record.Type));
+        Assert.Equal(
+            [RecordType.DNSKEY, RecordType.DNSKEY], _server.Ask("t. DNSKEY").Answer.Select(record => record.Type));
     }
 
     [Fact]
     public void A_chain_stops_at_the_edge_of_its_zone_even_if_we_serve_the_next() =>
-        _server.Ask("away.t. A +do").Is(Rcode.NoError, "qr aa").HasAnswer("away.t. CNAME x.other.\naway.t. RRSIG CNAME").HasAuthority("");
+        _server.Ask("away.t. A +do").Is(Rcode.NoError, "qr aa").HasAnswer("away.t. CNAME x.other.\naway.t. RRSIG CNAME")
+            .HasAuthority("");
 
     [Fact]
     public void The_last_name_of_a_chain_gives_the_code() =>
@@ -76,13 +80,16 @@ public sealed class AnswerTests
 
     [Fact]
     public void A_chain_into_a_delegation_ends_in_its_referral() =>
-        _server.Ask("down.t. A").Is(Rcode.NoError, "qr aa").HasAnswer("down.t. CNAME x.c.t.").HasAuthority("c.t. NS ns.other.");
+        _server.Ask("down.t. A").Is(Rcode.NoError, "qr aa").HasAnswer("down.t. CNAME x.c.t.")
+            .HasAuthority("c.t. NS ns.other.");
 
     [Fact]
-    public void A_loop_is_shown_once() => _server.Ask("ping.t. A").HasAnswer("ping.t. CNAME pong.t.\npong.t. CNAME ping.t.");
+    public void A_loop_is_shown_once() =>
+        _server.Ask("ping.t. A").HasAnswer("ping.t. CNAME pong.t.\npong.t. CNAME ping.t.");
 
     [Fact]
-    public void A_long_chain_is_cut_short() => Assert.Equal(16, _server.Ask("hop1.t. A").Is(Rcode.NoError, "qr aa").Answer.Count);
+    public void A_long_chain_is_cut_short() =>
+        Assert.Equal(16, _server.Ask("hop1.t. A").Is(Rcode.NoError, "qr aa").Answer.Count);
 
     [Fact]
     public void A_dname_is_signed_once_and_its_cnames_never() => _server.Ask("www.old.old.t. A +do").HasAnswer("""

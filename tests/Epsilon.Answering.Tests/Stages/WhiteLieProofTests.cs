@@ -48,7 +48,8 @@ public sealed class WhiteLieProofTests
 
     [Fact]
     public void A_wildcard_answer_proves_that_nothing_closer_exists() =>
-        NameServer.With("* A 192.0.2.1").Ask("a.x.t. A +do").HasAnswer("a.x.t. A 192.0.2.1\na.x.t. RRSIG A").HasAuthority("""
+        NameServer.With("* A 192.0.2.1").Ask("a.x.t. A +do").HasAnswer("a.x.t. A 192.0.2.1\na.x.t. RRSIG A")
+            .HasAuthority("""
             w\255{62}.t. NSEC  x\000.t. RRSIG NSEC
             w\255{62}.t. RRSIG NSEC
             """);
@@ -70,7 +71,8 @@ public sealed class WhiteLieProofTests
     [InlineData("c.t. NS")]
     public void An_insecure_referral_has_unsigned_ns_and_then_a_signed_nsec(string question)
     {
-        var reply = NameServer.With("c NS ns.other.").Ask($"{question} +do").Is(Rcode.NoError, "qr").HasAnswer("").HasAuthority("""
+        var reply = NameServer.With("c NS ns.other.").Ask($"{question} +do").Is(Rcode.NoError, "qr").HasAnswer("")
+            .HasAuthority("""
             c.t. NS    ns.other.
             c.t. NSEC  c\000.t. NS RRSIG NSEC
             c.t. RRSIG NSEC
@@ -115,9 +117,11 @@ public sealed class WhiteLieProofTests
             var server = new NameServer().Serve($"{origin}", records);
             for (var i = 0; i < 40; i++)
             {
-                var nsecs = server.Ask($"{extreme.Near(pool, origin)} MX +do +tcp").Authority.Where(record => record.Type == RecordType.NSEC).ToList();
+                var nsecs = server.Ask($"{extreme.Near(pool, origin)} MX +do +tcp")
+                    .Authority.Where(record => record.Type == RecordType.NSEC).ToList();
                 Assert.Distinct(nsecs.Select(nsec => nsec.Owner));
-                Assert.DoesNotContain(nsecs, one => nsecs.Exists(other => new Nsec([.. one.Owner.Wire, .. one.Data.Span]).Covers(other.Owner.Wire)));
+                Assert.DoesNotContain(nsecs, one => nsecs.Exists(other =>
+                    new Nsec([.. one.Owner.Wire, .. one.Data.Span]).Covers(other.Owner.Wire)));
             }
         }
     }

@@ -15,7 +15,8 @@ public sealed class ChainProperties
     {
         for (var seed = 0; seed < 8; seed++)
         {
-            var (random, kept, unsigned) = (new RandomChanges(new Random(seed)), new SignedZone(mode, ""), ZoneText.With(""));
+            var (random, kept, unsigned) =
+                (new RandomChanges(new Random(seed)), new SignedZone(mode, ""), ZoneText.With(""));
             for (var step = 0; step < 40; step++)
             {
                 var changes = random.Valid(unsigned);

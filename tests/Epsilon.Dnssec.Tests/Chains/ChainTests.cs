@@ -107,7 +107,9 @@ public sealed class ChainTests
             + @ SOA ns.other. hostmaster.other. 2 1800 900 604800 60
             """);
 
-        Assert.Equal([60u], zone.Data.Records().Where(link => link.Type == RecordType.NSEC3).Select(link => link.Ttl).Distinct());
+        Assert.Equal(
+            [60u],
+            zone.Data.Records().Where(link => link.Type == RecordType.NSEC3).Select(link => link.Ttl).Distinct());
     }
 
     [Fact]
@@ -145,7 +147,8 @@ public sealed class ChainTests
     [InlineData("+ a NSEC t. A", "keeps the NSEC records")]
     [InlineData("- @ SOA ns.other. hostmaster.other. 1 1800 900 604800 300", "exactly one SOA")]
     public void Changes_to_what_the_signer_owns_are_refused(string change, string reason) => Assert.Contains(
-        reason, Assert.Throws<InvalidChangeException>(() => new SignedZone(SigningMode.Nsec, "").Change(change)).Message);
+        reason,
+        Assert.Throws<InvalidChangeException>(() => new SignedZone(SigningMode.Nsec, "").Change(change)).Message);
 
     private sealed class OneHash() : Nsec3Parameters(Recommended.Data)
     {

@@ -18,10 +18,13 @@ public sealed class WhiteLiesProperties
 
     [Fact]
     public void A_span_covers_its_missing_name_and_all_below_it() => Assert.All(Cases, one => Assert.True(
-        one.IsMissing ? one.Covers(one.Name) && one.Covers(one.NextCloser) && !one.Next.IsAtOrBelow(one.NextCloser) : one.Owner == one.Name));
+        one.IsMissing
+            ? one.Covers(one.Name) && one.Covers(one.NextCloser) && !one.Next.IsAtOrBelow(one.NextCloser)
+            : one.Owner == one.Name));
 
     [Fact]
-    public void A_span_covers_no_existing_name() => Assert.All(Cases, one => Assert.DoesNotContain(one.Existing, one.Covers));
+    public void A_span_covers_no_existing_name() =>
+        Assert.All(Cases, one => Assert.DoesNotContain(one.Existing, one.Covers));
 
     [Fact]
     public void A_span_shows_the_true_closest_encloser() => Assert.All(Cases.Where(one => one.IsMissing), one =>
@@ -32,7 +35,8 @@ public sealed class WhiteLiesProperties
 
     [Fact]
     public void An_owner_never_lies_below_a_delegation_or_dname() =>
-        Assert.All(Cases, one => Assert.DoesNotContain(one.Cuts, cut => one.Owner != cut && one.Owner.IsAtOrBelow(cut)));
+        Assert.All(
+            Cases, one => Assert.DoesNotContain(one.Cuts, cut => one.Owner != cut && one.Owner.IsAtOrBelow(cut)));
 
     [Fact]
     public void An_existing_owner_has_the_same_types_in_every_record() => Assert.All(
@@ -49,12 +53,15 @@ public sealed class WhiteLiesProperties
 
     [Fact]
     public void A_wildcard_is_not_switched_off_for_an_ordinary_name() => Assert.All(
-        Cases.Where(one => one.IsMissing && !one.Existing.Contains(one.Owner) && one.Owner.Wire[one.Owner.Wire[0]] != 255),
+        Cases.Where(
+            one => one.IsMissing && !one.Existing.Contains(one.Owner) && one.Owner.Wire[one.Owner.Wire[0]] != 255),
         one =>
         {
             var wildcard = Name.Parse("*", Parent(one.NextCloser));
             Assert.InRange(one.Owner.Wire.Length, 254, 255);
-            Assert.Equal(one.Existing.Contains(wildcard) ? Nsec(one.Zone, wildcard).Bitmap : [0, 6, 0, 0, 0, 0, 0, 3], one.Bitmap);
+            Assert.Equal(
+                one.Existing.Contains(wildcard) ? Nsec(one.Zone, wildcard).Bitmap : [0, 6, 0, 0, 0, 0, 0, 3],
+                one.Bitmap);
         });
 
     private static bool IsNearly(Name shown, Name asked)
@@ -82,15 +89,25 @@ public sealed class WhiteLiesProperties
         var (text, pool) = extreme.Zone(origin, 20);
         var zone = ZoneText.With(text, $"{origin}");
         var records = zone.Records().ToList();
-        var cuts = records.Where(record => record.Type is RecordType.NS or RecordType.DNAME && record.Owner != origin).Select(record => record.Owner).ToList();
+        var cuts = records.Where(record => record.Type is RecordType.NS or RecordType.DNAME && record.Owner != origin)
+            .Select(record => record.Owner).ToList();
         bool IsHidden(Name name) => cuts.Exists(cut => name != cut && name.IsAtOrBelow(cut));
-        var existing = records.SelectMany(record => Ancestors(record.Owner, origin)).Where(name => !IsHidden(name)).ToHashSet();
+        var existing = records.SelectMany(record => Ancestors(record.Owner, origin)).Where(name => !IsHidden(name))
+            .ToHashSet();
 
-        foreach (var name in Enumerable.Range(0, 40).Select(_ => extreme.Near(pool, origin)).Concat(pool).Where(name => !IsHidden(name)))
+        var asked = Enumerable.Range(0, 40).Select(_ => extreme.Near(pool, origin)).Concat(pool);
+        foreach (var name in asked.Where(name => !IsHidden(name)))
         {
             var (owner, next, bitmap) = Nsec(zone, name);
-            var nextCloser = Ancestors(name, origin).TakeWhile(ancestor => !existing.Contains(ancestor)).LastOrDefault(name);
-            yield return new Case(seed, name, owner, next, bitmap) { Zone = zone, Existing = existing, Cuts = cuts, NextCloser = nextCloser };
+            var nextCloser = Ancestors(name, origin).TakeWhile(ancestor => !existing.Contains(ancestor))
+                .LastOrDefault(name);
+            yield return new Case(seed, name, owner, next, bitmap)
+            {
+                Zone = zone,
+                Existing = existing,
+                Cuts = cuts,
+                NextCloser = nextCloser,
+            };
         }
     }
 
@@ -100,7 +117,8 @@ public sealed class WhiteLiesProperties
         return (new Name(nsec.Owner), new Name(nsec.Next), nsec.Data[nsec.Next.Length..].ToArray());
     }
 
-    private static IEnumerable<Name> Ancestors(Name name, Name origin) => name == origin ? [origin] : Ancestors(Parent(name), origin).Prepend(name);
+    private static IEnumerable<Name> Ancestors(Name name, Name origin) =>
+        name == origin ? [origin] : Ancestors(Parent(name), origin).Prepend(name);
 
     private static Name Parent(Name name) => new(WireName.Parent(name.Wire));
 

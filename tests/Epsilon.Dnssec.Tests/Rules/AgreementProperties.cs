@@ -27,7 +27,9 @@ public sealed class AgreementProperties
                 var partial = ZoneRules.Check(next, SigningMode.Presigned, changes).FirstError;
 
                 Assert.True(whole is null == partial is null, $"Seed {seed}, step {step}: {whole ?? partial}");
-                (zone, accepted, refused) = whole is null ? (next, accepted + 1, refused) : (zone, accepted, refused + 1);
+                (zone, accepted, refused) = whole is null
+                    ? (next, accepted + 1, refused)
+                    : (zone, accepted, refused + 1);
             }
         }
 

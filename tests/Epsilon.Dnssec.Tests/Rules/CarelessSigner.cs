@@ -3,7 +3,9 @@ using Epsilon.Zones;
 
 namespace Epsilon.Dnssec.Tests.Rules;
 
-/// <summary>Changes a signed zone and mends most, but not all, of what that breaks. Its signatures are hollow.</summary>
+/// <summary>
+/// Changes a signed zone and mends most, but not all, of what that breaks. Its signatures are hollow.
+/// </summary>
 /// <param name="modes">Each link that it writes is in the manner of one of these.</param>
 internal sealed class CarelessSigner(Random random, ZoneKeys keys, SigningMode[] modes)
 {
@@ -25,9 +27,12 @@ internal sealed class CarelessSigner(Random random, ZoneKeys keys, SigningMode[]
 
     private bool Slips() => random.Next(25) == 0;
 
-    private ChainPlan AnyPlan(ZoneVersion zone) => new(zone.Origin, modes[random.Next(modes.Length)], Nsec3Parameters.Of(zone));
+    private ChainPlan AnyPlan(ZoneVersion zone) =>
+        new(zone.Origin, modes[random.Next(modes.Length)], Nsec3Parameters.Of(zone));
 
-    /// <summary>Puts a name into the chain if it belongs there and takes it out if not, or else the other way round.</summary>
+    /// <summary>
+    /// Puts a name into the chain if it belongs there and takes it out if not, or else the other way round.
+    /// </summary>
     private void Relink(Draft draft, Name name, bool isWrong)
     {
         var (zone, plan, key) = (draft.Zone, AnyPlan(draft.Zone), name.ToKey(draft.Zone.Origin));
@@ -39,7 +44,11 @@ internal sealed class CarelessSigner(Random random, ZoneKeys keys, SigningMode[]
         var (isLinked, next) = (at.Key.SequenceEqual(link.Key), plan.Read(at).Next);
 
         if (isLinked != (belongs != isWrong) && !Slips())
-            Write(draft, plan, before.Key, AnyPlan(zone).DataOf(isLinked ? next : link.Pointer, plan.Read(before).Bitmap));
+            Write(
+                draft,
+                plan,
+                before.Key,
+                AnyPlan(zone).DataOf(isLinked ? next : link.Pointer, plan.Read(before).Bitmap));
         Write(draft, plan, link.Key, belongs != isWrong ? plan.DataOf(next, link.Bitmap) : null);
     }
 

@@ -17,7 +17,8 @@ public sealed class ChainRulesTests
     [InlineData("+ b A 192.0.2.1", "b.t. has A records but no NSEC, so the span a.t. to c.t. denies")]
     [InlineData("+ b NS ns.other.", "b.t. has NS records but no NSEC")]
     [InlineData("+ a MX 0 .", "a.t. has an NSEC record whose bitmap lacks MX")]
-    [InlineData("- c NSEC x.e NS RRSIG NSEC\n+ c 300 NSEC x.e A NS RRSIG NSEC", "c.t. has an NSEC record whose bitmap wrongly shows A")]
+    [InlineData("- c NSEC x.e NS RRSIG NSEC\n+ c 300 NSEC x.e A NS RRSIG NSEC",
+        "c.t. has an NSEC record whose bitmap wrongly shows A")]
     [InlineData("- a NSEC c A RRSIG NSEC\n+ a 300 NSEC c A NSEC", "a.t. has an NSEC record whose bitmap lacks RRSIG")]
     [InlineData("- a A 192.0.2.1", "a.t. has an NSEC record, but neither authoritative data nor a delegation")]
     [InlineData("+ ns.c NSEC x.e A RRSIG NSEC", "ns.c.t. has an NSEC record, but neither authoritative data")]
@@ -31,10 +32,12 @@ public sealed class ChainRulesTests
     [InlineData(SigningMode.Nsec3, "+ a MX 0 .", "whose bitmap lacks MX")]
     [InlineData(SigningMode.Nsec3, "- a A 192.0.2.1", "has an NSEC3 record, but no name of the zone has that hash")]
     [InlineData(SigningMode.Nsec3, "+ e NS ns.other.", "has an NSEC3 record, but no name of the zone has that hash")]
-    [InlineData(SigningMode.Nsec3OptOut, "+ c DS 1 13 99 00", "c.t. has DS data, but its hash lies inside the opt-out span")]
+    [InlineData(SigningMode.Nsec3OptOut, "+ c DS 1 13 99 00",
+        "c.t. has DS data, but its hash lies inside the opt-out span")]
     [InlineData(SigningMode.Nsec3OptOut, "- c NS c", "ns.c.t. has A data, but its hash lies inside the opt-out span")]
     [InlineData(SigningMode.Nsec3, "- @ NSEC3PARAM 1 0 0 -\n+ @ 0 NSEC3PARAM 2 0 0 -", "uses the NSEC3 hash 2")]
-    [InlineData(SigningMode.Nsec3, "- @ NSEC3PARAM 1 0 0 -\n+ @ 0 NSEC3PARAM 1 0 0 AB", "has no NSEC3 records that fit")]
+    [InlineData(SigningMode.Nsec3, "- @ NSEC3PARAM 1 0 0 -\n+ @ 0 NSEC3PARAM 1 0 0 AB",
+        "has no NSEC3 records that fit")]
     [InlineData(SigningMode.Nsec3, "- @ NSEC3PARAM 1 0 0 -\n+ @ 0 NSEC3PARAM 1 0 2501 -", "over 2500 NSEC3 iterations")]
     [InlineData(SigningMode.Nsec3, "- @ NSEC3PARAM 1 0 0 -\n+ @ 0 NSEC3PARAM 1 1 0 -", "neither NSEC nor NSEC3PARAM")]
     [InlineData(SigningMode.Nsec3, "+ @ DNSKEY 256 3 5 AAAA", "uses NSEC3 under RSASHA1")]
@@ -49,7 +52,8 @@ public sealed class ChainRulesTests
         var zone = new SignedZone(SigningMode.Nsec3OptOut, Records).Data;
         Assert.Empty(SignedZone.ErrorsOf(zone.Apply(changes)));
 
-        var owner = zone.NameOf(Nsec3Parameters.Recommended.HashedKey(zone.Origin, Name.Parse("e").ToKey(), new byte[33]));
+        var owner = zone.NameOf(
+            Nsec3Parameters.Recommended.HashedKey(zone.Origin, Name.Parse("e").ToKey(), new byte[33]));
         AssertRefused(
             SigningMode.Nsec3OptOut,
             new Changeset(zone.At(owner).Find(RecordType.NSEC3).ToRecords(owner), []),
@@ -60,7 +64,8 @@ public sealed class ChainRulesTests
     public void The_records_of_a_second_nsec3_chain_are_passed_over()
     {
         var zone = new SignedZone(SigningMode.Nsec3, Records);
-        var other = ChainBuilder.Build(ZoneText.With(Records), SigningMode.Nsec3, new([1, 0, 0, 0, 1, 7]), new Workspace());
+        var other = ChainBuilder.Build(
+            ZoneText.With(Records), SigningMode.Nsec3, new([1, 0, 0, 0, 1, 7]), new Workspace());
         var unsigned = zone.Data.Records().Where(record => record.Type == RecordType.NSEC3)
             .Concat(other.Records().Where(record => record.Type == RecordType.NSEC3))
             .Concat(zone.Data.Apex.Find(RecordType.NSEC3PARAM).ToRecords(other.Origin));
@@ -73,7 +78,9 @@ public sealed class ChainRulesTests
     private static void AssertRefused(SigningMode mode, Changeset changes, string error)
     {
         var zone = new SignedZone(mode, Records).Data.Apply(changes);
-        foreach (var findings in (Findings[])[ZoneRules.Check(zone, mode, new Workspace()), ZoneRules.Check(zone, mode, changes)])
-            Assert.Contains(SignedZone.ErrorsOf(findings), message => message.Contains(error, StringComparison.Ordinal));
+        Findings[] verdicts = [ZoneRules.Check(zone, mode, new Workspace()), ZoneRules.Check(zone, mode, changes)];
+        foreach (var findings in verdicts)
+            Assert.Contains(
+                SignedZone.ErrorsOf(findings), message => message.Contains(error, StringComparison.Ordinal));
     }
 }

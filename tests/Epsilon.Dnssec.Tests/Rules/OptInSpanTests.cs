@@ -21,10 +21,13 @@ public sealed class OptInSpanTests
         AssertBothChecks(changes, null);
 
     [Theory]
-    [InlineData("+ unsigned DS 1 13 99 00", "unsigned.example. has a DS record inside the Opt-In span second-secure.example. to example. Only")]
-    [InlineData("+ www A 192.0.2.9", "www.example. has A records inside the Opt-In span second-secure.example. to example.")]
+    [InlineData("+ unsigned DS 1 13 99 00",
+        "unsigned.example. has a DS record inside the Opt-In span second-secure.example. to example. Only")]
+    [InlineData("+ www A 192.0.2.9",
+        "www.example. has A records inside the Opt-In span second-secure.example. to example.")]
     [InlineData("+ * TXT wild", "*.example. has TXT records inside the Opt-In span example. to first-secure.example.")]
-    [InlineData("+ old DNAME elsewhere.", "old.example. has DNAME records inside the Opt-In span not-secure-2.example. to")]
+    [InlineData("+ old DNAME elsewhere.",
+        "old.example. has DNAME records inside the Opt-In span not-secure-2.example. to")]
     [InlineData("- unsigned NS ns.unsigned", "ns.unsigned.example. has A records inside the Opt-In span")]
     public void A_tagged_span_holds_only_insecure_delegations(string changes, string error) =>
         AssertBothChecks(changes, error);
@@ -39,9 +42,12 @@ public sealed class OptInSpanTests
     public void An_untagged_span_holds_nothing(string changes, string error) => AssertBothChecks(changes, error);
 
     [Theory]
-    [InlineData("- not-secure-2 NSEC second-secure NS RRSIG", "first-secure.example. has an NSEC span to not-secure-2.example., which has no NSEC")]
-    [InlineData("+ unsigned NSEC @ NS RRSIG", "second-secure.example. has an NSEC span to example., which passes over the NSEC of unsigned.example.")]
-    [InlineData("- second-secure NSEC @ NS DS RRSIG\n+ second-secure NSEC z.other. NS DS RRSIG", "second-secure.example. has an NSEC span to z.other.")]
+    [InlineData("- not-secure-2 NSEC second-secure NS RRSIG",
+        "first-secure.example. has an NSEC span to not-secure-2.example., which has no NSEC")]
+    [InlineData("+ unsigned NSEC @ NS RRSIG",
+        "second-secure.example. has an NSEC span to example., which passes over the NSEC of unsigned.example.")]
+    [InlineData("- second-secure NSEC @ NS DS RRSIG\n+ second-secure NSEC z.other. NS DS RRSIG",
+        "second-secure.example. has an NSEC span to z.other.")]
     public void The_chain_is_closed(string changes, string error) => AssertBothChecks(changes, error);
 
     [Fact]
@@ -63,7 +69,8 @@ public sealed class OptInSpanTests
         var changes = ZoneText.Changes("- a NSEC t. A RRSIG NSEC\n+ a 300 NSEC t. A RRSIG");
         var zone = new SignedZone(SigningMode.Nsec, "a A 192.0.2.1").Data.Apply(changes);
 
-        Assert.StartsWith("a.t. lacks the NSEC bit", ZoneRules.Check(zone, SigningMode.Nsec, changes).FirstError?.Message);
+        Assert.StartsWith(
+            "a.t. lacks the NSEC bit", ZoneRules.Check(zone, SigningMode.Nsec, changes).FirstError?.Message);
     }
 
     [Fact]
@@ -72,7 +79,8 @@ public sealed class OptInSpanTests
         var zone = new SignedZone(SigningMode.OptIn, "").Data;
         var foreign = new SignedZone(SigningMode.Nsec, "").Data.Apex.SignaturesOf(RecordType.NS).ToRecords(zone.Origin);
 
-        Assert.Contains("Opt-In allows no ECDSAP256SHA256", Assert.Single(SignedZone.ErrorsOf(zone.Apply(new([], foreign)))));
+        Assert.Contains(
+            "Opt-In allows no ECDSAP256SHA256", Assert.Single(SignedZone.ErrorsOf(zone.Apply(new([], foreign)))));
     }
 
     private void AssertBothChecks(string lines, string? error)
@@ -84,7 +92,8 @@ public sealed class OptInSpanTests
         var scrutiny = Scrutiny.All(SignedZone.Now);
 
         var whole = ZoneRules.Check(after, SigningMode.Presigned, new Workspace(), scrutiny).FirstError?.Message;
-        var partial = ZoneRules.Check(before.Apply(changes), SigningMode.Presigned, changes, scrutiny).FirstError?.Message;
+        var partial = ZoneRules.Check(before.Apply(changes), SigningMode.Presigned, changes, scrutiny)
+            .FirstError?.Message;
 
         Assert.Equal(whole, partial);
         Assert.Equal(error, whole?[..Math.Min(whole.Length, error?.Length ?? int.MaxValue)]);

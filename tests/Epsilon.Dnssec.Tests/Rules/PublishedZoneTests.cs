@@ -36,7 +36,8 @@ public sealed class PublishedZoneTests
 
             // The case with every type has a sound digest, but a DS where none may stand.
             errors.RemoveAll(error => error.Contains("ds.example.com. has a DS record, but is not a delegation"));
-            Assert.True(config["expected_result"] == "success" == (errors.Count == 0), $"{folder}: {errors.FirstOrDefault()}");
+            Assert.True(
+                config["expected_result"] == "success" == (errors.Count == 0), $"{folder}: {errors.FirstOrDefault()}");
         });
     }
 

@@ -77,7 +77,10 @@ public sealed class SignatureRulesTests
         var keys = _zone.Keys.Keys;
         var lifetime = ZoneText.Policy.ForStored(SignedZone.Now);
         var byZsk = UnsignedRrsig.Over(
-            keys.Origin.Wire, _zone.Data.Apex.Find(RecordType.DNSKEY), new ZoneKeys(keys.Origin, keys.Zsk, keys.Zsk), lifetime);
+            keys.Origin.Wire,
+            _zone.Data.Apex.Find(RecordType.DNSKEY),
+            new ZoneKeys(keys.Origin, keys.Zsk, keys.Zsk),
+            lifetime);
         var old = Rrsig("t.", RecordType.DNSKEY);
 
         AssertRefused(
@@ -92,7 +95,8 @@ public sealed class SignatureRulesTests
 
         var errors = SignedZone.ErrorsOf(ZoneRules.Check(_zone.Data.Apply(added), SigningMode.Presigned, added));
 
-        Assert.Contains(errors, error => error.StartsWith("c.t. has no ED25519 signature over DS", StringComparison.Ordinal));
+        Assert.Contains(
+            errors, error => error.StartsWith("c.t. has no ED25519 signature over DS", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -100,7 +104,8 @@ public sealed class SignatureRulesTests
     {
         var keys = _zone.Data.Apex.Find(RecordType.DNSKEY).ToRecords(_zone.Data.Origin);
 
-        AssertRefused("t. has no DNSKEY record that is a zone key", new(keys, keys.ConvertAll(key => Edit(key, 0, "1"))));
+        AssertRefused(
+            "t. has no DNSKEY record that is a zone key", new(keys, keys.ConvertAll(key => Edit(key, 0, "1"))));
     }
 
     [Theory]
@@ -118,7 +123,8 @@ public sealed class SignatureRulesTests
 
         var findings = ZoneRules.Check(zone.Fold(scratch.PathOf("zone")), SigningMode.WhiteLies, new Workspace());
 
-        Assert.Equal(Enumerable.Range(0, 100).Select(n => $"h{n:0000}.t."), findings.Kept.Select(finding => $"{finding.Owner}"));
+        Assert.Equal(
+            Enumerable.Range(0, 100).Select(n => $"h{n:0000}.t."), findings.Kept.Select(finding => $"{finding.Owner}"));
     }
 
     [Fact]
@@ -143,6 +149,7 @@ public sealed class SignatureRulesTests
     {
         var (zone, scrutiny) = (_zone.Data.Apply(changes), Scrutiny.All(SignedZone.Now));
         Assert.Contains(error, Assert.Single(SignedZone.ErrorsOf(zone)));
-        Assert.Contains(error, Assert.Single(SignedZone.ErrorsOf(ZoneRules.Check(zone, SigningMode.Presigned, changes, scrutiny))));
+        Assert.Contains(
+            error, Assert.Single(SignedZone.ErrorsOf(ZoneRules.Check(zone, SigningMode.Presigned, changes, scrutiny))));
     }
 }

@@ -24,9 +24,14 @@ public sealed class ZoneSignerTests
 
     [Fact]
     public void Authoritative_rrsets_are_signed_and_nothing_else() => Assert.Equal(
-        ["t. NS zsk 1", "t. SOA zsk 1", "t. DNSKEY ksk 1", "t. CDS ksk 1", "a.t. A zsk 2", "c.t. DS zsk 2", "d.t. DNAME zsk 2", "*.w.t. TXT zsk 2"],
-        Signatures(Sign(Records)).Select(rrsig => (rrsig.Owner, Words: Rdata.Format(rrsig.Type, rrsig.Data.Span).Split(' ')))
-            .Select(rrsig => $"{rrsig.Owner} {rrsig.Words[0]} {(rrsig.Words[6] == $"{_keys.Keys.Ksk.Tag}" ? "ksk" : "zsk")} {rrsig.Words[2]}"));
+        [
+            "t. NS zsk 1", "t. SOA zsk 1", "t. DNSKEY ksk 1", "t. CDS ksk 1",
+            "a.t. A zsk 2", "c.t. DS zsk 2", "d.t. DNAME zsk 2", "*.w.t. TXT zsk 2",
+        ],
+        Signatures(Sign(Records))
+            .Select(rrsig => (rrsig.Owner, Words: Rdata.Format(rrsig.Type, rrsig.Data.Span).Split(' ')))
+            .Select(rrsig => $"{rrsig.Owner} {rrsig.Words[0]} "
+                + $"{(rrsig.Words[6] == $"{_keys.Keys.Ksk.Tag}" ? "ksk" : "zsk")} {rrsig.Words[2]}"));
 
     [Fact]
     public void Only_what_changed_is_signed_again()
@@ -54,7 +59,8 @@ public sealed class ZoneSignerTests
     {
         var now = _time.GetUtcNow();
 
-        var days = Signatures(Sign("$GENERATE 1-300 h$ A 192.0.2.1")).Select(rrsig => (new Rrsig(rrsig.Data.Span).Expiration(now) - now).Days);
+        var days = Signatures(Sign("$GENERATE 1-300 h$ A 192.0.2.1"))
+            .Select(rrsig => (new Rrsig(rrsig.Data.Span).Expiration(now) - now).Days);
 
         Assert.Equal([18, 19, 20], days.Distinct().Order());
     }
@@ -72,7 +78,10 @@ public sealed class ZoneSignerTests
         var renewed = zone.Apply(changes);
         Assert.Equal(new Serial(2), renewed.Serial);
         Assert.Equal(Signatures(zone).Count, Signatures(renewed).Count);
-        Assert.InRange(Renewals.Next(renewed, ZoneText.Policy, _time.GetUtcNow())!.Value, _time.GetUtcNow().AddDays(7.9), _time.GetUtcNow().AddDays(11));
+        Assert.InRange(
+            Renewals.Next(renewed, ZoneText.Policy, _time.GetUtcNow())!.Value,
+            _time.GetUtcNow().AddDays(7.9),
+            _time.GetUtcNow().AddDays(11));
     }
 
     [Fact]
@@ -96,13 +105,16 @@ public sealed class ZoneSignerTests
         Assert.Equal(ResourceRecord.Parse(bind.Trim(), defaultTtl: 60), _keys.Keys.Ds(60));
     }
 
-    private static List<ResourceRecord> Signatures(ZoneVersion zone) => [.. zone.Records().Where(record => record.Type == RecordType.RRSIG)];
+    private static List<ResourceRecord> Signatures(ZoneVersion zone) =>
+        [.. zone.Records().Where(record => record.Type == RecordType.RRSIG)];
 
-    private ZoneVersion Sign(string records, ZoneVersion? previous = null) => _keys.Sign(ZoneText.With(records), _time, previous);
+    private ZoneVersion Sign(string records, ZoneVersion? previous = null) =>
+        _keys.Sign(ZoneText.With(records), _time, previous);
 
     private sealed class FaultySigner(TestKeys keys) : IBatchSigner
     {
-        public async Task<IReadOnlyList<byte[]>> SignAsync(ZoneKey key, IReadOnlyList<byte[]> data, CancellationToken cancellation)
+        public async Task<IReadOnlyList<byte[]>> SignAsync(
+            ZoneKey key, IReadOnlyList<byte[]> data, CancellationToken cancellation)
         {
             var signatures = await keys.SignAsync(key, data, cancellation);
             signatures[^1][5] ^= 1;

@@ -12,7 +12,8 @@ public sealed class ZoneFileTests : IDisposable
     [Fact]
     public void Records_that_repeat_in_any_case_count_once()
     {
-        using var file = Read("a MX 1 MAIL.t.\nA MX 1 mail.T.\n@ SOA ns.other. hostmaster.other. 1 1800 900 604800 300");
+        using var file = Read(
+            "a MX 1 MAIL.t.\nA MX 1 mail.T.\n@ SOA ns.other. hostmaster.other. 1 1800 900 604800 300");
 
         Assert.Equal(ZoneText.With("a MX 1 mail").Records(), file.Zone.Records());
         Assert.Empty(_diagnostics.Kept);
@@ -23,7 +24,9 @@ public sealed class ZoneFileTests : IDisposable
     {
         using var file = Read("a 90 A 192.0.2.9\nb A 192.0.2.1\na 60 A 192.0.2.1");
 
-        Assert.Equal([90u, 90u], file.Zone.Records().Where(record => record.Owner == Name.Parse("a.t.")).Select(record => record.Ttl));
+        Assert.Equal(
+            [90u, 90u],
+            file.Zone.Records().Where(record => record.Owner == Name.Parse("a.t.")).Select(record => record.Ttl));
         AssertFound(Severity.Warning, 4, "differ in TTL");
     }
 
@@ -84,7 +87,8 @@ public sealed class ZoneFileTests : IDisposable
 
     [Fact]
     public void The_origin_is_the_owner_of_the_first_soa() => Assert.Equal(
-        "t.", $"{ZoneOrigin.Find(_scratch.Write("zone", "a.T. 60 A 192.0.2.1\nT. 60 SOA a. b. 1 1 1 1 1\n"), _diagnostics)}");
+        "t.",
+        $"{ZoneOrigin.Find(_scratch.Write("zone", "a.T. 60 A 192.0.2.1\nT. 60 SOA a. b. 1 1 1 1 1\n"), _diagnostics)}");
 
     [Fact]
     public void A_file_without_an_soa_has_no_origin()

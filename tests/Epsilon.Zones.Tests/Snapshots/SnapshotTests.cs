@@ -23,7 +23,8 @@ public sealed class SnapshotTests : IDisposable
     [Fact]
     public void Format_1_still_opens_whole()
     {
-        var stored = new ZoneVersion(Snapshot.Open(Repository.PathOf("tests/Epsilon.Zones.Tests/Fixtures/format-1.snapshot")));
+        var stored = new ZoneVersion(
+            Snapshot.Open(Repository.PathOf("tests/Epsilon.Zones.Tests/Fixtures/format-1.snapshot")));
 
         Assert.Equal(ZoneText.With(Sample).Records(), stored.Records());
         Assert.True(stored.TryFind(Name.Parse("b.c").ToKey(), out var node) && node.IsEmpty);

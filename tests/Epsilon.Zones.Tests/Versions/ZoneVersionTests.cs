@@ -29,7 +29,8 @@ public sealed class ZoneVersionTests
     {
         var zone = ZoneText.With("a 60 A 192.0.2.1").Apply(ZoneText.Changes("+ a 90 A 192.0.2.2"));
 
-        Assert.Equal([90u, 90u], zone.Records().Where(record => record.Type == RecordType.A).Select(record => record.Ttl));
+        Assert.Equal(
+            [90u, 90u], zone.Records().Where(record => record.Type == RecordType.A).Select(record => record.Ttl));
     }
 
     [Theory]
@@ -37,7 +38,8 @@ public sealed class ZoneVersionTests
     [InlineData("- b A 192.0.2.1", "no such record")]
     [InlineData("+ a.other. A 192.0.2.1", "outside the zone")]
     public void Changes_that_do_not_fit_are_refused(string change, string reason) => Assert.Contains(
-        reason, Assert.Throws<InvalidChangeException>(() => ZoneText.With("a A 192.0.2.1").Apply(ZoneText.Changes(change))).Message);
+        reason, Assert.Throws<InvalidChangeException>(
+            () => ZoneText.With("a A 192.0.2.1").Apply(ZoneText.Changes(change))).Message);
 
     [Fact]
     public void A_version_with_an_overlay_reads_like_a_sorted_list_of_its_names()
@@ -50,7 +52,9 @@ public sealed class ZoneVersionTests
             var (zone, pool, owners) = (ZoneText.With("", $"{origin}"), new List<Name> { origin }, new HashSet<Name>());
             for (var step = 0; step < 80; step++)
             {
-                pool.Add(extreme.Random.Next(3) > 0 || step == 0 ? extreme.Near(pool, origin) : pool[extreme.Random.Next(1, pool.Count)]);
+                pool.Add(extreme.Random.Next(3) > 0 || step == 0
+                    ? extreme.Near(pool, origin)
+                    : pool[extreme.Random.Next(1, pool.Count)]);
                 ResourceRecord[] record = [new(pool[^1], RecordType.A, 60, new byte[4])];
                 var isRemoval = owners.Remove(pool[^1]) || !owners.Add(pool[^1]);
                 zone = zone.Apply(isRemoval ? new Changeset(record, []) : new Changeset([], record));
@@ -78,7 +82,8 @@ public sealed class ZoneVersionTests
                 zone = zone.Fold(scratch.PathOf("unused"));
 
             Assert.True(zone.TryFindLink(kind, probe.ToKey(zone.Origin), orAt, out var found));
-            Assert.Equal(ring.LastOrDefault(own => orAt ? own <= probe : own < probe, ring.Max), zone.NameOf(found.Key));
+            Assert.Equal(
+                ring.LastOrDefault(own => orAt ? own <= probe : own < probe, ring.Max), zone.NameOf(found.Key));
         }
     }
 

@@ -17,12 +17,14 @@ internal static class AlgorithmDecisions
             return cipher;
         throw new RefusalException($"The mode {mode.ToText()} cannot sign with {cipher} (RFC 4956 3). " + (keys is null
             ? "Leave out --algorithm."
-            : $"The zone's keys are of that algorithm. {StartAfresh} Keep its mode, or start afresh with another --data."));
+            : $"The zone's keys are of that algorithm. {StartAfresh} "
+                + "Keep its mode, or start afresh with another --data."));
     }
 
     public static void RequireSame(LoadZone load, ZoneKeys? keys)
     {
-        if (load.Algorithm is { } wanted && load.Mode?.UsesKeys() != false && keys?.Zsk.Cipher is { } held && held != wanted)
+        if (load.Algorithm is { } wanted && load.Mode?.UsesKeys() != false
+            && keys?.Zsk.Cipher is { } held && held != wanted)
         {
             throw new RefusalException($"The zone's keys are {held}, not {wanted}. {StartAfresh} "
                 + "Leave out --algorithm, or start afresh with another --data.");

@@ -12,12 +12,16 @@ internal static class LoadDecisions
 
     public static bool IsUpToDate(LoadZone load, ZoneState state) =>
         state.Provenance is { Sources: [var main, ..] } stored
-        && (load.Mode is null ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned : stored.Mode == load.Mode)
+        && (load.Mode is null
+            ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned
+            : stored.Mode == load.Mode)
         && (stored.Mode != SigningMode.Presigned || stored.IsVerified == load.Verifies)
         && main.Path == Path.GetFullPath(load.Path)
         && stored.Sources.All(source => source.IsUnchanged());
 
-    /// <summary>To sign a signed file anew would break the chain from its parent's DS, so that is never the default.</summary>
+    /// <summary>
+    /// To sign a signed file anew would break the chain from its parent's DS, so that is never the default.
+    /// </summary>
     public static SigningMode ModeOf(LoadZone load, ZoneFile file) =>
         load.Mode ?? (file.Holds(RecordType.RRSIG) ? SigningMode.Presigned : SigningMode.WhiteLies);
 
@@ -73,7 +77,9 @@ internal static class LoadDecisions
         return isOurs ? zone.Apply(Changeset.SettingSerial(zone, last.Next)) : zone;
     }
 
-    /// <summary>A digest that was true of the file is false once a serial, a TTL or the signatures were changed.</summary>
+    /// <summary>
+    /// A digest that was true of the file is false once a serial, a TTL or the signatures were changed.
+    /// </summary>
     public static ZoneVersion WithoutFalseDigest(
         LoadZone load, ZoneVersion zone, Diagnostics diagnostics, Workspace workspace)
     {

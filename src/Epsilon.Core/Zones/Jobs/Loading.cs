@@ -92,7 +92,8 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         if (ledger.State.Keys is { } keys)
             signers.Prove(keys, cancellation);
         else
-            ledger.CommitKeys(signers.CreateKeys(ledger.Origin, AlgorithmDecisions.For(load, mode, null), cancellation));
+            ledger.CommitKeys(
+                signers.CreateKeys(ledger.Origin, AlgorithmDecisions.For(load, mode, null), cancellation));
     }
 
     private void Commit(ZoneVersion zone, SigningMode mode, IReadOnlyList<SourceFile> sources)
