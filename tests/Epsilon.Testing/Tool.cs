@@ -35,7 +35,10 @@ public sealed record Tool(string Program)
         using var process = Start(start);
         var stdout = OnOwnThread(process.StandardOutput.ReadToEnd);
         var stderr = OnOwnThread(process.StandardError.ReadToEnd);
-        _ = OnOwnThread(() => Feed(process.StandardInput));
+
+        // Taken on this thread: a process that is disposed before anyone has taken its input closes that too.
+        var stdin = process.StandardInput;
+        _ = OnOwnThread(() => Feed(stdin));
         if (process.WaitForExit(TimeLimit) && Task.WaitAll([stdout, stderr], TimeLimit))
             return new ToolResult(command, process.ExitCode, stdout.Result, stderr.Result);
 
