@@ -27,7 +27,7 @@ public abstract class KeyStoreContract
         using var session = store.OpenSession();
         Assert.Matches("^[0-9a-f]{32}$", key.Id);
         foreach (var data in (byte[][])[[1, 2, 3], new byte[70_000]])
-            OpenSsl.Verify(key, data, session.Sign(key, data));
+            OpenSsl.Verify(key.Algorithm, key.PublicKey.Span, data, session.Sign(key, data));
     }
 
     [Theory]
@@ -63,7 +63,7 @@ public abstract class KeyStoreContract
             if (signature[r] == 0 || signature[s] == 0)
             {
                 Assert.True(key.Verifies(signature));
-                OpenSsl.Verify(key, Signing.Data, signature);
+                OpenSsl.Verify(key.Algorithm, key.PublicKey.Span, Signing.Data, signature);
             }
             (inR, inS) = (inR || signature[r] == 0, inS || signature[s] == 0);
         }

@@ -19,9 +19,15 @@ internal sealed class Unbound
 
     /// <summary>Starts with an empty cache, and trusts the DS that the server printed for each zone.</summary>
     public Unbound(Site site, Server server, params string[] origins)
+        : this(site, server.Endpoint, [.. origins.Select(server.Ds)])
     {
-        var configuration = Configuration(server.Endpoint, origins.Select(server.Ds));
-        var file = site.Write($"unbound-{_endpoint.Port}.conf", configuration);
+    }
+
+    /// <summary>Starts with an empty cache, trusts these DS records, and asks only the one server.</summary>
+    public Unbound(Site site, IPEndPoint server, params ResourceRecord[] anchors)
+    {
+        Assert.True(IPAddress.IsLoopback(server.Address), $"{server} is not on loopback.");
+        var file = site.Write($"unbound-{_endpoint.Port}.conf", Configuration(server, anchors));
         _process = site.Start(Program, "-d", "-c", file);
         _process.WaitFor("start of service");
     }
@@ -37,6 +43,19 @@ internal sealed class Unbound
             Assert.Fail($"Expected a secure {rcode}, but got\n{wrong}\n{_process.Stderr}");
         return replies;
     }
+
+    /// <summary>Asserts a reply with this code that is neither secure nor bogus.</summary>
+    public Reply FindsInsecure(string question, Rcode rcode = Rcode.NoError)
+    {
+        var reply = Ask(question);
+        if ((reply.Rcode, reply.Flags) != (rcode, "qr rd ra"))
+            Assert.Fail($"Expected an insecure {rcode}, but got\n{reply}\n{_process.Stderr}");
+        return reply;
+    }
+
+    /// <summary>For a reply that rests on a span, which under opt-out proves too little (RFC 5155 9.2).</summary>
+    public Reply ValidatesBySpan(string mode, string question, Rcode rcode = Rcode.NoError) =>
+        mode == "nsec3-opt-out" ? FindsInsecure(question, rcode) : Validates(question, rcode);
 
     /// <summary>The reply, secure or not.</summary>
     public Reply Ask(string question) => Client.Ask(_endpoint, Recursive(question));
