@@ -20,14 +20,22 @@ internal sealed class ChainKeeper(Draft draft, SigningMode mode)
         var link = _plan.LinkOf(key, node);
         var (owner, next, bitmap) = Find(link.Key, orAt: true);
         if (belonged && belongs)
+        {
             Write(link.Key, _plan.DataOf(next, link.Bitmap));
+        }
         else if (belonged)
+        {
             Unlink(link, next);
+        }
         else if (owner.AsSpan().SequenceEqual(link.Key))
+        {
             throw new HashCollisionException(
                 $"{name} has the NSEC3 hash of another name, so the zone needs a new salt.");
+        }
         else
+        {
             Insert(link, owner, next, bitmap);
+        }
     }
 
     private void Insert(Link link, byte[] before, byte[] next, byte[] bitmapBefore)

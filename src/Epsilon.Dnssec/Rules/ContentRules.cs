@@ -23,11 +23,16 @@ internal static class ContentRules
     private static void CheckApex(Name origin, Node apex, Findings findings)
     {
         if (!apex.Has(RecordType.SOA))
+        {
             findings.Error(
                 origin, RecordType.SOA, $"{origin} has no SOA record. Add one, or correct the zone's origin.");
+        }
+
         if (!apex.Has(RecordType.NS))
+        {
             findings.Error(
                 origin, RecordType.NS, $"{origin} has no NS records (RFC 1034 4.2.1). Add its name servers.");
+        }
     }
 
     private static string? FaultOf(RRset set, Node node, Authority authority) => set.Type switch

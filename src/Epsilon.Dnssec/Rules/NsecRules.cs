@@ -98,8 +98,11 @@ internal sealed class NsecRules(ZoneVersion zone, PublishedKeys keys, Report rep
         var isInZone = WireName.IsAtOrBelow(next, zone.Origin.Wire);
         key = isInZone ? key[(zone.Origin.Wire.Length - 1)..] : key;
         if (!isInZone || !zone.TryFind(key, out var target) || !target.IsIn(ChainKind.Nsec))
+        {
             return $"has an NSEC span to {new Name(next)}, which has no NSEC, so the chain is not closed "
                 + "(RFC 4034 4.1.1).";
+        }
+
         zone.TryFindLink(ChainKind.Nsec, key, orAt: false, out var before);
         return before.Key.SequenceEqual(node.Key)
             ? null

@@ -44,11 +44,14 @@ internal sealed class CarelessSigner(Random random, ZoneKeys keys, SigningMode[]
         var (isLinked, next) = (at.Key.SequenceEqual(link.Key), plan.Read(at).Next);
 
         if (isLinked != (belongs != isWrong) && !Slips())
+        {
             Write(
                 draft,
                 plan,
                 before.Key,
                 AnyPlan(zone).DataOf(isLinked ? next : link.Pointer, plan.Read(before).Bitmap));
+        }
+
         Write(draft, plan, link.Key, belongs != isWrong ? plan.DataOf(next, link.Bitmap) : null);
     }
 

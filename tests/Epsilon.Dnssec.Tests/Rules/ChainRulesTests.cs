@@ -80,7 +80,9 @@ public sealed class ChainRulesTests
         var zone = new SignedZone(mode, Records).Data.Apply(changes);
         Findings[] verdicts = [ZoneRules.Check(zone, mode, new Workspace()), ZoneRules.Check(zone, mode, changes)];
         foreach (var findings in verdicts)
+        {
             Assert.Contains(
                 SignedZone.ErrorsOf(findings), message => message.Contains(error, StringComparison.Ordinal));
+        }
     }
 }

@@ -17,11 +17,13 @@ public sealed class RecordSorterTests
         var input = Enumerable.Range(1, 3000).Select(line => (Owner: pool[extreme.Random.Next(pool.Count)], Line: line))
             .ToList();
         foreach (var (owner, line) in input)
+        {
             sorter.Add(
                 owner.ToKey(),
                 new RecordView(owner.Wire, (RecordType)65280, 0, new byte[line % 100 == 0 ? 65535 : 3]),
                 0,
                 line);
+        }
 
         var output = sorter.Merge().Select(reader => (Name.FromKey(reader.Current.Key), reader.Current.Line)).ToList();
 

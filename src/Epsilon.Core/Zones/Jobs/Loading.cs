@@ -89,11 +89,11 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
     private void EnsureKeys(SigningMode mode)
     {
         var (signers, cancellation) = (ledger.Services.Signers, ledger.Workspace.Cancellation);
+        var algorithm = AlgorithmDecisions.For(load, mode, ledger.State.Keys);
         if (ledger.State.Keys is { } keys)
             signers.Prove(keys, cancellation);
         else
-            ledger.CommitKeys(
-                signers.CreateKeys(ledger.Origin, AlgorithmDecisions.For(load, mode, null), cancellation));
+            ledger.CommitKeys(signers.CreateKeys(ledger.Origin, algorithm, cancellation));
     }
 
     private void Commit(ZoneVersion zone, SigningMode mode, IReadOnlyList<SourceFile> sources)
