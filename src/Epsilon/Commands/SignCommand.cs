@@ -12,13 +12,23 @@ namespace Epsilon.Commands;
 
 internal static class SignCommand
 {
-    private static readonly SigningMode[] Modes = [.. SigningModes.All.Where(mode => mode.UsesKeys() && mode.HasChain())];
+    private static readonly SigningMode[] Modes =
+        [.. SigningModes.All.Where(mode => mode.UsesKeys() && mode.HasChain())];
 
     public static Command Create()
     {
         var zone = new Argument<string>("ZONE") { Description = ZoneArgument.Help };
-        var output = new Option<string>("--output") { HelpName = "FILE", Description = "The signed zone", Required = true };
-        var command = new Command("sign", "Write a signed master file, and print the DS for its parent.") { zone, output };
+        var output = new Option<string>("--output")
+        {
+            HelpName = "FILE",
+            Description = "The signed zone",
+            Required = true,
+        };
+        var command = new Command("sign", "Write a signed master file, and print the DS for its parent.")
+        {
+            zone,
+            output,
+        };
         var flags = new Flags(command);
         flags.AddSigning(Modes);
         command.SetAction((parsed, _) => RunAsync(
@@ -47,10 +57,14 @@ internal static class SignCommand
         try
         {
             var zone = await SignAsync(settings.LoadOf(origin, argument.Path), settings, source, signals.Stopping);
-            MasterFileOutput.WriteSoaFirst(zone.Data, output.Stream, signals.Stopping);
-            output.Commit();
+            output.Commit(stream => MasterFileOutput.WriteSoaFirst(zone.Data, stream, signals.Stopping));
             Terminal.Say($"{origin} signed: serial {zone.Data.Serial}, signing {mode.ToText()}, written to {path}.");
-            ZoneAnnouncer.PrintDs(zone);
+
+            // At the end of the zone's own file, the DS would make that invalid.
+            if (output.IsStandardOutput)
+                Terminal.Say(ZoneAnnouncer.DsOf(zone));
+            else
+                Terminal.Result(ZoneAnnouncer.DsOf(zone));
             return ExitStatus.Success;
         }
         catch (OperationCanceledException)

@@ -7,54 +7,74 @@ namespace Epsilon.Output;
 internal sealed class OutputFile : IDisposable
 {
     private readonly string _path;
-    private readonly string? _draft;
-    private readonly FileStream _stream;
+    private readonly Stream _stream;
+    private (string Path, string Target)? _draft;
 
     /// <exception cref="CommandException">It cannot be written, which is better learnt before the work.</exception>
     public OutputFile(string path)
     {
+        _path = path;
         try
         {
-            if (IsDeviceOrPipe(path))
-            {
-                (_path, _stream) = (path, new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0));
-                return;
-            }
-
-            var file = new FileInfo(path);
-            _path = (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
-            if (Directory.Exists(_path))
-                throw new IOException("It is a folder.");
-            _draft = Path.Combine(Path.GetDirectoryName(_path)!, $".epsilon-{Guid.NewGuid():N}.tmp");
-            _stream = new FileStream(_draft, FileMode.CreateNew, FileAccess.Write, FileShare.None, 0);
-            if (File.Exists(_path) && !OperatingSystem.IsWindows())
-                File.SetUnixFileMode(_stream.SafeFileHandle, File.GetUnixFileMode(_path));
+            _stream = IsStandardOutput ? Console.OpenStandardOutput()
+                : IsDeviceOrPipe ? new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite, 0)
+                : OpenDraft();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            var reason = error is DirectoryNotFoundException ? "Its folder does not exist." : error.Message;
-            throw new CommandException($"{path} cannot be written. {reason} Choose another --output.");
+            throw Refusal(error);
         }
     }
 
-    public Stream Stream => _stream;
+    /// <summary>Opening that anew would give a second position in a file to which it is redirected.</summary>
+    public bool IsStandardOutput => Path.GetFullPath(_path) is "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1";
 
-    public void Commit()
+    /// <summary>Renaming a file over one of these would destroy it.</summary>
+    private bool IsDeviceOrPipe => Path.GetFullPath(_path).StartsWith("/dev/fd/", StringComparison.Ordinal)
+        || (SpecialFile.Exists(_path) && !Directory.Exists(_path));
+
+    /// <summary>Writes all the content, and then puts it in place.</summary>
+    public void Commit(Action<Stream> write)
     {
-        _stream.Flush(flushToDisk: _draft is not null);
-        if (_draft is not null)
-            File.Move(_draft, _path, overwrite: true);
+        try
+        {
+            write(_stream);
+            if (_draft is { } draft)
+            {
+                ((FileStream)_stream).Flush(flushToDisk: true);
+                File.Move(draft.Path, draft.Target, overwrite: true);
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw Refusal(error);
+        }
     }
 
     public void Dispose()
     {
         _stream.Dispose();
-        if (_draft is not null)
-            File.Delete(_draft);
+        if (_draft is { } draft)
+            File.Delete(draft.Path);
     }
 
-    /// <summary>Renaming a file over one of these would destroy it.</summary>
-    private static bool IsDeviceOrPipe(string path) =>
-        Path.GetFullPath(path).StartsWith("/dev/fd/", StringComparison.Ordinal) || path == "/dev/stdout"
-        || (SpecialFile.Exists(path) && !Directory.Exists(path));
+    private FileStream OpenDraft()
+    {
+        var file = new FileInfo(_path);
+        var target = (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
+        if (Directory.Exists(target))
+            throw new IOException("It is a folder.");
+        _draft = (Path.Combine(Path.GetDirectoryName(target)!, $".epsilon-{Guid.NewGuid():N}.tmp"), target);
+        var stream = new FileStream(_draft.Value.Path, FileMode.CreateNew, FileAccess.Write, FileShare.None, 0);
+        if (File.Exists(target) && !OperatingSystem.IsWindows())
+            File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+        return stream;
+    }
+
+    private CommandException Refusal(Exception error)
+    {
+        // The framework appends the path, which may be the draft's.
+        var reason = error is DirectoryNotFoundException ? "Its folder does not exist" : error.Message.Split(" : ")[0];
+        return new CommandException($"{_path} cannot be written. {reason.TrimEnd('.')}. Choose another --output.");
+    }
 }

@@ -11,8 +11,7 @@ internal sealed class ZoneAnnouncer : IZoneObserver
 {
     private readonly ConcurrentDictionary<Name, bool> _hasShownDs = [];
 
-    public static void PrintDs(ServedZone zone) =>
-        Terminal.Result(zone.Keys!.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl).ToString());
+    public static string DsOf(ServedZone zone) => $"{zone.Keys!.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl)}";
 
     public void Progress(Name origin, string stage, double share) => Terminal.Progress($"{origin} {stage}", share);
 
@@ -21,6 +20,6 @@ internal sealed class ZoneAnnouncer : IZoneObserver
         Terminal.Say($"{zone.Origin} {(isFromStorage ? "restored" : "loaded")}: serial {zone.Data.Serial}, "
             + $"{Terminal.Count(zone.Data.Names, "name")}, signing {zone.Mode.ToText()}.");
         if (zone.Keys is not null && _hasShownDs.TryAdd(zone.Origin, true))
-            PrintDs(zone);
+            Terminal.Result(DsOf(zone));
     }
 }

@@ -54,6 +54,18 @@ public sealed class SignTests : IDisposable
     }
 
     [Fact]
+    public void Standard_output_takes_the_zone_alone_and_the_ds_goes_to_standard_error()
+    {
+        _site.Environment["PROGRAM"] = Site.Program;
+        var command = $"\"$PROGRAM\" sign {_zone} --signing nsec --output /dev/stdout > {Output}";
+        var result = _site.Start("sh", "-c", command).WaitForExit();
+
+        result.Succeeded();
+        result.Stderr.Says("t.\t3600\tIN\tDS\t");
+        _site.Run("check", Output).Succeeded().Says("t. is valid", "signatures verified");
+    }
+
+    [Fact]
     public void A_bad_zone_leaves_the_earlier_file()
     {
         _site.Zone("t.", "a A 192.0.2.256");
@@ -96,6 +108,7 @@ public sealed class SignTests : IDisposable
     [Theory]
     [InlineData("absent/t.signed", "Its folder does not exist.")]
     [InlineData("out", "It is a folder.")]
+    [InlineData("/dev/full", "No space left on device. Choose another --output.")]
     public void An_output_that_cannot_be_written_is_named(string output, string reason) =>
         _site.Run("sign", _zone, "--signing", "nsec", "--output", output).IsRefused(output, reason);
 
