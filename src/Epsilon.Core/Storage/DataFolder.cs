@@ -24,9 +24,12 @@ public sealed class DataFolder : IDisposable
         else
             Directory.CreateDirectory(root, OwnerOnly);
         _lock = Lock(root);
+        IsNew = !File.Exists(Journal);
     }
 
     public string Root { get; }
+
+    public bool IsNew { get; }
 
     public string Keys => Path.Combine(Root, "keys");
 

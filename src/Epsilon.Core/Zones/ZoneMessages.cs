@@ -15,7 +15,7 @@ public sealed record OpenZone(Name Origin) : ZoneCommand(Origin);
 /// </summary>
 /// <param name="Mode">Null for the default, which depends on the file.</param>
 /// <param name="Algorithm">Null for that of the zone's keys, or the default if it has none yet.</param>
-/// <param name="Force">Accept a file that drops much of the zone.</param>
+/// <param name="Force">Accept a file that drops much of the zone, or all its keys.</param>
 /// <param name="Verifies">Whether the signatures of a presigned file are verified, and their dates heeded.</param>
 public sealed record LoadZone(
     Name Origin,

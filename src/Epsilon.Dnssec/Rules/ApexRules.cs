@@ -16,6 +16,11 @@ internal static class ApexRules
             report.Error(zone.Apex, RecordType.DNSKEY, "has no DNSKEY record that is a zone key (RFC 4035 2.1).");
         foreach (var key in scrutiny.Verifies ? keys.All : [])
             CheckKey(zone.Origin, key, findings);
+        foreach (var type in mode == SigningMode.Presigned ? ParentSignal.Types : [])
+        {
+            if (ParentSignal.WouldBreak(zone, type, keys.All.ConvertAll(key => key.Data)))
+                report.Warning(zone.Apex, type, ParentSignal.Danger(type));
+        }
 
         if (!mode.HasChain())
             return;

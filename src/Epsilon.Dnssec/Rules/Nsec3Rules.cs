@@ -20,6 +20,10 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
             CheckLink(node);
         if (authority != Authority.None && zone.Exists(node))
             CheckName(node);
+
+        // A zone that moves between chains has both, and an NSEC alone would make its name seem to exist.
+        if (node.IsIn(ChainKind.Nsec) && (authority == Authority.None || !node.HasData))
+            report.Error(node, RecordType.NSEC, NsecRules.Stray);
     }
 
     /// <summary>Finds the records behind a whole zone's <see cref="Unclaimed"/>, at some cost in memory.</summary>
@@ -71,8 +75,18 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
         var isMatched = TryMatch(node.Key, out var link);
         Unclaimed -= isMatched ? 1 : 0;
         if ((isMatched ? FaultOfMatched(node, link) : FaultOfCovered(node, link)) is { } fault)
+        {
             report.Error(node, Report.MainType(node), fault);
+        }
+        else if (!isMatched && !node.HasData && HasWildcardSibling(node))
+        {
+            report.Warning(node, RecordType.NSEC3, "has no NSEC3 record and lies beside a wildcard, so no name error "
+                + "below it can be proved (RFC 5155 8.4). Sign it with a signer that keeps empty non-terminals.");
+        }
     }
+
+    private bool HasWildcardSibling(Node node) =>
+        TryMatch([.. NameKey.Parent(node.Key), .. NameKey.WildcardLabel], out _);
 
     private string? FaultOfMatched(Node node, Node link)
     {

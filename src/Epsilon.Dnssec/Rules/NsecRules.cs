@@ -6,6 +6,8 @@ namespace Epsilon.Dnssec;
 /// <summary>The NSEC chain of RFC 4035 2.3, and its Opt-In spans (RFC 4956 4). For one thread at a time.</summary>
 internal sealed class NsecRules(ZoneVersion zone, PublishedKeys keys, Report report)
 {
+    public const string Stray = "has an NSEC record, but neither authoritative data nor a delegation (RFC 4035 2.3).";
+
     private readonly byte[] _bitmap = new byte[TypeBitmap.MaxLength];
 
     public void Check(Node node, Authority authority)
@@ -75,7 +77,7 @@ internal sealed class NsecRules(ZoneVersion zone, PublishedKeys keys, Report rep
     private string? FaultOf(Node node, bool needsProof)
     {
         if (!needsProof)
-            return "has an NSEC record, but neither authoritative data nor a delegation (RFC 4035 2.3).";
+            return Stray;
         if (node.Find(RecordType.NSEC).HasSeveral)
             return "has more than one NSEC record (RFC 4035 2.3).";
         if (IsTagged(node) && !keys.AreOptIn)

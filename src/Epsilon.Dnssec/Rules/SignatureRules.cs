@@ -47,26 +47,28 @@ internal sealed class SignatureRules(ZoneVersion zone, PublishedKeys keys, Scrut
         }
 
         var isKeySet = node.IsApex && set.Type == RecordType.DNSKEY;
-        ReportFaults(node, set.Type, isKeySet);
+        var isExcused = ReportFaults(node, set.Type, isKeySet);
         foreach (var algorithm in keys.Algorithms)
         {
             if (!IsSignedUnder(algorithm) && _faults.Count == 0)
                 report.Error(node, set.Type, $"has no {algorithm} signature over {set.Type.ToText()} (RFC 4035 2.2).");
         }
 
-        if (isKeySet && _faults.Count == 0)
+        if (isKeySet && isExcused)
             CheckEntryPoints(node);
     }
 
     /// <summary>
-    /// A validator needs one good signature, so a bad one beside it is only worth a warning. Not so over the keys,
-    /// where it accepts only the key that the parent's DS names.
+    /// A validator needs one good signature, so a bad one beside it is only worth a warning (RFC 6840 5.12). Not so for
+    /// a published key's over the keys, since the parent's DS may name only that key.
     /// </summary>
-    private void ReportFaults(Node node, RecordType type, bool isKeySet)
+    /// <returns>Whether validators can do without the bad signatures.</returns>
+    private bool ReportFaults(Node node, RecordType type, bool isKeySet)
     {
         if (_faults.Count == 0)
-            return;
-        var isCovered = !isKeySet && keys.Algorithms.TrueForAll(IsSignedUnder);
+            return true;
+        var isCovered = keys.Algorithms.TrueForAll(IsSignedUnder) && !(isKeySet && _faults.Exists(fault =>
+            keys.All.Exists(key => key.Algorithm == fault.Algorithm && key.Tag == new Rrsig(fault.Data).KeyTag)));
         foreach (var (algorithm, fault, data) in _faults)
         {
             var message = $"has a signature over {type.ToText()} {fault}";
@@ -77,6 +79,8 @@ internal sealed class SignatureRules(ZoneVersion zone, PublishedKeys keys, Scrut
             else
                 report.Error(node, RecordType.RRSIG, message, data);
         }
+
+        return isCovered;
     }
 
     /// <summary>RFC 4035 2.1: a DS leads into the zone only through a key that signs the keys.</summary>

@@ -29,10 +29,13 @@ public static class ZoneDigest
         return faults.Count == 0 ? null : string.Join(", and ", faults.Distinct());
     }
 
-    internal static void Check(ZoneVersion zone, ZoneFile? file, Workspace workspace, Findings findings)
+    /// <param name="isKept">Whether the record is to be served, and so has to hold under the TTLs that are.</param>
+    internal static void Check(ZoneVersion zone, ZoneFile? file, bool isKept, Workspace workspace, Findings findings)
     {
-        if (zone.Apex.Has(RecordType.SOA) && FaultOf(zone, file, workspace) is { } fault)
+        if (zone.Apex.Has(RecordType.SOA) && FaultOf(zone, isKept ? null : file, workspace) is { } fault)
         {
+            if (isKept && file is not null && FaultOf(zone, file, workspace) is null)
+                fault = "it needs the records of one RRset to differ in TTL, which RFC 2181 5.2 forbids";
             findings.Error(zone.Origin, RecordType.ZONEMD, $"{zone.Origin} has a ZONEMD record that does not verify: "
                 + $"{fault} (RFC 8976 4). Fetch the zone again, or if it was edited, remove or renew the record.");
         }

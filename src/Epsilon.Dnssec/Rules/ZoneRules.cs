@@ -42,7 +42,7 @@ public static class ZoneRules
                 inspector.Nsec3?.CheckAbsent(key);
         }
 
-        ZoneDigest.Check(zone, file: null, new Workspace(), inspector.Findings);
+        ZoneDigest.Check(zone, file: null, isKept: true, new Workspace(), inspector.Findings);
         return inspector.Findings;
     }
 
@@ -91,7 +91,7 @@ public static class ZoneRules
 
         if (unclaimed != 0 && !findings.IsFull)
             new Nsec3Rules(zone, Nsec3Parameters.Of(zone)!, new Report(zone, findings)).ExplainUnclaimed();
-        ZoneDigest.Check(zone, file, workspace, findings);
+        ZoneDigest.Check(zone, file, isKept: mode == SigningMode.Presigned, workspace, findings);
         return findings;
     }
 }

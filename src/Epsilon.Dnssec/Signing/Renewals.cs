@@ -29,6 +29,24 @@ public static class Renewals
         return first;
     }
 
+    /// <summary>When the first RRset is left without a valid signature, or null in a zone without any.</summary>
+    public static DateTimeOffset? FirstExpiry(ZoneVersion zone, DateTimeOffset now)
+    {
+        DateTimeOffset? first = null;
+        foreach (var node in zone)
+        {
+            foreach (var set in node)
+            {
+                DateTimeOffset? last = null;
+                foreach (var data in set.Type == RecordType.RRSIG ? set : default)
+                    last = new Rrsig(data).Expiration(now) is var end && last > end ? last : end;
+                first = first < last ? first : last ?? first;
+            }
+        }
+
+        return first;
+    }
+
     /// <summary>
     /// The RRsets that are due now, and those that soon will be: taking a twentieth of the jitter at a time keeps a
     /// large zone from a new serial every second.

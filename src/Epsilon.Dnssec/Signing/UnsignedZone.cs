@@ -11,7 +11,9 @@ public static class UnsignedZone
 
     /// <summary>Each kind of record that is left out gets a warning.</summary>
     /// <param name="cipher">That of our keys.</param>
-    public static ZoneVersion From(ZoneFile file, SigningMode mode, Algorithm cipher, Workspace workspace)
+    /// <param name="keys">Null if they are yet to be made.</param>
+    public static ZoneVersion From(
+        ZoneFile file, SigningMode mode, Algorithm cipher, ZoneKeys? keys, Workspace workspace)
     {
         var findings = new Findings();
         var zone = file.Zone;
@@ -23,7 +25,7 @@ public static class UnsignedZone
         }
 
         if (mode.UsesKeys())
-            zone = zone.Apply(new Changeset(FalseAtApex(zone, cipher, file.Holds(RecordType.RRSIG), findings), []));
+            zone = zone.Apply(new(FalseAtApex(zone, cipher, keys, file.Holds(RecordType.RRSIG), findings), []));
         file.Report(findings);
         return zone;
     }
@@ -52,15 +54,23 @@ public static class UnsignedZone
     }
 
     private static List<ResourceRecord> FalseAtApex(
-        ZoneVersion zone, Algorithm cipher, bool wasSigned, Findings findings)
+        ZoneVersion zone, Algorithm cipher, ZoneKeys? keys, bool wasSigned, Findings findings)
     {
         var ours = new PublishedAlgorithm(OptIn.AliasOf(cipher) is null ? cipher : Algorithm.PRIVATEDNS, cipher);
         List<ResourceRecord> dropped = [];
         Drop(RecordType.ZONEMD, _ => true, "signing changes what it is a digest of");
         Drop(RecordType.DNSKEY, key => new Dnskey(key.Data.Span).Unwrap(out _) != ours,
             $"every algorithm of a zone must sign all of it (RFC 4035 2.2), and Epsilon signs with {ours}");
-        Drop(RecordType.CDS, _ => wasSigned, "it names the keys of the earlier signer");
-        Drop(RecordType.CDNSKEY, _ => wasSigned, "it names the keys of the earlier signer");
+
+        var hadSigner = wasSigned || dropped.Exists(record => record.Type == RecordType.DNSKEY);
+        foreach (var type in ParentSignal.Types.Where(type => ParentSignal.WouldBreak(zone, type, keys?.Ksk)))
+        {
+            if (hadSigner)
+                Drop(type, _ => true, "it names the keys of the earlier signer");
+            else
+                findings.Warning(zone.Origin, type, $"{zone.Origin} {ParentSignal.Danger(type)}");
+        }
+
         return dropped;
 
         void Drop(RecordType type, Predicate<ResourceRecord> isFalse, string reason)

@@ -30,7 +30,7 @@ internal sealed class TokenStore : IKeyStore
 
     private bool IsPaused => _lastRecovery is { } last && _time.GetElapsedTime(last) < Pause;
 
-    public static TokenStore Open(TokenUri uri, TimeProvider time, TokenModule? module = null)
+    public static TokenStore Open(TokenUri uri, TimeProvider time, TokenModule? module = null, bool mayBeAway = false)
     {
         var store = new TokenStore(uri, module ?? TokenModule.At(uri.ModulePath), time);
         using var hold = store.Module.Own();
@@ -38,6 +38,11 @@ internal sealed class TokenStore : IKeyStore
         try
         {
             store.Connect();
+            return store;
+        }
+        catch (KeyStoreException e) when (mayBeAway && !store._pinRefused)
+        {
+            store._outage = e;
             return store;
         }
         catch

@@ -29,7 +29,7 @@ internal sealed class LocalCore : IAsyncDisposable
     public LocalCore(
         DataFolder folder, SigningSettings settings, Config overrides, ZoneCatalog catalog, IZoneObserver observer)
     {
-        _keys = KeyStores.Open(settings.KeyStore, folder.Keys);
+        _keys = KeyStores.Open(settings.KeyStore, folder.Keys, mayBeAway: !folder.IsNew);
         System = ActorSystem.Create("epsilon", overrides.WithFallback(Logging).WithFallback(CoreConfig.For(folder)));
         var core = new CoreSettings(folder, _keys, settings.Signers, settings.Zones);
         Node = new CoreNode(System, core, catalog, observer, TimeProvider.System);

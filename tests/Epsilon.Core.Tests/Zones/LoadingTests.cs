@@ -74,6 +74,26 @@ public sealed class LoadingTests : NodeKit
     }
 
     [Fact]
+    public async Task A_file_that_lost_only_its_ds_records_is_a_great_shrink_too()
+    {
+        await Load("$GENERATE 1-1200 d$ NS ns.other.\n$GENERATE 1-1200 d$ DS \"1 13 99 00\"", SigningMode.Off);
+
+        await Fail(FileOf("$GENERATE 1-1200 d$ NS ns.other.", SigningMode.Off), "from 1200 secure delegations to 0");
+    }
+
+    [Fact]
+    public async Task A_cds_goes_with_the_key_that_it_names_and_stays_if_that_is_ours()
+    {
+        const string Theirs = "@ DNSKEY 257 3 8 AwEAAQ==\n@ CDS 1 8 99 00";
+        var ours = Rdata.Format(RecordType.DS, (await Load(Theirs)).Keys!.Ds(0).Data.Span);
+        Assert.False(Served.Data.Apex.Has(RecordType.CDS));
+
+        await Load($"{Theirs}\n@ CDS {ours}");
+
+        Assert.True(Serves($"t. CDS {ours}"));
+    }
+
+    [Fact]
     public async Task Force_accepts_a_great_shrink()
     {
         await Load("$GENERATE 1-1200 d$ NS ns.other.");

@@ -46,6 +46,21 @@ public sealed class ModeTests : NodeKit
     }
 
     [Fact]
+    public async Task A_stored_chain_is_served_after_a_restart_without_its_keys()
+    {
+        await Load(Delegations, SigningMode.Nsec3);
+        await Stop();
+        Keys.Fault = FaultyKeyStore.Outage;
+
+        await Until(() => Node.Errors.HasMessages);
+        Keys.Fault = null;
+
+        Assert.True(Serves("www.t. A 192.0.2.1"));
+        Time.Advance(TimeSpan.FromDays(12));
+        await UntilRenewed();
+    }
+
+    [Fact]
     public async Task A_zone_moves_between_the_standard_modes_under_one_ds()
     {
         var ds = (await Load(Delegations)).Keys!.Ds(0);

@@ -60,6 +60,43 @@ public sealed class PresignedTests : NodeKit
         await Fail(FileOf("") with { Mode = null }, "--signing white-lies");
     }
 
+    [Fact]
+    public async Task A_file_with_none_of_the_keys_in_service_needs_force()
+    {
+        await Load("", SigningMode.Nsec);
+        var ours = Served.Data.Records().ToList();
+        await Succeed(FileWith(SignedElsewhere()) with { Mode = SigningMode.Presigned });
+
+        await Fail(FileWith(ours), "none of the keys");
+        await Succeed(FileWith(ours) with { Force = true });
+    }
+
+    [Fact]
+    public async Task The_operator_is_told_days_before_the_signatures_expire()
+    {
+        var load = FileWith(SignedElsewhere());
+        Assert.Empty((await Node.Run(load)).Diagnostics.Kept);
+
+        Time.Advance(Lifetimes.Min() - TimeSpan.FromDays(2));
+        await Until(() => Node.Errors.HasMessages);
+
+        Assert.Contains("expires at", $"{(await Node.Errors.ExpectMsgAsync<Akka.Event.Error>()).Message}");
+        Assert.Contains("expires at", Assert.Single((await Node.Run(load)).Diagnostics.Kept).Message);
+    }
+
+    [Fact]
+    public async Task A_zone_that_a_slow_clock_kept_from_service_is_served_once_the_clock_is_set()
+    {
+        await Succeed(FileWith(SignedElsewhere()));
+        await Stop();
+        Time.AdjustTime(Time.GetUtcNow().AddDays(-1));
+        await Fail(new OpenZone(Origin), "not valid until");
+
+        Time.Advance(TimeSpan.FromDays(1));
+
+        await Until(() => Node.Catalog[Origin] is not null);
+    }
+
     private List<ResourceRecord> SignedElsewhere() => [.. _theirs.Sign(ZoneText.With("a A 192.0.2.1"), Time).Records()];
 
     private List<ResourceRecord> Tampered() => SignedElsewhere()

@@ -42,6 +42,7 @@ public sealed class ChainRulesTests
     [InlineData(SigningMode.Nsec3, "- @ NSEC3PARAM 1 0 0 -\n+ @ 0 NSEC3PARAM 1 1 0 -", "neither NSEC nor NSEC3PARAM")]
     [InlineData(SigningMode.Nsec3, "+ @ DNSKEY 256 3 5 AAAA", "uses NSEC3 under RSASHA1")]
     [InlineData(SigningMode.Nsec3, "+ x.a NSEC3 1 0 0 - 00", "is not a SHA-1 hash below the apex")]
+    [InlineData(SigningMode.Nsec3, "+ gone NSEC a RRSIG NSEC", "gone.t. has an NSEC record, but neither")]
     public void An_nsec3_chain_is_refused_for(SigningMode mode, string changes, string error) =>
         AssertRefused(mode, ZoneText.Changes(changes), error);
 
@@ -58,6 +59,18 @@ public sealed class ChainRulesTests
             SigningMode.Nsec3OptOut,
             new Changeset(zone.At(owner).Find(RecordType.NSEC3).ToRecords(owner), []),
             "x.e.t. has an NSEC3 record, but e.t. above it has none");
+    }
+
+    [Fact]
+    public void An_empty_name_that_is_left_out_beside_a_wildcard_gets_a_warning()
+    {
+        var zone = new SignedZone(SigningMode.Nsec3OptOut, "* A 192.0.2.1").Data;
+
+        var findings = ZoneRules.Check(
+            zone.Apply(ZoneText.Changes("+ a.new NS ns.other.")), SigningMode.Presigned, new Workspace());
+
+        Assert.StartsWith("new.t. has no NSEC3 record and lies beside", Assert.Single(findings.Kept).Message);
+        Assert.Equal(0, findings.Errors);
     }
 
     [Fact]

@@ -58,6 +58,17 @@ public sealed class PublishedZoneTests
             ZoneRules.Check(zone.Apply(changes), SigningMode.Off, changes).FirstError?.Message);
     }
 
+    [Fact]
+    public void A_signed_zone_whose_digest_needs_unequal_ttls_is_refused_for_that()
+    {
+        using var scratch = new Scratch();
+        var path = scratch.Write("zone", $"$ORIGIN t.\n{ZoneText.Apex}c 100 NS a.other.\nc 200 NS b.other.\n");
+        var key = Tool.Run("dnssec-keygen", "-q", "-K", scratch.Root, "-a", "13", "t.").Succeeded().Trim();
+        Tool.Run("ldns-signzone", "-z", "1:1", path, scratch.PathOf(key)).Succeeded();
+
+        Assert.Contains("differ in TTL", Assert.Single(ErrorsIn($"{path}.signed", "t.", Scrutiny.Structure)));
+    }
+
     private static DateTimeOffset TimeOf(string text) =>
         DateTimeOffset.ParseExact(text, "yyyyMMddHHmmss", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal);
 

@@ -68,7 +68,29 @@ public sealed class SignatureRulesTests
     }
 
     [Fact]
-    public void A_bad_signature_over_the_keys_is_never_excused() =>
+    public void A_signature_over_the_keys_by_a_key_that_is_yet_to_be_published_is_a_warning()
+    {
+        var zone = _zone.Data.Apply(new([], [Edit(Rrsig("t.", RecordType.DNSKEY), 1, "15")]));
+
+        var findings = ZoneRules.Check(zone, SigningMode.Presigned, new Workspace(), Scrutiny.All(SignedZone.Now));
+
+        Assert.Equal((0, 1), (findings.Errors, findings.Warnings));
+    }
+
+    [Fact]
+    public void A_cds_that_names_no_key_of_the_zone_is_a_warning()
+    {
+        var ds = Rdata.Format(RecordType.DS, _zone.Keys.Keys.Ds(0).Data.Span);
+        static long WarningsOf(string records) => ZoneRules.Check(
+            new SignedZone(SigningMode.Nsec, records).Data, SigningMode.Presigned, new Workspace()).Warnings;
+
+        Assert.Equal(1, WarningsOf("@ CDS 1 13 99 00"));
+        Assert.Equal(0, WarningsOf($"@ CDS 1 13 99 00\n@ CDS {ds}"));
+        Assert.Equal(0, WarningsOf("@ CDS 0 0 0 00\n@ CDNSKEY 0 3 0 AA=="));
+    }
+
+    [Fact]
+    public void A_published_key_s_bad_signature_over_the_keys_is_never_excused() =>
         AssertRefused("that does not verify", new([], [Edit(Rrsig("t.", RecordType.DNSKEY), 5, "20291201000000")]));
 
     [Fact]
@@ -109,7 +131,7 @@ public sealed class SignatureRulesTests
     }
 
     [Theory]
-    [InlineData("256 3 12 AAAA", "cannot verify. To trust them, give --verify structure.")]
+    [InlineData("256 3 12 AAAA", "cannot verify. To trust it, give --verify structure.")]
     [InlineData("256 3 13 AAAA", "has the malformed key")]
     public void A_key_that_cannot_be_used_is_named(string key, string error) =>
         AssertRefused(error, ZoneText.Changes($"+ @ DNSKEY {key}"));

@@ -22,6 +22,22 @@ public sealed class RecoveryTests : IDisposable
         _session.SignsWith(_key);
     }
 
+    [Fact]
+    public void A_store_that_may_be_away_opens_without_its_token_and_finds_it_later()
+    {
+        _session.Dispose();
+        _store.Dispose();
+        _token.Unplug();
+        using var store = TokenStore.Open(TokenUri.Parse(_token.Uri), _time, mayBeAway: true);
+        Assert.Throws<KeyStoreException>(() => store.OpenSession().Sign(_key, []));
+
+        _token.PlugIn();
+        _time.Advance(TokenStore.Pause);
+
+        using var session = store.OpenSession();
+        session.SignsWith(_key);
+    }
+
     public void Dispose()
     {
         _session.Dispose();

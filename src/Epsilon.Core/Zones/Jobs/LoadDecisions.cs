@@ -47,14 +47,33 @@ internal static class LoadDecisions
             throw new RefusalException("The origin is too long for NSEC3 (RFC 5155 10.1). Choose another --signing.");
     }
 
-    /// <summary>A file that was cut short often parses, and would take the rest of the zone offline.</summary>
-    public static void RequireNoGreatShrink(LoadZone load, ZoneVersion? before, ZoneVersion after, double maxShrink)
+    /// <summary>
+    /// A file that was cut short often parses, and would take the rest of the zone offline. One that was exported table
+    /// by table would lose its DS records first.
+    /// </summary>
+    public static void RequireNoGreatShrink(LoadZone load, ZoneVersion before, ZoneVersion after, double maxShrink)
     {
-        if (before is { Names: > SmallZone } && before.Names - after.Names > before.Names * maxShrink)
+        Require("names", before.Names, after.Names);
+        Require("secure delegations", CountSecure(before), CountSecure(after));
+
+        void Require(string what, long had, long has)
         {
-            throw new RefusalException($"{load.Path} would shrink the zone from {before.Names} names to "
-                + $"{after.Names}, which is more than {maxShrink * 100:0.#}%. "
-                + "Check that the file is whole, and if it is, give --force.");
+            if (had > SmallZone && had - has > had * maxShrink)
+            {
+                throw new RefusalException($"{load.Path} would shrink the zone from {had} {what} to {has}, which is "
+                    + $"more than {maxShrink * 100:0.#}%. Check that the file is whole, and if it is, give --force.");
+            }
+        }
+    }
+
+    /// <summary>Every step of a rollover keeps a key (RFC 6781 4.1), or cached keys could verify nothing.</summary>
+    public static void RequireSharedKey(LoadZone load, ZoneVersion before, ZoneVersion after)
+    {
+        var keys = before.Apex.Find(RecordType.DNSKEY).ToRecords(before.Origin);
+        if (!keys.Exists(key => after.Apex.Find(RecordType.DNSKEY).Contains(key.Data.Span)))
+        {
+            throw new RefusalException($"{load.Path} has none of the keys that are in service, so it is bogus under "
+                + "the same DS. If that is meant, give --force.");
         }
     }
 
@@ -92,4 +111,12 @@ internal static class LoadDecisions
     /// <summary>Warns about the file as a whole.</summary>
     public static void Warn(this Diagnostics diagnostics, LoadZone load, string message) =>
         diagnostics.Warning(new SourceLine(load.Path, 0), message);
+
+    private static long CountSecure(ZoneVersion zone)
+    {
+        var count = 0L;
+        foreach (var node in zone)
+            count += node.IsDelegation && node.Has(RecordType.DS) ? 1 : 0;
+        return count;
+    }
 }

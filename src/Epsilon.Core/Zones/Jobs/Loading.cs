@@ -19,8 +19,13 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
 
         using var file = Read(out var mode);
         var input = InputOf(file, mode);
-        if (!load.Force)
-            LoadDecisions.RequireNoGreatShrink(load, ledger.Data, input, ledger.Services.Settings.MaxShrink);
+        if (!load.Force && ledger.Data is { } before)
+        {
+            LoadDecisions.RequireNoGreatShrink(load, before, input, ledger.Services.Settings.MaxShrink);
+            if ((ledger.State.Mode, mode) == (SigningMode.Presigned, SigningMode.Presigned))
+                LoadDecisions.RequireSharedKey(load, before, input);
+        }
+
         LoadDecisions.WarnOfLostSecurity(load, ledger.State.Mode, mode, diagnostics);
         if (mode.UsesKeys())
             EnsureKeys(mode);
@@ -82,9 +87,13 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         }
     }
 
-    private ZoneVersion InputOf(ZoneFile file, SigningMode mode) => mode == SigningMode.Presigned
-        ? file.Zone
-        : UnsignedZone.From(file, mode, AlgorithmDecisions.For(load, mode, ledger.State.Keys), ledger.Workspace);
+    private ZoneVersion InputOf(ZoneFile file, SigningMode mode)
+    {
+        var keys = ledger.State.Keys;
+        return mode == SigningMode.Presigned
+            ? file.Zone
+            : UnsignedZone.From(file, mode, AlgorithmDecisions.For(load, mode, keys), keys, ledger.Workspace);
+    }
 
     private void EnsureKeys(SigningMode mode)
     {

@@ -12,6 +12,9 @@ internal static class Upkeep
     /// <summary>What an event may hold, less room for the SOA.</summary>
     private const int RenewalOctets = 100_000;
 
+    /// <summary>How long before a presigned zone expires its operator is told.</summary>
+    private static readonly TimeSpan Notice = TimeSpan.FromDays(3);
+
     public static void Run(Ledger ledger)
     {
         if (ledger.State.Base is null)
@@ -23,13 +26,33 @@ internal static class Upkeep
 
         if (ledger.Serving?.Number != ledger.State.Version)
             Open(ledger);
-        if (ledger.IsDue)
+        if (ledger.IsDue && ledger.State.Mode!.Value.UsesKeys())
             Renew(ledger);
+        else if (ledger.IsDue && ledger.NextDue > ledger.Services.Time.GetUtcNow())
+            Schedule(ledger);
     }
 
-    public static void Schedule(Ledger ledger) => ledger.NextDue = ledger.State.Mode!.Value.UsesKeys()
-        ? Renewals.Next(ledger.Data!, ledger.Services.Settings.Policy, ledger.Services.Time.GetUtcNow())
-        : null;
+    public static void Schedule(Ledger ledger)
+    {
+        var now = ledger.Services.Time.GetUtcNow();
+        ledger.NextDue = ledger.State.Provenance switch
+        {
+            { IsVerified: true } => Renewals.FirstExpiry(ledger.Data!, now) - Notice,
+            { } made when made.Mode.UsesKeys() => Renewals.Next(ledger.Data!, ledger.Services.Settings.Policy, now),
+            _ => null,
+        };
+    }
+
+    /// <summary>What to tell the operator of a presigned zone that is near its end, since we cannot renew it.</summary>
+    public static string? ExpiryAlarm(Ledger ledger)
+    {
+        if (ledger.Serving?.Mode != SigningMode.Presigned || !ledger.IsDue)
+            return null;
+        var now = ledger.Services.Time.GetUtcNow();
+        return ledger.NextDue + Notice is { } expiry
+            ? $"Its first signature {(expiry < now ? "expired" : "expires")} at {expiry:u}. Load a newly signed file."
+            : null;
+    }
 
     private static void Open(Ledger ledger)
     {
@@ -40,16 +63,27 @@ internal static class Upkeep
         ledger.NextDue = now;
         if (ledger.Data is null)
             ledger.Restore();
-        if (ledger.State.Mode!.Value.UsesKeys())
-            ledger.Services.Signers.Prove(ledger.State.Keys!, ledger.Workspace.Cancellation);
+        var mode = ledger.State.Mode!.Value;
+        if (mode.SignsOnDemand())
+            ProveKeys(ledger);
+        if (mode.UsesKeys())
+            Schedule(ledger);
 
         // After a long stop some signatures have expired, and no answer is better than a bogus one.
-        Schedule(ledger);
-        if (FirstExpiry(ledger) <= now)
+        if (mode.UsesKeys() && FirstExpiry(ledger) <= now)
             Renew(ledger);
         ledger.Publish();
         ledger.Services.Observer.Serving(ledger.Serving!, isFromStorage: true);
+
+        // A stored chain answers without its keys, so their absence is reported only once it is in service.
+        if (!mode.UsesKeys())
+            Schedule(ledger);
+        else if (mode.HasChain())
+            ProveKeys(ledger);
     }
+
+    private static void ProveKeys(Ledger ledger) =>
+        ledger.Services.Signers.Prove(ledger.State.Keys!, ledger.Workspace.Cancellation);
 
     private static DateTimeOffset? FirstExpiry(Ledger ledger) =>
         ledger.NextDue + ledger.Services.Settings.Policy.RenewBefore;

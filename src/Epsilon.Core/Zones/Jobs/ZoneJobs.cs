@@ -23,6 +23,10 @@ internal static class ZoneJobs
             if (command is LoadZone load)
                 new Loading(load, ledger, diagnostics).Run();
             Upkeep.Run(ledger);
+            if (command is not LoadZone loaded)
+                failure = Upkeep.ExpiryAlarm(ledger);
+            else if (Upkeep.ExpiryAlarm(ledger) is { } alarm)
+                diagnostics.Warn(loaded, alarm);
         }
         catch (Exception error) when (error is RefusalException or KeyStoreException or FaultySignatureException)
         {

@@ -1,0 +1,39 @@
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>The CDS and CDNSKEY records by which a zone asks its parent for a DS (RFC 7344).</summary>
+internal static class ParentSignal
+{
+    public static readonly RecordType[] Types = [RecordType.CDS, RecordType.CDNSKEY];
+
+    public static string Danger(RecordType type) => $"has {type.ToText()} records that name none of its signing keys. "
+        + "A parent that acts on them makes the zone bogus (RFC 7344 4.1).";
+
+    /// <summary>Whether the zone has such records, and they would not lead to the key.</summary>
+    public static bool WouldBreak(ZoneVersion zone, RecordType type, ZoneKey? key) =>
+        WouldBreak(zone, type, key is null ? [] : [key.Data.ToArray()]);
+
+    /// <summary>Whether the zone has such records, and they would lead to none of the keys.</summary>
+    public static bool WouldBreak(ZoneVersion zone, RecordType type, List<byte[]> keys)
+    {
+        var records = zone.Apex.Find(type).ToRecords(zone.Origin);
+        return records.Count > 0 && !records.Exists(record =>
+            AsksForRemoval(record) || keys.Exists(key => Names(record, new Dnskey(key))));
+    }
+
+    /// <summary>RFC 8078 4: the algorithm 0.</summary>
+    private static bool AsksForRemoval(ResourceRecord record) =>
+        record.Data.Span[record.Type == RecordType.CDS ? 2 : 3] == 0;
+
+    /// <summary>Under another digest than SHA-256, the tag and the algorithm have to do.</summary>
+    private static bool Names(ResourceRecord record, Dnskey key)
+    {
+        var data = record.Data.Span;
+        if (record.Type == RecordType.CDNSKEY)
+            return data.SequenceEqual(key.Data);
+        var ds = key.ToDs(record.Owner);
+        return data[3] == ds[3] ? data.SequenceEqual(ds) : data.StartsWith(ds.AsSpan(0, 3));
+    }
+}
