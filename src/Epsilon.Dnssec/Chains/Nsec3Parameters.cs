@@ -1,8 +1,8 @@
 using System.Buffers.Binary;
-using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using Epsilon.Dns;
 using Epsilon.Zones;
+using Org.BouncyCastle.Crypto.Digests;
 
 namespace Epsilon.Dnssec;
 
@@ -18,7 +18,7 @@ public class Nsec3Parameters(byte[] data)
     private const byte Sha1 = 1;
 
     [ThreadStatic]
-    private static IncrementalHash? _sha1;
+    private static Sha1Digest? _sha1;
 
     /// <summary>RFC 9276 3.1: no extra iterations, and no salt.</summary>
     internal static Nsec3Parameters Recommended { get; } = new([Sha1, 0, 0, 0, 0]);
@@ -84,17 +84,16 @@ public class Nsec3Parameters(byte[] data)
 
     internal bool Owns(ReadOnlySpan<byte> nsec3) => nsec3[0] == data[0] && nsec3[2..].StartsWith(data.AsSpan(2));
 
-    [SuppressMessage("Security", "CA5350", Justification = "NSEC3 has no other hash.")]
+    /// <remarks>For a single block, the calls into the platform's SHA-1 cost more than the hash.</remarks>
     internal virtual void Hash(Name origin, ReadOnlySpan<byte> key, Span<byte> hash)
     {
-        var sha1 = _sha1 ??= IncrementalHash.CreateHash(HashAlgorithmName.SHA1);
+        var sha1 = _sha1 ??= new Sha1Digest();
         ReadOnlySpan<byte> input = NameKey.ToWire(key, origin.Wire, stackalloc byte[WireName.MaxLength]);
         for (var round = Iterations; round >= 0; round--, input = hash)
         {
-            sha1.AppendData(input);
-            if (!Salt.IsEmpty)
-                sha1.AppendData(Salt);
-            sha1.GetHashAndReset(hash);
+            sha1.BlockUpdate(input);
+            sha1.BlockUpdate(Salt);
+            sha1.DoFinal(hash);
         }
     }
 }

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Epsilon.Dnssec;
 
 /// <summary>Whatever holds the private keys. It may be called from several threads at once.</summary>
@@ -21,11 +23,12 @@ internal static class SignaturePipeline
         IEnumerable<UnsignedRrsig> rrsigs, IBatchSigner signer, CancellationToken cancellation)
     {
         var underWay = new Queue<Task<byte[][]>>();
+        var verifiers = new Verifiers();
         using var batches = Batches(rrsigs).GetEnumerator();
         while (true)
         {
             while (underWay.Count < 2 * Environment.ProcessorCount && batches.MoveNext())
-                underWay.Enqueue(SignAsync(batches.Current, signer, cancellation));
+                underWay.Enqueue(SignAsync(batches.Current, signer, verifiers, cancellation));
             if (!underWay.TryDequeue(out var oldest))
                 yield break;
             foreach (var rrsig in oldest.GetAwaiter().GetResult())
@@ -52,15 +55,21 @@ internal static class SignaturePipeline
     }
 
     private static async Task<byte[][]> SignAsync(
-        List<UnsignedRrsig> batch, IBatchSigner signer, CancellationToken cancellation)
+        List<UnsignedRrsig> batch, IBatchSigner signer, Verifiers verifiers, CancellationToken cancellation)
     {
         var key = batch[0].Key;
         var signatures = await signer.SignAsync(key, batch.ConvertAll(rrsig => rrsig.SignedData), cancellation)
             .ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-        using var verifier = Verifier.Create(key.Cipher, key.BareKey.Span);
-        return [.. batch.Select((rrsig, i) => verifier.Verify(rrsig.SignedData, signatures[i])
+        var idle = verifiers.GetOrAdd(key, _ => []);
+        var verifier = idle.TryDequeue(out var used) ? used : Verifier.Create(key.Cipher, key.BareKey.Span);
+        byte[][] verified = [.. batch.Select((rrsig, i) => verifier.Verify(rrsig.SignedData, signatures[i])
             ? rrsig.With(signatures[i])
             : throw new FaultySignatureException(
                 $"A signature by key {key.Tag} does not verify, so nothing was stored. Check the key store."))];
+        idle.Enqueue(verifier);
+        return verified;
     }
+
+    /// <summary>Those not in use. To make one costs as much as many verifications; they hold nothing secret.</summary>
+    private sealed class Verifiers : ConcurrentDictionary<ZoneKey, ConcurrentQueue<Verifier>>;
 }
