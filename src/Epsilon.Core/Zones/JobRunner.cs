@@ -11,7 +11,7 @@ namespace Epsilon.Core.Zones;
 internal sealed class JobRunner
 {
     /// <summary>More than the cores, because small jobs mostly wait for the disk.</summary>
-    private static readonly int Width = Math.Max(8, Environment.ProcessorCount);
+    private static readonly int Width = Math.Max(16, Environment.ProcessorCount);
 
     private readonly Channel<bool> _running = Channel.CreateBounded<bool>(Width);
     private readonly ConcurrentDictionary<Name, SemaphoreSlim> _turns = [];

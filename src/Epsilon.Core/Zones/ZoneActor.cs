@@ -135,7 +135,9 @@ internal sealed class ZoneActor : ReceivePersistentActor
         Persist(commit.Event, happened =>
         {
             _state = _state.Apply(happened);
-            if (happened is SnapshotCommitted)
+
+            // A first version has too few events before it for a checkpoint to pay.
+            if (happened is SnapshotCommitted && LastSequenceNr > 2)
                 SaveSnapshot(_state.ToCheckpoint());
             Sender.Tell(_state);
         });

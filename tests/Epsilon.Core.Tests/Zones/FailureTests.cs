@@ -68,14 +68,15 @@ public sealed class FailureTests : NodeKit
     [Fact]
     public async Task A_checkpoint_is_not_needed()
     {
+        await Load(ManyNew);
         await Load(Old);
         await Until(() => Count(Folder.Journal, "SELECT count(*) FROM snapshot") > 0);
         Fill(Folder.Journal, "snapshot");
-        await Load(New);
+        await Load(ManyNew);
         await Stop();
         Execute(Folder.Journal, "UPDATE snapshot SET snapshot = x''");
 
-        Assert.Equal(2, (await Open()).Number);
+        Assert.Equal(3, (await Open()).Number);
     }
 
     [Fact]
