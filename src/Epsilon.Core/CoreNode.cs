@@ -2,97 +2,121 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Routing;
-using Epsilon.Answering;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Mirroring;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
-using Epsilon.Dnssec;
 using Epsilon.Keys;
 using Epsilon.Replication;
 
 namespace Epsilon.Core;
 
-/// <param name="Sessions">The number of signer actors, each with a session of its own.</param>
-public sealed record CoreSettings(DataFolder Folder, IKeyStore KeyStore, int Sessions, ZoneSettings Zones);
-
-/// <summary>
-/// The roles zones and signer, as a cluster of one in an actor system made with <see cref="Clustering.CoreConfig"/>.
-/// </summary>
+/// <summary>The roles zones and signer, in an actor system that <see cref="CoreConfig"/> made.</summary>
 public sealed class CoreNode : IDisposable
 {
     /// <summary>A zone's shard is stored, so this never changes.</summary>
     private const int Shards = 32;
 
-    private readonly ActorSystem _system;
-    private readonly ZoneCatalog _catalog;
-    private readonly SnapshotStore _snapshots;
-    private readonly ZoneServices _services;
-    private readonly IActorRef _zones;
-    private readonly IActorRef _replica;
+    private const string SignersName = "signers";
 
-    /// <param name="catalog">Filled by the node's replica, for its signers and for an edge in the same process.</param>
+    private readonly Cluster _cluster;
+    private readonly ChunkFile? _chunks;
+    private readonly ZoneServices _services;
+    private readonly MirrorHealth _health = new();
+
     /// <exception cref="StorageException">The data folder cannot be used.</exception>
-    public CoreNode(
-        ActorSystem system, CoreSettings settings, ZoneCatalog catalog, IZoneObserver observer, TimeProvider time)
+    public CoreNode(ActorSystem system, CoreSettings settings, Shelf shelf, IZoneObserver observer, TimeProvider time)
     {
-        (_system, _catalog) = (system, catalog);
+        var (database, snapshots) = (default(ISql), default(SnapshotStore));
         try
         {
-            _snapshots = new SnapshotStore(settings.Folder);
-            StoredZones = _snapshots.Zones;
+            database = settings.Database ?? (ISql)(_chunks = new ChunkFile(settings.Folder.Chunks));
+            snapshots = new SnapshotStore(settings.Folder, database, isShared: _chunks is null);
+            StoredZones = _chunks is null ? [] : snapshots.Zones;
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
             throw StorageException.Wrap(error, settings.Folder.Root);
         }
 
-        var cluster = Cluster.Get(system);
-        cluster.Join(cluster.SelfAddress);
-        _replica = system.ActorOf(ReplicaActor.Props(catalog).WithDispatcher("replica-dispatcher"), "replica");
-        Signers = StartSigners(system, settings, catalog, settings.Zones.Policy, time);
-        _services = new(settings.Folder, _snapshots, new SignerPool(Signers), _replica, settings.Zones, observer, time);
-        _zones = StartZones(system, _services);
+        _cluster = Cluster.Get(system);
+        Join(settings, time);
+        Signers = settings.KeyStore is { } store ? StartSigners(system, store, settings, shelf, time) : null;
+        _services = new ZoneServices(
+            settings.Folder,
+            snapshots,
+            new UploadStore(database, time),
+            new SignerPool(Signers, () => _cluster.Others(SignersName, Peers.SignerRole), time),
+            shelf,
+            system.ActorOf(ReplicaActor.Props(shelf.Catalog).WithDispatcher("replica-dispatcher"), "replica"),
+            settings.Zones,
+            observer,
+            time);
+        _health.HasCaughtUp = settings.Database is null;
+        if (settings.Database is { } shared)
+            system.ActorOf(Props.Create<MirrorActor>(new JournalReader(shared), _services, _health), MirrorActor.Name);
+
+        var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
+        var node = system.ActorOf(Props.Create(() => new NodeActor(name, shelf, settings.OwnEdge)), NodeActor.Name);
+        Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), node, _services, _health);
     }
 
-    /// <summary>Takes <see cref="SignDenials"/>.</summary>
-    public IActorRef Signers { get; }
+    public ZoneDesk Zones { get; }
 
-    /// <summary>The zones that had something stored when the node started.</summary>
+    /// <summary>This node's own signers, which take <see cref="SignDenials"/>.</summary>
+    public IActorRef? Signers { get; }
+
+    /// <summary>The zones that had something in the data folder's own database when the node started.</summary>
     public IReadOnlyList<Name> StoredZones { get; }
 
+    /// <summary>Whether the node is a member, and has read every zone that the cluster had when it started.</summary>
+    public bool IsUp =>
+        _health.HasCaughtUp && !_cluster.IsTerminated
+            && _cluster.SelfMember.Status is MemberStatus.Up or MemberStatus.WeaklyUp;
+
     /// <summary>Claims a zone's names ahead of its first version.</summary>
-    public void Expect(Name origin) => _replica.Tell(new ExpectZone(origin));
+    public void Expect(Name origin) => _services.Replica.Tell(new ExpectZone(origin));
 
-    /// <summary>Ends when the command has, which for a large load takes minutes.</summary>
-    /// <param name="cancellation">Ends the wait, and not the command.</param>
-    public async Task<ZoneReport> RunAsync(ZoneCommand command, CancellationToken cancellation)
-    {
-        var outcome = new TaskCompletionSource<ZoneReport>(TaskCreationOptions.RunContinuationsAsynchronously);
-        _system.ActorOf(Props.Create<ErrandActor>(command, _zones, _services, outcome));
-        var report = await outcome.Task.WaitAsync(cancellation).ConfigureAwait(false);
-
-        // The replica goes on serving when a zone's actor stops.
-        return report with { Serving = report.Serving ?? _catalog[command.Origin] };
-    }
+    /// <inheritdoc cref="SignerPool.SignAsync(SignDenials, CancellationToken)"/>
+    public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation) =>
+        _services.Signers.SignAsync(batch, cancellation);
 
     /// <summary>Call once the actor system has ended.</summary>
-    public void Dispose() => _snapshots.Dispose();
+    public void Dispose() => _chunks?.Dispose();
 
     private static IActorRef StartSigners(
-        ActorSystem system, CoreSettings settings, ZoneCatalog catalog, SigningPolicy policy, TimeProvider time) =>
+        ActorSystem system, IKeyStore store, CoreSettings settings, Shelf shelf, TimeProvider time) =>
         system.ActorOf(
-            Props.Create(() => new SignerActor(settings.KeyStore, catalog, policy, time))
+            Props.Create(() => new SignerActor(store, shelf.Catalog, settings.Zones.Policy, time))
                 .WithDispatcher("signer-dispatcher")
                 .WithRouter(new SmallestMailboxPool(settings.Sessions)
                     .WithSupervisorStrategy(SupervisorStrategy.DefaultStrategy)),
-            "signers");
+            SignersName);
 
-    private static IActorRef StartZones(ActorSystem system, ZoneServices services) =>
-        ClusterSharding.Get(system).Start(
-            "zones",
-            id => Props.Create(() => new ZoneActor(id, services)),
-            ClusterShardingSettings.Create(system),
-            HashCodeMessageExtractor.Create(
-                Shards, message => message is ZoneActor.Hail hail ? ZoneId.Of(hail.Origin) : null));
+    private static IActorRef StartZones(ActorSystem system, CoreSettings settings, ZoneServices services)
+    {
+        var extractor = HashCodeMessageExtractor.Create(
+            Shards, message => message is ZoneActor.Hail hail ? ZoneId.Of(hail.Origin) : null);
+        return settings.HostsZones
+            ? ClusterSharding.Get(system).Start(
+                "zones", id =>
+                    Props.Create(() => new ZoneActor(id, services)), ClusterShardingSettings.Create(system), extractor)
+            : ClusterSharding.Get(system).StartProxy("zones", Peers.ZonesRole, extractor);
+    }
+
+    private void Join(CoreSettings settings, TimeProvider time)
+    {
+        var self = _cluster.SelfAddress;
+        if (settings.Endpoint is null)
+        {
+            _cluster.Join(self);
+            return;
+        }
+
+        var seeds = settings.Endpoint.Seeds.Select(seed => NodeEndpoint.AddressOf(self.Protocol, self.System, seed));
+        var membership = new Membership(_cluster, new Roll(settings.Database!), [.. seeds], time);
+        new Thread(membership.Run) { IsBackground = true, Name = "membership" }.Start();
+    }
 }

@@ -7,6 +7,8 @@ public static class Soa
 {
     public static Serial SerialOf(ReadOnlySpan<byte> data) => new(BinaryPrimitives.ReadUInt32BigEndian(data[^20..]));
 
+    public static uint ExpireOf(ReadOnlySpan<byte> data) => BinaryPrimitives.ReadUInt32BigEndian(data[^8..]);
+
     public static uint MinimumOf(ReadOnlySpan<byte> data) => BinaryPrimitives.ReadUInt32BigEndian(data[^4..]);
 
     public static byte[] WithSerial(ReadOnlySpan<byte> data, Serial serial)

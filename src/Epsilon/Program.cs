@@ -4,12 +4,15 @@ using Epsilon.Core.Storage;
 using Epsilon.Edge.Serving;
 using Epsilon.Keys;
 using Epsilon.Output;
+using Epsilon.Replication;
 
 var root = new RootCommand("An authoritative DNS server for large delegation zones, which signs denials on demand.")
 {
     ServeCommand.Create(),
     CheckCommand.Create(),
     SignCommand.Create(),
+    ZoneCommands.Create(),
+    CertsCommand.Create(),
 };
 
 try
@@ -20,8 +23,8 @@ try
     return await parsed.InvokeAsync(
         new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
 }
-catch (Exception error)
-    when (error is CommandException or StorageException or KeyStoreException or ListenException or IOException)
+catch (Exception error) when (error is CommandException or StorageException or KeyStoreException or ListenException
+    or CertificateException or IOException or UnauthorizedAccessException)
 {
     Terminal.Say(error.Message);
     return (error as CommandException)?.Status ?? ExitStatus.Refused;

@@ -6,6 +6,7 @@ using Akka.TestKit;
 using Akka.TestKit.Xunit2;
 using Epsilon.Answering;
 using Epsilon.Core.Clustering;
+using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -26,16 +27,18 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         """);
 
     public TestNode(DataFolder folder, IKeyStore keys, TimeProvider time, string overrides = "")
-        : base(ConfigurationFactory.ParseString(overrides).WithFallback(Quiet).WithFallback(CoreConfig.For(folder)))
+        : base(ConfigurationFactory.ParseString(overrides).WithFallback(Quiet).WithFallback(CoreConfig.For(For(folder, keys))))
     {
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));
-        Core = new CoreNode(Sys, new(folder, keys, Sessions: 2, new(ZoneText.Policy, 0.1)), Catalog, this, time);
+        Core = new CoreNode(Sys, For(folder, keys), Shelf, this, time);
     }
 
     public CoreNode Core { get; }
 
-    public ZoneCatalog Catalog { get; } = new();
+    public Shelf Shelf { get; } = new(new ZoneCatalog());
+
+    public ZoneCatalog Catalog => Shelf.Catalog;
 
     public TestProbe Errors { get; }
 
@@ -43,7 +46,7 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
     public ConcurrentQueue<bool> FromStorage { get; } = [];
 
     public Task<ZoneReport> Run(ZoneCommand command) =>
-        Core.RunAsync(command, CancellationToken.None).WaitAsync(Patience);
+        Core.Zones.RunAsync(command, CancellationToken.None).WaitAsync(Patience);
 
     public async Task<IActorRef> ActorOfZone(Name origin)
     {
@@ -58,6 +61,9 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         Core.Dispose();
         Dispose();
     }
+
+    private static CoreSettings For(DataFolder folder, IKeyStore keys) =>
+        new(folder, keys, Sessions: 2, new(ZoneText.Policy, 0.1));
 
     void IZoneObserver.Progress(Name origin, string stage, double share)
     {

@@ -17,6 +17,8 @@ public sealed class ZoneCatalog
     /// <summary>Whether every zone that is expected has a version.</summary>
     public bool IsComplete => _zones.All(entry => entry.Value is not null);
 
+    public IEnumerable<ServedZone> Zones => _zones.Select(entry => entry.Value).OfType<ServedZone>();
+
     public ServedZone? this[Name origin] => _zones.GetValueOrDefault(origin.ToKey());
 
     /// <summary>
@@ -25,6 +27,15 @@ public sealed class ZoneCatalog
     public void Expect(Name origin) => _zones.TryAdd(Register(origin), null);
 
     public void Put(ServedZone zone) => _zones[Register(zone.Origin)] = zone;
+
+    /// <param name="isStillOurs">Whether the zone is then expected, rather than gone.</param>
+    public void Withdraw(Name origin, bool isStillOurs)
+    {
+        if (isStillOurs)
+            _zones[Register(origin)] = null;
+        else
+            _zones.TryRemove(origin.ToKey(), out _);
+    }
 
     /// <summary>
     /// Finds the nearest zone at or above a name (RFC 1034 4.3.2 step 2). It is null while only expected.

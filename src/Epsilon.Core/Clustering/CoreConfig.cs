@@ -1,3 +1,4 @@
+using Akka.Actor;
 using Akka.Configuration;
 using Akka.Persistence.Sql;
 using Epsilon.Core.Storage;
@@ -6,15 +7,33 @@ namespace Epsilon.Core.Clustering;
 
 public static class CoreConfig
 {
-    /// <summary>The settings of a core node's actor system: the files in hocon/, pointed at the data folder.</summary>
-    public static Config For(DataFolder folder)
+    /// <summary>Makes a core node's actor system from the files in hocon/, pointed at its database and port.</summary>
+    public static ActorSystem CreateSystem(CoreSettings settings, Config overrides)
     {
-        var connection = Sqlite.ConnectionString(folder.Journal).Replace(@"\", @"\\").Replace("\"", "\\\"");
+        var setup = BootstrapSetup.Create().WithConfig(overrides.WithFallback(For(settings)));
+        return settings.Endpoint is null
+            ? ActorSystem.Create("epsilon", setup)
+            : ActorSystem.Create($"epsilon-{settings.Database!.ClusterId}", setup.And(settings.Endpoint));
+    }
+
+    internal static Config For(CoreSettings settings)
+    {
+        var connection = settings.Database?.Url.ConnectionString ?? Sqlite.ConnectionString(settings.Folder.Journal);
+        connection = connection.Replace(@"\", @"\\").Replace("\"", "\\\"");
+        List<string> roles = [];
+        if (settings.HostsZones)
+            roles.Add(Peers.ZonesRole);
+        if (settings.KeyStore is not null)
+            roles.Add(Peers.SignerRole);
+
         return ConfigurationFactory
             .ParseString($"""
                 akka.persistence.journal.sql.connection-string = "{connection}"
                 akka.persistence.snapshot-store.sql.connection-string = "{connection}"
+                akka.cluster.roles = [{string.Join(", ", roles)}]
                 """)
+            .WithFallback(settings.Endpoint is null ? Config.Empty : Embedded("remoting.conf"))
+            .WithFallback(settings.Database is null ? Config.Empty : Embedded("postgresql.conf"))
             .WithFallback(Embedded("cluster.conf"))
             .WithFallback(Embedded("persistence.conf"))
             .WithFallback(SqlPersistence.DefaultConfiguration)

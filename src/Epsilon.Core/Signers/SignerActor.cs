@@ -27,8 +27,10 @@ internal sealed class SignerActor : ReceiveActor
         _sign = (key, data) => Session.Sign(key.ToStored(), data);
         Receive<SignDenials>(batch =>
             Sender.Tell(new DenialsSigned(batch.Batch, [.. batch.Requests.Select(SignDenial)])));
-        Receive<SignData>(batch => Reply(() => batch.Data.Select(data => _sign(batch.Key, data)).ToArray()));
-        Receive<CreateKeys>(create => Reply(() => KeyFactory.Create(Session, create.Origin, create.Algorithm)));
+        Receive<SignData>(batch =>
+            Reply(() => new DataSigned([.. batch.Data.Select(data => _sign(batch.Key, data))])));
+        Receive<CreateKeys>(create =>
+            Reply(() => new KeysMade(KeyFactory.Create(Session, create.Origin, create.Algorithm))));
     }
 
     private IKeySession Session => _session ??= _store.OpenSession();
@@ -36,7 +38,7 @@ internal sealed class SignerActor : ReceiveActor
     protected override void PreRestart(Exception reason, object message)
     {
         if (message is SignData or CreateKeys)
-            Sender.Tell(new Status.Failure(reason));
+            Sender.Tell(new SignerFailed($"A fault in the signer: {reason.Message}"));
         if (message is SignDenials batch)
             Sender.Tell(new DenialsSigned(batch.Batch, new OnDemandSignature?[batch.Requests.Count]));
         base.PreRestart(reason, message);
@@ -79,7 +81,7 @@ internal sealed class SignerActor : ReceiveActor
         }
         catch (KeyStoreException error)
         {
-            Sender.Tell(new Status.Failure(error));
+            Sender.Tell(new SignerFailed(error.Message));
         }
     }
 }

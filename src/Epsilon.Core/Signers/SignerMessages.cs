@@ -1,10 +1,19 @@
+using Epsilon.Core.Clustering;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Signers;
 
-/// <summary>Answered with <see cref="ZoneKeys"/>, or a failure.</summary>
-internal sealed record CreateKeys(Name Origin, Algorithm Algorithm);
+/// <summary>Answered with <see cref="KeysMade"/> or <see cref="SignerFailed"/>.</summary>
+internal sealed record CreateKeys(Name Origin, Algorithm Algorithm) : IPeerMessage;
 
-/// <summary>From a zone actor, and never from an edge. Answered with a signature for each item, or a failure.</summary>
-internal sealed record SignData(ZoneKey Key, IReadOnlyList<byte[]> Data);
+internal sealed record KeysMade(ZoneKeys Keys) : IPeerMessage;
+
+/// <summary>
+/// From a zone actor, and never from an edge. Answered with <see cref="DataSigned"/> or <see cref="SignerFailed"/>.
+/// </summary>
+internal sealed record SignData(ZoneKey Key, IReadOnlyList<byte[]> Data) : IPeerMessage;
+
+internal sealed record DataSigned(IReadOnlyList<byte[]> Signatures) : IPeerMessage;
+
+internal sealed record SignerFailed(string Reason) : IPeerMessage;

@@ -2,37 +2,106 @@ using Akka.Actor;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
+using Epsilon.Replication;
 
 namespace Epsilon.Core.Signers;
 
-/// <summary>The signer actors, as a zone's jobs call them.</summary>
-internal sealed class SignerPool(IActorRef signers) : IBatchSigner
+/// <summary>
+/// The signers of the whole cluster. A request goes to the least busy node, and on to the next if that lacks the key,
+/// fails, or is slow.
+/// </summary>
+/// <param name="local">This node's signers, if it has any. They come first.</param>
+/// <param name="others">Those of each other node that can be reached now.</param>
+internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> others, TimeProvider time) : IBatchSigner
 {
+    /// <summary>A node with so many batches under way has no room for denials.</summary>
+    private const int Room = 64;
+
+    /// <summary>What a message between nodes may hold, less its key and its envelope.</summary>
+    private const int BatchOctets = 100_000;
+
     /// <summary>Making RSA keys can take an HSM many seconds, and other zones may be ahead in the queue.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan Deadline = TimeSpan.FromMinutes(5);
+
+    private static readonly TimeSpan DenialDeadline = TimeSpan.FromSeconds(5);
+    private static readonly byte[][] Proof = ["Epsilon key proof"u8.ToArray()];
+
+    private readonly Rota<ICanTell> _rota = new(time);
 
     public ZoneKeys CreateKeys(Name origin, Algorithm algorithm, CancellationToken cancellation) =>
-        AskAsync<ZoneKeys>(new CreateKeys(origin, algorithm), cancellation).GetAwaiter().GetResult();
+        AskAsync<KeysMade>(new CreateKeys(origin, algorithm), "", TimeSpan.FromSeconds(10), cancellation)
+            .GetAwaiter().GetResult().Keys;
 
-    /// <summary>Fails unless the store holds the private half of each published key.</summary>
+    /// <summary>Fails unless a store holds the private half of each published key.</summary>
     public void Prove(ZoneKeys keys, CancellationToken cancellation) =>
-        Task.WhenAll(keys.All.Select(key => SignAsync(key, ["Epsilon key proof"u8.ToArray()], cancellation)))
-            .GetAwaiter().GetResult();
+        Task.WhenAll(keys.All.Select(key => SignAsync(key, Proof, cancellation))).GetAwaiter().GetResult();
 
-    public Task<IReadOnlyList<byte[]>> SignAsync(
-        ZoneKey key, IReadOnlyList<byte[]> data, CancellationToken cancellation) =>
-        AskAsync<IReadOnlyList<byte[]>>(new SignData(key, data), cancellation);
+    /// <summary>Has this node's store find the keys now, while whatever it fetches them from is there.</summary>
+    public void Prepare(ZoneKeys keys)
+    {
+        foreach (var key in keys.All)
+            local?.Tell(new SignData(key, Proof), ActorRefs.NoSender);
+    }
 
-    private async Task<T> AskAsync<T>(object request, CancellationToken cancellation)
+    public async Task<IReadOnlyList<byte[]>> SignAsync(
+        ZoneKey key, IReadOnlyList<byte[]> data, CancellationToken cancellation)
+    {
+        List<byte[]> signatures = [];
+        while (signatures.Count < data.Count)
+        {
+            var octets = 0;
+            var batch = data.Skip(signatures.Count)
+                .TakeWhile((item, i) => (octets += item.Length) < BatchOctets || i == 0);
+            var request = new SignData(key, [.. batch]);
+            var signed = await AskAsync<DataSigned>(request, key.Id, TimeSpan.FromSeconds(2), cancellation)
+                .ConfigureAwait(false);
+            signatures.AddRange(signed.Signatures);
+        }
+
+        return signatures;
+    }
+
+    /// <inheritdoc cref="DenialRound.SignAsync"/>
+    public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation) => _rota.SignAsync(
+        All().FindAll(node => _rota.UnderWay(node) < Room),
+        batch,
+        patience: TimeSpan.FromMilliseconds(300),
+        (node, rest, ending) => node.Ask<DenialsSigned>(rest, DenialDeadline, ending),
+        cancellation);
+
+    private static async Task<T> AskOneAsync<T>(ICanTell node, object request, CancellationToken cancellation)
     {
         try
         {
-            return await signers.Ask<T>(request, Patience, cancellation).ConfigureAwait(false);
+            var answer = await node.Ask<object>(request, Deadline, cancellation).ConfigureAwait(false);
+            return answer is SignerFailed failure ? throw new KeyStoreException(failure.Reason) : (T)answer;
         }
         catch (AskTimeoutException error)
         {
             throw new KeyStoreException(
-                $"The key store has not answered for {Patience.TotalMinutes} minutes. Check the HSM.", error);
+                $"The key store has not answered for {Deadline.TotalMinutes} minutes. Check the HSM.", error);
+        }
+    }
+
+    private List<ICanTell> All() => local is null ? [.. others()] : [local, .. others()];
+
+    private async Task<T> AskAsync<T>(object request, string subject, TimeSpan patience, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            var nodes = All() is { Count: > 0 } found
+                ? found
+                : throw new KeyStoreException("No node with the role signer can be reached. Start one.");
+            using var round = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+            var asking = _rota.AskAsync(
+                nodes, subject, patience, (node, ending) => AskOneAsync<T>(node, request, ending), round.Token);
+
+            // A node that dies never answers, so the round starts again once it is known to be gone.
+            while (!asking.IsCompleted && All().ToHashSet().IsSupersetOf(nodes))
+                await Task.WhenAny(asking.WaitAsync(patience, time, cancellation)).ConfigureAwait(false);
+            if (asking.IsCompleted)
+                return await asking.ConfigureAwait(false);
+            await round.CancelAsync().ConfigureAwait(false);
         }
     }
 }

@@ -1,67 +1,36 @@
 using Epsilon.Dns;
-using Microsoft.Data.Sqlite;
 
 namespace Epsilon.Core.Storage;
 
-/// <summary>
-/// The durable copy of every snapshot, in rows of bounded size. It has a database of its own because SQLite has one
-/// writer, and a large load would keep the journal waiting.
-/// </summary>
-internal sealed class ChunkTable : IDisposable
+/// <summary>Bulk data of zones, each piece under an id, in rows of bounded size.</summary>
+internal sealed class ChunkTable(ISql database, string table)
 {
     public const int ChunkLength = 1 << 20;
+    public const string Snapshots = "chunks";
+    public const string Uploads = "uploads";
 
-    private readonly SqliteConnection _connection;
-    private readonly Lock _lock = new();
+    public static string Definition(string table, string octets) => $"""
+        CREATE TABLE IF NOT EXISTS {table} (
+            zone {octets} NOT NULL, snapshot TEXT NOT NULL, ordinal INTEGER NOT NULL, data {octets} NOT NULL,
+            PRIMARY KEY (zone, snapshot, ordinal))
+        """;
 
-    public ChunkTable(string path)
-    {
-        _connection = Sqlite.Open(path);
-        _connection.Command("""
-            CREATE TABLE IF NOT EXISTS chunks (
-                zone BLOB NOT NULL, snapshot TEXT NOT NULL, ordinal INTEGER NOT NULL, data BLOB NOT NULL,
-                PRIMARY KEY (zone, snapshot, ordinal))
-            """).Run();
-    }
+    public void Write(Name zone, string id, int ordinal, byte[] data) =>
+        database.Run($"INSERT INTO {table} VALUES ($1, $2, $3, $4)", zone.Wire.ToArray(), id, ordinal, data);
 
-    public void Write(Name zone, string snapshot, int ordinal, byte[] data)
-    {
-        const string Sql = "INSERT INTO chunks VALUES ($1, $2, $3, $4)";
-        lock (_lock)
-            _connection.Command(Sql, zone.Wire.ToArray(), snapshot, ordinal, data).Run();
-    }
+    public byte[]? Read(Name zone, string id, int ordinal) => database.Query(
+        $"SELECT data FROM {table} WHERE zone = $1 AND snapshot = $2 AND ordinal = $3",
+        row => row.GetFieldValue<byte[]>(0),
+        [zone.Wire.ToArray(), id, ordinal]).FirstOrDefault();
 
-    public byte[]? Read(Name zone, string snapshot, int ordinal)
-    {
-        const string Sql = "SELECT data FROM chunks WHERE zone = $1 AND snapshot = $2 AND ordinal = $3";
-        lock (_lock)
-            return _connection.Command(Sql, zone.Wire.ToArray(), snapshot, ordinal).Scalar() as byte[];
-    }
+    public void Delete(Name zone, string id) =>
+        database.Run($"DELETE FROM {table} WHERE zone = $1 AND snapshot = $2", zone.Wire.ToArray(), id);
 
-    public void Delete(Name zone, string snapshot)
-    {
-        const string Sql = "DELETE FROM chunks WHERE zone = $1 AND snapshot = $2";
-        lock (_lock)
-            _connection.Command(Sql, zone.Wire.ToArray(), snapshot).Run();
-    }
+    public void DeleteAllBefore(string id) => database.Run($"DELETE FROM {table} WHERE snapshot < $1", id);
 
-    public List<string> SnapshotsOf(Name zone)
-    {
-        const string Sql = "SELECT DISTINCT snapshot FROM chunks WHERE zone = $1";
-        lock (_lock)
-            return _connection.Command(Sql, zone.Wire.ToArray()).Column<string>();
-    }
+    public List<string> IdsOf(Name zone) => database.Query(
+        $"SELECT DISTINCT snapshot FROM {table} WHERE zone = $1", row => row.GetString(0), [zone.Wire.ToArray()]);
 
-    public List<Name> Zones()
-    {
-        const string Sql = "SELECT DISTINCT zone FROM chunks";
-        lock (_lock)
-            return _connection.Command(Sql).Column<byte[]>().ConvertAll(wire => new Name(wire));
-    }
-
-    public void Dispose()
-    {
-        lock (_lock)
-            _connection.Dispose();
-    }
+    public List<Name> Zones() =>
+        database.Query($"SELECT DISTINCT zone FROM {table}", row => new Name(row.GetFieldValue<byte[]>(0)));
 }

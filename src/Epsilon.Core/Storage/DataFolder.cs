@@ -3,10 +3,20 @@ namespace Epsilon.Core.Storage;
 /// <summary>Local state could not be read or written. The message says what to do.</summary>
 public sealed class StorageException(string message, Exception? cause = null) : Exception(message, cause)
 {
-    internal static StorageException Wrap(Exception cause, string folder) => cause as StorageException ?? new(
-        $"Cannot use the data folder {folder}: {cause.GetBaseException().Message.TrimEnd('.')}. "
-        + "Check that its disk has room and can be written. What was stored before is unchanged.",
-        cause);
+    /// <summary>Whether waiting may be enough.</summary>
+    public bool MayPass { get; init; }
+
+    internal static StorageException Wrap(Exception cause, string folder)
+    {
+        var reason = cause.GetBaseException().Message.TrimEnd('.');
+        var message = IsOfPostgres(cause)
+            ? $"Cannot use the database: {reason}. Check that PostgreSQL is up, and has room."
+            : $"Cannot use the data folder {folder}: {reason}. Check that its disk has room and can be written.";
+        return cause as StorageException ?? new($"{message} What was stored before is unchanged.", cause);
+    }
+
+    private static bool IsOfPostgres(Exception? error) =>
+        error is not null && (error is Npgsql.NpgsqlException || IsOfPostgres(error.InnerException));
 }
 
 /// <summary>The folder with all local state, held by one process at a time.</summary>
@@ -23,8 +33,8 @@ public sealed class DataFolder : IDisposable
             Directory.CreateDirectory(root);
         else
             Directory.CreateDirectory(root, OwnerOnly);
+        IsNew = !Directory.Exists(Snapshots);
         _lock = Lock(root);
-        IsNew = !File.Exists(Journal);
     }
 
     public string Root { get; }
@@ -33,21 +43,26 @@ public sealed class DataFolder : IDisposable
 
     public string Keys => Path.Combine(Root, "keys");
 
+    public string Replicas => Path.Combine(Root, "replicas");
+
     internal string Journal => Path.Combine(Root, "journal.db");
 
     internal string Chunks => Path.Combine(Root, "chunks.db");
 
     internal string Snapshots => Path.Combine(Root, "snapshots");
 
+    /// <param name="hasJournal">False for an edge, and for a node whose database is elsewhere.</param>
     /// <exception cref="StorageException">Another process has the folder, or it cannot be written.</exception>
-    public static DataFolder Open(string path)
+    public static DataFolder Open(string path, bool hasJournal = true)
     {
         DataFolder? folder = null;
         try
         {
             folder = new DataFolder(Path.GetFullPath(path));
-            folder.RequireJournal();
             Directory.CreateDirectory(folder.Snapshots);
+            if (!hasJournal)
+                return File.Exists(folder.Journal) ? throw folder.HoldsJournal() : folder;
+            folder.RequireJournal();
             Sqlite.Prepare(folder.Journal);
             Sqlite.Prepare(folder.Chunks);
             return folder;
@@ -63,6 +78,11 @@ public sealed class DataFolder : IDisposable
 
     internal static bool IsStorageFault(Exception error) =>
         error is IOException or UnauthorizedAccessException or System.Data.Common.DbException or StorageException;
+
+    /// <summary>Passing over it would give its zones new keys.</summary>
+    private StorageException HoldsJournal() => new(
+        $"{Root} holds the zones and keys of a single process, which a cluster cannot take over. "
+        + "Choose another --data.");
 
     /// <summary>With an empty journal, every snapshot would pass for a leftover and every zone get new keys.</summary>
     private void RequireJournal()

@@ -18,25 +18,42 @@ internal sealed partial class KeysCreated : IZoneEvent
     public static KeysCreated From(ZoneKeys keys) => new()
     {
         Origin = ByteString.CopyFrom(keys.Origin.Wire),
-        Keys =
-        {
-            keys.All.Select(key => new KeyEntry
-            {
-                Id = key.Id,
-                Flags = (uint)key.Role,
-                Algorithm = (uint)key.Algorithm,
-                PublicKey = ByteString.CopyFrom(key.PublicKey.Span),
-            }),
-        },
+        Keys = { keys.All.Select(KeyEntry.From) },
     };
 
     public ZoneKeys ToKeys() => new(new Name(Origin.Span), KeyFor(KeyRole.KeySigning), KeyFor(KeyRole.ZoneSigning));
 
-    private ZoneKey KeyFor(KeyRole role)
+    private ZoneKey KeyFor(KeyRole role) => Keys.Single(key => key.Flags == (uint)role).ToKey();
+}
+
+internal sealed partial class KeyEntry
+{
+    public static KeyEntry From(ZoneKey key) => new()
     {
-        var entry = Keys.Single(key => key.Flags == (uint)role);
-        return new ZoneKey(entry.Id, role, (Algorithm)entry.Algorithm, entry.PublicKey.Memory);
-    }
+        Id = key.Id,
+        Flags = (uint)key.Role,
+        Algorithm = (uint)key.Algorithm,
+        PublicKey = ByteString.CopyFrom(key.PublicKey.Span),
+    };
+
+    public ZoneKey ToKey() => new(Id, (KeyRole)Flags, (Algorithm)Algorithm, PublicKey.Memory);
+}
+
+internal sealed partial class Receipt
+{
+    public static Receipt? For(Request? request, Serial serial) =>
+        request is null ? null : new() { Key = request.Key, Digest = request.Digest, Serial = serial.Value };
+}
+
+internal sealed partial class ZoneRemoved : IZoneEvent
+{
+    public static ZoneRemoved From(Name origin, long version, Serial serial, Request? request) => new()
+    {
+        Origin = ByteString.CopyFrom(origin.Wire),
+        Version = version,
+        Serial = serial.Value,
+        Receipt = Receipt.For(request, serial),
+    };
 }
 
 internal sealed partial class SnapshotCommitted : IZoneEvent

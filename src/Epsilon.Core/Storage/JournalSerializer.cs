@@ -13,6 +13,7 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : Serializer
         ("keys-created.v1", typeof(KeysCreated), KeysCreated.Parser),
         ("snapshot-committed.v1", typeof(SnapshotCommitted), SnapshotCommitted.Parser),
         ("changes-committed.v1", typeof(ChangesCommitted), ChangesCommitted.Parser),
+        ("zone-removed.v1", typeof(ZoneRemoved), ZoneRemoved.Parser),
         ("checkpoint.v1", typeof(Checkpoint), Checkpoint.Parser),
     ];
 
@@ -23,7 +24,9 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : Serializer
 
     public override byte[] ToBinary(object obj) => ((IStored)obj).ToByteArray();
 
-    public override object FromBinary(byte[] bytes, string manifest) =>
+    public override object FromBinary(byte[] bytes, string manifest) => Read(bytes, manifest);
+
+    public static object Read(byte[] bytes, string manifest) =>
         Array.Find(Formats, format => format.Manifest == manifest).Parser?.ParseFrom(bytes) switch
         {
             null => throw new SerializationException(

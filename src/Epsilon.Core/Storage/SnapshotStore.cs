@@ -1,3 +1,4 @@
+using System.Globalization;
 using Epsilon.Dns;
 using Epsilon.Zones;
 
@@ -7,19 +8,21 @@ namespace Epsilon.Core.Storage;
 /// Keeps snapshots as chunks in the database. A large one also has a local file to map, which is only a copy: if that
 /// is lost or damaged, it is made again from the chunks.
 /// </summary>
-internal sealed class SnapshotStore(DataFolder folder) : IDisposable
+/// <param name="isShared">Whether other nodes write to the database too.</param>
+internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isShared)
 {
-    private readonly ChunkTable _chunks = new(folder.Chunks);
+    private readonly ChunkTable _chunks = new(database, ChunkTable.Snapshots);
 
     /// <summary>The zones that have a snapshot, committed or not.</summary>
     public IReadOnlyList<Name> Zones => _chunks.Zones();
 
     /// <summary>Writes a new snapshot durably, or leaves nothing behind.</summary>
+    /// <param name="sequence">That of the event which is to commit it.</param>
     /// <param name="build">Given the path for the local file.</param>
     public (ZoneVersion Zone, Manifest Manifest) Create(
-        Name origin, Func<string, ZoneVersion> build, Workspace workspace)
+        Name origin, long sequence, Func<string, ZoneVersion> build, Workspace workspace)
     {
-        var id = Guid.NewGuid().ToString("N");
+        var id = $"{sequence}-{Guid.NewGuid():N}";
         try
         {
             var zone = build(PathOf(origin, id));
@@ -28,7 +31,8 @@ internal sealed class SnapshotStore(DataFolder folder) : IDisposable
         }
         catch
         {
-            Discard(origin, id);
+            IfPossible(() => File.Delete(PathOf(origin, id)));
+            IfPossible(() => _chunks.Delete(origin, id));
             throw;
         }
     }
@@ -50,30 +54,45 @@ internal sealed class SnapshotStore(DataFolder folder) : IDisposable
         }
     }
 
-    /// <summary>Removes what a crash left of snapshots that were never committed, or were already replaced.</summary>
-    public void DiscardAllBut(Name origin, Manifest? committed)
+    /// <summary>
+    /// Removes the snapshots that were replaced, or never committed. A stale writer cannot know of later events, so in
+    /// a shared database it leaves alone each snapshot that was made for one.
+    /// </summary>
+    /// <param name="sequence">That of the last event that the caller knows.</param>
+    public void DiscardAllBut(Name origin, Manifest? committed, long sequence)
     {
-        var files = Directory.EnumerateFiles(folder.Snapshots, Path.GetFileName(PathOf(origin, "*")));
-        var ids = files.Select(file => Path.GetExtension(file)[1..]).Union(_chunks.SnapshotsOf(origin));
-        foreach (var id in ids.Where(id => id != committed?.Id).ToList())
-            Discard(origin, id);
+        DiscardFilesBut(origin, committed);
+        IfPossible(() =>
+        {
+            foreach (var id in _chunks.IdsOf(origin).Where(id => id != committed?.Id))
+            {
+                if (!isShared || long.Parse(id.Split('-')[0], CultureInfo.InvariantCulture) <= sequence)
+                    _chunks.Delete(origin, id);
+            }
+        });
     }
 
-    /// <summary>Readers that have the snapshot mapped go on undisturbed.</summary>
-    public void Discard(Name origin, string id)
+    /// <summary>Readers that have one mapped go on undisturbed.</summary>
+    public void DiscardFilesBut(Name origin, Manifest? committed) => IfPossible(() =>
+    {
+        foreach (var file in Directory.GetFiles(folder.Snapshots, Path.GetFileName(PathOf(origin, "*"))))
+        {
+            if (Path.GetExtension(file)[1..] != committed?.Id)
+                File.Delete(file);
+        }
+    });
+
+    private static void IfPossible(Action discard)
     {
         try
         {
-            File.Delete(PathOf(origin, id));
-            _chunks.Delete(origin, id);
+            discard();
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
             // Deleting rows takes room too. They do no harm, and the next start tries again.
         }
     }
-
-    public void Dispose() => _chunks.Dispose();
 
     private static Snapshot Expected(Snapshot snapshot, Manifest manifest) => snapshot.Checksum == manifest.Checksum
         ? snapshot
@@ -82,7 +101,7 @@ internal sealed class SnapshotStore(DataFolder folder) : IDisposable
     private string PathOf(Name origin, string id) => Path.Combine(folder.Snapshots, $"{ZoneId.Hash(origin)}.{id}");
 
     private byte[] FirstChunk(Name origin, string id) =>
-        _chunks.Read(origin, id, 0) ?? throw new InvalidDataException($"It is missing from {folder.Chunks}.");
+        _chunks.Read(origin, id, 0) ?? throw new InvalidDataException("It is missing from the database.");
 
     private void Save(Snapshot snapshot, string id, Workspace workspace)
     {

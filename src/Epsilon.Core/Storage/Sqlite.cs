@@ -52,28 +52,4 @@ internal static class Sqlite
             command.Parameters.AddWithValue($"${command.Parameters.Count + 1}", value);
         return command;
     }
-
-    public static void Run(this SqliteCommand command)
-    {
-        using (command)
-            command.ExecuteNonQuery();
-    }
-
-    public static object? Scalar(this SqliteCommand command)
-    {
-        using (command)
-            return command.ExecuteScalar();
-    }
-
-    public static List<T> Column<T>(this SqliteCommand command)
-    {
-        using (command)
-        {
-            using var reader = command.ExecuteReader();
-            var values = new List<T>();
-            while (reader.Read())
-                values.Add(reader.GetFieldValue<T>(0));
-            return values;
-        }
-    }
 }

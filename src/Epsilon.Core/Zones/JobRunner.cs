@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
-using Epsilon.Dns;
 
 namespace Epsilon.Core.Zones;
 
@@ -14,13 +13,14 @@ internal sealed class JobRunner
     private static readonly int Width = Math.Max(16, Environment.ProcessorCount);
 
     private readonly Channel<bool> _running = Channel.CreateBounded<bool>(Width);
-    private readonly ConcurrentDictionary<Name, SemaphoreSlim> _turns = [];
+    private readonly ConcurrentDictionary<string, SemaphoreSlim> _turns = [];
 
     /// <summary>
     /// A job can outlive the actor that started it. The next actor's first job waits for it, or each could take the
     /// other's snapshot for a leftover.
     /// </summary>
-    public async Task<T> RunAsync<T>(Name zone, Func<T> job, CancellationToken cancellation)
+    /// <param name="zone">Its <see cref="ZoneId"/>.</param>
+    public async Task<T> RunAsync<T>(string zone, Func<T> job, CancellationToken cancellation)
     {
         var turn = _turns.GetOrAdd(zone, _ => new SemaphoreSlim(1));
         await turn.WaitAsync(cancellation).ConfigureAwait(false);

@@ -1,7 +1,10 @@
 using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
+using Akka.Cluster;
 using Akka.Event;
 using Akka.Persistence;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones.Jobs;
 using Epsilon.Dns;
@@ -21,10 +24,11 @@ internal sealed class ZoneActor : ReceivePersistentActor
     /// <summary>Failed upkeep is tried at every pulse, but the same failure is logged only this often.</summary>
     private static readonly TimeSpan QuietPeriod = TimeSpan.FromHours(1);
 
+    private readonly string _id;
     private readonly ZoneServices _services;
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private readonly Queue<(ZoneCommand Command, IActorRef Requester)> _queue = [];
-    private readonly HashSet<IActorRef> _requesters = [];
+    private readonly Dictionary<IActorRef, ZoneReport?> _requesters = [];
     private readonly CancellationTokenSource _stopping = new();
     private readonly ITimer _alarm;
     private ZoneState _state = ZoneState.Empty;
@@ -35,16 +39,17 @@ internal sealed class ZoneActor : ReceivePersistentActor
     public ZoneActor(string id, ZoneServices services)
     {
         PersistenceId = $"zone-{id}";
-        _services = services;
+        (_id, _services) = (id, services);
+        services.Shelf.Residents[id] = Self;
         var self = Self;
         _alarm = services.Time.CreateTimer(
             _ => self.Tell(new Wake()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
 
-        Recover<SnapshotOffer>(offer => _state = ZoneState.From((Checkpoint)offer.Snapshot));
-        Recover<IZoneEvent>(happened => _state = _state.Apply(happened));
+        Recover<SnapshotOffer>(offer => _state = ZoneState.From((Checkpoint)offer.Snapshot, offer.Metadata.SequenceNr));
+        Recover<IZoneEvent>(happened => _state = _state.Apply(happened, LastSequenceNr));
         Recover<RecoveryCompleted>(_ => Maintain());
 
-        Command<ZoneCommand>(command => Enqueue(command, Sender));
+        Command<ZoneCommand>(Accept);
         Command<Commit>(Record);
         Command<JobEnded>(Finish);
         Command<Wake>(_ => WakeUp());
@@ -65,7 +70,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
         switch (message)
         {
             case Hail:
-                _requesters.Add(Context.Watch(Sender));
+                _requesters.TryAdd(Context.Watch(Sender), null);
                 Sender.Tell(new Present());
                 return true;
             case Terminated gone:
@@ -99,8 +104,9 @@ internal sealed class ZoneActor : ReceivePersistentActor
         _alarm.Dispose();
         _stopping.Cancel();
         _stopping.Dispose();
-        foreach (var requester in _requesters)
-            requester.Tell(new ZoneReport(_ledger?.Serving, new Diagnostics(), _stopReason));
+        _services.Shelf.Residents.TryRemove(KeyValuePair.Create(_id, Self));
+        foreach (var (requester, report) in _requesters)
+            requester.Tell(report ?? ZoneReport.Failed(Trouble.Interrupted, _stopReason));
         base.PostStop();
     }
 
@@ -108,6 +114,15 @@ internal sealed class ZoneActor : ReceivePersistentActor
     {
         if (_state.Origin is { } origin)
             Enqueue(new OpenZone(origin), ActorRefs.Nobody);
+    }
+
+    /// <summary>A requester has one command, which it repeats until it has the report.</summary>
+    private void Accept(ZoneCommand command)
+    {
+        if (_requesters.GetValueOrDefault(Sender) is { } report)
+            Sender.Tell(report);
+        else if (!_queue.Any(queued => queued.Requester.Equals(Sender)))
+            Enqueue(command, Sender);
     }
 
     private void Enqueue(ZoneCommand command, IActorRef requester)
@@ -120,11 +135,11 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private void Start(ZoneCommand command)
     {
         var ledger = _ledger ??= new Ledger(command.Origin.ToLower(), _state, Self, _services, _stopping.Token);
-        _services.Jobs.RunAsync(ledger.Origin, () => ZoneJobs.Run(command, ledger), _stopping.Token).PipeTo(
+        _services.Shelf.Turns.RunAsync(_id, () => ZoneJobs.Run(command, ledger), _stopping.Token).PipeTo(
             Self,
             success: report => new JobEnded(ledger, report),
-            failure: fault => new JobEnded(
-                ledger, new ZoneReport(ledger.Serving, new Diagnostics(), $"A fault in Epsilon: {fault}")));
+            failure: fault =>
+                new JobEnded(ledger, ZoneReport.Failed(Trouble.Unavailable, $"A fault in Epsilon: {fault}")));
     }
 
     /// <summary>A job that an earlier incarnation started has another ledger, and cannot commit.</summary>
@@ -134,7 +149,9 @@ internal sealed class ZoneActor : ReceivePersistentActor
             return;
         Persist(commit.Event, happened =>
         {
-            _state = _state.Apply(happened);
+            _state = _state.Apply(happened, LastSequenceNr);
+            foreach (var mirror in Cluster.Get(Context.System).Others(MirrorActor.Name))
+                mirror.Tell(new Committed(_id, LastSequenceNr), ActorRefs.NoSender);
 
             // A first version has too few events before it for a checkpoint to pay.
             if (happened is SnapshotCommitted && LastSequenceNr > 2)
@@ -152,6 +169,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
             LogFailure(command.Origin, failure);
 
         SetAlarm(afterFailure: ended.Report.Failure is not null);
+        if (_requesters.ContainsKey(requester))
+            _requesters[requester] = ended.Report;
         requester.Tell(ended.Report);
         if (_queue.TryPeek(out var next))
             Start(next.Command);
@@ -186,10 +205,10 @@ internal sealed class ZoneActor : ReceivePersistentActor
     }
 
     /// <summary>Finds the actor, and starts it if need be. Unlike a command, it may be repeated.</summary>
-    internal sealed record Hail(Name Origin);
+    internal sealed record Hail(Name Origin) : IPeerMessage;
 
     /// <summary>Answers a <see cref="Hail"/>, whose sender from then on gets a report if the actor stops.</summary>
-    internal sealed record Present;
+    internal sealed record Present : IPeerMessage;
 
     /// <summary>From the running job, which waits for the new <see cref="ZoneState"/>.</summary>
     internal sealed record Commit(Ledger Ledger, IZoneEvent Event);

@@ -1,14 +1,34 @@
+using System.Security.Cryptography;
+using System.Text;
 using Epsilon.Answering;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
+using Google.Protobuf;
 
 namespace Epsilon.Core.Zones;
 
 /// <summary>Goes to the actor of a zone, wherever it is, and is answered with a <see cref="ZoneReport"/>.</summary>
-public abstract record ZoneCommand(Name Origin);
+public abstract record ZoneCommand(Name Origin)
+{
+    /// <summary>With one, the command can be sent again without being applied again.</summary>
+    public Request? Request { get; init; }
+}
+
+/// <param name="Key">Stands for the client's idempotency key.</param>
+/// <param name="Digest">Stands for what was asked, which a repetition must not change.</param>
+public sealed record Request(ByteString Key, ulong Digest)
+{
+    public static Request For(string key, string content) =>
+        new(ByteString.CopyFrom(Hash(key), 0, 16), BitConverter.ToUInt64(Hash(content)));
+
+    private static byte[] Hash(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+}
 
 /// <summary>Serve what is stored, if anything is.</summary>
-public sealed record OpenZone(Name Origin) : ZoneCommand(Origin);
+public sealed record OpenZone(Name Origin) : ZoneCommand(Origin), IPeerMessage;
 
 /// <summary>
 /// Make a new version from a master file, unless the stored one was made from the same files in the same way.
@@ -23,18 +43,72 @@ public sealed record LoadZone(
     SigningMode? Mode = null,
     Algorithm? Algorithm = null,
     bool Force = false,
-    bool Verifies = true) : ZoneCommand(Origin);
+    bool Verifies = true) : ZoneCommand(Origin), IPeerMessage
+{
+    /// <summary>The file's content, for an actor that may be on another node. The path then only names it.</summary>
+    public Upload? Upload { get; init; }
+
+    /// <summary>Whether a client sent it, so that it always makes a version and is no file to be read again.</summary>
+    public bool IsFromClient { get; init; }
+
+    /// <summary>Whether the mode gives way to the one that the zone has.</summary>
+    public bool KeepsMode { get; init; }
+}
+
+/// <summary>
+/// Apply changes as one version, or none of them. A record with <see cref="NoTtl"/> gets its RRset's.
+/// </summary>
+/// <param name="ExpectedSerial">The serial that the zone must have.</param>
+public sealed record ChangeZone(Name Origin, Changeset Changes, Serial? ExpectedSerial = null)
+    : ZoneCommand(Origin), IPeerMessage
+{
+    public const uint NoTtl = uint.MaxValue;
+
+    /// <summary>Holds the changes instead, if they are too large for a message.</summary>
+    internal Upload? Upload { get; init; }
+}
+
+/// <summary>Stop serving the zone, and drop its data. Its keys stay.</summary>
+public sealed record RemoveZone(Name Origin) : ZoneCommand(Origin), IPeerMessage;
 
 /// <summary>Sign a master file under the zone's keys, and hand it back instead of storing or serving it.</summary>
 public sealed record SignZone(LoadZone Load) : ZoneCommand(Load.Origin);
 
+/// <summary>What kind of failure a command had. The numbers pass between nodes.</summary>
+public enum Trouble
+{
+    /// <summary>The input is at fault. Nothing changed.</summary>
+    Refused = 0,
+
+    /// <summary>The zone is not as the request expected. Nothing changed.</summary>
+    Conflict = 1,
+    NoSuchZone = 2,
+
+    /// <summary>The key store or the storage failed.</summary>
+    Unavailable = 3,
+
+    /// <summary>The zone's actor was lost on the way, and the command may or may not have been applied.</summary>
+    Interrupted = 4,
+}
+
 /// <param name="Serving">The version in service afterwards, which is the old one if the command failed.</param>
 /// <param name="Diagnostics">What was found in the input.</param>
 /// <param name="Failure">Why the command failed, if it did.</param>
-public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, string? Failure = null)
+public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, string? Failure = null) : IPeerMessage
 {
+    public Trouble Trouble { get; init; }
+
+    /// <summary>The serial that a <see cref="Request"/> made.</summary>
+    public Serial? Serial { get; init; }
+
+    /// <summary>The zone's version afterwards, which this node's replica may have yet to reach.</summary>
+    public long Version { get; init; }
+
     /// <summary>What a <see cref="SignZone"/> made.</summary>
     public ServedZone? Signed { get; init; }
+
+    public static ZoneReport Failed(Trouble trouble, string reason) =>
+        new(null, new Diagnostics(), reason) { Trouble = trouble };
 }
 
 /// <summary>Told from any thread what the zones are doing.</summary>

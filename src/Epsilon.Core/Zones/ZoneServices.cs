@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Epsilon.Core.Mirroring;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
 using Epsilon.Dnssec;
@@ -9,14 +10,13 @@ namespace Epsilon.Core.Zones;
 internal sealed record ZoneServices(
     DataFolder Folder,
     SnapshotStore Snapshots,
+    UploadStore Uploads,
     SignerPool Signers,
+    Shelf Shelf,
     IActorRef Replica,
     ZoneSettings Settings,
     IZoneObserver Observer,
-    TimeProvider Time)
-{
-    public JobRunner Jobs { get; } = new();
-}
+    TimeProvider Time);
 
 /// <param name="MaxShrink">The share of its names that a zone of over 1,000 may lose in one unforced load.</param>
 public sealed record ZoneSettings(SigningPolicy Policy, double MaxShrink);

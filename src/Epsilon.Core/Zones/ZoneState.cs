@@ -16,28 +16,81 @@ internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, Immuta
 {
     public static readonly ZoneState Empty = new(null, null, []);
 
-    public Name? Origin => Base is null ? Keys?.Origin : new Name(Base.Origin.Span);
+    /// <summary>The journal's number for the last event.</summary>
+    public long Sequence { get; init; }
 
-    public long Version => Changes.IsEmpty ? Base?.Version ?? 0 : Changes[^1].Version;
+    /// <summary>Set from a removal until the next load.</summary>
+    public ZoneRemoved? Removal { get; init; }
 
-    public Serial? Serial => Base is null ? null : new Serial(Changes.IsEmpty ? Base.Serial : Changes[^1].Serial);
+    public Receipts Receipts { get; init; } = Receipts.None;
+
+    public Name? Origin => (Base?.Origin ?? Removal?.Origin) is { } wire ? new Name(wire.Span) : Keys?.Origin;
+
+    public long Version => Changes.IsEmpty ? Base?.Version ?? Removal?.Version ?? 0 : Changes[^1].Version;
+
+    public ulong Stamp => Changes.IsEmpty ? Base?.Stamp ?? 0 : Changes[^1].Stamp;
+
+    /// <summary>The last that was served, also after a removal.</summary>
+    public Serial? Serial =>
+        (Changes.IsEmpty ? Base?.Serial ?? Removal?.Serial : Changes[^1].Serial) is { } value
+            ? new Serial(value)
+            : null;
 
     public SigningMode? Mode => (SigningMode?)Base?.Mode;
 
-    public Provenance? Provenance => Base is null ? null : new Provenance(
-        Mode!.Value,
-        SourceEntry.ToFiles(Changes.FindLast(changes => changes.Sources.Count > 0)?.Sources ?? Base.Sources),
-        Base.Verified);
+    public Provenance? Provenance =>
+        Base is null ? null : new Provenance(Mode!.Value, SourceEntry.ToFiles(Sources), Base.Verified);
 
-    public static ZoneState From(Checkpoint checkpoint) => new(checkpoint.Keys?.ToKeys(), checkpoint.Snapshot, []);
+    private IReadOnlyList<SourceEntry> Sources { get; init; } = [];
 
-    public Checkpoint ToCheckpoint() => new() { Keys = Keys is null ? null : KeysCreated.From(Keys), Snapshot = Base };
+    public static ZoneState From(Checkpoint checkpoint, long sequence) =>
+        new(checkpoint.Keys?.ToKeys(), checkpoint.Snapshot, [])
+        {
+            Sequence = sequence,
+            Sources = checkpoint.Snapshot.Sources,
+            Receipts = checkpoint.Receipts.Aggregate(Receipts.None, (all, receipt) => all.With(receipt)),
+        };
 
-    public ZoneState Apply(IZoneEvent happened) => happened switch
+    public Checkpoint ToCheckpoint() =>
+        new() { Keys = Keys is null ? null : KeysCreated.From(Keys), Snapshot = Base, Receipts = { Receipts.ByAge } };
+
+    public ZoneState Apply(IZoneEvent happened, long sequence) => (happened switch
     {
         KeysCreated created => this with { Keys = created.ToKeys() },
-        SnapshotCommitted snapshot => this with { Base = snapshot, Changes = [] },
-        ChangesCommitted changes => this with { Changes = Changes.Add(changes) },
+        SnapshotCommitted snapshot => this with
+        {
+            Base = snapshot,
+            Changes = [],
+            Removal = null,
+            Sources = snapshot.Sources,
+            Receipts = Receipts.With(snapshot.Receipt),
+        },
+        ChangesCommitted changes => this with
+        {
+            Changes = Changes.Add(changes),
+            Sources = changes.Sources.Count > 0 ? changes.Sources : Sources,
+            Receipts = Receipts.With(changes.Receipt),
+        },
+        ZoneRemoved removal =>
+            this with { Base = null, Changes = [], Removal = removal, Receipts = Receipts.With(removal.Receipt) },
         _ => throw new ArgumentOutOfRangeException(nameof(happened)),
-    };
+    }) with
+    { Sequence = sequence };
+
+    /// <summary>Reads the last committed version, with neither a clock nor a key.</summary>
+    /// <exception cref="InvalidDataException">The stored snapshot is damaged.</exception>
+    public ZoneVersion? Replay(SnapshotStore snapshots)
+    {
+        if (Base is null)
+            return null;
+        var snapshot = new ZoneVersion(snapshots.Open(Origin!.Value, Base.Snapshot));
+        try
+        {
+            return Changes.Aggregate(snapshot, (zone, changes) => zone.Apply(changes.ToChangeset()));
+        }
+        catch (InvalidChangeException error)
+        {
+            throw new InvalidDataException($"The journal's changes do not fit it. {error.Message}", error);
+        }
+    }
 }

@@ -17,7 +17,7 @@ public sealed class OnDemandSignature
     private readonly long _from;
     private readonly long _until;
 
-    private OnDemandSignature(byte[] content, uint ttl, ulong keys, byte[] rrsig, DateTimeOffset signed, TimeSpan reuse)
+    public OnDemandSignature(byte[] content, uint ttl, ulong keys, byte[] rrsig, DateTimeOffset signed, TimeSpan reuse)
     {
         (_content, Ttl, Keys, _rrsig) = (content, ttl, keys, rrsig);
         (_from, _until) = (signed.UtcTicks - TimeSpan.TicksPerMinute, (signed + reuse).UtcTicks);
@@ -30,6 +30,9 @@ public sealed class OnDemandSignature
     public ReadOnlySpan<byte> Content => _content;
 
     public uint Ttl { get; }
+
+    /// <summary>How long it may be served, from when it was signed.</summary>
+    public TimeSpan Reuse => TimeSpan.FromTicks(_until - _from - TimeSpan.TicksPerMinute);
 
     /// <summary>The <see cref="ZoneKeys.Fingerprint"/> of the keys that signed.</summary>
     public ulong Keys { get; }

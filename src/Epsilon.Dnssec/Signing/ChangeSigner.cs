@@ -46,12 +46,8 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     {
         if (changes.Records.FirstOrDefault(record => record.Type.IsMadeBySigner()) is { } own)
             throw new InvalidChangeException($"Epsilon keeps the {own.Type.ToText()} records of {own.Owner} itself.");
-        var draft = new Draft(zone);
-        draft.Apply(changes);
-        if (draft.Zone.Apex.Find(RecordType.SOA) is { IsEmpty: true } or { HasSeveral: true })
-            throw new InvalidChangeException($"{zone.Origin} must keep exactly one SOA record.");
-        if (!draft.Zone.Serial.IsAfter(zone.Serial))
-            draft.Apply(Changeset.SettingSerial(draft.Zone, zone.Serial.Next));
+        var draft = Draft.Of(zone, changes);
+        draft.RaiseSerial();
         return draft;
     }
 

@@ -3,27 +3,53 @@ using Epsilon.Dns;
 namespace Epsilon.Keys;
 
 /// <summary>Keys in files, one each, that only their owner can read.</summary>
-internal sealed class SoftwareStore(KeyFolder folder) : IKeyStore
+internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) : IKeyStore
 {
+    private readonly Lock _fetching = new();
+
     public string Description { get; } = $"the key folder {folder.Root}";
 
-    public IKeySession OpenSession() => new Session(folder, Description);
+    public IKeySession OpenSession() => new Session(this, folder);
 
     public void Dispose()
     {
         // Only sessions hold anything open.
     }
 
-    private sealed class Session(KeyFolder folder, string store) : IKeySession
+    private void Keep(string id, string text)
     {
-        private readonly KeyRing _keys = new(key => Load(folder, key), store);
+        vault?.Put(id, text);
+        folder.Write(id, text);
+    }
+
+    private IPrivateKey Load(StoredKey key)
+    {
+        lock (_fetching)
+        {
+            if (vault is not null && !File.Exists(folder.PathOf(key.Id)) && vault.Find(key.Id) is { } text)
+                folder.Write(key.Id, text);
+        }
+
+        try
+        {
+            return SoftwareKeys.Import(key.Algorithm, KeyFile.Parse(folder.Read(key.Id)));
+        }
+        catch (FormatException e)
+        {
+            throw new KeyStoreException($"{folder.PathOf(key.Id)}: {e.Message}");
+        }
+    }
+
+    private sealed class Session(SoftwareStore store, KeyFolder folder) : IKeySession
+    {
+        private readonly KeyRing _keys = new(store.Load, store.Description);
 
         public StoredKey Generate(Algorithm algorithm, string label)
         {
             KeyRules.CheckAlgorithm(algorithm);
             var (pkcs8, publicKey) = SoftwareKeys.Generate(algorithm);
             var id = KeyRules.NewId();
-            folder.Write(id, KeyFile.Format(algorithm, label, pkcs8));
+            store.Keep(id, KeyFile.Format(algorithm, label, pkcs8));
             return new StoredKey(id, algorithm, publicKey);
         }
 
@@ -36,17 +62,5 @@ internal sealed class SoftwareStore(KeyFolder folder) : IKeyStore
         }
 
         public void Dispose() => _keys.CloseAll();
-
-        private static IPrivateKey Load(KeyFolder folder, StoredKey key)
-        {
-            try
-            {
-                return SoftwareKeys.Import(key.Algorithm, KeyFile.Parse(folder.Read(key.Id)));
-            }
-            catch (FormatException e)
-            {
-                throw new KeyStoreException($"{folder.PathOf(key.Id)}: {e.Message}");
-            }
-        }
     }
 }

@@ -6,8 +6,8 @@ using Epsilon.Zones;
 namespace Epsilon.Replication;
 
 /// <summary>
-/// The only writer of a catalog. It checks each version and swaps it in whole, or keeps the last good one
-/// (RFC 4035 3.1.5).
+/// The only writer of a catalog. It checks each version, has it stored and swaps it in whole, or keeps the last good
+/// one (RFC 4035 3.1.5).
 /// </summary>
 public sealed class ReplicaActor : ReceiveActor
 {
@@ -17,6 +17,11 @@ public sealed class ReplicaActor : ReceiveActor
     {
         _catalog = catalog;
         Receive<ExpectZone>(expect => catalog.Expect(expect.Origin));
+        Receive<WithdrawZone>(withdrawal =>
+        {
+            catalog.Withdraw(withdrawal.Origin, withdrawal.IsStillOurs);
+            Sender.Tell(new VersionAccepted());
+        });
         Receive<OfferVersion>(Consider);
     }
 
@@ -38,8 +43,16 @@ public sealed class ReplicaActor : ReceiveActor
             return;
         }
 
-        _catalog.Put(offer.Zone);
-        Sender.Tell(new VersionAccepted());
+        try
+        {
+            offer.Store?.Invoke();
+            _catalog.Put(offer.Zone);
+            Sender.Tell(new VersionAccepted());
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            Sender.Tell(new VersionRejected($"It could not be stored: {error.Message}"));
+        }
     }
 
     private static string? FaultOf(OfferVersion offer, ServedZone? held)
@@ -49,9 +62,8 @@ public sealed class ReplicaActor : ReceiveActor
             return $"Version {zone.Number} of {zone.Origin} is older than version {held.Number}, which is in service.";
         if (zone.Mode.UsesKeys() && zone.Keys is null)
             return $"Version {zone.Number} of {zone.Origin} is signed, but came without its public keys.";
-        if (offer.IsChecked)
+        if (offer.Scrutiny is not { } scrutiny)
             return null;
-        var scrutiny = new Scrutiny(offer.ValidAt, Verifies: false);
         var findings = offer.Changes is { } changes && zone.Mode == held?.Mode && zone.Number == held.Number + 1
             ? ZoneRules.Check(zone.Data, zone.Mode, changes, scrutiny)
             : ZoneRules.Check(zone.Data, zone.Mode, new Workspace(), scrutiny);

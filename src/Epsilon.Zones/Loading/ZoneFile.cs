@@ -37,12 +37,14 @@ public sealed class ZoneFile : IDisposable
 
     /// <summary>Faults in the input go to <paramref name="diagnostics"/>.</summary>
     /// <exception cref="IOException">The scratch folder is full, or cannot be written.</exception>
-    public static ZoneFile Read(string path, Name origin, Diagnostics diagnostics, Workspace workspace)
+    /// <param name="content">Stands in for the file, which the path then only names. It may include no other.</param>
+    public static ZoneFile Read(
+        string path, Name origin, Diagnostics diagnostics, Workspace workspace, Stream? content = null)
     {
         var file = new ZoneFile(path, origin, diagnostics, workspace);
         try
         {
-            file.Parse();
+            file.Parse(content);
             file.Pack();
             return file;
         }
@@ -79,13 +81,16 @@ public sealed class ZoneFile : IDisposable
         _zone?.Snapshot.Release();
     }
 
-    private void Parse()
+    private void Parse(Stream? content)
     {
         var apex = _origin.ToKey();
         var fileNumbers = new Dictionary<string, int>();
         var (file, fileNumber) = ("", 0);
         Span<byte> buffer = stackalloc byte[NameKey.MaxLength];
-        using var reader = new MasterFileReader(_path, _origin, _diagnostics, Open);
+        using var reader = new MasterFileReader(_path, _origin, _diagnostics, path => content ?? Open(path))
+        {
+            AllowInclude = content is null,
+        };
         while (reader.Read(out var record))
         {
             var key = NameKey.FromWire(record.Owner, buffer);
@@ -105,9 +110,12 @@ public sealed class ZoneFile : IDisposable
             _sorter.Add(key[apex.Length..], record, fileNumber, reader.Where.Line);
             _types[(int)record.Type] = true;
             if (Workspace.IsDue(++Count))
-                _workspace.Report("reading", _streams.Sum(one => one.Position), _streams.Sum(one => one.Length));
+                ReportReading(content is null ? _streams : [content]);
         }
     }
+
+    private void ReportReading(IReadOnlyList<Stream> streams) =>
+        _workspace.Report("reading", streams.Sum(stream => stream.Position), streams.Sum(stream => stream.Length));
 
     private SourceStream Open(string path)
     {

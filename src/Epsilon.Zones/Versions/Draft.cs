@@ -13,6 +13,24 @@ public sealed class Draft(ZoneVersion start)
 
     public IEnumerable<Name> Touched => _touched;
 
+    /// <summary>A draft with the changes applied, which have to leave the zone its SOA.</summary>
+    /// <inheritdoc cref="ZoneVersion.Apply"/>
+    public static Draft Of(ZoneVersion zone, Changeset changes)
+    {
+        var draft = new Draft(zone);
+        draft.Apply(changes);
+        return draft.Zone.Apex.Find(RecordType.SOA) is { IsEmpty: true } or { HasSeveral: true }
+            ? throw new InvalidChangeException($"{zone.Origin} must keep exactly one SOA record.")
+            : draft;
+    }
+
+    /// <summary>Gives the zone the next serial, unless it has a later one than at the start.</summary>
+    public void RaiseSerial()
+    {
+        if (!Zone.Serial.IsAfter(Start.Serial))
+            Apply(Changeset.SettingSerial(Zone, Start.Serial.Next));
+    }
+
     /// <inheritdoc cref="ZoneVersion.Apply"/>
     public void Apply(Changeset changes)
     {

@@ -27,6 +27,9 @@ public sealed class ZoneVersion
     /// <summary>How many times a name was changed since the snapshot, which says when to fold.</summary>
     public long Edits => Overlays.Edits;
 
+    /// <summary>The overlay is on the heap and is replayed at every start, but folding rewrites the zone.</summary>
+    public bool IsDueForFolding => Edits >= Math.Clamp(Names / 16, 256, 100_000);
+
     public Node Apex => TryFind([], out var apex) ? apex : default;
 
     public Serial Serial => Soa.SerialOf(Apex.Find(RecordType.SOA).First);

@@ -22,23 +22,11 @@ internal static class CheckCommand
         var command = new Command("check", "Read a master file and apply the zone rules.") { zone, at, verify, print };
         command.SetAction(parsed =>
         {
-            var time = Read(parsed, at, Values.Time, TimeProvider.System.GetUtcNow());
-            var scrutiny = Read(parsed, verify, Values.Verifies, true) ? Scrutiny.All(time) : Scrutiny.Structure;
+            var time = parsed.Read(at, Values.Time, TimeProvider.System.GetUtcNow());
+            var scrutiny = parsed.Read(verify, Values.Verifies, true) ? Scrutiny.All(time) : Scrutiny.Structure;
             return Run(ZoneArgument.Parse(parsed.GetRequiredValue(zone)), scrutiny, parsed.GetValue(print));
         });
         return command;
-    }
-
-    private static T Read<T>(ParseResult parsed, Option<string> option, Func<string, T> parse, T absent)
-    {
-        try
-        {
-            return parsed.GetValue(option) is { } text ? parse(text) : absent;
-        }
-        catch (FormatException error)
-        {
-            throw CommandException.Usage($"{option.Name}: {error.Message}");
-        }
     }
 
     private static int Run(ZoneArgument argument, Scrutiny scrutiny, bool print)

@@ -13,10 +13,17 @@ internal static class ServeCommand
         var flags = new Flags(command);
         flags.AddZones();
         flags.Add("listen", "ADDR:PORT", "DNS over UDP and TCP; repeatable");
-        flags.Add("http", "ADDR:PORT", "/healthz and /readyz");
+        flags.Add("http", "ADDR:PORT", "The API, /healthz and /readyz");
         flags.AddSigning(SigningModes.All);
         flags.Add("verify", "all|structure", Flags.VerifyHelp);
         flags.Add("workers", "N", "Query actors for each address; auto is one for each core");
+        flags.Add("role", "LIST", "Of zones, signer and edge, with commas");
+        flags.Add("node", "HOST:PORT", "Where this core node meets the others; none is a cluster of one");
+        flags.Add("seed", "HOST:PORT", "The --node of another core node; repeatable");
+        flags.Add("link", "HOST:PORT", "Where this core node meets edges");
+        flags.Add("core", "HOST:PORT", "For an edge, the --link of a core node; repeatable");
+        flags.Add("database", "URL", "postgresql://user@host:port/name; none is SQLite in the data folder");
+        flags.Add("certs", "DIR", "A folder from `epsilon certs`");
         flags.AddSwitch("force", "Load files at start even if they shrink their zones by a great deal");
         command.SetAction((parsed, _) => Server.RunAsync(ServeSettings.From(flags.Read(parsed))));
         return command;

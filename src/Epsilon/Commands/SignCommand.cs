@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Epsilon.Answering;
+using Epsilon.Core;
+using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -62,9 +64,9 @@ internal static class SignCommand
 
             // At the end of the zone's own file, the DS would make that invalid.
             if (output.IsStandardOutput)
-                Terminal.Say(ZoneAnnouncer.DsOf(zone));
+                Terminal.Say(ZoneAnnouncer.DsOf(zone)!);
             else
-                Terminal.Result(ZoneAnnouncer.DsOf(zone));
+                Terminal.Result(ZoneAnnouncer.DsOf(zone)!);
             return ExitStatus.Success;
         }
         catch (OperationCanceledException)
@@ -79,8 +81,9 @@ internal static class SignCommand
     {
         settings.WarnOfOptIn();
         using var folder = DataFolder.Open(settings.Data);
-        await using var core = new LocalCore(folder, settings, source.File, new ZoneCatalog(), new ProgressOnly());
-        var report = await core.Node.RunAsync(new SignZone(load), cancellation);
+        var node = new CoreSettings(folder, settings.OpenKeys(folder), settings.Signers, settings.Zones);
+        await using var core = new LocalCore(node, source.File, new Shelf(new ZoneCatalog()), new ProgressOnly());
+        var report = await core.Node.Zones.RunAsync(new SignZone(load), cancellation);
         Terminal.Say(report.Diagnostics);
         return report.Signed ?? throw new CommandException($"error: {load.Origin} was not signed. {report.Failure}");
     }

@@ -15,15 +15,18 @@ internal sealed record ZoneArgument(Name? Origin, string Path)
         var parts = File.Exists(text) ? [text] : text.Split('=', 2);
         if (parts.Any(part => part.Length == 0))
             throw CommandException.Usage($"'{text}' is not a zone. Write {Help}.");
+        return parts is [var origin, var path] ? new(ParseOrigin(origin), path) : new(null, text);
+    }
+
+    public static Name ParseOrigin(string text)
+    {
         try
         {
-            return parts is [var origin, var path]
-                ? new ZoneArgument(origin == "@" ? Name.Root : Name.Parse(origin).ToLower(), path)
-                : new ZoneArgument(null, text);
+            return text == "@" ? Name.Root : Name.Parse(text).ToLower();
         }
         catch (FormatException error)
         {
-            throw CommandException.Usage($"The origin in '{text}' is not a name. {error.Message}");
+            throw CommandException.Usage($"The origin '{text}' is not a name. {error.Message}");
         }
     }
 

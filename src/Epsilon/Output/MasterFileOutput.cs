@@ -8,12 +8,12 @@ internal static class MasterFileOutput
 {
     public static void WriteInCanonicalOrder(ZoneVersion zone, Stream stream) => Write(zone.Records(), stream, default);
 
+    public static void WriteSoaFirst(ZoneVersion zone, Stream stream, CancellationToken cancellation) =>
+        Write(SoaFirst(zone), stream, cancellation);
+
     /// <summary>As other servers expect a file to begin.</summary>
-    public static void WriteSoaFirst(ZoneVersion zone, Stream stream, CancellationToken cancellation)
-    {
-        var soa = zone.Apex.Find(RecordType.SOA).ToRecords(zone.Origin);
-        Write(soa.Concat(zone.Records().Where(record => record.Type != RecordType.SOA)), stream, cancellation);
-    }
+    public static IEnumerable<ResourceRecord> SoaFirst(ZoneVersion zone) => zone.Apex.Find(RecordType.SOA)
+        .ToRecords(zone.Origin).Concat(zone.Records().Where(record => record.Type != RecordType.SOA));
 
     private static void Write(IEnumerable<ResourceRecord> records, Stream stream, CancellationToken cancellation)
     {

@@ -15,8 +15,10 @@ internal static partial class Terminal
 
     public static void Result(string line) => Write(Console.Out, line);
 
-    /// <summary>A mistyped command line can put a PIN anywhere, so every message is searched for one.</summary>
-    public static void Say(string message) => Write(Console.Error, PinValue().Replace(message, "pin-value=(hidden)"));
+    /// <summary>A mistyped command line can put a PIN or a password anywhere, so every message is searched.</summary>
+    public static void Say(string message) => Write(Console.Error, Secret().Replace(message, "$1(hidden)"));
+
+    public static void Warn(string message) => Say($"warning: {message}");
 
     public static void Say(Diagnostics diagnostics)
     {
@@ -74,6 +76,7 @@ internal static partial class Terminal
         }
     }
 
-    [GeneratedRegex("pin-value=[^&;\\s]*", RegexOptions.IgnoreCase)]
-    private static partial Regex PinValue();
+    [GeneratedRegex(@"(?<1>pin-value=|password=)[^&;\s]*|(?<1>postgres\w*://[^:/\s]*:)\S*(?=@)",
+        RegexOptions.IgnoreCase)]
+    private static partial Regex Secret();
 }

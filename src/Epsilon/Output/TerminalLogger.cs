@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster.Sharding;
+using Akka.Configuration;
 using Akka.Dispatch;
 using Akka.Event;
 
@@ -8,6 +9,15 @@ namespace Epsilon.Output;
 /// <summary>Writes the actor system's log to standard error, without stack traces.</summary>
 internal sealed class TerminalLogger : ReceiveActor, IRequiresMessageQueue<ILoggerMessageQueueSemantics>
 {
+    public static readonly Config Settings = ConfigurationFactory.ParseString($"""
+        akka.loggers = ["{typeof(TerminalLogger).FullName}, epsilon"]
+        akka.loglevel = warning
+        akka.stdout-loglevel = off
+        akka.logger-startup-timeout = 60s
+        akka.log-dead-letters = off
+        akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
+        """);
+
     public TerminalLogger()
     {
         Receive<InitializeLogger>(_ => Sender.Tell(new LoggerInitialized()));

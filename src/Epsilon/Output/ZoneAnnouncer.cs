@@ -11,7 +11,7 @@ internal sealed class ZoneAnnouncer : IZoneObserver
 {
     private readonly ConcurrentDictionary<Name, bool> _hasShownDs = [];
 
-    public static string DsOf(ServedZone zone) => $"{zone.Keys!.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl)}";
+    public static string? DsOf(ServedZone zone) => zone.Keys?.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl).ToString();
 
     public void Progress(Name origin, string stage, double share) => Terminal.Progress($"{origin} {stage}", share);
 
@@ -19,7 +19,7 @@ internal sealed class ZoneAnnouncer : IZoneObserver
     {
         Terminal.Say($"{zone.Origin} {(isFromStorage ? "restored" : "loaded")}: serial {zone.Data.Serial}, "
             + $"{Terminal.Count(zone.Data.Names, "name")}, signing {zone.Mode.ToText()}.");
-        if (zone.Keys is not null && _hasShownDs.TryAdd(zone.Origin, true))
-            Terminal.Result(DsOf(zone));
+        if (DsOf(zone) is { } ds && _hasShownDs.TryAdd(zone.Origin, true))
+            Terminal.Result(ds);
     }
 }

@@ -1,43 +1,51 @@
 using Akka.Actor;
 using Akka.Configuration;
-using Epsilon.Answering;
+using Epsilon.Commands;
 using Epsilon.Core;
 using Epsilon.Core.Clustering;
-using Epsilon.Core.Storage;
+using Epsilon.Core.Mirroring;
 using Epsilon.Core.Zones;
-using Epsilon.Keys;
 using Epsilon.Output;
-using Epsilon.Settings;
 
 namespace Epsilon.Serving;
 
-/// <summary>A core of one node in this process, with its key store and its actor system.</summary>
+/// <summary>This process's core node, with its actor system.</summary>
 internal sealed class LocalCore : IAsyncDisposable
 {
-    /// <summary>All that is stored survives a kill, so a stop need not wait for a stuck HSM or disk.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private readonly CoreSettings _settings;
+    private readonly Config _overrides;
+    private readonly IZoneObserver _observer;
+    private volatile Incarnation _current;
 
-    private static readonly Config Logging = ConfigurationFactory.ParseString($"""
-        akka.loggers = ["{typeof(TerminalLogger).FullName}, epsilon"]
-        akka.loglevel = warning
-        akka.stdout-loglevel = off
-        akka.logger-startup-timeout = 60s
-        """);
-
-    private readonly IKeyStore _keys;
-
-    public LocalCore(
-        DataFolder folder, SigningSettings settings, Config overrides, ZoneCatalog catalog, IZoneObserver observer)
+    public LocalCore(CoreSettings settings, Config overrides, Shelf shelf, IZoneObserver observer)
     {
-        _keys = KeyStores.Open(settings.KeyStore, folder.Keys, mayBeAway: !folder.IsNew);
-        System = ActorSystem.Create("epsilon", overrides.WithFallback(Logging).WithFallback(CoreConfig.For(folder)));
-        var core = new CoreSettings(folder, _keys, settings.Signers, settings.Zones);
-        Node = new CoreNode(System, core, catalog, observer, TimeProvider.System);
+        (_settings, _overrides, Shelf, _observer) = (settings, overrides, shelf, observer);
+        _current = Start();
     }
 
-    public ActorSystem System { get; }
+    public Shelf Shelf { get; }
 
-    public CoreNode Node { get; }
+    public ActorSystem System => _current.System;
+
+    public CoreNode Node => _current.Node;
+
+    /// <summary>All that is stored survives a kill, so a stop waits only long enough to hand its zones over.</summary>
+    private TimeSpan Patience => TimeSpan.FromSeconds(_settings.Endpoint is null ? 5 : 20);
+
+    /// <summary>
+    /// A node that its cluster has dropped joins again, as a new member. It ends only with a failure.
+    /// </summary>
+    public async Task KeepAliveAsync(CancellationToken stopping)
+    {
+        while (true)
+        {
+            await System.WhenTerminated.WaitAsync(stopping);
+            if (_settings.Endpoint is null)
+                throw new CommandException("The actor system has stopped, for the reason above.");
+            Terminal.Say("warning: This node was dropped from the cluster, and joins it anew.");
+            _current = Start();
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -45,6 +53,14 @@ internal sealed class LocalCore : IAsyncDisposable
         if (await Task.WhenAny(ended, Task.Delay(Patience)) != ended)
             return;
         Node.Dispose();
-        _keys.Dispose();
+        _settings.KeyStore?.Dispose();
     }
+
+    private Incarnation Start()
+    {
+        var system = CoreConfig.CreateSystem(_settings, _overrides.WithFallback(TerminalLogger.Settings));
+        return new Incarnation(system, new CoreNode(system, _settings, Shelf, _observer, TimeProvider.System));
+    }
+
+    private sealed record Incarnation(ActorSystem System, CoreNode Node);
 }

@@ -14,10 +14,13 @@ internal sealed class ZoneRoster
     private const int AtOnce = 64;
 
     private readonly Dictionary<Name, LoadZone> _loads = [];
+    private readonly bool _isShared;
 
     /// <summary>Reads no more of a file than it takes to find its origin.</summary>
-    public ZoneRoster(IEnumerable<ZoneArgument> zones, SigningSettings signing)
+    /// <param name="isShared">Whether a zone's actor may be on another node, which cannot read this one's files.</param>
+    public ZoneRoster(IEnumerable<ZoneArgument> zones, SigningSettings signing, bool isShared)
     {
+        _isShared = isShared;
         foreach (var zone in zones)
         {
             var diagnostics = new Diagnostics();
@@ -51,13 +54,29 @@ internal sealed class ZoneRoster
     public Task ReloadAsync(CoreNode core, CancellationToken cancellation) =>
         RunAsync(core, [.. _loads.Values], cancellation);
 
-    private static async Task<int> RunAsync(CoreNode core, ZoneCommand[] commands, CancellationToken cancellation)
+    private static async Task<ZoneReport> UploadAsync(CoreNode core, LoadZone load, CancellationToken cancellation)
+    {
+        try
+        {
+            using var file = File.OpenRead(load.Path);
+            var request = Request.For($"{Guid.NewGuid()}", "");
+            return await core.Zones.LoadAsync(load.Origin, file, _ => load with { Request = request }, cancellation);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return ZoneReport.Failed(Trouble.Refused, $"{load.Path} cannot be read. {error.Message}");
+        }
+    }
+
+    private async Task<int> RunAsync(CoreNode core, ZoneCommand[] commands, CancellationToken cancellation)
     {
         var served = 0;
         var options = new ParallelOptions { MaxDegreeOfParallelism = AtOnce, CancellationToken = cancellation };
         await Parallel.ForEachAsync(commands, options, async (command, token) =>
         {
-            var report = await core.RunAsync(command, token);
+            var report = await (_isShared && command is LoadZone load
+                ? UploadAsync(core, load, token)
+                : core.Zones.RunAsync(command, token));
             Terminal.Say(report.Diagnostics);
             var outcome = report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served";
             if (report.Failure is not null)

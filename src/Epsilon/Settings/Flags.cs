@@ -24,7 +24,7 @@ internal sealed class Flags
         var option = new Option<string[]>($"--{setting}")
         {
             HelpName = valueName,
-            Description = $"{description} [default: {SettingSource.DefaultOf(setting)}]",
+            Description = description + (SettingSource.DefaultOf(setting) is [_, ..] text ? $" [default: {text}]" : ""),
         };
         _command.Add(option);
         _readers[setting] = parsed => parsed.GetValue(option);

@@ -12,6 +12,7 @@ internal sealed record ServeSettings(
     IReadOnlyList<ZoneArgument> Zones,
     bool Force,
     SigningSettings Signing,
+    ClusterSettings Cluster,
     ListenSettings Listen,
     IPEndPoint Http,
     int UdpSize,
@@ -20,15 +21,16 @@ internal sealed record ServeSettings(
 {
     public static ServeSettings From(SettingSource source)
     {
-        var signing = SigningSettings.From(source);
+        var (signing, cluster) = (SigningSettings.From(source), ClusterSettings.From(source));
         return new ServeSettings(
             source.Many("zones", ZoneArgument.Parse),
             source.One("force", Values.Switch),
             signing,
+            cluster,
             ListenFrom(source),
             source.One("http", Values.Endpoint),
             source.One("udp-size", Values.Number(1220, 4096)),
-            DenialsFrom(source, signing.Signers),
+            DenialsFrom(source, cluster.Cores.Count + signing.Signers),
             source.File);
     }
 

@@ -1,7 +1,9 @@
 using Epsilon.Commands;
+using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Keys;
 using Epsilon.Output;
 
 namespace Epsilon.Settings;
@@ -27,6 +29,12 @@ internal sealed record SigningSettings(
         new ZoneSettings(PolicyFrom(source), source.One("max-shrink", Values.Number(0, 100)) / 100.0));
 
     public LoadZone LoadOf(Name origin, string path) => new(origin, path, Mode, Algorithm, Verifies: Verifies);
+
+    /// <summary>
+    /// A token that is away is a mistake at a first start, and at a later one perhaps only an outage.
+    /// </summary>
+    public IKeyStore OpenKeys(DataFolder folder, IKeyVault? vault = null) =>
+        KeyStores.Open(KeyStore, folder.Keys, mayBeAway: !folder.IsNew, vault);
 
     /// <summary>RFC 4956 7 and 8.</summary>
     public void WarnOfOptIn()

@@ -18,6 +18,9 @@ internal static partial class Values
     public static Func<string, T?> OrAuto<T>(Func<string, T> parse) where T : struct =>
         text => text == "auto" ? null : parse(text);
 
+    public static Func<string, T?> OrNone<T>(Func<string, T> parse) where T : class =>
+        text => text == "none" ? null : parse(text);
+
     public static Func<string, int> Number(int least, int most) => text =>
         int.TryParse(text, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
             ? number
@@ -37,6 +40,36 @@ internal static partial class Values
             && (text.StartsWith('[') || text.Count('.') == 3)
             ? endpoint
             : throw Not(text, "an address and port, such as 127.0.0.1:5300 or [::1]:5300");
+
+    public static DnsEndPoint HostAndPort(string text) =>
+        text.LastIndexOf(':') is var colon and > 0 && text[..colon] is var host
+        && Uri.CheckHostName(host) is var kind and not UriHostNameType.Unknown
+        && (kind == UriHostNameType.IPv6) == host.StartsWith('[')
+        && ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out var port)
+            ? new DnsEndPoint(host.Trim('[', ']').ToLowerInvariant(), port)
+            : throw Not(text, "a host and port, such as core1.internal:4053 or [::1]:4053");
+
+    public static Uri Url(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
+        ? url
+        : throw Not(text, "a URL, such as http://127.0.0.1:8053");
+
+    public static Roles Roles(string text) => text.Split(',', StringSplitOptions.TrimEntries)
+        .Select(word => OneOf<Roles>(
+            word, [Settings.Roles.Zones, Settings.Roles.Signer, Settings.Roles.Edge], role =>
+                $"{role}".ToLowerInvariant()))
+        .Aggregate((all, role) => all | role);
+
+    /// <summary>In quotes or not, as an entity tag has them.</summary>
+    public static uint? Serial(string text) =>
+        uint.TryParse(text.Trim('"'), NumberStyles.None, CultureInfo.InvariantCulture, out var serial)
+            ? serial
+            : throw Not(text, "a serial");
+
+    public static string Token(string text) =>
+        text.Length is > 0 and <= 255 && text.All(character => char.IsBetween(character, '!', '~'))
+            ? text
+            : throw Not(text, "up to 255 visible ASCII characters");
 
     public static SigningMode Mode(string text) => OneOf(text, SigningModes.All, mode => mode.ToText());
 

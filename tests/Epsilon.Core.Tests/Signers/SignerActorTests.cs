@@ -4,7 +4,6 @@ using Epsilon.Answering;
 using Epsilon.Core.Signers;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
-using Epsilon.Keys;
 using Epsilon.Replication;
 using Microsoft.Extensions.Time.Testing;
 
@@ -64,7 +63,7 @@ public sealed class SignerActorTests : TestKit
 
         EventFilter.Error(contains: "does not match").ExpectOne(() => Assert.Null(Sign("nope.t.")));
         _signer.Tell(new SignData(zsk, [[1]]), TestActor);
-        Assert.IsType<KeyStoreException>(ExpectMsg<Status.Failure>().Cause);
+        Assert.Contains("does not match", ExpectMsg<SignerFailed>().Reason);
     }
 
     [Fact]
@@ -87,7 +86,7 @@ public sealed class SignerActorTests : TestKit
         _store.Fault = _ => throw new InvalidOperationException("A fault in the driver.");
         Assert.Null(Sign("a.t."));
         _signer.Tell(new SignData(_keys.Zsk, [[1]]), TestActor);
-        ExpectMsg<Status.Failure>();
+        ExpectMsg<SignerFailed>();
 
         _store.Fault = null;
         Assert.NotNull(Sign("a.t."));

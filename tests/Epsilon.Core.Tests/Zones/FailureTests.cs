@@ -123,7 +123,7 @@ public sealed class FailureTests : NodeKit
     {
         var keys = (await Load(Old)).Keys!;
         var (actor, job, events) = (await Node.ActorOfZone(Origin), Node.CreateTestProbe(), StoredEvents());
-        var services = new ZoneServices(Folder, null!, null!, ActorRefs.Nobody, null!, Node, Time);
+        var services = new ZoneServices(Folder, null!, null!, null!, Node.Shelf, ActorRefs.Nobody, null!, Node, Time);
         var stale = new Ledger(Origin, ZoneState.Empty, actor, services, CancellationToken.None);
 
         actor.Tell(new ZoneActor.Commit(stale, KeysCreated.From(keys)), job);

@@ -1,5 +1,4 @@
 using Epsilon.Core.Zones;
-using Epsilon.Dns;
 
 namespace Epsilon.Core.Tests.Zones;
 
@@ -9,10 +8,10 @@ public sealed class JobRunnerTests
     public async Task A_job_waits_for_the_last_one_of_its_zone_and_for_no_other()
     {
         var (runner, released) = (new JobRunner(), new TaskCompletionSource());
-        var first = runner.RunAsync(Name.Parse("a."), () => released.Task.Wait(TestNode.Patience), default);
-        var second = runner.RunAsync(Name.Parse("A."), () => released.Task.IsCompleted, default);
+        var first = runner.RunAsync("a.", () => released.Task.Wait(TestNode.Patience), default);
+        var second = runner.RunAsync("a.", () => released.Task.IsCompleted, default);
 
-        Assert.False(await runner.RunAsync(Name.Parse("b."), () => released.Task.IsCompleted, default));
+        Assert.False(await runner.RunAsync("b.", () => released.Task.IsCompleted, default));
         released.SetResult();
 
         Assert.True(await first);

@@ -3,13 +3,15 @@ using Epsilon.Answering;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
-using Epsilon.Replication;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones.Jobs;
 
 /// <summary>A command that cannot be carried out. The message says why, and what to do.</summary>
-internal sealed class RefusalException(string message) : Exception(message);
+internal sealed class RefusalException(string message, Trouble trouble = Trouble.Refused) : Exception(message)
+{
+    public Trouble Trouble => trouble;
+}
 
 /// <summary>
 /// A zone as its jobs see it, one job at a time. Every new version goes through here in one order: it is checked, then
@@ -36,7 +38,7 @@ internal sealed class Ledger(
     /// <summary>The last committed version, once it has been read.</summary>
     public ZoneVersion? Data { get; private set; }
 
-    /// <summary>The version that the replica has.</summary>
+    /// <summary>The version that was last put into service.</summary>
     public ServedZone? Serving { get; private set; }
 
     /// <summary>When the zone next needs a job without being asked.</summary>
@@ -54,35 +56,78 @@ internal sealed class Ledger(
 
     public ChangeSigner ChangeSigner => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
 
-    /// <summary>Reads the last committed version, with neither a clock nor a key.</summary>
-    /// <exception cref="InvalidDataException">The stored snapshot is damaged.</exception>
+    public static void Require(Findings findings)
+    {
+        if (findings.FirstError is { } error)
+            throw new RefusalException($"The new version breaks a zone rule, and was not stored. {error.Message}");
+    }
+
+    /// <summary>A zone that comes from another node is on this one's shelf already.</summary>
+    /// <inheritdoc cref="ZoneState.Replay"/>
     public void Restore()
     {
-        services.Snapshots.DiscardAllBut(origin, State.Base?.Snapshot);
-        if (State.Base is null)
-            return;
-        var snapshot = new ZoneVersion(services.Snapshots.Open(origin, State.Base.Snapshot));
-        try
-        {
-            Data = State.Changes.Aggregate(snapshot, (zone, changes) => zone.Apply(changes.ToChangeset()));
-        }
-        catch (InvalidChangeException error)
-        {
-            throw new InvalidDataException($"The journal's changes do not fit it. {error.Message}", error);
-        }
+        DiscardOldSnapshots();
+        Data = services.Shelf[origin] is { } shelved && shelved.State.Sequence == State.Sequence
+            ? _checked = shelved.Zone?.Data
+            : State.Replay(services.Snapshots);
     }
 
     public void CommitKeys(ZoneKeys keys) => Commit(KeysCreated.From(keys));
 
+    /// <summary>Commits the next version as a new snapshot.</summary>
     /// <param name="build">Makes the snapshot, at the path that it is given if that takes a file.</param>
-    public void CommitSnapshot(Func<string, ZoneVersion> build, long version, Provenance provenance)
+    public void CommitSnapshot(Func<string, ZoneVersion> build, Provenance provenance, Request? request) =>
+        CommitSnapshot(build, provenance, (State.Version + 1, NewStamp()), request);
+
+    /// <summary>Stores the same version again, as a snapshot without an overlay.</summary>
+    public void CommitFold() =>
+        CommitSnapshot(path => Data!.Fold(path, stopping), State.Provenance!, (State.Version, State.Stamp), null);
+
+    /// <summary>Fails if the changes are too large for one event.</summary>
+    /// <param name="sources">The files that the zone matches afterwards, if they are others than before.</param>
+    public bool TryCommitChanges(Changeset changes, IReadOnlyList<SourceFile> sources, Request? request = null)
     {
-        var (zone, manifest) = services.Snapshots.Create(origin, BuildChecked, Workspace);
-        var replaced = State.Base?.Snapshot;
-        Commit(SnapshotCommitted.From(zone, version, manifest, provenance));
+        var zone = Data!.Apply(changes);
+        var happened = ChangesCommitted.From(changes, State.Version + 1, zone.Serial, sources);
+        (happened.Follows, happened.Stamp, happened.Receipt) =
+            (State.Stamp, NewStamp(), Receipt.For(request, zone.Serial));
+        if (happened.CalculateSize() > MaxEventLength)
+            return false;
+        Require(ZoneRules.Check(zone, State.Mode!.Value, changes));
+        Commit(happened);
+        Data = zone;
+        _checked = Serving is null ? null : zone;
+        return true;
+    }
+
+    public void CommitRemoval(Request? request)
+    {
+        Commit(ZoneRemoved.From(origin, State.Version + 1, State.Serial!.Value, request));
+        (Data, _checked, NextDue) = (null, null, null);
+        DiscardOldSnapshots();
+    }
+
+    /// <summary>Puts the last committed version into service.</summary>
+    public void Publish()
+    {
+        var validAt = State.Base?.Verified == true ? services.Time.GetUtcNow() : (DateTimeOffset?)null;
+        var scrutiny = _checked == Data ? null : new Scrutiny(validAt, Verifies: false);
+        Serving = services.Shelf.Put(State, Data, changes: null, scrutiny, services.Replica, stopping);
+    }
+
+    private static ulong NewStamp() => (ulong)Random.Shared.NextInt64();
+
+    private void CommitSnapshot(
+        Func<string, ZoneVersion> build, Provenance provenance, (long Number, ulong Stamp) version, Request? request)
+    {
+        var (zone, manifest) = services.Snapshots.Create(origin, State.Sequence + 1, BuildChecked, Workspace);
+        var (happened, isFirst) =
+            (SnapshotCommitted.From(zone, version.Number, manifest, provenance), State.Base is null);
+        (happened.Stamp, happened.Receipt) = (version.Stamp, Receipt.For(request, zone.Serial));
+        Commit(happened);
         Data = _checked = zone;
-        if (replaced is not null)
-            services.Snapshots.Discard(origin, replaced.Id);
+        if (!isFirst)
+            DiscardOldSnapshots();
 
         ZoneVersion BuildChecked(string path)
         {
@@ -92,43 +137,10 @@ internal sealed class Ledger(
         }
     }
 
-    /// <summary>Fails if the changes are too large for one event.</summary>
-    /// <param name="sources">The files that the zone matches afterwards, if they are others than before.</param>
-    public bool TryCommitChanges(Changeset changes, IReadOnlyList<SourceFile> sources)
-    {
-        var zone = Data!.Apply(changes);
-        var happened = ChangesCommitted.From(changes, State.Version + 1, zone.Serial, sources);
-        if (happened.CalculateSize() > MaxEventLength)
-            return false;
-        Require(ZoneRules.Check(zone, State.Mode!.Value, changes));
-        Commit(happened);
-        (Data, _checked) = (zone, null);
-        return true;
-    }
+    private void DiscardOldSnapshots() =>
+        services.Snapshots.DiscardAllBut(origin, State.Base?.Snapshot, State.Sequence);
 
-    /// <summary>Puts the last committed version into service.</summary>
-    public void Publish(Changeset? changes = null)
-    {
-        var mode = State.Mode!.Value;
-        var zone = new ServedZone(Data!, State.Version, mode, mode.UsesKeys() ? State.Keys : null);
-        var offer = new OfferVersion(zone, changes)
-        {
-            IsChecked = _checked == Data,
-            ValidAt = State.Provenance!.IsVerified ? services.Time.GetUtcNow() : null,
-        };
-        if (Ask<object>(services.Replica, offer) is VersionRejected rejected)
-            throw new RefusalException($"The stored version is not served. {rejected.Reason}");
-        Serving = zone;
-    }
-
-    public static void Require(Findings findings)
-    {
-        if (findings.FirstError is { } error)
-            throw new RefusalException($"The new version breaks a zone rule, and was not stored. {error.Message}");
-    }
-
-    private void Commit(IZoneEvent happened) => State = Ask<ZoneState>(actor, new ZoneActor.Commit(this, happened));
-
-    private T Ask<T>(IActorRef whom, object message) =>
-        whom.Ask<T>(message, Timeout.InfiniteTimeSpan, stopping).GetAwaiter().GetResult();
+    private void Commit(IZoneEvent happened) => State = actor
+        .Ask<ZoneState>(new ZoneActor.Commit(this, happened), Timeout.InfiniteTimeSpan, stopping).GetAwaiter()
+        .GetResult();
 }

@@ -10,14 +10,24 @@ internal static class LoadDecisions
     /// <summary>A zone this small may shrink freely.</summary>
     private const int SmallZone = 1000;
 
+    /// <summary>
+    /// A client's load carries the server's defaults, which are for zones that have made no choice yet.
+    /// </summary>
+    public static LoadZone ForZone(LoadZone load, ZoneState state) => !load.IsFromClient ? load : load with
+    {
+        Mode = load.KeepsMode ? state.Mode ?? load.Mode : load.Mode,
+        Algorithm = state.Keys is null ? load.Algorithm : null,
+    };
+
     public static bool IsUpToDate(LoadZone load, ZoneState state) =>
-        state.Provenance is { Sources: [var main, ..] } stored
+        !load.IsFromClient && state.Provenance is { Sources: [var main, ..] } stored
         && (load.Mode is null
             ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned
             : stored.Mode == load.Mode)
         && (stored.Mode != SigningMode.Presigned || stored.IsVerified == load.Verifies)
-        && main.Path == Path.GetFullPath(load.Path)
-        && stored.Sources.All(source => source.IsUnchanged());
+        && (load.Upload is { } upload
+            ? main.Sha256 == upload.Sha256
+            : main.Path == Path.GetFullPath(load.Path) && stored.Sources.All(source => source.IsUnchanged()));
 
     /// <summary>
     /// To sign a signed file anew would break the chain from its parent's DS, so that is never the default.

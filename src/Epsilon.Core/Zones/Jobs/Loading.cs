@@ -33,7 +33,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         var zone = LoadDecisions.WithNextSerial(load, input, mode, ledger.State.Serial, diagnostics);
         if (mode == SigningMode.Off)
             zone = LoadDecisions.WithoutFalseDigest(load, zone, diagnostics, ledger.Workspace);
-        Commit(zone, mode, file.Sources);
+        Commit(zone, mode, SourcesOf(file));
         ledger.Services.Observer.Serving(ledger.Serving!, isFromStorage: false);
         Upkeep.Schedule(ledger);
     }
@@ -68,7 +68,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
 
     private ZoneFile Read(out SigningMode mode)
     {
-        var file = ZoneFile.Read(load.Path, ledger.Origin, diagnostics, ledger.Workspace);
+        var file = ZoneFile.Read(load.Path, ledger.Origin, diagnostics, ledger.Workspace, OpenUpload());
         try
         {
             mode = LoadDecisions.ModeOf(load, file);
@@ -86,6 +86,15 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
             throw;
         }
     }
+
+    private Stream? OpenUpload() =>
+        load.Upload is null ? null : ledger.Services.Uploads.Open(ledger.Origin, load.Upload);
+
+    /// <summary>A client's upload leaves them as they were, or the next start would load an old file over it.</summary>
+    private IReadOnlyList<SourceFile> SourcesOf(ZoneFile file) =>
+        load.IsFromClient ? ledger.State.Provenance?.Sources ?? []
+        : load.Upload is { } upload ? [new SourceFile(load.Path, upload.Sha256)]
+        : file.Sources;
 
     private ZoneVersion InputOf(ZoneFile file, SigningMode mode)
     {
@@ -107,9 +116,9 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
 
     private void Commit(ZoneVersion zone, SigningMode mode, IReadOnlyList<SourceFile> sources)
     {
-        if (SmallChange(zone, mode) is { } changes && ledger.TryCommitChanges(changes, sources))
+        if (SmallChange(zone, mode) is { } changes && ledger.TryCommitChanges(changes, sources, load.Request))
         {
-            ledger.Publish(changes);
+            ledger.Publish();
             Upkeep.FoldIfLarge(ledger);
             return;
         }
@@ -117,8 +126,8 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         var previous = ledger.State.Mode?.UsesKeys() == true ? ledger.Data : null;
         ledger.CommitSnapshot(
             path => mode.UsesKeys() ? Sign(zone, mode, previous, path) : zone.Fold(path, ledger.Workspace.Cancellation),
-            ledger.State.Version + 1,
-            new Provenance(mode, sources, IsVerified: mode == SigningMode.Presigned && load.Verifies));
+            new Provenance(mode, sources, IsVerified: mode == SigningMode.Presigned && load.Verifies),
+            load.Request);
         ledger.Publish();
     }
 

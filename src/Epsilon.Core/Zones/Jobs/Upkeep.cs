@@ -21,15 +21,22 @@ internal static class Upkeep
         {
             // There is nothing to serve, but a first load may have crashed and left its snapshot behind.
             ledger.Restore();
+            if (ledger.State.Removal is not null)
+                ledger.Publish();
             return;
         }
 
-        if (ledger.Serving?.Number != ledger.State.Version)
-            Open(ledger);
+        EnsureOpen(ledger);
         if (ledger.IsDue && ledger.State.Mode!.Value.UsesKeys())
             Renew(ledger);
         else if (ledger.IsDue && ledger.NextDue > ledger.Services.Time.GetUtcNow())
             Schedule(ledger);
+    }
+
+    public static void EnsureOpen(Ledger ledger)
+    {
+        if (ledger.Serving?.Number != ledger.State.Version)
+            Open(ledger);
     }
 
     public static void Schedule(Ledger ledger)
@@ -108,7 +115,7 @@ internal static class Upkeep
                 if (!ledger.TryCommitChanges(changes, []))
                     throw new InvalidOperationException("A renewal outgrew its event.");
                 if (ledger.Serving is not null)
-                    ledger.Publish(changes);
+                    ledger.Publish();
                 FoldIfLarge(ledger);
             }
         }
@@ -118,20 +125,18 @@ internal static class Upkeep
             var risk = FirstExpiry(ledger) is var expiry && expiry > ledger.Services.Time.GetUtcNow()
                 ? $"the first expires at {expiry:u}"
                 : "some are not valid now";
-            throw new RefusalException($"Signatures were not renewed, and {risk}. {error.Message}");
+            throw new RefusalException(
+                $"Signatures were not renewed, and {risk}. {error.Message}", Trouble.Unavailable);
         }
 
         Schedule(ledger);
     }
 
-    /// <summary>The overlay is on the heap and is replayed at every start, but folding rewrites the zone.</summary>
     public static void FoldIfLarge(Ledger ledger)
     {
-        var (zone, state) = (ledger.Data!, ledger.State);
-        if (zone.Edits < Math.Clamp(zone.Names / 16, 256, 100_000))
+        if (!ledger.Data!.IsDueForFolding)
             return;
-        var cancellation = ledger.Workspace.Cancellation;
-        ledger.CommitSnapshot(path => zone.Fold(path, cancellation), state.Version, state.Provenance!);
+        ledger.CommitFold();
         if (ledger.Serving is not null)
             ledger.Publish();
     }

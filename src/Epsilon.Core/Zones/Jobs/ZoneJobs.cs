@@ -10,38 +10,62 @@ internal static class ZoneJobs
     /// <summary>Carries out a command, and puts every failure that an operator can mend into words.</summary>
     public static ZoneReport Run(ZoneCommand command, Ledger ledger)
     {
-        var diagnostics = new Diagnostics();
-        string? failure = null;
+        var report = new ZoneReport(null, new Diagnostics());
         try
         {
             if (command is SignZone sign)
-            {
-                var signed = new Loading(sign.Load, ledger, diagnostics).SignOnly();
-                return new ZoneReport(ledger.Serving, diagnostics) { Signed = signed };
-            }
-
-            if (command is LoadZone load)
-                new Loading(load, ledger, diagnostics).Run();
-            Upkeep.Run(ledger);
-            if (command is not LoadZone loaded)
-                failure = Upkeep.ExpiryAlarm(ledger);
-            else if (Upkeep.ExpiryAlarm(ledger) is { } alarm)
-                diagnostics.Warn(loaded, alarm);
+                report = report with { Signed = new Loading(sign.Load, ledger, report.Diagnostics).SignOnly() };
+            else if (ledger.State.Receipts.Find(command.Request) is null)
+                Carry(command, ledger, report.Diagnostics);
         }
-        catch (Exception error) when (error is RefusalException or KeyStoreException or FaultySignatureException)
+        catch (Exception error) when (Explain(error, ledger) is var (trouble, failure))
         {
-            failure = error.Message;
-        }
-        catch (InvalidDataException error)
-        {
-            failure = $"The stored snapshot is damaged. {error.Message} "
-                + "Load the zone from its file again; its keys are kept.";
-        }
-        catch (Exception error) when (DataFolder.IsStorageFault(error))
-        {
-            failure = StorageException.Wrap(error, ledger.Services.Folder.Root).Message;
+            report = report with { Failure = failure, Trouble = trouble };
         }
 
-        return new ZoneReport(ledger.Serving, diagnostics, failure);
+        return Settle(report with { Serving = ledger.Serving, Version = ledger.State.Version }, command, ledger.State);
     }
+
+    private static void Carry(ZoneCommand command, Ledger ledger, Diagnostics diagnostics)
+    {
+        if (command is LoadZone load)
+            new Loading(LoadDecisions.ForZone(load, ledger.State), ledger, diagnostics).Run();
+        else if (command is ChangeZone change)
+            Changing.Run(change, ledger);
+        else if (command is RemoveZone remove)
+            Changing.Remove(remove, ledger);
+
+        // A client does not wait for renewals, which the zone's alarm sees to.
+        if (command.Request is not null && command is not LoadZone { IsFromClient: false })
+            return;
+        Upkeep.Run(ledger);
+        if (Upkeep.ExpiryAlarm(ledger) is not { } alarm)
+            return;
+        diagnostics.Warn(command as LoadZone ?? throw new RefusalException(alarm), alarm);
+    }
+
+    /// <summary>A request that was committed has succeeded, whatever failed after that.</summary>
+    private static ZoneReport Settle(ZoneReport report, ZoneCommand command, ZoneState state) =>
+        state.Receipts.Find(command.Request) switch
+        {
+            null => report,
+            var receipt when receipt.Digest == command.Request!.Digest =>
+                report with { Failure = null, Serial = new Serial(receipt.Serial) },
+            _ => report with
+            {
+                Failure = "The idempotency key was used for another request. Give each request a key of its own.",
+                Trouble = Trouble.Conflict,
+            },
+        };
+
+    private static (Trouble, string)? Explain(Exception error, Ledger ledger) => error switch
+    {
+        RefusalException refusal => (refusal.Trouble, refusal.Message),
+        KeyStoreException or FaultySignatureException => (Trouble.Unavailable, error.Message),
+        InvalidDataException => (Trouble.Unavailable, $"The stored snapshot is damaged. {error.Message} "
+            + "Load the zone from its file again; its keys are kept."),
+        _ when DataFolder.IsStorageFault(error) =>
+            (Trouble.Unavailable, StorageException.Wrap(error, ledger.Services.Folder.Root).Message),
+        _ => null,
+    };
 }

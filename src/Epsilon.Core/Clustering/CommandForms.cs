@@ -1,0 +1,134 @@
+using Epsilon.Core.Clustering.Wire;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using static Epsilon.Replication.Wire.WireForms;
+
+namespace Epsilon.Core.Clustering;
+
+/// <summary>Zone commands and their answers, to and from the messages of cluster.proto.</summary>
+internal static class CommandForms
+{
+    /// <summary>Keeps a report within one message.</summary>
+    private const int FindingOctets = 100_000;
+
+    private const int LongestText = 4000;
+
+    public static Subject SubjectOf(ZoneCommand command) =>
+        new() { Origin = command.Origin.ToWire(), Request = Receipt.For(command.Request, default) };
+
+    public static T Fill<T>(this Subject wire, T command) where T : ZoneCommand =>
+        command with { Request = wire.Request is { } request ? new Request(request.Key, request.Digest) : null };
+
+    public static Load ToWire(LoadZone load)
+    {
+        var wire = new Load
+        {
+            Subject = SubjectOf(load),
+            Path = load.Path,
+            Force = load.Force,
+            Verifies = load.Verifies,
+            Upload = ToWire(load.Upload),
+            IsFromClient = load.IsFromClient,
+            KeepsMode = load.KeepsMode,
+        };
+        if (load.Mode is { } mode)
+            wire.Mode = (int)mode;
+        if (load.Algorithm is { } algorithm)
+            wire.Algorithm = (uint)algorithm;
+        return wire;
+    }
+
+    public static LoadZone FromWire(Load wire) =>
+        wire.Subject.Fill(new LoadZone(wire.Subject.Origin.ToName(), wire.Path)
+    {
+        Mode = wire.HasMode ? (SigningMode)wire.Mode : null,
+        Algorithm = wire.HasAlgorithm ? (Algorithm)wire.Algorithm : null,
+        Force = wire.Force,
+        Verifies = wire.Verifies,
+        Upload = FromWire(wire.Upload),
+        IsFromClient = wire.IsFromClient,
+        KeepsMode = wire.KeepsMode,
+    });
+
+    public static Change ToWire(ChangeZone change)
+    {
+        var changes = ChangesCommitted.From(change.Changes, version: 0, serial: default);
+        var wire = new Change { Subject = SubjectOf(change), Changes = changes, Upload = ToWire(change.Upload) };
+        if (change.ExpectedSerial is { } serial)
+            wire.ExpectedSerial = serial.Value;
+        return wire;
+    }
+
+    public static ChangeZone FromWire(Change wire) =>
+        wire.Subject.Fill(new ChangeZone(wire.Subject.Origin.ToName(), wire.Changes.ToChangeset())
+        {
+            ExpectedSerial = wire.HasExpectedSerial ? new Serial(wire.ExpectedSerial) : null,
+            Upload = FromWire(wire.Upload),
+        });
+
+    public static Report ToWire(ZoneReport report)
+    {
+        var (diagnostics, octets) = (report.Diagnostics, 0);
+        var wire = new Report
+        {
+            Trouble = (int)report.Trouble,
+            Version = report.Version,
+            Errors = diagnostics.Errors,
+            Warnings = diagnostics.Warnings,
+            Findings =
+                { diagnostics.Kept.Select(ToWire).TakeWhile(one => (octets += one.CalculateSize()) < FindingOctets) },
+        };
+        if (report.Failure is { } failure)
+            wire.Failure = Shorten(failure);
+        if (report.Serial is { } serial)
+            wire.Serial = serial.Value;
+        return wire;
+    }
+
+    public static ZoneReport FromWire(Report wire)
+    {
+        var diagnostics = new Diagnostics();
+        foreach (var one in wire.Findings)
+            diagnostics.Add(new(one.IsError ? Severity.Error : Severity.Warning, new(one.File, one.Line), one.Message));
+        diagnostics.CountUnkept(wire.Errors - diagnostics.Errors, wire.Warnings - diagnostics.Warnings);
+        return new ZoneReport(null, diagnostics, wire.HasFailure ? wire.Failure : null)
+        {
+            Trouble = (Trouble)wire.Trouble,
+            Serial = wire.HasSerial ? new Serial(wire.Serial) : null,
+            Version = wire.Version,
+        };
+    }
+
+    public static NodeView ToWire(ZoneAtNode view) =>
+        new() { Node = view.Node, HostsZone = view.HostsZone, Edges = { view.Edges.Select(ToWire) } };
+
+    public static ZoneAtNode FromWire(NodeView wire) => new(
+        wire.Node,
+        wire.HostsZone,
+        [.. wire.Edges.Select(edge => new ZoneAtEdge(edge.Name, edge.HasSerial ? edge.Serial : null, edge.Rejection))]);
+
+    private static EdgeView ToWire(ZoneAtEdge edge)
+    {
+        var wire = new EdgeView { Name = edge.Name, Rejection = edge.Rejection };
+        if (edge.Serial is { } serial)
+            wire.Serial = serial;
+        return wire;
+    }
+
+    private static Wire.Finding ToWire(Diagnostic diagnostic) => new()
+    {
+        IsError = diagnostic.Severity == Severity.Error,
+        File = diagnostic.Where.File,
+        Line = diagnostic.Where.Line,
+        Message = Shorten(diagnostic.Message),
+    };
+
+    private static string Shorten(string text) => text.Length > LongestText ? $"{text[..LongestText]}..." : text;
+
+    private static Content? ToWire(Upload? upload) =>
+        upload is null ? null : new() { Id = upload.Id, Length = upload.Length, Sha256 = upload.Sha256 };
+
+    private static Upload? FromWire(Content? wire) => wire is null ? null : new(wire.Id, wire.Length, wire.Sha256);
+}

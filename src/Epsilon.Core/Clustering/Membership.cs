@@ -1,0 +1,120 @@
+using Akka.Actor;
+using Akka.Cluster;
+using Epsilon.Core.Storage;
+
+namespace Epsilon.Core.Clustering;
+
+/// <summary>Where the members of a cluster show that they live. The methods block, and may fail.</summary>
+internal interface IRoll
+{
+    void Sign(string address);
+
+    void Strike(string address);
+
+    /// <summary>Those who have signed in the last seconds.</summary>
+    List<string> Living();
+
+    /// <summary>Signs only if nobody else lives, and for only one of several who try at once.</summary>
+    bool TrySignFirst(string address);
+}
+
+internal sealed class Roll(Postgres database) : IRoll
+{
+    private const string IsFresh = "seen > now() - interval '5 seconds'";
+    private const string OrAgain = "ON CONFLICT (address) DO UPDATE SET seen = now()";
+
+    public void Sign(string address) => database.Run($"INSERT INTO members VALUES ($1, now()) {OrAgain}", address);
+
+    public void Strike(string address) => database.Run("DELETE FROM members WHERE address = $1", address);
+
+    public List<string> Living() =>
+        database.Query($"SELECT address FROM members WHERE {IsFresh}", row => row.GetString(0));
+
+    public bool TrySignFirst(string address) => database.RunExclusively(
+        $"INSERT INTO members SELECT $1, now() WHERE NOT EXISTS (SELECT FROM members WHERE {IsFresh}) {OrAgain}",
+        address) > 0;
+}
+
+/// <summary>
+/// Brings a node into the cluster. Seeds alone would let one that is cut off found a second cluster, so the database
+/// decides: a node founds one only if no member lives. Should there be two all the same, the smaller dissolves.
+/// </summary>
+internal sealed class Membership(Cluster cluster, IRoll roll, IReadOnlyList<Address> seeds, TimeProvider time)
+{
+    /// <summary>
+    /// How many steps the members get to sign again after the database was away, and to answer a join.
+    /// </summary>
+    private const int Grace = 3;
+
+    /// <summary>Longer than a member that was dropped takes to notice.</summary>
+    private const int StepsUntilYielding = 20;
+
+    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
+
+    private readonly string _self = cluster.SelfAddress.ToString();
+    private int _sinceOutage = Grace;
+    private int _sinceJoin = Grace;
+    private int _outnumbered;
+    private bool _hasJoined;
+
+    /// <summary>Blocks until the actor system ends.</summary>
+    public void Run()
+    {
+        do
+            Try(Step);
+        while (Task.WaitAny(cluster.System.WhenTerminated, Task.Delay(Interval, time)) != 0);
+    }
+
+    private void Try(Action step)
+    {
+        try
+        {
+            step();
+        }
+        catch (Exception error) when (DataFolder.IsStorageFault(error))
+        {
+            _sinceOutage = 0;
+            Join([]);
+        }
+    }
+
+    private void Step()
+    {
+        var isMember = cluster.SelfMember.Status is MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up;
+        _hasJoined |= isMember;
+        if (isMember)
+            roll.Sign(_self);
+        else
+            roll.Strike(_self);
+
+        var others = roll.Living().FindAll(address => address != _self).ConvertAll(Address.Parse);
+        if (isMember)
+            YieldToLarger(others);
+        else if (!_hasJoined && others.Count == 0 && _sinceOutage >= Grace && (_hasJoined = roll.TrySignFirst(_self)))
+            cluster.Join(cluster.SelfAddress);
+        else
+            Join(others);
+        _sinceOutage++;
+    }
+
+    private void Join(List<Address> living)
+    {
+        List<Address> contacts = [.. living.Union(seeds).Where(address => address != cluster.SelfAddress)];
+        if (_hasJoined || ++_sinceJoin < Grace || contacts.Count == 0)
+            return;
+        _sinceJoin = 0;
+        cluster.JoinSeedNodes(contacts);
+    }
+
+    private void YieldToLarger(List<Address> living)
+    {
+        var ours = cluster.State.Members.Select(member => member.Address).ToList();
+        var theirs = living.Except(ours).ToList();
+        var order = theirs.Count != ours.Count
+            ? theirs.Count - ours.Count
+            : Member.AddressOrdering.Compare(ours.Min(Member.AddressOrdering), theirs.Min(Member.AddressOrdering));
+        _outnumbered = order > 0 ? _outnumbered + 1 : 0;
+        if (_outnumbered >= StepsUntilYielding)
+            cluster.Down(cluster.SelfAddress);
+    }
+}

@@ -1,0 +1,23 @@
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Keys;
+
+namespace Epsilon.Core;
+
+/// <param name="KeyStore">Null for a node without the role signer.</param>
+/// <param name="Sessions">The number of signer actors, each with a session of its own.</param>
+public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Sessions, ZoneSettings Zones)
+{
+    /// <summary>Whether the node has the role zones.</summary>
+    public bool HostsZones { get; init; } = true;
+
+    /// <summary>Null for SQLite in the data folder.</summary>
+    public Postgres? Database { get; init; }
+
+    /// <summary>Null for a cluster of one, which opens no port. Any other needs a <see cref="Database"/>.</summary>
+    public NodeEndpoint? Endpoint { get; init; }
+
+    /// <summary>The name of the edge in the same process, if there is one.</summary>
+    public string? OwnEdge { get; init; }
+}

@@ -1,0 +1,89 @@
+using System.Collections.Concurrent;
+using Epsilon.Core.Mirroring;
+using Epsilon.Replication.Wire;
+using Grpc.Core;
+
+namespace Epsilon.Core.Link;
+
+/// <summary>
+/// Feeds one edge from the shelf, as fast as that edge reads. It keeps no queue, only the edge's place in each zone, so
+/// a slow edge delays nobody. Zones take turns message by message.
+/// </summary>
+internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
+{
+    private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1);
+
+    private readonly ConcurrentDictionary<string, ZoneFeed> _feeds = new(hello.Zones
+        .DistinctBy(IdOf).Select(holding => KeyValuePair.Create(IdOf(holding), new ZoneFeed(holding, time))));
+
+    public string Name => hello.Name;
+
+    public Holding? HoldingOf(string id) => _feeds.GetValueOrDefault(id)?.Holding;
+
+    /// <summary>Ends when the edge's side of the stream does.</summary>
+    public async Task RunAsync(
+        IAsyncStreamReader<FromEdge> verdicts, IServerStreamWriter<FromCore> output, CancellationToken cancellation)
+    {
+        var hearing = HearAsync(verdicts, cancellation);
+        for (long? beaten = null; !hearing.IsCompleted;)
+        {
+            // Both are read before the pass, so that the pass has seen all that they stand for.
+            var (changed, isCurrent, isIdle) = (shelf.Changed, shelf.IsCurrent, true);
+            foreach (var (id, edition) in shelf.Editions)
+            {
+                if (Next(id, edition) is not { } message)
+                    continue;
+                await output.WriteAsync(message, cancellation).ConfigureAwait(false);
+                isIdle = false;
+            }
+
+            if (beaten is not { } last || time.GetElapsedTime(last) >= BeatInterval)
+            {
+                await output.WriteAsync(new FromCore { Beat = BeatFor(isCurrent) }, cancellation).ConfigureAwait(false);
+                beaten = time.GetTimestamp();
+            }
+
+            if (isIdle)
+            {
+                await changed.WaitAsync(BeatInterval / 4, time, cancellation)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        }
+
+        await hearing.ConfigureAwait(false);
+    }
+
+    private static string IdOf(Holding holding) => ZoneId.Of(holding.Origin.ToName());
+
+    private FromCore? Next(string id, Edition edition)
+    {
+        var feed = _feeds.GetOrAdd(id, static (_, time) => new ZoneFeed(new Holding(), time), time);
+        lock (feed)
+            return feed.Next(edition);
+    }
+
+    private async Task HearAsync(IAsyncStreamReader<FromEdge> verdicts, CancellationToken cancellation)
+    {
+        while (await verdicts.MoveNext(cancellation).ConfigureAwait(false))
+        {
+            if (verdicts.Current.Verdict is not { } verdict || !_feeds.TryGetValue(IdOf(verdict), out var feed))
+                continue;
+            lock (feed)
+                feed.Hear(verdict);
+        }
+    }
+
+    private Beat BeatFor(bool isCurrent)
+    {
+        var beat = new Beat { IsCurrent = isCurrent };
+        foreach (var (id, feed) in _feeds.Where(zone => zone.Value.Holding.Origin.Length > 0))
+        {
+            var isBehind = feed.Number > (shelf[id]?.Position.Number ?? 0) || shelf.Stuck.ContainsKey(id);
+            beat.IsBehind |= isBehind;
+            if (isBehind || !feed.IsSettled || shelf[id] is null)
+                beat.Unconfirmed.Add(feed.Holding.Origin);
+        }
+
+        return beat;
+    }
+}

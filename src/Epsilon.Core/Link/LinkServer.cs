@@ -1,0 +1,52 @@
+using System.Net;
+using Epsilon.Core.Mirroring;
+using Epsilon.Replication;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Epsilon.Core.Link;
+
+/// <summary>The core's side of the link: gRPC, for those whose certificate is of the cluster's authority.</summary>
+public static class LinkServer
+{
+    /// <summary>Room for the hello of an edge with 100,000 zones.</summary>
+    private const int LargestMessage = 32 << 20;
+
+    /// <param name="builder">One with Kestrel, and with nothing to listen on yet.</param>
+    /// <param name="sign">Has a batch signed by the pool.</param>
+    public static WebApplication Build(
+        WebApplicationBuilder builder,
+        IPEndPoint endpoint,
+        Identity identity,
+        Shelf shelf,
+        Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
+        TimeProvider time)
+    {
+        builder.WebHost.ConfigureKestrel(kestrel =>
+        {
+            kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(5);
+            kestrel.Limits.Http2.KeepAlivePingTimeout = TimeSpan.FromSeconds(20);
+
+            // An edge reads nothing while it checks a large zone.
+            kestrel.Limits.MinResponseDataRate = null;
+            kestrel.Listen(endpoint, listen =>
+            {
+                listen.Protocols = HttpProtocols.Http2;
+                listen.UseHttps(new TlsHandshakeCallbackOptions
+                {
+                    OnConnection = _ => ValueTask.FromResult(identity.AsServer(admitsEdges: true)),
+                });
+            });
+        });
+        builder.Services.AddRoutingCore().AddGrpc(grpc => grpc.MaxReceiveMessageSize = LargestMessage);
+        builder.Services.AddSingleton(services => new LinkService(
+            shelf, sign, time, services.GetRequiredService<Microsoft.Extensions.Hosting.IHostApplicationLifetime>()
+                .ApplicationStopping));
+        var app = builder.Build();
+        app.MapGrpcService<LinkService>();
+        return app;
+    }
+}

@@ -1,0 +1,73 @@
+using Epsilon.Core.Mirroring;
+using Epsilon.Replication;
+using Epsilon.Replication.Wire;
+using Grpc.Core;
+
+namespace Epsilon.Core.Link;
+
+/// <summary>All that an edge can have a core node do.</summary>
+internal sealed class LinkService(
+    Shelf shelf,
+    Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
+    TimeProvider time,
+    CancellationToken stopping)
+    : Replication.Wire.Link.LinkBase
+{
+    /// <summary>So many fit one message to a signer on another node.</summary>
+    private const int LargestBatch = 64;
+
+    /// <summary>An edge that follows another node can be a moment ahead of this one.</summary>
+    private static readonly TimeSpan Lag = TimeSpan.FromMilliseconds(200);
+
+    public override async Task Follow(
+        IAsyncStreamReader<FromEdge> requestStream,
+        IServerStreamWriter<FromCore> responseStream,
+        ServerCallContext context)
+    {
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, stopping);
+        var hasSpoken = await requestStream.MoveNext(ending.Token).ConfigureAwait(false);
+        if (!hasSpoken || requestStream.Current.Hello is not { } hello)
+            throw new RpcException(new Status(StatusCode.InvalidArgument, "The first message must be a hello."));
+        var session = Read(() => new EdgeSession(hello, shelf, time));
+        shelf.Edges[session] = true;
+        try
+        {
+            await session.RunAsync(requestStream, responseStream, ending.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            throw new RpcException(new Status(StatusCode.Unavailable, "It is stopping."));
+        }
+        finally
+        {
+            shelf.Edges.TryRemove(session, out _);
+        }
+    }
+
+    public override async Task<SignedBatch> Sign(DenialBatch request, ServerCallContext context)
+    {
+        var batch = Read(() => request.Denials.Count <= LargestBatch
+            ? request.ToRequests()
+            : throw new InvalidDataException($"A batch has at most {LargestBatch} denials."));
+        long VersionOf(Answering.DenialRequest denial) => shelf.Catalog[denial.Zone]?.Number ?? 0;
+
+        await shelf.UntilAsync(() => batch.Requests.All(denial => VersionOf(denial) >= denial.Version), Lag, time)
+            .ConfigureAwait(false);
+        var signed = (await sign(batch, context.CancellationToken).ConfigureAwait(false)).ToWire();
+        foreach (var (denial, answer) in batch.Requests.Zip(signed.Denials))
+            answer.Version = VersionOf(denial);
+        return signed;
+    }
+
+    private static T Read<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (InvalidDataException error)
+        {
+            throw new RpcException(new Status(StatusCode.InvalidArgument, error.Message));
+        }
+    }
+}

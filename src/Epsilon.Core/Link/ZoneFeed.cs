@@ -1,0 +1,107 @@
+using Epsilon.Core.Mirroring;
+using Epsilon.Replication.Wire;
+
+namespace Epsilon.Core.Link;
+
+/// <summary>Where one edge stands in one zone, and what to send it next.</summary>
+internal sealed class ZoneFeed(Holding holding, TimeProvider time)
+{
+    private const int ChunkLength = 256 << 10;
+
+    private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
+
+    private Holding _greeting = holding;
+    private Position _sent = holding.Position ?? new();
+    private Edition? _transfer;
+    private long _offset;
+    private int _rejections;
+    private long? _rejectedAt;
+
+    /// <summary>What the edge last said.</summary>
+    public Holding Holding { get; private set; } = holding;
+
+    /// <summary>Whether all that was sent is a version that the edge can serve.</summary>
+    public bool IsSettled => _transfer is null && _rejectedAt is null;
+
+    public long Number => _sent.Number;
+
+    /// <summary>After a rejection it starts again with a snapshot, and each time waits twice as long.</summary>
+    public void Hear(Holding verdict)
+    {
+        Holding = verdict;
+        if (verdict.Rejection.Length == 0)
+        {
+            _rejections = 0;
+            return;
+        }
+
+        (_greeting, _sent, _transfer) = (verdict, verdict.Position ?? new(), null);
+        (_rejections, _rejectedAt) = (_rejections + 1, time.GetTimestamp());
+    }
+
+    /// <summary>Null if the edge needs nothing now.</summary>
+    public FromCore? Next(Edition edition)
+    {
+        var message = _transfer is not null ? Continue(_transfer)
+            : _sent.Number > edition.Position.Number || _sent.Equals(edition.Position) || IsPausing() ? null
+            : edition.Zone is null ? Remove(edition)
+            : (_rejectedAt is null ? Step(edition) : null) ?? Begin(edition);
+        message?.Origin = edition.Origin.ToWire();
+        return message;
+    }
+
+    private bool IsPausing() => _rejectedAt is { } at
+        && time.GetElapsedTime(at).TotalSeconds < Math.Min(Math.Pow(2, _rejections - 1) - 1, LongestPause.TotalSeconds);
+
+    private FromCore? Remove(Edition edition)
+    {
+        var hasAny = _sent.Number > 0 || _rejectedAt is not null || Holding.Origin.Length > 0;
+        (_sent, _rejectedAt) = (edition.Position, null);
+        return hasAny ? new FromCore { Removal = edition.Position } : null;
+    }
+
+    private FromCore? Step(Edition edition)
+    {
+        if (edition.StepFrom(_sent) is not { } changes)
+            return null;
+        _sent = changes.To;
+        return new FromCore { Changes = changes };
+    }
+
+    private FromCore Begin(Edition edition)
+    {
+        var (stored, snapshot) = (edition.State.Base!, edition.Zone!.Data.Snapshot);
+        var canResume = _greeting.PartialChecksum == snapshot.Checksum;
+        _offset = canResume ? Math.Clamp(_greeting.PartialLength, 0, snapshot.Length) : 0;
+        (_greeting, _transfer, _rejectedAt) = (new(), edition, null);
+        _sent = new Position { Number = stored.Version, Stamp = stored.Stamp };
+        var isUnverified = edition.Zone.Mode == Dnssec.SigningMode.Presigned && !stored.Verified;
+        var start = new SnapshotStart
+        {
+            Base = _sent,
+            Target = edition.Position,
+            Signing = WireForms.SigningOf(edition.Zone, isUnverified),
+            Length = snapshot.Length,
+            Checksum = snapshot.Checksum,
+            Offset = _offset,
+        };
+        return EndIfWhole(edition, new FromCore { Start = start });
+    }
+
+    private FromCore Continue(Edition transfer)
+    {
+        var snapshot = transfer.Zone!.Data.Snapshot;
+        if (_offset == snapshot.Length)
+            return EndIfWhole(transfer, Step(transfer)!);
+        var chunk = WireForms.ChunkOf(snapshot, _offset, ChunkLength);
+        _offset += chunk.Data.Length;
+        return EndIfWhole(transfer, new FromCore { Chunk = chunk });
+    }
+
+    private FromCore EndIfWhole(Edition transfer, FromCore message)
+    {
+        if (_offset == transfer.Zone!.Data.Snapshot.Length && _sent.Equals(transfer.Position))
+            _transfer = null;
+        return message;
+    }
+}

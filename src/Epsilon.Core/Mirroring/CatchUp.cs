@@ -1,0 +1,47 @@
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Core.Mirroring;
+
+/// <summary>
+/// Brings one zone on the shelf up to the end of its journal. It blocks, and runs in the zone's turn.
+/// </summary>
+internal static class CatchUp
+{
+    /// <summary>Returns the number of the last event.</summary>
+    public static long Run(string id, IJournalReader journal, ZoneServices services, CancellationToken stopping)
+    {
+        var held = services.Shelf[id];
+        var (state, data) = (held?.State ?? ZoneState.Empty, held?.Zone?.Data);
+        foreach (var (sequence, happened) in journal.After(id, state.Sequence))
+        {
+            state = state.Apply(happened, sequence);
+            var changes = (happened as ChangesCommitted)?.ToChangeset();
+            data = happened is KeysCreated ? data : changes is null ? null : data?.Apply(changes);
+            var scrutiny = changes is null ? null : Scrutiny.Structure;
+            if (data is not null)
+                services.Shelf.Put(state, data, changes, scrutiny, services.Replica, stopping);
+        }
+
+        if (data is null && state.Version > 0 && state.Sequence != held?.State.Sequence)
+            PutWhole(state, isFirst: held?.Zone is null, services, stopping);
+        return state.Sequence;
+    }
+
+    private static void PutWhole(ZoneState state, bool isFirst, ZoneServices services, CancellationToken stopping)
+    {
+        var origin = state.Origin!.Value;
+        services.Snapshots.DiscardFilesBut(origin, state.Base?.Snapshot);
+
+        // After a long stop, the zone waits here until its actor has renewed what expired.
+        var hasDates = isFirst && (state.Mode?.UsesKeys() == true || state.Base?.Verified == true);
+        var scrutiny = new Scrutiny(hasDates ? services.Time.GetUtcNow() : null, Verifies: false);
+        var zone = services.Shelf.Put(
+            state, state.Replay(services.Snapshots), null, scrutiny, services.Replica, stopping);
+        if (zone?.Keys is { } keys)
+            services.Signers.Prepare(keys);
+        if (zone is not null && isFirst)
+            services.Observer.Serving(zone, isFromStorage: true);
+    }
+}

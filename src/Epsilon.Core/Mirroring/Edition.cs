@@ -1,0 +1,35 @@
+using System.Collections.Immutable;
+using Epsilon.Answering;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Replication.Wire;
+
+namespace Epsilon.Core.Mirroring;
+
+/// <summary>A committed version as a node holds it, with the changes that led to it.</summary>
+/// <param name="Zone">Null if the zone was removed.</param>
+/// <param name="Earlier">The changes that were folded into its snapshot, for edges that are just behind.</param>
+internal sealed record Edition(Name Origin, ZoneState State, ServedZone? Zone, ImmutableList<ChangesCommitted> Earlier)
+{
+    public Position Position { get; } = new() { Number = State.Version, Stamp = State.Stamp };
+
+    public static Edition After(Edition? held, ZoneState state, ServedZone? zone)
+    {
+        var earlier = held is null || state.Base is null ? []
+            : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? held.Earlier
+            : (held.State.Version, held.State.Stamp) == (state.Base.Version, state.Base.Stamp) ? held.State.Changes
+            : [];
+        return new Edition(state.Origin!.Value, state, zone, earlier);
+    }
+
+    /// <summary>The changes that lead on from a version, or null if that is too old or of another history.</summary>
+    public Changes? StepFrom(Position position)
+    {
+        var steps = position.Number < State.Base!.Version ? Earlier : State.Changes;
+        var index = steps.IsEmpty ? -1 : position.Number + 1 - steps[0].Version;
+        return index >= 0 && index < steps.Count && steps[(int)index] is var step && step.Follows == position.Stamp
+            ? step.ToChangeset().ToWire(position, new Position { Number = step.Version, Stamp = step.Stamp })
+            : null;
+    }
+}

@@ -1,0 +1,92 @@
+using System.Collections.Concurrent;
+using Akka.Actor;
+using Epsilon.Answering;
+using Epsilon.Core.Link;
+using Epsilon.Core.Zones;
+using Epsilon.Core.Zones.Jobs;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Replication;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Mirroring;
+
+/// <summary>
+/// A core node's replica of every zone, which its signers sign from and its edges follow. Only what was committed gets
+/// here. It outlasts the node's actor system, which starts anew when the cluster has dropped it.
+/// </summary>
+public sealed class Shelf(ZoneCatalog catalog)
+{
+    private readonly ConcurrentDictionary<string, Edition> _editions = [];
+    private TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile bool _isCurrent;
+
+    public ZoneCatalog Catalog => catalog;
+
+    /// <summary>Whether the node has lately made sure that it knows of all that was committed.</summary>
+    public bool IsCurrent
+    {
+        get => _isCurrent;
+        set => _isCurrent = value;
+    }
+
+    /// <summary>Whoever changes a zone's edition or its files does so in the zone's turn.</summary>
+    internal JobRunner Turns { get; } = new();
+
+    /// <summary>The ids of the zones whose actors are on this node.</summary>
+    internal ConcurrentDictionary<string, IActorRef> Residents { get; } = [];
+
+    /// <summary>By id, why a zone's latest events could not be followed.</summary>
+    internal ConcurrentDictionary<string, string> Stuck { get; } = [];
+
+    internal ConcurrentDictionary<EdgeSession, bool> Edges { get; } = [];
+
+    internal IEnumerable<KeyValuePair<string, Edition>> Editions => _editions;
+
+    /// <summary>Ends with the next <see cref="Put"/>.</summary>
+    internal Task Changed => Volatile.Read(ref _changed).Task;
+
+    internal Edition? this[Name origin] => this[ZoneId.Of(origin)];
+
+    internal Edition? this[string id] => _editions.GetValueOrDefault(id);
+
+    /// <summary>Waits until the condition holds, but no longer than <paramref name="patience"/>.</summary>
+    internal async Task UntilAsync(Func<bool> condition, TimeSpan patience, TimeProvider time)
+    {
+        var began = time.GetTimestamp();
+        TimeSpan Left() => patience - time.GetElapsedTime(began);
+        for (var next = Changed; !condition() && Left() is { Ticks: > 0 } left; next = Changed)
+            await next.WaitAsync(left, time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <summary>Puts a committed version into service, unless a later one is, and returns what then is.</summary>
+    /// <param name="data">Null for a zone that was removed.</param>
+    /// <inheritdoc cref="OfferVersion"/>
+    internal ServedZone? Put(
+        ZoneState state,
+        ZoneVersion? data,
+        Changeset? changes,
+        Scrutiny? scrutiny,
+        IActorRef replica,
+        CancellationToken cancellation)
+    {
+        var (origin, mode) = (state.Origin!.Value, state.Mode ?? SigningMode.Off);
+        var zone = data is null ? null : new ServedZone(data, state.Version, mode, mode.UsesKeys() ? state.Keys : null);
+        var held = this[origin];
+        if (held?.State.Sequence >= state.Sequence)
+            return held.State.Sequence == state.Sequence ? held.Zone : zone;
+
+        object offer = zone is null
+            ? new WithdrawZone(origin, IsStillOurs: false)
+            : new OfferVersion(zone, changes) { Scrutiny = scrutiny };
+        if (replica.Ask<object>(offer, Timeout.InfiniteTimeSpan, cancellation).GetAwaiter().GetResult()
+            is VersionRejected rejected)
+        {
+            throw new RefusalException($"The stored version is not served. {rejected.Reason}", Trouble.Unavailable);
+        }
+
+        _editions[ZoneId.Of(origin)] = Edition.After(held, state, zone);
+        Interlocked.Exchange(ref _changed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+        return zone;
+    }
+}

@@ -1,0 +1,146 @@
+using Akka.Actor;
+using Akka.Cluster;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Mirroring;
+using Epsilon.Core.Storage;
+using Epsilon.Dns;
+using Google.Protobuf;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>Takes commands and questions for any zone of the cluster, wherever its actor is.</summary>
+public sealed class ZoneDesk
+{
+    /// <summary>Larger changes go by way of the database.</summary>
+    private const int InlineOctets = 100_000;
+
+    /// <summary>Longer than a failover.</summary>
+    private static readonly TimeSpan RetryPeriod = TimeSpan.FromSeconds(30);
+
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
+
+    private readonly Cluster _cluster;
+    private readonly IActorRef _zones;
+    private readonly IActorRef _node;
+    private readonly ZoneServices _services;
+    private readonly MirrorHealth _health;
+
+    internal ZoneDesk(Cluster cluster, IActorRef zones, IActorRef node, ZoneServices services, MirrorHealth health) =>
+        (_cluster, _zones, _node, _services, _health) = (cluster, zones, node, services, health);
+
+    /// <summary>
+    /// Ends when the command has, which for a large load takes minutes. One with a <see cref="Request"/> is sent again
+    /// when the zone's actor is lost under it.
+    /// </summary>
+    /// <param name="cancellation">Ends the wait, and not the command.</param>
+    public async Task<ZoneReport> RunAsync(ZoneCommand command, CancellationToken cancellation)
+    {
+        var report = await TryAsync(command, cancellation).ConfigureAwait(false);
+        for (var began = _services.Time.GetTimestamp();
+            report is { Failure: not null, Trouble: Trouble.Interrupted } && command.Request is not null
+                && !_cluster.IsTerminated && _services.Time.GetElapsedTime(began) < RetryPeriod;)
+        {
+            await Task.Delay(Pause, _services.Time, cancellation).ConfigureAwait(false);
+            report = await TryAsync(command, cancellation).ConfigureAwait(false);
+        }
+
+        // So that whoever asks this node next sees what the command did.
+        var shelf = _services.Shelf;
+        if (report.Failure is null)
+        {
+            bool IsHere() => (shelf[command.Origin]?.Position.Number ?? 0) >= report.Version;
+            await shelf.UntilAsync(
+                () => command is SignZone || IsHere(), (command is LoadZone ? 60 : 2) * Second, _services.Time)
+                .ConfigureAwait(false);
+        }
+
+        // The replica goes on serving when a zone's actor stops.
+        return report with { Serving = report.Serving ?? shelf.Catalog[command.Origin] };
+    }
+
+    /// <summary>Runs a load of a file that is streamed here.</summary>
+    /// <param name="complete">Makes the command, once the content is known.</param>
+    public Task<ZoneReport> LoadAsync(
+        Name origin, Stream content, Func<Upload, LoadZone> complete, CancellationToken cancellation) =>
+        RunWithUploadAsync(origin, content, upload => complete(upload) with { Upload = upload }, cancellation);
+
+    public async Task<ZoneReport> ChangeAsync(ChangeZone change, CancellationToken cancellation)
+    {
+        var wire = ChangesCommitted.From(change.Changes, version: 0, serial: default);
+        if (wire.CalculateSize() <= InlineOctets)
+            return await RunAsync(change, cancellation).ConfigureAwait(false);
+        using var content = new MemoryStream(wire.ToByteArray());
+        return await RunWithUploadAsync(
+            change.Origin, content, upload => change with { Changes = new([], []), Upload = upload }, cancellation)
+            .ConfigureAwait(false);
+    }
+
+    /// <summary>What each node that answers within a second knows of a zone.</summary>
+    public async Task<IReadOnlyList<ZoneAtNode>> DescribeAsync(Name origin, CancellationToken cancellation)
+    {
+        var asked = _cluster.Others(NodeActor.Name).Prepend(_node)
+            .Select(node => node.Ask<ZoneAtNode>(new DescribeZone(ZoneId.Of(origin)), Second, cancellation)).ToList();
+        await ((Task)Task.WhenAll(asked)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return [.. asked.Where(answer => answer.IsCompletedSuccessfully).Select(answer => answer.Result)];
+    }
+
+    private async Task<ZoneReport> RunWithUploadAsync(
+        Name origin, Stream content, Func<Upload, ZoneCommand> complete, CancellationToken cancellation)
+    {
+        Upload? upload = null;
+        try
+        {
+            upload = await _services.Uploads.WriteAsync(origin, content, cancellation).ConfigureAwait(false);
+            return await RunAsync(complete(upload), cancellation).ConfigureAwait(false);
+        }
+        catch (System.Data.Common.DbException error)
+        {
+            return ZoneReport.Failed(Trouble.Unavailable, StorageException.Wrap(error, _services.Folder.Root).Message);
+        }
+        finally
+        {
+            if (upload is not null)
+                _services.Uploads.Discard(origin, upload.Id);
+        }
+    }
+
+    private async Task<ZoneReport> TryAsync(ZoneCommand command, CancellationToken cancellation)
+    {
+        if (Obstacle() is { } obstacle)
+            return ZoneReport.Failed(Trouble.Unavailable, obstacle);
+        var outcome = new TaskCompletionSource<ZoneReport>(TaskCreationOptions.RunContinuationsAsynchronously);
+        IActorRef errand;
+        try
+        {
+            errand = _cluster.System.ActorOf(Props.Create<ErrandActor>(command, _zones, _services, outcome));
+        }
+        catch (InvalidOperationException)
+        {
+            return ZoneReport.Failed(Trouble.Interrupted, "The server is stopping.");
+        }
+
+        try
+        {
+            while (Obstacle() is null && !outcome.Task.IsCompleted && !cancellation.IsCancellationRequested)
+            {
+                await ((Task)outcome.Task.WaitAsync(Second, _services.Time, cancellation))
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+
+            cancellation.ThrowIfCancellationRequested();
+            return outcome.Task.IsCompleted
+                ? outcome.Task.Result
+                : ZoneReport.Failed(Trouble.Interrupted, Obstacle() ?? "The database was away.");
+        }
+        finally
+        {
+            _cluster.System.Stop(errand);
+        }
+    }
+
+    private string? Obstacle() =>
+        _cluster.System.WhenTerminated.IsCompleted ? "This node has stopped, or is joining the cluster anew."
+        : _health.Outage is { } outage ? $"The database cannot be reached: {outage.TrimEnd('.')}."
+        : null;
+}

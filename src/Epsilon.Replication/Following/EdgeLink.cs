@@ -1,0 +1,90 @@
+using System.Net;
+using Akka.Actor;
+using Akka.Event;
+using Epsilon.Answering;
+using Epsilon.Replication.Wire;
+using Grpc.Core;
+
+namespace Epsilon.Replication;
+
+/// <param name="Name">What the core calls this edge.</param>
+/// <param name="Folder">Where its replicas are stored.</param>
+/// <param name="Deadline">How long a query waits for a signature.</param>
+public sealed record EdgeLinkSettings(
+    string Name, IReadOnlyList<DnsEndPoint> Cores, Identity Identity, string Folder, TimeSpan Deadline);
+
+/// <summary>An edge's side of the link. It follows one core node at a time, and has any of them sign denials.</summary>
+public sealed class EdgeLink : IAsyncDisposable
+{
+    private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
+
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly EdgeLinkSettings _settings;
+    private readonly ZoneCatalog _catalog;
+    private readonly TimeProvider _time;
+    private readonly List<CoreConnection> _cores;
+    private readonly Rota<CoreConnection> _rota;
+    private readonly Receiver _receiver;
+    private readonly Follower _follower;
+    private readonly ITimer _expiry;
+
+    public EdgeLink(ActorSystem system, EdgeLinkSettings settings, ZoneCatalog catalog, TimeProvider time)
+    {
+        (_settings, _catalog, _time, _rota) = (settings, catalog, time, new(time));
+        _cores = [.. settings.Cores.Select(core => new CoreConnection(core, settings.Identity)).Shuffle()];
+        var log = Logging.GetLogger(system, typeof(EdgeLink));
+        var replica = system.ActorOf(ReplicaActor.Props(catalog));
+        _receiver = new Receiver(settings.Folder, replica, log, time, _stopping.Token);
+        _follower = new Follower(settings.Name, _cores, _receiver, log, time);
+        _expiry = time.CreateTimer(_ => _receiver.Expire(), null, Second, Second);
+        Signers = system.ActorOf(DenialRelayActor.Props(SignAsync));
+        Opened = OnItsOwnThread(_receiver.OpenStored);
+        Following = OnItsOwnThread(() =>
+        {
+            Opened.GetAwaiter().GetResult();
+            _follower.Run(_stopping.Token);
+        });
+    }
+
+    /// <summary>Takes <see cref="SignDenials"/>.</summary>
+    public IActorRef Signers { get; }
+
+    /// <summary>Ends when what was stored is in service.</summary>
+    public Task Opened { get; }
+
+    /// <summary>Ends only with a fault, or when the link is disposed.</summary>
+    public Task Following { get; }
+
+    public bool IsReady => _receiver.KnowsItsZones && _catalog.IsComplete;
+
+    public async ValueTask DisposeAsync()
+    {
+        await _expiry.DisposeAsync().ConfigureAwait(false);
+        await _stopping.CancelAsync().ConfigureAwait(false);
+        await Following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _cores.ForEach(core => core.Dispose());
+        _stopping.Dispose();
+    }
+
+    private static Task OnItsOwnThread(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    /// <summary>The node that is followed comes first, as it has every version that the edge has.</summary>
+    private async Task<DenialsSigned> SignAsync(SignDenials batch)
+    {
+        using var deadline = new CancellationTokenSource(_settings.Deadline, _time);
+        var followed = _follower.Core;
+        List<CoreConnection> cores = [.. _cores.OrderBy(core => core != followed)];
+        return await _rota.SignAsync(cores, batch, _settings.Deadline / 5, SignAsync, deadline.Token)
+            .ConfigureAwait(false);
+    }
+
+    private async Task<DenialsSigned> SignAsync(CoreConnection core, SignDenials batch, CancellationToken cancellation)
+    {
+        var options = new CallOptions(cancellationToken: cancellation);
+        var signed = await core.Client.SignAsync(batch.ToWire(), options).ConfigureAwait(false);
+        if (batch.Requests.Zip(signed.Denials).Any(pair => pair.Second.Version > pair.First.Version))
+            _follower.CatchUp();
+        return signed.ToSignatures(_time.GetUtcNow());
+    }
+}

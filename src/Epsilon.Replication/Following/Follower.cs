@@ -1,0 +1,92 @@
+using Akka.Event;
+using Epsilon.Replication.Wire;
+using Grpc.Core;
+
+namespace Epsilon.Replication;
+
+/// <summary>Follows one core node until it fails, falls silent or falls behind, and then the next.</summary>
+internal sealed class Follower(
+    string name, IReadOnlyList<CoreConnection> cores, Receiver receiver, ILoggingAdapter log, TimeProvider time)
+{
+    /// <summary>How many beats in a row may be poor before another node is tried.</summary>
+    private const int PoorBeats = 4;
+
+    private static readonly TimeSpan Silence = TimeSpan.FromSeconds(4);
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
+
+    private readonly Dictionary<CoreConnection, string> _logged = [];
+    private volatile CoreConnection _core = cores[0];
+    private volatile bool _isBehind;
+
+    public CoreConnection Core => _core;
+
+    /// <summary>A signer had a later version. Unless one soon comes, the node that is followed is behind too.</summary>
+    public void CatchUp() => _isBehind = true;
+
+    /// <summary>Blocks until it is stopped.</summary>
+    public void Run(CancellationToken stopping)
+    {
+        while (true)
+        {
+            foreach (var core in cores)
+            {
+                try
+                {
+                    Follow(_core = core, stopping);
+                }
+                catch (Exception error) when (error is RpcException or OperationCanceledException or IOException
+                    or InvalidDataException or UnauthorizedAccessException)
+                {
+                    stopping.ThrowIfCancellationRequested();
+                    Report(core, error);
+                }
+            }
+
+            Task.Delay(Pause, time, stopping).GetAwaiter().GetResult();
+        }
+    }
+
+    private void Follow(CoreConnection core, CancellationToken stopping)
+    {
+        using var watchdog = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(watchdog.Token, stopping);
+        var hello = new FromEdge { Hello = new Hello { Name = name, Zones = { receiver.Greet() } } };
+        using var call = core.Client.Follow(cancellationToken: ending.Token);
+
+        // Only waiting counts as silence, and not the time that it takes to check a version.
+        T Await<T>(T task) where T : Task
+        {
+            watchdog.CancelAfter(Silence);
+            task.GetAwaiter().GetResult();
+            watchdog.CancelAfter(Timeout.InfiniteTimeSpan);
+            return task;
+        }
+
+        Await(call.RequestStream.WriteAsync(hello, CancellationToken.None));
+        for (var poor = 0; poor < PoorBeats || cores.Count == 1;)
+        {
+            if (!Await(call.ResponseStream.MoveNext(ending.Token)).Result)
+                return;
+            _logged.Remove(core);
+            var message = call.ResponseStream.Current;
+            if (receiver.Take(message) is { } verdict)
+                Await(call.RequestStream.WriteAsync(new FromEdge { Verdict = verdict }, CancellationToken.None));
+            if (message.Beat is { } beat)
+                poor = !beat.IsCurrent || beat.IsBehind || _isBehind ? poor + 1 : 0;
+            _isBehind &= message.Beat is not null && poor < PoorBeats;
+        }
+    }
+
+    private void Report(CoreConnection core, Exception error)
+    {
+        var reason = error switch
+        {
+            OperationCanceledException or RpcException { StatusCode: StatusCode.Cancelled } => "It does not answer.",
+            RpcException { Status.DebugException: { } cause } => cause.GetBaseException().Message,
+            RpcException refusal => refusal.Status.Detail,
+            _ => error.Message,
+        };
+        if (_logged.GetValueOrDefault(core) != (_logged[core] = reason))
+            log.Warning("The core node {0} cannot be followed, and is tried again: {1}", core, reason);
+    }
+}

@@ -1,0 +1,164 @@
+using Akka.Actor;
+using Akka.Event;
+using Epsilon.Dns;
+using Epsilon.Replication.Wire;
+using Epsilon.Zones;
+
+namespace Epsilon.Replication;
+
+/// <summary>
+/// All the zones of an edge: it opens those that are stored, hands each what the core sends, and takes out of service
+/// those that no core node has vouched for within their SOA's expire time (RFC 1034 4.3.5). The methods block.
+/// </summary>
+internal sealed class Receiver(
+    string folder, IActorRef replica, ILoggingAdapter log, TimeProvider time, CancellationToken stopping)
+{
+    private readonly Dictionary<Name, Entry> _zones = [];
+    private readonly Lock _lock = new();
+    private volatile bool _knowsItsZones;
+
+    /// <summary>Whether the catalog has a place for every zone that the edge has to serve before it is ready.</summary>
+    public bool KnowsItsZones => _knowsItsZones;
+
+    public void OpenStored()
+    {
+        lock (_lock)
+        {
+            Directory.CreateDirectory(folder);
+            Array.ForEach(ReplicaFiles.LogsIn(folder), Open);
+            _knowsItsZones = _zones.Count > 0;
+        }
+    }
+
+    public List<Holding> Greet()
+    {
+        lock (_lock)
+            return [.. _zones.Values.Select(entry => entry.Receiver.Greet())];
+    }
+
+    /// <summary>Returns the verdict, if the message completed a version.</summary>
+    public Holding? Take(FromCore message)
+    {
+        lock (_lock)
+        {
+            if (message.Beat is { } beat)
+                Confirm(beat);
+            return message.KindCase is FromCore.KindOneofCase.Beat or FromCore.KindOneofCase.None
+                ? null
+                : Take(message.Origin.ToName().ToLower(), message);
+        }
+    }
+
+    /// <summary>
+    /// It passes if a version is being checked, which may take long and shows that the core is there.
+    /// </summary>
+    public void Expire()
+    {
+        if (!_lock.TryEnter())
+            return;
+        try
+        {
+            foreach (var (origin, entry) in _zones.Where(zone => zone.Value.IsServed && HasExpired(zone.Value)))
+            {
+                entry.IsServed = false;
+                replica.Tell(new WithdrawZone(origin, IsStillOurs: true), ActorRefs.NoSender);
+                LogExpiry(origin, entry);
+            }
+        }
+        finally
+        {
+            _lock.Exit();
+        }
+    }
+
+    private static TimeSpan ExpireOf(Entry entry) =>
+        TimeSpan.FromSeconds(Soa.ExpireOf(entry.Receiver.Zone!.Data.Apex.Find(RecordType.SOA).First));
+
+    private bool HasExpired(Entry entry) => time.GetUtcNow() - entry.ConfirmedAt > ExpireOf(entry);
+
+    private void LogExpiry(Name origin, Entry entry) => log.Error(
+        "{0} has expired, as no core node has confirmed it since {1:u}. It is served again once one does.",
+        origin,
+        entry.ConfirmedAt);
+
+    private void Open(string path)
+    {
+        try
+        {
+            var (files, head, changes) = ReplicaFiles.Read(path);
+            var origin = head.Origin.ToName();
+            var entry = new Entry(new ZoneReceiver(origin, files, Ask)) { ConfirmedAt = files.ConfirmedAt };
+            replica.Tell(new ExpectZone(origin), ActorRefs.NoSender);
+            _zones[origin] = new Entry(new ZoneReceiver(origin, files, Ask));
+            entry.Receiver.Restore(head, changes);
+            if (entry.IsServed = !HasExpired(entry))
+                entry.Receiver.Serve();
+            else
+                LogExpiry(origin, entry);
+            _zones[origin] = entry;
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException or InvalidChangeException)
+        {
+            log.Error("The replica {0} is not served, and is fetched again. {1}", path, error.Message);
+        }
+    }
+
+    private Holding? Take(Name origin, FromCore message)
+    {
+        if (!_zones.TryGetValue(origin, out var entry))
+        {
+            _zones[origin] = entry = new Entry(new ZoneReceiver(origin, new ReplicaFiles(folder, origin), Ask));
+
+            // A zone that comes later must not make every edge unready at once.
+            if (!_knowsItsZones)
+                replica.Tell(new ExpectZone(origin), ActorRefs.NoSender);
+        }
+
+        if (!entry.Receiver.Take(message))
+            return null;
+        var verdict = entry.Receiver.Holding;
+        if (verdict.Rejection.Length > 0)
+            log.Error("A version of {0} was rejected, and the last good one stays. {1}", origin, verdict.Rejection);
+        else if (message.Removal is not null)
+            _zones.Remove(origin);
+        else
+            (entry.IsServed, entry.ConfirmedAt) = (true, time.GetUtcNow());
+        return verdict;
+    }
+
+    private void Confirm(Beat beat)
+    {
+        if (!beat.IsCurrent)
+            return;
+        _knowsItsZones = true;
+        var (now, unconfirmed) = (time.GetUtcNow(), beat.Unconfirmed.Select(WireForms.ToName).ToHashSet());
+        var vouchedFor = _zones.Where(zone => zone.Value.Receiver.IsSettled && !unconfirmed.Contains(zone.Key));
+        foreach (var (_, entry) in vouchedFor)
+        {
+            if (!entry.IsServed)
+                entry.Receiver.Serve();
+            (entry.IsServed, entry.ConfirmedAt) = (true, now);
+            if (now - entry.StoredAt > ExpireOf(entry) / 100)
+                entry.Receiver.Files.ConfirmedAt = entry.StoredAt = now;
+        }
+    }
+
+    private void Ask(object message)
+    {
+        var answer = replica.Ask<object>(message, Timeout.InfiniteTimeSpan, stopping).GetAwaiter().GetResult();
+        if (answer is VersionRejected rejected)
+            throw new InvalidDataException(rejected.Reason);
+    }
+
+    private sealed class Entry(ZoneReceiver receiver)
+    {
+        public ZoneReceiver Receiver => receiver;
+
+        public bool IsServed { get; set; }
+
+        public DateTimeOffset ConfirmedAt { get; set; }
+
+        /// <summary>The time of confirmation that a restart would find.</summary>
+        public DateTimeOffset StoredAt { get; set; }
+    }
+}

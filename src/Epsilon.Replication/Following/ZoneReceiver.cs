@@ -1,0 +1,179 @@
+using Epsilon.Answering;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Replication.Wire;
+using Epsilon.Zones;
+
+namespace Epsilon.Replication;
+
+/// <summary>
+/// One zone at an edge. Each version that comes is checked, stored and served, or else rejected whole. The methods
+/// block, and are for one thread at a time.
+/// </summary>
+/// <param name="replica">Hands a message to the <see cref="ReplicaActor"/>, and throws if that rejects it.</param>
+internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<object> replica)
+{
+    private Held? _held;
+    private IncomingSnapshot? _incoming;
+    private string _rejection = "";
+
+    public ReplicaFiles Files => files;
+
+    public ServedZone? Zone => _held?.Zone;
+
+    /// <summary>Whether the zone is as the core last sent it.</summary>
+    public bool IsSettled => _held is not null && _incoming is null && _rejection.Length == 0;
+
+    public Holding Holding => new()
+    {
+        Origin = origin.ToWire(),
+        Position = Position,
+        Serial = Zone?.Data.Serial.Value ?? 0,
+        Rejection = _rejection,
+    };
+
+    private Position Position => _held?.Position ?? new Position();
+
+    /// <summary>Takes what was stored, without serving it yet.</summary>
+    public void Restore(LogHead head, List<Changes> log)
+    {
+        var (data, position) = (new ZoneVersion(files.OpenSnapshot(head)), head.Position);
+        foreach (var changes in log)
+        {
+            IncomingSnapshot.RequireNext(position, changes);
+            (data, position) = (data.Apply(changes.ToChangeset()), changes.To);
+        }
+
+        _held = position.Number >= head.FirstServed
+            ? new Held(head.Signing.Serve(data, position.Number), position, head.Signing)
+            : throw new InvalidDataException("Its log is cut short.");
+        files.DeleteAll("snapshot", but: head.Snapshot);
+    }
+
+    /// <summary>Puts what is held into service. Its signatures were verified when it came.</summary>
+    public void Serve() => replica(new OfferVersion(Zone!));
+
+    /// <summary>For a new stream. The chunks of an unfinished snapshot stay, so that it can be resumed.</summary>
+    public Holding Greet()
+    {
+        Abandon();
+        _rejection = "";
+        var holding = Holding;
+        (holding.PartialChecksum, holding.PartialLength) = files.FindPart();
+        return holding;
+    }
+
+    /// <summary>Returns whether the message settled a version, one way or the other.</summary>
+    public bool Take(FromCore message)
+    {
+        // What was already on its way behind a rejected version needs no answer.
+        if (_rejection.Length > 0 && (message.Chunk is not null || message.Changes?.From?.Equals(Position) == false))
+            return false;
+        try
+        {
+            _rejection = "";
+            return Apply(message);
+        }
+        catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
+        {
+            _rejection = error.Message;
+            Abandon();
+            files.DeleteAll("part");
+            return true;
+        }
+    }
+
+    private static Scrutiny ScrutinyOf(Signing signing) => new(At: null, Verifies: !signing.IsUnverified);
+
+    private bool Apply(FromCore message)
+    {
+        if (message.Removal is { } removal)
+            return Remove(removal);
+        if (message.Start is { } start)
+            Begin(start);
+        else if (message.Chunk is { } chunk)
+            (_incoming ?? throw new InvalidDataException("A chunk came outside any snapshot.")).Add(chunk);
+        else if (_incoming is not null)
+            _incoming.Add(message.Changes);
+        else
+            Advance(message.Changes);
+
+        if (_incoming is { IsComplete: true })
+            Finish(_incoming);
+        return _incoming is null;
+    }
+
+    private void Begin(SnapshotStart start)
+    {
+        Abandon();
+        RequireNoOlder(start.Target?.Number ?? 0);
+        _incoming = new IncomingSnapshot(origin, start, files);
+    }
+
+    private void Finish(IncomingSnapshot incoming)
+    {
+        var (start, data) = (incoming.Start, incoming.Data!);
+        var head = new LogHead { Position = start.Base, Signing = start.Signing, FirstServed = start.Target.Number };
+        var zone = start.Signing.Serve(data, start.Target.Number);
+        replica(new OfferVersion(zone)
+        {
+            Scrutiny = ScrutinyOf(start.Signing),
+            Store = () => files.Replace(head, data.Snapshot, incoming.Path, incoming.Changes),
+        });
+        (_held, _incoming) = (new Held(zone, start.Target, start.Signing), null);
+        files.DeleteAll("part");
+    }
+
+    private void Advance(Changes changes)
+    {
+        IncomingSnapshot.RequireNext(Position, changes);
+        var held = _held ?? throw new InvalidDataException("Changes came before any snapshot.");
+        var changeset = changes.ToChangeset();
+        var zone = held.Signing.Serve(held.Zone.Data.Apply(changeset), changes.To.Number);
+        replica(new OfferVersion(zone, changeset)
+        {
+            Scrutiny = ScrutinyOf(held.Signing),
+            Store = () => files.Append(changes),
+        });
+        _held = held with { Zone = zone, Position = changes.To };
+        if (zone.Data.IsDueForFolding)
+            Fold(_held);
+    }
+
+    private void Fold(Held held)
+    {
+        var path = files.NewSnapshotPath();
+        var zone = held.Signing.Serve(held.Zone.Data.Fold(path), held.Position.Number);
+        var head = new LogHead { Position = held.Position, Signing = held.Signing };
+        replica(new OfferVersion(zone)
+        {
+            Scrutiny = null,
+            Store = () => files.Replace(head, zone.Data.Snapshot, path, []),
+        });
+        _held = held with { Zone = zone };
+    }
+
+    private bool Remove(Position removal)
+    {
+        RequireNoOlder(removal.Number);
+        (_held, _incoming) = (null, null);
+        replica(new WithdrawZone(origin, IsStillOurs: false));
+        files.DeleteAll();
+        return true;
+    }
+
+    private void RequireNoOlder(long number)
+    {
+        if (number < Position.Number)
+            throw new InvalidDataException($"Version {number} is older than version {Position.Number}, which it has.");
+    }
+
+    private void Abandon()
+    {
+        if (_incoming is not null)
+            File.Delete(_incoming.Path);
+        _incoming = null;
+    }
+
+    private sealed record Held(ServedZone Zone, Position Position, Signing Signing);
+}

@@ -1,0 +1,40 @@
+using System.Net;
+using System.Net.Security;
+using Grpc.Net.Client;
+
+namespace Epsilon.Replication;
+
+/// <summary>The link to one core node. It connects when it is used, and again after a loss.</summary>
+internal sealed class CoreConnection : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+
+    private readonly DnsEndPoint _core;
+    private readonly GrpcChannel _channel;
+
+    public CoreConnection(DnsEndPoint core, Identity identity)
+    {
+        _core = core;
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            ConnectTimeout = Patience,
+            KeepAlivePingDelay = Patience,
+            KeepAlivePingTimeout = Patience,
+
+            // A fixed window bounds what a busy edge holds unread, and so holds the sender back.
+            InitialHttp2StreamWindowSize = 4 << 20,
+            ConnectCallback = async (_, cancellation) =>
+                await identity.DialAsync(core, SslApplicationProtocol.Http2, cancellation).ConfigureAwait(false),
+        };
+        _channel = GrpcChannel.ForAddress(
+            $"https://{Identity.CoreName}", new GrpcChannelOptions { HttpHandler = handler, DisposeHttpClient = true });
+        Client = new Wire.Link.LinkClient(_channel);
+    }
+
+    public Wire.Link.LinkClient Client { get; }
+
+    public override string ToString() => _core.ToText();
+
+    public void Dispose() => _channel.Dispose();
+}

@@ -1,0 +1,119 @@
+using System.IO.Hashing;
+using Epsilon.Answering;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+using Google.Protobuf;
+
+namespace Epsilon.Replication.Wire;
+
+/// <summary>To and from the link's messages. Whatever is malformed in one is an InvalidDataException.</summary>
+public static class WireForms
+{
+    public static ByteString ToWire(this Name name) => ByteString.CopyFrom(name.Wire);
+
+    public static Name ToName(this ByteString wire) => WireName.Measure(wire.Span) == wire.Length
+        ? new Name(wire.Span)
+        : throw new InvalidDataException("A name is malformed.");
+
+    public static Changes ToWire(this Changeset changes, Position from, Position to) => new()
+    {
+        From = from,
+        To = to,
+        Deleted = { changes.Deleted.Select(ToWire) },
+        Added = { changes.Added.Select(ToWire) },
+    };
+
+    public static Changeset ToChangeset(this Changes changes) =>
+        new([.. changes.Deleted.Select(ToRecord)], [.. changes.Added.Select(ToRecord)]);
+
+    public static Chunk ChunkOf(Snapshot snapshot, long offset, int mostLength)
+    {
+        var data = new byte[Math.Min(mostLength, snapshot.Length - offset)];
+        snapshot.Read(offset, data);
+        var checksum = XxHash3.HashToUInt64(data);
+        return new Chunk { Offset = offset, Data = UnsafeByteOperations.UnsafeWrap(data), Checksum = checksum };
+    }
+
+    public static Signing SigningOf(ServedZone zone, bool isUnverified) => new()
+    {
+        Mode = (int)zone.Mode,
+        Ksk = ByteString.CopyFrom(zone.Keys is null ? [] : zone.Keys.Ksk.Data.Span),
+        Zsk = ByteString.CopyFrom(zone.Keys is null ? [] : zone.Keys.Zsk.Data.Span),
+        IsUnverified = isUnverified,
+    };
+
+    public static DenialBatch ToWire(this SignDenials batch) => new()
+    {
+        Batch = batch.Batch,
+        Denials =
+        {
+            batch.Requests.Select(request => new Denial
+            {
+                Zone = request.Zone.ToWire(),
+                Version = request.Version,
+                Name = request.Name.ToWire(),
+                Type = (uint)request.Type,
+            }),
+        },
+    };
+
+    public static SignDenials ToRequests(this DenialBatch batch) => new(
+        batch.Batch,
+        [
+            .. batch.Denials.Select(denial => new DenialRequest(
+                denial.Zone.ToName(), denial.Version, denial.Name.ToName(), IsOneOff: true, ToType(denial.Type))),
+        ]);
+
+    public static SignedBatch ToWire(this DenialsSigned signed) =>
+        new() { Batch = signed.Batch, Denials = { signed.Records.Select(ToWire) } };
+
+    /// <param name="now">By the receiver's clock, from which each signature's reuse is counted.</param>
+    public static DenialsSigned ToSignatures(this SignedBatch signed, DateTimeOffset now) =>
+        new(signed.Batch, [.. signed.Denials.Select(denial => ToSignature(denial, now))]);
+
+    internal static ServedZone Serve(this Signing signing, ZoneVersion data, long number)
+    {
+        var mode = (SigningMode)signing.Mode;
+        if (!Enum.IsDefined(mode))
+            throw new InvalidDataException($"The signing mode {signing.Mode} is of a later release. Upgrade the edge.");
+        var keys = mode.UsesKeys() ? new ZoneKeys(data.Origin, ToKey(signing.Ksk), ToKey(signing.Zsk)) : null;
+        return new ServedZone(data, number, mode, keys);
+    }
+
+    private static ZoneKey ToKey(ByteString dnskey) => dnskey.Span is [var high, var low, _, var algorithm, _, ..]
+        ? new ZoneKey(id: "", (KeyRole)((high << 8) | low), (Algorithm)algorithm, dnskey.Memory[4..])
+        : throw new InvalidDataException("The zone is signed, but came without its public keys.");
+
+    private static Record ToWire(ResourceRecord record) => new()
+    {
+        Owner = record.Owner.ToWire(),
+        Type = (uint)record.Type,
+        Ttl = record.Ttl,
+        Data = ByteString.CopyFrom(record.Data.Span),
+    };
+
+    private static ResourceRecord ToRecord(Record record) =>
+        new(record.Owner.ToName(), ToType(record.Type), record.Ttl, record.Data.Memory);
+
+    private static RecordType ToType(uint type) =>
+        type <= ushort.MaxValue ? (RecordType)type : throw new InvalidDataException($"{type} is not a type.");
+
+    private static SignedDenial ToWire(OnDemandSignature? signature) => signature is null ? new() : new()
+    {
+        Content = ByteString.CopyFrom(signature.Content),
+        Ttl = signature.Ttl,
+        Keys = signature.Keys,
+        Rrsig = ByteString.CopyFrom(signature.Rrsig),
+        ReuseMilliseconds = (long)signature.Reuse.TotalMilliseconds,
+    };
+
+    private static OnDemandSignature? ToSignature(SignedDenial denial, DateTimeOffset now) =>
+        denial.Rrsig.IsEmpty || !Rdata.IsValid(RecordType.RRSIG, denial.Rrsig.Span) ? null : new OnDemandSignature(
+            denial.Content.ToByteArray(),
+            denial.Ttl,
+            denial.Keys,
+            denial.Rrsig.ToByteArray(),
+            now,
+            TimeSpan.FromMilliseconds(Math.Clamp(denial.ReuseMilliseconds, 0, uint.MaxValue)));
+}

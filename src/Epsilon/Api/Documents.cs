@@ -1,0 +1,54 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Epsilon.Api;
+
+/// <summary>The JSON of the API. docs/api.md describes it.</summary>
+internal static class Documents
+{
+    public const string IdempotencyKey = "Idempotency-Key";
+
+    public static readonly JsonSerializerOptions Options = new(JsonSerializerDefaults.Web)
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        AllowDuplicateProperties = false,
+    };
+}
+
+/// <summary>A member that is misspelt must not pass for one that was left out.</summary>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record ChangeDocument(
+    IReadOnlyList<string?>? Delete, IReadOnlyList<string?>? Add, uint? ExpectedSerial =
+        null, string? IdempotencyKey = null);
+
+internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnings);
+
+internal sealed record ZoneList(IReadOnlyList<ZoneDocument> Zones);
+
+/// <param name="Node">Where the zone's actor is. Like the edges, it is only in the document of a single zone.</param>
+internal sealed record ZoneDocument(
+    string Origin,
+    uint Serial,
+    long Version,
+    string Signing,
+    long Names,
+    string? Ds,
+    string? Node = null,
+    IReadOnlyList<EdgeDocument>? Edges = null);
+
+/// <param name="Core">The node that the edge follows.</param>
+internal sealed record EdgeDocument(string Name, string Core, uint? Serial, string? Rejection);
+
+/// <summary>RFC 9457.</summary>
+internal sealed record Problem(string Type, string Title, int Status, string Detail, IReadOnlyList<string>? Errors);
+
+/// <summary>Ends a request with a <see cref="Problem"/>.</summary>
+internal sealed class ProblemException(
+    int status, string detail, IReadOnlyList<string>? errors = null) : Exception(detail)
+{
+    public Problem Problem => new(
+        "about:blank", Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(
+            status), status, Message, errors);
+}

@@ -1,0 +1,87 @@
+using System.Net;
+using System.Net.Http.Json;
+using System.Text.Json;
+using Epsilon.Api;
+using Epsilon.Commands;
+using Epsilon.Dns;
+
+namespace Epsilon.Client;
+
+/// <summary>Calls the API of a core node. Every failure is a <see cref="CommandException"/>.</summary>
+internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
+{
+    private readonly HttpClient _http = new(new SocketsHttpHandler
+    {
+        UseProxy = false,
+        AllowAutoRedirect = false,
+        ConnectTimeout = TimeSpan.FromSeconds(10),
+    })
+    {
+        // A large load takes minutes.
+        Timeout = Timeout.InfiniteTimeSpan,
+    };
+
+    public static string PathOf(Name origin) =>
+        $"zones/{(origin == Name.Root ? "@" : Uri.EscapeDataString($"{origin}"))}";
+
+    /// <summary>The answer's JSON, as the server wrote it.</summary>
+    public async Task<string> CallAsync(HttpMethod method, string path, HttpContent? content = null, string? key = null)
+    {
+        using var text = new MemoryStream();
+        await CopyAsync(method, path, text, content, key);
+        return System.Text.Encoding.UTF8.GetString(text.ToArray());
+    }
+
+    /// <param name="key">The idempotency key.</param>
+    public async Task CopyAsync(
+        HttpMethod method, string path, Stream output, HttpContent? content = null, string? key = null)
+    {
+        using var request =
+            new HttpRequestMessage(method, $"{server.AbsoluteUri.TrimEnd('/')}/v1/{path}") { Content = content };
+        request.Headers.TryAddWithoutValidation("Authorization", token.Header);
+        request.Headers.ExpectContinue = method == HttpMethod.Put;
+        if (key is not null)
+            request.Headers.TryAddWithoutValidation(Documents.IdempotencyKey, key);
+        var advice = key is null ? "" : $" To send it again safely, add --idempotency-key {key}";
+        try
+        {
+            using var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+            if (!response.IsSuccessStatusCode)
+            {
+                var isUnsure = response.StatusCode == HttpStatusCode.ServiceUnavailable;
+                throw new CommandException(await ExplainAsync(response) + (isUnsure ? advice : ""));
+            }
+
+            await response.Content.CopyToAsync(output);
+        }
+        catch (Exception error) when (error is HttpRequestException or HttpIOException or OperationCanceledException)
+        {
+            var reason = error.GetBaseException().Message.TrimEnd('.');
+            throw new CommandException($"{server} gave no whole answer: {reason}. "
+                + $"Check --server, and that the node is up.{advice}");
+        }
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private async Task<string> ExplainAsync(HttpResponseMessage response)
+    {
+        if (response.StatusCode == HttpStatusCode.Unauthorized)
+            return $"{server} refused the token. Set EPSILON_TOKEN to the server's.";
+        try
+        {
+            var problem = await response.Content.ReadFromJsonAsync<Problem>(Documents.Options);
+            if (problem?.Errors is { } errors)
+                return string.Join('\n', [.. errors, "Nothing was changed."]);
+            if (problem?.Detail is { } detail)
+                return detail;
+        }
+        catch (JsonException)
+        {
+            // It is not the API that answered.
+        }
+
+        return $"{server} answered {(int)response.StatusCode} {response.ReasonPhrase}. "
+            + "--server must be a core node's --http.";
+    }
+}

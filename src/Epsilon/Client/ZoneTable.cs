@@ -1,0 +1,35 @@
+using Epsilon.Api;
+
+namespace Epsilon.Client;
+
+/// <summary>The API's documents, for people.</summary>
+internal static class ZoneTable
+{
+    public static IEnumerable<string> Of(ZoneList list) => Align(
+    [
+        ["ZONE", "SERIAL", "SIGNING", "NAMES"],
+        .. list.Zones.Select(zone => (string[])[zone.Origin, $"{zone.Serial}", zone.Signing, $"{zone.Names}"]),
+    ]);
+
+    public static IEnumerable<string> Of(ZoneDocument zone) => Align(
+    [
+        ["zone", zone.Origin],
+        ["serial", $"{zone.Serial}"],
+        ["signing", zone.Signing],
+        ["names", $"{zone.Names}"],
+        ["lives on", zone.Node ?? "no node at this moment"],
+        .. (zone.Edges ?? []).Select(edge => (string[])["edge", Describe(edge)]),
+    ]);
+
+    /// <summary>An edge chooses its own words, so they get no control of the terminal.</summary>
+    private static string Describe(EdgeDocument edge) => string.Concat(
+        ($"{edge.Name}: {(edge.Serial is { } serial ? $"serial {serial}" : "no version yet")}, following {edge.Core}"
+            + (edge.Rejection is null ? "" : $"; rejected a version: {edge.Rejection}"))
+        .Select(character => char.IsControl(character) ? ' ' : character));
+
+    private static IEnumerable<string> Align(List<string[]> rows)
+    {
+        var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToList();
+        return rows.Select(row => string.Join("  ", row.Zip(widths, (cell, width) => cell.PadRight(width))).TrimEnd());
+    }
+}

@@ -1,0 +1,158 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Net.Sockets;
+using Epsilon.Answering;
+using Epsilon.Api;
+using Epsilon.Commands;
+using Epsilon.Core;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Link;
+using Epsilon.Core.Mirroring;
+using Epsilon.Core.Storage;
+using Epsilon.Edge.Serving;
+using Epsilon.Keys;
+using Epsilon.Output;
+using Epsilon.Replication;
+using Epsilon.Settings;
+
+namespace Epsilon.Serving;
+
+/// <summary>A process with a core node, and perhaps an edge that answers straight from that node's replica.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "ServeAsync disposes all that it makes.")]
+internal sealed class CoreServer(ServeSettings settings, Signals signals)
+{
+    private readonly Shelf _shelf = new(new ZoneCatalog());
+    private readonly ClusterSettings _cluster = settings.Cluster;
+    private volatile LocalCore? _core;
+    private volatile bool _isServing;
+
+    private CancellationToken Stopping => signals.Stopping;
+
+    /// <summary>What fails quickest comes first. The stop runs backwards, so requests end before zones move.</summary>
+    public async Task ServeAsync()
+    {
+        settings.Signing.WarnOfOptIn();
+        var roster = new ZoneRoster(settings.Zones, settings.Signing, isShared: _cluster.Node is not null);
+        using var folder = DataFolder.Open(settings.Signing.Data, hasJournal: _cluster.Database is null);
+        var identity = OpenIdentity(folder);
+        using var listeners = _cluster.Has(Roles.Edge) ? Listeners.Bind(settings.Listen) : null;
+        using var endpoint = Bind(identity);
+        var api = new ApiRoutes(ApiToken.ForServer(folder.Root), () => _core, settings.Signing);
+        await using var http = await WebServer.StartHttpAsync(settings.Http, () => IsReady(roster), api.ServeAsync);
+
+        using var database = await OpenDatabaseAsync();
+        var coreSettings = new CoreSettings(
+            folder, OpenKeys(folder, database, identity), settings.Signing.Signers, settings.Signing.Zones)
+        {
+            HostsZones = _cluster.Has(Roles.Zones),
+            Database = database,
+            Endpoint = endpoint,
+            OwnEdge = listeners is null ? null : Server.NameOfEdge(listeners),
+        };
+        await using var core = _core = new LocalCore(coreSettings, settings.Akka, _shelf, new ZoneAnnouncer());
+        await using var link = await StartLinkAsync(core, identity);
+        await using var draining = new Finally(http.StopAsync);
+
+        await await Task.WhenAny(WorkAsync(roster, core, listeners), core.KeepAliveAsync(Stopping));
+    }
+
+    private bool IsReady(ZoneRoster roster) => _isServing && !Stopping.IsCancellationRequested && roster.IsWhole
+        && _shelf.Catalog.IsComplete && (_cluster.Node is null || _core!.Node.IsUp);
+
+    private Identity? OpenIdentity(DataFolder folder)
+    {
+        if (_cluster.Certs is null && _cluster.Link is null)
+            return null;
+        var certs = _cluster.Certs ?? Path.Combine(folder.Root, "certs");
+        if (_cluster.Certs is null && !Directory.Exists(certs))
+            Certificates.Make(certs, CertsCommand.DefaultValidity, TimeProvider.System.GetUtcNow());
+        return new Identity(certs, isCore: true, Terminal.Warn);
+    }
+
+    private NodeEndpoint? Bind(Identity? identity)
+    {
+        try
+        {
+            return _cluster.Node is { } node ? new NodeEndpoint(node, _cluster.Seeds, identity!) : null;
+        }
+        catch (SocketException error)
+        {
+            throw WebServer.CannotListen(_cluster.Node!.ToText(), "--node", error);
+        }
+    }
+
+    /// <summary>It waits for a database that is only away, so that the order of starting does not matter.</summary>
+    private async Task<Postgres?> OpenDatabaseAsync()
+    {
+        for (var isFirst = true; ; isFirst = false)
+        {
+            try
+            {
+                return _cluster.Database is { } url ? Postgres.Open(url) : null;
+            }
+            catch (StorageException error) when (error.MayPass)
+            {
+                if (isFirst)
+                    Terminal.Say($"error: {error.Message} Waiting for it.");
+                await Task.Delay(TimeSpan.FromSeconds(1), Stopping);
+            }
+        }
+    }
+
+    private IKeyStore? OpenKeys(DataFolder folder, Postgres? database, Identity? identity)
+    {
+        var vault = database is null || identity is null
+            ? null
+            : new KeyVault(database, Path.Combine(identity.Folder, Certificates.SecretFile));
+        return _cluster.Has(Roles.Signer) ? settings.Signing.OpenKeys(folder, vault) : null;
+    }
+
+    private async Task<WebServer?> StartLinkAsync(LocalCore core, Identity? identity) => _cluster.Link is not { } link
+        ? null
+        : await WebServer.StartAsync(link.ToText(), "--link", builder => LinkServer.Build(
+            builder, link.ToLocal(), identity!, _shelf, (batch, end) =>
+                core.Node.SignAsync(batch, end), TimeProvider.System));
+
+    private async Task WorkAsync(ZoneRoster roster, LocalCore core, Listeners? listeners)
+    {
+        var starting = StartZonesAsync(roster, core);
+        await Server.UntilLoadedOrLate(starting, Stopping);
+        if (listeners is not null)
+            Answer(core, listeners);
+        await starting;
+        _isServing = true;
+        Server.Announce(
+            _shelf.Catalog, listeners is not null ? $"on {string.Join(", ", listeners.Endpoints)}" : "as a core node");
+
+        while (true)
+        {
+            await signals.NextReloadAsync(Stopping);
+            await roster.ReloadAsync(core.Node, Stopping);
+            Terminal.Say("Reload finished.");
+        }
+    }
+
+    private async Task StartZonesAsync(ZoneRoster roster, LocalCore core)
+    {
+        if (_cluster.Database is not null)
+            await Server.UntilAsync(() => core.Node.IsUp, Stopping);
+        var served = await roster.StartAsync(core.Node, settings.Force, Stopping);
+        if (_cluster.Node is null && served == 0 && (settings.Zones.Count > 0 || !_shelf.Catalog.IsComplete))
+            throw new CommandException("No zone can be served.");
+        if (_cluster.Database is null)
+            _shelf.IsCurrent = true;
+    }
+
+    /// <summary>In a cluster the node's actor system can end, and the edge must not end with it.</summary>
+    private void Answer(LocalCore core, Listeners listeners)
+    {
+        if (_cluster.Node is null)
+        {
+            Server.Answer(core.System, settings, listeners, _shelf.Catalog, core.Node.Signers!);
+            return;
+        }
+
+        var system = Server.NewEdgeSystem();
+        var relay = system.ActorOf(DenialRelayActor.Props(batch => core.Node.SignAsync(batch, CancellationToken.None)));
+        Server.Answer(system, settings, listeners, _shelf.Catalog, relay);
+    }
+}

@@ -1,0 +1,35 @@
+using Epsilon.Answering;
+using Epsilon.Commands;
+using Epsilon.Core.Storage;
+using Epsilon.Edge.Serving;
+using Epsilon.Output;
+using Epsilon.Replication;
+using Epsilon.Settings;
+
+namespace Epsilon.Serving;
+
+/// <summary>A process whose only role is edge. It has no keys, no database and no API.</summary>
+internal static class EdgeServer
+{
+    public static async Task ServeAsync(ServeSettings settings, CancellationToken stopping)
+    {
+        if (settings.Zones.Count > 0)
+            throw CommandException.Usage("An edge gets its zones from the core. Load them there.");
+        var identity = new Identity(settings.Cluster.Certs!, isCore: false, Terminal.Warn);
+        using var folder = DataFolder.Open(settings.Signing.Data, hasJournal: false);
+        using var listeners = Listeners.Bind(settings.Listen);
+        var (catalog, system) = (new ZoneCatalog(), Server.NewEdgeSystem());
+        await using var ending = new Finally(() => system.Terminate());
+        var linkSettings = new EdgeLinkSettings(
+            Server.NameOfEdge(listeners), settings.Cluster.Cores, identity, folder.Replicas, settings.Denials.Deadline);
+        await using var link = new EdgeLink(system, linkSettings, catalog, TimeProvider.System);
+        await using var http = await WebServer.StartHttpAsync(settings.Http, () => link.IsReady, api: null);
+
+        await Server.UntilLoadedOrLate(link.Opened, stopping);
+        Server.Answer(system, settings, listeners, catalog, link.Signers);
+        await Server.UntilAsync(() => link.IsReady || link.Following.IsCompleted, stopping);
+        if (link.IsReady)
+            Server.Announce(catalog, $"on {string.Join(", ", listeners.Endpoints)}");
+        await link.Following.WaitAsync(stopping);
+    }
+}

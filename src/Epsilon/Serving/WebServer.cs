@@ -1,0 +1,84 @@
+using System.Net;
+using System.Net.Sockets;
+using Epsilon.Commands;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+
+namespace Epsilon.Serving;
+
+/// <summary>A Kestrel that listens on one address.</summary>
+internal sealed class WebServer(WebApplication app) : IAsyncDisposable
+{
+    /// <summary>How long the requests under way have to end.</summary>
+    private static readonly TimeSpan Draining = TimeSpan.FromSeconds(5);
+
+    /// <summary>
+    /// /healthz says that the process runs, and /readyz that it can do its work. The rest is the API.
+    /// </summary>
+    public static Task<WebServer> StartHttpAsync(IPEndPoint endpoint, Func<bool> isReady, RequestDelegate? api) =>
+        StartAsync($"{endpoint}", "--http", builder =>
+        {
+            builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(endpoint));
+            var app = builder.Build();
+            app.Run(context => context.Request.Path.Value switch
+            {
+                "/healthz" => SayAsync(context, StatusCodes.Status200OK, "ok"),
+                "/readyz" when isReady() => SayAsync(context, StatusCodes.Status200OK, "ready"),
+                "/readyz" => SayAsync(context, StatusCodes.Status503ServiceUnavailable, "not ready"),
+                _ when api is not null && context.Request.Path.StartsWithSegments("/v1") => api(context),
+                _ => SayAsync(context, StatusCodes.Status404NotFound, "not found"),
+            });
+            return app;
+        });
+
+    public static async Task<WebServer> StartAsync(
+        string address, string flag, Func<WebApplicationBuilder, WebApplication> build)
+    {
+        var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        builder.WebHost.UseKestrelCore();
+        builder.Services.AddSingleton<IHostLifetime, NoSignals>();
+        try
+        {
+            var app = build(builder);
+            await app.StartAsync();
+            return new WebServer(app);
+        }
+        catch (Exception error) when (error is IOException or SocketException)
+        {
+            throw CannotListen(address, flag, error);
+        }
+    }
+
+    public static CommandException CannotListen(string address, string flag, Exception error) => new(
+        $"Cannot listen on {address}: {error.GetBaseException().Message}. "
+        + $"Stop what holds the port, or choose another {flag}.");
+
+    public async Task StopAsync()
+    {
+        using var deadline = new CancellationTokenSource(Draining);
+        await app.StopAsync(deadline.Token);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await StopAsync();
+        await app.DisposeAsync();
+    }
+
+    private static Task SayAsync(HttpContext context, int status, string text)
+    {
+        (context.Response.StatusCode, context.Response.ContentType) = (status, "text/plain");
+        return context.Response.WriteAsync($"{text}\n");
+    }
+
+    /// <summary>The default lifetime would take the signals for itself.</summary>
+    private sealed class NoSignals : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}
