@@ -98,7 +98,7 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
 
             // A node that dies never answers, so the round starts again once it is known to be gone.
             while (!asking.IsCompleted && All().ToHashSet().IsSupersetOf(nodes))
-                await Task.WhenAny(asking.WaitAsync(patience, time, cancellation)).ConfigureAwait(false);
+                await Task.WhenAny(asking.WaitAsync(patience, time, CancellationToken.None)).ConfigureAwait(false);
             if (asking.IsCompleted)
                 return await asking.ConfigureAwait(false);
             await round.CancelAsync().ConfigureAwait(false);
