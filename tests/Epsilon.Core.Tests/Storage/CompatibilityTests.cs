@@ -1,3 +1,4 @@
+using System.Globalization;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 
@@ -10,16 +11,14 @@ namespace Epsilon.Core.Tests.Storage;
 public sealed class CompatibilityTests : NodeKit
 {
     [Theory]
-    [InlineData("format-1", true)]
-    [InlineData("format-1", false)]
-    public async Task A_stored_folder_opens_whole_and_its_keys_still_sign(string name, bool withCheckpoints)
+    [InlineData("format-1", "2027-01-14Z", true)]
+    [InlineData("format-1", "2027-01-14Z", false)]
+    [InlineData("format-1-requests", "2026-12-22Z", true)]
+    public async Task A_stored_folder_opens_whole_and_its_keys_still_sign(string name, string at, bool withCheckpoints)
     {
-        var fixture = Repository.PathOf($"tests/Epsilon.Core.Tests/Fixtures/{name}");
-        foreach (var file in Directory.GetFiles(fixture, "*", SearchOption.AllDirectories))
-            File.Copy(file, Path.Combine(Folder.Root, Path.GetRelativePath(fixture, file)), overwrite: true);
+        var fixture = Install(name, at);
         if (!withCheckpoints)
             Execute(Folder.Journal, "DELETE FROM snapshot");
-        Time.SetUtcNow(new DateTimeOffset(2027, 1, 14, 0, 0, 0, TimeSpan.Zero));
 
         List<ResourceRecord> served = [];
         foreach (var origin in Node.Core.StoredZones.Order())
@@ -29,5 +28,25 @@ public sealed class CompatibilityTests : NodeKit
         Assert.Equal(expected.Select(line => ResourceRecord.Parse(line)), served);
         Time.Advance(TimeSpan.FromDays(12));
         await UntilRenewed();
+    }
+
+    [Fact]
+    public async Task Stored_receipts_and_removals_are_still_known()
+    {
+        Install("format-1-requests", "2026-12-22Z");
+        var reused = new RemoveZone(Origin) { Request = Request.For("first", "remove") };
+        await Fail(reused, "The idempotency key was used for another request.");
+
+        var back = await Succeed(FileOf("") with { Origin = Name.Parse("gone.") });
+        Assert.Equal((16241, new Serial(2)), (back.Keys!.Ksk.Tag, back.Data.Serial));
+    }
+
+    private string Install(string name, string at)
+    {
+        var fixture = Repository.PathOf($"tests/Epsilon.Core.Tests/Fixtures/{name}");
+        foreach (var file in Directory.GetFiles(fixture, "*", SearchOption.AllDirectories))
+            File.Copy(file, Path.Combine(Folder.Root, Path.GetRelativePath(fixture, file)), overwrite: true);
+        Time.AdjustTime(DateTimeOffset.Parse(at, CultureInfo.InvariantCulture));
+        return fixture;
     }
 }
