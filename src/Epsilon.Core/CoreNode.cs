@@ -115,6 +115,7 @@ public sealed class CoreNode : IDisposable
             return;
         }
 
+        _cluster.System.ActorOf(Props.Create<PeerLogActor>(), "peers");
         var seeds = settings.Endpoint.Seeds.Select(seed => NodeEndpoint.AddressOf(self.Protocol, self.System, seed));
         var membership = new Membership(_cluster, new Roll(settings.Database!), [.. seeds], time);
         new Thread(membership.Run) { IsBackground = true, Name = "membership" }.Start();

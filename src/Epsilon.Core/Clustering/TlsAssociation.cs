@@ -15,7 +15,11 @@ internal sealed class TlsAssociation(Address local, Address remote, Stream strea
     private static readonly TimeSpan Lingering = TimeSpan.FromSeconds(1);
 
     private readonly Channel<ByteString> _outbox = Channel.CreateBounded<ByteString>(Backlog);
+    private readonly TaskCompletionSource<bool> _answered = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task _writing = Task.CompletedTask;
+
+    /// <summary>True at the peer's first payload, or false if the connection ends before one.</summary>
+    public Task<bool> IsAnswered => _answered.Task;
 
     public override bool Write(ByteString payload) => _outbox.Writer.TryWrite(payload);
 
@@ -35,11 +39,13 @@ internal sealed class TlsAssociation(Address local, Address remote, Stream strea
                 var length = BinaryPrimitives.ReadUInt32BigEndian(head);
                 var payload = length <= 2 * TlsTransport.LargestPayload ? new byte[length] : throw new IOException();
                 await stream.ReadExactlyAsync(payload).ConfigureAwait(false);
+                _answered.TrySetResult(true);
                 listener.Notify(new InboundPayload(UnsafeByteOperations.UnsafeWrap(payload)));
             }
         }
         catch (Exception error) when (TlsTransport.IsLoss(error))
         {
+            _answered.TrySetResult(false);
             listener.Notify(new Disassociated(DisassociateInfo.Unknown));
         }
 

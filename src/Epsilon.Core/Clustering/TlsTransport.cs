@@ -49,12 +49,16 @@ internal sealed class TlsTransport : Transport
         try
         {
             var peer = new DnsEndPoint(remoteAddress.Host.Trim('[', ']'), remoteAddress.Port!.Value);
-            return Open(
+            var association = Open(
                 await _node.Identity.DialAsync(peer, null, deadline.Token).ConfigureAwait(false), remoteAddress);
+            _ = ReportAsync(association);
+            return association;
         }
         catch (Exception error) when (IsLoss(error))
         {
-            throw new InvalidAssociationException(error.GetBaseException().Message);
+            var reason = error is OperationCanceledException ? "It does not answer" : error.GetBaseException().Message;
+            Report(remoteAddress, reason);
+            throw new InvalidAssociationException(reason);
         }
     }
 
@@ -70,6 +74,19 @@ internal sealed class TlsTransport : Transport
         or OperationCanceledException or ObjectDisposedException;
 
     private Address AddressOf(DnsEndPoint endpoint) => NodeEndpoint.AddressOf(Scheme, System.Name, endpoint);
+
+    /// <summary>Under TLS 1.3, a caller learns that its certificate was refused only by being hung up on.</summary>
+    private async Task ReportAsync(TlsAssociation dialled) => Report(
+        dialled.RemoteAddress,
+        await dialled.IsAnswered.ConfigureAwait(false)
+            ? null
+            : "It hung up. If that goes on, check that both have the same ca.crt");
+
+    private void Report(Address peer, string? failure)
+    {
+        if (!_stopping.IsCancellationRequested)
+            System.EventStream.Publish(new Dialled(peer.WithProtocol($"akka.{Scheme}"), failure));
+    }
 
     private CancellationTokenSource Deadline()
     {

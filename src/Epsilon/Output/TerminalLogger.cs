@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Akka.Cluster.Sharding;
 using Akka.Configuration;
 using Akka.Dispatch;
 using Akka.Event;
@@ -18,16 +17,30 @@ internal sealed class TerminalLogger : ReceiveActor, IRequiresMessageQueue<ILogg
         akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
         """);
 
+    /// <summary>What an actor says again and again, as it does while it is restarted, is written this often.</summary>
+    private static readonly TimeSpan QuietPeriod = TimeSpan.FromMinutes(1);
+
+    private readonly Dictionary<string, (string Line, DateTime At)> _lastSaid = [];
+
     public TerminalLogger()
     {
         Receive<InitializeLogger>(_ => Sender.Tell(new LoggerInitialized()));
-        Receive<Warning>(IsStartUpChatter, _ => { });
-        Receive<LogEvent>(entry => Terminal.Say($"{entry.GetType().Name.ToLowerInvariant()}: {entry.Message}"
-            + (entry.Cause is null ? "" : $" ({entry.Cause.GetBaseException().Message})")));
+        Receive<LogEvent>(Chatter.Includes, _ => { });
+        Receive<LogEvent>(Write);
     }
 
-    /// <summary>A shard region warns each time it asks again for a coordinator or a shard that is starting.</summary>
-    private static bool IsStartUpChatter(Warning warning) =>
-        warning.LogClass == typeof(ShardRegion)
-        && $"{warning.Message}".Contains("buffered messages", StringComparison.Ordinal);
+    private void Write(LogEvent entry)
+    {
+        var line = $"{entry.GetType().Name.ToLowerInvariant()}: {entry.Message}"
+            + (entry.Cause is null ? "" : $" ({entry.Cause.GetBaseException().Message})");
+        foreach (var (quiet, _) in _lastSaid.Where(last => entry.Timestamp - last.Value.At > QuietPeriod))
+            _lastSaid.Remove(quiet);
+
+        // After the path comes a number that differs between incarnations.
+        var source = entry.LogSource.Split('#')[0];
+        if (_lastSaid.GetValueOrDefault(source).Line == line)
+            return;
+        _lastSaid[source] = (line, entry.Timestamp);
+        Terminal.Say(line);
+    }
 }

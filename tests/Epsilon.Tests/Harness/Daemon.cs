@@ -7,8 +7,11 @@ internal enum Signal
 {
     Hangup = 1,
     Interrupt = 2,
+    Quit = 3,
     Kill = 9,
     Terminate = 15,
+    Continue = 18,
+    Stop = 19,
 }
 
 /// <summary>A program that runs beside a test, and is killed when it is disposed.</summary>
@@ -31,6 +34,13 @@ internal sealed class Daemon : IDisposable
         Collect(_process.StandardOutput, _stdout);
         Collect(_process.StandardError, _stderr);
     }
+
+    /// <summary>Gets each line of either stream, from now on.</summary>
+    public event Action<string>? Wrote;
+
+    public int Id => _process.Id;
+
+    public bool HasExited => _process.HasExited;
 
     public string Stdout => Text(_stdout);
 
@@ -104,7 +114,11 @@ internal sealed class Daemon : IDisposable
     private void Collect(StreamReader stream, List<string> lines) => new Thread(() =>
     {
         while (stream.ReadLine() is { } line)
+        {
+            Wrote?.Invoke(line);
             Change(() => lines.Add(line));
+        }
+
         Change(() => _openStreams--);
     })
     { IsBackground = true }.Start();

@@ -1,0 +1,63 @@
+using System.Diagnostics;
+using System.Net;
+
+namespace Epsilon.Tests.Cluster;
+
+/// <summary>A PostgreSQL server in a scratch folder, on a free port.</summary>
+internal sealed class Database : IDisposable
+{
+    private const string Password = "database-password";
+
+    private readonly Scratch _scratch = new();
+    private readonly IPEndPoint _endpoint;
+    private Daemon? _process;
+
+    public Database(IPAddress address)
+    {
+        _endpoint = new IPEndPoint(address, Loopback.FreeEndpoint().Port);
+        _scratch.Write("password", Password);
+        _scratch.Write("hba.conf", "host all all samenet password\n");
+        if (Environment.IsPrivilegedProcess)
+            Tool.Run("chown", "-R", "nobody", _scratch.Root).Succeeded();
+        using var making = Run("initdb", "-D", "data", "-U", "epsilon", "--pwfile", "password", "--no-sync");
+        making.WaitForExit().Succeeded();
+    }
+
+    public string Url => $"postgresql://epsilon:{Password}@{_endpoint}/postgres";
+
+    public void Start()
+    {
+        _process = Run(
+            "postgres", "-D", "data", "-h", $"{_endpoint.Address}", "-p", $"{_endpoint.Port}", "-k", "",
+            "-c", $"hba_file={_scratch.PathOf("hba.conf")}", "-c", "lc_messages=C");
+        _process.WaitFor("ready to accept connections");
+    }
+
+    /// <summary>Ends it as a crash would, with no checkpoint and no goodbye to its clients.</summary>
+    public void Stop()
+    {
+        _process?.Send(Signal.Quit);
+        _process?.WaitForExit();
+        _process?.Dispose();
+        _process = null;
+    }
+
+    public void Dispose()
+    {
+        Stop();
+        _scratch.Dispose();
+    }
+
+    private static string PathOf(string program) =>
+        (Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql") : [])
+            .Select(version => Path.Combine(version, "bin", program)).Where(File.Exists).Max() ?? program;
+
+    /// <summary>PostgreSQL refuses to run as root.</summary>
+    private Daemon Run(string program, params string[] arguments)
+    {
+        string[] words = Environment.IsPrivilegedProcess
+            ? ["setpriv", "--reuid", "nobody", "--regid", "nogroup", "--clear-groups", PathOf(program), .. arguments]
+            : [PathOf(program), .. arguments];
+        return new Daemon(new ProcessStartInfo(words[0], words[1..]) { WorkingDirectory = _scratch.Root });
+    }
+}

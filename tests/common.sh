@@ -1,0 +1,50 @@
+# What tests/run and tests/cluster share. They read it from the top of the repository.
+
+export PATH="$PATH:/usr/sbin:/sbin"
+export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1 DOTNET_CLI_UI_LANGUAGE=en
+# The formatter has no --disable-build-servers.
+export MSBUILDDISABLENODEREUSE=1 DOTNET_CLI_USE_MSBUILD_SERVER=0 UseSharedCompilation=false
+
+packages=(
+  softhsm2 opensc openssl unbound bind9-dnsutils bind9-utils knot knot-dnsutils knot-dnssecutils nsd ldnsutils
+  postgresql iproute2 nftables
+)
+
+# Runs as root. Debian starts a name server when it installs one, and again at every boot; the tests start their own.
+install_without_services() {
+  policy=/usr/sbin/policy-rc.d
+  if [ -e $policy ] || [ -L $policy ]; then mv $policy $policy.epsilon || return; fi
+  trap 'rm -f $policy; if [ -e $policy.epsilon ] || [ -L $policy.epsilon ]; then mv $policy.epsilon $policy; fi' EXIT
+  printf '#!/bin/sh\nexit 101\n' >$policy && chmod 755 $policy || return
+
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "$@"
+  local status=$? package
+  for package; do
+    case $package in unbound | knot | nsd | postgresql)
+      update-rc.d "$package" disable
+      [ "$package" = unbound ] && systemctl disable unbound-resolvconf
+      systemctl disable "$package"
+      ;;
+    esac
+  done >/dev/null 2>&1
+  return $status
+}
+
+install_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian. The tests expect the programs of: ${packages[*]}" >&2
+    return
+  fi
+
+  local missing=() as_root=() package
+  for package in "${packages[@]}"; do
+    [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+  done
+  [ ${#missing[@]} = 0 ] && return
+  [ "$(id -u)" = 0 ] || as_root=(sudo)
+  echo "Installing ${missing[*]}"
+  "${as_root[@]}" bash -c "$(declare -f install_without_services); install_without_services ${missing[*]}"
+}
+
+build() { dotnet build "$1" -c Release --disable-build-servers -p:UseSharedCompilation=false -v quiet; }
