@@ -53,10 +53,13 @@ public sealed class CoreNode : IDisposable
             system.ActorOf(ReplicaActor.Props(shelf.Catalog).WithDispatcher("replica-dispatcher"), "replica"),
             settings.Zones,
             observer,
-            time);
+            time)
+        {
+            Journal = settings.Database is null ? null : new JournalReader(settings.Database),
+        };
         _health.HasCaughtUp = settings.Database is null;
-        if (settings.Database is { } shared)
-            system.ActorOf(Props.Create<MirrorActor>(new JournalReader(shared), _services, _health), MirrorActor.Name);
+        if (_services.Journal is { } journal)
+            system.ActorOf(Props.Create<MirrorActor>(journal, _services, _health), MirrorActor.Name);
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
         var node = system.ActorOf(Props.Create(() => new NodeActor(name, shelf, settings.OwnEdge)), NodeActor.Name);

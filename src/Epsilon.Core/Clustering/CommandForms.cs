@@ -15,11 +15,19 @@ internal static class CommandForms
 
     private const int LongestText = 4000;
 
-    public static Subject SubjectOf(ZoneCommand command) =>
-        new() { Origin = command.Origin.ToWire(), Request = Receipt.For(command.Request, default) };
+    public static Subject SubjectOf(ZoneCommand command)
+    {
+        var wire = new Subject { Origin = command.Origin.ToWire(), Request = Receipt.For(command.Request, default) };
+        if (command.ExpectedSerial is { } serial)
+            wire.ExpectedSerial = serial.Value;
+        return wire;
+    }
 
-    public static T Fill<T>(this Subject wire, T command) where T : ZoneCommand =>
-        command with { Request = wire.Request is { } request ? new Request(request.Key, request.Digest) : null };
+    public static T Fill<T>(this Subject wire, T command) where T : ZoneCommand => command with
+    {
+        Request = wire.Request is { } request ? new Request(request.Key, request.Digest) : null,
+        ExpectedSerial = wire.HasExpectedSerial ? new Serial(wire.ExpectedSerial) : null,
+    };
 
     public static Load ToWire(LoadZone load)
     {
@@ -52,21 +60,15 @@ internal static class CommandForms
         KeepsMode = wire.KeepsMode,
     });
 
-    public static Change ToWire(ChangeZone change)
+    public static Change ToWire(ChangeZone change) => new()
     {
-        var changes = ChangesCommitted.From(change.Changes, version: 0, serial: default);
-        var wire = new Change { Subject = SubjectOf(change), Changes = changes, Upload = ToWire(change.Upload) };
-        if (change.ExpectedSerial is { } serial)
-            wire.ExpectedSerial = serial.Value;
-        return wire;
-    }
+        Subject = SubjectOf(change),
+        Changes = ChangesCommitted.From(change.Changes, version: 0, serial: default),
+        Upload = ToWire(change.Upload),
+    };
 
-    public static ChangeZone FromWire(Change wire) =>
-        wire.Subject.Fill(new ChangeZone(wire.Subject.Origin.ToName(), wire.Changes.ToChangeset())
-        {
-            ExpectedSerial = wire.HasExpectedSerial ? new Serial(wire.ExpectedSerial) : null,
-            Upload = FromWire(wire.Upload),
-        });
+    public static ChangeZone FromWire(Change wire) => wire.Subject.Fill(
+        new ChangeZone(wire.Subject.Origin.ToName(), wire.Changes.ToChangeset()) { Upload = FromWire(wire.Upload) });
 
     public static Report ToWire(ZoneReport report)
     {

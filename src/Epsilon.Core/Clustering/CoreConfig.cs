@@ -26,10 +26,14 @@ public static class CoreConfig
         if (settings.KeyStore is not null)
             roles.Add(Peers.SignerRole);
 
+        // Akka would alter its tables at every start. That waits for a backup to end, and all else waits behind it.
+        var initializes = settings.Database?.HasJournal == true ? "off" : "on";
         return ConfigurationFactory
             .ParseString($"""
                 akka.persistence.journal.sql.connection-string = "{connection}"
                 akka.persistence.snapshot-store.sql.connection-string = "{connection}"
+                akka.persistence.journal.sql.auto-initialize = {initializes}
+                akka.persistence.snapshot-store.sql.auto-initialize = {initializes}
                 akka.cluster.roles = [{string.Join(", ", roles)}]
                 """)
             .WithFallback(settings.Endpoint is null ? Config.Empty : Embedded("remoting.conf"))

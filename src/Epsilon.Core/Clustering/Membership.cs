@@ -21,6 +21,9 @@ internal interface IRoll
 internal sealed class Roll(Postgres database) : IRoll
 {
     private const string IsFresh = "seen > now() - interval '5 seconds'";
+
+    /// <summary>Nobody could sign while the database was away.</summary>
+    private const string IsJustBack = "pg_postmaster_start_time() > now() - interval '5 seconds'";
     private const string OrAgain = "ON CONFLICT (address) DO UPDATE SET seen = now()";
 
     public void Sign(string address) => database.Run($"INSERT INTO members VALUES ($1, now()) {OrAgain}", address);
@@ -31,7 +34,10 @@ internal sealed class Roll(Postgres database) : IRoll
         database.Query($"SELECT address FROM members WHERE {IsFresh}", row => row.GetString(0));
 
     public bool TrySignFirst(string address) => database.RunExclusively(
-        $"INSERT INTO members SELECT $1, now() WHERE NOT EXISTS (SELECT FROM members WHERE {IsFresh}) {OrAgain}",
+        $"""
+        INSERT INTO members SELECT $1, now()
+        WHERE NOT EXISTS (SELECT FROM members WHERE {IsFresh} OR (address <> $1 AND {IsJustBack})) {OrAgain}
+        """,
         address) > 0;
 }
 

@@ -66,7 +66,7 @@ internal sealed partial class SnapshotCommitted : IZoneEvent
             Serial = zone.Serial.Value,
             Mode = (int)provenance.Mode,
             Snapshot = manifest,
-            Sources = { SourceEntry.From(provenance.Sources) },
+            Sources = { provenance.Sources },
             Verified = provenance.IsVerified,
         };
 }
@@ -76,13 +76,13 @@ internal sealed partial class SourceEntry
     /// <summary>Keeps an event below the 128,000 octets that Akka.Remote carries.</summary>
     private const int SourceOctets = 100_000;
 
-    public static IReadOnlyList<SourceFile> ToFiles(IEnumerable<SourceEntry> entries) =>
-        [.. entries.Select(entry => new SourceFile(entry.Path, entry.Sha256))];
+    public bool IsUnchanged() => new SourceFile(Path, Sha256).IsUnchanged();
 
     /// <summary>Too many files to list become one without a name, which never counts as up to date.</summary>
-    public static List<SourceEntry> From(IEnumerable<SourceFile> sources)
+    public static List<SourceEntry> From(IEnumerable<SourceFile> sources, string manner)
     {
         var entries = sources.Select(source => new SourceEntry { Path = source.Path, Sha256 = source.Sha256 }).ToList();
+        entries.FirstOrDefault()?.Manner = manner;
         return entries.Sum(entry => (long)entry.CalculateSize()) <= SourceOctets ? entries : [new SourceEntry()];
     }
 }
@@ -90,13 +90,13 @@ internal sealed partial class SourceEntry
 internal sealed partial class ChangesCommitted : IZoneEvent
 {
     public static ChangesCommitted From(
-        Changeset changes, long version, Serial serial, IEnumerable<SourceFile>? sources = null) => new()
+        Changeset changes, long version, Serial serial, IEnumerable<SourceEntry>? sources = null) => new()
         {
             Version = version,
             Serial = serial.Value,
             Deleted = { changes.Deleted.Select(ToEntry) },
             Added = { changes.Added.Select(ToEntry) },
-            Sources = { SourceEntry.From(sources ?? []) },
+            Sources = { sources ?? [] },
         };
 
     public Changeset ToChangeset() => new([.. Deleted.Select(ToRecord)], [.. Added.Select(ToRecord)]);

@@ -22,12 +22,17 @@ public sealed class Postgres : ISql, IDisposable
         "CREATE TABLE IF NOT EXISTS software_keys (id TEXT PRIMARY KEY, sealed BYTEA NOT NULL)",
     ];
 
+    private static readonly string[] AkkaTables = ["journal", "journal_uq", "tags", "snapshot"];
+
     private Postgres(PostgresUrl url) => Url = url;
 
     internal PostgresUrl Url { get; }
 
     /// <summary>Made with the tables. Nodes that disagree on it have two databases, and cannot join.</summary>
     internal string ClusterId { get; private set; } = "";
+
+    /// <summary>Whether Akka had made all its tables when this was opened.</summary>
+    internal bool HasJournal { get; private set; }
 
     /// <summary>Makes the tables if the database is new.</summary>
     /// <exception cref="StorageException">It cannot be reached or used.</exception>
@@ -38,6 +43,7 @@ public sealed class Postgres : ISql, IDisposable
         {
             if (!database.HasTable("epsilon"))
                 database.Exclusively(connection => Tables.Sum(sql => Command(connection, sql).Run()));
+            database.HasJournal = AkkaTables.All(database.HasTable);
             (var format, database.ClusterId) =
                 database.Query("TABLE epsilon", row => (row.GetInt32(0), row.GetString(1)), []).Single();
             return format <= FormatVersion ? database : throw new StorageException(

@@ -21,7 +21,7 @@ internal sealed class UploadStore(ISql database, TimeProvider time)
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         try
         {
-            _chunks.DeleteAllBefore(Stamp(time.GetUtcNow() - Life));
+            await OffThePool(() => _chunks.DeleteAllBefore(Stamp(time.GetUtcNow() - Life))).ConfigureAwait(false);
             for (var ordinal = 0; ; ordinal++)
             {
                 var read = await content.ReadAtLeastAsync(chunk, chunk.Length, false, cancellation)
@@ -29,13 +29,14 @@ internal sealed class UploadStore(ISql database, TimeProvider time)
                 if (read == 0)
                     return new Upload(id, length, Convert.ToHexStringLower(hash.GetHashAndReset()));
                 hash.AppendData(chunk, 0, read);
-                _chunks.Write(origin, id, ordinal, read == chunk.Length ? chunk : chunk[..read]);
+                await OffThePool(() => _chunks.Write(origin, id, ordinal, read == chunk.Length ? chunk : chunk[..read]))
+                    .ConfigureAwait(false);
                 length += read;
             }
         }
         catch when (length > 0)
         {
-            Discard(origin, id);
+            await DiscardAsync(origin, id).ConfigureAwait(false);
             throw;
         }
     }
@@ -46,17 +47,21 @@ internal sealed class UploadStore(ISql database, TimeProvider time)
         ordinal => _chunks.Read(origin, upload.Id, ordinal)
             ?? throw new StorageException("The upload was withdrawn before it had been read. Send it again."));
 
-    public void Discard(Name origin, string id)
+    public async Task DiscardAsync(Name origin, string id)
     {
         try
         {
-            _chunks.Delete(origin, id);
+            await OffThePool(() => _chunks.Delete(origin, id)).ConfigureAwait(false);
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
             // A later upload clears it away.
         }
     }
+
+    /// <summary>A database that hangs must not take the threads that heartbeats need.</summary>
+    private static Task OffThePool(Action call) =>
+        Task.Factory.StartNew(call, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     private static string Stamp(DateTimeOffset at) => $"{at.ToUnixTimeSeconds():d12}";
 

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Akka.Cluster;
+using Akka.Cluster.Sharding;
 using Akka.Event;
 using Akka.Persistence;
 using Epsilon.Core.Clustering;
@@ -18,6 +19,8 @@ namespace Epsilon.Core.Zones;
 [SuppressMessage("Design", "CA1001", Justification = "An actor releases what it owns in PostStop.")]
 internal sealed class ZoneActor : ReceivePersistentActor
 {
+    private const int LongestQueue = 1024;
+
     /// <summary>How often the clock is read. Timers do not follow it when it is set.</summary>
     private static readonly TimeSpan Pulse = TimeSpan.FromMinutes(1);
 
@@ -27,7 +30,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private readonly string _id;
     private readonly ZoneServices _services;
     private readonly ILoggingAdapter _log = Context.GetLogger();
-    private readonly Queue<(ZoneCommand Command, IActorRef Requester)> _queue = [];
+    private readonly List<(ZoneCommand Command, IActorRef Requester)> _queue = [];
     private readonly Dictionary<IActorRef, ZoneReport?> _requesters = [];
     private readonly CancellationTokenSource _stopping = new();
     private readonly ITimer _alarm;
@@ -75,6 +78,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
                 return true;
             case Terminated gone:
                 _requesters.Remove(gone.ActorRef);
+                if (_queue.FindIndex(queued => queued.Requester.Equals(gone.ActorRef)) is > 0 and var waiting)
+                    _queue.RemoveAt(waiting);
                 return true;
             default:
                 return base.AroundReceive(receive, message);
@@ -121,13 +126,17 @@ internal sealed class ZoneActor : ReceivePersistentActor
     {
         if (_requesters.GetValueOrDefault(Sender) is { } report)
             Sender.Tell(report);
-        else if (!_queue.Any(queued => queued.Requester.Equals(Sender)))
+        else if (_queue.Exists(queued => queued.Requester.Equals(Sender)))
+            return;
+        else if (_queue.Count < LongestQueue)
             Enqueue(command, Sender);
+        else
+            Sender.Tell(ZoneReport.Failed(Trouble.Unavailable, "Too many requests wait for this zone. Try later."));
     }
 
     private void Enqueue(ZoneCommand command, IActorRef requester)
     {
-        _queue.Enqueue((command, requester));
+        _queue.Add((command, requester));
         if (_queue.Count == 1)
             Start(command);
     }
@@ -164,17 +173,33 @@ internal sealed class ZoneActor : ReceivePersistentActor
     {
         if (ended.Ledger != _ledger)
             return;
-        var (command, requester) = _queue.Dequeue();
-        if (ended.Report.Failure is { } failure && requester.IsNobody() && _queue.Count == 0)
+        if (ended.Report is { Failure: { } overtaken, Trouble: Trouble.Interrupted })
+        {
+            _stopReason = overtaken;
+            Context.Stop(Self);
+            return;
+        }
+
+        var (command, requester) = _queue[0];
+        _queue.RemoveAt(0);
+        if (ended.Report.Aftermath is { } aftermath)
+            LogFailure(command.Origin, aftermath);
+        if (ended.Report.Failure is { } failure && requester.IsNobody() && !_queue.Exists(IsLoadOrOpen))
             LogFailure(command.Origin, failure);
 
         SetAlarm(afterFailure: ended.Report.Failure is not null);
         if (_requesters.ContainsKey(requester))
             _requesters[requester] = ended.Report;
         requester.Tell(ended.Report);
-        if (_queue.TryPeek(out var next))
+        if (_ledger.WantsFolding && !requester.IsNobody() && !_queue.Exists(queued => queued.Requester.IsNobody()))
+            _queue.Add((new OpenZone(command.Origin), ActorRefs.Nobody));
+        if (_queue is [var next, ..])
             Start(next.Command);
     }
+
+    /// <summary>These meet the same failure as the upkeep before them, and report it themselves.</summary>
+    private static bool IsLoadOrOpen((ZoneCommand Command, IActorRef _) queued) =>
+        queued.Command is LoadZone or OpenZone or SignZone;
 
     private void LogFailure(Name origin, string failure)
     {
@@ -189,7 +214,9 @@ internal sealed class ZoneActor : ReceivePersistentActor
     {
         if (_ledger is null || _queue.Count > 0)
             return;
-        if (_ledger.IsDue)
+        if (_state.Sequence == 0 && _requesters.Count == 0)
+            Context.Parent.Tell(new Passivate(PoisonPill.Instance));
+        else if (_ledger.IsDue)
             Maintain();
         else
             SetAlarm(afterFailure: false);
@@ -197,7 +224,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
 
     private void SetAlarm(bool afterFailure)
     {
-        if (_ledger!.NextDue - _services.Time.GetUtcNow() is not { } wait)
+        // An actor that has stored nothing was hailed by a slip, and would otherwise be remembered for ever.
+        if ((_state.Sequence == 0 ? Pulse : _ledger!.NextDue - _services.Time.GetUtcNow()) is not { } wait)
             return;
         var soonest = afterFailure ? _services.Settings.Policy.RenewBefore / 20 : TimeSpan.FromSeconds(1);
         var ticks = Math.Min(Math.Max(wait.Ticks, soonest.Ticks), Pulse.Ticks);

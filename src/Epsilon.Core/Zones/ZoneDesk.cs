@@ -33,7 +33,7 @@ public sealed class ZoneDesk
     /// Ends when the command has, which for a large load takes minutes. One with a <see cref="Request"/> is sent again
     /// when the zone's actor is lost under it.
     /// </summary>
-    /// <param name="cancellation">Ends the wait, and not the command.</param>
+    /// <param name="cancellation">Ends the wait. A command that has begun goes on.</param>
     public async Task<ZoneReport> RunAsync(ZoneCommand command, CancellationToken cancellation)
     {
         var report = await TryAsync(command, cancellation).ConfigureAwait(false);
@@ -88,6 +88,9 @@ public sealed class ZoneDesk
     private async Task<ZoneReport> RunWithUploadAsync(
         Name origin, Stream content, Func<Upload, ZoneCommand> complete, CancellationToken cancellation)
     {
+        if (Obstacle() is { } obstacle)
+            return ZoneReport.Failed(Trouble.Unavailable, obstacle);
+
         Upload? upload = null;
         try
         {
@@ -101,7 +104,7 @@ public sealed class ZoneDesk
         finally
         {
             if (upload is not null)
-                _services.Uploads.Discard(origin, upload.Id);
+                await _services.Uploads.DiscardAsync(origin, upload.Id).ConfigureAwait(false);
         }
     }
 

@@ -15,6 +15,9 @@ public abstract record ZoneCommand(Name Origin)
 {
     /// <summary>With one, the command can be sent again without being applied again.</summary>
     public Request? Request { get; init; }
+
+    /// <summary>The serial that the zone must have.</summary>
+    public Serial? ExpectedSerial { get; init; }
 }
 
 /// <param name="Key">Stands for the client's idempotency key.</param>
@@ -58,9 +61,7 @@ public sealed record LoadZone(
 /// <summary>
 /// Apply changes as one version, or none of them. A record with <see cref="NoTtl"/> gets its RRset's.
 /// </summary>
-/// <param name="ExpectedSerial">The serial that the zone must have.</param>
-public sealed record ChangeZone(Name Origin, Changeset Changes, Serial? ExpectedSerial = null)
-    : ZoneCommand(Origin), IPeerMessage
+public sealed record ChangeZone(Name Origin, Changeset Changes) : ZoneCommand(Origin), IPeerMessage
 {
     public const uint NoTtl = uint.MaxValue;
 
@@ -106,6 +107,9 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
 
     /// <summary>What a <see cref="SignZone"/> made.</summary>
     public ServedZone? Signed { get; init; }
+
+    /// <summary>What failed after the command had been committed, which only the log is told.</summary>
+    internal string? Aftermath { get; init; }
 
     public static ZoneReport Failed(Trouble trouble, string reason) =>
         new(null, new Diagnostics(), reason) { Trouble = trouble };

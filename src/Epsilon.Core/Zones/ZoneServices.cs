@@ -16,7 +16,11 @@ internal sealed record ZoneServices(
     IActorRef Replica,
     ZoneSettings Settings,
     IZoneObserver Observer,
-    TimeProvider Time);
+    TimeProvider Time)
+{
+    /// <summary>Null unless other nodes write to it too.</summary>
+    public IJournalReader? Journal { get; init; }
+}
 
 /// <param name="MaxShrink">The share of its names that a zone of over 1,000 may lose in one unforced load.</param>
 public sealed record ZoneSettings(SigningPolicy Policy, double MaxShrink);

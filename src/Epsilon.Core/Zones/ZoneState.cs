@@ -8,7 +8,7 @@ namespace Epsilon.Core.Zones;
 
 /// <summary>What a version was made from, and how.</summary>
 /// <param name="IsVerified">Whether it is presigned, and its signatures were verified.</param>
-internal sealed record Provenance(SigningMode Mode, IReadOnlyList<SourceFile> Sources, bool IsVerified = false);
+internal sealed record Provenance(SigningMode Mode, IReadOnlyList<SourceEntry> Sources, bool IsVerified = false);
 
 /// <summary>What a zone's journal adds up to.</summary>
 /// <param name="Changes">Those since the snapshot.</param>
@@ -39,9 +39,10 @@ internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, Immuta
     public SigningMode? Mode => (SigningMode?)Base?.Mode;
 
     public Provenance? Provenance =>
-        Base is null ? null : new Provenance(Mode!.Value, SourceEntry.ToFiles(Sources), Base.Verified);
+        Base is null ? null : new Provenance(Mode!.Value, Sources, Base.Verified);
 
-    private IReadOnlyList<SourceEntry> Sources { get; init; } = [];
+    /// <summary>The files that were last loaded from a command line, also after a removal.</summary>
+    public IReadOnlyList<SourceEntry> Sources { get; private init; } = [];
 
     public static ZoneState From(Checkpoint checkpoint, long sequence) =>
         new(checkpoint.Keys?.ToKeys(), checkpoint.Snapshot, [])

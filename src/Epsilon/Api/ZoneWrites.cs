@@ -27,6 +27,7 @@ internal sealed class ZoneWrites(HttpContext context, ZoneDesk desk, SigningSett
                 : null,
             Force = Parameter("force", Values.Switch, false),
             Verifies = Parameter("verify", Values.Verifies, defaults.Verifies),
+            ExpectedSerial = IfMatch(),
             IsFromClient = true,
             KeepsMode = mode is null,
         };
@@ -49,11 +50,11 @@ internal sealed class ZoneWrites(HttpContext context, ZoneDesk desk, SigningSett
         if (!changes.Records.Any())
             throw new ProblemException(Status400BadRequest, "The change has no records. Give delete, add, or both.");
 
-        var expected = document.ExpectedSerial ?? Read(
-            "If-Match", context.Request.Headers.IfMatch, Values.Serial, null);
+        var expected = document.ExpectedSerial is { } serial ? new Serial(serial) : IfMatch();
         var content = $"change {expected} {changes.Deleted.Count} {string.Join('\n', changes.Records)}";
-        var change = new ChangeZone(origin, changes, expected is { } serial ? new Serial(serial) : null)
+        var change = new ChangeZone(origin, changes)
         {
+            ExpectedSerial = expected,
             Request = RequestFor(content, document.IdempotencyKey),
         };
         await AnswerAsync(await desk.ChangeAsync(change, context.RequestAborted));
@@ -62,8 +63,8 @@ internal sealed class ZoneWrites(HttpContext context, ZoneDesk desk, SigningSett
     public async Task RemoveAsync(Name origin)
     {
         AllowParameters();
-        await AnswerAsync(
-            await desk.RunAsync(new RemoveZone(origin) { Request = RequestFor("remove") }, context.RequestAborted));
+        var remove = new RemoveZone(origin) { Request = RequestFor("remove"), ExpectedSerial = IfMatch() };
+        await AnswerAsync(await desk.RunAsync(remove, context.RequestAborted));
     }
 
     private static List<ResourceRecord> Parse(
@@ -99,6 +100,9 @@ internal sealed class ZoneWrites(HttpContext context, ZoneDesk desk, SigningSett
             throw new ProblemException(Status400BadRequest, $"{name}: {error.Message}");
         }
     }
+
+    private Serial? IfMatch() =>
+        Read("If-Match", context.Request.Headers.IfMatch, Values.Serial, null) is { } serial ? new(serial) : null;
 
     private T Parameter<T>(string name, Func<string, T> parse, T absent) =>
         Read(name, context.Request.Query[name], parse, absent);

@@ -54,6 +54,20 @@ internal sealed class ZoneRoster
     public Task ReloadAsync(CoreNode core, CancellationToken cancellation) =>
         RunAsync(core, [.. _loads.Values], cancellation);
 
+    /// <summary>A zone that is not served at all waits for the nodes that it lacks, such as a first signer.</summary>
+    private static async Task<ZoneReport> ShareAsync(CoreNode core, LoadZone load, CancellationToken cancellation)
+    {
+        for (var pause = 1; ; pause = Math.Min(2 * pause, 30))
+        {
+            var report = await UploadAsync(core, load, cancellation);
+            if (report is not { Serving: null, Trouble: Trouble.Unavailable or Trouble.Interrupted })
+                return report;
+            if (pause == 1)
+                Terminal.Say($"error: {load.Origin} is not served yet, and is tried again. {report.Failure}");
+            await Task.Delay(TimeSpan.FromSeconds(pause), cancellation);
+        }
+    }
+
     private static async Task<ZoneReport> UploadAsync(CoreNode core, LoadZone load, CancellationToken cancellation)
     {
         try
@@ -75,7 +89,7 @@ internal sealed class ZoneRoster
         await Parallel.ForEachAsync(commands, options, async (command, token) =>
         {
             var report = await (_isShared && command is LoadZone load
-                ? UploadAsync(core, load, token)
+                ? ShareAsync(core, load, token)
                 : core.Zones.RunAsync(command, token));
             Terminal.Say(report.Diagnostics);
             var outcome = report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served";

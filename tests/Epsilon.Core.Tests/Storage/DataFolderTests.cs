@@ -60,7 +60,7 @@ public sealed class DataFolderTests : NodeKit
     public void An_event_lists_its_source_files_only_if_all_fit(int files, int listed)
     {
         var sources = Enumerable.Repeat(new SourceFile(new string('p', 100), new string('0', 64)), files);
-        var provenance = new Provenance(SigningMode.Off, [.. sources], IsVerified: false);
+        var provenance = new Provenance(SigningMode.Off, SourceEntry.From(sources, "off"), IsVerified: false);
 
         var stored = SnapshotCommitted.From(ZoneText.With(""), 1, new Manifest(), provenance);
 

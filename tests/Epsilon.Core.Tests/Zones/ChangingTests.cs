@@ -110,6 +110,69 @@ public sealed class ChangingTests : NodeKit
     }
 
     [Fact]
+    public async Task A_zone_that_came_back_to_a_node_replays_all_that_it_wrote_there()
+    {
+        await Load("");
+        foreach (var name in (string[])["a", "b", "c"])
+            await Succeed(Change($"+ {name} A 192.0.2.1"));
+        await Stop();
+        Execute(Folder.Journal, "UPDATE journal SET writer_uuid = 'another node' WHERE sequence_number = 3");
+
+        Assert.Equal((4, 4), ((await Open()).Number, Served.Data.Names));
+    }
+
+    [Fact]
+    public async Task An_unchanged_file_is_not_loaded_over_what_clients_have_made_of_its_zone()
+    {
+        var file = FileOf("a A 192.0.2.1");
+        await Succeed(file);
+        await Succeed(new RemoveZone(Origin));
+        await Succeed(file with { Mode = SigningMode.Nsec3, IsFromClient = true });
+        await Succeed(Change("+ b A 192.0.2.2"));
+        await Stop();
+
+        Assert.Equal(SigningMode.Nsec3, (await Succeed(file)).Mode);
+        Assert.True(Serves("b.t. A 192.0.2.2"));
+    }
+
+    [Fact]
+    public async Task A_load_and_a_removal_heed_the_expected_serial()
+    {
+        var load = FileOf("") with { IsFromClient = true, ExpectedSerial = new Serial(7) };
+        await Fail(load, "There is no zone");
+        await Load("");
+
+        await Fail(load, "has serial 1, not 7");
+        await Fail(new RemoveZone(Origin) { ExpectedSerial = new Serial(7) }, "has serial 1, not 7");
+        await Succeed(load with { ExpectedSerial = new Serial(1) });
+    }
+
+    [Fact]
+    public async Task A_client_cannot_give_a_signed_serial_a_second_content()
+    {
+        var keys = new TestKeys(Origin, SigningMode.Nsec);
+        LoadZone Signed(string records) => new(
+            Origin, Scratch.Write("signed", string.Join('\n', keys.Sign(ZoneText.With(records), Time).Records())))
+        {
+            IsFromClient = true,
+        };
+
+        var first = Signed("a A 192.0.2.1");
+        await Succeed(first);
+        await Succeed(first);
+        await Fail(Signed("b A 192.0.2.1"), "has other content");
+        await Succeed(Signed("b A 192.0.2.1") with { Force = true });
+    }
+
+    [Fact]
+    public async Task The_actor_of_a_zone_that_never_was_is_forgotten()
+    {
+        await Fail(Change("+ a A 192.0.2.1"), "no zone");
+        Assert.Single(Node.Shelf.Residents);
+        await Until(() => Node.Shelf.Residents.IsEmpty);
+    }
+
+    [Fact]
     public void Only_the_latest_receipts_are_kept()
     {
         static Request Numbered(int number) => Request.For($"{number}", "");

@@ -13,8 +13,6 @@ internal static class Changing
         RequireZone(ledger);
         Upkeep.EnsureOpen(ledger);
         var zone = ledger.Data!;
-        if (change.ExpectedSerial is { } expected && expected != zone.Serial)
-            throw new RefusalException($"The zone has serial {zone.Serial}, not {expected}.", Trouble.Conflict);
         try
         {
             Commit(Complete(WithTtls(Read(change, ledger), zone), ledger), change.Request, ledger);
@@ -27,7 +25,6 @@ internal static class Changing
         ledger.Publish();
         if (ledger.State.Mode == SigningMode.Presigned)
             Upkeep.Schedule(ledger);
-        Upkeep.FoldIfLarge(ledger);
     }
 
     public static void Remove(RemoveZone remove, Ledger ledger)

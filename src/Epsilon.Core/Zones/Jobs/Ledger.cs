@@ -52,6 +52,14 @@ internal sealed class Ledger(
     public bool IsDue =>
         NextDue is { } due && services.Time.GetUtcNow() is var now && (due <= now || now < _scheduledAt);
 
+    /// <summary>A fold that failed is not tried again before this.</summary>
+    public DateTimeOffset FoldNotBefore { get; set; }
+
+    public bool WantsFolding => Data?.IsDueForFolding == true && services.Time.GetUtcNow() >= FoldNotBefore;
+
+    /// <summary>Whether the zone's earlier actor has committed something since this one read the journal.</summary>
+    public bool IsOvertaken() => services.Journal?.After(ZoneId.Of(origin), State.Sequence).Count > 0;
+
     public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
 
     public ChangeSigner ChangeSigner => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
@@ -85,7 +93,7 @@ internal sealed class Ledger(
 
     /// <summary>Fails if the changes are too large for one event.</summary>
     /// <param name="sources">The files that the zone matches afterwards, if they are others than before.</param>
-    public bool TryCommitChanges(Changeset changes, IReadOnlyList<SourceFile> sources, Request? request = null)
+    public bool TryCommitChanges(Changeset changes, IReadOnlyList<SourceEntry> sources, Request? request = null)
     {
         var zone = Data!.Apply(changes);
         var happened = ChangesCommitted.From(changes, State.Version + 1, zone.Serial, sources);

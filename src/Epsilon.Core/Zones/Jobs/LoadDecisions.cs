@@ -19,12 +19,11 @@ internal static class LoadDecisions
         Algorithm = state.Keys is null ? load.Algorithm : null,
     };
 
+    public static string MannerOf(LoadZone load) => $"{load.Mode?.ToText() ?? "auto"} {load.Verifies}";
+
     public static bool IsUpToDate(LoadZone load, ZoneState state) =>
         !load.IsFromClient && state.Provenance is { Sources: [var main, ..] } stored
-        && (load.Mode is null
-            ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned
-            : stored.Mode == load.Mode)
-        && (stored.Mode != SigningMode.Presigned || stored.IsVerified == load.Verifies)
+        && (main.Manner == MannerOf(load) || IsMadeAsAsked(load, stored))
         && (load.Upload is { } upload
             ? main.Sha256 == upload.Sha256
             : main.Path == Path.GetFullPath(load.Path) && stored.Sources.All(source => source.IsUnchanged()));
@@ -94,6 +93,16 @@ internal static class LoadDecisions
             diagnostics.Warn(load, "The zone is no longer signed. It is bogus while its parent has a DS.");
     }
 
+    /// <summary>We cannot raise a serial that is signed, and secondaries would never fetch the new content.</summary>
+    public static void RequireLaterSerial(ZoneVersion before, ZoneVersion after)
+    {
+        if (!after.Serial.IsAfter(before.Serial) && !after.Records().SequenceEqual(before.Records()))
+        {
+            throw new RefusalException($"The serial {after.Serial} is not after {before.Serial}, which has other "
+                + "content. Sign the zone with a later one, or give --force.");
+        }
+    }
+
     /// <summary>Two contents never share a serial, and renewals move it on without the file's knowing.</summary>
     public static ZoneVersion WithNextSerial(
         LoadZone load, ZoneVersion zone, SigningMode mode, Serial? served, Diagnostics diagnostics)
@@ -121,6 +130,10 @@ internal static class LoadDecisions
     /// <summary>Warns about the file as a whole.</summary>
     public static void Warn(this Diagnostics diagnostics, LoadZone load, string message) =>
         diagnostics.Warning(new SourceLine(load.Path, 0), message);
+
+    private static bool IsMadeAsAsked(LoadZone load, Provenance stored) =>
+        (load.Mode is null ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned : stored.Mode == load.Mode)
+        && (stored.Mode != SigningMode.Presigned || stored.IsVerified == load.Verifies);
 
     private static long CountSecure(ZoneVersion zone)
     {

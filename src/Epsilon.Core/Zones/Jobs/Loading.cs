@@ -1,4 +1,5 @@
 using Epsilon.Answering;
+using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
@@ -24,6 +25,8 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
             LoadDecisions.RequireNoGreatShrink(load, before, input, ledger.Services.Settings.MaxShrink);
             if ((ledger.State.Mode, mode) == (SigningMode.Presigned, SigningMode.Presigned))
                 LoadDecisions.RequireSharedKey(load, before, input);
+            if (mode == SigningMode.Presigned && load.IsFromClient)
+                LoadDecisions.RequireLaterSerial(before, input);
         }
 
         LoadDecisions.WarnOfLostSecurity(load, ledger.State.Mode, mode, diagnostics);
@@ -91,10 +94,11 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         load.Upload is null ? null : ledger.Services.Uploads.Open(ledger.Origin, load.Upload);
 
     /// <summary>A client's upload leaves them as they were, or the next start would load an old file over it.</summary>
-    private IReadOnlyList<SourceFile> SourcesOf(ZoneFile file) =>
-        load.IsFromClient ? ledger.State.Provenance?.Sources ?? []
-        : load.Upload is { } upload ? [new SourceFile(load.Path, upload.Sha256)]
-        : file.Sources;
+    private IReadOnlyList<SourceEntry> SourcesOf(ZoneFile file) => load.IsFromClient
+        ? ledger.State.Sources
+        : SourceEntry.From(
+            load.Upload is { } upload ? [new SourceFile(load.Path, upload.Sha256)] : file.Sources,
+            LoadDecisions.MannerOf(load));
 
     private ZoneVersion InputOf(ZoneFile file, SigningMode mode)
     {
@@ -114,12 +118,11 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
             ledger.CommitKeys(signers.CreateKeys(ledger.Origin, algorithm, cancellation));
     }
 
-    private void Commit(ZoneVersion zone, SigningMode mode, IReadOnlyList<SourceFile> sources)
+    private void Commit(ZoneVersion zone, SigningMode mode, IReadOnlyList<SourceEntry> sources)
     {
         if (SmallChange(zone, mode) is { } changes && ledger.TryCommitChanges(changes, sources, load.Request))
         {
             ledger.Publish();
-            Upkeep.FoldIfLarge(ledger);
             return;
         }
 

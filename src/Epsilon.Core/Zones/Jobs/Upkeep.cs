@@ -15,6 +15,8 @@ internal static class Upkeep
     /// <summary>How long before a presigned zone expires its operator is told.</summary>
     private static readonly TimeSpan Notice = TimeSpan.FromDays(3);
 
+    private static readonly TimeSpan FoldPause = TimeSpan.FromMinutes(1);
+
     public static void Run(Ledger ledger)
     {
         if (ledger.State.Base is null)
@@ -31,6 +33,7 @@ internal static class Upkeep
             Renew(ledger);
         else if (ledger.IsDue && ledger.NextDue > ledger.Services.Time.GetUtcNow())
             Schedule(ledger);
+        FoldIfLarge(ledger);
     }
 
     public static void EnsureOpen(Ledger ledger)
@@ -132,11 +135,13 @@ internal static class Upkeep
         Schedule(ledger);
     }
 
-    public static void FoldIfLarge(Ledger ledger)
+    private static void FoldIfLarge(Ledger ledger)
     {
-        if (!ledger.Data!.IsDueForFolding)
+        if (!ledger.WantsFolding)
             return;
+        ledger.FoldNotBefore = ledger.Services.Time.GetUtcNow() + FoldPause;
         ledger.CommitFold();
+        ledger.FoldNotBefore = default;
         if (ledger.Serving is not null)
             ledger.Publish();
     }
