@@ -83,7 +83,7 @@ public sealed class EdgeLink : IAsyncDisposable
     {
         var options = new CallOptions(cancellationToken: cancellation);
         var signed = await core.Client.SignAsync(batch.ToWire(), options).ConfigureAwait(false);
-        if (batch.Requests.Zip(signed.Denials).Any(pair => pair.Second.Version > pair.First.Version))
+        if (batch.Requests.Zip(signed.Denials).Any(pair => pair.Second.Version > _catalog[pair.First.Zone]?.Number))
             _follower.CatchUp();
         return signed.ToSignatures(_time.GetUtcNow());
     }

@@ -16,17 +16,27 @@ internal sealed class Receiver(
     private readonly Dictionary<Name, Entry> _zones = [];
     private readonly Lock _lock = new();
     private volatile bool _knowsItsZones;
+    private bool _isFilling;
 
     /// <summary>Whether the catalog has a place for every zone that the edge has to serve before it is ready.</summary>
     public bool KnowsItsZones => _knowsItsZones;
+
+    /// <summary>It is there until a new edge has had every zone, lest a restart make the edge ready.</summary>
+    private string FillingMark => Path.Combine(folder, "filling");
 
     public void OpenStored()
     {
         lock (_lock)
         {
             Directory.CreateDirectory(folder);
-            Array.ForEach(ReplicaFiles.LogsIn(folder), Open);
-            _knowsItsZones = _zones.Count > 0;
+            var logs = ReplicaFiles.LogsIn(folder);
+            if (logs.Length == 0)
+                File.WriteAllBytes(FillingMark, []);
+            Array.ForEach(logs, Open);
+
+            // A log whose head is damaged does not say which zone is missing.
+            _isFilling = File.Exists(FillingMark);
+            _knowsItsZones = !_isFilling && _zones.Count == logs.Length;
         }
     }
 
@@ -43,9 +53,16 @@ internal sealed class Receiver(
         {
             if (message.Beat is { } beat)
                 Confirm(beat);
-            return message.KindCase is FromCore.KindOneofCase.Beat or FromCore.KindOneofCase.None
+            var verdict = message.KindCase is FromCore.KindOneofCase.Beat or FromCore.KindOneofCase.None
                 ? null
                 : Take(message.Origin.ToName().ToLower(), message);
+            if (_isFilling && _knowsItsZones && _zones.Values.All(entry => entry.Receiver.Zone is not null))
+            {
+                _isFilling = false;
+                IfPossible(() => File.Delete(FillingMark));
+            }
+
+            return verdict;
         }
     }
 
@@ -88,7 +105,7 @@ internal sealed class Receiver(
             var (files, head, changes) = ReplicaFiles.Read(path);
             var origin = head.Origin.ToName();
             var entry = new Entry(new ZoneReceiver(origin, files, Ask)) { ConfirmedAt = files.ConfirmedAt };
-            replica.Tell(new ExpectZone(origin), ActorRefs.NoSender);
+            Expect(origin);
             _zones[origin] = new Entry(new ZoneReceiver(origin, files, Ask));
             entry.Receiver.Restore(head, changes);
             if (entry.IsServed = !HasExpired(entry))
@@ -97,7 +114,8 @@ internal sealed class Receiver(
                 LogExpiry(origin, entry);
             _zones[origin] = entry;
         }
-        catch (Exception error) when (error is IOException or InvalidDataException or InvalidChangeException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or InvalidDataException or InvalidChangeException)
         {
             log.Error("The replica {0} is not served, and is fetched again. {1}", path, error.Message);
         }
@@ -111,18 +129,19 @@ internal sealed class Receiver(
 
             // A zone that comes later must not make every edge unready at once.
             if (!_knowsItsZones)
-                replica.Tell(new ExpectZone(origin), ActorRefs.NoSender);
+                Expect(origin);
         }
 
         if (!entry.Receiver.Take(message))
             return null;
         var verdict = entry.Receiver.Holding;
+        entry.IsServed &= entry.Receiver.Zone is not null;
         if (verdict.Rejection.Length > 0)
             log.Error("A version of {0} was rejected, and the last good one stays. {1}", origin, verdict.Rejection);
         else if (message.Removal is not null)
             _zones.Remove(origin);
         else
-            (entry.IsServed, entry.ConfirmedAt) = (true, time.GetUtcNow());
+            Confirm(entry, isWritten: true);
         return verdict;
     }
 
@@ -131,17 +150,39 @@ internal sealed class Receiver(
         if (!beat.IsCurrent)
             return;
         _knowsItsZones = true;
-        var (now, unconfirmed) = (time.GetUtcNow(), beat.Unconfirmed.Select(WireForms.ToName).ToHashSet());
+        var unconfirmed = beat.Unconfirmed.Select(WireForms.ToName).ToHashSet();
         var vouchedFor = _zones.Where(zone => zone.Value.Receiver.IsSettled && !unconfirmed.Contains(zone.Key));
         foreach (var (_, entry) in vouchedFor)
         {
             if (!entry.IsServed)
                 entry.Receiver.Serve();
-            (entry.IsServed, entry.ConfirmedAt) = (true, now);
-            if (now - entry.StoredAt > ExpireOf(entry) / 100)
-                entry.Receiver.Files.ConfirmedAt = entry.StoredAt = now;
+            Confirm(entry, isWritten: false);
         }
     }
+
+    /// <param name="isWritten">Whether the log was just written, which left the file system's time on it.</param>
+    private void Confirm(Entry entry, bool isWritten)
+    {
+        (entry.IsServed, entry.ConfirmedAt) = (true, time.GetUtcNow());
+        if (isWritten || entry.ConfirmedAt - entry.StoredAt > ExpireOf(entry) / 100)
+            IfPossible(() => entry.Receiver.Files.ConfirmedAt = entry.StoredAt = entry.ConfirmedAt);
+    }
+
+    /// <summary>For what only a restart would miss, and so is no reason to end the stream.</summary>
+    private void IfPossible(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            log.Warning("The replicas in {0} cannot be written. {1}", folder, error.Message);
+        }
+    }
+
+    /// <summary>It waits for the catalog, which could otherwise pass for complete a moment longer.</summary>
+    private void Expect(Name origin) => Ask(new WithdrawZone(origin, IsStillOurs: true));
 
     private void Ask(object message)
     {

@@ -50,7 +50,7 @@ internal sealed class ReplicaFiles(string folder, Name origin)
     /// <summary>Where the snapshot with this checksum is received.</summary>
     public string PartPath(ulong checksum) => PathOf($"{checksum:x16}.part");
 
-    public (ulong Checksum, long Length) FindPart() => Directory.GetFiles(folder, $"{_stem}.*.part") is [var part]
+    public (ulong Checksum, long Length) FindPart() => Find("*.part") is [var part]
         ? (Convert.ToUInt64(Path.GetFileName(part).Split('.')[1], 16), new FileInfo(part).Length)
         : default;
 
@@ -98,7 +98,7 @@ internal sealed class ReplicaFiles(string folder, Name origin)
 
     public void DeleteAll(string extension = "*", string? but = null)
     {
-        foreach (var file in Directory.GetFiles(folder, $"{_stem}.{(extension == "*" ? "" : "*.")}{extension}"))
+        foreach (var file in Find(extension == "*" ? "*" : $"*.{extension}"))
         {
             if (Path.GetFileName(file) != Path.GetFileName(but))
                 File.Delete(file);
@@ -124,6 +124,10 @@ internal sealed class ReplicaFiles(string folder, Name origin)
         rest = rest[(EntryHeadLength + body.Length)..];
         return parser.ParseFrom(body);
     }
+
+    /// <summary>A folder that was lost is made again here, where each stream and each transfer begins.</summary>
+    private string[] Find(string suffix) =>
+        Directory.GetFiles(Directory.CreateDirectory(folder).FullName, $"{_stem}.{suffix}");
 
     private string PathOf(string suffix) => Path.Combine(folder, $"{_stem}.{suffix}");
 }

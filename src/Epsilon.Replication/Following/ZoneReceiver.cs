@@ -34,7 +34,7 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
 
     private Position Position => _held?.Position ?? new Position();
 
-    /// <summary>Takes what was stored, without serving it yet.</summary>
+    /// <summary>Takes and checks what was stored, without serving it. Its signatures were verified before.</summary>
     public void Restore(LogHead head, List<Changes> log)
     {
         var (data, position) = (new ZoneVersion(files.OpenSnapshot(head)), head.Position);
@@ -44,14 +44,17 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
             (data, position) = (data.Apply(changes.ToChangeset()), changes.To);
         }
 
-        _held = position.Number >= head.FirstServed
-            ? new Held(head.Signing.Serve(data, position.Number), position, head.Signing)
+        var zone = position.Number >= head.FirstServed
+            ? head.Signing.Serve(data, position.Number)
             : throw new InvalidDataException("Its log is cut short.");
+        _held = ZoneRules.Check(data, zone.Mode, new Workspace()).FirstError is { } fault
+            ? throw new InvalidDataException(fault.Message)
+            : new Held(zone, position, head.Signing);
         files.DeleteAll("snapshot", but: head.Snapshot);
     }
 
-    /// <summary>Puts what is held into service. Its signatures were verified when it came.</summary>
-    public void Serve() => replica(new OfferVersion(Zone!));
+    /// <summary>Puts what is held into service.</summary>
+    public void Serve() => replica(new OfferVersion(Zone!) { Scrutiny = null });
 
     /// <summary>For a new stream. The chunks of an unfinished snapshot stay, so that it can be resumed.</summary>
     public Holding Greet()
@@ -83,7 +86,8 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
         }
     }
 
-    private static Scrutiny ScrutinyOf(Signing signing) => new(At: null, Verifies: !signing.IsUnverified);
+    private static Scrutiny ScrutinyOf(Signing signing) =>
+        new(At: null, Verifies: signing is not { Mode: (int)SigningMode.Presigned, IsUnverified: true });
 
     private bool Apply(FromCore message)
     {
@@ -170,7 +174,7 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
 
     private void Abandon()
     {
-        if (_incoming is not null)
+        if (File.Exists(_incoming?.Path))
             File.Delete(_incoming.Path);
         _incoming = null;
     }
