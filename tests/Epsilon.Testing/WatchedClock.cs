@@ -24,10 +24,15 @@ public sealed class WatchedClock() : FakeTimeProvider(new DateTimeOffset(2027, 1
     /// <summary>Waits until a timer of this length is running, and lets that much time pass.</summary>
     public async Task Pass(TimeSpan length)
     {
+        await UntilSetFor(length);
+        Advance(length);
+    }
+
+    public async Task UntilSetFor(TimeSpan length)
+    {
         using var deadline = new CancellationTokenSource(Patience);
         while (!_waits.Values.Any(wait => wait.Length == length && wait.End > GetUtcNow()))
             await _set.Reader.ReadAsync(deadline.Token);
-        Advance(length);
     }
 
     private sealed class Alarm(WatchedClock clock, ITimer inner) : ITimer

@@ -44,12 +44,13 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
             new DataSigned(Items(wire))),
         Of("signer-failed.v1", failed => new Signing { Failure = failed.Reason }, (Signing wire) =>
             new SignerFailed(wire.Failure)),
-        Of<SignDenials, DenialBatch>("sign-denials.v1", batch => batch.ToWire(), wire => wire.ToRequests()),
-        Of("denials-signed.v1", signed => signed.ToWire(), (SignedBatch wire) =>
-            wire.ToSignatures(TimeProvider.System.GetUtcNow())),
+        Of<SignDenials, DenialBatch>("sign-denials.v1", batch => batch.ToWire(Now), wire => wire.ToRequests(Now)),
+        Of("denials-signed.v1", signed => signed.ToWire(), (SignedBatch wire) => wire.ToSignatures(Now)),
     ];
 
     public override int Identifier => 4956;
+
+    private static DateTimeOffset Now => TimeProvider.System.GetUtcNow();
 
     public override string Manifest(object o) => FormatOf(o).Manifest;
 

@@ -75,7 +75,7 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
 
     private Beat BeatFor(bool isCurrent)
     {
-        var beat = new Beat { IsCurrent = isCurrent };
+        var beat = new Beat { IsCurrent = isCurrent, IsBehind = !shelf.Stuck.IsEmpty };
         foreach (var (id, feed) in _feeds.Where(zone => zone.Value.Holding.Origin.Length > 0))
         {
             var isBehind = feed.Number > (shelf[id]?.Position.Number ?? 0) || shelf.Stuck.ContainsKey(id);

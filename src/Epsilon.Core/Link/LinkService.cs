@@ -47,7 +47,7 @@ internal sealed class LinkService(
     public override async Task<SignedBatch> Sign(DenialBatch request, ServerCallContext context)
     {
         var batch = Read(() => request.Denials.Count <= LargestBatch
-            ? request.ToRequests()
+            ? request.ToRequests(time.GetUtcNow())
             : throw new InvalidDataException($"A batch has at most {LargestBatch} denials."));
         long VersionOf(Answering.DenialRequest denial) => shelf.Catalog[denial.Zone]?.Number ?? 0;
 

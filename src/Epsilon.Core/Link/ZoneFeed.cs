@@ -43,12 +43,16 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
     public FromCore? Next(Edition edition)
     {
         var message = _transfer is not null ? Continue(_transfer)
-            : _sent.Number > edition.Position.Number || _sent.Equals(edition.Position) || IsPausing() ? null
+            : Has(edition) || IsPausing() ? null
             : edition.Zone is null ? Remove(edition)
             : (_rejectedAt is null ? Step(edition) : null) ?? Begin(edition);
         message?.Origin = edition.Origin.ToWire();
         return message;
     }
+
+    /// <summary>An edge that reports a fault with the latest version in hand has failed to store it anew.</summary>
+    private bool Has(Edition edition) =>
+        _sent.Number > edition.Position.Number || (_sent.Equals(edition.Position) && _rejectedAt is null);
 
     private bool IsPausing() => _rejectedAt is { } at
         && time.GetElapsedTime(at).TotalSeconds < Math.Min(Math.Pow(2, _rejections - 1) - 1, LongestPause.TotalSeconds);

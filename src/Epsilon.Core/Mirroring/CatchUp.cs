@@ -1,6 +1,8 @@
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
+using Epsilon.Core.Zones.Jobs;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Mirroring;
 
@@ -14,14 +16,24 @@ internal static class CatchUp
     {
         var held = services.Shelf[id];
         var (state, data) = (held?.State ?? ZoneState.Empty, held?.Zone?.Data);
-        foreach (var (sequence, happened) in journal.After(id, state.Sequence))
+        var events = journal.After(id, state.Sequence);
+        var lastWhole = events.FindLast(one => one.Event is SnapshotCommitted or ZoneRemoved).Sequence;
+        foreach (var (sequence, happened) in events)
         {
             state = state.Apply(happened, sequence);
-            var changes = (happened as ChangesCommitted)?.ToChangeset();
-            data = happened is KeysCreated ? data : changes is null ? null : data?.Apply(changes);
-            var scrutiny = changes is null ? null : Scrutiny.Structure;
-            if (data is not null)
-                services.Shelf.Put(state, data, changes, scrutiny, services.Replica, stopping);
+            try
+            {
+                var changes = (happened as ChangesCommitted)?.ToChangeset();
+                data = happened is KeysCreated ? data : changes is null ? null : data?.Apply(changes);
+                var scrutiny = changes is null ? null : Scrutiny.Structure;
+                if (data is not null)
+                    services.Shelf.Put(state, data, changes, scrutiny, services.Replica, stopping);
+            }
+            catch (Exception error) when (error is RefusalException or InvalidChangeException && sequence < lastWhole)
+            {
+                // A version that this node refuses must not keep it from the one that replaces it.
+                data = null;
+            }
         }
 
         if (data is null && state.Version > 0 && state.Sequence != held?.State.Sequence)

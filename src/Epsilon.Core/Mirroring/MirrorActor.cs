@@ -95,7 +95,13 @@ internal sealed class MirrorActor : ReceiveActor
         track.Wanted = Math.Max(track.Wanted, sequence);
         track.Reached = Math.Max(track.Reached, _services.Shelf[id]?.State.Sequence ?? 0);
         if (track.Reached >= track.Wanted)
+        {
+            // Also if every try here failed, and the zone's own actor put it on the shelf.
             _services.Shelf.Stuck.TryRemove(id, out _);
+            track.Failures = 0;
+            EndFirstPass(track);
+        }
+
         if (track.IsRunning || track.Reached >= track.Wanted || _services.Time.GetTimestamp() < track.NotBefore)
             return;
         track.IsRunning = true;
@@ -114,7 +120,13 @@ internal sealed class MirrorActor : ReceiveActor
         else if (hasMoved)
             Notice(done.Id, track.Wanted);
 
-        if (!track.IsInFirstPass || track.Failures == QuietFailures)
+        if (track.Failures != QuietFailures)
+            EndFirstPass(track);
+    }
+
+    private void EndFirstPass(Track track)
+    {
+        if (!track.IsInFirstPass)
             return;
         (track.IsInFirstPass, _firstPass) = (false, _firstPass - 1);
         SetOutage(_health.Outage);

@@ -25,8 +25,9 @@ internal sealed class SignerActor : ReceiveActor
     {
         (_store, _replica, _policy, _time) = (store, replica, policy, time);
         _sign = (key, data) => Session.Sign(key.ToStored(), data);
-        Receive<SignDenials>(batch =>
-            Sender.Tell(new DenialsSigned(batch.Batch, [.. batch.Requests.Select(SignDenial)])));
+        Receive<SignDenials>(batch => Sender.Tell(new DenialsSigned(
+            batch.Batch,
+            [.. batch.Requests.Select(request => batch.IsOverdue(time.GetUtcNow()) ? null : SignDenial(request))])));
         Receive<SignData>(batch =>
             Reply(() => new DataSigned([.. batch.Data.Select(data => _sign(batch.Key, data))])));
         Receive<CreateKeys>(create =>

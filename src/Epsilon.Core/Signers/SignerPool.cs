@@ -62,21 +62,29 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     }
 
     /// <inheritdoc cref="DenialRound.SignAsync"/>
-    public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation) => _rota.SignAsync(
-        All().FindAll(node => _rota.UnderWay(node) < Room),
-        batch,
-        patience: TimeSpan.FromMilliseconds(300),
-        (node, rest, ending) => node.Ask<DenialsSigned>(rest, DenialDeadline, ending),
-        cancellation);
+    public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation)
+    {
+        var latest = time.GetUtcNow() + DenialDeadline;
+        return _rota.SignAsync(
+            All().FindAll(node => _rota.UnderWay(node) < Room),
+            batch.Deadline < latest ? batch : batch with { Deadline = latest },
+            patience: TimeSpan.FromMilliseconds(300),
+            (node, rest, ending) => AskWithinAsync<DenialsSigned>(DenialDeadline, node, rest, ending),
+            cancellation);
+    }
 
-    private static async Task<T> AskOneAsync<T>(ICanTell node, object request, CancellationToken cancellation)
+    /// <param name="ending">The rota cancels it in the end, and so frees what still waits for the answer.</param>
+    private Task<T> AskWithinAsync<T>(TimeSpan deadline, ICanTell node, object request, CancellationToken ending) =>
+        node.Ask<T>(request, Timeout.InfiniteTimeSpan, ending).WaitAsync(deadline, time, ending);
+
+    private async Task<T> AskOneAsync<T>(ICanTell node, object request, CancellationToken cancellation)
     {
         try
         {
-            var answer = await node.Ask<object>(request, Deadline, cancellation).ConfigureAwait(false);
+            var answer = await AskWithinAsync<object>(Deadline, node, request, cancellation).ConfigureAwait(false);
             return answer is SignerFailed failure ? throw new KeyStoreException(failure.Reason) : (T)answer;
         }
-        catch (AskTimeoutException error)
+        catch (TimeoutException error)
         {
             throw new KeyStoreException(
                 $"The key store has not answered for {Deadline.TotalMinutes} minutes. Check the HSM.", error);

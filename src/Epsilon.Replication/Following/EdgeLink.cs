@@ -73,6 +73,9 @@ public sealed class EdgeLink : IAsyncDisposable
     private async Task<DenialsSigned> SignAsync(SignDenials batch)
     {
         using var deadline = new CancellationTokenSource(_settings.Deadline, _time);
+
+        // The last fifth is for the way back of what was signed by then.
+        batch = batch with { Deadline = _time.GetUtcNow() + (_settings.Deadline * 4 / 5) };
         var followed = _follower.Core;
         List<CoreConnection> cores = [.. _cores.OrderBy(core => core != followed)];
         return await _rota.SignAsync(cores, batch, _settings.Deadline / 5, SignAsync, deadline.Token)
@@ -82,7 +85,7 @@ public sealed class EdgeLink : IAsyncDisposable
     private async Task<DenialsSigned> SignAsync(CoreConnection core, SignDenials batch, CancellationToken cancellation)
     {
         var options = new CallOptions(cancellationToken: cancellation);
-        var signed = await core.Client.SignAsync(batch.ToWire(), options).ConfigureAwait(false);
+        var signed = await core.Client.SignAsync(batch.ToWire(_time.GetUtcNow()), options).ConfigureAwait(false);
         if (batch.Requests.Zip(signed.Denials).Any(pair => pair.Second.Version > _catalog[pair.First.Zone]?.Number))
             _follower.CatchUp();
         return signed.ToSignatures(_time.GetUtcNow());

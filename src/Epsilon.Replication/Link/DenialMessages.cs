@@ -4,7 +4,16 @@ using Epsilon.Dnssec;
 namespace Epsilon.Replication;
 
 /// <summary>From an edge to the signers, who answer with <see cref="DenialsSigned"/>.</summary>
-public sealed record SignDenials(long Batch, IReadOnlyList<DenialRequest> Requests);
+public sealed record SignDenials(long Batch, IReadOnlyList<DenialRequest> Requests)
+{
+    /// <summary>
+    /// By this process's clock, when signers stop work on it. An asker that gives up and sends more needs one, or a
+    /// slow signer's mailbox would grow until nothing came out of it in time.
+    /// </summary>
+    public DateTimeOffset? Deadline { get; init; }
+
+    public bool IsOverdue(DateTimeOffset now) => now >= Deadline;
+}
 
 /// <param name="Records">One for each request, in order; null where the signer could not or would not sign.</param>
 public sealed record DenialsSigned(long Batch, IReadOnlyList<OnDemandSignature?> Records);

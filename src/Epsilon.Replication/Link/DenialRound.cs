@@ -37,7 +37,9 @@ public static class DenialRound
             var signed = await sign(peer, rest, cancellation).ConfigureAwait(false);
             foreach (var (i, record) in gaps.Zip(signed.Records))
                 records[i] ??= record;
-            return records.Contains(null) ? throw new IOException($"{peer} did not sign the whole batch.") : true;
+            return records.Contains(null) && !batch.IsOverdue(rota.Now)
+                ? throw new IOException($"{peer} did not sign the whole batch.")
+                : true;
         }
     }
 }

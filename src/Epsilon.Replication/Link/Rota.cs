@@ -13,6 +13,8 @@ public sealed class Rota<TPeer>(TimeProvider time) where TPeer : notnull
     private readonly ConcurrentDictionary<TPeer, int> _underWay = [];
     private readonly ConcurrentDictionary<(TPeer Peer, string Subject), long> _failedAt = [];
 
+    internal DateTimeOffset Now => time.GetUtcNow();
+
     public int UnderWay(TPeer peer) => _underWay.GetValueOrDefault(peer);
 
     /// <summary>If all the peers fail, it throws what the first of them did.</summary>

@@ -43,27 +43,20 @@ public static class WireForms
         IsUnverified = isUnverified,
     };
 
-    public static DenialBatch ToWire(this SignDenials batch) => new()
+    /// <param name="now">The deadline travels as the time that is left, since clocks differ.</param>
+    public static DenialBatch ToWire(this SignDenials batch, DateTimeOffset now)
     {
-        Batch = batch.Batch,
-        Denials =
-        {
-            batch.Requests.Select(request => new Denial
-            {
-                Zone = request.Zone.ToWire(),
-                Version = request.Version,
-                Name = request.Name.ToWire(),
-                Type = (uint)request.Type,
-            }),
-        },
-    };
+        var wire = new DenialBatch { Batch = batch.Batch, Denials = { batch.Requests.Select(ToWire) } };
+        if (batch.Deadline is { } deadline)
+            wire.PatienceMilliseconds = uint.CreateSaturating(Math.Ceiling((deadline - now).TotalMilliseconds));
+        return wire;
+    }
 
-    public static SignDenials ToRequests(this DenialBatch batch) => new(
-        batch.Batch,
-        [
-            .. batch.Denials.Select(denial => new DenialRequest(
-                denial.Zone.ToName(), denial.Version, denial.Name.ToName(), IsOneOff: true, ToType(denial.Type))),
-        ]);
+    public static SignDenials ToRequests(this DenialBatch batch, DateTimeOffset now) =>
+        new(batch.Batch, [.. batch.Denials.Select(ToRequest)])
+        {
+            Deadline = batch.HasPatienceMilliseconds ? now.AddMilliseconds(batch.PatienceMilliseconds) : null,
+        };
 
     public static SignedBatch ToWire(this DenialsSigned signed) =>
         new() { Batch = signed.Batch, Denials = { signed.Records.Select(ToWire) } };
@@ -98,6 +91,17 @@ public static class WireForms
 
     private static RecordType ToType(uint type) =>
         type <= ushort.MaxValue ? (RecordType)type : throw new InvalidDataException($"{type} is not a type.");
+
+    private static Denial ToWire(DenialRequest request) => new()
+    {
+        Zone = request.Zone.ToWire(),
+        Version = request.Version,
+        Name = request.Name.ToWire(),
+        Type = (uint)request.Type,
+    };
+
+    private static DenialRequest ToRequest(Denial denial) =>
+        new(denial.Zone.ToName(), denial.Version, denial.Name.ToName(), IsOneOff: true, ToType(denial.Type));
 
     private static SignedDenial ToWire(OnDemandSignature? signature) => signature is null ? new() : new()
     {

@@ -81,6 +81,21 @@ public sealed class SignerActorTests : TestKit
     }
 
     [Fact]
+    public void What_is_not_begun_by_the_deadline_of_its_batch_stays_unsigned()
+    {
+        var request = new DenialRequest(Origin, 5, Name.Parse("nope.t."), true);
+        var batch = new SignDenials(7, [request, request, request]) { Deadline = _time.GetUtcNow().AddSeconds(2) };
+        _store.Fault = _ => _time.Advance(TimeSpan.FromSeconds(1));
+
+        _signer.Tell(batch, TestActor);
+        _signer.Tell(batch, TestActor);
+
+        Assert.Equal([true, true, false], ExpectMsg<DenialsSigned>().Records.Select(record => record is not null));
+        Assert.Equal([null, null, null], ExpectMsg<DenialsSigned>().Records);
+        Assert.Equal(2, _store.Signatures);
+    }
+
+    [Fact]
     public void A_crash_answers_the_request_and_closes_the_session()
     {
         _store.Fault = _ => throw new InvalidOperationException("A fault in the driver.");

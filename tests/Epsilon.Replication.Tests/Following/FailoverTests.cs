@@ -102,6 +102,17 @@ public sealed class FailoverTests() : LinkKit(senders: 2)
         Assert.Null(Assert.Single((await signing).Records));
     }
 
+    [Fact]
+    public async Task A_node_is_told_how_long_the_edge_waits()
+    {
+        var asked = new DenialBatch();
+        Senders[0].Signer = (batch, _) => Signed((asked = batch).Denials[0].Version);
+
+        await Sign();
+
+        Assert.Equal(200u, asked.PatienceMilliseconds);
+    }
+
     private static Task<SignedBatch> Never(DenialBatch _, CancellationToken end) =>
         new TaskCompletionSource<SignedBatch>().Task.WaitAsync(end);
 

@@ -57,7 +57,7 @@ public sealed class OptInTransferTests : LinkKit
 
     [Theory]
     [MemberData(nameof(InvalidSpans))]
-    public async Task The_changes_behind_a_snapshot_are_checked_even_if_signatures_are_not(string changes, string reason)
+    public async Task Changes_behind_a_snapshot_are_checked_even_if_signatures_are_not(string changes, string reason)
     {
         var good = await Accepts(Unverified(Version(1, "")));
         var (next, mended) = (Unverified(Version(2, InsecureDelegation)), Unverified(Version(4, "")));

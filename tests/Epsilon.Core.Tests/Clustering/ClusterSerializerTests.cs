@@ -1,0 +1,150 @@
+using System.Collections;
+using System.Reflection;
+using System.Runtime.Serialization;
+using Akka.Actor;
+using Akka.Configuration;
+using Akka.Serialization;
+using Akka.TestKit.Xunit2;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Mirroring;
+using Epsilon.Core.Signers;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Replication;
+
+namespace Epsilon.Core.Tests.Clustering;
+
+public sealed class ClusterSerializerTests() : TestKit(Shipped)
+{
+    private static readonly Config Shipped = ConfigurationFactory.ParseString("akka.actor.provider = local")
+        .WithFallback(ConfigurationFactory.FromResource("cluster.conf", typeof(CoreConfig).Assembly));
+
+    private static readonly Name Origin = Name.Parse("t.");
+    private static readonly ZoneKeys Keys = new TestKeys(Origin).Keys;
+    private static readonly Request Request = Request.For("key", "content");
+    private static readonly Upload Upload = new("id", 5, "abc");
+
+    /// <summary>Where a message has optional parts, there is one with all of them and one with none.</summary>
+    private static readonly object[] Samples =
+    [
+        new ZoneActor.Hail(Origin),
+        new ZoneActor.Present(),
+        new OpenZone(Origin),
+        new RemoveZone(Origin) { Request = Request },
+        new LoadZone(Origin, "t.zone"),
+        new LoadZone(Origin, "t.zone", SigningMode.OptIn, Algorithm.DSA, Force: true, Verifies: false)
+        {
+            Request = Request, Upload = Upload, IsFromClient = true, KeepsMode = true,
+        },
+        new ChangeZone(Origin, new([], [])),
+        new ChangeZone(Origin, ZoneText.Changes("- a TXT a\n+ b 5 A 192.0.2.1"))
+        {
+            Request = Request, Upload = Upload, ExpectedSerial = new Serial(0),
+        },
+        new ZoneReport(null, new Diagnostics()),
+        new ZoneReport(null, Findings(2, "Wrong."), "") { Trouble = Trouble.Conflict, Serial = new(0), Version = 9 },
+        new Committed("t.", 3),
+        new DescribeZone("t."),
+        new ZoneAtNode("node", true, [new("a", 0, ""), new("b", null, "It breaks a rule.")]),
+        new CreateKeys(Origin, Algorithm.ED25519),
+        new KeysMade(Keys),
+        new SignData(Keys.Zsk, [[1, 2], []]),
+        new DataSigned([[3], [4]]),
+        new SignerFailed("The token is gone."),
+        new SignDenials(7, [new(Origin, 3, Name.Parse("a.t."), IsOneOff: true, RecordType.A)]),
+        new DenialsSigned(7, [null]),
+    ];
+
+    [Fact]
+    public void Every_message_has_a_sample() => Assert.Empty(typeof(IPeerMessage).Assembly.GetTypes()
+        .Where(type => type.IsClass && type.IsAssignableTo(typeof(IPeerMessage)))
+        .Except(Samples.Select(sample => sample.GetType())));
+
+    [Fact]
+    public void Every_message_comes_back_as_it_went() =>
+        Assert.All(Samples, sample => Assert.Equal(Show(sample), Show(RoundTrip(sample))));
+
+    [Fact]
+    public void A_signature_comes_back_as_it_went()
+    {
+        var (keys, zone, now) = (new TestKeys(Origin), ZoneText.With(""), DateTimeOffset.UnixEpoch.AddYears(57));
+        var id = new RRsetId(Name.Parse("a.t."), RecordType.NSEC);
+        var sent = OnDemandSignature.For(id, zone, SigningMode.WhiteLies, Keys, ZoneText.Policy, now, keys.Sign)!;
+
+        var received = Assert.Single(RoundTrip(new DenialsSigned(7, [sent])).Records)!;
+
+        Assert.True(received.Is(sent.Content, sent.Ttl, sent.Keys));
+        Assert.Equal(sent.Rrsig, received.Rrsig);
+        Assert.Equal(sent.Reuse, received.Reuse);
+    }
+
+    [Fact]
+    public void A_batch_keeps_its_deadline()
+    {
+        var passed = RoundTrip(new SignDenials(7, []) { Deadline = DateTimeOffset.UnixEpoch });
+
+        Assert.True(passed.IsOverdue(TimeProvider.System.GetUtcNow()));
+    }
+
+    [Fact]
+    public void A_long_report_is_cut_to_fit_a_message_and_keeps_its_counts()
+    {
+        var report = new ZoneReport(null, Findings(500, new string('x', 9000)), new string('y', 200_000));
+
+        Assert.InRange(Sys.Serialization.Serialize(report).Length, 1, TlsTransport.LargestPayload - 2000);
+        Assert.Equal((250, 250), (RoundTrip(report).Diagnostics.Errors, RoundTrip(report).Diagnostics.Warnings));
+    }
+
+    [Fact]
+    public void A_message_of_a_later_release_is_refused_but_a_new_field_is_passed_over()
+    {
+        var (serializer, notice) = (new ClusterSerializer((ExtendedActorSystem)Sys), new Committed("t.", 3));
+
+        Assert.Equal(notice, serializer.FromBinary([.. serializer.ToBinary(notice), 0x78, 1], "committed.v1"));
+        Assert.Throws<SerializationException>(() => serializer.FromBinary([], "committed.v2"));
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("System.Version")]
+    [InlineData("Epsilon.Core.Signers.SignerFailed, Epsilon.Core")]
+    public void Json_is_refused_inbound_under_any_manifest(string manifest)
+    {
+        var json = """{"$type":"Epsilon.Core.Signers.SignerFailed, Epsilon.Core","Reason":"x"}"""u8.ToArray();
+
+        var refusal = Assert.Throws<SerializationException>(() => Sys.Serialization.Deserialize(json, 1, manifest));
+
+        Assert.Contains("JSON is not accepted", refusal.Message);
+    }
+
+    private static Diagnostics Findings(int count, string message)
+    {
+        var diagnostics = new Diagnostics();
+        for (var line = 0; line < count; line++)
+            diagnostics.Add(new((Severity)(line % 2), new("t.zone", line), message));
+        return diagnostics;
+    }
+
+    /// <summary>Every property, also the internal ones and those that are added later.</summary>
+    private static string Show(object? value) => value switch
+    {
+        null => "null",
+        ReadOnlyMemory<byte> octets => Convert.ToHexString(octets.Span),
+        string or ValueType or ResourceRecord => $"'{value}'",
+        IEnumerable items => $"[{string.Join(", ", items.Cast<object?>().Select(Show))}]",
+        _ => $"{value.GetType().Name}({string.Join(", ", value.GetType()
+            .GetProperties(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+            .Where(property => !property.PropertyType.IsByRefLike && property.PropertyType != typeof(Type))
+            .Select(property => $"{property.Name}: {Show(property.GetValue(value))}"))})",
+    };
+
+    private T RoundTrip<T>(T message) where T : notnull
+    {
+        var serializer = Assert.IsType<ClusterSerializer>(Sys.Serialization.FindSerializerFor(message));
+        var manifest = Serialization.ManifestFor(serializer, message);
+        Assert.Matches(@"\.v\d+$", manifest);
+        return (T)Sys.Serialization.Deserialize(serializer.ToBinary(message), serializer.Identifier, manifest);
+    }
+}

@@ -1,0 +1,126 @@
+using Epsilon.Core.Link;
+using Epsilon.Core.Tests.Mirroring;
+using Epsilon.Dns;
+using Epsilon.Replication.Wire;
+
+namespace Epsilon.Core.Tests.Link;
+
+public sealed class EdgeSessionTests : ShelfKit
+{
+    private readonly CancellationTokenSource _ending = new();
+    private readonly Holding _holding;
+
+    public EdgeSessionTests()
+    {
+        Journal.Load("");
+        _holding = new Holding { Origin = Origin.ToWire(), Position = Shelve().Position };
+        Shelf.IsCurrent = true;
+    }
+
+    [Fact]
+    public async Task A_slow_edge_delays_no_one_and_has_nothing_queued_for_it()
+    {
+        var (slow, fast) = (Follow(), Follow(_holding));
+        for (var version = 2; version <= 50; version++)
+        {
+            Journal.Change($"+ n{version} TXT x");
+            Shelve();
+            await fast.ReadUntil(message => message.Changes?.To.Number == version);
+        }
+
+        Assert.Equal(2, slow.Writes);
+        var messages = await slow.ReadUntil(message => message.Changes?.To.Number == 50);
+        Assert.Equal(49, messages.Count(message => message.Changes is not null));
+    }
+
+    [Fact]
+    public async Task A_large_zone_does_not_hold_up_a_small_one()
+    {
+        Journal.Load(Bulk, "large.");
+        Journal.Change("+ a TXT a");
+        var (_, large) = (Shelve(), Shelve("large.").Zone!.Data.Snapshot);
+
+        var messages = await Follow().ReadUntil(message => message.Changes is not null);
+
+        Assert.InRange(messages.Sum(message => message.Chunk?.Data.Length ?? 0), 1, large.Length / 2);
+    }
+
+    [Fact]
+    public async Task The_first_beat_comes_once_every_zone_has_been_started()
+    {
+        Journal.Load("", "other.");
+        Shelve("other.");
+
+        var messages = await Follow().ReadUntil(message => message.Beat is not null);
+
+        Assert.Equal(2, messages.Count(message => message.Start is not null));
+    }
+
+    [Fact]
+    public async Task A_beat_comes_every_second_and_says_whether_the_node_is_current()
+    {
+        var edge = Follow(_holding);
+        Assert.Equal(new Beat { IsCurrent = true }, (await edge.Read()).Beat);
+
+        Shelf.IsCurrent = false;
+        for (var i = 0; i < 4; i++)
+            await Time.Pass(TimeSpan.FromSeconds(0.25));
+
+        Assert.Equal(new Beat(), (await edge.Read()).Beat);
+    }
+
+    [Fact]
+    public async Task A_node_does_not_vouch_for_a_zone_in_which_the_edge_is_ahead()
+    {
+        var unknown = new Holding { Origin = Name.Parse("unknown.").ToWire(), Position = new() { Number = 1 } };
+        _holding.Position = new() { Number = 2 };
+
+        var beat = (await Follow(_holding, unknown).Read()).Beat;
+
+        Assert.True(beat.IsBehind);
+        Assert.Equal(["t.", "unknown."], beat.Unconfirmed.Select(origin => $"{origin.ToName()}").Order());
+    }
+
+    [Theory]
+    [InlineData("t.", 1)]
+    [InlineData("new.", 0)]
+    public async Task A_node_that_cannot_read_a_zone_says_that_it_is_behind(string id, int unconfirmed)
+    {
+        Shelf.Stuck[id] = "Its chunks are gone.";
+
+        var beat = (await Follow(_holding).Read()).Beat;
+
+        Assert.Equal((true, unconfirmed), (beat.IsBehind, beat.Unconfirmed.Count));
+    }
+
+    [Fact]
+    public async Task A_rejection_is_kept_for_the_status_and_answered_with_a_snapshot()
+    {
+        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, Shelf, Time));
+        _ = session.RunAsync(edge, edge, _ending.Token);
+        Journal.Change("+ a TXT a");
+        Shelve();
+        await edge.ReadUntil(message => message.Changes is not null);
+
+        edge.Say(new Holding(_holding) { Rejection = "It breaks a rule." });
+        await Until(() => session.HoldingOf("t.")?.Rejection == "It breaks a rule.");
+        var next = edge.Read();
+        await Task.WhenAny(next, Time.Pass(TimeSpan.FromSeconds(0.25)));
+
+        Assert.Equal(2, (await next).Start.Target.Number);
+    }
+
+    protected override void AfterAll()
+    {
+        _ending.Cancel();
+        _ending.Dispose();
+        base.AfterAll();
+    }
+
+    private HeldStream Follow(params Holding[] zones)
+    {
+        var stream = new HeldStream();
+        _ = new EdgeSession(new Hello { Zones = { zones } }, Shelf, Time).RunAsync(stream, stream, _ending.Token);
+        return stream;
+    }
+}

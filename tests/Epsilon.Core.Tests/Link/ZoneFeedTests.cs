@@ -1,0 +1,154 @@
+using Epsilon.Core.Link;
+using Epsilon.Core.Mirroring;
+using Epsilon.Core.Tests.Mirroring;
+using Epsilon.Replication.Wire;
+
+namespace Epsilon.Core.Tests.Link;
+
+public sealed class ZoneFeedTests : ShelfKit
+{
+    private readonly Position _first;
+
+    public ZoneFeedTests()
+    {
+        Journal.Load("");
+        _first = Shelve().Position;
+    }
+
+    [Fact]
+    public void A_new_edge_gets_the_snapshot_and_the_changes_since()
+    {
+        Journal.Change("+ a TXT a");
+        Journal.Change("+ b TXT b");
+
+        Assert.Equal("snapshot 1-3, chunk, changes 2, changes 3", Drain(FeedAt(new())));
+    }
+
+    [Fact]
+    public void An_edge_gets_only_what_it_lacks()
+    {
+        var feed = FeedAt(_first);
+        Assert.Equal("", Drain(feed));
+
+        Journal.Change("+ a TXT a");
+        Assert.Equal("changes 2", Drain(feed));
+
+        Journal.Load("");
+        Assert.Equal("snapshot 3-3, chunk", Drain(feed));
+    }
+
+    [Theory]
+    [InlineData(1, "snapshot 1-2, chunk, changes 2")]
+    [InlineData(2, "snapshot 1-2, chunk, changes 2")]
+    [InlineData(3, "")]
+    public void An_edge_of_another_history_gets_a_snapshot_unless_it_is_ahead(long number, string sent)
+    {
+        Journal.Change("+ a TXT a");
+
+        Assert.Equal(sent, Drain(FeedAt(new() { Number = number, Stamp = ulong.MaxValue })));
+    }
+
+    [Fact]
+    public void Changes_outlast_one_fold_but_not_two()
+    {
+        Journal.Change("+ a TXT a");
+        Journal.Fold();
+        Journal.Change("+ b TXT b");
+        Assert.Equal("changes 2, changes 3", Drain(FeedAt(_first)));
+
+        Journal.Fold();
+        Assert.Equal("snapshot 3-3, chunk", Drain(FeedAt(_first)));
+    }
+
+    [Theory]
+    [InlineData(true, 300_000, 300_000)]
+    [InlineData(false, 300_000, 0)]
+    [InlineData(true, -1, 0)]
+    public void A_transfer_resumes_only_within_the_same_snapshot(bool isSame, long held, int offset)
+    {
+        Journal.Load(Bulk);
+        var snapshot = Shelve().Zone!.Data.Snapshot;
+        var holding = new Holding { PartialChecksum = isSame ? snapshot.Checksum : 1, PartialLength = held };
+
+        var messages = Messages(new ZoneFeed(holding, Time), Shelve()).ToList();
+
+        var rest = new byte[snapshot.Length - offset];
+        snapshot.Read(offset, rest);
+        Assert.Equal(offset, messages[0].Start.Offset);
+        Assert.Equal(rest, messages[1..].SelectMany(message => message.Chunk.Data).ToArray());
+    }
+
+    [Fact]
+    public void A_transfer_ends_with_the_version_that_it_began_with()
+    {
+        var feed = FeedAt(new());
+        Assert.NotNull(feed.Next(Shelve())?.Start);
+        Assert.False(feed.IsSettled);
+        Journal.Change("+ a TXT a");
+        Journal.Fold();
+
+        Assert.Equal("chunk, changes 2", Drain(feed));
+        Assert.True(feed.IsSettled);
+    }
+
+    [Fact]
+    public void After_each_rejection_a_snapshot_follows_a_longer_pause_until_a_version_is_taken()
+    {
+        var feed = FeedAt(_first);
+        Journal.Change("+ a TXT a");
+        Assert.Equal("changes 2", Drain(feed));
+
+        Assert.Equal([0, 1, 3, 7, 15, 31, 60, 60], Enumerable.Range(0, 8).Select(_ => PauseAfterRejection(feed)));
+
+        feed.Hear(new Holding { Position = Shelve().Position });
+        Assert.Equal(0, PauseAfterRejection(feed));
+    }
+
+    [Fact]
+    public void An_edge_that_took_a_version_and_failed_to_fold_it_gets_it_again()
+    {
+        var feed = FeedAt(_first);
+
+        feed.Hear(new Holding { Position = _first, Rejection = "It could not be stored." });
+
+        Assert.Equal("snapshot 1-1, chunk", Drain(feed));
+        Assert.True(feed.IsSettled);
+    }
+
+    [Fact]
+    public void A_removal_goes_once_to_an_edge_that_has_the_zone()
+    {
+        var (has, lacks) = (FeedAt(_first), new ZoneFeed(new Holding(), Time));
+        Journal.Remove();
+        Assert.Equal(("removal 2", ""), (Drain(has), Drain(lacks)));
+
+        Journal.Load("");
+        Assert.Equal("snapshot 3-3, chunk", Drain(has));
+    }
+
+    private static IEnumerable<FromCore> Messages(ZoneFeed feed, Edition edition)
+    {
+        while (feed.Next(edition) is { } message)
+            yield return message;
+    }
+
+    private ZoneFeed FeedAt(Position position) => new(new() { Origin = Origin.ToWire(), Position = position }, Time);
+
+    private string Drain(ZoneFeed feed) => string.Join(", ", Messages(feed, Shelve()).Select(message => message switch
+    {
+        { Start: { } start } => $"snapshot {start.Base.Number}-{start.Target.Number}",
+        { Changes: { } changes } => $"changes {changes.To.Number}",
+        { Removal: { } removal } => $"removal {removal.Number}",
+        _ => "chunk",
+    }));
+
+    private int PauseAfterRejection(ZoneFeed feed)
+    {
+        feed.Hear(new Holding { Position = _first, Rejection = "It breaks a rule." });
+        var (seconds, sent) = (0, Drain(feed));
+        for (; sent == "" && seconds < 100; (seconds, sent) = (seconds + 1, Drain(feed)))
+            Time.Advance(TimeSpan.FromSeconds(1));
+        Assert.Equal("snapshot 1-2, chunk, changes 2", sent);
+        return seconds;
+    }
+}
