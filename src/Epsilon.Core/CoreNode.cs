@@ -25,6 +25,7 @@ public sealed class CoreNode : IDisposable
     private readonly ChunkFile? _chunks;
     private readonly ZoneServices _services;
     private readonly MirrorHealth _health = new();
+    private readonly Task _priming = Task.CompletedTask;
 
     /// <exception cref="StorageException">The data folder cannot be used.</exception>
     public CoreNode(ActorSystem system, CoreSettings settings, Shelf shelf, IZoneObserver observer, TimeProvider time)
@@ -60,6 +61,8 @@ public sealed class CoreNode : IDisposable
         _health.HasCaughtUp = settings.Database is null;
         if (_services.Journal is { } journal)
             system.ActorOf(Props.Create<MirrorActor>(journal, _services, _health), MirrorActor.Name);
+        if (settings is { Endpoint: not null, HostsZones: true })
+            _priming = JournalPrimer.RunAsync(system, settings.Database!, time);
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
         var node = system.ActorOf(Props.Create(() => new NodeActor(name, shelf, settings.OwnEdge)), NodeActor.Name);
@@ -76,7 +79,7 @@ public sealed class CoreNode : IDisposable
 
     /// <summary>Whether the node is a member, and has read every zone that the cluster had when it started.</summary>
     public bool IsUp =>
-        _health.HasCaughtUp && !_cluster.IsTerminated
+        _health.HasCaughtUp && _priming.IsCompleted && !_cluster.IsTerminated
             && _cluster.SelfMember.Status is MemberStatus.Up or MemberStatus.WeaklyUp;
 
     /// <summary>Claims a zone's names ahead of its first version.</summary>

@@ -41,8 +41,8 @@ internal sealed class PeerLogActor : ReceiveActor
             case Dialled { Failure: { } failure } dialled:
                 Lose(dialled.Peer, failure.TrimEnd('.'));
                 break;
-            case Dialled dialled when IsSound(dialled.Peer):
-                Regain(dialled.Peer);
+            case Dialled dialled when IsSound(dialled.Peer) && _away.Remove(dialled.Peer):
+                Say(dialled.Peer, "takes connections again.");
                 break;
             case UnreachableMember silent when !_away.ContainsKey(silent.Member.Address):
                 Lose(silent.Member.Address, "It does not answer");

@@ -79,7 +79,10 @@ public sealed class Shelf(ZoneCatalog catalog)
         object offer = zone is null
             ? new WithdrawZone(origin, IsStillOurs: false)
             : new OfferVersion(zone, changes) { Scrutiny = scrutiny };
-        if (replica.Ask<object>(offer, Timeout.InfiniteTimeSpan, cancellation).GetAwaiter().GetResult()
+
+        // An offer whose wait was cancelled may have been taken all the same. The shelf then only has to catch up.
+        var isOvertaken = catalog[origin]?.Number > state.Version;
+        if (!isOvertaken && replica.Ask<object>(offer, Timeout.InfiniteTimeSpan, cancellation).GetAwaiter().GetResult()
             is VersionRejected rejected)
         {
             throw new RefusalException($"The stored version is not served. {rejected.Reason}", Trouble.Unavailable);

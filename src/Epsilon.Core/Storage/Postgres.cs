@@ -43,7 +43,7 @@ public sealed class Postgres : ISql, IDisposable
         {
             if (!database.HasTable("epsilon"))
                 database.Exclusively(connection => Tables.Sum(sql => Command(connection, sql).Run()));
-            database.HasJournal = AkkaTables.All(database.HasTable);
+            database.HasJournal = database.HasAkkaTables();
             (var format, database.ClusterId) =
                 database.Query("TABLE epsilon", row => (row.GetInt32(0), row.GetString(1)), []).Single();
             return format <= FormatVersion ? database : throw new StorageException(
@@ -81,6 +81,8 @@ public sealed class Postgres : ISql, IDisposable
     /// <summary>Runs a statement while no other node runs one so, and returns how many rows it changed.</summary>
     internal int RunExclusively(string sql, params object[] values) =>
         Exclusively(connection => Command(connection, sql, values).Run());
+
+    internal bool HasAkkaTables() => AkkaTables.All(HasTable);
 
     internal bool HasTable(string name) =>
         Query("SELECT to_regclass($1) IS NOT NULL", row => row.GetBoolean(0), name)[0];

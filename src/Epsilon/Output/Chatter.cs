@@ -14,6 +14,8 @@ internal static class Chatter
         "AssociationError [",
         "Association with remote system",
         "Tried to associate with unreachable",
+        "No response from remote",
+        "Couldn't join seed nodes",
 
         // The cluster, on its way to dropping a node.
         "as UNREACHABLE",

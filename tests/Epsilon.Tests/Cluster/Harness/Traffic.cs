@@ -24,13 +24,14 @@ internal sealed class Traffic : IDisposable
     public Traffic(TestCluster cluster, string origin, bool isSmall = true)
     {
         (_cluster, _origin, _firstVersion) = (cluster, origin, (long)cluster.Status(origin)["version"]!);
+        var edges = cluster.Edges.Where(edge => edge.IsRunning).ToList();
+
+        // The first denial waits for each process on its way to compile its code.
+        edges.ForEach(edge => cluster.Transcript.WaitUntil($"{edge} has its first denial", () =>
+            edge.Ask($"{Guid.NewGuid():n}.{origin} A +do").Rcode == Rcode.NXDomain));
         _witness = isSmall ? cluster.Site.Own(new Witness(cluster, origin)) : null;
         _writers = [.. cluster.Cores.Select((_, node) => cluster.Site.Own(new SteadyWriter(cluster, origin, node)))];
-        _askers =
-        [
-            .. cluster.Edges.Where(edge => edge.IsRunning)
-                .Select(edge => cluster.Site.Own(new SteadyAsker(cluster.Transcript, edge, origin))),
-        ];
+        _askers = edges.ConvertAll(edge => cluster.Site.Own(new SteadyAsker(cluster.Transcript, edge, origin)));
         WaitForWrites();
     }
 

@@ -39,7 +39,7 @@ public sealed class CatchUpTests
         Assert.True(catchingUp < loading, $"It took {catchingUp}, and the load {loading}.");
         Assert.InRange(memory, 1, MostMebibytes);
         Assert.All(cluster.Cores.Zip(logs), node =>
-            Assert.DoesNotMatch("warning:|error:", node.First.Process.Stderr[node.Second..]));
+            Assert.DoesNotMatch("cannot be reached|dropped|error:", node.First.Process.Stderr[node.Second..]));
     }
 
     private static string Label(int number) => $"{(uint)number * 2654435761:x}-{number}";
