@@ -82,6 +82,23 @@ public sealed class OutageTests
         traffic.Finish().AreWithinLimits("SIGSTOP of each core node");
     }
 
+    [Fact]
+    public void Two_nodes_are_lost_together_and_the_last_goes_on_alone()
+    {
+        using var cluster = Start(new("two"));
+        using var traffic = new Traffic(cluster, Origin);
+
+        foreach (var core in InTurn(cluster).Take(2).ToList())
+            core.Kill();
+        traffic.WaitForWrites();
+        cluster.MakeWhole();
+        traffic.WaitForWrites();
+
+        var report = traffic.Finish();
+        Figures.Record("kill -9 of two core nodes at once", $"{report}");
+        Assert.True(report.Denied >= 0.999 * report.Asked, $"{report}");
+    }
+
     /// <summary>The worst case: the node's actor goes on taking changes, and can reach the journal.</summary>
     [NetworkFact]
     public void The_node_with_the_zone_is_cut_off_from_the_other_nodes() => Partition("peers", _ => []);
