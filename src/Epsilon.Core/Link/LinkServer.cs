@@ -13,7 +13,9 @@ namespace Epsilon.Core.Link;
 public static class LinkServer
 {
     /// <summary>Room for the hello of an edge with 100,000 zones.</summary>
-    private const int LargestMessage = 32 << 20;
+    private const int LargestMessage = 8 << 20;
+
+    private const int MostConnections = 1024;
 
     /// <param name="builder">One with Kestrel, and with nothing to listen on yet.</param>
     /// <param name="sign">Has a batch signed by the pool.</param>
@@ -29,6 +31,8 @@ public static class LinkServer
         {
             kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromSeconds(5);
             kestrel.Limits.Http2.KeepAlivePingTimeout = TimeSpan.FromSeconds(20);
+
+            kestrel.Limits.MaxConcurrentConnections = MostConnections;
 
             // An edge reads nothing while it checks a large zone.
             kestrel.Limits.MinResponseDataRate = null;

@@ -16,6 +16,9 @@ internal sealed class LinkService(
     /// <summary>So many fit one message to a signer on another node.</summary>
     private const int LargestBatch = 64;
 
+    /// <summary>These bound the memory that the holder of an edge's certificate can make a node keep.</summary>
+    private const int MostSessions = 256, MostUnknownZones = 1000;
+
     /// <summary>An edge that follows another node can be a moment ahead of this one.</summary>
     private static readonly TimeSpan Lag = TimeSpan.FromMilliseconds(200);
 
@@ -28,6 +31,12 @@ internal sealed class LinkService(
         var hasSpoken = await requestStream.MoveNext(ending.Token).ConfigureAwait(false);
         if (!hasSpoken || requestStream.Current.Hello is not { } hello)
             throw new RpcException(new Status(StatusCode.InvalidArgument, "The first message must be a hello."));
+        if (shelf.Edges.Count >= MostSessions || hello.Zones.Count > shelf.Editions.Count() + MostUnknownZones)
+        {
+            throw new RpcException(new Status(
+                StatusCode.ResourceExhausted, "The node has too many edges, or lacks too many of this one's zones."));
+        }
+
         var session = Read(() => new EdgeSession(hello, shelf, time));
         shelf.Edges[session] = true;
         try

@@ -105,7 +105,8 @@ internal sealed class MirrorActor : ReceiveActor
         if (track.IsRunning || track.Reached >= track.Wanted || _services.Time.GetTimestamp() < track.NotBefore)
             return;
         track.IsRunning = true;
-        _services.Shelf.Turns.RunAsync(id, () => CatchUp.Run(id, _journal, _services, _stopping.Token), _stopping.Token)
+        _services.Shelf.Turns
+            .RunAsync(id, () => CatchUp.Run(id, _journal, _services, _stopping.Token), onlyReads: true, _stopping.Token)
             .PipeTo(Self, success: last => new CaughtUp(id, last), failure: error => new CaughtUp(id, 0, error));
     }
 

@@ -30,6 +30,9 @@ public sealed class Shelf(ZoneCatalog catalog)
         set => _isCurrent = value;
     }
 
+    /// <summary>Whether the cluster has a zone of which this node could read no version at all.</summary>
+    public bool LacksZone => Stuck.Keys.Any(id => !_editions.ContainsKey(id));
+
     /// <summary>Whoever changes a zone's edition or its files does so in the zone's turn.</summary>
     internal JobRunner Turns { get; } = new();
 

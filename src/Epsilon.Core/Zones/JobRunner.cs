@@ -12,7 +12,10 @@ internal sealed class JobRunner
     /// <summary>More than the cores, because small jobs mostly wait for the disk.</summary>
     private static readonly int Width = Math.Max(16, Environment.ProcessorCount);
 
-    private readonly Channel<bool> _running = Channel.CreateBounded<bool>(Width);
+    private readonly Channel<bool> _working = Channel.CreateBounded<bool>(Width);
+
+    /// <summary>Jobs that wait for an HSM must not keep a node from following the journal.</summary>
+    private readonly Channel<bool> _reading = Channel.CreateBounded<bool>(Width);
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _turns = [];
 
     /// <summary>
@@ -20,13 +23,14 @@ internal sealed class JobRunner
     /// other's snapshot for a leftover.
     /// </summary>
     /// <param name="zone">Its <see cref="ZoneId"/>.</param>
-    public async Task<T> RunAsync<T>(string zone, Func<T> job, CancellationToken cancellation)
+    /// <param name="onlyReads">Whether the job signs nothing, and waits for no other server.</param>
+    public async Task<T> RunAsync<T>(string zone, Func<T> job, bool onlyReads, CancellationToken cancellation)
     {
         var turn = _turns.GetOrAdd(zone, _ => new SemaphoreSlim(1));
         await turn.WaitAsync(cancellation).ConfigureAwait(false);
         try
         {
-            return await RunAsync(job, cancellation).ConfigureAwait(false);
+            return await RunAsync(onlyReads ? _reading : _working, job, cancellation).ConfigureAwait(false);
         }
         finally
         {
@@ -34,9 +38,9 @@ internal sealed class JobRunner
         }
     }
 
-    private async Task<T> RunAsync<T>(Func<T> job, CancellationToken cancellation)
+    private static async Task<T> RunAsync<T>(Channel<bool> slots, Func<T> job, CancellationToken cancellation)
     {
-        await _running.Writer.WriteAsync(true, cancellation).ConfigureAwait(false);
+        await slots.Writer.WriteAsync(true, cancellation).ConfigureAwait(false);
         try
         {
             return await Task.Factory
@@ -45,7 +49,7 @@ internal sealed class JobRunner
         }
         finally
         {
-            _running.Reader.TryRead(out _);
+            slots.Reader.TryRead(out _);
         }
     }
 }

@@ -144,7 +144,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private void Start(ZoneCommand command)
     {
         var ledger = _ledger ??= new Ledger(command.Origin.ToLower(), _state, Self, _services, _stopping.Token);
-        _services.Shelf.Turns.RunAsync(_id, () => ZoneJobs.Run(command, ledger), _stopping.Token).PipeTo(
+        _services.Shelf.Turns.RunAsync(_id, () => ZoneJobs.Run(command, ledger), onlyReads: false, _stopping.Token).PipeTo(
             Self,
             success: report => new JobEnded(ledger, report),
             failure: fault =>

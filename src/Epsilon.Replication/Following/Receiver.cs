@@ -149,7 +149,9 @@ internal sealed class Receiver(
     {
         if (!beat.IsCurrent)
             return;
-        _knowsItsZones = true;
+
+        // A node that is behind may lack a zone of which this edge has never heard.
+        _knowsItsZones |= !beat.IsBehind;
         var unconfirmed = beat.Unconfirmed.Select(WireForms.ToName).ToHashSet();
         var vouchedFor = _zones.Where(zone => zone.Value.Receiver.IsSettled && !unconfirmed.Contains(zone.Key));
         foreach (var (_, entry) in vouchedFor)

@@ -58,7 +58,10 @@ internal sealed class ZoneReads(HttpContext context, LocalCore core)
     /// <summary>A node that has yet to read the journal cannot say that a zone is not there.</summary>
     private void RequireCurrent(bool unless)
     {
-        if (!unless && !core.Shelf.IsCurrent)
-            throw new ProblemException(Status503ServiceUnavailable, "The node is starting, or its database is away.");
+        if (!unless && (!core.Shelf.IsCurrent || core.Shelf.LacksZone))
+        {
+            throw new ProblemException(
+                Status503ServiceUnavailable, "The node is starting, or cannot read all of its database.");
+        }
     }
 }

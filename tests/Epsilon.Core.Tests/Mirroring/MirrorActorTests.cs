@@ -88,6 +88,7 @@ public sealed class MirrorActorTests : ShelfKit
 
         await PollUntil(() => Shelf.IsCurrent && !Shelf.Stuck.IsEmpty);
         Assert.Equal(new("t.", "Its chunks are gone."), Assert.Single(Shelf.Stuck));
+        Assert.True(Shelf.LacksZone);
         await UntilServed(Shelf.Catalog, "other.");
 
         Journal.OnRead = null;

@@ -6,7 +6,7 @@ public sealed class ReadinessTests : ReceiverKit
     public void A_new_edge_is_ready_once_a_current_node_has_sent_it_every_zone()
     {
         var messages = First.AsSnapshot();
-        Accepts([.. Other.AsSnapshot(), Draft.Beat(isCurrent: false)]);
+        Accepts([.. Other.AsSnapshot(), Draft.Beat(isCurrent: false), Draft.Beat(isBehind: true)]);
         Assert.False(IsReady);
 
         Send(messages[0], Draft.Beat());
