@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 
 namespace Epsilon.Tests.Cluster;
@@ -13,7 +14,12 @@ internal sealed class Network : IDisposable
     /// <summary>From the range for benchmarks (RFC 2544).</summary>
     private readonly string _prefix = $"198.18.{Random.Shared.Next(256)}";
 
-    private readonly List<string> _namespaces = [];
+    /// <summary>Deletes the namespaces when its input ends, and so also if the test is killed.</summary>
+    private readonly Process _janitor = Process.Start(new ProcessStartInfo(
+        "sh", ["-c", "trap '' HUP INT TERM; for name in $(cat); do ip netns delete $name; done"])
+    {
+        RedirectStandardInput = true,
+    })!;
 
     public IPAddress Own => AddressOf(254);
 
@@ -49,7 +55,12 @@ internal sealed class Network : IDisposable
 
     public void Heal(IPAddress host) => Nft(host, "delete table ip cut");
 
-    public void Dispose() => _namespaces.ForEach(name => Ip($"netns delete {name}"));
+    public void Dispose()
+    {
+        _janitor.StandardInput.Close();
+        _janitor.WaitForExit();
+        _janitor.Dispose();
+    }
 
     private static void Ip(string words) =>
         Tool.Run("ip", words.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Succeeded();
@@ -59,7 +70,7 @@ internal sealed class Network : IDisposable
     private void AddNamespace(string name)
     {
         Ip($"netns add {name}");
-        _namespaces.Add(name);
+        _janitor.StandardInput.WriteLine(name);
     }
 
     private void Plug(string where, string device, IPAddress address)
