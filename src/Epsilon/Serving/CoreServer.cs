@@ -109,8 +109,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     private async Task<WebServer?> StartLinkAsync(LocalCore core, Identity? identity) => _cluster.Link is not { } link
         ? null
         : await WebServer.StartAsync(link.ToText(), "--link", builder => LinkServer.Build(
-            builder, link.ToLocal(), identity!, _shelf, (batch, end) =>
-                core.Node.SignAsync(batch, end), TimeProvider.System));
+            builder, link.ToLocal(), identity!, _shelf, core.SignAsync, TimeProvider.System));
 
     private async Task WorkAsync(ZoneRoster roster, LocalCore core, Listeners? listeners)
     {
@@ -152,7 +151,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         }
 
         var system = Server.NewEdgeSystem();
-        var relay = system.ActorOf(DenialRelayActor.Props(batch => core.Node.SignAsync(batch, CancellationToken.None)));
+        var relay = system.ActorOf(DenialRelayActor.Props(batch => core.SignAsync(batch, CancellationToken.None)));
         Server.Answer(system, settings, listeners, _shelf.Catalog, relay);
     }
 }

@@ -6,6 +6,7 @@ using Epsilon.Core.Clustering;
 using Epsilon.Core.Mirroring;
 using Epsilon.Core.Zones;
 using Epsilon.Output;
+using Epsilon.Replication;
 
 namespace Epsilon.Serving;
 
@@ -43,8 +44,19 @@ internal sealed class LocalCore : IAsyncDisposable
             if (_settings.Endpoint is null)
                 throw new CommandException("The actor system has stopped, for the reason above.");
             Terminal.Say("warning: This node was dropped from the cluster, and joins it anew.");
+            var ended = _current;
             _current = Start();
+            ended.Replaced.SetResult();
         }
+    }
+
+    /// <summary>Signers that have stopped never answer, so a batch goes on to those of the next actor system.</summary>
+    public async Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation)
+    {
+        var asked = _current;
+        var signing = asked.Node.SignAsync(batch, cancellation);
+        var first = await Task.WhenAny(signing, asked.Replaced.Task);
+        return await (first == signing ? signing : SignAsync(batch, cancellation));
     }
 
     public async ValueTask DisposeAsync()
@@ -62,5 +74,8 @@ internal sealed class LocalCore : IAsyncDisposable
         return new Incarnation(system, new CoreNode(system, _settings, Shelf, _observer, TimeProvider.System));
     }
 
-    private sealed record Incarnation(ActorSystem System, CoreNode Node);
+    private sealed record Incarnation(ActorSystem System, CoreNode Node)
+    {
+        public TaskCompletionSource Replaced { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    }
 }

@@ -6,7 +6,9 @@ namespace Epsilon.Tests.Cluster;
 public sealed class FailoverTests(SharedCluster.Fixture shared)
 {
     private const string Origin = SharedCluster.Fixture.Origin;
-    private const string Unwritable = """{"add": ["outage TXT never"]}""";
+
+    /// <summary>A change that got a 503 may yet be applied. This one cannot be.</summary>
+    private const string Unwritable = """{"add": ["outage TXT never"], "expectedSerial": 0}""";
 
     private readonly TestCluster _cluster = shared.Whole();
 
