@@ -17,7 +17,7 @@ internal sealed class ZoneRoster
     private readonly bool _isShared;
 
     /// <summary>Reads no more of a file than it takes to find its origin.</summary>
-    /// <param name="isShared">Whether a zone's actor may be on another node, which cannot read this one's files.</param>
+    /// <param name="isShared">Whether a zone's actor may be on another node, which cannot read these files.</param>
     public ZoneRoster(IEnumerable<ZoneArgument> zones, SigningSettings signing, bool isShared)
     {
         _isShared = isShared;
