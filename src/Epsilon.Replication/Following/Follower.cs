@@ -82,6 +82,9 @@ internal sealed class Follower(
         var reason = error switch
         {
             OperationCanceledException or RpcException { StatusCode: StatusCode.Cancelled } => "It does not answer.",
+            RpcException { Status.DebugException: { } cause }
+                when cause.GetBaseException() is ObjectDisposedException =>
+                "It closed the connection. If that goes on, check that both have certificates of one authority.",
             RpcException { Status.DebugException: { } cause } => cause.GetBaseException().Message,
             RpcException refusal => refusal.Status.Detail,
             _ => error.Message,

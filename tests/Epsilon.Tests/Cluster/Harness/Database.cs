@@ -42,6 +42,10 @@ internal sealed class Database : IDisposable
         _process = null;
     }
 
+    /// <summary>Runs statements, and returns the rows as psql prints them without a heading.</summary>
+    public string Sql(string statements) =>
+        new Tool(PathOf("psql")) { Input = statements }.Execute("-qAtX", "-v", "ON_ERROR_STOP=1", Url).Succeeded();
+
     public void Dispose()
     {
         Stop();
