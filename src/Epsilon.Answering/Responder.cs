@@ -33,9 +33,18 @@ public sealed class Responder
         Span<byte> buffer,
         IReadOnlyList<OnDemandSignature>? delivered = null)
     {
+        _onDemand.Begin([]);
+        return Query.TryRead(message, out var query) ? Respond(query, transport, buffer, delivered) : 0;
+    }
+
+    /// <summary>The same for a query that has been read.</summary>
+    public int Respond(
+        scoped in Query query,
+        Transport transport,
+        Span<byte> buffer,
+        IReadOnlyList<OnDemandSignature>? delivered = null)
+    {
         _onDemand.Begin(delivered ?? []);
-        if (!Query.TryRead(message, out var query))
-            return 0;
         var writer = Start(query, transport, buffer);
         if (Screening.TryReject(query, _catalog, ref writer, out var length))
             return length;

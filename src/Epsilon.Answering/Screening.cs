@@ -9,9 +9,11 @@ internal static class Screening
     {
         length = query switch
         {
-            { IsUpdate: true, IsMalformed: false } when IsOptIn(query.Name, catalog) =>
+            { Opcode: Opcode.Update or Opcode.Notify, IsMalformed: true } => writer.Finish(Rcode.FormErr),
+            { Opcode: Opcode.Update or Opcode.Notify, EdnsVersion: > 0 } => writer.Finish(Rcode.BadVers),
+            { Opcode: Opcode.Update } when IsOptIn(query.Name, catalog) =>
                 writer.Fail(Rcode.Refused, ExtendedError.Prohibited, "an Opt-In zone takes no updates"u8),
-            { IsStandardQuery: false } => writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
+            { Opcode: not Opcode.Query } => writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
             { IsMalformed: true } => writer.Finish(Rcode.FormErr),
             { EdnsVersion: > 0 } => writer.Finish(Rcode.BadVers),
             { IsInternetClass: false } =>

@@ -1,8 +1,11 @@
+using System.Net;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
+using Akka.Event;
 using Akka.Routing;
 using Epsilon.Core.Clustering;
+using Epsilon.Core.Link;
 using Epsilon.Core.Mirroring;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
@@ -23,6 +26,8 @@ public sealed class CoreNode : IDisposable
 
     private readonly Cluster _cluster;
     private readonly ChunkFile? _chunks;
+    private readonly SqliteFile? _journal;
+    private readonly Reception _reception;
     private readonly ZoneServices _services;
     private readonly MirrorHealth _health = new();
     private readonly Task _priming = Task.CompletedTask;
@@ -34,6 +39,7 @@ public sealed class CoreNode : IDisposable
         try
         {
             database = settings.Database ?? (ISql)(_chunks = new ChunkFile(settings.Folder.Chunks));
+            _journal = settings.Database is null ? new SqliteFile(settings.Folder.Journal) : null;
             snapshots = new SnapshotStore(settings.Folder, database, isShared: _chunks is null);
             StoredZones = _chunks is null ? [] : snapshots.Zones;
         }
@@ -56,20 +62,24 @@ public sealed class CoreNode : IDisposable
             observer,
             time)
         {
-            Journal = settings.Database is null ? null : new JournalReader(settings.Database),
+            Journal = new JournalTable(settings.Database ?? (ISql)_journal!),
         };
         _health.HasCaughtUp = settings.Database is null;
-        if (_services.Journal is { } journal)
-            system.ActorOf(Props.Create<MirrorActor>(journal, _services, _health), MirrorActor.Name);
+        if (settings.Database is { } shared)
+            system.ActorOf(Props.Create<MirrorActor>(new JournalReader(shared), _services, _health), MirrorActor.Name);
         if (settings is { Endpoint: not null, HostsZones: true })
             _priming = JournalPrimer.RunAsync(system, settings.Database!, time);
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
         var node = system.ActorOf(Props.Create(() => new NodeActor(name, shelf, settings.OwnEdge)), NodeActor.Name);
         Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), node, _services, _health);
+        Records = new ZoneRecords(_services);
+        _reception = new Reception(Zones, _services, settings.Updates, Logging.GetLogger(system, typeof(Reception)));
     }
 
     public ZoneDesk Zones { get; }
+
+    public ZoneRecords Records { get; }
 
     /// <summary>This node's own signers, which take <see cref="SignDenials"/>.</summary>
     public IActorRef? Signers { get; }
@@ -89,8 +99,15 @@ public sealed class CoreNode : IDisposable
     public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation) =>
         _services.Signers.SignAsync(batch, cancellation);
 
+    /// <inheritdoc cref="Reception.AnswerAsync"/>
+    public Task<Relayed?> ReceiveAsync(byte[] request, IPAddress client) => _reception.AnswerAsync(request, client);
+
     /// <summary>Call once the actor system has ended.</summary>
-    public void Dispose() => _chunks?.Dispose();
+    public void Dispose()
+    {
+        _chunks?.Dispose();
+        _journal?.Dispose();
+    }
 
     private static IActorRef StartSigners(
         ActorSystem system, IKeyStore store, CoreSettings settings, Shelf shelf, TimeProvider time) =>

@@ -1,4 +1,5 @@
 using Epsilon.Core.Clustering;
+using Epsilon.Core.Link;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Keys;
@@ -17,6 +18,8 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
 
     /// <summary>Null for a cluster of one, which opens no port. Any other needs a <see cref="Database"/>.</summary>
     public NodeEndpoint? Endpoint { get; init; }
+
+    public UpdateSettings Updates { get; init; } = UpdateSettings.Nobody;
 
     /// <summary>The name of the edge in the same process, if there is one.</summary>
     public string? OwnEdge { get; init; }

@@ -7,6 +7,10 @@ public static class Soa
 {
     public static Serial SerialOf(ReadOnlySpan<byte> data) => new(BinaryPrimitives.ReadUInt32BigEndian(data[^20..]));
 
+    public static uint RefreshOf(ReadOnlySpan<byte> data) => BinaryPrimitives.ReadUInt32BigEndian(data[^16..]);
+
+    public static uint RetryOf(ReadOnlySpan<byte> data) => BinaryPrimitives.ReadUInt32BigEndian(data[^12..]);
+
     public static uint ExpireOf(ReadOnlySpan<byte> data) => BinaryPrimitives.ReadUInt32BigEndian(data[^8..]);
 
     public static uint MinimumOf(ReadOnlySpan<byte> data) => BinaryPrimitives.ReadUInt32BigEndian(data[^4..]);

@@ -2,7 +2,9 @@ using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
 using Epsilon.Edge.Denials;
+using Epsilon.Edge.Exchanges;
 using Epsilon.Edge.Serving;
+using Epsilon.Replication;
 
 namespace Epsilon.Edge;
 
@@ -12,13 +14,15 @@ public sealed class EdgeActor : ReceiveActor
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private int _faults;
 
-    /// <param name="signers">Takes <see cref="Replication.SignDenials"/>.</param>
+    /// <param name="signers">Takes <see cref="SignDenials"/>.</param>
     /// <param name="udpSize">The largest response over UDP.</param>
     public EdgeActor(
         Listeners listeners,
         ZoneCatalog catalog,
         IActorRef signers,
         DenialSettings settings,
+        ExchangeSettings exchanges,
+        Relay relay,
         int udpSize,
         TimeProvider time)
     {
@@ -29,8 +33,17 @@ public sealed class EdgeActor : ReceiveActor
         var room = new WaitingRoom(NewResponder(), cache, seats);
         var waitingRoom = Context.ActorOf(
             Props.Create(() => new WaitingRoomActor(room, signers, settings, time)), "waiting-room");
-        QueryHandler NewHandler() => new(NewResponder(), seats, waitingRoom, Report);
+        var desk = new ExchangeDesk(catalog, exchanges, relay, Park, udpSize, time, _log);
+        QueryHandler NewHandler() => new(NewResponder(), seats, waitingRoom, Report, desk);
         Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
+        foreach (var target in exchanges.Notify)
+            Context.ActorOf(Props.Create(() => new NotifyActor(catalog, target, listeners.Endpoints, time)));
+
+        void Park(ParkedQuery query)
+        {
+            seats.Take();
+            waitingRoom.Tell(new List<ParkedQuery> { query }, ActorRefs.NoSender);
+        }
     }
 
     /// <summary>From any thread. It logs the 1st, 2nd, 4th and so on, so that no client can fill the log.</summary>

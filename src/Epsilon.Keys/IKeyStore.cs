@@ -24,12 +24,15 @@ public interface IKeySession : IDisposable
     /// </summary>
     byte[] Sign(StoredKey key, ReadOnlySpan<byte> data);
 
+    /// <summary>Takes a key into the store, or finds it there, and proves that it signs.</summary>
+    StoredKey Import(ForeignKey key, string label);
+
     /// <summary>Destroys a key that was just made and never published.</summary>
     void Discard(StoredKey key);
 }
 
 /// <summary>The public side of a key in a store.</summary>
-/// <param name="Id">Finds the private key: 32 random hex digits, never a key tag.</param>
+/// <param name="Id">Finds the private key: hex digits, and never a key tag.</param>
 /// <param name="PublicKey">The public key field of a DNSKEY.</param>
 public sealed record StoredKey(string Id, Algorithm Algorithm, ReadOnlyMemory<byte> PublicKey);
 

@@ -12,6 +12,9 @@ var root = new RootCommand("An authoritative DNS server for large delegation zon
     CheckCommand.Create(),
     SignCommand.Create(),
     ZoneCommands.Create(),
+    KeyCommands.Create(),
+    BackupCommands.Backup(),
+    BackupCommands.Restore(),
     CertsCommand.Create(),
 };
 

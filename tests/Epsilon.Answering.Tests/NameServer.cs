@@ -34,9 +34,9 @@ internal sealed class NameServer
     public NameServer Serve(string origin, string records, SigningMode mode = SigningMode.WhiteLies) =>
         Serve(ZoneText.With(records, origin), mode);
 
-    public NameServer Serve(ZoneVersion zone, SigningMode mode)
+    public NameServer Serve(ZoneVersion zone, SigningMode mode, Standby standby = Standby.None)
     {
-        var keys = _keys[zone.Origin] = new TestKeys(zone.Origin, mode);
+        var keys = _keys[zone.Origin] = new TestKeys(zone.Origin, mode) { Standby = standby };
         Catalog.Put(mode.UsesKeys()
             ? new ServedZone(keys.Sign(zone, Time), 1, mode, keys.Keys)
             : new ServedZone(zone, 1, mode, null));

@@ -35,6 +35,8 @@ internal sealed class FaultyKeyStore(string folder) : IKeyStore
     {
         public StoredKey Generate(Algorithm algorithm, string label) => inner.Generate(algorithm, label);
 
+        public StoredKey Import(ForeignKey key, string label) => inner.Import(key, label);
+
         public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data)
         {
             var signature = inner.Sign(key, data);

@@ -27,7 +27,9 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         """);
 
     public TestNode(DataFolder folder, IKeyStore keys, TimeProvider time, string overrides = "")
-        : base(ConfigurationFactory.ParseString(overrides).WithFallback(Quiet).WithFallback(CoreConfig.For(For(folder, keys))))
+        : base(
+            ConfigurationFactory.ParseString(overrides).WithFallback(Quiet)
+                .WithFallback(CoreConfig.For(For(folder, keys))))
     {
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));

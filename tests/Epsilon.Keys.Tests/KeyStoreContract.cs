@@ -117,7 +117,7 @@ public abstract class KeyStoreContract
     [InlineData("")]
     [InlineData("12345")]
     [InlineData("../../../../../../../../some/key")]
-    public void An_id_is_32_hex_digits_and_nothing_else(string id)
+    public void An_id_is_pairs_of_hex_digits_and_nothing_else(string id)
     {
         using var store = Open();
         using var session = store.OpenSession();

@@ -22,6 +22,8 @@ public sealed class TestKeys : IBatchSigner
 
     public ZoneKeys Keys { get; }
 
+    public Standby Standby { get; init; }
+
     public int Signatures => _signatures;
 
     public byte[] Sign(ZoneKey key, ReadOnlySpan<byte> data)
@@ -57,7 +59,7 @@ public sealed class TestKeys : IBatchSigner
     private ZoneVersion Sign(ZoneVersion zone, SigningMode mode, TimeProvider time, ZoneVersion? previous)
     {
         using var output = new SnapshotWriter(zone.Origin, path: null);
-        new ZoneSigner(Keys, ZoneText.Policy, this, time).Sign(zone, mode, previous, output, new Workspace());
+        new ZoneSigner(Keys, ZoneText.Policy, this, time).Sign(zone, mode, previous, output, new Workspace(), Standby);
         return new ZoneVersion(output.Finish());
     }
 

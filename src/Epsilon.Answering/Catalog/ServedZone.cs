@@ -13,11 +13,14 @@ public sealed record ServedZone(ZoneVersion Data, long Number, SigningMode Mode,
 
     public Name Origin => Data.Origin;
 
+    public Standby Standby { get; } = Standbys.Of(Data, Mode);
+
+    /// <summary>RFC 4956 4.1.3: such a zone takes no updates.</summary>
+    public bool IsOptIn { get; } = OptIn.IsUsedBy(Data);
+
     internal Nsec3Parameters? Nsec3 { get; } = Nsec3Parameters.Of(Data);
 
     /// <summary>The key of the apex's NSEC3 record, which nearly every proof in a delegation zone has.</summary>
     internal byte[] HashedApex { get; } =
         Nsec3Parameters.Of(Data)?.HashedKey(Data.Origin, [], new byte[Nsec3Parameters.KeyLength]).ToArray() ?? [];
-
-    internal bool IsOptIn { get; } = OptIn.IsUsedBy(Data);
 }

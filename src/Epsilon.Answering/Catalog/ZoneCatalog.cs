@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Epsilon.Dns;
+using Epsilon.Zones;
 
 namespace Epsilon.Answering;
 
@@ -9,10 +10,15 @@ public sealed class ZoneCatalog
     private readonly ConcurrentDictionary<byte[], ServedZone?> _zones = new(new KeyComparer());
     private readonly ConcurrentDictionary<byte[], ServedZone?>.AlternateLookup<ReadOnlySpan<byte>> _bySpan;
 
+    private readonly ConcurrentDictionary<Name, ZoneHistory> _histories = [];
+
     // Most ancestors of a query's name have a length that no origin has, and need no hashing.
     private readonly bool[] _lengthsInUse = new bool[NameKey.MaxLength + 1];
 
     public ZoneCatalog() => _bySpan = _zones.GetAlternateLookup<ReadOnlySpan<byte>>();
+
+    /// <summary>Raised on the writer's thread, with the origin of each version that is put.</summary>
+    public event Action<Name>? Changed;
 
     /// <summary>Whether every zone that is expected has a version.</summary>
     public bool IsComplete => _zones.All(entry => entry.Value is not null);
@@ -26,11 +32,21 @@ public sealed class ZoneCatalog
     /// </summary>
     public void Expect(Name origin) => _zones.TryAdd(Register(origin), null);
 
-    public void Put(ServedZone zone) => _zones[Register(zone.Origin)] = zone;
+    /// <param name="steps">The latest changes that led to it, oldest first, as far as they are known.</param>
+    public void Put(ServedZone zone, IReadOnlyList<Changeset>? steps = null)
+    {
+        _histories[zone.Origin] = HistoryOf(zone.Origin).Then(zone, steps ?? []);
+        _zones[Register(zone.Origin)] = zone;
+        Changed?.Invoke(zone.Origin);
+    }
+
+    /// <summary>It reaches at least to any version that has been read from here.</summary>
+    public ZoneHistory HistoryOf(Name origin) => _histories.GetValueOrDefault(origin, ZoneHistory.None);
 
     /// <param name="isStillOurs">Whether the zone is then expected, rather than gone.</param>
     public void Withdraw(Name origin, bool isStillOurs)
     {
+        _histories.TryRemove(origin, out _);
         if (isStillOurs)
             _zones[Register(origin)] = null;
         else

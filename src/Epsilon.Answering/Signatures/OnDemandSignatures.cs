@@ -10,7 +10,12 @@ namespace Epsilon.Answering;
 internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time)
 {
     private readonly byte[] _buffer = new byte[Nsec.MaxLength];
-    private readonly List<OnDemandSignature> _written = [];
+
+    /// <summary>The owner and next name of each NSEC in the response.</summary>
+    private readonly byte[][] _spans =
+        [.. Enumerable.Range(0, Chain.MaxLength + 3).Select(_ => new byte[2 * WireName.MaxLength])];
+
+    private int _spanCount;
     private IReadOnlyList<OnDemandSignature> _delivered = [];
 
     public List<DenialRequest> Wanted { get; } = [];
@@ -19,7 +24,7 @@ internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time
     public void Begin(IReadOnlyList<OnDemandSignature> delivered)
     {
         _delivered = delivered;
-        _written.Clear();
+        _spanCount = 0;
         Wanted.Clear();
     }
 
@@ -28,13 +33,22 @@ internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time
     /// </summary>
     public void Prove(scoped ReadOnlySpan<byte> key, bool isOneOff, ref Response response)
     {
+        if (response.Served.Standby == Standby.Existing
+            && StoredLies.TryFind(response.Zone, key, _buffer, out var node, out var stored))
+        {
+            if (Admit(stored, key, response.Zone.Origin))
+                response.Put(Section.Authority, stored.Owner, node, node.Find(RecordType.NSEC));
+            return;
+        }
+
         var nsec = Nsec.OnDemand(response.Zone, response.Served.Mode, key, _buffer);
-        if (_written.Count > 0 && IsImplied(nsec, key, response.Zone.Origin))
-            return;
         var subject = new Subject(key, RecordType.NSEC, isOneOff);
-        if (Find(nsec.Content, response.Zone.NegativeTtl, subject, response.Served) is not { } signed)
+        if (!Admit(nsec, key, response.Zone.Origin)
+            || Find(nsec.Content, response.Zone.NegativeTtl, subject, response.Served) is not { } signed)
+        {
             return;
-        _written.Add(signed);
+        }
+
         response.Put(Section.Authority, nsec.Owner, RecordType.NSEC, signed.Ttl, nsec.Data);
         response.Put(Section.Authority, nsec.Owner, RecordType.RRSIG, signed.Ttl, signed.Rrsig);
     }
@@ -63,17 +77,18 @@ internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time
     }
 
     /// <summary>Two records with one owner would be one RRset, which neither signature covers.</summary>
-    private bool IsImplied(scoped Nsec nsec, scoped ReadOnlySpan<byte> key, Name origin)
+    private bool Admit(scoped Nsec nsec, scoped ReadOnlySpan<byte> key, Name origin)
     {
-        var name = NameKey.ToWire(key, origin.Wire, stackalloc byte[WireName.MaxLength]);
-        foreach (var written in _written)
+        var name = _spanCount == 0 ? [] : NameKey.ToWire(key, origin.Wire, stackalloc byte[WireName.MaxLength]);
+        foreach (var span in _spans.AsSpan(0, _spanCount))
         {
-            var other = new Nsec(written.Content);
+            var other = new Nsec(span);
             if (other.Owner.SequenceEqual(nsec.Owner) || other.Covers(name))
-                return true;
+                return false;
         }
 
-        return false;
+        nsec.Content[..(nsec.Owner.Length + nsec.Next.Length)].CopyTo(_spans[_spanCount++]);
+        return true;
     }
 
     private OnDemandSignature? Find(

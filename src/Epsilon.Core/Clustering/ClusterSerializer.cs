@@ -7,6 +7,7 @@ using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Replication;
 using Google.Protobuf;
 using static Epsilon.Replication.Wire.WireForms;
@@ -30,6 +31,17 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
         Of("remove.v1", CommandForms.SubjectOf, (Subject wire) => wire.Fill(new RemoveZone(wire.Origin.ToName()))),
         Of<LoadZone, Load>("load.v1", CommandForms.ToWire, CommandForms.FromWire),
         Of<ChangeZone, Change>("change.v1", CommandForms.ToWire, CommandForms.FromWire),
+        OfOrder("update.v1", LiveForms.ToUpdate),
+        OfOrder("refresh.v1", LiveForms.ToRefresh),
+        OfOrder("roll-back.v1", (origin, wire) => new RollBackZone(origin, new Serial((uint)wire.Number))),
+        OfOrder("restore.v1", LiveForms.ToRestore),
+        OfOrder("list-keys.v1", (origin, _) => new ListKeys(origin)),
+        OfOrder("roll-key.v1", (origin, wire) => new RollKey(origin, (KeyRole)wire.Number)),
+        OfOrder("adopt-keys.v1", LiveForms.ToAdoption),
+        OfOrder("confirm-ds.v1", LiveForms.ToConfirmation),
+        Of<CreateKey, KeyOrder>("create-key.v1", LiveForms.ToWire, LiveForms.ToCreation),
+        Of<ImportKey, KeyOrder>("import-key.v1", LiveForms.ToWire, LiveForms.ToImport),
+        Of("key-made.v1", made => KeyEntry.From(made.Key), (KeyEntry wire) => new KeyMade(wire.ToKey())),
         Of<ZoneReport, Report>("report.v1", CommandForms.ToWire, CommandForms.FromWire),
         Of("committed.v1", notice => new Subject { Id = notice.Id, Sequence = notice.Sequence }, (Subject wire) =>
             new Committed(wire.Id, wire.Sequence)),
@@ -66,6 +78,9 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
     private static Format Of<T, TWire>(string manifest, Func<T, TWire> write, Func<TWire, T> read)
         where T : notnull where TWire : IMessage<TWire>, new() =>
         new(manifest, typeof(T), message => write((T)message), bytes => read(Parse<TWire>(bytes)));
+
+    private static Format OfOrder<T>(string manifest, Func<Name, Order, T> read) where T : ZoneCommand =>
+        Of<T, Order>(manifest, LiveForms.ToWire, wire => wire.Subject.Fill(read(wire.Subject.Origin.ToName(), wire)));
 
     private static TWire Parse<TWire>(byte[] bytes) where TWire : IMessage<TWire>, new()
     {

@@ -18,6 +18,7 @@ internal static class CommandForms
     public static Subject SubjectOf(ZoneCommand command)
     {
         var wire = new Subject { Origin = command.Origin.ToWire(), Request = Receipt.For(command.Request, default) };
+        (wire.Force, wire.Author) = (command.Force, command.Author);
         if (command.ExpectedSerial is { } serial)
             wire.ExpectedSerial = serial.Value;
         return wire;
@@ -26,6 +27,8 @@ internal static class CommandForms
     public static T Fill<T>(this Subject wire, T command) where T : ZoneCommand => command with
     {
         Request = wire.Request is { } request ? new Request(request.Key, request.Digest) : null,
+        Force = wire.Force,
+        Author = wire.Author,
         ExpectedSerial = wire.HasExpectedSerial ? new Serial(wire.ExpectedSerial) : null,
     };
 
@@ -35,11 +38,12 @@ internal static class CommandForms
         {
             Subject = SubjectOf(load),
             Path = load.Path,
-            Force = load.Force,
             Verifies = load.Verifies,
             Upload = ToWire(load.Upload),
             IsFromClient = load.IsFromClient,
             KeepsMode = load.KeepsMode,
+            Standby = (int)load.Standby,
+            KeepsStandby = load.KeepsStandby,
         };
         if (load.Mode is { } mode)
             wire.Mode = (int)mode;
@@ -48,17 +52,18 @@ internal static class CommandForms
         return wire;
     }
 
-    public static LoadZone FromWire(Load wire) =>
-        wire.Subject.Fill(new LoadZone(wire.Subject.Origin.ToName(), wire.Path)
-    {
-        Mode = wire.HasMode ? (SigningMode)wire.Mode : null,
-        Algorithm = wire.HasAlgorithm ? (Algorithm)wire.Algorithm : null,
-        Force = wire.Force,
-        Verifies = wire.Verifies,
-        Upload = FromWire(wire.Upload),
-        IsFromClient = wire.IsFromClient,
-        KeepsMode = wire.KeepsMode,
-    });
+    public static LoadZone FromWire(Load wire) => wire.Subject.Fill(
+        new LoadZone(wire.Subject.Origin.ToName(), wire.Path)
+        {
+            Mode = wire.HasMode ? (SigningMode)wire.Mode : null,
+            Algorithm = wire.HasAlgorithm ? (Algorithm)wire.Algorithm : null,
+            Verifies = wire.Verifies,
+            Upload = FromWire(wire.Upload),
+            IsFromClient = wire.IsFromClient,
+            KeepsMode = wire.KeepsMode,
+            Standby = (Standby)wire.Standby,
+            KeepsStandby = wire.KeepsStandby,
+        });
 
     public static Change ToWire(ChangeZone change) => new()
     {
@@ -77,6 +82,9 @@ internal static class CommandForms
         {
             Trouble = (int)report.Trouble,
             Version = report.Version,
+            Rcode = (int)(report.Rcode ?? Rcode.NoError),
+            Book = BookEntry.From(report.Keys?.Book),
+            ServedSince = (report.Keys?.ServedSince).ToStored(),
             Errors = diagnostics.Errors,
             Warnings = diagnostics.Warnings,
             Findings =
@@ -100,6 +108,8 @@ internal static class CommandForms
             Trouble = (Trouble)wire.Trouble,
             Serial = wire.HasSerial ? new Serial(wire.Serial) : null,
             Version = wire.Version,
+            Rcode = wire.Rcode == 0 ? null : (Rcode)wire.Rcode,
+            Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime()),
         };
     }
 
@@ -129,8 +139,8 @@ internal static class CommandForms
 
     private static string Shorten(string text) => text.Length > LongestText ? $"{text[..LongestText]}..." : text;
 
-    private static Content? ToWire(Upload? upload) =>
+    public static Content? ToWire(Upload? upload) =>
         upload is null ? null : new() { Id = upload.Id, Length = upload.Length, Sha256 = upload.Sha256 };
 
-    private static Upload? FromWire(Content? wire) => wire is null ? null : new(wire.Id, wire.Length, wire.Sha256);
+    public static Upload? FromWire(Content? wire) => wire is null ? null : new(wire.Id, wire.Length, wire.Sha256);
 }

@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 
 namespace Epsilon.Core.Link;
 
@@ -19,13 +20,15 @@ public static class LinkServer
 
     /// <param name="builder">One with Kestrel, and with nothing to listen on yet.</param>
     /// <param name="sign">Has a batch signed by the pool.</param>
+    /// <param name="relay">Answers an UPDATE or a NOTIFY. Without one, none is.</param>
     public static WebApplication Build(
         WebApplicationBuilder builder,
         IPEndPoint endpoint,
         Identity identity,
         Shelf shelf,
         Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
-        TimeProvider time)
+        TimeProvider time,
+        Relay? relay = null)
     {
         builder.WebHost.ConfigureKestrel(kestrel =>
         {
@@ -47,8 +50,7 @@ public static class LinkServer
         });
         builder.Services.AddRoutingCore().AddGrpc(grpc => grpc.MaxReceiveMessageSize = LargestMessage);
         builder.Services.AddSingleton(services => new LinkService(
-            shelf, sign, time, services.GetRequiredService<Microsoft.Extensions.Hosting.IHostApplicationLifetime>()
-                .ApplicationStopping));
+            shelf, sign, relay, time, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping));
         var app = builder.Build();
         app.MapGrpcService<LinkService>();
         return app;

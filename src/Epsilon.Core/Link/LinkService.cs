@@ -1,6 +1,8 @@
+using System.Net;
 using Epsilon.Core.Mirroring;
 using Epsilon.Replication;
 using Epsilon.Replication.Wire;
+using Google.Protobuf;
 using Grpc.Core;
 
 namespace Epsilon.Core.Link;
@@ -9,6 +11,7 @@ namespace Epsilon.Core.Link;
 internal sealed class LinkService(
     Shelf shelf,
     Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
+    Relay? relay,
     TimeProvider time,
     CancellationToken stopping)
     : Replication.Wire.Link.LinkBase
@@ -66,6 +69,16 @@ internal sealed class LinkService(
         foreach (var (denial, answer) in batch.Requests.Zip(signed.Denials))
             answer.Version = VersionOf(denial);
         return signed;
+    }
+
+    public override async Task<PassedResponse> Pass(PassedRequest request, ServerCallContext context)
+    {
+        var relayed = relay is null || request.Client.Length is not (4 or 16)
+            ? null
+            : await relay(request.Message.ToByteArray(), new IPAddress(request.Client.Span)).ConfigureAwait(false);
+        if (relayed is not var (response, zone, version))
+            throw new RpcException(new Status(StatusCode.InvalidArgument, "Only an UPDATE or a NOTIFY is passed on."));
+        return new() { Message = ByteString.CopyFrom(response), Origin = zone.ToWire(), Version = version };
     }
 
     private static T Read<T>(Func<T> read)

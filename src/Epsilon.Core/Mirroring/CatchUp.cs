@@ -24,7 +24,7 @@ internal static class CatchUp
             try
             {
                 var changes = (happened as ChangesCommitted)?.ToChangeset();
-                data = happened is KeysCreated ? data : changes is null ? null : data?.Apply(changes);
+                data = happened is KeysCreated or StatusChanged ? data : changes is null ? null : data?.Apply(changes);
                 var scrutiny = changes is null ? null : Scrutiny.Structure;
                 if (data is not null)
                     services.Shelf.Put(state, data, changes, scrutiny, services.Replica, stopping);
@@ -36,6 +36,8 @@ internal static class CatchUp
             }
         }
 
+        if (data is not null && state.Keys is { } keys && keys != held?.State.Keys)
+            services.Signers.Prepare(keys);
         if (data is null && state.Version > 0 && state.Sequence != held?.State.Sequence)
             PutWhole(state, isFirst: held?.Zone is null, services, stopping);
         return state.Sequence;

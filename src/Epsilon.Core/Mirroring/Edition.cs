@@ -4,6 +4,7 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Replication.Wire;
+using Google.Protobuf;
 
 namespace Epsilon.Core.Mirroring;
 
@@ -28,8 +29,16 @@ internal sealed record Edition(Name Origin, ZoneState State, ServedZone? Zone, I
     {
         var steps = position.Number < State.Base!.Version ? Earlier : State.Changes;
         var index = steps.IsEmpty ? -1 : position.Number + 1 - steps[0].Version;
-        return index >= 0 && index < steps.Count && steps[(int)index] is var step && step.Follows == position.Stamp
-            ? step.ToChangeset().ToWire(position, new Position { Number = step.Version, Stamp = step.Stamp })
-            : null;
+        if (index < 0 || index >= steps.Count || steps[(int)index] is not { } step || step.Follows != position.Stamp)
+            return null;
+
+        var changes = step.ToChangeset().ToWire(position, new Position { Number = step.Version, Stamp = step.Stamp });
+        if (step.Book?.ToBook().ToZoneKeys() is { } keys)
+        {
+            (changes.Ksk, changes.Zsk) =
+                (ByteString.CopyFrom(keys.Ksk.Data.Span), ByteString.CopyFrom(keys.Zsk.Data.Span));
+        }
+
+        return changes;
     }
 }

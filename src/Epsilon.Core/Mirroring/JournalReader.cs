@@ -29,8 +29,8 @@ internal sealed class JournalReader(Postgres database) : IJournalReader
 
     private const string LatestSql = $"""
         {Events} AND (manifest LIKE 'keys-%' OR sequence_number >= (
-            SELECT max(sequence_number) FROM journal WHERE persistence_id = $1 AND manifest NOT LIKE 'keys-%'
-                AND manifest NOT LIKE 'changes-%'))
+            SELECT coalesce(max(sequence_number), 0) FROM journal
+            WHERE persistence_id = $1 AND (manifest LIKE 'snapshot-%' OR manifest LIKE 'zone-removed%')))
         ORDER BY sequence_number
         """;
 
@@ -52,10 +52,10 @@ internal sealed class JournalReader(Postgres database) : IJournalReader
     }
 
     public List<(long Sequence, IZoneEvent Event)> After(string id, long sequence) => sequence == 0
-        ? database.Query(LatestSql, ToEvent, $"zone-{id}")
+        ? database.Query(LatestSql, JournalTable.ToEvent, $"zone-{id}")
         : database.Query(
-            $"{Events} AND sequence_number > $2 ORDER BY sequence_number", ToEvent, $"zone-{id}", sequence);
-
-    private static (long, IZoneEvent) ToEvent(DbDataReader row) =>
-        (row.GetInt64(0), (IZoneEvent)JournalSerializer.Read(row.GetFieldValue<byte[]>(2), row.GetString(1)));
+            $"{Events} AND sequence_number > $2 ORDER BY sequence_number",
+            JournalTable.ToEvent,
+            $"zone-{id}",
+            sequence);
 }

@@ -79,9 +79,10 @@ public sealed class Shelf(ZoneCatalog catalog)
         if (held?.State.Sequence >= state.Sequence)
             return held.State.Sequence == state.Sequence ? held.Zone : zone;
 
+        var steps = StepsTo(state, since: held?.Position.Number ?? 0);
         object offer = zone is null
-            ? new WithdrawZone(origin, IsStillOurs: false)
-            : new OfferVersion(zone, changes) { Scrutiny = scrutiny };
+            ? new WithdrawZone(origin, IsStillOurs: state.Removal?.HasExpired == true)
+            : new OfferVersion(zone, changes) { Scrutiny = scrutiny, Steps = steps };
 
         // An offer whose wait was cancelled may have been taken all the same. The shelf then only has to catch up.
         var isOvertaken = catalog[origin]?.Number > state.Version;
@@ -94,5 +95,12 @@ public sealed class Shelf(ZoneCatalog catalog)
         _editions[ZoneId.Of(origin)] = Edition.After(held, state, zone);
         Interlocked.Exchange(ref _changed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
         return zone;
+    }
+
+    /// <summary>For IXFR, which could not keep more of them.</summary>
+    private static List<Changeset> StepsTo(ZoneState state, long since)
+    {
+        var count = (int)Math.Min(Math.Min(state.Version - since, state.Changes.Count), 5000);
+        return [.. state.Changes.GetRange(state.Changes.Count - count, count).Select(step => step.ToChangeset())];
     }
 }

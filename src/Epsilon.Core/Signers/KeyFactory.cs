@@ -9,21 +9,29 @@ internal static class KeyFactory
     /// <summary>Makes a KSK and a ZSK. Their tags differ, so that no validator has to try both.</summary>
     public static ZoneKeys Create(IKeySession session, Name origin, Algorithm algorithm)
     {
-        var ksk = Generate(session, KeyRole.KeySigning, algorithm, $"{origin} KSK");
+        var ksk = Create(session, new CreateKey(origin, KeyRole.KeySigning, algorithm, []));
+        return new ZoneKeys(
+            origin, ksk, Create(session, new CreateKey(origin, KeyRole.ZoneSigning, algorithm, [ksk.Tag])));
+    }
+
+    public static ZoneKey Create(IKeySession session, CreateKey order)
+    {
         while (true)
         {
-            var zsk = Generate(session, KeyRole.ZoneSigning, algorithm, $"{origin} ZSK");
-            if (zsk.Tag != ksk.Tag)
-                return new ZoneKeys(origin, ksk, zsk);
-            session.Discard(zsk.ToStored());
+            var made = session.Generate(order.Algorithm, $"{order.Origin} {order.Role.ToText()}");
+            var key = ZoneKey.Publish(made.Id, order.Role, order.Algorithm, made.PublicKey);
+            if (!order.TakenTags.Contains(key.Tag))
+                return key;
+            session.Discard(made);
         }
     }
 
-    public static StoredKey ToStored(this ZoneKey key) => new(key.Id, key.Cipher, key.BareKey);
-
-    private static ZoneKey Generate(IKeySession session, KeyRole role, Algorithm algorithm, string label)
+    public static ZoneKey Import(IKeySession session, ImportKey order)
     {
-        var key = session.Generate(algorithm, label);
-        return ZoneKey.Publish(key.Id, role, algorithm, key.PublicKey);
+        var foreign = ForeignKey.Parse(order.Source, order.Algorithm, order.PublicKey);
+        var key = session.Import(foreign, $"{order.Origin} {order.Flags.ToText()}");
+        return ZoneKey.Publish(key.Id, order.Flags, key.Algorithm, key.PublicKey);
     }
+
+    public static StoredKey ToStored(this ZoneKey key) => new(key.Id, key.Cipher, key.BareKey);
 }

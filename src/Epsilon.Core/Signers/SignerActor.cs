@@ -32,13 +32,15 @@ internal sealed class SignerActor : ReceiveActor
             Reply(() => new DataSigned([.. batch.Data.Select(data => _sign(batch.Key, data))])));
         Receive<CreateKeys>(create =>
             Reply(() => new KeysMade(KeyFactory.Create(Session, create.Origin, create.Algorithm))));
+        Receive<CreateKey>(create => Reply(() => new KeyMade(KeyFactory.Create(Session, create))));
+        Receive<ImportKey>(import => Reply(() => new KeyMade(KeyFactory.Import(Session, import))));
     }
 
     private IKeySession Session => _session ??= _store.OpenSession();
 
     protected override void PreRestart(Exception reason, object message)
     {
-        if (message is SignData or CreateKeys)
+        if (message is SignData or CreateKeys or CreateKey or ImportKey)
             Sender.Tell(new SignerFailed($"A fault in the signer: {reason.Message}"));
         if (message is SignDenials batch)
             Sender.Tell(new DenialsSigned(batch.Batch, new OnDemandSignature?[batch.Requests.Count]));

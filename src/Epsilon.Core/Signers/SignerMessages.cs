@@ -9,6 +9,25 @@ internal sealed record CreateKeys(Name Origin, Algorithm Algorithm) : IPeerMessa
 
 internal sealed record KeysMade(ZoneKeys Keys) : IPeerMessage;
 
+/// <summary>Answered with <see cref="KeyMade"/> or <see cref="SignerFailed"/>.</summary>
+internal sealed record CreateKey(Name Origin, KeyRole Role, Algorithm Algorithm, IReadOnlyList<ushort> TakenTags)
+    : IPeerMessage;
+
+/// <summary>Answered likewise.</summary>
+/// <param name="Flags">Those of its DNSKEY record.</param>
+/// <param name="Source">As <see cref="Keys.ForeignKey.Parse"/> takes it, with the other two.</param>
+public sealed record ImportKey(Name Origin, KeyRole Flags, string Source) : IPeerMessage
+{
+    public Algorithm? Algorithm { get; init; }
+
+    public byte[]? PublicKey { get; init; }
+
+    /// <summary>The source may be a private key.</summary>
+    public override string ToString() => nameof(ImportKey);
+}
+
+internal sealed record KeyMade(ZoneKey Key) : IPeerMessage;
+
 /// <summary>
 /// From a zone actor, and never from an edge. Answered with <see cref="DataSigned"/> or <see cref="SignerFailed"/>.
 /// </summary>

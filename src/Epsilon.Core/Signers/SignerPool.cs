@@ -32,9 +32,21 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
         AskAsync<KeysMade>(new CreateKeys(origin, algorithm), "", TimeSpan.FromSeconds(10), cancellation)
             .GetAwaiter().GetResult().Keys;
 
-    /// <summary>Fails unless a store holds the private half of each published key.</summary>
+    public ZoneKey CreateKey(
+        Name origin,
+        KeyRole role,
+        Algorithm algorithm,
+        IReadOnlyList<ushort> takenTags,
+        CancellationToken cancellation) =>
+        AskAsync<KeyMade>(new CreateKey(origin, role, algorithm, takenTags), "", TimeSpan.FromSeconds(10), cancellation)
+            .GetAwaiter().GetResult().Key;
+
+    public async Task<ZoneKey> ImportAsync(ImportKey import, CancellationToken cancellation) =>
+        (await AskAsync<KeyMade>(import, "import", TimeSpan.FromSeconds(10), cancellation).ConfigureAwait(false)).Key;
+
+    /// <summary>Fails unless a store holds the private half of each key that signs.</summary>
     public void Prove(ZoneKeys keys, CancellationToken cancellation) =>
-        Task.WhenAll(keys.All.Select(key => SignAsync(key, Proof, cancellation))).GetAwaiter().GetResult();
+        Task.WhenAll(keys.Signers.Select(key => SignAsync(key, Proof, cancellation))).GetAwaiter().GetResult();
 
     /// <summary>Has this node's store find the keys now, while whatever it fetches them from is there.</summary>
     public void Prepare(ZoneKeys keys)

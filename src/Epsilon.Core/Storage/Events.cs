@@ -1,6 +1,5 @@
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
-using Epsilon.Dnssec;
 using Epsilon.Zones;
 using Google.Protobuf;
 
@@ -13,31 +12,7 @@ internal interface IZoneEvent : IStored;
 
 internal sealed partial class Checkpoint : IStored;
 
-internal sealed partial class KeysCreated : IZoneEvent
-{
-    public static KeysCreated From(ZoneKeys keys) => new()
-    {
-        Origin = ByteString.CopyFrom(keys.Origin.Wire),
-        Keys = { keys.All.Select(KeyEntry.From) },
-    };
-
-    public ZoneKeys ToKeys() => new(new Name(Origin.Span), KeyFor(KeyRole.KeySigning), KeyFor(KeyRole.ZoneSigning));
-
-    private ZoneKey KeyFor(KeyRole role) => Keys.Single(key => key.Flags == (uint)role).ToKey();
-}
-
-internal sealed partial class KeyEntry
-{
-    public static KeyEntry From(ZoneKey key) => new()
-    {
-        Id = key.Id,
-        Flags = (uint)key.Role,
-        Algorithm = (uint)key.Algorithm,
-        PublicKey = ByteString.CopyFrom(key.PublicKey.Span),
-    };
-
-    public ZoneKey ToKey() => new(Id, (KeyRole)Flags, (Algorithm)Algorithm, PublicKey.Memory);
-}
+internal sealed partial class StatusChanged : IZoneEvent;
 
 internal sealed partial class Receipt
 {

@@ -14,6 +14,7 @@ internal sealed class JournalSerializer(ExtendedActorSystem system) : Serializer
         ("snapshot-committed.v1", typeof(SnapshotCommitted), SnapshotCommitted.Parser),
         ("changes-committed.v1", typeof(ChangesCommitted), ChangesCommitted.Parser),
         ("zone-removed.v1", typeof(ZoneRemoved), ZoneRemoved.Parser),
+        ("status-changed.v1", typeof(StatusChanged), StatusChanged.Parser),
         ("checkpoint.v1", typeof(Checkpoint), Checkpoint.Parser),
     ];
 

@@ -54,17 +54,36 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
         }
     }
 
+    /// <summary>Opens one that is no longer served, in a file that has no name.</summary>
+    /// <exception cref="InvalidDataException">It is damaged, or has just been let go.</exception>
+    public Snapshot OpenEarlier(Name origin, Manifest manifest)
+    {
+        if (manifest.Length <= Snapshot.HeapLimit)
+            return Open(origin, manifest);
+
+        var path = PathOf(origin, $"{Guid.NewGuid():N}");
+        try
+        {
+            Restore(origin, manifest.Id, path);
+            return Expected(Snapshot.Open(path), manifest);
+        }
+        finally
+        {
+            File.Delete(path);
+        }
+    }
+
     /// <summary>
     /// Removes the snapshots that were replaced, or never committed. A stale writer cannot know of later events, so in
     /// a shared database it leaves alone each snapshot that was made for one.
     /// </summary>
     /// <param name="sequence">That of the last event that the caller knows.</param>
-    public void DiscardAllBut(Name origin, Manifest? committed, long sequence)
+    public void DiscardAllBut(Name origin, Manifest? committed, IEnumerable<Manifest> kept, long sequence)
     {
         DiscardFilesBut(origin, committed);
         IfPossible(() =>
         {
-            foreach (var id in _chunks.IdsOf(origin).Where(id => id != committed?.Id))
+            foreach (var id in _chunks.IdsOf(origin).Except(kept.Select(manifest => manifest.Id)))
             {
                 if (!isShared || long.Parse(id.Split('-')[0], CultureInfo.InvariantCulture) <= sequence)
                     _chunks.Delete(origin, id);

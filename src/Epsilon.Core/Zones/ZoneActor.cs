@@ -9,6 +9,7 @@ using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones.Jobs;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
 
@@ -36,6 +37,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private readonly ITimer _alarm;
     private ZoneState _state = ZoneState.Empty;
     private Ledger? _ledger;
+    private DateTimeOffset? _servedSince;
     private (string? Failure, long At) _logged;
     private string _stopReason = "The zone's actor was stopped before it had finished.";
 
@@ -117,7 +119,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
 
     private void Maintain()
     {
-        if (_state.Origin is { } origin)
+        if ((_ledger?.Origin ?? _state.Origin) is { } origin)
             Enqueue(new OpenZone(origin), ActorRefs.Nobody);
     }
 
@@ -126,6 +128,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
     {
         if (_requesters.GetValueOrDefault(Sender) is { } report)
             Sender.Tell(report);
+        else if (command is ListKeys)
+            Sender.Tell(new ZoneReport(null, new Diagnostics()) { Keys = KeysOf(command.Origin) });
         else if (_queue.Exists(queued => queued.Requester.Equals(Sender)))
             return;
         else if (_queue.Count < LongestQueue)
@@ -133,6 +137,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
         else
             Sender.Tell(ZoneReport.Failed(Trouble.Unavailable, "Too many requests wait for this zone. Try later."));
     }
+
+    private KeyView KeysOf(Name origin) => new(_state.Book ?? KeyBook.Empty(origin), _servedSince);
 
     private void Enqueue(ZoneCommand command, IActorRef requester)
     {
@@ -144,7 +150,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private void Start(ZoneCommand command)
     {
         var ledger = _ledger ??= new Ledger(command.Origin.ToLower(), _state, Self, _services, _stopping.Token);
-        _services.Shelf.Turns.RunAsync(_id, () => ZoneJobs.Run(command, ledger), onlyReads: false, _stopping.Token).PipeTo(
+        var job = () => ZoneJobs.Run(command, ledger);
+        _services.Shelf.Turns.RunAsync(_id, job, onlyReads: false, _stopping.Token).PipeTo(
             Self,
             success: report => new JobEnded(ledger, report),
             failure: fault =>
@@ -182,6 +189,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
 
         var (command, requester) = _queue[0];
         _queue.RemoveAt(0);
+        _servedSince = _ledger.ServedSince;
         if (ended.Report.Aftermath is { } aftermath)
             LogFailure(command.Origin, aftermath);
         if (ended.Report.Failure is { } failure && requester.IsNobody() && !_queue.Exists(IsLoadOrOpen))
@@ -199,7 +207,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
 
     /// <summary>These meet the same failure as the upkeep before them, and report it themselves.</summary>
     private static bool IsLoadOrOpen((ZoneCommand Command, IActorRef _) queued) =>
-        queued.Command is LoadZone or OpenZone or SignZone;
+        queued.Command is LoadZone or OpenZone or SignZone or RefreshZone;
 
     private void LogFailure(Name origin, string failure)
     {
@@ -216,7 +224,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
             return;
         if (_state.Sequence == 0 && _requesters.Count == 0)
             Context.Parent.Tell(new Passivate(PoisonPill.Instance));
-        else if (_ledger.IsDue)
+        else if (_ledger.Agenda.IsDue)
             Maintain();
         else
             SetAlarm(afterFailure: false);
@@ -225,9 +233,11 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private void SetAlarm(bool afterFailure)
     {
         // An actor that has stored nothing was hailed by a slip, and would otherwise be remembered for ever.
-        if ((_state.Sequence == 0 ? Pulse : _ledger!.NextDue - _services.Time.GetUtcNow()) is not { } wait)
+        if ((_state.Sequence == 0 ? Pulse : _ledger!.Agenda.Next - _services.Time.GetUtcNow()) is not { } wait)
             return;
-        var soonest = afterFailure ? _services.Settings.Policy.RenewBefore / 20 : TimeSpan.FromSeconds(1);
+        var soonest = afterFailure && wait <= TimeSpan.Zero
+            ? _services.Settings.Policy.RenewBefore / 20
+            : TimeSpan.FromSeconds(1);
         var ticks = Math.Min(Math.Max(wait.Ticks, soonest.Ticks), Pulse.Ticks);
         _alarm.Change(TimeSpan.FromTicks(ticks), Timeout.InfiniteTimeSpan);
     }

@@ -2,8 +2,10 @@ using Akka.Actor;
 using Akka.Cluster;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Mirroring;
+using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Google.Protobuf;
 
 namespace Epsilon.Core.Zones;
@@ -50,8 +52,8 @@ public sealed class ZoneDesk
         if (report.Failure is null)
         {
             bool IsHere() => (shelf[command.Origin]?.Position.Number ?? 0) >= report.Version;
-            await shelf.UntilAsync(
-                () => command is SignZone || IsHere(), (command is LoadZone ? 60 : 2) * Second, _services.Time)
+            var patience = (command is ChangeZone or UpdateZone or KeyCommand ? 2 : 60) * Second;
+            await shelf.UntilAsync(() => command is SignZone || IsHere(), patience, _services.Time)
                 .ConfigureAwait(false);
         }
 
@@ -64,6 +66,15 @@ public sealed class ZoneDesk
     public Task<ZoneReport> LoadAsync(
         Name origin, Stream content, Func<Upload, LoadZone> complete, CancellationToken cancellation) =>
         RunWithUploadAsync(origin, content, upload => complete(upload) with { Upload = upload }, cancellation);
+
+    /// <summary>Runs a restore whose master file is streamed here.</summary>
+    public Task<ZoneReport> RestoreAsync(RestoreZone restore, Stream content, CancellationToken cancellation) =>
+        RunWithUploadAsync(restore.Origin, content, upload => restore with { Upload = upload }, cancellation);
+
+    /// <summary>Has a signer take a key into its store. It passes through no journal.</summary>
+    /// <exception cref="Keys.KeyStoreException">No signer could.</exception>
+    public Task<ZoneKey> ImportAsync(ImportKey import, CancellationToken cancellation) =>
+        _services.Signers.ImportAsync(import, cancellation);
 
     public async Task<ZoneReport> ChangeAsync(ChangeZone change, CancellationToken cancellation)
     {

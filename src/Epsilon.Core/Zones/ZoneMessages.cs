@@ -18,6 +18,12 @@ public abstract record ZoneCommand(Name Origin)
 
     /// <summary>The serial that the zone must have.</summary>
     public Serial? ExpectedSerial { get; init; }
+
+    /// <summary>Whether it may pass the checks that guard against a slip, such as a great shrink.</summary>
+    public bool Force { get; init; }
+
+    /// <summary>Who asks, for the zone's history.</summary>
+    public string Author { get; init; } = "command line";
 }
 
 /// <param name="Key">Stands for the client's idempotency key.</param>
@@ -38,14 +44,12 @@ public sealed record OpenZone(Name Origin) : ZoneCommand(Origin), IPeerMessage;
 /// </summary>
 /// <param name="Mode">Null for the default, which depends on the file.</param>
 /// <param name="Algorithm">Null for that of the zone's keys, or the default if it has none yet.</param>
-/// <param name="Force">Accept a file that drops much of the zone, or all its keys.</param>
 /// <param name="Verifies">Whether the signatures of a presigned file are verified, and their dates heeded.</param>
 public sealed record LoadZone(
     Name Origin,
     string Path,
     SigningMode? Mode = null,
     Algorithm? Algorithm = null,
-    bool Force = false,
     bool Verifies = true) : ZoneCommand(Origin), IPeerMessage
 {
     /// <summary>The file's content, for an actor that may be on another node. The path then only names it.</summary>
@@ -53,6 +57,12 @@ public sealed record LoadZone(
 
     /// <summary>Whether a client sent it, so that it always makes a version and is no file to be read again.</summary>
     public bool IsFromClient { get; init; }
+
+    /// <summary>For a mode that signs on demand.</summary>
+    public Standby Standby { get; init; }
+
+    /// <summary>Whether the standby gives way to the one that the zone has.</summary>
+    public bool KeepsStandby { get; init; }
 
     /// <summary>Whether the mode gives way to the one that the zone has.</summary>
     public bool KeepsMode { get; init; }
@@ -99,7 +109,13 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
 {
     public Trouble Trouble { get; init; }
 
-    /// <summary>The serial that a <see cref="Request"/> made.</summary>
+    /// <summary>The code of an update that failed by the rules of RFC 2136.</summary>
+    internal Rcode? Rcode { get; init; }
+
+    /// <summary>For a <see cref="KeyCommand"/>.</summary>
+    public KeyView? Keys { get; init; }
+
+    /// <summary>The serial that a <see cref="Request"/> made, or else the zone's.</summary>
     public Serial? Serial { get; init; }
 
     /// <summary>The zone's version afterwards, which this node's replica may have yet to reach.</summary>
@@ -115,6 +131,9 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
         new(null, new Diagnostics(), reason) { Trouble = trouble };
 }
 
+/// <param name="ServedSince">When the zone's actor began to serve it, if it has.</param>
+public sealed record KeyView(KeyBook Book, DateTimeOffset? ServedSince);
+
 /// <summary>Told from any thread what the zones are doing.</summary>
 public interface IZoneObserver
 {
@@ -122,4 +141,14 @@ public interface IZoneObserver
 
     /// <summary>A whole version went into service, from a file or from storage.</summary>
     void Serving(ServedZone zone, bool isFromStorage);
+
+    /// <summary>A key has reached its next state.</summary>
+    void KeyMoved(Name origin, ManagedKey key)
+    {
+    }
+
+    /// <summary>Something is amiss that fails no command.</summary>
+    void Warn(Name origin, string message)
+    {
+    }
 }

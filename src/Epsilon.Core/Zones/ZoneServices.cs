@@ -2,7 +2,6 @@ using Akka.Actor;
 using Epsilon.Core.Mirroring;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
-using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
 
@@ -18,9 +17,6 @@ internal sealed record ZoneServices(
     IZoneObserver Observer,
     TimeProvider Time)
 {
-    /// <summary>Null unless other nodes write to it too.</summary>
-    public IJournalReader? Journal { get; init; }
+    /// <summary>Null only where no zone actor runs.</summary>
+    public JournalTable? Journal { get; init; }
 }
-
-/// <param name="MaxShrink">The share of its names that a zone of over 1,000 may lose in one unforced load.</param>
-public sealed record ZoneSettings(SigningPolicy Policy, double MaxShrink);

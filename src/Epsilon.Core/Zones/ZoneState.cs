@@ -12,9 +12,9 @@ internal sealed record Provenance(SigningMode Mode, IReadOnlyList<SourceEntry> S
 
 /// <summary>What a zone's journal adds up to.</summary>
 /// <param name="Changes">Those since the snapshot.</param>
-internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, ImmutableList<ChangesCommitted> Changes)
+internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesCommitted> Changes)
 {
-    public static readonly ZoneState Empty = new(null, null, []);
+    public static readonly ZoneState Empty = new(null, []);
 
     /// <summary>The journal's number for the last event.</summary>
     public long Sequence { get; init; }
@@ -24,7 +24,24 @@ internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, Immuta
 
     public Receipts Receipts { get; init; } = Receipts.None;
 
-    public Name? Origin => (Base?.Origin ?? Removal?.Origin) is { } wire ? new Name(wire.Span) : Keys?.Origin;
+    public KeyBook? Book { get; private init; }
+
+    /// <summary>Those of the book that sign, if it has enough.</summary>
+    public ZoneKeys? Keys { get; private init; }
+
+    /// <summary>Set while the zone is as a primary sent it.</summary>
+    public Upstream? Upstream { get; private init; }
+
+    /// <summary>That of the latest version.</summary>
+    public Note? Note { get; private init; }
+
+    /// <summary>The snapshots that are kept, oldest first. The base is the last.</summary>
+    public ImmutableList<KeptSnapshot> Snapshots { get; private init; } = [];
+
+    /// <summary>The files that were last loaded from a command line, also after a removal.</summary>
+    public IReadOnlyList<SourceEntry> Sources { get; private init; } = [];
+
+    public Name? Origin => (Base?.Origin ?? Removal?.Origin) is { } wire ? new Name(wire.Span) : Book?.Origin;
 
     public long Version => Changes.IsEmpty ? Base?.Version ?? Removal?.Version ?? 0 : Changes[^1].Version;
 
@@ -38,42 +55,51 @@ internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, Immuta
 
     public SigningMode? Mode => (SigningMode?)Base?.Mode;
 
-    public Provenance? Provenance =>
-        Base is null ? null : new Provenance(Mode!.Value, Sources, Base.Verified);
+    /// <summary>Whether there is a version, and Epsilon signs it.</summary>
+    public bool IsSignedHere => Mode?.UsesKeys() == true;
 
-    /// <summary>The files that were last loaded from a command line, also after a removal.</summary>
-    public IReadOnlyList<SourceEntry> Sources { get; private init; } = [];
+    public Provenance? Provenance => Base is null ? null : new Provenance(Mode!.Value, Sources, Base.Verified);
 
     public static ZoneState From(Checkpoint checkpoint, long sequence) =>
-        new(checkpoint.Keys?.ToKeys(), checkpoint.Snapshot, [])
+        (checkpoint.Keys is null ? Empty : Empty.Apply(checkpoint.Keys, 0)).Apply(checkpoint.Snapshot, sequence) with
         {
-            Sequence = sequence,
-            Sources = checkpoint.Snapshot.Sources,
             Receipts = checkpoint.Receipts.Aggregate(Receipts.None, (all, receipt) => all.With(receipt)),
         };
 
-    public Checkpoint ToCheckpoint() =>
-        new() { Keys = Keys is null ? null : KeysCreated.From(Keys), Snapshot = Base, Receipts = { Receipts.ByAge } };
+    public Checkpoint ToCheckpoint() => new() { Snapshot = Base, Receipts = { Receipts.ByAge } };
 
     public ZoneState Apply(IZoneEvent happened, long sequence) => (happened switch
     {
-        KeysCreated created => this with { Keys = created.ToKeys() },
-        SnapshotCommitted snapshot => this with
+        KeysCreated created => With(KeyBook.Of(created.ToKeys(), since: null)),
+        StatusChanged status => With(status.Book?.ToBook()) with { Upstream = status.Upstream },
+        SnapshotCommitted snapshot => With(snapshot.Book?.ToBook()) with
         {
             Base = snapshot,
             Changes = [],
             Removal = null,
+            Note = snapshot.Note,
+            Upstream = snapshot.Upstream,
+            Snapshots = [.. snapshot.Earlier, new KeptSnapshot { Manifest = snapshot.Snapshot, Sequence = sequence }],
             Sources = snapshot.Sources,
             Receipts = Receipts.With(snapshot.Receipt),
         },
-        ChangesCommitted changes => this with
+        ChangesCommitted changes => With(changes.Book?.ToBook()) with
         {
             Changes = Changes.Add(changes),
+            Note = changes.Note,
+            Upstream = changes.Upstream,
             Sources = changes.Sources.Count > 0 ? changes.Sources : Sources,
             Receipts = Receipts.With(changes.Receipt),
         },
-        ZoneRemoved removal =>
-            this with { Base = null, Changes = [], Removal = removal, Receipts = Receipts.With(removal.Receipt) },
+        ZoneRemoved removal => With(removal.Book?.ToBook()) with
+        {
+            Base = null,
+            Changes = [],
+            Removal = removal,
+            Upstream = null,
+            Snapshots = [.. removal.Earlier],
+            Receipts = Receipts.With(removal.Receipt),
+        },
         _ => throw new ArgumentOutOfRangeException(nameof(happened)),
     }) with
     { Sequence = sequence };
@@ -84,6 +110,7 @@ internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, Immuta
     {
         if (Base is null)
             return null;
+
         var snapshot = new ZoneVersion(snapshots.Open(Origin!.Value, Base.Snapshot));
         try
         {
@@ -94,4 +121,6 @@ internal sealed record ZoneState(ZoneKeys? Keys, SnapshotCommitted? Base, Immuta
             throw new InvalidDataException($"The journal's changes do not fit it. {error.Message}", error);
         }
     }
+
+    private ZoneState With(KeyBook? book) => book is null ? this : this with { Book = book, Keys = book.ToZoneKeys() };
 }

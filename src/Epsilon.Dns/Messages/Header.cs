@@ -13,6 +13,20 @@ public enum HeaderFlags : ushort
     Response = 0x8000,
 }
 
+public enum Opcode
+{
+    Query = 0,
+    Notify = 4,
+    Update = 5,
+}
+
+public enum RecordClass : ushort
+{
+    Internet = 1,
+    None = 254,
+    Any = 255,
+}
+
 /// <summary>Response codes. Those above 15 need an OPT record (RFC 6891 6.1.3).</summary>
 public enum Rcode
 {
@@ -23,6 +37,10 @@ public enum Rcode
     NotImp = 4,
     Refused = 5,
     YXDomain = 6,
+    YXRRSet = 7,
+    NXRRSet = 8,
+    NotAuth = 9,
+    NotZone = 10,
     BadVers = 16,
 }
 
@@ -50,6 +68,8 @@ internal static class Header
     public const int Length = 12;
     public const int FlagsAt = 2;
     public const int QuestionCountAt = 4;
+
+    public static Opcode OpcodeOf(HeaderFlags flags) => (Opcode)((int)(flags & HeaderFlags.Opcode) >> 11);
 
     public static int CountAt(Section section) => 6 + (2 * (int)section);
 }

@@ -5,10 +5,7 @@ namespace Epsilon.Dns;
 /// <summary>A request, read in place. This is the one place where a client's octets are checked.</summary>
 public ref struct Query
 {
-    private const ushort ClassIn = 1;
-    private const ushort ClassAny = 255;
-
-    private ushort _class;
+    private RecordClass _class;
 
     public ushort Id { get; private set; }
 
@@ -24,12 +21,18 @@ public ref struct Query
 
     public RecordType Type { get; private set; }
 
-    public readonly bool IsInternetClass => _class is ClassIn or ClassAny;
+    public readonly bool IsInternetClass => _class is RecordClass.Internet or RecordClass.Any;
 
-    public readonly bool IsStandardQuery => (Flags & HeaderFlags.Opcode) == 0;
+    public readonly Opcode Opcode => Header.OpcodeOf(Flags);
 
-    /// <summary>Whether it is a DNS UPDATE, whose question names the zone (RFC 2136 2.3).</summary>
-    public readonly bool IsUpdate => (int)(Flags & HeaderFlags.Opcode) == 5 << 11;
+    /// <summary>Whether it needs more than an answer from a zone, and is for an <see cref="Exchange"/>.</summary>
+    public readonly bool NeedsExchange => !IsMalformed && (HasTsig || IsTransferOrChange);
+
+    /// <summary>AXFR, IXFR, NOTIFY or UPDATE.</summary>
+    public readonly bool IsTransferOrChange => EdnsVersion == 0 && (Opcode is Opcode.Notify or Opcode.Update
+        || (Opcode == Opcode.Query && Type is RecordType.AXFR or RecordType.IXFR));
+
+    public bool HasTsig { get; private set; }
 
     public bool HasEdns { get; private set; }
 
@@ -83,7 +86,7 @@ public ref struct Query
             return false;
         Question = rest[..(length + 4)];
         Type = (RecordType)ReadUInt16BigEndian(rest[length..]);
-        _class = ReadUInt16BigEndian(rest[(length + 2)..]);
+        _class = (RecordClass)ReadUInt16BigEndian(rest[(length + 2)..]);
         rest = rest[Question.Length..];
         return true;
     }
@@ -98,6 +101,7 @@ public ref struct Query
         if (fields.Length < end)
             return false;
         rest = fields[end..];
+        HasTsig |= (RecordType)ReadUInt16BigEndian(fields) == RecordType.TSIG;
         return (RecordType)ReadUInt16BigEndian(fields) != RecordType.OPT
             || (ReadOpt(fields[..end]) && section == Section.Additional && ownerLength == 1);
     }

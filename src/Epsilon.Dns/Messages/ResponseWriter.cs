@@ -48,6 +48,9 @@ public ref struct ResponseWriter
     public readonly Mark Here =>
         new(_length, _compressor.Count, ReadUInt64BigEndian(_buffer[Header.QuestionCountAt..]));
 
+    /// <summary>Whether it has no record yet.</summary>
+    public readonly bool IsEmpty => _length == _empty.Length;
+
     public void Rewind(Mark mark)
     {
         (_length, _compressor.Count) = (mark.Length, mark.Suffixes);

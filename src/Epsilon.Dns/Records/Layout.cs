@@ -60,6 +60,28 @@ internal sealed class Layout(RecordType type, Field[] fields)
         }
     }
 
+    /// <summary>
+    /// The data that a message has up to <paramref name="end"/>, with its names expanded (RFC 3597 4). It is null if
+    /// the type has no name that a sender might have compressed.
+    /// </summary>
+    /// <exception cref="FormatException">It is malformed.</exception>
+    public byte[]? Expand(MessageReader message, int end)
+    {
+        if (_upToLastLowered is not [.., NameField])
+            return null;
+
+        byte[] data = [];
+        foreach (var field in _upToLastLowered)
+        {
+            var value = field is NameField
+                ? message.ReadName().Wire
+                : message.Read(field.Measure(data, message.Rest));
+            data = [.. data, .. value];
+        }
+
+        return [.. data, .. message.Read(end - message.Position)];
+    }
+
     /// <summary>Null if only the generic form can say these octets.</summary>
     public string? Format(ReadOnlySpan<byte> data)
     {

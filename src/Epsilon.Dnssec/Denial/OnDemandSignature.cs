@@ -64,7 +64,7 @@ public sealed class OnDemandSignature
         }
         else if (mode == SigningMode.Compact && Expansion(zone, key, id.Type) is { IsEmpty: false } set)
         {
-            var rrsig = UnsignedRrsig.Over(id.Owner.ToLower().Wire, set, keys, policy.ForDenial(now, set.Ttl));
+            var rrsig = UnsignedRrsig.Over(id.Owner.ToLower().Wire, set, keys, policy.ForDenial(now, set.Ttl))[0];
             signed = Sign(ContentOf(id.Owner.Wire, set, buffer).ToArray(), set.Ttl, rrsig);
         }
 

@@ -20,7 +20,7 @@ public static class WhiteLies
         return lookup.Match == Match.Missing ? Covering(zone, lookup, buffer) : At(zone, lookup.Node, buffer);
     }
 
-    private static Nsec At(ZoneVersion zone, scoped Node node, Span<byte> buffer)
+    internal static Nsec At(ZoneVersion zone, scoped Node node, Span<byte> buffer)
     {
         var next = new NameWalker(node.Key, zone.Origin, stackalloc byte[NameKey.MaxLength]);
         if (node.Occludes)

@@ -45,6 +45,28 @@ public readonly ref struct Dnskey(ReadOnlySpan<byte> data)
         return ds;
     }
 
+    /// <summary>
+    /// Whether a DS, CDS, DNSKEY or CDNSKEY record stands for this key. Under an unknown digest, the tag and the
+    /// algorithm have to do.
+    /// </summary>
+    internal bool IsNamedBy(ResourceRecord record)
+    {
+        var data = record.Data.Span;
+        if (record.Type is RecordType.DNSKEY or RecordType.CDNSKEY)
+            return data.SequenceEqual(Data);
+
+        HashAlgorithmName? hash = data[3] switch
+        {
+            1 => HashAlgorithmName.SHA1,
+            Sha256Digest => HashAlgorithmName.SHA256,
+            4 => HashAlgorithmName.SHA384,
+            _ => null,
+        };
+        byte[] input = [.. record.Owner.ToLower().Wire, .. Data];
+        return BinaryPrimitives.ReadUInt16BigEndian(data) == Tag && data[2] == (byte)Algorithm
+            && (hash is null || data[4..].SequenceEqual(CryptographicOperations.HashData(hash.Value, input)));
+    }
+
     /// <inheritdoc cref="OptIn.Unwrap"/>
     internal PublishedAlgorithm Unwrap(out ReadOnlySpan<byte> bare) =>
         new(Algorithm, OptIn.Unwrap(Algorithm, Data[4..], out bare));

@@ -20,20 +20,10 @@ internal static class ParentSignal
     {
         var records = zone.Apex.Find(type).ToRecords(zone.Origin);
         return records.Count > 0 && !records.Exists(record =>
-            AsksForRemoval(record) || keys.Exists(key => Names(record, new Dnskey(key))));
+            AsksForRemoval(record) || keys.Exists(key => new Dnskey(key).IsNamedBy(record)));
     }
 
     /// <summary>RFC 8078 4: the algorithm 0.</summary>
     private static bool AsksForRemoval(ResourceRecord record) =>
         record.Data.Span[record.Type == RecordType.CDS ? 2 : 3] == 0;
-
-    /// <summary>Under another digest than SHA-256, the tag and the algorithm have to do.</summary>
-    private static bool Names(ResourceRecord record, Dnskey key)
-    {
-        var data = record.Data.Span;
-        if (record.Type == RecordType.CDNSKEY)
-            return data.SequenceEqual(key.Data);
-        var ds = key.ToDs(record.Owner);
-        return data[3] == ds[3] ? data.SequenceEqual(ds) : data.StartsWith(ds.AsSpan(0, 3));
-    }
 }

@@ -6,13 +6,14 @@ namespace Epsilon.Dnssec;
 internal sealed class Inspector : IDisposable
 {
     private readonly ZoneVersion _zone;
+    private readonly SigningMode _mode;
     private readonly SignatureRules? _signatures;
     private readonly NsecRules? _nsec;
 
     /// <param name="zone">Has passed the <see cref="ApexRules"/>, if its mode is a signed one.</param>
     public Inspector(ZoneVersion zone, SigningMode mode, Scrutiny scrutiny, Findings findings)
     {
-        (_zone, Findings) = (zone, findings);
+        (_zone, _mode, Findings) = (zone, mode, findings);
         if (mode == SigningMode.Off)
             return;
         var (keys, report) = (new PublishedKeys(zone), new Report(zone, findings));
@@ -35,6 +36,8 @@ internal sealed class Inspector : IDisposable
         ContentRules.Check(_zone, node, authority, Findings);
         _nsec?.Check(node, authority);
         Nsec3?.Check(node, authority);
+        if (_mode.SignsOnDemand() && node.IsIn(ChainKind.Nsec))
+            StoredLies.Check(_zone, _mode, node, authority, new Report(_zone, Findings));
         _signatures?.Check(node, authority);
     }
 

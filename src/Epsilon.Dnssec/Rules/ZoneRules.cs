@@ -20,7 +20,7 @@ public static class ZoneRules
 
     /// <summary>The rules for a whole version.</summary>
     public static Findings Check(ZoneVersion zone, SigningMode mode, Workspace workspace, Scrutiny? scrutiny = null) =>
-        CheckWhole(zone, mode, scrutiny ?? Scrutiny.Structure, file: null, workspace);
+        CheckWhole(zone, mode.AsStoredIn(zone), scrutiny ?? Scrutiny.Structure, file: null, workspace);
 
     /// <summary>
     /// The rules for the version that <paramref name="changes"/> made of a good one. The verdict is that of the whole
@@ -28,7 +28,7 @@ public static class ZoneRules
     /// </summary>
     public static Findings Check(ZoneVersion zone, SigningMode mode, Changeset changes, Scrutiny? scrutiny = null)
     {
-        scrutiny ??= Scrutiny.Structure;
+        (scrutiny, mode) = (scrutiny ?? Scrutiny.Structure, mode.AsStoredIn(zone));
         if (CheckApex(zone, mode, scrutiny).Errors > 0 || Reach(zone, mode, changes) is not { } names)
             return Check(zone, mode, new Workspace(), scrutiny);
 
@@ -52,12 +52,22 @@ public static class ZoneRules
         var names = ChangeScope.Of(zone, changes);
         if (mode == SigningMode.Off)
             return names;
-        if (changes.Records.Any(record => record.Type is RecordType.DNSKEY or RecordType.NSEC3PARAM))
+        if (changes.Records.Any(record => record.Type == RecordType.NSEC3PARAM) || MovesKeys(zone, changes))
             return null;
         var more = !mode.HasChain() ? []
             : Nsec3Parameters.Of(zone) is { } nsec3 ? Nsec3Reach.Of(zone, nsec3, changes, names)
             : NsecRules.Reach(zone, changes);
         return more is null ? null : [.. names, .. more];
+    }
+
+    /// <summary>A key that is added beside another of its algorithm bears on no signature.</summary>
+    private static bool MovesKeys(ZoneVersion zone, Changeset changes)
+    {
+        var added = changes.Added.Where(record => record.Type == RecordType.DNSKEY).ToList();
+        var keys = added.Count == 0 ? [] : new PublishedKeys(zone).All;
+        bool IsOld(PublishedKey key) => !added.Exists(record => record.Data.Span.SequenceEqual(key.Data));
+        return changes.Deleted.Any(record => record.Type == RecordType.DNSKEY)
+            || !keys.TrueForAll(key => keys.Exists(other => other.Algorithm == key.Algorithm && IsOld(other)));
     }
 
     private static Findings CheckApex(ZoneVersion zone, SigningMode mode, Scrutiny scrutiny)

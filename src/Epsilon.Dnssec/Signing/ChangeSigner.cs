@@ -16,15 +16,19 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     {
         var draft = Begin(zone, changes);
 
+        var standby = Standbys.Of(zone, mode);
+        mode = mode.With(standby);
+
         // Every record of a chain has the negative TTL (RFC 9077 3).
-        var scope = mode.HasChain() && draft.Zone.NegativeTtl != zone.NegativeTtl
+        var scope = (mode.HasChain() || standby != Standby.None) && draft.Zone.NegativeTtl != zone.NegativeTtl
             ? [.. ChangeScope.Of(draft.Zone, changes), .. ChangeScope.Subtree(draft.Zone, zone.Origin)]
             : ChangeScope.Of(draft.Zone, changes);
-        if (mode.HasChain())
+        var keeper = mode.HasChain() ? new ChainKeeper(draft, mode) : null;
+        foreach (var name in scope)
         {
-            var keeper = new ChainKeeper(draft, mode);
-            foreach (var name in scope)
-                keeper.Update(name);
+            keeper?.Update(name);
+            if (standby == Standby.Existing)
+                StoredLies.Update(draft, mode, name);
         }
 
         Resign(draft, [.. scope.Union(draft.Touched).SelectMany(name => Outdated(draft, name))], cancellation);
@@ -52,7 +56,7 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     }
 
     /// <summary>The RRsets of a name whose signatures are missing, no longer true, or no longer wanted.</summary>
-    private static HashSet<RRsetId> Outdated(Draft draft, Name name)
+    private HashSet<RRsetId> Outdated(Draft draft, Name name)
     {
         HashSet<RRsetId> outdated = [];
         var node = draft.Zone.At(name);
@@ -60,7 +64,8 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
         {
             var id = new RRsetId(name, set.Type == RecordType.RRSIG ? set.Covered : set.Type);
             var isSigned = !node.SignaturesOf(id.Type).IsEmpty;
-            var isSame = draft.Start.At(name).Find(id.Type).IsSameAs(node.Find(id.Type));
+            var isSame = draft.Start.At(name).Find(id.Type).IsSameAs(node.Find(id.Type))
+                && (!isSigned || keys.HaveMade(node.SignaturesOf(id.Type), node.IsApex));
             if (isSigned != NeedsSignature(draft.Zone, id) || (isSigned && !isSame))
                 outdated.Add(id);
         }
@@ -74,12 +79,12 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     private void Resign(Draft draft, List<RRsetId> outdated, CancellationToken cancellation)
     {
         var (zone, now) = (draft.Zone, time.GetUtcNow());
-        var wanted = outdated.FindAll(id => NeedsSignature(zone, id));
-        var unsigned = wanted.Select(
-            id => UnsignedRrsig.Over(id.Owner.ToLower().Wire, id.In(zone), keys, policy.ForStored(now)));
+        var wanted = outdated.Where(id => NeedsSignature(zone, id)).SelectMany(
+            id => UnsignedRrsig.Over(id.Owner.ToLower().Wire, id.In(zone), keys, policy.ForStored(now)),
+            (id, rrsig) => (Id: id, Rrsig: rrsig)).ToList();
         var added = wanted.Zip(
-            SignaturePipeline.Sign(unsigned, signer, cancellation),
-            (id, rrsig) => new ResourceRecord(id.Owner, RecordType.RRSIG, id.In(zone).Ttl, rrsig));
+            SignaturePipeline.Sign(wanted.Select(one => one.Rrsig), signer, cancellation),
+            (one, rrsig) => new ResourceRecord(one.Id.Owner, RecordType.RRSIG, one.Id.In(zone).Ttl, rrsig));
         var deleted = outdated.SelectMany(id => zone.At(id.Owner).SignaturesOf(id.Type).ToRecords(id.Owner));
         draft.Apply(new Changeset([.. deleted], [.. added]));
     }

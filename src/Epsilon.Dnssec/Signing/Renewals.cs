@@ -21,7 +21,7 @@ public static class Renewals
             {
                 if (set.Type != RecordType.RRSIG)
                     continue;
-                var due = policy.RenewalOf(new Rrsig(set.First), now);
+                var due = policy.RenewalOf(set, now);
                 first = first < due ? first : due;
             }
         }
@@ -51,14 +51,21 @@ public static class Renewals
     /// The RRsets that are due now, and those that soon will be: taking a twentieth of the jitter at a time keeps a
     /// large zone from a new serial every second.
     /// </summary>
-    public static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now)
+    public static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now) =>
+        Where(zone, (signatures, _) => policy.RenewalOf(signatures, now) <= now + (policy.Jitter / 20));
+
+    /// <summary>The RRsets that have a signature by another key than now signs them.</summary>
+    public static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys) =>
+        Where(zone, (signatures, atApex) => !keys.HaveMade(signatures, atApex));
+
+    private static IEnumerable<RRsetId> Where(ZoneVersion zone, Func<RRset, bool, bool> isDue)
     {
-        var (horizon, due) = (now + (policy.Jitter / 20), new Queue<RRsetId>());
+        var due = new Queue<RRsetId>();
         for (var cursor = zone.From([]); cursor.MoveNext();)
         {
             foreach (var set in cursor.Current)
             {
-                if (set.Type == RecordType.RRSIG && policy.RenewalOf(new Rrsig(set.First), now) <= horizon)
+                if (set.Type == RecordType.RRSIG && isDue(set, cursor.Current.IsApex))
                     due.Enqueue(new RRsetId(zone.NameOf(cursor.Current.Key), set.Covered));
             }
 

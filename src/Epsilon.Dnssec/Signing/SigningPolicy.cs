@@ -1,3 +1,5 @@
+using Epsilon.Zones;
+
 namespace Epsilon.Dnssec;
 
 /// <summary>How long signatures last, and when they are replaced (RFC 6781 4.4).</summary>
@@ -22,10 +24,23 @@ public sealed record SigningPolicy(
         new(now - Backdating, now + DenialValidity + TimeSpan.FromSeconds(Math.Min(ttl, Validity.TotalSeconds)));
 
     /// <summary>
-    /// When a signature should be replaced. One that is not valid yet was made by a clock that was ahead, and is due.
+    /// When a set of signatures should be replaced. One that is not valid yet was made by a clock that was ahead, and
+    /// is due.
     /// </summary>
-    internal DateTimeOffset RenewalOf(Rrsig signature, DateTimeOffset now) =>
-        signature.Inception(now) > now ? DateTimeOffset.UnixEpoch : signature.Expiration(now) - RenewBefore;
+    internal DateTimeOffset RenewalOf(RRset signatures, DateTimeOffset now)
+    {
+        var first = DateTimeOffset.MaxValue;
+        foreach (var data in signatures)
+        {
+            var signature = new Rrsig(data);
+            var due = signature.Inception(now) > now
+                ? DateTimeOffset.UnixEpoch
+                : signature.Expiration(now) - RenewBefore;
+            first = first < due ? first : due;
+        }
+
+        return first;
+    }
 }
 
 internal readonly record struct Lifetime(DateTimeOffset Inception, DateTimeOffset Expiration);

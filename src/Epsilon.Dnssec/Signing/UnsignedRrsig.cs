@@ -10,10 +10,10 @@ internal sealed class UnsignedRrsig
     private readonly int _fieldsLength;
 
     /// <param name="first">One of the records.</param>
-    private UnsignedRrsig(in RecordView first, int recordsLength, ZoneKeys keys, Lifetime lifetime)
+    private UnsignedRrsig(in RecordView first, int recordsLength, Name origin, ZoneKey key, Lifetime lifetime)
     {
-        Key = keys.For(first.Type, atApex: first.Owner.Length == keys.Origin.Wire.Length);
-        _fieldsLength = Rrsig.SignerAt + keys.Origin.Wire.Length;
+        Key = key;
+        _fieldsLength = Rrsig.SignerAt + origin.Wire.Length;
         SignedData = new byte[_fieldsLength + recordsLength];
         var fields = SignedData.AsSpan();
         WriteUInt16BigEndian(fields, (ushort)first.Type);
@@ -23,7 +23,7 @@ internal sealed class UnsignedRrsig
         WriteUInt32BigEndian(fields[8..], unchecked((uint)lifetime.Expiration.ToUnixTimeSeconds()));
         WriteUInt32BigEndian(fields[12..], unchecked((uint)lifetime.Inception.ToUnixTimeSeconds()));
         WriteUInt16BigEndian(fields[16..], Key.Tag);
-        keys.Origin.Wire.CopyTo(fields[Rrsig.SignerAt..]);
+        origin.Wire.CopyTo(fields[Rrsig.SignerAt..]);
     }
 
     public ZoneKey Key { get; }
@@ -33,17 +33,25 @@ internal sealed class UnsignedRrsig
     private Span<byte> Records => SignedData.AsSpan(_fieldsLength);
 
     /// <param name="owner">In canonical form.</param>
-    public static UnsignedRrsig Over(ReadOnlySpan<byte> owner, RRset set, ZoneKeys keys, Lifetime lifetime)
+    /// <returns>One for each key that signs such a set.</returns>
+    public static UnsignedRrsig[] Over(ReadOnlySpan<byte> owner, RRset set, ZoneKeys keys, Lifetime lifetime)
     {
-        var rrsig = new UnsignedRrsig(new(owner, set.Type, set.Ttl, set.First), set.WireLength(owner), keys, lifetime);
-        set.WriteTo(owner, rrsig.Records);
-        return rrsig;
+        var signers = keys.For(set.Type, atApex: owner.Length == keys.Origin.Wire.Length);
+        var rrsigs = new UnsignedRrsig[signers.Count];
+        for (var i = 0; i < rrsigs.Length; i++)
+        {
+            rrsigs[i] =
+                new(new(owner, set.Type, set.Ttl, set.First), set.WireLength(owner), keys.Origin, signers[i], lifetime);
+            set.WriteTo(owner, rrsigs[i].Records);
+        }
+
+        return rrsigs;
     }
 
     /// <param name="record">In canonical form, and the only one of its RRset.</param>
     public static UnsignedRrsig Over(in RecordView record, ZoneKeys keys, Lifetime lifetime)
     {
-        var rrsig = new UnsignedRrsig(record, record.WireLength, keys, lifetime);
+        var rrsig = new UnsignedRrsig(record, record.WireLength, keys.Origin, keys.Zsk, lifetime);
         record.WriteTo(rrsig.Records);
         return rrsig;
     }

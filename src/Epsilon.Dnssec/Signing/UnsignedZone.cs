@@ -21,7 +21,7 @@ public static class UnsignedZone
         {
             findings.Warning(zone.Origin, first, $"The file's {string.Join(" and ", found)} records are left out in "
                 + $"the mode {mode.ToText()}.");
-            zone = Without(zone, workspace);
+            zone = From(zone, workspace);
         }
 
         if (mode.UsesKeys())
@@ -30,9 +30,10 @@ public static class UnsignedZone
         return zone;
     }
 
-    internal static bool IsMadeBySigner(this RecordType type) => Array.IndexOf(SignerMade, type) >= 0;
+    public static bool IsMadeBySigner(this RecordType type) => Array.IndexOf(SignerMade, type) >= 0;
 
-    private static ZoneVersion Without(ZoneVersion zone, Workspace workspace)
+    /// <summary>A version without its signatures and its chain, as a scratch snapshot.</summary>
+    public static ZoneVersion From(ZoneVersion zone, Workspace workspace)
     {
         using var output = new SnapshotWriter(zone.Origin, path: null, workspace.ScratchFolder);
         var builder = new NodeBuilder();

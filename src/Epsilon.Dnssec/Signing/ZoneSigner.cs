@@ -8,11 +8,18 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
 {
     /// <summary>Writes a zone with its keys, the chain of its mode, and a signature on all that needs one.</summary>
     /// <param name="previous">Lends its signatures to the RRsets that have not changed, and its salt.</param>
+    /// <param name="standby">For a mode that signs on demand.</param>
     public void Sign(
-        ZoneVersion unsigned, SigningMode mode, ZoneVersion? previous, SnapshotWriter output, Workspace workspace)
+        ZoneVersion unsigned,
+        SigningMode mode,
+        ZoneVersion? previous,
+        SnapshotWriter output,
+        Workspace workspace,
+        Standby standby = Standby.None)
     {
         var zone = WithKeys(unsigned);
-        if (!mode.HasChain())
+        mode = mode.With(standby);
+        if (!mode.HasChain() && standby == Standby.None)
         {
             Sign(new Job(zone, previous, time.GetUtcNow()), output, workspace);
             return;
@@ -20,7 +27,9 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
 
         var nsec3 = !mode.HashesNames() ? null
             : (previous is null ? null : Nsec3Parameters.Of(previous)) ?? Nsec3Parameters.Recommended;
-        var chained = ChainBuilder.Build(zone, mode, nsec3, workspace);
+        var chained = mode.HasChain()
+            ? ChainBuilder.Build(zone, mode, nsec3, workspace)
+            : StoredLies.Build(zone, mode, workspace);
         try
         {
             Sign(new Job(chained, previous, time.GetUtcNow()), output, workspace);
@@ -32,13 +41,7 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
     }
 
     /// <summary>The zone with the DNSKEY records of our keys, beside any that it has.</summary>
-    public ZoneVersion WithKeys(ZoneVersion zone)
-    {
-        var own = zone.Apex.Find(RecordType.DNSKEY);
-        var ttl = own.IsEmpty ? policy.DnskeyTtl : own.Ttl;
-        var dnskeys = keys.All.Select(key => new ResourceRecord(zone.Origin, RecordType.DNSKEY, ttl, key.Data));
-        return zone.Apply(new Changeset([], [.. dnskeys]));
-    }
+    public ZoneVersion WithKeys(ZoneVersion zone) => zone.Apply(keys.ChangesAt(zone, policy.DnskeyTtl));
 
     private void Sign(Job job, SnapshotWriter output, Workspace workspace)
     {
@@ -66,7 +69,8 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
                 if (!authority.Signs(set.Type) || !Reusable(node, set, job).IsEmpty)
                     continue;
                 var owner = NameKey.ToWire(node.Key, keys.Origin.Wire, buffer);
-                wanted.Enqueue(UnsignedRrsig.Over(owner, set, keys, policy.ForStored(job.Now)));
+                foreach (var one in UnsignedRrsig.Over(owner, set, keys, policy.ForStored(job.Now)))
+                    wanted.Enqueue(one);
             }
 
             while (wanted.TryDequeue(out var rrsig))
@@ -83,9 +87,10 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
             if (!authority.Signs(set.Type))
                 continue;
             isSigned = true;
-            if (Reusable(node, set, job) is { IsEmpty: false } old)
-                builder.Add(old);
-            else if (fresh.MoveNext())
+            var old = Reusable(node, set, job);
+            builder.Add(old);
+            var missing = old.IsEmpty ? keys.For(set.Type, node.IsApex).Count : 0;
+            while (missing-- > 0 && fresh.MoveNext())
                 builder.Add(RecordType.RRSIG, set.Ttl, fresh.Current);
         }
 
@@ -100,7 +105,8 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
         if (job.Previous is null || !job.Previous.TryFind(node.Key, out var old) || !old.Find(set.Type).IsSameAs(set))
             return default;
         var signatures = old.SignaturesOf(set.Type);
-        var isYoung = !signatures.IsEmpty && policy.RenewalOf(new Rrsig(signatures.First), job.Now) > job.Now;
+        var isYoung = !signatures.IsEmpty && keys.HaveMade(signatures, node.IsApex)
+            && policy.RenewalOf(signatures, job.Now) > job.Now;
         return isYoung ? signatures : default;
     }
 

@@ -1,3 +1,4 @@
+using System.Net;
 using Epsilon.Dns;
 
 namespace Epsilon.Edge.Transports;
@@ -30,6 +31,14 @@ internal interface IQueryHandler
 /// <summary>The way back to the client of one parked query.</summary>
 internal interface IReturnPath
 {
+    IPAddress Client { get; }
+
+    /// <summary>
+    /// Sends a message of a transfer that is not its last, and waits while the client is behind. It is false if the
+    /// client has gone, and over UDP.
+    /// </summary>
+    ValueTask<bool> SendAheadAsync(byte[] message) => ValueTask.FromResult(false);
+
     /// <summary>
     /// Called exactly once, from any thread; with an empty response if there is none. It neither blocks nor throws,
     /// even when the client or the socket has gone.

@@ -38,9 +38,14 @@ internal sealed class Template : List<IObjectAttribute>, IDisposable
                 .With(CKA.CKA_BASE, domain.G.ToByteArrayUnsigned());
         }
 
+        return template.With(CKA.CKA_EC_PARAMS, CurveOf(algorithm));
+    }
+
+    public static byte[] CurveOf(Algorithm algorithm)
+    {
         var curve = new AsnWriter(AsnEncodingRules.DER);
         curve.WriteObjectIdentifier(algorithm.CurveOid());
-        return template.With(CKA.CKA_EC_PARAMS, curve.Encode());
+        return curve.Encode();
     }
 
     public Template With(CKA type, ulong value) => With([Attributes.Create(type, value)]);
@@ -50,9 +55,9 @@ internal sealed class Template : List<IObjectAttribute>, IDisposable
     private static Template Key(string id, string label) =>
         Search(id).With(CKA.CKA_LABEL, Encoding.UTF8.GetBytes(label));
 
-    private Template With(CKA type, byte[] value) => With([Attributes.Create(type, value)]);
+    public Template With(CKA type, byte[] value) => With([Attributes.Create(type, value)]);
 
-    private Template With(bool value, params CKA[] types) => With(types.Select(type => Attributes.Create(type, value)));
+    public Template With(bool value, params CKA[] types) => With(types.Select(type => Attributes.Create(type, value)));
 
     private Template With(IEnumerable<IObjectAttribute> attributes)
     {

@@ -108,7 +108,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         };
     }
 
-    private List<IObjectHandle> Find(Template template)
+    public List<IObjectHandle> Find(Template template)
     {
         lock (store.Module.Objects)
         {
@@ -119,7 +119,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         }
     }
 
-    private byte[] ReadPublicKey(Algorithm algorithm, IObjectHandle key) => algorithm switch
+    public byte[] ReadPublicKey(Algorithm algorithm, IObjectHandle key) => algorithm switch
     {
         _ when algorithm.IsRsa() => RsaPublicKey.Encode(Read(key, CKA.CKA_PUBLIC_EXPONENT), Read(key, CKA.CKA_MODULUS)),
         _ when algorithm.IsDsa() => DsaPublicKey.Encode(
@@ -127,7 +127,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         _ => TokenEncodings.PublicKey(algorithm, Read(key, CKA.CKA_EC_POINT)),
     };
 
-    private byte[] Read(IObjectHandle key, CKA type)
+    public byte[] Read(IObjectHandle key, CKA type)
     {
         using var attribute = session.GetAttributeValue(key, [type])[0];
         return (attribute.CannotBeRead ? null : attribute.GetValueAsByteArray())

@@ -28,6 +28,17 @@ internal sealed class TokenSession : IKeySession
         return _store.Run($"make {algorithm.WithArticle()} key", login => Attach(login).Generate(algorithm, label));
     }
 
+    public StoredKey Import(ForeignKey key, string label)
+    {
+        if (key.Algorithm is { } algorithm)
+            KeyRules.CheckAlgorithm(algorithm);
+        return this.Proven(_store.Run("import a key", login =>
+        {
+            var import = new TokenImport(_store, Attach(login));
+            return key is KeyMaterial material ? import.Create(material, label) : import.Adopt((TokenReference)key);
+        }));
+    }
+
     public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data)
     {
         var copy = data.ToArray();

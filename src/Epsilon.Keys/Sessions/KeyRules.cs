@@ -14,9 +14,9 @@ internal static class KeyRules
     public static string NewId() => RandomNumberGenerator.GetHexString(IdDigits, lowercase: true);
 
     /// <summary>An id becomes a file name, so it must be nothing else.</summary>
-    public static string CheckId(string id) => id.Length == IdDigits && id.All(char.IsAsciiHexDigit)
+    public static string CheckId(string id) => id.Length > 0 && id.Length % 2 == 0 && id.All(char.IsAsciiHexDigit)
         ? id
-        : throw new KeyStoreException($"\"{id}\" is not a key id, which has {IdDigits} hex digits.");
+        : throw new KeyStoreException($"\"{id}\" is not a key id, which has pairs of hex digits.");
 
     public static void CheckAlgorithm(Algorithm algorithm)
     {
@@ -25,6 +25,13 @@ internal static class KeyRules
             throw new KeyStoreException(
                 $"Epsilon does not sign with {algorithm}. Use one of {string.Join(", ", SigningAlgorithms.All)}.");
         }
+    }
+
+    /// <summary>A first signature has the key proven.</summary>
+    public static StoredKey Proven(this IKeySession session, StoredKey key)
+    {
+        session.Sign(key, "Epsilon key proof"u8);
+        return key;
     }
 
     public static string WithArticle(this Algorithm algorithm) => $"{(algorithm.IsDsa() ? "a" : "an")} {algorithm}";

@@ -65,7 +65,7 @@ internal static class SoftwareKeys
     }
 
     // RFC 8410 7, without the public key that BouncyCastle would add and OpenSSL 3.0 cannot read.
-    private static byte[] EdwardsPkcs8(Algorithm algorithm, byte[] seed) => new PrivateKeyInfo(
+    public static byte[] EdwardsPkcs8(Algorithm algorithm, byte[] seed) => new PrivateKeyInfo(
         new AlgorithmIdentifier(new DerObjectIdentifier(algorithm.CurveOid())), new DerOctetString(seed)).GetEncoded();
 
     private sealed class RsaKey(RSA key, HashAlgorithmName hash) : IPrivateKey

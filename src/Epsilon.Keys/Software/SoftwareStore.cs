@@ -53,6 +53,17 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
             return new StoredKey(id, algorithm, publicKey);
         }
 
+        public StoredKey Import(ForeignKey key, string label)
+        {
+            if (key is not KeyMaterial { Algorithm: { } algorithm } material)
+                throw new KeyStoreException("That key is in a token. Start the server with that token as --key-store.");
+
+            KeyRules.CheckAlgorithm(algorithm);
+            var id = KeyRules.NewId();
+            store.Keep(id, KeyFile.Format(algorithm, label, material.Pkcs8));
+            return this.Proven(new StoredKey(id, algorithm, material.PublicKey));
+        }
+
         public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data) => _keys.Sign(key, data);
 
         public void Discard(StoredKey key)

@@ -3,6 +3,7 @@ using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
 using Epsilon.Replication.Wire;
+using Google.Protobuf;
 using Grpc.Core;
 
 namespace Epsilon.Replication;
@@ -56,6 +57,32 @@ public sealed class EdgeLink : IAsyncDisposable
     public Task Following { get; }
 
     public bool IsReady => _receiver.KnowsItsZones && _catalog.IsComplete;
+
+    /// <inheritdoc cref="Relay"/>
+    /// <remarks>An update that two nodes get is still applied once, as its TSIG is its idempotency key.</remarks>
+    public async Task<Relayed?> RelayAsync(byte[] request, IPAddress client)
+    {
+        var passed = new PassedRequest
+        {
+            Message = ByteString.CopyFrom(request),
+            Client = ByteString.CopyFrom(client.GetAddressBytes()),
+        };
+        using var deadline = new CancellationTokenSource(30 * Second, _time);
+        try
+        {
+            var response = await _rota.AskAsync(
+                _cores.OrderBy(core => core != _follower.Core),
+                subject: "",
+                patience: 2 * Second,
+                (core, ending) => core.Client.PassAsync(passed, cancellationToken: ending).ResponseAsync,
+                deadline.Token).ConfigureAwait(false);
+            return new Relayed(response.Message.ToByteArray(), response.Origin.ToName(), response.Version);
+        }
+        catch (Exception error) when (error is RpcException or OperationCanceledException or InvalidDataException)
+        {
+            return null;
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {

@@ -15,6 +15,7 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
 {
     private Held? _held;
     private IncomingSnapshot? _incoming;
+    private List<Changeset> _restored = [];
     private string _rejection = "";
 
     public ReplicaFiles Files => files;
@@ -44,17 +45,23 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
             (data, position) = (data.Apply(changes.ToChangeset()), changes.To);
         }
 
+        var signing = log.Aggregate(head.Signing, WireForms.After);
         var zone = position.Number >= head.FirstServed
-            ? head.Signing.Serve(data, position.Number)
+            ? signing.Serve(data, position.Number)
             : throw new InvalidDataException("Its log is cut short.");
         _held = ZoneRules.Check(data, zone.Mode, new Workspace()).FirstError is { } fault
             ? throw new InvalidDataException(fault.Message)
-            : new Held(zone, position, head.Signing);
+            : new Held(zone, position, signing);
+        _restored = log.ConvertAll(changes => changes.ToChangeset());
         files.DeleteAll("snapshot", but: head.Snapshot);
     }
 
     /// <summary>Puts what is held into service.</summary>
-    public void Serve() => replica(new OfferVersion(Zone!) { Scrutiny = null });
+    public void Serve()
+    {
+        replica(new OfferVersion(Zone!) { Scrutiny = null, Steps = _restored });
+        _restored = [];
+    }
 
     /// <summary>For a new stream. The chunks of an unfinished snapshot stay, so that it can be resumed.</summary>
     public Holding Greet()
@@ -122,9 +129,10 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
         replica(new OfferVersion(zone)
         {
             Scrutiny = ScrutinyOf(start.Signing),
+            Steps = incoming.Changes.ConvertAll(changes => changes.ToChangeset()),
             Store = () => files.Replace(head, data.Snapshot, incoming.Path, incoming.Changes),
         });
-        (_held, _incoming) = (new Held(zone, start.Target, start.Signing), null);
+        (_held, _incoming, _restored) = (new Held(zone, start.Target, start.Signing), null, []);
         files.DeleteAll("part");
     }
 
@@ -133,13 +141,14 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
         IncomingSnapshot.RequireNext(Position, changes);
         var held = _held ?? throw new InvalidDataException("Changes came before any snapshot.");
         var changeset = changes.ToChangeset();
+        held = held with { Signing = held.Signing.After(changes) };
         var zone = held.Signing.Serve(held.Zone.Data.Apply(changeset), changes.To.Number);
         replica(new OfferVersion(zone, changeset)
         {
             Scrutiny = ScrutinyOf(held.Signing),
             Store = () => files.Append(changes),
         });
-        _held = held with { Zone = zone, Position = changes.To };
+        (_held, _restored) = (held with { Zone = zone, Position = changes.To }, []);
         if (zone.Data.IsDueForFolding)
             Fold(_held);
     }

@@ -65,6 +65,10 @@ public static class WireForms
     public static DenialsSigned ToSignatures(this SignedBatch signed, DateTimeOffset now) =>
         new(signed.Batch, [.. signed.Denials.Select(denial => ToSignature(denial, now))]);
 
+    /// <summary>The signing of the version that the changes make.</summary>
+    internal static Signing After(this Signing signing, Changes changes) =>
+        changes.Zsk.IsEmpty ? signing : new Signing(signing) { Ksk = changes.Ksk, Zsk = changes.Zsk };
+
     internal static ServedZone Serve(this Signing signing, ZoneVersion data, long number)
     {
         var mode = (SigningMode)signing.Mode;

@@ -46,7 +46,7 @@ public sealed class ReplicaActor : ReceiveActor
         try
         {
             offer.Store?.Invoke();
-            _catalog.Put(offer.Zone);
+            _catalog.Put(offer.Zone, offer.Steps);
             Sender.Tell(new VersionAccepted());
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -67,6 +67,6 @@ public sealed class ReplicaActor : ReceiveActor
         var findings = offer.Changes is { } changes && zone.Mode == held?.Mode && zone.Number == held.Number + 1
             ? ZoneRules.Check(zone.Data, zone.Mode, changes, scrutiny)
             : ZoneRules.Check(zone.Data, zone.Mode, new Workspace(), scrutiny);
-        return findings.FirstError?.Message;
+        return findings.FirstError?.Message ?? (zone.Keys is null ? null : Gate.FaultInKeys(zone.Data, zone.Keys));
     }
 }

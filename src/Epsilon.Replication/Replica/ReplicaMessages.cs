@@ -21,6 +21,9 @@ public sealed record OfferVersion(ServedZone Zone, Changeset? Changes = null)
     /// <summary>Null if this very data has passed the zone rules in this process.</summary>
     public Scrutiny? Scrutiny { get; init; } = Scrutiny.Structure;
 
+    /// <summary>The latest changes that led to it, oldest first, for IXFR.</summary>
+    public IReadOnlyList<Changeset> Steps { get; init; } = Changes is null ? [] : [Changes];
+
     /// <summary>Done between the check and the swap. If it throws, the version is rejected.</summary>
     public Action? Store { get; init; }
 }

@@ -11,6 +11,8 @@ public sealed class ZoneFile : IDisposable
 {
     private readonly string _path;
     private readonly Name _origin;
+    private readonly byte[] _apex;
+    private readonly byte[] _key = new byte[NameKey.MaxLength];
     private readonly Diagnostics _diagnostics;
     private readonly Workspace _workspace;
     private readonly RecordSorter _sorter;
@@ -23,6 +25,7 @@ public sealed class ZoneFile : IDisposable
     private ZoneFile(string path, Name origin, Diagnostics diagnostics, Workspace workspace)
     {
         (_path, _origin, _diagnostics, _workspace) = (path, origin.ToLower(), diagnostics, workspace);
+        _apex = origin.ToKey();
         _sorter = new RecordSorter(workspace.ScratchFolder);
     }
 
@@ -39,21 +42,24 @@ public sealed class ZoneFile : IDisposable
     /// <exception cref="IOException">The scratch folder is full, or cannot be written.</exception>
     /// <param name="content">Stands in for the file, which the path then only names. It may include no other.</param>
     public static ZoneFile Read(
-        string path, Name origin, Diagnostics diagnostics, Workspace workspace, Stream? content = null)
-    {
-        var file = new ZoneFile(path, origin, diagnostics, workspace);
-        try
+        string path, Name origin, Diagnostics diagnostics, Workspace workspace, Stream? content = null) =>
+        new ZoneFile(path, origin, diagnostics, workspace).Fill(file => file.Parse(content));
+
+    /// <summary>Takes valid records from another source than a file. The number of each stands for its line.</summary>
+    /// <param name="source">Names it in messages.</param>
+    public static ZoneFile Receive(
+        string source,
+        Name origin,
+        IEnumerable<ResourceRecord> records,
+        Diagnostics diagnostics,
+        Workspace workspace) =>
+        new ZoneFile(source, origin, diagnostics, workspace).Fill(file =>
         {
-            file.Parse(content);
-            file.Pack();
-            return file;
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
-    }
+            var number = 0;
+            file._files.Add(source);
+            foreach (var record in records)
+                file.Add(record.View, new SourceLine(source, ++number), fileNumber: 0);
+        });
 
     public bool Holds(RecordType type) => _types[(int)type];
 
@@ -81,25 +87,31 @@ public sealed class ZoneFile : IDisposable
         _zone?.Snapshot.Release();
     }
 
+    private ZoneFile Fill(Action<ZoneFile> read)
+    {
+        try
+        {
+            read(this);
+            Pack();
+            return this;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
     private void Parse(Stream? content)
     {
-        var apex = _origin.ToKey();
         var fileNumbers = new Dictionary<string, int>();
         var (file, fileNumber) = ("", 0);
-        Span<byte> buffer = stackalloc byte[NameKey.MaxLength];
         using var reader = new MasterFileReader(_path, _origin, _diagnostics, path => content ?? Open(path))
         {
             AllowInclude = content is null,
         };
         while (reader.Read(out var record))
         {
-            var key = NameKey.FromWire(record.Owner, buffer);
-            if (!key.StartsWith(apex))
-            {
-                RejectOutsider(record, reader.Where);
-                continue;
-            }
-
             if (!ReferenceEquals(file, reader.Where.File)
                 && !fileNumbers.TryGetValue(file = reader.Where.File, out fileNumber))
             {
@@ -107,11 +119,24 @@ public sealed class ZoneFile : IDisposable
                 _files.Add(file);
             }
 
-            _sorter.Add(key[apex.Length..], record, fileNumber, reader.Where.Line);
-            _types[(int)record.Type] = true;
-            if (Workspace.IsDue(++Count))
+            Add(record, reader.Where, fileNumber);
+            if (Workspace.IsDue(Count))
                 ReportReading(content is null ? _streams : [content]);
         }
+    }
+
+    private void Add(in RecordView record, SourceLine where, int fileNumber)
+    {
+        var key = NameKey.FromWire(record.Owner, _key);
+        if (!key.StartsWith(_apex))
+        {
+            RejectOutsider(record, where);
+            return;
+        }
+
+        _sorter.Add(key[_apex.Length..], record, fileNumber, where.Line);
+        _types[(int)record.Type] = true;
+        Count++;
     }
 
     private void ReportReading(IReadOnlyList<Stream> streams) =>

@@ -1,3 +1,4 @@
+using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Output;
 using Epsilon.Serving;
@@ -42,6 +43,8 @@ internal sealed class ApiRoutes(ApiToken token, Func<LocalCore?> core, SigningSe
             return problem;
         if (error is BadHttpRequestException bad)
             return new ProblemException(bad.StatusCode, bad.Message);
+        if (error is StorageException)
+            return new ProblemException(Status503ServiceUnavailable, error.Message);
         Terminal.Say($"error: A fault in Epsilon cost a request its answer: {error}");
         return new ProblemException(Status500InternalServerError, "There was a fault in Epsilon. Its log has more.");
     }
@@ -66,27 +69,46 @@ internal sealed class ApiRoutes(ApiToken token, Func<LocalCore?> core, SigningSe
         }
     }
 
-    private static ProblemException Only(string methods, HttpContext context)
-    {
-        context.Response.Headers.Allow = methods;
-        return new ProblemException(Status405MethodNotAllowed, $"This route takes {methods}.");
-    }
-
     private Task RouteAsync(HttpContext context, LocalCore core)
     {
-        var (reads, writes) = (new ZoneReads(context, core), new ZoneWrites(context, core.Node.Zones, defaults));
-        return (context.Request.Method, SegmentsOf(context)) switch
+        var segments = SegmentsOf(context);
+        var methods = segments switch
         {
-            ("GET", ["zones"] or ["zones", ""]) => reads.ListAsync(),
-            ("GET", ["zones", var origin]) => reads.DescribeAsync(OriginOf(origin)),
-            ("GET", ["zones", var origin, "export"]) => reads.ExportAsync(OriginOf(origin)),
-            ("PUT", ["zones", var origin]) => writes.LoadAsync(OriginOf(origin)),
-            ("DELETE", ["zones", var origin]) => writes.RemoveAsync(OriginOf(origin)),
-            ("POST", ["zones", var origin, "changes"]) => writes.ChangeAsync(OriginOf(origin)),
-            (_, ["zones"] or ["zones", _, "export"]) => throw Only("GET", context),
-            (_, ["zones", _]) => throw Only("GET, PUT, DELETE", context),
-            (_, ["zones", _, "changes"]) => throw Only("POST", context),
-            _ => throw new ProblemException(Status404NotFound, "There is no such route."),
+            ["zones"] or ["zones", ""] => [("GET", _ => new ZoneReads(new Call(context), core).ListAsync())],
+            ["zones", _] => MethodsOf(null, new Call(context), core),
+            ["zones", _, var part] => MethodsOf(part, new Call(context), core),
+            _ => [],
+        };
+        if (methods.Length == 0)
+            throw new ProblemException(Status404NotFound, "There is no such route.");
+        if (Array.Find(methods, known => known.Method == context.Request.Method).Serve is { } serve)
+            return serve(segments is [_] or [_, ""] ? default : OriginOf(segments[1]));
+
+        context.Response.Headers.Allow = string.Join(", ", methods.Select(known => known.Method));
+        throw new ProblemException(Status405MethodNotAllowed, $"This route takes {context.Response.Headers.Allow}.");
+    }
+
+    /// <param name="part">What follows the zone's origin in the route.</param>
+    private (string Method, Func<Name, Task> Serve)[] MethodsOf(string? part, Call call, LocalCore core)
+    {
+        var (reads, writes) = (new ZoneReads(call, core), new ZoneWrites(call, core.Node.Zones, defaults));
+        var history = new HistoryRoutes(call, core.Node.Records, reads);
+        var keys = new KeyRoutes(call, core.Node.Zones, defaults.Zones.Keys, reads);
+        var backups = new BackupRoutes(call, core.Node, defaults, reads);
+        return part switch
+        {
+            null => [("GET", reads.DescribeAsync), ("PUT", writes.LoadAsync), ("DELETE", writes.RemoveAsync)],
+            "changes" => [("POST", writes.ChangeAsync)],
+            "rollback" => [("POST", writes.RollBackAsync)],
+            "refresh" => [("POST", writes.RefreshAsync)],
+            "export" => [("GET", history.ExportAsync)],
+            "history" => [("GET", history.ListAsync)],
+            "diff" => [("GET", history.CompareAsync)],
+            "keys" => [("GET", keys.ListAsync), ("POST", keys.ImportAsync)],
+            "rollovers" => [("POST", keys.RollAsync)],
+            "parent" => [("PUT", keys.ConfirmAsync)],
+            "backup" => [("GET", backups.SaveAsync), ("PUT", backups.RestoreAsync)],
+            _ => [],
         };
     }
 }

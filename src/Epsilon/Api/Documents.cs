@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Microsoft.AspNetCore.WebUtilities;
 
 namespace Epsilon.Api;
 
@@ -8,6 +9,7 @@ namespace Epsilon.Api;
 internal static class Documents
 {
     public const string IdempotencyKey = "Idempotency-Key";
+    public const string Author = "Epsilon-Author";
 
     public static readonly JsonSerializerOptions Options = new(JsonSerializerDefaults.Web)
     {
@@ -20,8 +22,18 @@ internal static class Documents
 /// <summary>A member that is misspelt must not pass for one that was left out.</summary>
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record ChangeDocument(
-    IReadOnlyList<string?>? Delete, IReadOnlyList<string?>? Add, uint? ExpectedSerial =
-        null, string? IdempotencyKey = null);
+    IReadOnlyList<string?>? Delete,
+    IReadOnlyList<string?>? Add,
+    uint? ExpectedSerial = null,
+    string? IdempotencyKey = null);
+
+internal sealed record DifferenceDocument(IEnumerable<string> Delete, IEnumerable<string> Add);
+
+internal sealed record VersionList(IReadOnlyList<VersionDocument> Versions);
+
+/// <param name="Deleted">The number of records. Null, like those added, if the zone was replaced whole.</param>
+internal sealed record VersionDocument(
+    uint Serial, long Version, DateTimeOffset? At, string Author, string Action, long? Deleted, long? Added);
 
 internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnings);
 
@@ -33,6 +45,7 @@ internal sealed record ZoneDocument(
     uint Serial,
     long Version,
     string Signing,
+    string Standby,
     long Names,
     string? Ds,
     string? Node = null,
@@ -48,7 +61,5 @@ internal sealed record Problem(string Type, string Title, int Status, string Det
 internal sealed class ProblemException(
     int status, string detail, IReadOnlyList<string>? errors = null) : Exception(detail)
 {
-    public Problem Problem => new(
-        "about:blank", Microsoft.AspNetCore.WebUtilities.ReasonPhrases.GetReasonPhrase(
-            status), status, Message, errors);
+    public Problem Problem => new("about:blank", ReasonPhrases.GetReasonPhrase(status), status, Message, errors);
 }

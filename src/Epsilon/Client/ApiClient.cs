@@ -21,6 +21,10 @@ internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
         Timeout = Timeout.InfiniteTimeSpan,
     };
 
+    private static string Author => string.Concat(
+        (Environment.GetEnvironmentVariable("EPSILON_AUTHOR") ?? $"{Environment.UserName}@{Environment.MachineName}")
+        .Select(letter => char.IsBetween(letter, ' ', '~') ? letter : '?'));
+
     public static string PathOf(Name origin) =>
         $"zones/{(origin == Name.Root ? "@" : Uri.EscapeDataString($"{origin}"))}";
 
@@ -39,6 +43,7 @@ internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
         using var request =
             new HttpRequestMessage(method, $"{server.AbsoluteUri.TrimEnd('/')}/v1/{path}") { Content = content };
         request.Headers.TryAddWithoutValidation("Authorization", token.Header);
+        request.Headers.TryAddWithoutValidation(Documents.Author, Author);
         request.Headers.ExpectContinue = method == HttpMethod.Put;
         if (key is not null)
             request.Headers.TryAddWithoutValidation(Documents.IdempotencyKey, key);

@@ -16,10 +16,43 @@ internal static class ZoneTable
         ["zone", zone.Origin],
         ["serial", $"{zone.Serial}"],
         ["signing", zone.Signing],
+        ["standby", zone.Standby],
         ["names", $"{zone.Names}"],
         ["lives on", zone.Node ?? "no node at this moment"],
         .. (zone.Edges ?? []).Select(edge => (string[])["edge", Describe(edge)]),
     ]);
+
+    public static IEnumerable<string> Of(VersionList list) => Align(
+    [
+        ["SERIAL", "TIME", "RECORDS", "BY", "WHAT"],
+        .. list.Versions.Select(version => (string[])
+        [
+            $"{version.Serial}",
+            $"{version.At:u}",
+            version.Added is null ? "all" : $"-{version.Deleted} +{version.Added}",
+            version.Author,
+            version.Action,
+        ]),
+    ]);
+
+    public static IEnumerable<string> Of(KeyList list) =>
+    [
+        .. Align(
+        [
+            ["ZONE", "TAG", "ROLE", "ALGORITHM", "STATE", "SINCE", "NEXT", "WHEN"],
+            .. list.Keys.Select(key => (string[])
+            [
+                list.Origin, $"{key.Tag}", key.Role, key.Algorithm, key.State, $"{key.Since:u}",
+                key.Next ?? "", $"{key.NextAt:u}",
+            ]),
+        ]),
+        .. list.Keys.Where(key => key.State == "ready").Select(key => $"Give the parent: {list.Origin} DS {key.Ds}"),
+        .. list.Parent.Select(Describe),
+    ];
+
+    private static string Describe(DsDocument set) =>
+        (set.Until is null ? "At the parent: " : $"In caches until {set.Until:u}: ")
+        + (set.Ds is [] ? "no DS" : $"DS {string.Join(", ", set.Ds.Select(ds => ds.Split(' ')[0]))}, TTL {set.Ttl}");
 
     /// <summary>An edge chooses its own words, so they get no control of the terminal.</summary>
     private static string Describe(EdgeDocument edge) => string.Concat(

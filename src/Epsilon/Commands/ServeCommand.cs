@@ -15,8 +15,15 @@ internal static class ServeCommand
         flags.Add("listen", "ADDR:PORT", "DNS over UDP and TCP; repeatable");
         flags.Add("http", "ADDR:PORT", "The API, /healthz and /readyz");
         flags.AddSigning(SigningModes.All);
+        flags.Add("standby", "KIND", "What is signed in advance: none, existing, nsec3 or nsec3-opt-out");
         flags.Add("verify", "all|structure", Flags.VerifyHelp);
         flags.Add("workers", "N", "Query actors for each address; auto is one for each core");
+        flags.Add("tsig-file", "FILE", "Keys as tsig-keygen writes them");
+        flags.Add("allow-transfer", "[ORIGIN=]KEY|CIDR|KEY@CIDR", "Who may AXFR and IXFR; repeatable");
+        flags.Add("allow-update", "[ORIGIN=]KEY", "Who may send a DNS UPDATE; repeatable");
+        flags.Add("notify", "[ORIGIN=][KEY@]ADDR:PORT", "A secondary to tell of each version; repeatable");
+        flags.Add("secondary", "ORIGIN=[KEY@]ADDR:PORT", "A primary to follow; repeatable");
+        flags.Add("parent", "[ORIGIN=]ADDR:PORT", "A server of the parent zone, to ask for the DS; repeatable");
         flags.Add("role", "LIST", "Of zones, signer and edge, with commas");
         flags.Add("node", "HOST:PORT", "Where this core node meets the others; none is a cluster of one");
         flags.Add("seed", "HOST:PORT", "The --node of another core node; repeatable");

@@ -4,21 +4,14 @@ using Epsilon.Client;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Settings;
+using static Epsilon.Commands.ClientOptions;
 
 namespace Epsilon.Commands;
 
 internal static class ZoneCommands
 {
-    private static readonly Option<string> Server = Shared(
-        "--server", "URL", "A core node's API", "http://127.0.0.1:8053");
-
-    private static readonly Option<string> Data =
-        Shared("--data", "DIR", "Where the token is, unless EPSILON_TOKEN is set", SettingSource.DefaultOf("data"));
-
-    private static readonly Option<bool> Json =
-        new("--json") { Description = "Print the API's answer", Recursive = true };
-    private static readonly Argument<string> Origin =
-        new("ORIGIN") { Description = "The zone's name, or @ for the root" };
+    private static readonly Option<bool> Force =
+        new("--force") { Description = "Accept a version that shrinks the zone by a great deal" };
 
     private static readonly Option<string> Key = new("--idempotency-key")
     {
@@ -26,24 +19,26 @@ internal static class ZoneCommands
         Description = "A request that is sent again with the same key is applied once",
     };
 
-    public static Command Create() => new("zone", "List, load and change the zones of a running server.")
+    public static Command Create() => new Command("zone", "List, load and change the zones of a running server.")
     {
-        Server,
-        Data,
-        Json,
         With(new("list", "Show every zone."), (client, _) => client.ListAsync()),
         With(new("status", "Show where a zone lives, and each edge's serial.") { Origin }, (client, parsed) =>
             client.StatusAsync(OriginOf(parsed))),
         Load(),
         Change(),
-        With(new("export", "Write a zone as a master file.") { Origin }, (client, parsed) =>
-            client.ExportAsync(OriginOf(parsed))),
+        Export(),
+        History(),
+        Compare(),
+        RollBack(),
+        With(
+            new("refresh", "Ask a secondary zone's primaries now; with --force, take all they have.") { Origin, Force },
+            (client, parsed) => client.RefreshAsync(OriginOf(parsed), parsed.GetValue(Force))),
         With(
             new("remove", "Stop serving a zone, and drop its data. Its keys stay.") { Origin, Key }, (client, parsed) =>
             client.RemoveAsync(OriginOf(parsed), KeyOf(parsed))),
         With(new("ds", "Print the DS record for a zone's parent.") { Origin }, (client, parsed) =>
             client.DsAsync(OriginOf(parsed))),
-    };
+    }.WithClientOptions();
 
     private static Command Load()
     {
@@ -54,9 +49,11 @@ internal static class ZoneCommands
             Description = "[default: the zone's, or the server's]",
         };
         var verify = new Option<string>("--verify") { HelpName = "all|structure", Description = Flags.VerifyHelp };
-        var force = new Option<bool>("--force") { Description = "Accept a file that shrinks the zone by a great deal" };
-        var command =
-            new Command("load", "Make or replace a zone from a master file.") { zone, signing, verify, force, Key };
+        var standby = new Option<string>("--standby") { HelpName = "KIND", Description = signing.Description };
+        var command = new Command("load", "Make or replace a zone from a master file.")
+        {
+            zone, signing, standby, verify, Force, Key,
+        };
         return With(command, (client, parsed) =>
         {
             var (argument, diagnostics) = (ZoneArgument.Parse(parsed.GetRequiredValue(zone)), new Diagnostics());
@@ -64,56 +61,83 @@ internal static class ZoneCommands
             [
                 parsed.Read(signing, text => $"signing={Values.Mode(text).ToText()}", null),
                 parsed.Read(verify, text => $"verify={(Values.Verifies(text) ? "all" : "structure")}", null),
-                parsed.GetValue(force) ? "force=true" : null,
+                parsed.Read(standby, text => $"standby={Values.Standby(text).ToText()}", null),
+                parsed.GetValue(Force) ? "force=true" : null,
             ];
-            var origin = argument.FindOrigin(
-                diagnostics) ?? throw new CommandException(string.Join('\n', diagnostics.Kept));
-            return client.LoadAsync(origin, argument.Path, parameters.OfType<string>(), KeyOf(parsed));
+            var origin = argument.FindOrigin(diagnostics)
+                ?? throw new CommandException(string.Join('\n', diagnostics.Kept));
+            return client.LoadAsync(origin, argument.Path, parameters, KeyOf(parsed));
         });
     }
 
     private static Command Change()
     {
-        var delete =
-            new Option<string[]>("--delete") { HelpName = "RECORD", Description = "A master-file line; repeatable" };
-        var add =
-            new Option<string[]>("--add") { HelpName = "RECORD", Description = "Likewise, added after the deletions" };
-        var serial =
-            new Option<string>("--expect-serial") { HelpName = "N", Description = "Refuse if the zone has another" };
-        var command =
-            new Command("change", "Delete and add records, as one version.") { Origin, delete, add, serial, Key };
+        var delete = new Option<string[]>("--delete")
+        {
+            HelpName = "RECORD",
+            Description = "A master-file line; repeatable",
+        };
+        var add = new Option<string[]>("--add")
+        {
+            HelpName = "RECORD",
+            Description = "Likewise, added after the deletions",
+        };
+        var serial = new Option<string>("--expect-serial")
+        {
+            HelpName = "N",
+            Description = "Refuse if the zone has another",
+        };
+        var command = new Command("change", "Delete and add records, as one version.")
+        {
+            Origin, delete, add, serial, Force, Key,
+        };
         return With(command, (client, parsed) =>
         {
             var change = new ChangeDocument(
                 parsed.GetValue(delete), parsed.GetValue(add), parsed.Read(serial, Values.Serial, null));
             return change.Delete?.Count + change.Add?.Count is null or 0
                 ? throw CommandException.Usage("Give at least one --delete or --add.")
-                : client.ChangeAsync(OriginOf(parsed), change, KeyOf(parsed));
+                : client.ChangeAsync(OriginOf(parsed), change, parsed.GetValue(Force), KeyOf(parsed));
         });
     }
 
-    private static Option<string> Shared(string name, string valueName, string description, string absent) => new(name)
+    private static Command Export()
     {
-        HelpName = valueName,
-        Description = description,
-        Recursive = true,
-        DefaultValueFactory = _ =>
-            Environment.GetEnvironmentVariable($"EPSILON_{name[2..].ToUpperInvariant()}") ?? absent,
-    };
+        var serial = new Option<string>("--serial") { HelpName = "N", Description = "Of an earlier version" };
+        return With(new("export", "Write a zone as a master file.") { Origin, serial }, (client, parsed) =>
+            client.ExportAsync(OriginOf(parsed), parsed.Read(serial, Values.Serial, null)));
+    }
 
-    private static Name OriginOf(ParseResult parsed) => ZoneArgument.ParseOrigin(parsed.GetRequiredValue(Origin));
+    private static Command History()
+    {
+        var limit = new Option<string>("--limit") { HelpName = "N", Description = "[default: 50]" };
+        return With(new("history", "Show recent versions, and who made each.") { Origin, limit }, (client, parsed) =>
+            client.HistoryAsync(OriginOf(parsed), parsed.Read(limit, Values.Number(1, 100_000), 50)));
+    }
+
+    private static Command Compare()
+    {
+        var from = new Argument<uint>("FROM") { Description = "A serial" };
+        var to = new Argument<uint?>("TO")
+        {
+            Description = "[default: the one in service]",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
+        return With(new("diff", "Show what differs between two versions.") { Origin, from, to }, (client, parsed) =>
+            client.CompareAsync(OriginOf(parsed), parsed.GetValue(from), parsed.GetValue(to)));
+    }
+
+    private static Command RollBack()
+    {
+        var serial = new Argument<uint>("SERIAL") { Description = "Of the version to go back to" };
+        var command =
+            new Command("rollback", "Serve earlier data again, under a new serial.") { Origin, serial, Force, Key };
+        return With(command, (client, parsed) =>
+            client.RollBackAsync(OriginOf(parsed), parsed.GetValue(serial), parsed.GetValue(Force), KeyOf(parsed)));
+    }
 
     private static string KeyOf(ParseResult parsed) => parsed.Read(Key, Values.Token, $"{Guid.NewGuid()}");
 
-    private static Command With(Command command, Func<ZoneClient, ParseResult, Task> run)
-    {
-        command.SetAction(async (parsed, _) =>
-        {
-            var server = parsed.Read<Uri?>(Server, Values.Url, null)!;
-            using var api = new ApiClient(server, ApiToken.ForClient(parsed.GetRequiredValue(Data)));
-            await run(new ZoneClient(api, parsed.GetValue(Json)), parsed);
-            return ExitStatus.Success;
-        });
-        return command;
-    }
+    private static Command With(Command command, Func<ZoneClient, ParseResult, Task> run) =>
+        command.Calling((api, printsJson, parsed) => run(new ZoneClient(api, printsJson), parsed));
 }

@@ -22,4 +22,10 @@ internal sealed class ZoneAnnouncer : IZoneObserver
         if (DsOf(zone) is { } ds && _hasShownDs.TryAdd(zone.Origin, true))
             Terminal.Result(ds);
     }
+
+    public void KeyMoved(Name origin, ManagedKey key) => Terminal.Say(
+        $"{origin} {key.Role.ToText()} {key.Key.Tag} is {key.State.ToText()}."
+        + (key.State == KeyState.Ready ? $" Give the parent its DS: {key.Key.Ds(origin, 3600)}" : ""));
+
+    public void Warn(Name origin, string message) => Terminal.Warn($"{origin}: {message}");
 }

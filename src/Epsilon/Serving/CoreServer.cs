@@ -45,6 +45,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         {
             HostsZones = _cluster.Has(Roles.Zones),
             Database = database,
+            Updates = settings.Peers.Updates,
             Endpoint = endpoint,
             OwnEdge = listeners is null ? null : Server.NameOfEdge(listeners),
         };
@@ -109,7 +110,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     private async Task<WebServer?> StartLinkAsync(LocalCore core, Identity? identity) => _cluster.Link is not { } link
         ? null
         : await WebServer.StartAsync(link.ToText(), "--link", builder => LinkServer.Build(
-            builder, link.ToLocal(), identity!, _shelf, core.SignAsync, TimeProvider.System));
+            builder, link.ToLocal(), identity!, _shelf, core.SignAsync, TimeProvider.System, core.ReceiveAsync));
 
     private async Task WorkAsync(ZoneRoster roster, LocalCore core, Listeners? listeners)
     {
@@ -135,8 +136,12 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         if (_cluster.Database is not null)
             await Server.UntilAsync(() => core.Node.IsUp, Stopping);
         var served = await roster.StartAsync(core.Node, settings.Force, Stopping);
-        if (_cluster.Node is null && served == 0 && (settings.Zones.Count > 0 || !_shelf.Catalog.IsComplete))
+        if (_cluster.Node is null && served + settings.Peers.Primaries.Count == 0
+            && (settings.Zones.Count > 0 || !_shelf.Catalog.IsComplete))
+        {
             throw new CommandException("No zone can be served.");
+        }
+
         if (_cluster.Database is null)
             _shelf.IsCurrent = true;
     }
@@ -146,12 +151,12 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     {
         if (_cluster.Node is null)
         {
-            Server.Answer(core.System, settings, listeners, _shelf.Catalog, core.Node.Signers!);
+            Server.Answer(core.System, settings, listeners, _shelf.Catalog, core.Node.Signers!, core.ReceiveAsync);
             return;
         }
 
         var system = Server.NewEdgeSystem();
         var relay = system.ActorOf(DenialRelayActor.Props(batch => core.SignAsync(batch, CancellationToken.None)));
-        Server.Answer(system, settings, listeners, _shelf.Catalog, relay);
+        Server.Answer(system, settings, listeners, _shelf.Catalog, relay, core.ReceiveAsync);
     }
 }

@@ -26,7 +26,7 @@ internal static class EdgeServer
         await using var http = await WebServer.StartHttpAsync(settings.Http, () => link.IsReady, api: null);
 
         await Server.UntilLoadedOrLate(link.Opened, stopping);
-        Server.Answer(system, settings, listeners, catalog, link.Signers);
+        Server.Answer(system, settings, listeners, catalog, link.Signers, link.RelayAsync);
         await Server.UntilAsync(() => link.IsReady || link.Following.IsCompleted, stopping);
         if (link.IsReady)
             Server.Announce(catalog, $"on {string.Join(", ", listeners.Endpoints)}");

@@ -1,3 +1,4 @@
+using System.Net;
 using Akka.Actor;
 using Akka.Configuration;
 using Epsilon.Commands;
@@ -58,6 +59,9 @@ internal sealed class LocalCore : IAsyncDisposable
         var first = await Task.WhenAny(signing, asked.Replaced.Task);
         return await (first == signing ? signing : SignAsync(batch, cancellation));
     }
+
+    /// <summary>For those who outlive one actor system.</summary>
+    public Task<Relayed?> ReceiveAsync(byte[] request, IPAddress client) => Node.ReceiveAsync(request, client);
 
     public async ValueTask DisposeAsync()
     {

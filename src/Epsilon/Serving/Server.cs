@@ -4,6 +4,7 @@ using Epsilon.Commands;
 using Epsilon.Edge;
 using Epsilon.Edge.Serving;
 using Epsilon.Output;
+using Epsilon.Replication;
 using Epsilon.Settings;
 
 namespace Epsilon.Serving;
@@ -41,10 +42,22 @@ internal static class Server
         Task.WhenAny(loading, Task.Delay(Grace, stopping));
 
     public static void Answer(
-        ActorSystem system, ServeSettings settings, Listeners listeners, ZoneCatalog catalog, IActorRef signers) =>
+        ActorSystem system,
+        ServeSettings settings,
+        Listeners listeners,
+        ZoneCatalog catalog,
+        IActorRef signers,
+        Relay relay) =>
         system.ActorOf(
             Props.Create(() => new EdgeActor(
-                listeners, catalog, signers, settings.Denials, settings.UdpSize, TimeProvider.System)),
+                listeners,
+                catalog,
+                signers,
+                settings.Denials,
+                settings.Peers.Edge,
+                relay,
+                settings.UdpSize,
+                TimeProvider.System)),
             "edge");
 
     public static async Task UntilAsync(Func<bool> condition, CancellationToken stopping)

@@ -14,13 +14,14 @@ internal sealed class ZoneRoster
     private const int AtOnce = 64;
 
     private readonly Dictionary<Name, LoadZone> _loads = [];
+    private readonly List<Name> _secondaries;
     private readonly bool _isShared;
 
     /// <summary>Reads no more of a file than it takes to find its origin.</summary>
     /// <param name="isShared">Whether a zone's actor may be on another node, which cannot read these files.</param>
     public ZoneRoster(IEnumerable<ZoneArgument> zones, SigningSettings signing, bool isShared)
     {
-        _isShared = isShared;
+        (_secondaries, _isShared) = ([.. signing.Zones.Secondaries.Keys], isShared);
         foreach (var zone in zones)
         {
             var diagnostics = new Diagnostics();
@@ -28,6 +29,10 @@ internal sealed class ZoneRoster
             {
                 Terminal.Say(diagnostics);
                 IsWhole = false;
+            }
+            else if (_secondaries.Contains(origin))
+            {
+                throw CommandException.Usage($"The zone {origin} has both the file {zone.Path} and a --secondary.");
             }
             else if (!_loads.TryAdd(origin, signing.LoadOf(origin, zone.Path)))
             {
@@ -43,10 +48,9 @@ internal sealed class ZoneRoster
     /// <summary>Loads the named zones and opens the other stored ones. Returns how many are in service.</summary>
     public Task<int> StartAsync(CoreNode core, bool force, CancellationToken cancellation)
     {
-        foreach (var origin in _loads.Keys)
+        foreach (var origin in _loads.Keys.Concat(_secondaries))
             core.Expect(origin);
-        var others = core.StoredZones.Where(origin => !_loads.ContainsKey(origin))
-            .Select(origin => new OpenZone(origin));
+        var others = core.StoredZones.Except(_loads.Keys).Union(_secondaries).Select(origin => new OpenZone(origin));
         return RunAsync(core, [.. _loads.Values.Select(load => load with { Force = force }), .. others], cancellation);
     }
 

@@ -1,6 +1,7 @@
 using System.Net;
 using Akka.Configuration;
 using Epsilon.Commands;
+using Epsilon.Dnssec;
 using Epsilon.Edge;
 using Epsilon.Edge.Serving;
 
@@ -13,6 +14,7 @@ internal sealed record ServeSettings(
     bool Force,
     SigningSettings Signing,
     ClusterSettings Cluster,
+    PeerSettings Peers,
     ListenSettings Listen,
     IPEndPoint Http,
     int UdpSize,
@@ -22,17 +24,35 @@ internal sealed record ServeSettings(
     public static ServeSettings From(SettingSource source)
     {
         var (signing, cluster) = (SigningSettings.From(source), ClusterSettings.From(source));
+        if (SigningSettings.FaultIn(signing.Mode, signing.Standby) is { } fault)
+            throw CommandException.Usage(fault);
+
+        var peers = PeerSettings.From(source, cluster);
+        var zones = signing.Zones with
+        {
+            Keys = KeysFrom(source),
+            Parents = peers.Parents,
+            Secondaries = peers.Secondaries(source, signing),
+        };
         return new ServeSettings(
             source.Many("zones", ZoneArgument.Parse),
             source.One("force", Values.Switch),
-            signing,
+            signing with { Zones = zones },
             cluster,
+            peers,
             ListenFrom(source),
             source.One("http", Values.Endpoint),
             source.One("udp-size", Values.Number(1220, 4096)),
             DenialsFrom(source, cluster.Cores.Count + signing.Signers),
             source.File);
     }
+
+    private static KeyPolicy KeysFrom(SettingSource source) => new(
+        source.One("keys.zsk-lifetime", Values.Lifetime),
+        source.One("keys.ksk-lifetime", Values.Lifetime),
+        source.One("keys.propagation", Values.Duration),
+        source.One("keys.parent-ds-ttl", Values.Duration),
+        source.One("keys.parent-check", Values.PositiveDuration));
 
     private static ListenSettings ListenFrom(SettingSource source) => new(
         source.Many("listen", Values.Endpoint) is { Count: > 0 } endpoints

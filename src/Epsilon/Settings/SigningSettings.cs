@@ -15,6 +15,7 @@ internal sealed record SigningSettings(
     SigningMode? Mode,
     Algorithm? Algorithm,
     bool Verifies,
+    Standby Standby,
     string? KeyStore,
     int Signers,
     ZoneSettings Zones)
@@ -24,11 +25,21 @@ internal sealed record SigningSettings(
         source.One("signing", Values.OrAuto(Values.Mode)),
         source.One("algorithm", Values.OrAuto(Values.Algorithm)),
         source.One("verify", Values.Verifies),
+        source.One("standby", Values.Standby),
         source.One("key-store", text => text == "software" ? null : text),
         source.One("signers", Values.OrAuto(Values.Number(1, 256))) ?? Environment.ProcessorCount,
-        new ZoneSettings(PolicyFrom(source), source.One("max-shrink", Values.Number(0, 100)) / 100.0));
+        new ZoneSettings(PolicyFrom(source), source.One("max-shrink", Values.Number(0, 100)) / 100.0)
+        {
+            EarlierSnapshots = source.One("history.snapshots", Values.Number(0, 100)),
+        });
 
-    public LoadZone LoadOf(Name origin, string path) => new(origin, path, Mode, Algorithm, Verifies: Verifies);
+    public static string? FaultIn(SigningMode? mode, Standby standby) =>
+        standby != Standby.None && mode?.SignsOnDemand() == false
+        ? $"A standby is for white-lies and compact. With {mode.Value.ToText()}, nothing is signed on demand."
+        : null;
+
+    public LoadZone LoadOf(Name origin, string path) =>
+        new(origin, path, Mode, Algorithm, Verifies) { Standby = Standby };
 
     /// <summary>
     /// A token that is away is a mistake at a first start, and at a later one perhaps only an outage.

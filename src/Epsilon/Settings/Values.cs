@@ -73,6 +73,17 @@ internal static partial class Values
 
     public static SigningMode Mode(string text) => OneOf(text, SigningModes.All, mode => mode.ToText());
 
+    public static Standby Standby(string text) => OneOf(text, Enum.GetValues<Standby>(), standby => standby.ToText());
+
+    public static KeyRole KeyRole(string text) => OneOf(text, Enum.GetValues<KeyRole>(), role => role.ToText());
+
+    public static TimeSpan? Lifetime(string text) => text == "never" ? null : PositiveDuration(text);
+
+    public static long Size(string text) =>
+        SizeForm().Match(text) is { Success: true, Groups: var parts }
+            ? long.Parse(parts[1].Value, CultureInfo.InvariantCulture) << (10 * ("KMG".IndexOf(parts[2].Value[0]) + 1))
+            : throw Not(text, "a size, such as 512KiB, 100MiB or 16GiB");
+
     public static bool Verifies(string text) => OneOf(text, [true, false], all => all ? "all" : "structure");
 
     /// <summary>A mnemonic, a number, or the name of a private algorithm of RFC 4956.</summary>
@@ -113,7 +124,7 @@ internal static partial class Values
     public static TimeSpan PositiveDuration(string text) =>
         Duration(text) is { Ticks: > 0 } duration ? duration : throw Not(text, "a duration above zero");
 
-    private static T OneOf<T>(string text, IEnumerable<T> choices, Func<T, string> word)
+    public static T OneOf<T>(string text, IEnumerable<T> choices, Func<T, string> word)
     {
         foreach (var choice in choices.Where(choice => word(choice).Equals(text, StringComparison.OrdinalIgnoreCase)))
             return choice;
@@ -121,6 +132,9 @@ internal static partial class Values
     }
 
     private static FormatException Not(string text, string expected) => new($"'{text}' is not {expected}.");
+
+    [GeneratedRegex("^([1-9][0-9]{0,8}) *([KMG])(iB)?$")]
+    private static partial Regex SizeForm();
 
     [GeneratedRegex("^([0-9]{1,12}) *([a-z]+)$")]
     private static partial Regex DurationForm();

@@ -27,6 +27,13 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
     private static readonly Upload Upload = new("id", 5, "abc");
 
     /// <summary>Where a message has optional parts, there is one with all of them and one with none.</summary>
+    private static readonly DateTimeOffset Moment = DateTimeOffset.UnixEpoch.AddDays(1);
+
+    private static readonly KeyBook Book = KeyBook.Of(Keys, Moment) with
+    {
+        Parent = new ParentDs([new DsSet([Keys.Ds(60)], TimeSpan.FromMinutes(1), Moment)], IsWhole: true),
+    };
+
     private static readonly object[] Samples =
     [
         new ZoneActor.Hail(Origin),
@@ -34,8 +41,9 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new OpenZone(Origin),
         new RemoveZone(Origin) { Request = Request },
         new LoadZone(Origin, "t.zone"),
-        new LoadZone(Origin, "t.zone", SigningMode.OptIn, Algorithm.DSA, Force: true, Verifies: false)
+        new LoadZone(Origin, "t.zone", SigningMode.OptIn, Algorithm.DSA, Verifies: false)
         {
+            Force = true, Author = "someone", Standby = Standby.Nsec3, KeepsStandby = true,
             Request = Request, Upload = Upload, IsFromClient = true, KeepsMode = true,
         },
         new ChangeZone(Origin, new([], [])),
@@ -45,6 +53,20 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         },
         new ZoneReport(null, new Diagnostics()),
         new ZoneReport(null, Findings(2, "Wrong."), "") { Trouble = Trouble.Conflict, Serial = new(0), Version = 9 },
+        new ZoneReport(null, new Diagnostics()) { Rcode = Rcode.YXRRSet, Keys = new KeyView(Book, Moment) },
+        new UpdateZone(Origin, [1, 2]),
+        new RefreshZone(Origin),
+        new RollBackZone(Origin, new Serial(uint.MaxValue)),
+        new RestoreZone(Origin, Book, SigningMode.Nsec3, IsVerified: true, new Serial(0)) { Upload = Upload },
+        new ListKeys(Origin),
+        new RollKey(Origin, KeyRole.KeySigning),
+        new AdoptKeys(Origin, Book.Keys),
+        new ConfirmDs(Origin, null, null),
+        new ConfirmDs(Origin, [], TimeSpan.Zero),
+        new ConfirmDs(Origin, [Keys.Ds(0)], TimeSpan.FromHours(1)),
+        new CreateKey(Origin, KeyRole.KeySigning, Algorithm.ED448, [1, 65535]),
+        new ImportKey(Origin, KeyRole.ZoneSigning, "pkcs11:id=%01") { Algorithm = Algorithm.ED448, PublicKey = [1] },
+        new KeyMade(Keys.Ksk),
         new Committed("t.", 3),
         new DescribeZone("t."),
         new ZoneAtNode("node", true, [new("a", 0, ""), new("b", null, "It breaks a rule.")]),

@@ -26,6 +26,8 @@ public sealed class KeyFactoryTests
 
         public StoredKey Generate(Algorithm algorithm, string label) => new($"{_made}", algorithm, publicKeys[_made++]);
 
+        public StoredKey Import(ForeignKey key, string label) => throw new NotSupportedException();
+
         public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data) => throw new NotSupportedException();
 
         public void Discard(StoredKey key) => Discarded.Add(key.Id);

@@ -43,7 +43,7 @@ public sealed class ChangingTests : NodeKit
         await Fail(Change("- @ SOA ns.other. hostmaster.other. 1 1800 900 604800 300"), "exactly one SOA");
         await Fail(Change("+ b A 192.0.2.2") with { ExpectedSerial = new Serial(7) }, "has serial 1, not 7");
         foreach (var key in before.Data.Apex.Find(RecordType.DNSKEY).ToRecords(Origin))
-            await Fail(new ChangeZone(Origin, new Changeset([key], [])), "breaks a zone rule");
+            await Fail(new ChangeZone(Origin, new Changeset([key], [])), "do not fit the zone's keys");
 
         Assert.Same(before, Served);
         Assert.Equal(events, StoredEvents());

@@ -20,7 +20,7 @@ public sealed class LoadingTests : NodeKit
         Assert.Equal(before.Keys!.Ds(0), after.Keys!.Ds(0));
         Assert.Equal([true], Node.FromStorage);
         Assert.Equal(events, StoredEvents());
-        Assert.Equal(signatures + after.Keys.All.Count(), Keys.Signatures);
+        Assert.Equal(signatures + after.Keys.All.Count, Keys.Signatures);
     }
 
     [Fact]

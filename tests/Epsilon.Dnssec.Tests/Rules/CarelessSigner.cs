@@ -70,7 +70,7 @@ internal sealed class CarelessSigner(Random random, ZoneKeys keys, SigningMode[]
         {
             if (!draft.Zone.AuthorityOver(node).Signs(set.Type))
                 continue;
-            var rrsig = UnsignedRrsig.Over(name.Wire, set, keys, new Lifetime(SignedZone.Now, SignedZone.Now));
+            var rrsig = UnsignedRrsig.Over(name.Wire, set, keys, new Lifetime(SignedZone.Now, SignedZone.Now))[0];
             added.Add(new ResourceRecord(name, RecordType.RRSIG, set.Ttl, rrsig.With([0])));
         }
 

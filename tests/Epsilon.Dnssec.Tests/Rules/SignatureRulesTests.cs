@@ -102,7 +102,7 @@ public sealed class SignatureRulesTests
             keys.Origin.Wire,
             _zone.Data.Apex.Find(RecordType.DNSKEY),
             new ZoneKeys(keys.Origin, keys.Zsk, keys.Zsk),
-            lifetime);
+            lifetime)[0];
         var old = Rrsig("t.", RecordType.DNSKEY);
 
         AssertRefused(

@@ -1,3 +1,4 @@
+using System.Net;
 using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
@@ -82,6 +83,8 @@ public abstract class WaitingRoomKit : TestKit
     private protected sealed class Asker : IReturnPath
     {
         private readonly List<Reply> _replies = [];
+
+        public IPAddress Client => IPAddress.Loopback;
 
         public bool IsWaiting => _replies.Count == 0;
 

@@ -5,26 +5,29 @@ using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones.Jobs;
 
-/// <summary>Makes a zone's next version from a client's changes, or removes it.</summary>
+/// <summary>Makes a zone's next version from changes to the last, or removes it.</summary>
 internal static class Changing
 {
     public static void Run(ChangeZone change, Ledger ledger)
     {
-        RequireZone(ledger);
-        Upkeep.EnsureOpen(ledger);
-        var zone = ledger.Data!;
-        try
-        {
-            Commit(Complete(WithTtls(Read(change, ledger), zone), ledger), change.Request, ledger);
-        }
-        catch (Exception error) when (error is InvalidChangeException or HashCollisionException)
-        {
-            throw new RefusalException(error.Message);
-        }
+        Open(ledger);
+        Apply(WithTtls(Read(change, ledger), ledger.Data!), Deed.Of(change, "change"), change.Force, ledger);
+    }
 
-        ledger.Publish();
-        if (ledger.State.Mode == SigningMode.Presigned)
-            Upkeep.Schedule(ledger);
+    /// <summary>RFC 2136 3.2 to 3.7. An update that changes nothing makes no version.</summary>
+    public static void Update(UpdateZone update, Ledger ledger)
+    {
+        Open(ledger);
+        var (zone, mode) = (ledger.Data!, ledger.State.Mode!.Value);
+        if (ledger.Serving!.IsOptIn)
+            throw new RefusalException("An Opt-In zone takes no updates (RFC 4956 4.1.3).");
+        if (mode == SigningMode.Presigned)
+            throw new RefusalException("The zone is signed elsewhere, so it takes no updates.");
+
+        bool IsKept(RecordType type) => mode.UsesKeys() && (type.IsMadeBySigner() || ZoneKeys.IsAboutKeys(type));
+        var changes = new DynamicUpdate(zone, IsKept).ChangesOf(Message.Parse(update.Message));
+        if (changes.Records.Any())
+            Apply(changes, Deed.Of(update, "update"), force: false, ledger);
     }
 
     public static void Remove(RemoveZone remove, Ledger ledger)
@@ -32,6 +35,25 @@ internal static class Changing
         RequireZone(ledger);
         ledger.CommitRemoval(remove.Request);
         ledger.Publish();
+    }
+
+    /// <summary>Completes the changes, commits them and serves the result.</summary>
+    public static void Apply(Changeset changes, Deed deed, bool force, Ledger ledger)
+    {
+        var (zone, draft) = (ledger.Data!, Draft.Of(ledger.Data!, changes));
+        if (!force && Gate.FaultInSize(zone, draft.Zone, ledger.Services.Settings.MaxShrink, changes) is { } fault)
+            throw new RefusalException($"The {deed.Action} {fault} If that is meant, give --force.");
+
+        ledger.CommitChanges(Complete(draft, changes, ledger), deed);
+        ledger.Publish();
+        if (ledger.State.Mode == SigningMode.Presigned)
+            Renewing.Schedule(ledger);
+    }
+
+    public static void Open(Ledger ledger)
+    {
+        RequireZone(ledger);
+        Upkeep.EnsureOpen(ledger);
     }
 
     private static void RequireZone(Ledger ledger)
@@ -63,33 +85,21 @@ internal static class Changing
     }
 
     /// <summary>Adds what the zone's mode calls for: a later serial, and the chain and signatures.</summary>
-    private static Changeset Complete(Changeset changes, Ledger ledger)
+    private static Changeset Complete(Draft draft, Changeset changes, Ledger ledger)
     {
-        var (zone, mode) = (ledger.Data!, ledger.State.Mode!.Value);
+        var mode = ledger.State.Mode!.Value;
         if (mode.UsesKeys())
-            return ledger.ChangeSigner.Sign(zone, mode, changes, ledger.Workspace.Cancellation);
-
-        var draft = Draft.Of(zone, changes);
+            return ledger.ChangeSigner.Sign(draft.Start, mode, changes, ledger.Workspace.Cancellation);
         if (mode == SigningMode.Off)
         {
             draft.RaiseSerial();
             return draft.ToChangeset();
         }
 
-        var verifies = ledger.State.Provenance!.IsVerified;
-        var scrutiny = verifies ? Scrutiny.All(ledger.Services.Time.GetUtcNow()) : Scrutiny.Structure;
+        var scrutiny = ledger.State.Provenance!.IsVerified ? Scrutiny.All(ledger.Now) : Scrutiny.Structure;
         Ledger.Require(ZoneRules.Check(draft.Zone, mode, changes, scrutiny));
-        return draft.Zone.Serial.IsAfter(zone.Serial)
+        return draft.Zone.Serial.IsAfter(draft.Start.Serial)
             ? draft.ToChangeset()
             : throw new RefusalException("A change to a presigned zone needs a signed SOA with a later serial.");
-    }
-
-    private static void Commit(Changeset changes, Request? request, Ledger ledger)
-    {
-        if (ledger.TryCommitChanges(changes, sources: [], request))
-            return;
-        var next = ledger.Data!.Apply(changes);
-        ledger.CommitSnapshot(
-            path => next.Fold(path, ledger.Workspace.Cancellation), ledger.State.Provenance!, request);
     }
 }

@@ -7,33 +7,33 @@ using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones.Jobs;
 
-/// <summary>A command that cannot be carried out. The message says why, and what to do.</summary>
-internal sealed class RefusalException(string message, Trouble trouble = Trouble.Refused) : Exception(message)
-{
-    public Trouble Trouble => trouble;
-}
-
 /// <summary>
-/// A zone as its jobs see it, one job at a time. Every new version goes through here in one order: it is checked, then
-/// stored, then served. The methods block.
+/// A zone as its jobs see it, one job at a time. Every new version goes through here in one order: it passes the zone
+/// rules and the gate, then it is stored, then served. The methods block.
 /// </summary>
 internal sealed class Ledger(
     Name origin, ZoneState recovered, IActorRef actor, ZoneServices services, CancellationToken stopping)
 {
-    /// <summary>Akka.Remote drops a message of over 128,000 octets. The rest is for the envelope.</summary>
-    private const int MaxEventLength = 120_000;
+    /// <summary>Larger changes become a snapshot. An event is one row, and one message to each edge.</summary>
+    private const int MaxEventLength = 1 << 20;
 
-    private DateTimeOffset _scheduledAt;
+    private readonly string _id = ZoneId.Of(origin);
     private ZoneVersion? _checked;
 
     public Name Origin => origin;
 
     public ZoneServices Services => services;
 
+    public DateTimeOffset Now => services.Time.GetUtcNow();
+
     public Workspace Workspace { get; } =
         new(services.Folder.Snapshots, (stage, share) => services.Observer.Progress(origin, stage, share), stopping);
 
+    public Agenda Agenda { get; } = new(services.Time);
+
     public ZoneState State { get; private set; } = recovered;
+
+    public KeyBook Book => State.Book ?? KeyBook.Empty(origin);
 
     /// <summary>The last committed version, once it has been read.</summary>
     public ZoneVersion? Data { get; private set; }
@@ -41,24 +41,13 @@ internal sealed class Ledger(
     /// <summary>The version that was last put into service.</summary>
     public ServedZone? Serving { get; private set; }
 
-    /// <summary>When the zone next needs a job without being asked.</summary>
-    public DateTimeOffset? NextDue
-    {
-        get;
-        set => (field, _scheduledAt) = (value, services.Time.GetUtcNow());
-    }
+    /// <summary>When this actor first put one into service.</summary>
+    public DateTimeOffset? ServedSince { get; private set; }
 
-    /// <summary>Also once the clock has been set back, since signatures may then not be valid yet.</summary>
-    public bool IsDue =>
-        NextDue is { } due && services.Time.GetUtcNow() is var now && (due <= now || now < _scheduledAt);
+    /// <summary>When a primary last vouched for the zone, which the journal is told only now and then.</summary>
+    public DateTimeOffset? RefreshedAt { get; set; } = recovered.Upstream?.Refreshed.ToTime();
 
-    /// <summary>A fold that failed is not tried again before this.</summary>
-    public DateTimeOffset FoldNotBefore { get; set; }
-
-    public bool WantsFolding => Data?.IsDueForFolding == true && services.Time.GetUtcNow() >= FoldNotBefore;
-
-    /// <summary>Whether the zone's earlier actor has committed something since this one read the journal.</summary>
-    public bool IsOvertaken() => services.Journal?.After(ZoneId.Of(origin), State.Sequence).Count > 0;
+    public bool WantsFolding => Data?.IsDueForFolding == true && Now >= Agenda.FoldNotBefore;
 
     public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
 
@@ -70,6 +59,9 @@ internal sealed class Ledger(
             throw new RefusalException($"The new version breaks a zone rule, and was not stored. {error.Message}");
     }
 
+    /// <summary>Whether the zone's earlier actor has committed something since this one read the journal.</summary>
+    public bool IsOvertaken() => services.Journal!.HasEventsAfter(_id, State.Sequence);
+
     /// <summary>A zone that comes from another node is on this one's shelf already.</summary>
     /// <inheritdoc cref="ZoneState.Replay"/>
     public void Restore()
@@ -80,62 +72,109 @@ internal sealed class Ledger(
             : State.Replay(services.Snapshots);
     }
 
-    public void CommitKeys(ZoneKeys keys) => Commit(KeysCreated.From(keys));
+    /// <summary>
+    /// Commits what changes without a new version. While the zone is signed here, its keys sign as before.
+    /// </summary>
+    public void CommitStatus(KeyBook book, Upstream? upstream = null)
+    {
+        Commit(new StatusChanged { Book = BookEntry.From(book), Upstream = upstream ?? State.Upstream });
+        if (State.Sequence > 1)
+            services.Journal!.DeleteStatusBefore(_id, State.Sequence);
+        if (Serving?.Number == State.Version)
+            Publish();
+    }
 
     /// <summary>Commits the next version as a new snapshot.</summary>
     /// <param name="build">Makes the snapshot, at the path that it is given if that takes a file.</param>
-    public void CommitSnapshot(Func<string, ZoneVersion> build, Provenance provenance, Request? request) =>
-        CommitSnapshot(build, provenance, (State.Version + 1, NewStamp()), request);
+    public void CommitSnapshot(
+        Func<string, ZoneVersion> build, Provenance provenance, Deed deed, Changeset? changes = null) =>
+        CommitSnapshot(
+            path => Admit(build(path), provenance.Mode, deed),
+            provenance,
+            (State.Version + 1, NewStamp()),
+            deed,
+            () => deed.ToNote(State.Note, Data, changes, Now));
 
     /// <summary>Stores the same version again, as a snapshot without an overlay.</summary>
-    public void CommitFold() =>
-        CommitSnapshot(path => Data!.Fold(path, stopping), State.Provenance!, (State.Version, State.Stamp), null);
+    public void CommitFold() => CommitSnapshot(
+        path => Data!.Fold(path, stopping),
+        State.Provenance!,
+        (State.Version, State.Stamp),
+        Deed.Chore("fold", State),
+        () => State.Note);
 
-    /// <summary>Fails if the changes are too large for one event.</summary>
-    /// <param name="sources">The files that the zone matches afterwards, if they are others than before.</param>
-    public bool TryCommitChanges(Changeset changes, IReadOnlyList<SourceEntry> sources, Request? request = null)
+    /// <summary>Commits changes that are complete, as an event if they fit one.</summary>
+    public void CommitChanges(Changeset changes, Deed deed)
     {
-        var zone = Data!.Apply(changes);
-        var happened = ChangesCommitted.From(changes, State.Version + 1, zone.Serial, sources);
-        (happened.Follows, happened.Stamp, happened.Receipt) =
-            (State.Stamp, NewStamp(), Receipt.For(request, zone.Serial));
+        var zone = Admit(Data!.Apply(changes), State.Mode!.Value, deed);
+        var happened = ChangesCommitted.From(changes, State.Version + 1, zone.Serial, deed.Sources);
         if (happened.CalculateSize() > MaxEventLength)
-            return false;
+        {
+            var provenance = State.Provenance! with { Sources = deed.Sources.Count > 0 ? deed.Sources : State.Sources };
+            CommitSnapshot(path => zone.Fold(path, stopping), provenance, deed, changes);
+            return;
+        }
+
         Require(ZoneRules.Check(zone, State.Mode!.Value, changes));
+        (happened.Follows, happened.Stamp, happened.Receipt) =
+            (State.Stamp, NewStamp(), Receipt.For(deed.Request, zone.Serial));
+        (happened.Book, happened.Upstream, happened.Note) =
+            (BookEntry.From(deed.Book), deed.Upstream, deed.ToNote(State.Note, Data, changes, Now));
         Commit(happened);
         Data = zone;
         _checked = Serving is null ? null : zone;
-        return true;
     }
 
-    public void CommitRemoval(Request? request)
+    /// <param name="hasExpired">Whether it is still ours, and its history stays.</param>
+    public void CommitRemoval(Request? request, bool hasExpired = false)
     {
-        Commit(ZoneRemoved.From(origin, State.Version + 1, State.Serial!.Value, request));
-        (Data, _checked, NextDue) = (null, null, null);
+        var happened = ZoneRemoved.From(origin, State.Version + 1, State.Serial!.Value, request);
+        (happened.Book, happened.HasExpired) = (BookEntry.From(State.Book), hasExpired);
+        happened.Earlier.Add(hasExpired ? State.Snapshots : []);
+        Commit(happened);
+        (Data, _checked, Agenda.Renewal, Agenda.KeyStep) = (null, null, null, null);
         DiscardOldSnapshots();
     }
 
     /// <summary>Puts the last committed version into service.</summary>
     public void Publish()
     {
-        var validAt = State.Base?.Verified == true ? services.Time.GetUtcNow() : (DateTimeOffset?)null;
+        var validAt = State.Base?.Verified == true ? Now : (DateTimeOffset?)null;
         var scrutiny = _checked == Data ? null : new Scrutiny(validAt, Verifies: false);
         Serving = services.Shelf.Put(State, Data, changes: null, scrutiny, services.Replica, stopping);
+        (_checked, ServedSince) = (Data, Serving is null ? null : ServedSince ?? Now);
     }
 
     private static ulong NewStamp() => (ulong)Random.Shared.NextInt64();
 
+    private ZoneVersion Admit(ZoneVersion zone, SigningMode mode, Deed deed)
+    {
+        var fault = (mode.UsesKeys() ? Gate.FaultInKeys(zone, deed.Book?.ToZoneKeys() ?? State.Keys!) : null)
+            ?? Gate.FaultAtParent(Data, zone, Book.Parent, Now);
+        return fault is null ? zone : throw new RefusalException($"The new version was not stored. {fault}");
+    }
+
     private void CommitSnapshot(
-        Func<string, ZoneVersion> build, Provenance provenance, (long Number, ulong Stamp) version, Request? request)
+        Func<string, ZoneVersion> build,
+        Provenance provenance,
+        (long Number, ulong Stamp) version,
+        Deed deed,
+        Func<Note?> note)
     {
         var (zone, manifest) = services.Snapshots.Create(origin, State.Sequence + 1, BuildChecked, Workspace);
         var (happened, isFirst) =
-            (SnapshotCommitted.From(zone, version.Number, manifest, provenance), State.Base is null);
-        (happened.Stamp, happened.Receipt) = (version.Stamp, Receipt.For(request, zone.Serial));
+            (SnapshotCommitted.From(zone, version.Number, manifest, provenance), State.Version == 0);
+        (happened.Stamp, happened.Receipt) = (version.Stamp, Receipt.For(deed.Request, zone.Serial));
+        (happened.Book, happened.Upstream, happened.Note) =
+            (BookEntry.From(deed.Book ?? State.Book), deed.Upstream, note());
+        happened.Earlier.Add(State.Snapshots.TakeLast(services.Settings.EarlierSnapshots));
         Commit(happened);
         Data = _checked = zone;
-        if (!isFirst)
-            DiscardOldSnapshots();
+        if (isFirst)
+            return;
+
+        DiscardOldSnapshots();
+        services.Journal!.DeleteBefore(_id, State.Snapshots[0].Sequence);
 
         ZoneVersion BuildChecked(string path)
         {
@@ -145,8 +184,8 @@ internal sealed class Ledger(
         }
     }
 
-    private void DiscardOldSnapshots() =>
-        services.Snapshots.DiscardAllBut(origin, State.Base?.Snapshot, State.Sequence);
+    private void DiscardOldSnapshots() => services.Snapshots.DiscardAllBut(
+        origin, State.Base?.Snapshot, State.Snapshots.Select(kept => kept.Manifest), State.Sequence);
 
     private void Commit(IZoneEvent happened) => State = actor
         .Ask<ZoneState>(new ZoneActor.Commit(this, happened), Timeout.InfiniteTimeSpan, stopping).GetAwaiter()

@@ -7,26 +7,39 @@ namespace Epsilon.Core.Zones.Jobs;
 /// <summary>What a load may do to the zone that is there.</summary>
 internal static class LoadDecisions
 {
-    /// <summary>A zone this small may shrink freely.</summary>
-    private const int SmallZone = 1000;
-
     /// <summary>
     /// A client's load carries the server's defaults, which are for zones that have made no choice yet.
     /// </summary>
-    public static LoadZone ForZone(LoadZone load, ZoneState state) => !load.IsFromClient ? load : load with
+    public static LoadZone ForZone(LoadZone load, Ledger ledger)
     {
-        Mode = load.KeepsMode ? state.Mode ?? load.Mode : load.Mode,
-        Algorithm = state.Keys is null ? load.Algorithm : null,
-    };
+        if (!load.IsFromClient)
+            return load;
 
-    public static string MannerOf(LoadZone load) => $"{load.Mode?.ToText() ?? "auto"} {load.Verifies}";
+        var (state, served) = (ledger.State, ledger.Serving ?? ledger.Services.Shelf.Catalog[ledger.Origin]);
+        var standby = served?.Standby ?? (ledger.Data is { } stored ? Standbys.Of(stored, state.Mode!.Value) : null);
+        return load with
+        {
+            Mode = load.KeepsMode ? state.Mode ?? load.Mode : load.Mode,
+            Standby = load.KeepsStandby && state.Mode?.SignsOnDemand() == true ? standby ?? load.Standby : load.Standby,
+            Algorithm = state.Keys is null ? load.Algorithm : null,
+        };
+    }
 
-    public static bool IsUpToDate(LoadZone load, ZoneState state) =>
-        !load.IsFromClient && state.Provenance is { Sources: [var main, ..] } stored
-        && (main.Manner == MannerOf(load) || IsMadeAsAsked(load, stored))
-        && (load.Upload is { } upload
+    public static string MannerOf(LoadZone load) =>
+        $"{load.Mode?.ToText() ?? "auto"} {load.Verifies}{(load.Standby == Standby.None ? "" : $" {load.Standby}")}";
+
+    public static bool HasSameFiles(LoadZone load, ZoneState state) =>
+        !load.IsFromClient && state.Sources is [var main, ..] && (load.Upload is { } upload
             ? main.Sha256 == upload.Sha256
-            : main.Path == Path.GetFullPath(load.Path) && stored.Sources.All(source => source.IsUnchanged()));
+            : main.Path == Path.GetFullPath(load.Path) && state.Sources.All(source => source.IsUnchanged()));
+
+    public static bool HasSameManner(LoadZone load, ZoneState state, ZoneVersion zone) =>
+        state.Sources[0].Manner == MannerOf(load) || IsMadeAsAsked(load, state.Provenance!, zone);
+
+    public static bool IsMadeAsAsked(LoadZone load, Provenance stored, ZoneVersion zone) =>
+        (load.Mode is null ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned : stored.Mode == load.Mode)
+        && (stored.Mode != SigningMode.Presigned || stored.IsVerified == load.Verifies)
+        && (!stored.Mode.SignsOnDemand() || Standbys.Of(zone, stored.Mode) == load.Standby);
 
     /// <summary>
     /// To sign a signed file anew would break the chain from its parent's DS, so that is never the default.
@@ -54,25 +67,6 @@ internal static class LoadDecisions
     {
         if (mode.HashesNames() && !Nsec3Parameters.FitsBelow(origin))
             throw new RefusalException("The origin is too long for NSEC3 (RFC 5155 10.1). Choose another --signing.");
-    }
-
-    /// <summary>
-    /// A file that was cut short often parses, and would take the rest of the zone offline. One that was exported table
-    /// by table would lose its DS records first.
-    /// </summary>
-    public static void RequireNoGreatShrink(LoadZone load, ZoneVersion before, ZoneVersion after, double maxShrink)
-    {
-        Require("names", before.Names, after.Names);
-        Require("secure delegations", CountSecure(before), CountSecure(after));
-
-        void Require(string what, long had, long has)
-        {
-            if (had > SmallZone && had - has > had * maxShrink)
-            {
-                throw new RefusalException($"{load.Path} would shrink the zone from {had} {what} to {has}, which is "
-                    + $"more than {maxShrink * 100:0.#}%. Check that the file is whole, and if it is, give --force.");
-            }
-        }
     }
 
     /// <summary>Every step of a rollover keeps a key (RFC 6781 4.1), or cached keys could verify nothing.</summary>
@@ -130,16 +124,4 @@ internal static class LoadDecisions
     /// <summary>Warns about the file as a whole.</summary>
     public static void Warn(this Diagnostics diagnostics, LoadZone load, string message) =>
         diagnostics.Warning(new SourceLine(load.Path, 0), message);
-
-    private static bool IsMadeAsAsked(LoadZone load, Provenance stored) =>
-        (load.Mode is null ? stored.Mode is SigningMode.WhiteLies or SigningMode.Presigned : stored.Mode == load.Mode)
-        && (stored.Mode != SigningMode.Presigned || stored.IsVerified == load.Verifies);
-
-    private static long CountSecure(ZoneVersion zone)
-    {
-        var count = 0L;
-        foreach (var node in zone)
-            count += node.IsDelegation && node.Has(RecordType.DS) ? 1 : 0;
-        return count;
-    }
 }

@@ -6,55 +6,40 @@ using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones.Jobs;
 
-/// <summary>Makes a zone's next version from a master file: read, check, sign, commit.</summary>
+/// <summary>
+/// Reads and checks a whole zone, from a master file or a transfer, and has it replace the one before.
+/// </summary>
 internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnostics)
 {
-    /// <summary>A file that differs by more records than this is signed as a whole zone.</summary>
-    private const int MostChangedRecords = 64;
-
     public void Run()
     {
         AlgorithmDecisions.RequireSame(load, ledger.State.Keys);
-        if (TryRestore() && LoadDecisions.IsUpToDate(load, ledger.State))
-            return;
+        var deed = Deed.Of(load, load.IsFromClient ? "load" : $"load of {load.Path}");
+        if (!TryRestore() || !LoadDecisions.HasSameFiles(load, ledger.State))
+            Read(deed);
+        else if (!LoadDecisions.HasSameManner(load, ledger.State, ledger.Data!))
+            SignAnew(deed);
+    }
 
-        using var file = Read(out var mode);
-        var input = InputOf(file, mode);
-        if (!load.Force && ledger.Data is { } before)
-        {
-            LoadDecisions.RequireNoGreatShrink(load, before, input, ledger.Services.Settings.MaxShrink);
-            if ((ledger.State.Mode, mode) == (SigningMode.Presigned, SigningMode.Presigned))
-                LoadDecisions.RequireSharedKey(load, before, input);
-            if (mode == SigningMode.Presigned && load.IsFromClient)
-                LoadDecisions.RequireLaterSerial(before, input);
-        }
-
-        LoadDecisions.WarnOfLostSecurity(load, ledger.State.Mode, mode, diagnostics);
-        if (mode.UsesKeys())
-            EnsureKeys(mode);
-
-        var zone = LoadDecisions.WithNextSerial(load, input, mode, ledger.State.Serial, diagnostics);
-        if (mode == SigningMode.Off)
-            zone = LoadDecisions.WithoutFalseDigest(load, zone, diagnostics, ledger.Workspace);
-        Commit(zone, mode, SourcesOf(file));
-        ledger.Services.Observer.Serving(ledger.Serving!, isFromStorage: false);
-        Upkeep.Schedule(ledger);
+    /// <summary>Takes a zone that has been read.</summary>
+    public void Take(ZoneFile file, Deed deed)
+    {
+        var mode = Check(file);
+        new Replacing(load, mode, ledger, diagnostics).Run(InputOf(file, mode), deed);
     }
 
     /// <summary>Signs the file afresh under the zone's keys. Only those are stored, if they are new.</summary>
     public ServedZone SignOnly()
     {
         AlgorithmDecisions.RequireSame(load, ledger.State.Keys);
-        using var file = Read(out var mode);
-        var input = InputOf(file, mode);
-        EnsureKeys(mode);
-        var signed = Sign(input, mode, previous: null, path: null);
-        Ledger.Require(ZoneRules.Check(signed, mode, ledger.Workspace));
+        using var file = Open();
+        var mode = Check(file);
+        var signed = new Replacing(load, mode, ledger, diagnostics).SignOnly(InputOf(file, mode));
         return new ServedZone(signed, 0, mode, ledger.State.Keys);
     }
 
-    /// <summary>Whether there is a stored version. If it is damaged, the file replaces it.</summary>
-    private bool TryRestore()
+    /// <summary>Whether there is a stored version. If it is damaged, the input replaces it.</summary>
+    public bool TryRestore()
     {
         try
         {
@@ -69,36 +54,57 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         return ledger.Data is not null;
     }
 
-    private ZoneFile Read(out SigningMode mode)
+    /// <summary>
+    /// A client's upload leaves the sources as they were, or the next start would load an old file over it.
+    /// </summary>
+    private void Read(Deed deed)
     {
-        var file = ZoneFile.Read(load.Path, ledger.Origin, diagnostics, ledger.Workspace, OpenUpload());
-        try
-        {
-            mode = LoadDecisions.ModeOf(load, file);
-            var scrutiny = load.Verifies ? Scrutiny.All(ledger.Services.Time.GetUtcNow()) : Scrutiny.Structure;
-            ZoneRules.Check(file, mode == SigningMode.Presigned ? scrutiny : null, diagnostics, ledger.Workspace);
-            if (diagnostics.Errors > 0)
-                throw new RefusalException($"{load.Path} was not loaded. Correct the errors above.");
-            LoadDecisions.RequireChosenSigner(load, mode, file.Zone, ledger.State);
-            LoadDecisions.RequireRoomForHashes(mode, ledger.Origin);
-            return file;
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
+        using var file = Open();
+        var files = load.Upload is { } upload ? [new SourceFile(load.Path, upload.Sha256)] : file.Sources;
+        var sources = load.IsFromClient ? ledger.State.Sources : SourceEntry.From(files, LoadDecisions.MannerOf(load));
+        Take(file, deed with { Sources = sources });
     }
 
-    private Stream? OpenUpload() =>
-        load.Upload is null ? null : ledger.Services.Uploads.Open(ledger.Origin, load.Upload);
+    /// <summary>
+    /// Only the settings are new, so the zone keeps the changes that it has had since its file was read.
+    /// </summary>
+    private void SignAnew(Deed deed)
+    {
+        var mode = load.Mode ?? SigningMode.WhiteLies;
+        if (!ledger.State.IsSignedHere || !mode.UsesKeys() || (load.Mode is null && ledger.State.Mode != mode))
+        {
+            Read(deed);
+            return;
+        }
 
-    /// <summary>A client's upload leaves them as they were, or the next start would load an old file over it.</summary>
-    private IReadOnlyList<SourceEntry> SourcesOf(ZoneFile file) => load.IsFromClient
-        ? ledger.State.Sources
-        : SourceEntry.From(
-            load.Upload is { } upload ? [new SourceFile(load.Path, upload.Sha256)] : file.Sources,
-            LoadDecisions.MannerOf(load));
+        LoadDecisions.RequireRoomForHashes(mode.With(load.Standby), ledger.Origin);
+        var files = ledger.State.Sources.Select(source => new SourceFile(source.Path, source.Sha256));
+        var sources = SourceEntry.From(files, LoadDecisions.MannerOf(load));
+        var zone = UnsignedZone.From(ledger.Data!, ledger.Workspace);
+        new Replacing(load, mode, ledger, diagnostics).Run(
+            zone.Apply(Changeset.SettingSerial(zone, zone.Serial.Next)),
+            deed with { Action = "new signing settings", Sources = sources });
+    }
+
+    private ZoneFile Open() => ZoneFile.Read(
+        load.Path,
+        ledger.Origin,
+        diagnostics,
+        ledger.Workspace,
+        load.Upload is null ? null : ledger.Services.Uploads.Open(ledger.Origin, load.Upload));
+
+    private SigningMode Check(ZoneFile file)
+    {
+        var mode = LoadDecisions.ModeOf(load, file);
+        var scrutiny = load.Verifies ? Scrutiny.All(ledger.Now) : Scrutiny.Structure;
+        ZoneRules.Check(file, mode == SigningMode.Presigned ? scrutiny : null, diagnostics, ledger.Workspace);
+        if (diagnostics.Errors > 0)
+            throw new RefusalException($"{load.Path} was not loaded. Correct the errors above.");
+
+        LoadDecisions.RequireChosenSigner(load, mode, file.Zone, ledger.State);
+        LoadDecisions.RequireRoomForHashes(mode.With(load.Standby), ledger.Origin);
+        return mode;
+    }
 
     private ZoneVersion InputOf(ZoneFile file, SigningMode mode)
     {
@@ -106,58 +112,5 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         return mode == SigningMode.Presigned
             ? file.Zone
             : UnsignedZone.From(file, mode, AlgorithmDecisions.For(load, mode, keys), keys, ledger.Workspace);
-    }
-
-    private void EnsureKeys(SigningMode mode)
-    {
-        var (signers, cancellation) = (ledger.Services.Signers, ledger.Workspace.Cancellation);
-        var algorithm = AlgorithmDecisions.For(load, mode, ledger.State.Keys);
-        if (ledger.State.Keys is { } keys)
-            signers.Prove(keys, cancellation);
-        else
-            ledger.CommitKeys(signers.CreateKeys(ledger.Origin, algorithm, cancellation));
-    }
-
-    private void Commit(ZoneVersion zone, SigningMode mode, IReadOnlyList<SourceEntry> sources)
-    {
-        if (SmallChange(zone, mode) is { } changes && ledger.TryCommitChanges(changes, sources, load.Request))
-        {
-            ledger.Publish();
-            return;
-        }
-
-        var previous = ledger.State.Mode?.UsesKeys() == true ? ledger.Data : null;
-        ledger.CommitSnapshot(
-            path => mode.UsesKeys() ? Sign(zone, mode, previous, path) : zone.Fold(path, ledger.Workspace.Cancellation),
-            new Provenance(mode, sources, IsVerified: mode == SigningMode.Presigned && load.Verifies),
-            load.Request);
-        ledger.Publish();
-    }
-
-    /// <summary>The signed changes that lead to a zone, if that is much like the one in service.</summary>
-    private Changeset? SmallChange(ZoneVersion zone, SigningMode mode)
-    {
-        if (!mode.UsesKeys() || ledger.State.Mode != mode || ledger.Serving?.Number != ledger.State.Version
-            || zone.NegativeTtl != ledger.Data!.NegativeTtl
-            || ZoneDifference.Between(ledger.Data, ledger.Signer.WithKeys(zone), MostChangedRecords) is not { } changes)
-        {
-            return null;
-        }
-
-        try
-        {
-            return ledger.ChangeSigner.Sign(ledger.Data, mode, changes, ledger.Workspace.Cancellation);
-        }
-        catch (HashCollisionException)
-        {
-            return null;
-        }
-    }
-
-    private ZoneVersion Sign(ZoneVersion zone, SigningMode mode, ZoneVersion? previous, string? path)
-    {
-        using var output = new SnapshotWriter(zone.Origin, path, ledger.Workspace.ScratchFolder);
-        ledger.Signer.Sign(zone, mode, previous, output, ledger.Workspace);
-        return new ZoneVersion(output.Finish());
     }
 }

@@ -2,6 +2,7 @@ using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones.Jobs;
 
@@ -15,44 +16,62 @@ internal static class ZoneJobs
         {
             if (command is SignZone sign)
                 report = report with { Signed = new Loading(sign.Load, ledger, report.Diagnostics).SignOnly() };
-            else if (ledger.State.Receipts.Find(command.Request) is null)
+            else if (command is KeyCommand || ledger.State.Receipts.Find(command.Request) is null)
                 Carry(command, ledger, report.Diagnostics);
         }
         catch (Exception error) when (Explain(error, ledger) is var (trouble, failure))
         {
-            report = report with { Failure = failure, Trouble = trouble };
+            report = report with { Failure = failure, Trouble = trouble, Rcode = (error as UpdateException)?.Rcode };
         }
 
         if (command.Request is not null && ledger.State.Sequence == sequence && Doubt(report, ledger) is { } doubt)
             return doubt;
 
-        return Settle(report with { Serving = ledger.Serving, Version = ledger.State.Version }, command, ledger.State);
+        report = report with { Serving = ledger.Serving, Version = ledger.State.Version, Serial = ledger.State.Serial };
+        return command is KeyCommand
+            ? report with { Keys = new KeyView(ledger.Book, ledger.ServedSince) }
+            : Settle(report, command, ledger.State);
     }
 
     private static void Carry(ZoneCommand command, Ledger ledger, Diagnostics diagnostics)
     {
-        if (command.ExpectedSerial is { } expected && ledger.State is { Base: not null, Serial: var serial }
-            && serial != expected)
+        RequireFit(command, ledger);
+        Action job = command switch
         {
-            throw new RefusalException($"The zone has serial {serial}, not {expected}.", Trouble.Conflict);
+            LoadZone load => new Loading(LoadDecisions.ForZone(load, ledger), ledger, diagnostics).Run,
+            ChangeZone change => () => Changing.Run(change, ledger),
+            UpdateZone update => () => Changing.Update(update, ledger),
+            RemoveZone remove => () => Changing.Remove(remove, ledger),
+            RefreshZone refresh => () => Following.Run(refresh, ledger),
+            RollBackZone rollBack => () => Recovering.RollBack(rollBack, ledger, diagnostics),
+            RestoreZone restore => () => Recovering.Restore(restore, ledger, diagnostics),
+            KeyCommand keys => () => KeyJobs.Run(keys, ledger),
+            _ => () => Upkeep.Run(ledger),
+        };
+        job();
+
+        // A client does not wait for chores, which the zone's alarm sees to.
+        if (command is LoadZone { IsFromClient: false } || (command is LoadZone && command.Request is null))
+            Upkeep.Run(ledger);
+        if (command is OpenZone or LoadZone { IsFromClient: false } && Renewing.ExpiryAlarm(ledger) is { } alarm)
+            diagnostics.Warn(command as LoadZone ?? throw new RefusalException(alarm), alarm);
+    }
+
+    private static void RequireFit(ZoneCommand command, Ledger ledger)
+    {
+        var state = ledger.State;
+        if (command is LoadZone or ChangeZone or UpdateZone or RemoveZone or RollBackZone
+            && ledger.Services.Settings.Secondaries.ContainsKey(ledger.Origin))
+        {
+            throw new RefusalException(
+                $"{ledger.Origin} follows a primary. Change it there, or start without its --secondary.",
+                Trouble.Conflict);
         }
 
-        if (command is LoadZone { ExpectedSerial: not null } && ledger.State.Base is null)
+        if (command.ExpectedSerial is { } expected && state.Base is not null && state.Serial != expected)
+            throw new RefusalException($"The zone has serial {state.Serial}, not {expected}.", Trouble.Conflict);
+        if (command is LoadZone { ExpectedSerial: not null } && state.Base is null)
             throw new RefusalException($"There is no zone {ledger.Origin} to have that serial.", Trouble.Conflict);
-        if (command is LoadZone load)
-            new Loading(LoadDecisions.ForZone(load, ledger.State), ledger, diagnostics).Run();
-        else if (command is ChangeZone change)
-            Changing.Run(change, ledger);
-        else if (command is RemoveZone remove)
-            Changing.Remove(remove, ledger);
-
-        // A client does not wait for renewals, which the zone's alarm sees to.
-        if (command.Request is not null && command is not LoadZone { IsFromClient: false })
-            return;
-        Upkeep.Run(ledger);
-        if (Upkeep.ExpiryAlarm(ledger) is not { } alarm)
-            return;
-        diagnostics.Warn(command as LoadZone ?? throw new RefusalException(alarm), alarm);
     }
 
     /// <summary>An answer that wrote nothing has not met the journal's fence, and may rest on an old state.</summary>
@@ -87,6 +106,7 @@ internal static class ZoneJobs
     private static (Trouble, string)? Explain(Exception error, Ledger ledger) => error switch
     {
         RefusalException refusal => (refusal.Trouble, refusal.Message),
+        InvalidChangeException or HashCollisionException or UpdateException => (Trouble.Refused, error.Message),
         KeyStoreException or FaultySignatureException => (Trouble.Unavailable, error.Message),
         InvalidDataException => (Trouble.Unavailable, $"The stored snapshot is damaged. {error.Message} "
             + "Load the zone from its file again; its keys are kept."),

@@ -73,6 +73,8 @@ internal sealed class Outbox(Socket socket, Action broken)
     /// <returns>False if the outbox was closed instead.</returns>
     public ValueTask<bool> WaitForRoomAsync() => WaitUntilAsync(static outbox => outbox.HasRoom);
 
+    public ValueTask<bool> WaitForClientAsync() => WaitUntilAsync(static outbox => outbox._unsent < MaxUnsent);
+
     public ValueTask<bool> WaitUntilEmptyAsync() =>
         WaitUntilAsync(static outbox => outbox._parked == 0 && outbox._unsent == 0);
 
@@ -132,7 +134,7 @@ internal sealed class Outbox(Socket socket, Action broken)
                     return !_closed;
 
                 // The thread that delivers a response must not be made to run the connection.
-                _progress = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+                _progress ??= new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
                 progress = _progress.Task;
             }
 

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using Epsilon.Dns;
 
@@ -7,6 +8,9 @@ namespace Epsilon.Edge.Transports.Tcp;
 internal sealed class TcpConnection : IReturnPath
 {
     private const int SmallestRead = 1024;
+
+    /// <summary>How long the client of a transfer may go without reading.</summary>
+    private static readonly TimeSpan TransferPatience = TimeSpan.FromSeconds(60);
 
     private readonly Socket _socket;
     private readonly HandlerPool _handlers;
@@ -20,11 +24,14 @@ internal sealed class TcpConnection : IReturnPath
     public TcpConnection(Socket socket, HandlerPool handlers, TimeSpan idleTimeout, TimeProvider time)
     {
         (_socket, _handlers, _idleTimeout, _time) = (socket, handlers, idleTimeout, time);
+        Client = TcpSockets.PeerOf(socket);
         _outbox = new Outbox(socket, Close);
         _lastActive = time.GetTimestamp();
         _idleTimer = time.CreateTimer(_ => CloseIfIdle(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
         _idleTimer.Change(idleTimeout, Timeout.InfiniteTimeSpan);
     }
+
+    public IPAddress Client { get; }
 
     /// <summary>A timestamp, or null while the client is waiting for us (RFC 7766 3).</summary>
     public long? IdleSince => _outbox.HasParked ? null : Volatile.Read(ref _lastActive);
@@ -51,6 +58,17 @@ internal sealed class TcpConnection : IReturnPath
             Close();
             _inbox.Clear();
         }
+    }
+
+    public async ValueTask<bool> SendAheadAsync(byte[] message)
+    {
+        _outbox.Add(message);
+        _outbox.Send();
+        var room = _outbox.WaitForClientAsync();
+        using var patience = room.IsCompleted
+            ? null
+            : _time.CreateTimer(_ => Close(), null, TransferPatience, Timeout.InfiniteTimeSpan);
+        return await room;
     }
 
     public void Complete(ReadOnlySpan<byte> response)

@@ -49,4 +49,17 @@ internal static class TcpSockets
 
         socket.Dispose();
     }
+
+    /// <summary>A client that has already gone has no address, and is admitted to nothing.</summary>
+    public static IPAddress PeerOf(Socket socket)
+    {
+        try
+        {
+            return (socket.RemoteEndPoint as IPEndPoint)?.Address ?? IPAddress.None;
+        }
+        catch (SocketException)
+        {
+            return IPAddress.None;
+        }
+    }
 }

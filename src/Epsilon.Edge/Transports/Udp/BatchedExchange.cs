@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -128,6 +129,8 @@ internal sealed unsafe class BatchedExchange : IUdpExchange
 
     private sealed class ReturnPath(SafeSocketHandle socket, Route route) : IReturnPath
     {
+        public IPAddress Client => route.Client;
+
         public void Complete(ReadOnlySpan<byte> response)
         {
             if (response.IsEmpty || socket.IsClosed)

@@ -112,6 +112,8 @@ internal sealed class PlainExchange : IUdpExchange
 
     private sealed class ReturnPath(Socket socket, SocketAddress client) : IReturnPath
     {
+        public IPAddress Client => ((IPEndPoint)new IPEndPoint(0, 0).Create(client)).Address;
+
         public void Complete(ReadOnlySpan<byte> response)
         {
             if (!response.IsEmpty)

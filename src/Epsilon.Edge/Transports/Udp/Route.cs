@@ -1,3 +1,4 @@
+using System.Net;
 using System.Runtime.InteropServices;
 
 namespace Epsilon.Edge.Transports.Udp;
@@ -22,6 +23,16 @@ internal unsafe struct Route
 
     /// <summary>Port 0 cannot be answered, so only a forged query has it.</summary>
     public readonly bool CanBeAnswered => _nameLength != 0 && (_name[2] | _name[3]) != 0;
+
+    /// <summary>It follows the port in struct sockaddr_in, and the flow label in sockaddr_in6.</summary>
+    public readonly IPAddress Client
+    {
+        get
+        {
+            fixed (byte* name = _name)
+                return new IPAddress(_nameLength == NameSize ? new ReadOnlySpan<byte>(name + 8, 16) : new(name + 4, 4));
+        }
+    }
 
     /// <summary>A message that receives into a route and a buffer, neither of which may move.</summary>
     public static Libc.Message ToReceive(Route* route, Libc.Vector* query) =>

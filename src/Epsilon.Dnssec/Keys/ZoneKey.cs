@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using Epsilon.Dns;
 
 namespace Epsilon.Dnssec;
@@ -11,7 +10,7 @@ public enum KeyRole
 }
 
 /// <summary>A key as its zone publishes it.</summary>
-public sealed class ZoneKey
+public sealed class ZoneKey : IEquatable<ZoneKey>
 {
     /// <param name="id">What finds the private key in its store.</param>
     public ZoneKey(string id, KeyRole role, Algorithm algorithm, ReadOnlyMemory<byte> publicKey)
@@ -52,27 +51,15 @@ public sealed class ZoneKey
         OptIn.AliasOf(cipher) is { } alias
             ? new ZoneKey(id, role, Algorithm.PRIVATEDNS, (byte[])[.. alias.Wire, .. bareKey.Span])
             : new ZoneKey(id, role, cipher, bareKey);
-}
-
-/// <summary>The keys that sign one zone.</summary>
-public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
-{
-    public Name Origin { get; } = origin.ToLower();
-
-    public ZoneKey Ksk => ksk;
-
-    public ZoneKey Zsk => zsk;
-
-    public IEnumerable<ZoneKey> All => [ksk, zsk];
-
-    /// <summary>Equal wherever signatures over ordinary data can stand in for each other.</summary>
-    public ulong Fingerprint { get; } =
-        BitConverter.ToUInt64(SHA256.HashData([.. origin.ToLower().Wire, .. zsk.Data.Span]));
 
     /// <summary>The record for the parent zone.</summary>
-    public ResourceRecord Ds(uint ttl) => new(Origin, RecordType.DS, ttl, new Dnskey(ksk.Data.Span).ToDs(Origin));
+    public ResourceRecord Ds(Name origin, uint ttl) =>
+        new(origin, RecordType.DS, ttl, new Dnskey(Data.Span).ToDs(origin));
 
-    /// <summary>The KSK signs the keys, and what asks the parent to change its DS (RFC 7344 4.1).</summary>
-    public ZoneKey For(RecordType type, bool atApex) =>
-        atApex && type is RecordType.DNSKEY or RecordType.CDS or RecordType.CDNSKEY ? ksk : zsk;
+    /// <summary>Two are equal if their DNSKEY records are, in whatever store they lie.</summary>
+    public bool Equals(ZoneKey? other) => other is not null && Data.Span.SequenceEqual(other.Data.Span);
+
+    public override bool Equals(object? obj) => Equals(obj as ZoneKey);
+
+    public override int GetHashCode() => Tag;
 }

@@ -1,0 +1,62 @@
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones.Jobs;
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>One line of a zone's history.</summary>
+/// <param name="At">Null for a version from before times were kept.</param>
+/// <param name="Deleted">
+/// The number of records, without those that a signer makes. Null if the zone was replaced.
+/// </param>
+public sealed record VersionSummary(
+    long Number, Serial Serial, DateTimeOffset? At, string Author, string Action, long? Deleted, long? Added);
+
+/// <summary>A zone's earlier versions, as far as its snapshots and its journal are kept. The methods block.</summary>
+internal sealed class Archive(ZoneState state, ZoneServices services)
+{
+    /// <summary>The latest first.</summary>
+    public IEnumerable<VersionSummary> Versions => Events.Select(happened => happened switch
+    {
+        SnapshotCommitted whole => Summary(whole.Version, whole.Serial, whole.Note),
+        ChangesCommitted changes => Summary(changes.Version, changes.Serial, changes.Note),
+        _ => null,
+    }).OfType<VersionSummary>().DistinctBy(version => version.Number);
+
+    private IEnumerable<IZoneEvent> Events => state.Snapshots.FirstOrDefault() is { } oldest
+        ? services.Journal!.Backward(ZoneId.Of(state.Origin!.Value), state.Sequence, oldest.Sequence)
+        : [];
+
+    /// <summary>The latest version with a serial.</summary>
+    /// <exception cref="RefusalException">It is not kept.</exception>
+    public ZoneVersion Open(Serial serial)
+    {
+        Stack<ChangesCommitted> steps = [];
+        foreach (var happened in Events)
+        {
+            if (happened is ChangesCommitted changes && (steps.Count > 0 || changes.Serial == serial.Value))
+                steps.Push(changes);
+            else if (happened is SnapshotCommitted whole && (steps.Count > 0 || whole.Serial == serial.Value))
+                return steps.Aggregate(Open(whole.Snapshot), (zone, step) => zone.Apply(step.ToChangeset()));
+        }
+
+        throw new RefusalException(
+            $"No version with serial {serial} is kept. `epsilon zone history` lists those that are.",
+            Trouble.NoSuchZone);
+    }
+
+    private static VersionSummary Summary(long number, uint serial, Note? note) => new(
+        number,
+        new Serial(serial),
+        note?.At.ToTime(),
+        note?.Author ?? "",
+        note?.Action ?? "",
+        note?.HasDeleted == true ? note.Deleted : null,
+        note?.HasDeleted == true ? note.Added : null);
+
+    private ZoneVersion Open(Manifest manifest) =>
+        services.Shelf[state.Origin!.Value]?.Zone?.Data.Snapshot is { } served && served.Checksum == manifest.Checksum
+            ? new ZoneVersion(served)
+            : new ZoneVersion(services.Snapshots.OpenEarlier(state.Origin!.Value, manifest));
+}

@@ -1,0 +1,62 @@
+using Epsilon.Core.Storage;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Zones.Jobs;
+
+/// <summary>What goes into the journal with a version: who made it and why, and what else changes with it.</summary>
+internal sealed record Deed(string Action, string Author = "epsilon", Request? Request = null)
+{
+    /// <summary>Null if the keys stay as they are.</summary>
+    public KeyBook? Book { get; init; }
+
+    /// <summary>Where the zone then stands with its primary. Null if the version is not that primary's.</summary>
+    public Upstream? Upstream { get; init; }
+
+    /// <summary>The files that the zone matches afterwards, if they are others than before.</summary>
+    public IReadOnlyList<SourceEntry> Sources { get; init; } = [];
+
+    public static Deed Of(ZoneCommand command, string action) => new(action, command.Author, command.Request);
+
+    /// <summary>Epsilon's own work, which leaves a secondary zone that of its primary.</summary>
+    public static Deed Chore(string action, ZoneState state) => new(action) { Upstream = state.Upstream };
+
+    public static uint LongestSignedTtl(ZoneVersion zone)
+    {
+        var longest = 0u;
+        foreach (var node in zone)
+        {
+            foreach (var set in node)
+                longest = set.Type == RecordType.RRSIG ? Math.Max(longest, set.Ttl) : longest;
+        }
+
+        return longest;
+    }
+
+    /// <summary>
+    /// A TTL that is lowered still holds in caches, so each note hands on how long the old data may live.
+    /// </summary>
+    /// <param name="changes">Null if the zone is replaced whole.</param>
+    public Note ToNote(Note? last, ZoneVersion? before, Changeset? changes, DateTimeOffset now)
+    {
+        var keysTtl = before is not null && before.Apex.Find(RecordType.DNSKEY) is { IsEmpty: false } keys
+            ? keys.Ttl
+            : 0;
+        var dataTtl = changes?.Deleted.Where(record => record.Type == RecordType.RRSIG).Max(record => (uint?)record.Ttl)
+            ?? (before is null || changes is not null ? 0 : LongestSignedTtl(before));
+        var note = new Note
+        {
+            At = now.ToStored(),
+            Author = Author,
+            Action = Action,
+            KeysCachedUntil = Math.Max(last?.KeysCachedUntil ?? 0, now.AddSeconds(keysTtl).ToStored()),
+            DataCachedUntil = Math.Max(last?.DataCachedUntil ?? 0, now.AddSeconds(dataTtl).ToStored()),
+        };
+        static int Count(IEnumerable<ResourceRecord> records) =>
+            records.Count(record => record.Type != RecordType.SOA && !record.Type.IsMadeBySigner());
+        if (changes is not null)
+            (note.Deleted, note.Added) = (Count(changes.Deleted), Count(changes.Added));
+        return note;
+    }
+}

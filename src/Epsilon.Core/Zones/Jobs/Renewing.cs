@@ -1,0 +1,98 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Keys;
+
+namespace Epsilon.Core.Zones.Jobs;
+
+/// <summary>Replaces stored signatures.</summary>
+internal static class Renewing
+{
+    /// <summary>How many versions one job makes, so that a client's change does not wait for a whole zone's.</summary>
+    private const int VersionsAtOnce = 32;
+
+    private const int OctetsInVersion = 100_000;
+
+    /// <summary>How long before a presigned zone expires its operator is told.</summary>
+    private static readonly TimeSpan Notice = TimeSpan.FromDays(3);
+
+    public static void Schedule(Ledger ledger) => ledger.Agenda.Renewal = ledger.State.Provenance switch
+    {
+        { IsVerified: true } => Renewals.FirstExpiry(ledger.Data!, ledger.Now) - Notice,
+        { } made when made.Mode.UsesKeys() => Renewals.Next(ledger.Data!, ledger.Services.Settings.Policy, ledger.Now),
+        _ => null,
+    };
+
+    public static void RunIfDue(Ledger ledger)
+    {
+        if (ledger.Agenda.IsRenewalDue && ledger.State.IsSignedHere)
+            Renew(ledger, VersionsAtOnce);
+        else if (ledger.Agenda.IsRenewalDue && ledger.Agenda.Renewal > ledger.Now)
+            Schedule(ledger);
+    }
+
+    public static void RenewAll(Ledger ledger) => Renew(ledger, int.MaxValue);
+
+    /// <summary>Replaces some of the signatures of a retiring key. Returns whether none is left.</summary>
+    public static bool Resign(Ledger ledger)
+    {
+        var stale = Renewals.ByOtherKeys(ledger.Data!, ledger.State.Keys!);
+        return Replace(stale, "rollover", VersionsAtOnce, ledger) < VersionsAtOnce;
+    }
+
+    public static DateTimeOffset? FirstExpiry(Ledger ledger) =>
+        ledger.Agenda.Renewal + ledger.Services.Settings.Policy.RenewBefore;
+
+    /// <summary>What to tell the operator of a presigned zone that is near its end, since we cannot renew it.</summary>
+    public static string? ExpiryAlarm(Ledger ledger) =>
+        ledger.Serving?.Mode == SigningMode.Presigned && ledger.Agenda.IsRenewalDue
+        && ledger.Agenda.Renewal + Notice is { } expiry
+            ? $"Its first signature {(expiry < ledger.Now ? "expired" : "expires")} at {expiry:u}. "
+                + "Load a newly signed file."
+            : null;
+
+    private static void Renew(Ledger ledger, int mostVersions)
+    {
+        try
+        {
+            var due = Renewals.Due(ledger.Data!, ledger.Services.Settings.Policy, ledger.Now);
+            Replace(due, "renewal", mostVersions, ledger);
+        }
+        catch (Exception error) when (error is KeyStoreException or FaultySignatureException)
+        {
+            Schedule(ledger);
+            var risk = FirstExpiry(ledger) is var expiry && expiry > ledger.Now
+                ? $"the first expires at {expiry:u}"
+                : "some are not valid now";
+            throw new RefusalException(
+                $"Signatures were not renewed, and {risk}. {error.Message}", Trouble.Unavailable);
+        }
+
+        Schedule(ledger);
+    }
+
+    /// <summary>Returns how many versions that took.</summary>
+    private static int Replace(IEnumerable<RRsetId> due, string action, int mostVersions, Ledger ledger)
+    {
+        var versions = 0;
+        foreach (var rrsets in due.Chunk(RRsetsInVersion(ledger.State.Keys!)).Take(mostVersions))
+        {
+            var changes = ledger.ChangeSigner.Renew(ledger.Data!, rrsets, ledger.Workspace.Cancellation);
+            ledger.CommitChanges(changes, Deed.Chore(action, ledger.State));
+            if (ledger.Serving is not null)
+                ledger.Publish();
+            Upkeep.FoldIfLarge(ledger);
+            versions++;
+        }
+
+        return versions;
+    }
+
+    /// <summary>Each has an old and a new RRSIG, perhaps under the longest of names.</summary>
+    private static int RRsetsInVersion(ZoneKeys keys)
+    {
+        // No signature is over twice as long as its public key.
+        const int FixedFields = 40;
+        var signature = 2 * keys.All.Max(key => key.PublicKey.Length);
+        return OctetsInVersion / (2 * (WireName.MaxLength + FixedFields + keys.Origin.Wire.Length + signature));
+    }
+}

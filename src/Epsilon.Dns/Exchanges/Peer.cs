@@ -1,0 +1,28 @@
+using System.Net;
+
+namespace Epsilon.Dns;
+
+/// <summary>Another name server, which the operator has named.</summary>
+/// <param name="Key">Signs all that is sent to it, and must sign all that it answers.</param>
+public sealed record Peer(IPEndPoint Endpoint, TsigKey? Key = null)
+{
+    public override string ToString() => $"{Endpoint}";
+}
+
+/// <summary>
+/// A peer could not be reached, refused, or broke the protocol. The message begins with "It" or "Its".
+/// </summary>
+public sealed class PeerException(string message, Exception? cause = null) : Exception(message, cause)
+{
+    /// <summary>Whether there was no answer at all, so that another kind of request would fare no better.</summary>
+    public bool IsUnreachable { get; init; }
+}
+
+/// <summary>A setting for one zone, or for all.</summary>
+public sealed record Scoped<T>(Name? Zone, T Value);
+
+public static class Scoped
+{
+    public static IEnumerable<T> For<T>(this IEnumerable<Scoped<T>> settings, Name zone) =>
+        settings.Where(setting => setting.Zone is not { } only || only == zone).Select(setting => setting.Value);
+}

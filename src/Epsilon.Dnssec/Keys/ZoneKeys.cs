@@ -1,0 +1,90 @@
+using System.Security.Cryptography;
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>The keys that sign one version of a zone.</summary>
+/// <param name="ksk">The key that the parent's DS should name.</param>
+/// <param name="zsk">The key that signs the data, which may be the same.</param>
+public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
+{
+    public Name Origin { get; } = origin.ToLower();
+
+    public ZoneKey Ksk { get; } = ksk;
+
+    public ZoneKey Zsk { get; } = zsk;
+
+    /// <summary>All that are published, also those that do not sign yet or any more.</summary>
+    public IReadOnlyList<ZoneKey> All { get; init; } = [ksk, zsk];
+
+    /// <summary>Those that sign the keys. There are two during a rollover.</summary>
+    public IReadOnlyList<ZoneKey> KeySigners { get; init; } = [ksk];
+
+    /// <summary>Those that were once published, and that an old file must not bring back.</summary>
+    public IReadOnlyList<ZoneKey> Withdrawn { get; init; } = [];
+
+    /// <summary>Whether CDS and CDNSKEY records ask the parent for the DS of <see cref="Ksk"/>.</summary>
+    public bool SignalsParent { get; init; }
+
+    public IEnumerable<ZoneKey> Signers => KeySigners.Union([Zsk]);
+
+    /// <summary>Equal wherever signatures over ordinary data can stand in for each other.</summary>
+    public ulong Fingerprint { get; } =
+        BitConverter.ToUInt64(SHA256.HashData([.. origin.ToLower().Wire, .. zsk.Data.Span]));
+
+    private IReadOnlyList<ZoneKey> DataSigners { get; } = [zsk];
+
+    /// <summary>The record for the parent zone.</summary>
+    public ResourceRecord Ds(uint ttl) => Ksk.Ds(Origin, ttl);
+
+    /// <summary>The KSKs sign the keys, and what asks the parent to change its DS (RFC 7344 4.1).</summary>
+    public IReadOnlyList<ZoneKey> For(RecordType type, bool atApex) =>
+        atApex && IsAboutKeys(type) ? KeySigners : DataSigners;
+
+    public static bool IsAboutKeys(RecordType type) =>
+        type is RecordType.DNSKEY or RecordType.CDS or RecordType.CDNSKEY;
+
+    /// <summary>
+    /// What an apex lacks of these keys, and has too much. Keys of the operator's own stay beside them.
+    /// </summary>
+    /// <param name="defaultTtl">For a zone without DNSKEY records.</param>
+    /// <param name="endsSignal">Whether the CDS and CDNSKEY records there are ours, and have done their work.</param>
+    public Changeset ChangesAt(ZoneVersion zone, uint defaultTtl, bool endsSignal = false)
+    {
+        var held = zone.Apex.ToRecords(Origin).FindAll(record => IsAboutKeys(record.Type));
+        var ttl = held.Find(record => record.Type == RecordType.DNSKEY)?.Ttl ?? defaultTtl;
+        List<ResourceRecord> wanted =
+            [.. All.Select(key => new ResourceRecord(Origin, RecordType.DNSKEY, ttl, key.Data))];
+        if (SignalsParent)
+            wanted.AddRange(Ds(ttl) with { Type = RecordType.CDS }, new(Origin, RecordType.CDNSKEY, ttl, Ksk.Data));
+
+        static bool Has(List<ResourceRecord> records, ResourceRecord sought) =>
+            records.Exists(record => record == sought with { Ttl = record.Ttl });
+        bool IsUnwanted(ResourceRecord record) => (record.Type != RecordType.DNSKEY && (SignalsParent || endsSignal))
+            || Withdrawn.Any(key => new Dnskey(key.Data.Span).IsNamedBy(record));
+
+        return new Changeset(
+            held.FindAll(record => !Has(wanted, record) && IsUnwanted(record)),
+            wanted.FindAll(record => !Has(held, record)));
+    }
+
+    /// <summary>Whether a set of signatures is by just the keys that should have made it.</summary>
+    internal bool HaveMade(RRset signatures, bool atApex)
+    {
+        var (signers, count) = (For(signatures.Covered, atApex), 0);
+        foreach (var data in signatures)
+        {
+            var isKnown = false;
+            for (var i = 0; i < signers.Count; i++)
+            {
+                isKnown |= signers[i].Tag == new Rrsig(data).KeyTag
+                    && signers[i].Algorithm == new Rrsig(data).Algorithm;
+            }
+
+            count += isKnown ? 1 : signers.Count + 1;
+        }
+
+        return count == signers.Count;
+    }
+}

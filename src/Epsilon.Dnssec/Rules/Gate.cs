@@ -1,0 +1,68 @@
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Dnssec;
+
+/// <summary>
+/// What stops a version that keeps every zone rule, and would still take the zone or much of it offline. Each method
+/// returns the reason, or null.
+/// </summary>
+public static class Gate
+{
+    /// <summary>A zone this small may shrink freely.</summary>
+    private const int SmallZone = 1000;
+
+    /// <summary>
+    /// A file that was cut short often parses. One that was exported table by table would lose its DS records first.
+    /// </summary>
+    /// <param name="changes">What led from the one to the other, if that is known. It spares a count.</param>
+    /// <returns>The end of a sentence that begins with the input's name.</returns>
+    public static string? FaultInSize(
+        ZoneVersion before, ZoneVersion after, double maxShrink, Changeset? changes = null)
+    {
+        string? Fault(string what, long had, long has) => had > SmallZone && had - has > had * maxShrink
+            ? $"would shrink the zone from {had} {what} to {has}, which is more than {maxShrink * 100:0.#}%."
+            : null;
+
+        var mayLoseMany = changes is null
+            || changes.Deleted.Count(record => record.Type == RecordType.DS) > SmallZone * maxShrink;
+        return Fault("names", before.Names, after.Names)
+            ?? (mayLoseMany ? Fault("secure delegations", CountSecure(before), CountSecure(after)) : null);
+    }
+
+    /// <summary>The keys that the signers use, or soon will, have to be those that the zone publishes.</summary>
+    public static string? FaultInKeys(ZoneVersion zone, ZoneKeys keys) =>
+        keys.ChangesAt(zone, defaultTtl: 0).Records.FirstOrDefault() is { } record
+            ? $"Its {record.Type.ToText()} records do not fit the zone's keys. Epsilon keeps those of its own keys "
+                + "itself; `epsilon key roll` replaces one."
+            : null;
+
+    /// <summary>A zone that was already cut off from a DS is not held back, or it could not even be renewed.</summary>
+    /// <param name="before">Null for a first version.</param>
+    public static string? FaultAtParent(ZoneVersion? before, ZoneVersion after, ParentDs parent, DateTimeOffset now) =>
+        parent.Trusted(now).FirstOrDefault(set => !Leads(set, after) && (before is null || Leads(set, before))) switch
+        {
+            null => null,
+            var set => $"None of the keys that sign its DNSKEY records has the DS "
+                + $"{Rdata.Format(RecordType.DS, set.Records[0].Data.Span)}, which "
+                + (set.Until is { } until ? $"resolvers may hold until {until:u}." : "is at the parent.")
+                + " Keep or import that key, or change the DS first. If it has changed, run `epsilon key confirm`.",
+        };
+
+    /// <summary>RFC 4035 5.2: a DS has to name a key that signs the DNSKEY RRset.</summary>
+    public static bool Leads(DsSet ds, ZoneVersion zone)
+    {
+        var signatures = zone.Apex.SignaturesOf(RecordType.DNSKEY).ToRecords(zone.Origin);
+        return new PublishedKeys(zone).All.Exists(key => ds.Names(key.Data) && signatures.Exists(signature =>
+            new Rrsig(signature.Data.Span) is var rrsig
+            && rrsig.KeyTag == key.Tag && rrsig.Algorithm == key.Algorithm.Number));
+    }
+
+    private static long CountSecure(ZoneVersion zone)
+    {
+        var count = 0L;
+        foreach (var node in zone)
+            count += node.IsDelegation && node.Has(RecordType.DS) ? 1 : 0;
+        return count;
+    }
+}

@@ -1,0 +1,123 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Net;
+using Akka.Actor;
+using Akka.Event;
+using Epsilon.Answering;
+using Epsilon.Dns;
+using Epsilon.Edge.Transports;
+using Epsilon.Replication;
+
+namespace Epsilon.Edge.Exchanges;
+
+/// <summary>
+/// Tells one secondary of each new serial (RFC 1996), and at the start of every zone (4.1). Versions that come while
+/// a NOTIFY is under way share the next.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "An actor releases what it owns in PostStop.")]
+internal sealed class NotifyActor : ReceiveActor
+{
+    private const int MostAtOnce = 8;
+
+    /// <summary>RFC 1996 3.6. Each pause is twice the one before.</summary>
+    private const int Tries = 6;
+
+    private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
+
+    private readonly CancellationTokenSource _stopping = new();
+    private readonly Dictionary<Name, Serial> _told = [];
+    private readonly HashSet<Name> _waiting = [];
+    private readonly HashSet<Name> _underWay = [];
+    private readonly ZoneCatalog _catalog;
+    private readonly Peer _peer;
+    private readonly IPAddress? _source;
+    private readonly TimeProvider _time;
+    private readonly Action<Name> _listener;
+
+    /// <param name="served">This edge's addresses. A secondary knows its primary by one of them (3.10).</param>
+    public NotifyActor(ZoneCatalog catalog, Scoped<Peer> target, IReadOnlyList<IPEndPoint> served, TimeProvider time)
+    {
+        (_catalog, _peer, _time) = (catalog, target.Value, time);
+        _source = served.FirstOrDefault(own => !own.IsWildcard() && own.AddressFamily == _peer.Endpoint.AddressFamily
+            && IPAddress.IsLoopback(own.Address) == IPAddress.IsLoopback(_peer.Endpoint.Address))?.Address;
+        var (self, log) = (Self, new SparingLog(Context.GetLogger(), time));
+        _listener = origin =>
+        {
+            if (target.Zone is not { } only || only == origin)
+                self.Tell(origin);
+        };
+
+        Receive<Name>(origin => Proceed(_waiting.Add(origin)));
+        Receive<Ended>(ended =>
+        {
+            if (ended.Failure is { } failure)
+                log.Warn($"{_peer} was not notified of {ended.Origin} {failure}");
+            Proceed(_underWay.Remove(ended.Origin));
+        });
+    }
+
+    protected override void PreStart()
+    {
+        _catalog.Changed += _listener;
+        foreach (var zone in _catalog.Zones)
+            _listener(zone.Origin);
+    }
+
+    protected override void PostStop()
+    {
+        _catalog.Changed -= _listener;
+        _stopping.Cancel();
+    }
+
+    private void Proceed(bool hasChanged)
+    {
+        while (hasChanged && _underWay.Count < MostAtOnce
+            && _waiting.Except(_underWay).Take(1).ToList() is [var origin])
+        {
+            _waiting.Remove(origin);
+            if (_catalog[origin]?.Data is not { } zone
+                || (_told.TryGetValue(origin, out var told) && told == zone.Serial))
+            {
+                continue;
+            }
+
+            _told[origin] = zone.Serial;
+            _underWay.Add(origin);
+            NotifyAsync(origin).PipeTo(
+                Self,
+                success: failure => new Ended(origin, failure),
+                failure: error => new Ended(origin, error.Message));
+        }
+    }
+
+    /// <summary>Returns why it failed, if it did.</summary>
+    private async Task<string?> NotifyAsync(Name origin)
+    {
+        for (var tries = 1; ; tries++)
+        {
+            try
+            {
+                return await Task.Factory.StartNew(
+                    () => Send(origin), _stopping.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            }
+            catch (PeerException error) when (error.IsUnreachable && tries < Tries)
+            {
+                await Task.Delay(Second * (1 << tries) / 4, _time, _stopping.Token);
+            }
+            catch (PeerException error)
+            {
+                return error.Message;
+            }
+        }
+    }
+
+    private string? Send(Name origin)
+    {
+        var soa = _catalog[origin]?.Data.Apex.Find(RecordType.SOA).ToRecords(origin)[0];
+        var request = Message.Request(Opcode.Notify, origin, RecordType.SOA, soa);
+        using var conversation = Conversation.Begin(_peer, request, Transport.Udp, _time, _stopping.Token, _source);
+        var response = conversation.Receive(2 * Second);
+        return response.Rcode == Rcode.NoError ? null : Conversation.Refusal(response).Message;
+    }
+
+    private sealed record Ended(Name Origin, string? Failure);
+}

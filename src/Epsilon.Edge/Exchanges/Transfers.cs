@@ -1,0 +1,73 @@
+using System.Diagnostics.CodeAnalysis;
+using Epsilon.Answering;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Edge.Transports;
+using Epsilon.Replication;
+
+namespace Epsilon.Edge.Exchanges;
+
+/// <summary>Decides who gets which zone by AXFR (RFC 5936) or IXFR (RFC 1995), and sends it from one version.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "A semaphore holds nothing until its wait handle is asked for.")]
+internal sealed class Transfers(ZoneCatalog catalog, IReadOnlyList<Scoped<Grant>> grants)
+{
+    private const string NoStandby = "the zone's denials are signed on demand, so a secondary needs "
+        + "--standby nsec3 or nsec3-opt-out";
+
+    /// <summary>Others wait their turn. Each holds a version, and takes time on a core.</summary>
+    private readonly SemaphoreSlim _turns = new(16);
+
+    /// <summary>Sends all but the last message, and returns that.</summary>
+    public async Task<byte[]> ServeAsync(Exchange exchange, Transport transport, IReturnPath path, SparingLog log)
+    {
+        var (question, kind) = exchange.Request!.Question!;
+        var zone = kind == RecordClass.Internet ? catalog[question.Owner] : null;
+        var held = exchange.Request.Authority.Select(entry => entry.Record)
+            .FirstOrDefault(record => record.Type == RecordType.SOA && Rdata.IsValid(record.Type, record.Data.Span));
+        var isIncremental = question.Type == RecordType.IXFR;
+        (Rcode Rcode, string Reason)? refusal =
+            !grants.For(question.Owner).Any(grant => grant.Admits(exchange.Key, path.Client))
+                ? (Rcode.Refused, "no --allow-transfer admits this client")
+            : zone is null ? (Rcode.NotAuth, "there is no such zone in service")
+            : isIncremental && held is null ? (Rcode.FormErr, "an IXFR needs the client's SOA")
+            : !isIncremental && transport == Transport.Udp ? (Rcode.NotImp, "an AXFR needs TCP")
+            : zone.Mode.With(zone.Standby).SignsOnDemand() ? (Rcode.Refused, NoStandby)
+            : null;
+        if (refusal is var (rcode, reason))
+        {
+            log.Warn($"The transfer of {question.Owner} to {path.Client} was refused: {reason}.");
+            return exchange.Answer(rcode, reason);
+        }
+
+        // RFC 1995 2: a lone SOA says that there is nothing new, or over UDP that the client should come by TCP.
+        var serial = isIncremental ? Soa.SerialOf(held!.Data.Span) : default(Serial?);
+        if (transport == Transport.Udp || serial == zone!.Data.Serial || serial?.IsAfter(zone.Data.Serial) == true)
+            return OutgoingTransfer.OfSoa(exchange, zone!.Data).Next();
+
+        return await SendAsync(
+            serial is { } from && catalog.HistoryOf(zone.Origin).Between(from, zone) is { } steps
+                ? OutgoingTransfer.OfSteps(exchange, zone.Data, steps)
+                : OutgoingTransfer.OfZone(exchange, zone.Data),
+            path);
+    }
+
+    private async Task<byte[]> SendAsync(OutgoingTransfer transfer, IReturnPath path)
+    {
+        await _turns.WaitAsync();
+        try
+        {
+            for (var message = transfer.Next(); ; message = transfer.Next())
+            {
+                if (transfer.HasEnded)
+                    return message;
+                if (!await path.SendAheadAsync(message))
+                    return [];
+                await Task.Yield();
+            }
+        }
+        finally
+        {
+            _turns.Release();
+        }
+    }
+}

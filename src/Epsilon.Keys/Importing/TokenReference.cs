@@ -1,0 +1,29 @@
+using System.Text;
+using System.Web;
+using Epsilon.Dns;
+
+namespace Epsilon.Keys;
+
+/// <summary>Names a key in the token that is the key store. Whatever else its URI says is passed over.</summary>
+internal sealed class TokenReference : ForeignKey
+{
+    private const string Scheme = "pkcs11:";
+
+    public TokenReference(string uri, Algorithm? algorithm, byte[]? publicKey) : base(algorithm, publicKey)
+    {
+        var attributes = uri.Trim()[Scheme.Length..].Split('?')[0].Split(';').Select(one => one.Split('=', 2))
+            .Where(pair => pair is [_, not ""])
+            .ToLookup(pair => pair[0], pair => HttpUtility.UrlDecodeToBytes(pair[1].Replace("+", "%2B")));
+        (Id, Label) = (attributes["id"].FirstOrDefault(), attributes["object"].FirstOrDefault());
+        if ((Id ?? Label) is null)
+            throw new FormatException("The URI names no key. Write pkcs11:object=LABEL or pkcs11:id=%01%02.");
+    }
+
+    public byte[]? Id { get; }
+
+    public byte[]? Label { get; }
+
+    public string Description => Label is null ? $"id {Convert.ToHexStringLower(Id!)}" : Encoding.UTF8.GetString(Label);
+
+    public static bool IsUri(string text) => text.TrimStart().StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,110 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using Epsilon.Core;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Settings;
+using static Microsoft.AspNetCore.Http.StatusCodes;
+
+namespace Epsilon.Api;
+
+/// <summary>
+/// A zone's backup is its master file after a <see cref="BackupHead"/>. No route gives out a private key.
+/// </summary>
+internal sealed class BackupRoutes(Call call, CoreNode core, SigningSettings settings, ZoneReads current)
+{
+    private const int LongestHead = 1 << 20;
+
+    public static readonly JsonSerializerOptions Strict =
+        new(Documents.Options) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
+
+    public static BackupHead ParseHead(string? line)
+    {
+        try
+        {
+            var head = line?.StartsWith(BackupHead.Mark, StringComparison.Ordinal) == true
+                ? JsonSerializer.Deserialize<BackupHead>(line[BackupHead.Mark.Length..], Strict)
+                : null;
+            return head is { Format: BackupHead.CurrentFormat } ? head : throw new JsonException();
+        }
+        catch (JsonException)
+        {
+            throw new FormatException($"This is not a backup of format {BackupHead.CurrentFormat}.");
+        }
+    }
+
+    public static string LineOf(BackupHead head) =>
+        $"{BackupHead.Mark}{JsonSerializer.Serialize(head, Documents.Options)}\n";
+
+    public Task SaveAsync(Name origin)
+    {
+        call.AllowParameters();
+        var (zone, book, isVerified) = core.Records.BackupOf(origin) ?? throw current.NoSuchZone(origin);
+        var head = new BackupHead(
+            BackupHead.CurrentFormat,
+            zone.Mode.ToText(),
+            isVerified,
+            KeyList.Of(book, _ => null),
+            settings.KeyStore is null);
+        return HistoryRoutes.WriteAsync(call, zone.Data, LineOf(head));
+    }
+
+    public async Task RestoreAsync(Name origin)
+    {
+        call.AllowParameters("serial");
+        call.AllowBody(null);
+        if (current.Has(origin))
+            throw new ProblemException(Status409Conflict, $"{origin} is there already. Remove it first.");
+
+        var head = Call.Read("The first line", await ReadLineAsync(), ParseHead, null!);
+        var (book, mode) =
+            Call.Read("The first line", "", _ => (head.Keys.ToBook(origin), Values.Mode(head.Signing)), default);
+        var restore =
+            new RestoreZone(origin, await ImportAsync(book, head), mode, head.Verified, call.SerialParameter("serial"));
+        await call.AnswerSerialAsync(await core.Zones.RestoreAsync(
+            call.Complete(restore, "restore"), call.Context.Request.BodyReader.AsStream(), call.Aborted));
+    }
+
+    /// <summary>Software keys get new ids. Those of an HSM have to be there under their old ones.</summary>
+    private async Task<KeyBook> ImportAsync(KeyBook book, BackupHead head)
+    {
+        var live = book.Keys.Where(key => key.State != KeyState.Removed).Select(key => key.Key).Distinct().ToList();
+        foreach (var key in live)
+        {
+            if (head.PrivateKeys?.GetValueOrDefault(key.Id) is not { } text)
+                continue;
+            var order = Call.Read(
+                $"The key {key.Tag}",
+                text,
+                source => KeyRoutes.OrderFor(book.Origin, key.Role, source, null, key),
+                null!);
+            var stored = await KeyRoutes.StoreAsync(core.Zones, order, call.Aborted);
+            var keys = book.Keys.ConvertAll(entry => entry.Key.Equals(key) ? entry with { Key = stored } : entry);
+            book = book with { Keys = keys };
+        }
+
+        return book;
+    }
+
+    /// <summary>The line may hold private keys, so it is kept out of the upload and the database.</summary>
+    private async Task<string> ReadLineAsync()
+    {
+        for (var reader = call.Context.Request.BodyReader; ;)
+        {
+            var read = await reader.ReadAsync(call.Aborted);
+            if (read.Buffer.PositionOf((byte)'\n') is { } end)
+            {
+                var line = Encoding.UTF8.GetString(read.Buffer.Slice(0, end));
+                reader.AdvanceTo(end);
+                return line;
+            }
+
+            var isOver = read.IsCompleted || read.Buffer.Length > LongestHead;
+            reader.AdvanceTo(read.Buffer.Start, read.Buffer.End);
+            if (isOver)
+                return "";
+        }
+    }
+}

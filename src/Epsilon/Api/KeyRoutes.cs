@@ -1,0 +1,126 @@
+using Epsilon.Core.Signers;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Keys;
+using Epsilon.Settings;
+using static Microsoft.AspNetCore.Http.StatusCodes;
+
+namespace Epsilon.Api;
+
+/// <summary>The routes about a zone's keys. Each answers with the list of them.</summary>
+internal sealed class KeyRoutes(Call call, ZoneDesk desk, KeyPolicy policy, ZoneReads current)
+{
+    /// <summary>Far more than any key file, and less than a message between nodes.</summary>
+    private const int LongestSource = 32 << 10;
+
+    private const int MostDs = 32;
+
+    public async Task ListAsync(Name origin)
+    {
+        call.AllowParameters();
+        var keys = await RunAsync(new ListKeys(origin));
+        if (keys.Book is { Keys.IsEmpty: true, Parent.Sets.IsEmpty: true } && !current.Has(origin))
+            throw current.NoSuchZone(origin);
+        await AnswerAsync(keys);
+    }
+
+    public async Task RollAsync(Name origin)
+    {
+        call.AllowParameters("role");
+        await AnswerAsync(
+            await RunAsync(new RollKey(origin, call.Parameter("role", Values.KeyRole, KeyRole.ZoneSigning))));
+    }
+
+    public async Task ConfirmAsync(Name origin)
+    {
+        call.AllowParameters("force");
+        var document = await call.ReadAsync<ConfirmDocument>("""{"ds": [...], "ttl": N}, or {}""");
+        var errors = new List<string>();
+        var records = document.Ds is null ? null : ZoneWrites.Parse(document.Ds, "ds", origin, errors);
+        bool IsUnfit(ResourceRecord ds) => ds.Type != RecordType.DS || ds.Owner != origin || ds.Data.Length > 256;
+        if (records is not null && (records.Count > MostDs || records.Exists(IsUnfit)))
+            errors.Add($"ds: Give at most {MostDs} DS records, all of {origin}");
+
+        if (errors.Count > 0)
+            throw Call.Faulty(Status400BadRequest, errors);
+
+        var ttl = document.Ttl ?? records?.Where(ds => ds.Ttl != ChangeZone.NoTtl).Max(ds => (uint?)ds.Ttl);
+        await AnswerAsync(
+            await RunAsync(new ConfirmDs(origin, records, ttl is { } seconds ? TimeSpan.FromSeconds(seconds) : null)));
+    }
+
+    public async Task ImportAsync(Name origin)
+    {
+        call.AllowParameters();
+        var document = await call.ReadAsync<ImportDocument>("""{"keys": [{"source": ..., "dnskey": ...}]}""");
+        var orders = document.Keys is { Count: 1 or 2 } given
+            ? given.Select((key, index) => Call.Read($"keys[{index}]", "", _ => Read(origin, key), default)).ToList()
+            : throw new ProblemException(
+                Status400BadRequest, "Give one or two keys: the KSK and the ZSK that sign the zone now.");
+
+        var (known, keys) = ((await RunAsync(new ListKeys(origin))).Book.Keys, new List<ManagedKey>());
+        foreach (var (import, role) in orders)
+        {
+            var held = known.Find(key => key.State != KeyState.Removed && key.Key.Role == import.Flags
+                && key.Key.BareKey.Span.SequenceEqual(import.PublicKey));
+            var stored = held?.Key ?? await StoreAsync(desk, import, call.Aborted);
+            keys.Add(new ManagedKey(stored, role, KeyState.New, Since: null));
+        }
+
+        await AnswerAsync(await RunAsync(new AdoptKeys(origin, keys)));
+    }
+
+    public static async Task<ZoneKey> StoreAsync(ZoneDesk desk, ImportKey import, CancellationToken cancellation)
+    {
+        try
+        {
+            return await desk.ImportAsync(import, cancellation);
+        }
+        catch (KeyStoreException error)
+        {
+            throw new ProblemException(Status422UnprocessableEntity, $"The key was not imported. {error.Message}");
+        }
+    }
+
+    /// <summary>What a signer needs to import a key, after all that can be checked without one.</summary>
+    /// <exception cref="FormatException">The key is malformed, or not that of the record.</exception>
+    public static ImportKey OrderFor(
+        Name origin, KeyRole flags, string source, Algorithm? algorithm, ZoneKey? published)
+    {
+        if (source.Length > LongestSource)
+            throw new FormatException("It is too long to be a key.");
+        var key = ForeignKey.Parse(source, published?.Cipher ?? algorithm, published?.BareKey.ToArray());
+        var isOptIn = key.Algorithm == algorithm || published?.Algorithm == Algorithm.PRIVATEDNS;
+        return key.Algorithm is not { } cipher || SigningAlgorithms.All.Contains(cipher)
+            || (SigningAlgorithms.ForOptIn.Contains(cipher) && isOptIn && published?.Algorithm != cipher)
+                ? new ImportKey(origin, flags, source) { Algorithm = key.Algorithm, PublicKey = key.PublicKey }
+                : throw new FormatException($"Epsilon does not sign with {cipher}. Have the old signer roll to one of "
+                    + $"{string.Join(", ", SigningAlgorithms.All)} first.");
+    }
+
+    private static (ImportKey Import, KeyRole Role) Read(Name origin, ImportedKey? key)
+    {
+        var record = key?.Dnskey is { } line ? ResourceRecord.Parse(line, origin) : null;
+        if (record is not null && record.Owner != origin)
+            throw new FormatException($"This is a key of {record.Owner}, and not of {origin}");
+
+        var published = record is null ? null : KeyDocument.Parse("", record);
+        var role = key?.Role is { } text
+            ? Values.KeyRole(text)
+            : published?.Role ?? throw new FormatException(
+                "Give its DNSKEY record, or say whether it is a KSK or a ZSK.");
+        var algorithm = key!.Algorithm is { } name ? Values.Algorithm(name) : default(Algorithm?);
+        return (OrderFor(origin, published?.Role ?? role, key.Source ?? "", algorithm, published), role);
+    }
+
+    private async Task<KeyView> RunAsync(KeyCommand command) =>
+        Call.Require(await desk.RunAsync(call.Complete(command, "keys"), call.Aborted)).Keys!;
+
+    private Task AnswerAsync(KeyView keys)
+    {
+        var now = TimeProvider.System.GetUtcNow();
+        var rollover = new Rollover(keys.Book, policy, keys.ServedSince ?? now);
+        return call.AnswerAsync(KeyList.Of(keys.Book, key => rollover.NextOf(key, now)));
+    }
+}

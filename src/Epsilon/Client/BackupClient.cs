@@ -1,0 +1,165 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using Epsilon.Api;
+using Epsilon.Commands;
+using Epsilon.Dns;
+using Epsilon.Output;
+using Epsilon.Replication;
+
+namespace Epsilon.Client;
+
+/// <summary>
+/// A backup is a folder: a file for each zone, the software keys, and a list of the zones that is written last.
+/// </summary>
+internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(api, printsJson)
+{
+    private const string ListName = "backup.json";
+
+    /// <param name="data">The server's folder, which has the software keys.</param>
+    public async Task SaveAsync(string folder, string data)
+    {
+        if (File.Exists(folder) || (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()))
+            throw new CommandException($"{folder} is not an empty folder. Choose a new one.");
+
+        List<Entry> zones = [];
+        var (origins, inToken) = (await OriginsAsync(), 0);
+        Directory.CreateDirectory(folder);
+        foreach (var (index, origin) in origins.Index())
+        {
+            var path = Path.Combine(folder, $"{index + 1}.zone");
+            using (var file = File.Create(path))
+            {
+                await Api.CopyAsync(HttpMethod.Get, $"{ApiClient.PathOf(origin)}/backup", file);
+                file.Flush(flushToDisk: true);
+            }
+
+            inToken += SaveKeys(HeadOf(path), data, folder);
+            zones.Add(new Entry($"{origin}", Path.GetFileName(path), HashOf(path)));
+        }
+
+        var list = JsonSerializer.Serialize(new Contents(BackupHead.CurrentFormat, zones), Documents.Options);
+        PrivateFile.Write(Path.Combine(folder, ListName), list);
+        Terminal.Result(PrintsJson ? list : $"{Terminal.Count(zones.Count, "zone")} backed up to {folder}.");
+        if (inToken > 0)
+            Terminal.Warn($"{Terminal.Count(inToken, "key")} stay in the HSM. Back that up with its own tools.");
+    }
+
+    /// <param name="origins">Empty for every zone of the backup.</param>
+    public async Task RestoreAsync(string folder, IReadOnlyList<Name> origins, uint? serial)
+    {
+        var zones =
+            ListIn(folder).Where(zone => origins.Count == 0 || origins.Contains(Name.Parse(zone.Origin))).ToList();
+        if (origins.Except(zones.Select(zone => Name.Parse(zone.Origin))).ToList() is [var missing, ..])
+            throw new CommandException($"{folder} has no backup of {missing}");
+        if (zones.Find(zone => HashOf(Path.Combine(folder, zone.File)) != zone.Sha256) is { } damaged)
+            throw new CommandException($"{Path.Combine(folder, damaged.File)} is damaged. Nothing was restored.");
+
+        var failures = 0;
+        foreach (var zone in zones)
+        {
+            try
+            {
+                await RestoreAsync(folder, zone, serial);
+            }
+            catch (CommandException error)
+            {
+                Terminal.Say($"error: {zone.Origin} was not restored. {error.Message}");
+                failures++;
+            }
+        }
+
+        if (failures > 0)
+            throw new CommandException($"{failures} of {Terminal.Count(zones.Count, "zone")} failed.");
+    }
+
+    private static string KeyFile(string folder, string id) =>
+        Path.Combine(folder, "keys", $"{Path.GetFileName(id)}.pem");
+
+    private static string HashOf(string path)
+    {
+        using var file = Open(path);
+        return Convert.ToHexStringLower(SHA256.HashData(file));
+    }
+
+    private static BackupHead HeadOf(string path)
+    {
+        try
+        {
+            return BackupRoutes.ParseHead(File.ReadLines(path).FirstOrDefault());
+        }
+        catch (FormatException error)
+        {
+            throw new CommandException($"{path}: {error.Message}");
+        }
+    }
+
+    private static IReadOnlyList<Entry> ListIn(string folder)
+    {
+        var path = Path.Combine(folder, ListName);
+        try
+        {
+            var list = JsonSerializer.Deserialize<Contents>(ReadText(path), BackupRoutes.Strict);
+            return list is { Format: BackupHead.CurrentFormat } ? list.Zones : throw new JsonException();
+        }
+        catch (JsonException)
+        {
+            throw new CommandException($"{path} is damaged, or of a later release.");
+        }
+    }
+
+    /// <summary>Returns how many keys stay in an HSM.</summary>
+    private static int SaveKeys(BackupHead head, string data, string folder)
+    {
+        var needed = head.Keys.Keys.Where(key => key.State != "removed").Select(key => key.Id).ToHashSet();
+        foreach (var id in head.KeysAreFiles ? head.Keys.Keys.Select(key => key.Id).Distinct() : [])
+        {
+            if (File.Exists(KeyFile(data, id)))
+            {
+                PrivateFile.Write(KeyFile(folder, id), ReadText(KeyFile(data, id)).TrimEnd());
+            }
+            else if (needed.Contains(id))
+            {
+                throw new CommandException(
+                    $"{KeyFile(data, id)}, a key of {head.Keys.Origin}, is not there. The API gives "
+                    + "out no private key: run this beside a signer, with its folder as --data.");
+            }
+        }
+
+        return head.KeysAreFiles ? 0 : needed.Count;
+    }
+
+    private async Task RestoreAsync(string folder, Entry zone, uint? serial)
+    {
+        var (path, origin) = (Path.Combine(folder, zone.File), Name.Parse(zone.Origin));
+        var head = HeadOf(path);
+        var keys = head.Keys.Keys.Where(key => head.KeysAreFiles && key.State != "removed").Select(key => key.Id)
+            .Distinct()
+            .ToDictionary(id => id, id => ReadText(KeyFile(folder, id)));
+        using var content = new Prefixed(BackupRoutes.LineOf(head with { PrivateKeys = keys }), path);
+        var route = $"{ApiClient.PathOf(origin)}/backup{Query(serial is null ? null : $"serial={serial}")}";
+        var json = await Api.CallAsync(HttpMethod.Put, route, content);
+        Print<SerialDocument>(json, answer => [$"{origin} restored: serial {answer.Serial}."]);
+    }
+
+    private sealed record Contents(int Format, IReadOnlyList<Entry> Zones);
+
+    private sealed record Entry(string Origin, string File, string Sha256);
+
+    /// <summary>A line, and then a file.</summary>
+    private sealed class Prefixed(string line, string path) : HttpContent
+    {
+        protected override async Task SerializeToStreamAsync(Stream stream, System.Net.TransportContext? context)
+        {
+            using var file = Open(path);
+            await stream.WriteAsync(Encoding.UTF8.GetBytes(line));
+            await file.CopyToAsync(stream);
+        }
+
+        protected override bool TryComputeLength(out long length)
+        {
+            length = Encoding.UTF8.GetByteCount(line) + new FileInfo(path).Length;
+            return true;
+        }
+    }
+}

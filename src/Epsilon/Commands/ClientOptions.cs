@@ -1,0 +1,54 @@
+using System.CommandLine;
+using Epsilon.Api;
+using Epsilon.Client;
+using Epsilon.Dns;
+using Epsilon.Settings;
+
+namespace Epsilon.Commands;
+
+/// <summary>The options of every command that is a client of the API.</summary>
+internal static class ClientOptions
+{
+    public static readonly Option<string> Data =
+        Shared("--data", "DIR", "Where the token is, unless EPSILON_TOKEN is set", SettingSource.DefaultOf("data"));
+
+    public static readonly Argument<string> Origin =
+        new("ORIGIN") { Description = "The zone's name, or @ for the root" };
+
+    private static readonly Option<string> Server =
+        Shared("--server", "URL", "A core node's API", "http://127.0.0.1:8053");
+
+    private static readonly Option<bool> Json =
+        new("--json") { Description = "Print the API's answer", Recursive = true };
+
+    /// <summary>Gives them to a command and all below it.</summary>
+    public static Command WithClientOptions(this Command command)
+    {
+        Array.ForEach<Option>([Server, Data, Json], command.Add);
+        return command;
+    }
+
+    public static Name OriginOf(ParseResult parsed) => ZoneArgument.ParseOrigin(parsed.GetRequiredValue(Origin));
+
+    /// <param name="run">Given the API, and whether to print JSON.</param>
+    public static Command Calling(this Command command, Func<ApiClient, bool, ParseResult, Task> run)
+    {
+        command.SetAction(async (parsed, _) =>
+        {
+            var server = parsed.Read<Uri?>(Server, Values.Url, null)!;
+            using var api = new ApiClient(server, ApiToken.ForClient(parsed.GetRequiredValue(Data)));
+            await run(api, parsed.GetValue(Json), parsed);
+            return ExitStatus.Success;
+        });
+        return command;
+    }
+
+    private static Option<string> Shared(string name, string valueName, string description, string absent) => new(name)
+    {
+        HelpName = valueName,
+        Description = description,
+        Recursive = true,
+        DefaultValueFactory = _ =>
+            Environment.GetEnvironmentVariable($"EPSILON_{name[2..].ToUpperInvariant()}") ?? absent,
+    };
+}

@@ -1,0 +1,95 @@
+using System.Net;
+using Epsilon.Commands;
+using Epsilon.Core.Link;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Edge.Exchanges;
+
+namespace Epsilon.Settings;
+
+/// <summary>
+/// The other name servers, and the clients that may do more than ask. Each is <c>[ORIGIN=][KEY@]WHERE</c>.
+/// </summary>
+internal sealed record PeerSettings(
+    ExchangeSettings Edge,
+    UpdateSettings Updates,
+    IReadOnlyList<Scoped<Peer>> Primaries,
+    IReadOnlyList<Scoped<Peer>> Parents)
+{
+    public static PeerSettings From(SettingSource source, ClusterSettings cluster)
+    {
+        var keys = source.One("tsig-file", Values.OrNone(ReadKeys)) ?? [];
+        TsigKey Key(string text) => keys.Find(key => key.Name == Name.Parse(text))
+            ?? throw new FormatException($"'{text}' is not a key of the --tsig-file.");
+        Peer Peer(string text) =>
+            text.Split('@', 2) is [var key, var where] ? new(Server(where), Key(key)) : new(Server(text));
+        Grant Grant(string text) => text.Split('@', 2) is [var key, var where] ? new(Key(key), Network(where))
+            : text.All(letter => char.IsAsciiDigit(letter) || letter == '.') || text.AsSpan().ContainsAny('/', ':')
+                ? new(null, Network(text))
+            : new(Key(text), null);
+
+        var settings = new PeerSettings(
+            new ExchangeSettings(
+                keys, source.Many("allow-transfer", Scoped(Grant)), source.Many("notify", Scoped(Peer))),
+            new UpdateSettings(keys, source.Many("allow-update", Scoped(Key))),
+            source.Many("secondary", text => Scoped(Peer)(text) is { Zone: not null } primary
+                ? primary
+                : throw new FormatException($"'{text}' names no zone. Write ORIGIN=ADDR:PORT.")),
+            source.Many("parent", Scoped(Peer)));
+        return settings.Fault(cluster) is { } fault ? throw CommandException.Usage(fault) : settings;
+    }
+
+    public Dictionary<Name, Secondary> Secondaries(SettingSource source, SigningSettings signing)
+    {
+        var limits = new TransferLimits(
+            source.One("transfers.max-size", Values.Size),
+            source.One("transfers.max-time", Values.PositiveDuration),
+            source.One("transfers.max-silence", Values.PositiveDuration));
+        return Primaries.GroupBy(primary => primary.Zone!.Value, primary => primary.Value).ToDictionary(
+            zone => zone.Key, zone => new Secondary([.. zone.Distinct()], signing.LoadOf(zone.Key, path: ""), limits));
+    }
+
+    private static Func<string, Scoped<T>> Scoped<T>(Func<string, T> parse) => text =>
+        text.Split('=', 2) is [var origin, var rest]
+            ? new(origin == "@" ? Name.Root : Name.Parse(origin).ToLower(), parse(rest))
+            : new(null, parse(text));
+
+    private static IPEndPoint Server(string text) => Values.Endpoint(text) is { Port: > 0 } endpoint
+        ? endpoint
+        : throw new FormatException($"'{text}' has no port.");
+
+    /// <summary>One with bits beyond its prefix is more likely a slip than meant as the whole network.</summary>
+    private static IPNetwork Network(string text)
+    {
+        var parts = text.Split('/');
+        var isAddress = IPAddress.TryParse(parts[0], out var address)
+            && (text.Contains(':') || parts[0].Count('.') == 3);
+        var cidr = parts.Length > 1 ? text : $"{text}/{address?.GetAddressBytes().Length * 8}";
+        return isAddress && IPNetwork.TryParse(cidr, out var network) && network.BaseAddress.Equals(address)
+            ? network
+            : throw new FormatException($"'{text}' is not an address or a network, such as 192.0.2.0/24.");
+    }
+
+    private static List<TsigKey> ReadKeys(string path)
+    {
+        try
+        {
+            return TsigKeyFile.Parse(File.ReadAllText(path), path);
+        }
+        catch (FormatException error)
+        {
+            throw new CommandException(error.Message);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new CommandException($"{path}: The TSIG keys cannot be read. {error.Message}");
+        }
+    }
+
+    private string? Fault(ClusterSettings cluster) =>
+        !cluster.Has(Roles.Core) && Primaries.Count + Parents.Count + Updates.AllowUpdate.Count > 0
+            ? "--secondary, --parent and --allow-update are for core nodes. An edge passes updates on by itself."
+        : !cluster.Has(Roles.Edge) && Edge.AllowTransfer.Count + Edge.Notify.Count > 0
+            ? "--allow-transfer and --notify are for edges, which serve the transfers."
+        : null;
+}

@@ -1,0 +1,118 @@
+using Microsoft.Extensions.Time.Testing;
+
+namespace Epsilon.Dns.Tests.Tsig;
+
+/// <summary>The error cases of RFC 8945 5. That the MACs are right is shown against other servers.</summary>
+public sealed class TsigTests : IDisposable
+{
+    private static readonly TsigKey Key = new(Name.Parse("k."), "hmac-sha256", [1, 2, 3]);
+    private static readonly byte[] Request = Message.Request(Opcode.Query, Name.Parse("t."), RecordType.AXFR);
+
+    private readonly FakeTimeProvider _time = new();
+    private readonly TsigSession _client;
+
+    public TsigTests() => _client = new TsigSession(Key, _time);
+
+    public void Dispose() => _client.Dispose();
+
+    [Theory]
+    [InlineData("other.", "hmac-sha256", 3, "BADKEY")]
+    [InlineData("k.", "hmac-sha512", 3, "BADKEY")]
+    [InlineData("k.", "hmac-sha256", 4, "BADSIG")]
+    public void A_wrong_key_gets_an_unsigned_error(string name, string algorithm, byte last, string error)
+    {
+        using var exchange = Serve(_client.Sign(Request), new TsigKey(Name.Parse(name), algorithm, [1, 2, last]));
+        var response = Message.Parse(exchange.Rejection!);
+
+        Assert.Equal((Rcode.NotAuth, null, 0), (response.Rcode, exchange.Key, response.Tsig!.Mac.Length));
+        Assert.Contains(error, _client.FaultOf(response));
+    }
+
+    [Theory]
+    [InlineData(300, TsigError.None)]
+    [InlineData(301, TsigError.BadTime)]
+    [InlineData(-301, TsigError.BadTime)]
+    internal void A_request_from_another_time_gets_a_signed_error_with_ours(int seconds, TsigError error)
+    {
+        var request = _client.Sign(Request);
+        _time.AdjustTime(_time.GetUtcNow().AddSeconds(seconds));
+        using var exchange = Serve(request, Key);
+        var record = Message.Parse(exchange.Rejection ?? exchange.Answer(Rcode.NoError)).Tsig!;
+
+        Assert.Equal(
+            (error, 32, error == TsigError.None ? 0 : 6), (record.Error, record.Mac.Length, record.Other.Length));
+    }
+
+    [Theory]
+    [InlineData(0, Rcode.FormErr)]
+    [InlineData(15, Rcode.FormErr)]
+    [InlineData(16, Rcode.NotAuth)]
+    [InlineData(33, Rcode.FormErr)]
+    public void A_mac_of_another_length_proves_nothing(int length, Rcode rcode)
+    {
+        var record = Message.Parse(_client.Sign(Request)).Tsig!;
+        using var exchange =
+            Serve((record with { Mac = [.. record.Mac.Append((byte)0).Take(length)] }).AppendTo(Request), Key);
+
+        Assert.Equal((rcode, null), (Message.Parse(exchange.Rejection!).Rcode, exchange.Key));
+    }
+
+    [Fact]
+    public void A_request_that_was_forwarded_under_another_id_still_verifies()
+    {
+        var request = _client.Sign(Request);
+        request[0] ^= 0xFF;
+        using var exchange = Serve(request, Key);
+
+        Assert.Null(_client.FaultOf(Message.Parse(exchange.Answer(Rcode.NoError))));
+    }
+
+    [Fact]
+    public void Each_message_of_a_stream_rests_on_the_one_before()
+    {
+        using var exchange = Serve(_client.Sign(Request), Key);
+        var messages = Enumerable.Range(0, 4).Select(_ => Message.Parse(exchange.Answer(Rcode.NoError))).ToList();
+
+        Assert.Null(_client.FaultOf(messages[0]));
+        Assert.Null(_client.FaultOf(messages[1]));
+        Assert.Contains("BADSIG", _client.FaultOf(messages[3]));
+    }
+
+    [Theory]
+    [InlineData(true, 99)]
+    [InlineData(false, 0)]
+    public void Only_99_messages_after_the_first_may_go_unsigned(bool isFirstSigned, int allowed)
+    {
+        using var exchange = Serve(_client.Sign(Request), Key);
+        if (isFirstSigned)
+            Assert.Null(_client.FaultOf(Message.Parse(exchange.Answer(Rcode.NoError))));
+
+        Assert.Equal(
+            allowed, Enumerable.Range(0, 200).TakeWhile(_ => _client.FaultOf(Message.Parse(Request)) is null).Count());
+    }
+
+    [Fact]
+    public void The_output_of_tsig_keygen_is_read()
+    {
+        var text = Tool.Run("tsig-keygen", "One").Succeeded() + "# two\n"
+            + Tool.Run("tsig-keygen", "-a", "sha512").Succeeded();
+
+        Assert.Equal(["one.", "tsig-key."], TsigKeyFile.Parse(text, "f").Select(key => $"{key}"));
+    }
+
+    [Theory]
+    [InlineData("", "f:1: It ends here")]
+    [InlineData("key k { algorithm hmac-sha256;\nsecret \"c2VjcmV0\" };", "f:2: A ';' is missing")]
+    [InlineData("key k { algorithm hmac-md5; secret \"c2VjcmV0\"; };", "one of the algorithms")]
+    [InlineData("key k { algorithm hmac-sha256; secret \"c2VjcmV0!\"; };", "not base64")]
+    [InlineData("key k { algorithm hmac-sha256; \"c2VjcmV0\"; };", "unknown or repeated")]
+    public void A_faulty_key_file_is_refused_without_its_secret(string text, string because)
+    {
+        var error = Assert.Throws<FormatException>(() => TsigKeyFile.Parse(text, "f"));
+
+        Assert.Contains(because, error.Message);
+        Assert.DoesNotContain("c2VjcmV0", error.Message, StringComparison.OrdinalIgnoreCase);
+    }
+
+    private Exchange Serve(byte[] request, TsigKey key) => new(request, Transport.Tcp, 1232, [key], _time);
+}
