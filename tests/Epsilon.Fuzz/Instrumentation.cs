@@ -1,0 +1,21 @@
+using SharpFuzz;
+
+namespace Epsilon.Fuzz;
+
+/// <summary>Rewrites a copy of the product's assemblies to count the branches that they take.</summary>
+internal static class Instrumentation
+{
+    private static readonly string[] Projects = ["Dns", "Zones", "Dnssec", "Answering", "Replication"];
+
+    public static void Apply(string folder)
+    {
+        // A hash index is seeded at random, so its branches would pass for new paths.
+        foreach (var project in Projects)
+        {
+            Fuzzer.Instrument(
+                Path.Combine(folder, $"Epsilon.{project}.dll"),
+                type => type.StartsWith("Epsilon.", StringComparison.Ordinal) && type != "Epsilon.Zones.HashIndex",
+                Options.Value);
+        }
+    }
+}
