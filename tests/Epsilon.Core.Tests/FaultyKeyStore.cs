@@ -15,6 +15,9 @@ internal sealed class FaultyKeyStore(string folder) : IKeyStore
     /// <summary>Sees each signature before its caller does, and may change it, block or throw.</summary>
     public Action<byte[]>? Fault { get; set; }
 
+    /// <summary>The public keys that the next new keys are said to have.</summary>
+    public Queue<byte[]> Disguises { get; } = [];
+
     public int Signatures => Volatile.Read(ref _signatures);
 
     public int OpenSessions => Volatile.Read(ref _openSessions);
@@ -33,7 +36,11 @@ internal sealed class FaultyKeyStore(string folder) : IKeyStore
 
     private sealed class Session(FaultyKeyStore store, IKeySession inner) : IKeySession
     {
-        public StoredKey Generate(Algorithm algorithm, string label) => inner.Generate(algorithm, label);
+        public StoredKey Generate(Algorithm algorithm, string label)
+        {
+            var key = inner.Generate(algorithm, label);
+            return store.Disguises.TryDequeue(out var disguise) ? key with { PublicKey = disguise } : key;
+        }
 
         public StoredKey Import(ForeignKey key, string label) => inner.Import(key, label);
 

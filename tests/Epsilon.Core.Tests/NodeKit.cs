@@ -32,8 +32,11 @@ public abstract class NodeKit : IAsyncLifetime
     /// <summary>HOCON for the next node that starts.</summary>
     private protected string Overrides { get; set; } = "";
 
+    /// <summary>For the next node that starts.</summary>
+    private protected ZoneSettings Settings { get; set; } = new(ZoneText.Policy, 0.1);
+
     /// <summary>Started at its first use, also after <see cref="Stop"/>.</summary>
-    private protected TestNode Node => _node ??= new TestNode(Folder, Keys, Time, Overrides);
+    private protected TestNode Node => _node ??= new TestNode(Folder, Keys, Time, Overrides, Settings);
 
     private protected ServedZone Served => Node.Catalog[Origin] ?? throw new InvalidOperationException("Not served.");
 

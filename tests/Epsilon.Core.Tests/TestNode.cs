@@ -26,14 +26,15 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         akka.test { single-expect-default = 60s, startup-timeout = 60s }
         """);
 
-    public TestNode(DataFolder folder, IKeyStore keys, TimeProvider time, string overrides = "")
+    public TestNode(
+        DataFolder folder, IKeyStore keys, TimeProvider time, string overrides = "", ZoneSettings? zones = null)
         : base(
             ConfigurationFactory.ParseString(overrides).WithFallback(Quiet)
-                .WithFallback(CoreConfig.For(For(folder, keys))))
+                .WithFallback(CoreConfig.For(For(folder, keys, zones))))
     {
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));
-        Core = new CoreNode(Sys, For(folder, keys), Shelf, this, time);
+        Core = new CoreNode(Sys, For(folder, keys, zones), Shelf, this, time);
     }
 
     public CoreNode Core { get; }
@@ -64,8 +65,8 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         Dispose();
     }
 
-    private static CoreSettings For(DataFolder folder, IKeyStore keys) =>
-        new(folder, keys, Sessions: 2, new(ZoneText.Policy, 0.1));
+    private static CoreSettings For(DataFolder folder, IKeyStore keys, ZoneSettings? zones) =>
+        new(folder, keys, Sessions: 2, zones ?? new(ZoneText.Policy, 0.1));
 
     void IZoneObserver.Progress(Name origin, string stage, double share)
     {

@@ -100,9 +100,11 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
         try
         {
             var list = JsonSerializer.Deserialize<Contents>(ReadText(path), BackupRoutes.Strict);
-            return list is { Format: BackupHead.CurrentFormat } ? list.Zones : throw new JsonException();
+            if (list is not { Format: BackupHead.CurrentFormat } || list.Zones.Any(zone => zone is null))
+                throw new JsonException();
+            return [.. list.Zones.Select(zone => zone with { Origin = $"{Name.Parse(zone.Origin)}" })];
         }
-        catch (JsonException)
+        catch (Exception error) when (error is JsonException or FormatException)
         {
             throw new CommandException($"{path} is damaged, or of a later release.");
         }

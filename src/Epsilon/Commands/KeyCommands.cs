@@ -75,7 +75,7 @@ internal static class KeyCommands
         var command = new Command("confirm", "Say which DS the parent serves.") { Origin, ds, none, ttl, force };
         return With(command, (client, parsed) =>
         {
-            var records = parsed.GetValue(ds) is [_, ..] given ? given : null;
+            var records = parsed.GetValue(ds) is [_, ..] given ? given.SelectMany(RecordsIn).ToArray() : null;
             var seconds = parsed.Read(ttl, text => (uint?)Values.Duration(text).TotalSeconds, null);
             return parsed.GetValue(none) && records is not null
                 ? throw CommandException.Usage("Give --ds or --none, and not both.")
@@ -83,6 +83,9 @@ internal static class KeyCommands
                     OriginOf(parsed), new(parsed.GetValue(none) ? [] : records, seconds), parsed.GetValue(force));
         });
     }
+
+    /// <summary>What <c>dig</c> prints has a line for each DS. One record may span lines in parentheses.</summary>
+    private static string[] RecordsIn(string text) => text.Contains('(') ? [text] : text.Trim().Split('\n');
 
     private static string? RoleOf(ParseResult parsed) => (parsed.GetValue(Ksk), parsed.GetValue(Zsk)) switch
     {

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Tests.Storage;
 
@@ -39,6 +40,34 @@ public sealed class CompatibilityTests : NodeKit
 
         var back = await Succeed(FileOf("") with { Origin = Name.Parse("gone.") });
         Assert.Equal((16241, new Serial(2)), (back.Keys!.Ksk.Tag, back.Data.Serial));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_folder_in_mid_rollover_has_its_history_and_goes_on(bool withCheckpoints)
+    {
+        Settings = Settings with { EarlierSnapshots = 3 };
+        var fixture = Install("format-1-rollover", "2026-12-22Z");
+        if (!withCheckpoints)
+            Execute(Folder.Journal, "DELETE FROM snapshot");
+        await Open();
+        var expected = File.ReadAllLines(Path.Combine(fixture, "records.txt"));
+        Assert.Equal(expected.Select(line => ResourceRecord.Parse(line)).ToHashSet(), [.. Served.Data.Records()]);
+        Assert.Equal(
+            ["KSK 7818 published", "ZSK 42632 published", "change", "load", "change", "load"],
+            (await Node.Core.Records.HistoryAsync(Origin, 10))!.Select(version => version.Action));
+        await Fail(FileOf("", SigningMode.Off), "DS 13697");
+
+        await Succeed(new RollBackZone(Origin, new Serial(2)));
+        for (var hour = 0; hour < 4; hour++)
+        {
+            Time.Advance(TimeSpan.FromHours(1));
+            await Open();
+        }
+
+        Assert.True(Serves("new.t. TXT one"));
+        Assert.Equal((7818, 42632, 3), (Served.Keys!.Ksk.Tag, Served.Keys.Zsk.Tag, Served.Keys.All.Count));
     }
 
     private string Install(string name, string at)

@@ -47,10 +47,19 @@ internal static class Rolling
     {
         var isResigned = ledger.Book.Find(KeyRole.ZoneSigning, KeyState.Retiring) is not null
             && Renewing.Resign(ledger);
-        var rollover = RolloverOf(ledger);
-        if (rollover.Step(ledger.Now, CacheTimesOf(ledger), isResigned) is { } book)
+        KeyBook? Next() => RolloverOf(ledger).Step(ledger.Now, CacheTimesOf(ledger), isResigned);
+        var book = Next();
+
+        // The parent may have gone back to the old DS since it was last asked, and a removal cannot be undone.
+        if (book is not null && book.ToZoneKeys()!.KeySigners.Count < ledger.State.Keys!.KeySigners.Count)
+        {
+            ParentWatch.Look(ledger);
+            book = Next();
+        }
+
+        if (book is not null)
             Commit(book, ledger);
-        else if (rollover.NeedsSuccessor(ledger.Now) is { } role)
+        else if (RolloverOf(ledger).NeedsSuccessor(ledger.Now) is { } role)
             AddSuccessor(role, ledger);
         else
             return false;
