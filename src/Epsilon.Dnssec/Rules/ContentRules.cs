@@ -50,6 +50,8 @@ internal static class ContentRules
         RecordType.NS when node.IsDelegation && IsWildcard(node.Key) =>
             "is a wildcard with NS records, which has no defined meaning (RFC 4592 4.2). Delegate each name.",
         0 => "has a record of the reserved type 0 (RFC 6895 3.1). Remove it.",
+        _ when set.Type.IsMeta() =>
+            $"has a record of type {set.Type.ToText()}, which only messages carry (RFC 6895 3.1). Remove it.",
         RecordType.CNAME or RecordType.RRSIG or RecordType.NSEC or RecordType.NSEC3 or RecordType.KEY => null,
         _ when node.HasCname =>
             $"has a CNAME record, and also {set.Type.ToText()} (RFC 2181 10.1). Keep one of the two.",

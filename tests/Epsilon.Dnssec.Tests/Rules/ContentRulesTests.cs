@@ -18,6 +18,20 @@ public sealed class ContentRulesTests
     public void A_zone_is_refused_for(string records, string message) =>
         AssertOnly(Severity.Error, message, ZoneText.Apex + records);
 
+    /// <summary>No file or transfer gets these in, but a snapshot or a changeset can hold them.</summary>
+    [Theory]
+    [InlineData(RecordType.OPT)]
+    [InlineData(RecordType.TSIG)]
+    [InlineData(RecordType.ANY)]
+    public void A_type_that_only_messages_carry_is_refused(RecordType type)
+    {
+        var changes = new Changeset([], [new ResourceRecord(Name.Parse("a.t."), type, 60, default)]);
+        var zone = ZoneText.With("").Apply(changes);
+
+        Assert.Contains("only messages", ZoneRules.Check(zone, SigningMode.Off, new Workspace()).FirstError?.Message);
+        Assert.Contains("only messages", ZoneRules.Check(zone, SigningMode.Off, changes).FirstError?.Message);
+    }
+
     [Theory]
     [InlineData("@ 60 NS ns.other.", "t. has no SOA")]
     [InlineData("@ 60 SOA a. b. 1 1 1 1 1", "t. has no NS")]
