@@ -120,8 +120,11 @@ public sealed class Exchange : IDisposable
     {
         var now = TsigRecord.Time(time.GetUtcNow().ToUnixTimeSeconds());
         record = record with { Mac = [], Other = record.Error == TsigError.BadTime ? now : [] };
-        return record.Error is TsigError.BadKey or TsigError.BadSig
+        var rejection = record.Error is TsigError.BadKey or TsigError.BadSig
             ? record.AppendTo(Answer(Rcode.NotAuth))
             : session!.Sign(Answer(Rcode.NotAuth), record);
+
+        // The names in the TSIG record are the client's, and may be too long for a datagram.
+        return rejection.Length <= Limit ? rejection : Answer(Rcode.NotAuth, flags: HeaderFlags.Truncated);
     }
 }

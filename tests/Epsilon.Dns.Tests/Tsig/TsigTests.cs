@@ -28,6 +28,18 @@ public sealed class TsigTests : IDisposable
         Assert.Contains(error, _client.FaultOf(response));
     }
 
+    [Fact]
+    public void An_error_that_its_tsig_makes_too_long_for_a_datagram_is_truncated()
+    {
+        var name = Name.Parse(ReplyAssertions.Expand("a{63}.b{63}.c{63}.d{61}."));
+        using var client = new TsigSession(new TsigKey(name, "hmac-sha256", [1]), _time);
+        var request = client.Sign(Message.Request(Opcode.Query, name, RecordType.A));
+        using var exchange = new Exchange(request, Transport.Udp, 1232, [Key], _time);
+
+        Assert.InRange(exchange.Rejection!.Length, 0, 512);
+        Assert.True(Message.Parse(exchange.Rejection).Flags.HasFlag(HeaderFlags.Truncated));
+    }
+
     [Theory]
     [InlineData(300, TsigError.None)]
     [InlineData(301, TsigError.BadTime)]

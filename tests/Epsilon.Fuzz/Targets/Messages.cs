@@ -25,17 +25,20 @@ internal sealed class Messages : Target
                 yield return [zone, .. Question.Encode($"{question} +do")];
         }
 
-        var longest = ReplyAssertions.Expand("a{63}.b{63}.c{63}.d{57}.d.t. A +noedns");
+        var longest = ReplyAssertions.Expand("a{63}.b{63}.c{63}.d{57}.d.t.");
         var soa = SampleZones.Unsigned.Apex.Find(RecordType.SOA).ToRecords(SampleZones.Origin)[0];
         byte[][] requests =
         [
-            Question.Encode(longest), Question.Encode("t. AXFR"), Wire.Message(0, RecordType.IXFR, [], [Wire.In(soa)]),
+            Question.Encode($"{longest} A +noedns"), Question.Encode("t. AXFR"),
+            Wire.Message(0, RecordType.IXFR, [], [Wire.In(soa)]),
             Wire.Message((int)Opcode.Notify << 11, RecordType.SOA, [Wire.In(soa)], []),
         ];
         foreach (var request in requests)
         {
             using var session = new TsigSession(SampleZones.Tsig, SampleZones.Time);
+            using var stranger = new TsigSession(new(Name.Parse(longest), "hmac-sha1", [1]), SampleZones.Time);
             yield return [1, .. session.Sign(request)];
+            yield return [1, .. stranger.Sign(request)];
             yield return [Signed | OverTcp, .. request];
         }
 
