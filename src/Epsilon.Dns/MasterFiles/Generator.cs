@@ -22,8 +22,9 @@ internal sealed class Generator
 
     public long Count { get; }
 
-    /// <summary>About how much text all the lines make.</summary>
-    public long TextLength => Count * _template.Expand(_next).Length;
+    /// <summary>About how much text all the lines make, if each were as long as the first or the last.</summary>
+    public long TextLength =>
+        Count * Math.Max(_template.Expand(_next).Length, _template.Expand(_stop - ((_stop - _next) % _step)).Length);
 
     public bool Next(Tokens tokens)
     {

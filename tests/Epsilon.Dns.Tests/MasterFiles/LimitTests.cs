@@ -48,6 +48,11 @@ public class LimitTests
         Parsed.Text($"$GENERATE 1-1000000 a$ 1 TXT {new string('x', 1000)}").Fails(1, "limit").Has("");
 
     [Fact]
+    public void The_text_of_a_generate_is_reckoned_with_its_longest_numbers() =>
+        Parsed.Text($"$GENERATE 0-999999 a 1 TXT {string.Concat(Enumerable.Repeat("$ ", 100))}")
+            .Fails(1, "limit").Has("");
+
+    [Fact]
     public void The_limit_on_generate_is_for_the_whole_zone() =>
         Parsed.Text($"$GENERATE 1-2 a$ 1 NS b.\n$GENERATE 2-{MasterFileLimits.GeneratedRecords} a$ NS b.")
             .Fails(2, "limit");
