@@ -47,7 +47,7 @@ internal sealed class ZoneWrites(Call call, ZoneDesk desk, SigningSettings defau
         var changes =
             new Changeset(Parse(document.Delete, "delete", origin, errors), Parse(document.Add, "add", origin, errors));
         if (errors.Count > 0)
-            throw Call.Faulty(Status400BadRequest, [.. errors.Take(Diagnostics.Cap)]);
+            throw Call.Faulty(Status400BadRequest, errors);
         if (!changes.Records.Any())
             throw new ProblemException(Status400BadRequest, "The change has no records. Give delete, add, or both.");
 
@@ -82,7 +82,7 @@ internal sealed class ZoneWrites(Call call, ZoneDesk desk, SigningSettings defau
         IReadOnlyList<string?>? lines, string list, Name origin, List<string> errors)
     {
         List<ResourceRecord> records = [];
-        foreach (var (index, line) in (lines ?? []).Index())
+        foreach (var (index, line) in (lines ?? []).Index().TakeWhile(_ => errors.Count < Diagnostics.Cap))
         {
             try
             {
