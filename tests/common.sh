@@ -7,7 +7,7 @@ export MSBUILDDISABLENODEREUSE=1 DOTNET_CLI_USE_MSBUILD_SERVER=0 UseSharedCompil
 
 packages=(
   softhsm2 opensc openssl unbound bind9-dnsutils bind9-utils knot knot-dnsutils knot-dnssecutils nsd ldnsutils
-  postgresql iproute2 nftables
+  bind9 postgresql iproute2 nftables
 )
 
 # Runs as root. Debian starts a name server when it installs one, and again at every boot; the tests start their own.
@@ -25,6 +25,10 @@ install_without_services() {
       update-rc.d "$package" disable
       [ "$package" = unbound ] && systemctl disable unbound-resolvconf
       systemctl disable "$package"
+      ;;
+    bind9)
+      update-rc.d named disable
+      systemctl disable named named-resolvconf
       ;;
     esac
   done >/dev/null 2>&1

@@ -48,6 +48,8 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
     /// <summary>For each whole version that went into service, whether it came from storage.</summary>
     public ConcurrentQueue<bool> FromStorage { get; } = [];
 
+    public ConcurrentQueue<string> Warnings { get; } = [];
+
     public Task<ZoneReport> Run(ZoneCommand command) =>
         Core.Zones.RunAsync(command, CancellationToken.None).WaitAsync(Patience);
 
@@ -74,4 +76,6 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
     }
 
     void IZoneObserver.Serving(ServedZone zone, bool isFromStorage) => FromStorage.Enqueue(isFromStorage);
+
+    void IZoneObserver.Warn(Name origin, string message) => Warnings.Enqueue(message);
 }

@@ -26,7 +26,7 @@ internal sealed class ExchangeDesk(
 
     private readonly Seats _seats = new(MostAtOnce);
     private readonly SparingLog _refusals = new(log, time);
-    private readonly Transfers _transfers = new(catalog, settings.AllowTransfer);
+    private readonly Transfers _transfers = new(catalog, settings);
 
     public bool IsFull => _seats.AreFull;
 

@@ -12,4 +12,8 @@ public sealed record Grant(TsigKey? Key, IPNetwork? Network)
 
 /// <summary>How an edge deals with other name servers.</summary>
 public sealed record ExchangeSettings(
-    IReadOnlyList<TsigKey> Keys, IReadOnlyList<Scoped<Grant>> AllowTransfer, IReadOnlyList<Scoped<Peer>> Notify);
+    IReadOnlyList<TsigKey> Keys, IReadOnlyList<Scoped<Grant>> AllowTransfer, IReadOnlyList<Scoped<Peer>> Notify)
+{
+    /// <summary>Gets a line for the log about each transfer that is sent to its end.</summary>
+    public Action<string>? Sent { get; init; }
+}

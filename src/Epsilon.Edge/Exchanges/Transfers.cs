@@ -9,7 +9,7 @@ namespace Epsilon.Edge.Exchanges;
 
 /// <summary>Decides who gets which zone by AXFR (RFC 5936) or IXFR (RFC 1995), and sends it from one version.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "A semaphore holds nothing until its wait handle is asked for.")]
-internal sealed class Transfers(ZoneCatalog catalog, IReadOnlyList<Scoped<Grant>> grants)
+internal sealed class Transfers(ZoneCatalog catalog, ExchangeSettings settings)
 {
     private const string NoStandby = "the zone's denials are signed on demand, so a secondary needs "
         + "--standby nsec3 or nsec3-opt-out";
@@ -26,7 +26,7 @@ internal sealed class Transfers(ZoneCatalog catalog, IReadOnlyList<Scoped<Grant>
             .FirstOrDefault(record => record.Type == RecordType.SOA && Rdata.IsValid(record.Type, record.Data.Span));
         var isIncremental = question.Type == RecordType.IXFR;
         (Rcode Rcode, string Reason)? refusal =
-            !grants.For(question.Owner).Any(grant => grant.Admits(exchange.Key, path.Client))
+            !settings.AllowTransfer.For(question.Owner).Any(grant => grant.Admits(exchange.Key, path.Client))
                 ? (Rcode.Refused, "no --allow-transfer admits this client")
             : zone is null ? (Rcode.NotAuth, "there is no such zone in service")
             : isIncremental && held is null ? (Rcode.FormErr, "an IXFR needs the client's SOA")
@@ -44,11 +44,19 @@ internal sealed class Transfers(ZoneCatalog catalog, IReadOnlyList<Scoped<Grant>
         if (transport == Transport.Udp || serial == zone!.Data.Serial || serial?.IsAfter(zone.Data.Serial) == true)
             return OutgoingTransfer.OfSoa(exchange, zone!.Data).Next();
 
-        return await SendAsync(
-            serial is { } from && catalog.HistoryOf(zone.Origin).Between(from, zone) is { } steps
-                ? OutgoingTransfer.OfSteps(exchange, zone.Data, steps)
-                : OutgoingTransfer.OfZone(exchange, zone.Data),
+        var steps = serial is { } from ? catalog.HistoryOf(zone.Origin).Between(from, zone) : null;
+        var last = await SendAsync(
+            steps is null
+                ? OutgoingTransfer.OfZone(exchange, zone.Data)
+                : OutgoingTransfer.OfSteps(exchange, zone.Data, steps),
             path);
+        var client = $"{path.Client}{(exchange.Key is { } key ? $" with the key {key}" : "")}";
+        var manner = steps is null ? "whole" : $"as the changes since {serial}";
+        if (last.Length == 0)
+            log.Warn($"The transfer of {zone.Origin} to {client} was cut short: the client left or read nothing.");
+        else
+            settings.Sent?.Invoke($"{zone.Origin} serial {zone.Data.Serial} went {manner} to {client}");
+        return last;
     }
 
     private async Task<byte[]> SendAsync(OutgoingTransfer transfer, IReturnPath path)

@@ -4,6 +4,7 @@ using Epsilon.Core.Link;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Edge.Exchanges;
+using Epsilon.Output;
 
 namespace Epsilon.Settings;
 
@@ -30,7 +31,10 @@ internal sealed record PeerSettings(
 
         var settings = new PeerSettings(
             new ExchangeSettings(
-                keys, source.Many("allow-transfer", Scoped(Grant)), source.Many("notify", Scoped(Peer))),
+                keys, source.Many("allow-transfer", Scoped(Grant)), source.Many("notify", Scoped(Peer)))
+            {
+                Sent = Terminal.Say,
+            },
             new UpdateSettings(keys, source.Many("allow-update", Scoped(Key))),
             source.Many("secondary", text => Scoped(Peer)(text) is { Zone: not null } primary
                 ? primary

@@ -75,6 +75,9 @@ internal sealed class Fetching(Peer primary, Secondary secondary, Ledger ledger)
             var first = diagnostics.Kept.First(diagnostic => diagnostic.Severity == Severity.Error);
             throw new RefusalException($"Its serial {transfer.Serial} breaks a zone rule. {first.Message}");
         }
+
+        foreach (var warning in diagnostics.Kept)
+            ledger.Services.Observer.Warn(ledger.Origin, $"In the AXFR from {primary}: {warning.Message}");
     }
 
     /// <summary>The steps become one version, though each has to keep the rules.</summary>

@@ -42,11 +42,15 @@ internal sealed class Following(Secondary secondary, Ledger ledger)
                 if (failure is not null)
                     failures.Add($"{primary}: {failure}");
                 else if (ledger.State.Version != version)
-                    return;
+                    break;
             }
 
+            var faults = string.Join(" ", failures);
             if (!isCurrent)
-                throw new RefusalException($"It was not refreshed. {string.Join(" ", failures)}", Trouble.Unavailable);
+                throw new RefusalException($"It was not refreshed. {faults}", Trouble.Unavailable);
+            if (failures.Count > 0 && faults != ledger.PassedOver)
+                ledger.Services.Observer.Warn(ledger.Origin, $"Not every primary could be followed. {faults}");
+            ledger.PassedOver = faults;
         }
         finally
         {

@@ -47,6 +47,9 @@ internal sealed class Ledger(
     /// <summary>When a primary last vouched for the zone, which the journal is told only now and then.</summary>
     public DateTimeOffset? RefreshedAt { get; set; } = recovered.Upstream?.Refreshed.ToTime();
 
+    /// <summary>What was wrong with other primaries then, so that it is logged once.</summary>
+    public string? PassedOver { get; set; }
+
     public bool WantsFolding => Data?.IsDueForFolding == true && Now >= Agenda.FoldNotBefore;
 
     public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);

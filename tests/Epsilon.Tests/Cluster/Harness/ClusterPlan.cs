@@ -15,6 +15,9 @@ internal sealed record ClusterPlan(string Name)
     /// <summary>The origin of a zone to begin with, which has nothing but its apex.</summary>
     public string? Zone { get; init; }
 
+    /// <summary>More arguments for every core node.</summary>
+    public IReadOnlyList<string> CoreFlags { get; init; } = [];
+
     /// <summary>HOCON for every node.</summary>
     public string Settings { get; init; } = "";
 }

@@ -29,7 +29,7 @@ internal sealed class TestCluster : IDisposable
             Cores = [.. Enumerable.Range(1, Size).Select(NewCore)];
             string[] keys = plan.HasToken ? ["--key-store", Site.Token().Uri] : [];
             foreach (var core in Cores)
-                core.Arguments.AddRange([.. CoreArguments("certs/core"), .. keys]);
+                core.Arguments.AddRange([.. CoreArguments("certs/core"), .. keys, .. plan.CoreFlags]);
             for (var i = 0; i < plan.Edges; i++)
                 AddEdge();
             MakeWhole();
