@@ -14,6 +14,12 @@ internal sealed class Unbound
 
     private static readonly string Program = File.Exists("/usr/sbin/unbound") ? "/usr/sbin/unbound" : "unbound";
 
+    /// <summary>Later releases drop a reply that took two seconds, as one may on a busy machine.</summary>
+    private static readonly string Patience =
+        Tool.Run($"{Program}-checkconf", "-o", "discard-timeout", "/dev/null").ExitCode == 0
+            ? "discard-timeout: 0"
+            : "";
+
     private readonly IPEndPoint _endpoint = Loopback.FreeEndpoint();
     private readonly Daemon _process;
 
@@ -80,6 +86,7 @@ internal sealed class Unbound
         use-syslog: no
         val-log-level: 2
         log-servfail: yes
+        {Patience}
         module-config: "validator iterator"
         aggressive-nsec: yes
         qname-minimisation: no
