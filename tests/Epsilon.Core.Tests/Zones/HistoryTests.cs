@@ -90,7 +90,10 @@ public sealed class HistoryTests : NodeKit
         await other.Stop();
 
         var deleting = Node.Run(Change("- a A 192.0.2.1") with { Request = Request.For("key", "delete") });
-        await Until(() => deleting.IsCompleted);
+
+        // The clock has to pass the pause before a retry, and must not race to the request's deadline.
+        while (await Task.WhenAny(deleting, Task.Delay(20)) != deleting)
+            Time.Advance(TimeSpan.FromMilliseconds(20));
 
         Assert.Equal((null, new Serial(3)), ((await deleting).Failure, (await deleting).Serial));
     }
