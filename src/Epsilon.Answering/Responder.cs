@@ -14,6 +14,7 @@ public sealed class Responder
     private readonly OnDemandSignatures _onDemand;
     private readonly Denials _denials;
     private readonly int _udpSize;
+    private Subject _subject;
 
     /// <param name="udpSize">The largest response over UDP, whatever the client would take.</param>
     public Responder(ZoneCatalog catalog, SignatureCache cache, TimeProvider time, int udpSize)
@@ -24,6 +25,31 @@ public sealed class Responder
 
     /// <summary>The signatures that the last query lacked. If there are any, it has no response yet.</summary>
     public IReadOnlyList<DenialRequest> Wanted => _onDemand.Wanted;
+
+    /// <summary>Asked for each query about a zone with a whole standby, whether that is to answer it.</summary>
+    public Func<ServedZone, bool>? PrefersStandby { get; set; }
+
+    /// <summary>The zone that answered the last query, if any did.</summary>
+    public Name? Origin { get; private set; }
+
+    /// <summary>Whether the last response has a proof from a standby.</summary>
+    public bool HasUsedStandby { get; private set; }
+
+    /// <summary>
+    /// Equal for responses that rate limiting counts as one: all referrals to a delegation, all that a zone lacks or
+    /// has a wildcard for, and all errors. Otherwise a sender could escape it by changing the name.
+    /// </summary>
+    public int HashOfSubject()
+    {
+        if (Origin is not { } origin)
+            return 0;
+
+        var hash = new HashCode();
+        hash.Add(origin);
+        hash.Add((_subject.Outcome, _subject.Type));
+        hash.AddBytes(_chain.Last.Key[.._subject.KeyLength]);
+        return hash.ToHashCode();
+    }
 
     /// <summary>Writes the response and returns its length, which is zero if there is none.</summary>
     /// <param name="delivered">What was signed after an earlier try at this query.</param>
@@ -45,6 +71,7 @@ public sealed class Responder
         IReadOnlyList<OnDemandSignature>? delivered = null)
     {
         _onDemand.Begin(delivered ?? []);
+        (Origin, HasUsedStandby) = (null, false);
         var writer = Start(query, transport, buffer);
         if (Screening.TryReject(query, _catalog, ref writer, out var length))
             return length;
@@ -53,31 +80,35 @@ public sealed class Responder
         if (zone is null)
             return writer.Fail(Rcode.ServFail, ExtendedError.NotReady, "the zone is not loaded"u8);
 
-        writer.CompactAnswersOk = query.CompactAnswersOk && zone.Mode == SigningMode.Compact;
-        var response = new Response(writer, zone, query.DnssecOk, _onDemand);
+        var isFromStandby = zone.HasWholeStandby && PrefersStandby?.Invoke(zone) == true;
+        writer.CompactAnswersOk = query.CompactAnswersOk && zone.Mode == SigningMode.Compact && !isFromStandby;
+        var response = new Response(writer, zone, query.DnssecOk, _onDemand) { IsFromStandby = isFromStandby };
         length = response.Finish(Resolve(query, ref response), transport);
+        (Origin, HasUsedStandby) = (zone.Origin, isFromStandby && _denials.HasUsedChain);
         GC.KeepAlive(zone);
         return Wanted.Count > 0 ? 0 : length;
     }
 
     /// <summary>
-    /// Answers a query for which no signature can be had, and never with an unsigned denial. Over UDP that is TC, since
-    /// a flood from forged addresses cannot come back by TCP.
+    /// Answers a query for which no signature can be had, and never with an unsigned denial. A client that has not
+    /// proved its address gets TC, since a flood from forged addresses cannot come back by TCP.
     /// </summary>
-    public int GiveUp(ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, ReadOnlySpan<byte> reason)
+    public int GiveUp(scoped in Query query, Transport transport, Span<byte> buffer, ReadOnlySpan<byte> reason) =>
+        transport == Transport.Tcp || query.HasValidCookie
+            ? Fail(query, transport, buffer, reason)
+            : Truncate(query, buffer);
+
+    /// <summary>Writes a call to come back by TCP, and returns its length.</summary>
+    public int Truncate(scoped in Query query, Span<byte> buffer)
     {
-        if (transport == Transport.Tcp || !Query.TryRead(message, out var query))
-            return Fail(message, transport, buffer, reason);
-        var writer = Start(query, transport, buffer);
+        var writer = Start(query, Transport.Udp, buffer);
         writer.Flags |= HeaderFlags.Truncated;
         return writer.Finish(Rcode.NoError);
     }
 
     /// <summary>Writes a SERVFAIL with the reason, and returns its length.</summary>
-    public int Fail(ReadOnlySpan<byte> message, Transport transport, Span<byte> buffer, ReadOnlySpan<byte> reason) =>
-        Query.TryRead(message, out var query)
-            ? Start(query, transport, buffer).Fail(Rcode.ServFail, ExtendedError.Other, reason)
-            : 0;
+    public int Fail(scoped in Query query, Transport transport, Span<byte> buffer, ReadOnlySpan<byte> reason) =>
+        Start(query, transport, buffer).Fail(Rcode.ServFail, ExtendedError.Other, reason);
 
     private ResponseWriter Start(scoped in Query query, Transport transport, Span<byte> buffer)
     {
@@ -89,7 +120,11 @@ public sealed class Responder
     {
         _chain.Start(query.Name, response.Zone.Origin);
         var outcome = AnswerStage.Write(_chain, query.Type, ref response, out var node);
-        AuthorityStage.Write(_chain, outcome, node, _denials.Begin(response.Served), ref response);
+        var denial = _denials.Begin(response.Served, response.IsFromStandby);
+        _subject = outcome is Outcome.NameError or Outcome.Overlong || _chain.Last.IsSynthesized
+            ? new Subject(outcome, 0, default)
+            : new Subject(outcome, node.Key.Length, outcome == Outcome.Answered ? query.Type : default);
+        AuthorityStage.Write(_chain, outcome, node, denial, ref response);
         AdditionalStage.Write(_chain, outcome, node, query.Type, ref response);
 
         // RFC 6604 2 and 3: AA speaks for the first name of a chain, and the code for the last.
@@ -104,4 +139,7 @@ public sealed class Responder
             _ => Rcode.NoError,
         };
     }
+
+    /// <param name="KeyLength">How much of the chain's last key names what the response is about.</param>
+    private readonly record struct Subject(Outcome Outcome, int KeyLength, RecordType Type);
 }

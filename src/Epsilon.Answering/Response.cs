@@ -19,8 +19,13 @@ internal ref struct Response(ResponseWriter writer, ServedZone served, bool dnss
     /// <summary>Whether signatures and proofs go with the data (RFC 4035 3.1).</summary>
     public bool IsSigned { get; } = dnssecOk && served.Mode != SigningMode.Off;
 
+    /// <summary>Whether it is made as if the zone had nothing but its NSEC3 standby.</summary>
+    public bool IsFromStandby { get; init; }
+
+    public readonly bool SignsOnDemand => !IsFromStandby && served.Mode.SignsOnDemand();
+
     /// <summary>Whether every name is said to exist, and wildcards are signed for the name (RFC 9824 3).</summary>
-    public readonly bool IsCompact => IsSigned && served.Mode == SigningMode.Compact;
+    public readonly bool IsCompact => IsSigned && !IsFromStandby && served.Mode == SigningMode.Compact;
 
     /// <summary>Whether a missing name has the NSEC3 hash of one that exists (RFC 5155 7.2.9).</summary>
     public bool HasCollision { get; set; }

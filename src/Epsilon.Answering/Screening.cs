@@ -16,6 +16,10 @@ internal static class Screening
             { Opcode: not Opcode.Query } => writer.Fail(Rcode.NotImp, ExtendedError.NotSupported, []),
             { IsMalformed: true } => writer.Finish(Rcode.FormErr),
             { EdnsVersion: > 0 } => writer.Finish(Rcode.BadVers),
+
+            // RFC 7873 5.4.
+            { Question.IsEmpty: true } =>
+                writer.Finish(query.Cookie.Length > 8 && !query.HasValidCookie ? Rcode.BadCookie : Rcode.NoError),
             { IsInternetClass: false } =>
                 writer.Fail(Rcode.Refused, ExtendedError.NotSupported, "only class IN is served"u8),
             { Type: RecordType.OPT or RecordType.TSIG } => writer.Finish(Rcode.FormErr),

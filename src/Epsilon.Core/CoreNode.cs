@@ -3,7 +3,6 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Event;
-using Akka.Routing;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Link;
 using Epsilon.Core.Mirroring;
@@ -110,13 +109,14 @@ public sealed class CoreNode : IDisposable
     }
 
     private static IActorRef StartSigners(
-        ActorSystem system, IKeyStore store, CoreSettings settings, Shelf shelf, TimeProvider time) =>
-        system.ActorOf(
-            Props.Create(() => new SignerActor(store, shelf.Catalog, settings.Zones.Policy, time))
-                .WithDispatcher("signer-dispatcher")
-                .WithRouter(new SmallestMailboxPool(settings.Sessions)
-                    .WithSupervisorStrategy(SupervisorStrategy.DefaultStrategy)),
+        ActorSystem system, IKeyStore store, CoreSettings settings, Shelf shelf, TimeProvider time)
+    {
+        Func<Action, Props> signer = onSigned => SignerActor
+            .Props(store, shelf.Catalog, settings.Zones.Policy, onSigned, time).WithDispatcher("signer-dispatcher");
+        return system.ActorOf(
+            Props.Create(() => new SignerDeskActor(signer, settings.Sessions, settings.SigningRate, time)),
             SignersName);
+    }
 
     private static IActorRef StartZones(ActorSystem system, CoreSettings settings, ZoneServices services)
     {

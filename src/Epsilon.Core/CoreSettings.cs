@@ -19,6 +19,9 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
     /// <summary>Null for a cluster of one, which opens no port. Any other needs a <see cref="Database"/>.</summary>
     public NodeEndpoint? Endpoint { get; init; }
 
+    /// <summary>Signatures on demand a second. Null for what the key store sustains.</summary>
+    public int? SigningRate { get; init; }
+
     public UpdateSettings Updates { get; init; } = UpdateSettings.Nobody;
 
     /// <summary>The name of the edge in the same process, if there is one.</summary>

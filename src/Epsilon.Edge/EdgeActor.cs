@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
+using Epsilon.Edge.Clients;
 using Epsilon.Edge.Denials;
 using Epsilon.Edge.Exchanges;
 using Epsilon.Edge.Serving;
@@ -15,35 +16,33 @@ public sealed class EdgeActor : ReceiveActor
     private int _faults;
 
     /// <param name="signers">Takes <see cref="SignDenials"/>.</param>
-    /// <param name="udpSize">The largest response over UDP.</param>
     public EdgeActor(
         Listeners listeners,
         ZoneCatalog catalog,
         IActorRef signers,
-        DenialSettings settings,
-        ExchangeSettings exchanges,
         Relay relay,
-        int udpSize,
+        EdgeSettings settings,
+        EdgeState state,
         TimeProvider time)
     {
-        var cache = new SignatureCache(settings.CachedMissing, settings.CachedExisting);
-        var seats = new Seats(settings.MaxParked);
+        var (denials, exchanges, udpSize, rateLimit) = settings;
+        var cache = new SignatureCache(denials.CachedMissing, denials.CachedExisting);
         Responder NewResponder() => new(catalog, cache, time, udpSize);
 
-        var room = new WaitingRoom(NewResponder(), cache, seats);
+        var room = new WaitingRoom(NewResponder(), cache, state.Budget);
         var waitingRoom = Context.ActorOf(
-            Props.Create(() => new WaitingRoomActor(room, signers, settings, time)), "waiting-room");
+            Props.Create(() => new WaitingRoomActor(room, state.Budget, signers, denials, time)), "waiting-room");
+        Context.ActorOf(Props.Create(() => new LoadWatchActor(state.Budget, catalog, time)), "load-watch");
+
         var desk = new ExchangeDesk(catalog, exchanges, relay, Park, udpSize, time, _log);
-        QueryHandler NewHandler() => new(NewResponder(), seats, waitingRoom, Report, desk);
+        var limiter = rateLimit is null ? null : new RateLimiter(rateLimit, time);
+        QueryHandler NewHandler() =>
+            new(NewResponder(), state, waitingRoom, Report, time) { Exchanges = desk, Limiter = limiter };
         Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
         foreach (var target in exchanges.Notify)
             Context.ActorOf(Props.Create(() => new NotifyActor(catalog, target, listeners.Endpoints, time)));
 
-        void Park(ParkedQuery query)
-        {
-            seats.Take();
-            waitingRoom.Tell(new List<ParkedQuery> { query }, ActorRefs.NoSender);
-        }
+        void Park(ParkedQuery query) => waitingRoom.Tell(new List<ParkedQuery> { query }, ActorRefs.NoSender);
     }
 
     /// <summary>From any thread. It logs the 1st, 2nd, 4th and so on, so that no client can fill the log.</summary>

@@ -8,7 +8,9 @@ public static class Question
 {
     public const ushort Id = 0x4470;
 
-    /// <param name="text">A name, a type, and any of +do, +co, +noedns, +bufsize=N, +rd, +cd, +ad and +tcp.</param>
+    /// <param name="text">
+    /// A name, a type, and any of +do, +co, +noedns, +bufsize=N, +rd, +cd, +ad, +tcp and +cookie=HEX.
+    /// </param>
     public static byte[] Encode(string text)
     {
         var words = text.Split(' ', StringSplitOptions.RemoveEmptyEntries);
@@ -18,7 +20,12 @@ public static class Question
         int Bit(string word, int value) => words.Contains(word) ? value : 0;
 
         var ednsFlags = Bit("+do", 0x8000) | Bit("+co", 0x4000);
-        byte[] opt = words.Contains("+noedns") ? [] : [0, 0, 41, .. Word(size), 0, 0, .. Word(ednsFlags), 0, 0];
+        var cookie = words.Where(word => word.StartsWith("+cookie=", StringComparison.Ordinal))
+            .Select(word => Convert.FromHexString(word.Split('=')[1])).FirstOrDefault();
+        byte[] options = cookie is null ? [] : [0, 10, .. Word(cookie.Length), .. cookie];
+        byte[] opt = words.Contains("+noedns")
+            ? []
+            : [0, 0, 41, .. Word(size), 0, 0, .. Word(ednsFlags), .. Word(options.Length), .. options];
         var flags = Bit("+rd", 0x0100) | Bit("+ad", 0x0020) | Bit("+cd", 0x0010);
         return
         [

@@ -51,6 +51,9 @@ public sealed class Reply
 
     public ExtendedError? ExtendedError { get; private set; }
 
+    /// <summary>In hex.</summary>
+    public string? Cookie { get; private set; }
+
     public override string ToString() => string.Join(
         '\n',
         [
@@ -68,8 +71,14 @@ public sealed class Reply
             Assert.False(HasEdns, "There are two OPT records.");
             (HasEdns, DnssecOk, CompactAnswersOk) = (true, (opt.Ttl & 0x8000) != 0, (opt.Ttl & 0x4000) != 0);
             Rcode |= (Rcode)(opt.Ttl >> 24 << 4);
-            if (opt.Data.Span is [0, 15, _, _, var high, var low, ..])
-                ExtendedError = (ExtendedError)((high << 8) | low);
+            for (var rest = opt.Data.Span; !rest.IsEmpty; rest = rest[(4 + ReadUInt16BigEndian(rest[2..]))..])
+            {
+                var (code, length) = (ReadUInt16BigEndian(rest), ReadUInt16BigEndian(rest[2..]));
+                if (code == 15)
+                    ExtendedError = (ExtendedError)ReadUInt16BigEndian(rest[4..]);
+                if (code == 10)
+                    Cookie = Convert.ToHexStringLower(rest.Slice(4, length));
+            }
         }
 
         return records.FindAll(record => record.Type != RecordType.OPT);

@@ -14,12 +14,16 @@ internal sealed class Denials
     public Denials(OnDemandSignatures signatures) =>
         (_whiteLies, _compact, _nsec, _nsec3) = (new(signatures), new(signatures), new(_links), new(_links));
 
+    /// <summary>Whether the response has a record of a stored chain.</summary>
+    public bool HasUsedChain => !_links.IsEmpty;
+
     /// <summary>The kind that a zone uses, ready for a new response.</summary>
-    public IDenial Begin(ServedZone zone)
+    public IDenial Begin(ServedZone zone, bool isFromStandby)
     {
         _links.Begin();
         return zone switch
         {
+            _ when isFromStandby => _nsec3,
             { Mode: SigningMode.WhiteLies } => _whiteLies,
             { Mode: SigningMode.Compact } => _compact,
             { Nsec3: null } => _nsec,

@@ -11,6 +11,8 @@ internal sealed class StoredLinks
     private readonly byte[] _owner = new byte[WireName.MaxLength];
     private int _count;
 
+    public bool IsEmpty => _count == 0;
+
     public void Begin() => _count = 0;
 
     public void Put(scoped Node link, RecordType type, ref Response response)

@@ -1,5 +1,4 @@
 using Epsilon.Dns;
-using Epsilon.Dnssec;
 using Epsilon.Zones;
 
 namespace Epsilon.Answering;
@@ -64,7 +63,7 @@ internal static class AnswerStage
     private static Outcome Answer(Chain chain, scoped Node node, RecordType type, scoped ref Response response)
     {
         var set = SetOf(node, type);
-        if (type is RecordType.NSEC or RecordType.RRSIG && set.IsEmpty && response.Served.Mode.SignsOnDemand())
+        if (type is RecordType.NSEC or RecordType.RRSIG && set.IsEmpty && response.SignsOnDemand)
             response.OnDemand.Answer(chain.Last.Name, new(node.Key, type, isOneOff: false), ref response);
         else if (type == RecordType.RRSIG && !set.IsEmpty)
             PutSignatures(chain.Last, node, ref response);

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using Epsilon.Core.Mirroring;
+using Epsilon.Replication;
 using Epsilon.Replication.Wire;
+using Google.Protobuf;
 using Grpc.Core;
 
 namespace Epsilon.Core.Link;
@@ -17,6 +19,8 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
         .DistinctBy(IdOf).Select(holding => KeyValuePair.Create(IdOf(holding), new ZoneFeed(holding, time))));
 
     public string Name => hello.Name;
+
+    public CookieSecrets? Cookies { get; init; }
 
     public Holding? HoldingOf(string id) => _feeds.GetValueOrDefault(id)?.Holding;
 
@@ -76,6 +80,7 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
     private Beat BeatFor(bool isCurrent)
     {
         var beat = new Beat { IsCurrent = isCurrent, IsBehind = !shelf.Stuck.IsEmpty };
+        beat.CookieSecrets.Add((Cookies?.At(time.GetUtcNow()) ?? []).Select(secret => ByteString.CopyFrom(secret)));
         foreach (var (id, feed) in _feeds.Where(zone => zone.Value.Holding.Origin.Length > 0))
         {
             var isBehind = feed.Number > (shelf[id]?.Position.Number ?? 0) || shelf.Stuck.ContainsKey(id);

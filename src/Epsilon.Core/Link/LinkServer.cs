@@ -28,7 +28,8 @@ public static class LinkServer
         Shelf shelf,
         Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
         TimeProvider time,
-        Relay? relay = null)
+        Relay? relay = null,
+        CookieSecrets? cookies = null)
     {
         builder.WebHost.ConfigureKestrel(kestrel =>
         {
@@ -49,8 +50,11 @@ public static class LinkServer
             });
         });
         builder.Services.AddRoutingCore().AddGrpc(grpc => grpc.MaxReceiveMessageSize = LargestMessage);
-        builder.Services.AddSingleton(services => new LinkService(
-            shelf, sign, relay, time, services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping));
+        builder.Services.AddSingleton(services =>
+        {
+            var stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
+            return new LinkService(shelf, sign, relay, cookies, time, stopping);
+        });
         var app = builder.Build();
         app.MapGrpcService<LinkService>();
         return app;

@@ -12,6 +12,7 @@ internal sealed class LinkService(
     Shelf shelf,
     Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
     Relay? relay,
+    CookieSecrets? cookies,
     TimeProvider time,
     CancellationToken stopping)
     : Replication.Wire.Link.LinkBase
@@ -40,7 +41,7 @@ internal sealed class LinkService(
                 StatusCode.ResourceExhausted, "The node has too many edges, or lacks too many of this one's zones."));
         }
 
-        var session = Read(() => new EdgeSession(hello, shelf, time));
+        var session = Read(() => new EdgeSession(hello, shelf, time) { Cookies = cookies });
         shelf.Edges[session] = true;
         try
         {
@@ -59,7 +60,7 @@ internal sealed class LinkService(
     public override async Task<SignedBatch> Sign(DenialBatch request, ServerCallContext context)
     {
         var batch = Read(() => request.Denials.Count <= LargestBatch
-            ? request.ToRequests(time.GetUtcNow())
+            ? request.ToRequests(time.GetUtcNow()) with { Source = context.Peer }
             : throw new InvalidDataException($"A batch has at most {LargestBatch} denials."));
         long VersionOf(Answering.DenialRequest denial) => shelf.Catalog[denial.Zone]?.Number ?? 0;
 

@@ -21,10 +21,16 @@ internal sealed class SignerActor : ReceiveActor
     private IKeySession? _session;
     private long? _lastLogged;
 
-    public SignerActor(IKeyStore store, ZoneCatalog replica, SigningPolicy policy, TimeProvider time)
+    /// <param name="onSigned">Called after each signature, to show that the store still answers.</param>
+    public SignerActor(IKeyStore store, ZoneCatalog replica, SigningPolicy policy, Action onSigned, TimeProvider time)
     {
         (_store, _replica, _policy, _time) = (store, replica, policy, time);
-        _sign = (key, data) => Session.Sign(key.ToStored(), data);
+        _sign = (key, data) =>
+        {
+            var signature = Session.Sign(key.ToStored(), data);
+            onSigned();
+            return signature;
+        };
         Receive<SignDenials>(batch => Sender.Tell(new DenialsSigned(
             batch.Batch,
             [.. batch.Requests.Select(request => batch.IsOverdue(time.GetUtcNow()) ? null : SignDenial(request))])));
@@ -35,6 +41,10 @@ internal sealed class SignerActor : ReceiveActor
         Receive<CreateKey>(create => Reply(() => new KeyMade(KeyFactory.Create(Session, create))));
         Receive<ImportKey>(import => Reply(() => new KeyMade(KeyFactory.Import(Session, import))));
     }
+
+    public static Props Props(
+        IKeyStore store, ZoneCatalog replica, SigningPolicy policy, Action onSigned, TimeProvider time) =>
+        Akka.Actor.Props.Create(() => new SignerActor(store, replica, policy, onSigned, time));
 
     private IKeySession Session => _session ??= _store.OpenSession();
 

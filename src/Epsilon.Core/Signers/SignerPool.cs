@@ -15,15 +15,15 @@ namespace Epsilon.Core.Signers;
 internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> others, TimeProvider time) : IBatchSigner
 {
     /// <summary>A node with so many batches under way has no room for denials.</summary>
-    private const int Room = 64;
+    internal const int Room = 1024;
 
     /// <summary>What a message between nodes may hold, less its key and its envelope.</summary>
     private const int BatchOctets = 100_000;
 
     /// <summary>Making RSA keys can take an HSM many seconds, and other zones may be ahead in the queue.</summary>
-    private static readonly TimeSpan Deadline = TimeSpan.FromMinutes(5);
+    internal static readonly TimeSpan Deadline = TimeSpan.FromMinutes(5);
 
-    private static readonly TimeSpan DenialDeadline = TimeSpan.FromSeconds(5);
+    internal static readonly TimeSpan DenialDeadline = TimeSpan.FromSeconds(5);
     private static readonly byte[][] Proof = ["Epsilon key proof"u8.ToArray()];
 
     private readonly Rota<ICanTell> _rota = new(time);

@@ -42,6 +42,7 @@ public enum Rcode
     NotAuth = 9,
     NotZone = 10,
     BadVers = 16,
+    BadCookie = 23,
 }
 
 /// <summary>The sections that hold records, in the order in which they are written.</summary>

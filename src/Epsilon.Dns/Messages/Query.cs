@@ -5,6 +5,8 @@ namespace Epsilon.Dns;
 /// <summary>A request, read in place. This is the one place where a client's octets are checked.</summary>
 public ref struct Query
 {
+    internal const ushort CookieOption = 10;
+
     private RecordClass _class;
 
     public ushort Id { get; private set; }
@@ -34,6 +36,15 @@ public ref struct Query
 
     public bool HasTsig { get; private set; }
 
+    /// <summary>The data of the first COOKIE option: the client's 8 octets, then any of the server's.</summary>
+    public ReadOnlySpan<byte> Cookie { get; private set; }
+
+    /// <summary>What the response carries in its COOKIE option, once the server has chosen it.</summary>
+    public ReadOnlySpan<byte> ResponseCookie { get; set; }
+
+    /// <summary>Whether the server has found its own cookie, which shows that the address is not forged.</summary>
+    public bool HasValidCookie { get; set; }
+
     public bool HasEdns { get; private set; }
 
     public byte EdnsVersion { get; private set; }
@@ -57,7 +68,9 @@ public ref struct Query
         query.Flags = (HeaderFlags)ReadUInt16BigEndian(message[Header.FlagsAt..]);
         if ((query.Flags & HeaderFlags.Response) != 0)
             return false;
-        query.IsMalformed = !query.ReadSections(message) || query.Question.IsEmpty;
+        // RFC 7873 5.4: a query may ask for nothing but a cookie.
+        query.IsMalformed = !query.ReadSections(message)
+            || (query.Question.IsEmpty && (query.Cookie.IsEmpty || query.Opcode != Opcode.Query));
         return true;
     }
 
@@ -107,7 +120,7 @@ public ref struct Query
     }
 
     /// <summary>RFC 6891 6.1.1: at most one. Unknown options are passed over, but must be framed well.</summary>
-    private bool ReadOpt(scoped ReadOnlySpan<byte> fields)
+    private bool ReadOpt(ReadOnlySpan<byte> fields)
     {
         if (HasEdns)
             return false;
@@ -116,10 +129,25 @@ public ref struct Query
         EdnsVersion = fields[5];
         DnssecOk = (fields[6] & 0x80) != 0;
         CompactAnswersOk = (fields[6] & 0x40) != 0;
-        var at = 10;
-        while (at + 4 <= fields.Length)
-            at += 4 + ReadUInt16BigEndian(fields[(at + 2)..]);
-        return at == fields.Length || EdnsVersion > 0;
+        return EdnsVersion > 0 || ReadOptions(fields[10..]);
+    }
+
+    private bool ReadOptions(ReadOnlySpan<byte> options)
+    {
+        while (options.Length >= 4 && 4 + ReadUInt16BigEndian(options[2..]) is var end && end <= options.Length)
+        {
+            // RFC 7873 5.2 and 5.2.2.
+            if (ReadUInt16BigEndian(options) == CookieOption && Cookie.IsEmpty)
+            {
+                if (end - 4 is not (8 or (>= 16 and <= 40)))
+                    return false;
+                Cookie = options[4..end];
+            }
+
+            options = options[end..];
+        }
+
+        return options.IsEmpty;
     }
 
     /// <summary>The octets that a name takes where it stands. Pointers are not followed, so they cannot loop.</summary>

@@ -11,6 +11,7 @@ public ref struct ResponseWriter
 
     private readonly Span<byte> _buffer;
     private readonly Span<byte> _room;
+    private readonly ReadOnlySpan<byte> _cookie;
     private readonly bool _hasEdns;
     private readonly bool _dnssecOk;
     private readonly ushort _udpSize;
@@ -23,7 +24,8 @@ public ref struct ResponseWriter
     public ResponseWriter(scoped in Query query, Span<byte> buffer, int udpSize)
     {
         _buffer = buffer;
-        _room = query.HasEdns ? buffer[..^OptLength] : buffer;
+        _cookie = query.ResponseCookie;
+        _room = query.HasEdns ? buffer[..^(OptLength + CookieLength)] : buffer;
         (_hasEdns, _dnssecOk, _udpSize) = (query.HasEdns, query.DnssecOk, (ushort)udpSize);
         Flags = HeaderFlags.Response | (query.Flags & Echoed);
         buffer[..Header.Length].Clear();
@@ -50,6 +52,8 @@ public ref struct ResponseWriter
 
     /// <summary>Whether it has no record yet.</summary>
     public readonly bool IsEmpty => _length == _empty.Length;
+
+    private readonly int CookieLength => _cookie.IsEmpty ? 0 : 4 + _cookie.Length;
 
     public void Rewind(Mark mark)
     {
@@ -85,7 +89,13 @@ public ref struct ResponseWriter
             Append([0, 0, (byte)RecordType.OPT]);
             Append(_udpSize);
             var flags = (_dnssecOk ? 0x80 : 0) | (CompactAnswersOk ? 0x40 : 0);
-            Append([(byte)((int)rcode >> 4), 0, (byte)flags, 0, 0, 0]);
+            Append([(byte)((int)rcode >> 4), 0, (byte)flags, 0, 0, (byte)CookieLength]);
+        }
+
+        if (!_cookie.IsEmpty)
+        {
+            Append([0, (byte)Query.CookieOption, 0, (byte)_cookie.Length]);
+            Append(_cookie);
         }
 
         return _length;
@@ -101,7 +111,7 @@ public ref struct ResponseWriter
         Finish(rcode);
         if (_hasEdns)
         {
-            WriteUInt16BigEndian(_buffer[(_length - 2)..], (ushort)(text.Length + 6));
+            WriteUInt16BigEndian(_buffer[(_length - CookieLength - 2)..], (ushort)(CookieLength + text.Length + 6));
             Append(ExtendedErrorOption);
             Append((ushort)(text.Length + 2));
             Append((ushort)error);

@@ -11,6 +11,12 @@ internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPa
 
     public Transport Transport => transport;
 
+    public Seat Seat { get; set; }
+
+    public byte[] ResponseCookie { get; set; } = [];
+
+    public bool HasValidCookie { get; set; }
+
     /// <summary>Null once the query has had its response.</summary>
     public IReturnPath? Path { get; set; } = path;
 
@@ -27,16 +33,12 @@ internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPa
 
     /// <summary>In the order of arrival, which it leaves with its response.</summary>
     public LinkedListNode<ParkedQuery>? Place { get; set; }
-}
 
-/// <summary>Counts parked queries from when they leave a socket, which bounds the mailbox on the way too.</summary>
-internal sealed class Seats(int capacity)
-{
-    private int _taken;
-
-    public bool AreFull => Volatile.Read(ref _taken) >= capacity;
-
-    public void Take() => Interlocked.Increment(ref _taken);
-
-    public void Release() => Interlocked.Decrement(ref _taken);
+    public Query Read()
+    {
+        Query.TryRead(message, out var query);
+        query.ResponseCookie = ResponseCookie;
+        query.HasValidCookie = HasValidCookie;
+        return query;
+    }
 }

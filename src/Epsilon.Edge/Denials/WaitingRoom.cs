@@ -4,7 +4,7 @@ using Epsilon.Dnssec;
 namespace Epsilon.Edge.Denials;
 
 /// <summary>Keeps parked queries until they are signed or their time is up. Equal requests are made once.</summary>
-internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Seats seats)
+internal sealed class WaitingRoom(Responder responder, SignatureCache cache, SigningBudget budget)
 {
     private const int MaxRounds = 3;
 
@@ -16,6 +16,8 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
     public bool IsEmpty => _byArrival.Count == 0;
 
     public bool HasUnsent => _unsent.Count > 0;
+
+    public long? FirstArrival => _byArrival.First?.Value.Arrived;
 
     public void Admit(List<ParkedQuery> queries, long now)
     {
@@ -46,6 +48,7 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
         {
             if (signed is null)
             {
+                query.Seat.Zone?.Rest();
                 GiveUp(query, "the signer failed"u8);
                 continue;
             }
@@ -75,10 +78,16 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
     }
 
     /// <summary>Gives up on queries that arrived by <paramref name="cutoff"/>, and on what only they wanted.</summary>
-    public void Expire(long cutoff)
+    /// <param name="standbyCutoff">A later one, for queries that lose nothing by it.</param>
+    public void Expire(long cutoff, long standbyCutoff)
     {
-        while (_byArrival.First?.Value is { } oldest && oldest.Arrived <= cutoff)
-            GiveUp(oldest, "no signature in time"u8);
+        for (var place = _byArrival.First; place?.Value is { } query && query.Arrived <= standbyCutoff;)
+        {
+            place = place.Next;
+            if (query.Arrived <= cutoff || query.Seat.HasStandby)
+                GiveUp(query, "no signature in time"u8);
+        }
+
         TakeUnsent(_unsent.Count).ForEach(Reopen);
     }
 
@@ -87,12 +96,12 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
     {
         _waiters.Clear();
         _unsent.Clear();
-        Expire(long.MaxValue);
+        Expire(long.MaxValue, long.MaxValue);
     }
 
     private void Retry(ParkedQuery query)
     {
-        var length = responder.Respond(query.Message, query.Transport, _response, query.Delivered);
+        var length = responder.Respond(query.Read(), query.Transport, _response, query.Delivered);
         if (responder.Wanted.Count == 0)
             Complete(query, length);
         else if (++query.Rounds > MaxRounds)
@@ -118,8 +127,15 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
 
     private void GiveUp(ParkedQuery query, ReadOnlySpan<byte> reason)
     {
-        if (query.Path is not null)
-            Complete(query, responder.GiveUp(query.Message, query.Transport, _response, reason));
+        if (query.Path is null)
+            return;
+
+        responder.PrefersStandby = static _ => true;
+        var length = responder.Respond(query.Read(), query.Transport, _response);
+        responder.PrefersStandby = null;
+        if (responder.Origin is { } origin && (length == 0 || responder.HasUsedStandby))
+            budget.Of(origin).Count(isFromStandby: length > 0);
+        Complete(query, length > 0 ? length : responder.GiveUp(query.Read(), query.Transport, _response, reason));
     }
 
     private void Complete(ParkedQuery query, int length)
@@ -127,6 +143,6 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sea
         query.Path!.Complete(_response.AsSpan(0, length));
         query.Path = null;
         _byArrival.Remove(query.Place!);
-        seats.Release();
+        budget.Release(query.Seat);
     }
 }

@@ -10,7 +10,8 @@ namespace Epsilon.Edge.Denials;
 /// </summary>
 internal sealed class WaitingRoomActor : ReceiveActor
 {
-    private const int BatchSize = 64;
+    private const int LargestBatch = 64;
+    private const int TicksPerDeadline = 16;
 
     /// <summary>
     /// After this many deadlines a batch counts as lost. Until then it keeps its place, or the mailbox of a slow
@@ -22,6 +23,8 @@ internal sealed class WaitingRoomActor : ReceiveActor
     private static long _batches;
 
     private readonly WaitingRoom _room;
+    private readonly SigningBudget _budget;
+    private readonly Governor _governor;
     private readonly IActorRef _signers;
     private readonly DenialSettings _settings;
     private readonly TimeProvider _time;
@@ -29,9 +32,11 @@ internal sealed class WaitingRoomActor : ReceiveActor
     private readonly Dictionary<long, Batch> _out = [];
     private bool _isTicking;
 
-    public WaitingRoomActor(WaitingRoom room, IActorRef signers, DenialSettings settings, TimeProvider time)
+    public WaitingRoomActor(
+        WaitingRoom room, SigningBudget budget, IActorRef signers, DenialSettings settings, TimeProvider time)
     {
-        (_room, _signers, _settings, _time) = (room, signers, settings, time);
+        (_room, _budget, _signers, _settings, _time) = (room, budget, signers, settings, time);
+        _governor = new Governor(budget, settings, time);
         var self = Self;
         _timer = time.CreateTimer(
             _ => self.Tell(new Tick()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
@@ -57,6 +62,8 @@ internal sealed class WaitingRoomActor : ReceiveActor
     {
         if (!_out.Remove(signed.Batch, out var batch))
             return;
+
+        _governor.Hear(signed.Records.Count(record => record is not null), batch.Sent, _room.FirstArrival);
         Proceed();
         for (var i = 0; i < batch.Requests.Count; i++)
         {
@@ -73,8 +80,9 @@ internal sealed class WaitingRoomActor : ReceiveActor
     {
         _isTicking = false;
         var now = _time.GetTimestamp();
-        var deadline = (long)(_settings.Deadline.TotalSeconds * _time.TimestampFrequency);
-        _room.Expire(now - deadline);
+        var deadline = Ticks(_settings.Deadline);
+        _governor.Adjust(_room.FirstArrival);
+        _room.Expire(now - deadline, now - Ticks(_governor.StandbyPatience));
         foreach (var (number, batch) in _out.Where(entry => now - entry.Value.Sent >= deadline).ToList())
         {
             if (!batch.IsOverdue)
@@ -87,15 +95,23 @@ internal sealed class WaitingRoomActor : ReceiveActor
         Proceed();
     }
 
+    private long Ticks(TimeSpan span) => (long)(span.TotalSeconds * _time.TimestampFrequency);
+
     private void Proceed()
     {
         if (!_isTicking && (!_room.IsEmpty || _out.Count > 0))
-            _isTicking = _timer.Change(_settings.Deadline / 8, Timeout.InfiniteTimeSpan);
+        {
+            _isTicking = _timer.Change(_settings.Deadline / TicksPerDeadline, Timeout.InfiniteTimeSpan);
+            _governor.Begin();
+        }
+
+        // Nothing of a batch is answered before all of it is, so it must be small beside what may wait.
+        var size = Math.Clamp(_budget.Window / 8, 2, LargestBatch);
         while (_room.HasUnsent && _out.Count < _settings.Batches)
         {
-            var (number, requests) = (Interlocked.Increment(ref _batches), _room.TakeUnsent(BatchSize));
+            var (number, requests) = (Interlocked.Increment(ref _batches), _room.TakeUnsent(size));
             _out[number] = new Batch(requests, _time.GetTimestamp());
-            _signers.Tell(new SignDenials(number, requests));
+            _signers.Tell(new SignDenials(number, requests) { Deadline = _time.GetUtcNow() + _settings.Deadline });
         }
     }
 

@@ -24,37 +24,50 @@ internal sealed class ExchangeDesk(
     /// <summary>How long the answer to an update waits for this edge to have what it made.</summary>
     private static readonly TimeSpan Lag = TimeSpan.FromSeconds(1);
 
-    private readonly Seats _seats = new(MostAtOnce);
+    /// <summary>
+    /// What is passed on waits for the core before it is authenticated, and what comes by UDP may be forged. So each
+    /// has seats of its own, and cannot keep a secondary from its transfer.
+    /// </summary>
+    private readonly Seats[] _seats = [new(MostAtOnce), new(MostAtOnce), new(MostAtOnce), new(MostAtOnce)];
+
     private readonly SparingLog _refusals = new(log, time);
     private readonly Transfers _transfers = new(catalog, settings);
 
-    public bool IsFull => _seats.AreFull;
+    public bool HasRoomFor(in Query query, Transport transport) => !SeatsFor(query, transport).AreFull;
 
-    public void Take(byte[] message, Transport transport, IReturnPath path)
+    public void Take(ParkedQuery request)
     {
-        _seats.Take();
+        var seats = SeatsFor(request.Read(), request.Transport);
+        seats.Take();
         _ = Task.Run(async () =>
         {
             byte[] response = [];
             try
             {
-                response = await AnswerAsync(message, transport, path);
+                response = await AnswerAsync(request);
             }
             catch (Exception fault)
             {
                 _refusals.Warn($"A fault in Epsilon cost a request its answer: {fault}");
             }
 
-            _seats.Release();
-            path.Complete(response);
+            seats.Release();
+            request.Path!.Complete(response);
         });
     }
 
-    private async Task<byte[]> AnswerAsync(byte[] message, Transport transport, IReturnPath path)
+    private static bool IsForCore(in Query query) =>
+        query.IsTransferOrChange && (query.Opcode == Opcode.Notify || (query.Opcode == Opcode.Update && query.HasTsig));
+
+    private Seats SeatsFor(in Query query, Transport transport) =>
+        _seats[(IsForCore(query) ? 2 : 0) + (transport == Transport.Tcp ? 1 : 0)];
+
+    private async Task<byte[]> AnswerAsync(ParkedQuery request)
     {
-        Query.TryRead(message, out var query);
-        var (opcode, isOrdinary, isSigned) = (query.Opcode, !query.IsTransferOrChange, query.HasTsig);
-        if (!isOrdinary && (opcode == Opcode.Notify || (opcode == Opcode.Update && isSigned)))
+        var (message, transport, path) = (request.Message, request.Transport, request.Path!);
+        var query = request.Read();
+        var (opcode, isOrdinary) = (query.Opcode, !query.IsTransferOrChange);
+        if (IsForCore(query))
             return await RelayAsync(message, path);
 
         using var exchange = new Exchange(message, transport, udpSize, settings.Keys, time);
@@ -63,7 +76,7 @@ internal sealed class ExchangeDesk(
         if (exchange.Rejection is { } rejection)
             return rejection;
         if (isOrdinary)
-            return exchange.Seal(await AskAsync(message, transport, path));
+            return exchange.Seal(await AskAsync(request));
 
         var origin = exchange.Request!.Question!.Record.Owner;
         return opcode == Opcode.Query ? await _transfers.ServeAsync(exchange, transport, path, _refusals)
@@ -83,10 +96,14 @@ internal sealed class ExchangeDesk(
         return relayed.Response;
     }
 
-    private Task<byte[]> AskAsync(byte[] message, Transport transport, IReturnPath path)
+    private Task<byte[]> AskAsync(ParkedQuery request)
     {
-        var detour = new Detour(path.Client);
-        park(new ParkedQuery(message, transport, detour));
+        var detour = new Detour(request.Path!.Client);
+        park(new ParkedQuery(request.Message, request.Transport, detour)
+        {
+            ResponseCookie = request.ResponseCookie,
+            HasValidCookie = request.HasValidCookie,
+        });
         return detour.Response;
     }
 

@@ -19,7 +19,9 @@ internal enum Disposition
 /// <summary>Answers the queries of a transport. It is for one thread at a time, and never throws.</summary>
 internal interface IQueryHandler
 {
-    Disposition Handle(ReadOnlySpan<byte> query, Transport transport, Span<byte> response, out int length);
+    /// <param name="client">Its address, of 4 or 16 octets.</param>
+    Disposition Handle(
+        ReadOnlySpan<byte> query, Transport transport, ReadOnlySpan<byte> client, Span<byte> response, out int length);
 
     /// <summary>Keeps a copy of the query that was just handled, and answers it later from another thread.</summary>
     void Park(ReadOnlySpan<byte> query, Transport transport, IReturnPath path);

@@ -14,6 +14,7 @@ internal sealed class TokenModule(Func<IPkcs11Library> initialize)
 {
     private static readonly ConcurrentDictionary<nint, TokenModule> Loaded = [];
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan ShortWait = TimeSpan.FromMilliseconds(500);
 
     private readonly ReaderWriterLockSlim _lock = new();
     private IPkcs11Library? _library;
@@ -42,18 +43,27 @@ internal sealed class TokenModule(Func<IPkcs11Library> initialize)
             $"A call to the PKCS#11 module has not returned in {LongestWait.TotalSeconds} seconds. "
             + "Check the token and the connection to it.");
 
-    // The members below need Own.
+    /// <summary>
+    /// Owns it if all calls end soon, and else shares it, so that a call that hangs holds up no other.
+    /// </summary>
+    public Hold OwnOrShare() => _lock.TryEnterWriteLock(ShortWait) ? new Hold(_lock) : Share();
 
     public List<ISlot> Slots() => (_library ??= initialize()).GetSlotList(SlotsType.WithTokenPresent);
 
-    /// <summary>Ends every session and login. Each store connects again when it is next used.</summary>
+    /// <summary>
+    /// Ends every session and login, if the module is owned. Each store connects again when it is next used.
+    /// </summary>
     public void Reset()
     {
+        if (!_lock.IsWriteLockHeld)
+            return;
+
         Epoch++;
         _library?.Dispose();
         _library = null;
     }
 
+    // These two need Own.
     public void AddStore() => _stores++;
 
     public void RemoveStore()

@@ -12,9 +12,11 @@ internal sealed class TokenStore : IKeyStore
     private readonly byte[]? _pin;
     private readonly TimeProvider _time;
 
-    // These change only while the module is owned.
-    private TokenLogin? _login;
-    private KeyStoreException? _outage;
+    private readonly Lock _reconnecting = new();
+
+    // These change only while the module is owned, or under that lock.
+    private volatile TokenLogin? _login;
+    private volatile KeyStoreException? _outage;
     private long? _lastRecovery;
     private bool _pinRefused;
     private bool _disposed;
@@ -26,7 +28,7 @@ internal sealed class TokenStore : IKeyStore
 
     public TokenModule Module { get; }
 
-    private TokenLogin? Login => _login?.Epoch == Module.Epoch ? _login : null;
+    private TokenLogin? Login => _login is { } login && login.Epoch == Module.Epoch ? login : null;
 
     private bool IsPaused => _lastRecovery is { } last && _time.GetElapsedTime(last) < Pause;
 
@@ -60,23 +62,24 @@ internal sealed class TokenStore : IKeyStore
         var recovered = false;
         while (true)
         {
-            long? lostEpoch = null;
+            TokenLogin? lost;
             using (Module.Share())
             {
                 ThrowIfUnavailable();
+                lost = Login;
                 try
                 {
-                    if (Login is { } login)
-                        return work(login);
+                    if (lost is not null)
+                        return work(lost);
                 }
                 catch (Pkcs11Exception e)
                 {
                     if (recovered || e.RefusesRequest() || IsPaused)
                         throw Failure(action, e);
-                    (lostEpoch, recovered) = (Module.Epoch, true);
+                    recovered = true;
                 }
             }
-            Reconnect(lostEpoch);
+            Reconnect(lost);
         }
     }
 
@@ -94,21 +97,26 @@ internal sealed class TokenStore : IKeyStore
     {
         if (_disposed)
             throw new KeyStoreException($"The connection to {Description} was closed.");
-        if (_outage is not null && (_pinRefused || IsPaused))
-            throw new KeyStoreException(_outage.Message, _outage.InnerException);
+        if (_outage is { } outage && (_pinRefused || IsPaused))
+            throw new KeyStoreException(outage.Message, outage.InnerException);
     }
 
-    private void Reconnect(long? lostEpoch)
+    private void Reconnect(TokenLogin? lost)
     {
-        using var hold = Module.Own();
         // Every session notices a loss, and the first to get here acts for all.
+        using var turn = _reconnecting.EnterScope();
         ThrowIfUnavailable();
-        var isRecovery = lostEpoch == Module.Epoch || _outage is not null;
-        if (isRecovery)
-            Module.Reset();
-        else if (Login is not null)
+        if (Login is { } made && made != lost)
             return;
 
+        // While a call hangs the module cannot restart, and a new login has to do.
+        using var hold = Module.OwnOrShare();
+        ThrowIfUnavailable();
+        var isRecovery = Login is not null || _outage is not null;
+        if (isRecovery)
+            Module.Reset();
+        Login?.Close();
+        _login = null;
         try
         {
             Connect();

@@ -12,7 +12,11 @@ namespace Epsilon.Replication;
 /// <param name="Folder">Where its replicas are stored.</param>
 /// <param name="Deadline">How long a query waits for a signature.</param>
 public sealed record EdgeLinkSettings(
-    string Name, IReadOnlyList<DnsEndPoint> Cores, Identity Identity, string Folder, TimeSpan Deadline);
+    string Name, IReadOnlyList<DnsEndPoint> Cores, Identity Identity, string Folder, TimeSpan Deadline)
+{
+    /// <summary>Takes the secrets that the core sends.</summary>
+    public CookieSecrets? Cookies { get; init; }
+}
 
 /// <summary>An edge's side of the link. It follows one core node at a time, and has any of them sign denials.</summary>
 public sealed class EdgeLink : IAsyncDisposable
@@ -36,7 +40,7 @@ public sealed class EdgeLink : IAsyncDisposable
         var log = Logging.GetLogger(system, typeof(EdgeLink));
         var replica = system.ActorOf(ReplicaActor.Props(catalog));
         _receiver = new Receiver(settings.Folder, replica, log, time, _stopping.Token);
-        _follower = new Follower(settings.Name, _cores, _receiver, log, time);
+        _follower = new Follower(settings.Name, _cores, _receiver, log, time) { Cookies = settings.Cookies };
         _expiry = time.CreateTimer(_ => _receiver.Expire(), null, Second, Second);
         Signers = system.ActorOf(DenialRelayActor.Props(SignAsync));
         Opened = OnItsOwnThread(_receiver.OpenStored);

@@ -20,6 +20,8 @@ internal sealed class Follower(
 
     public CoreConnection Core => _core;
 
+    public CookieSecrets? Cookies { get; init; }
+
     /// <summary>A signer had a later version. Unless one soon comes, the node that is followed is behind too.</summary>
     public void CatchUp() => _isBehind = true;
 
@@ -73,6 +75,8 @@ internal sealed class Follower(
                 Await(call.RequestStream.WriteAsync(new FromEdge { Verdict = verdict }, CancellationToken.None));
             if (message.Beat is { } beat)
                 poor = !beat.IsCurrent || beat.IsBehind || _isBehind ? poor + 1 : 0;
+            if (message.Beat?.CookieSecrets is [_, ..] secrets)
+                Cookies?.Adopt([.. secrets.Select(secret => secret.ToByteArray())]);
             _isBehind &= message.Beat is not null && poor < PoorBeats;
         }
     }

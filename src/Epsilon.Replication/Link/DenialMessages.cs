@@ -12,6 +12,9 @@ public sealed record SignDenials(long Batch, IReadOnlyList<DenialRequest> Reques
     /// </summary>
     public DateTimeOffset? Deadline { get; init; }
 
+    /// <summary>Tells one edge from another, so that signers can serve them in turn.</summary>
+    public string Source { get; init; } = "";
+
     public bool IsOverdue(DateTimeOffset now) => now >= Deadline;
 }
 

@@ -46,7 +46,8 @@ public static class WireForms
     /// <param name="now">The deadline travels as the time that is left, since clocks differ.</param>
     public static DenialBatch ToWire(this SignDenials batch, DateTimeOffset now)
     {
-        var wire = new DenialBatch { Batch = batch.Batch, Denials = { batch.Requests.Select(ToWire) } };
+        var wire = new DenialBatch { Batch = batch.Batch, Source = batch.Source };
+        wire.Denials.Add(batch.Requests.Select(ToWire));
         if (batch.Deadline is { } deadline)
             wire.PatienceMilliseconds = uint.CreateSaturating(Math.Ceiling((deadline - now).TotalMilliseconds));
         return wire;
@@ -56,6 +57,7 @@ public static class WireForms
         new(batch.Batch, [.. batch.Denials.Select(ToRequest)])
         {
             Deadline = batch.HasPatienceMilliseconds ? now.AddMilliseconds(batch.PatienceMilliseconds) : null,
+            Source = batch.Source,
         };
 
     public static SignedBatch ToWire(this DenialsSigned signed) =>

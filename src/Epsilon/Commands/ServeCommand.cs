@@ -13,9 +13,14 @@ internal static class ServeCommand
         var flags = new Flags(command);
         flags.AddZones();
         flags.Add("listen", "ADDR:PORT", "DNS over UDP and TCP; repeatable");
-        flags.Add("http", "ADDR:PORT", "The API, /healthz and /readyz");
+        flags.Add("http", "ADDR:PORT", "The API, /metrics, /healthz and /readyz");
         flags.AddSigning(SigningModes.All);
         flags.Add("standby", "KIND", "What is signed in advance: none, existing, nsec3 or nsec3-opt-out");
+        flags.Add("signing-rate", "N", "Signatures on demand a second; auto is what the key store sustains");
+        flags.Add("signers", "N", "Sessions in the key store; auto is one for each core");
+        flags.Add("rate-limit", "N", "Like responses a second to one /24 or /56 over UDP");
+        flags.Add("rate-limit-slip", "N", "Every Nth response over that limit is sent as TC; 0 is none");
+        flags.Add("cookie-secret-file", "FILE", "To share DNS cookies with other servers");
         flags.Add("verify", "all|structure", Flags.VerifyHelp);
         flags.Add("workers", "N", "Query actors for each address; auto is one for each core");
         flags.Add("tsig-file", "FILE", "Keys as tsig-keygen writes them");

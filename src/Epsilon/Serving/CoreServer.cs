@@ -8,6 +8,7 @@ using Epsilon.Core.Clustering;
 using Epsilon.Core.Link;
 using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
+using Epsilon.Edge;
 using Epsilon.Edge.Serving;
 using Epsilon.Keys;
 using Epsilon.Output;
@@ -36,8 +37,10 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         var identity = OpenIdentity(folder);
         using var listeners = _cluster.Has(Roles.Edge) ? Listeners.Bind(settings.Listen) : null;
         using var endpoint = Bind(identity);
+        var edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(identity?.Folder));
         var api = new ApiRoutes(ApiToken.ForServer(folder.Root), () => _core, settings.Signing);
-        await using var http = await WebServer.StartHttpAsync(settings.Http, () => IsReady(roster), api.ServeAsync);
+        await using var http = await WebServer.StartHttpAsync(
+            settings.Http, () => IsReady(roster), listeners is null ? null : edge, api.ServeAsync);
 
         using var database = await OpenDatabaseAsync();
         var coreSettings = new CoreSettings(
@@ -45,15 +48,16 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         {
             HostsZones = _cluster.Has(Roles.Zones),
             Database = database,
+            SigningRate = settings.Floods.SigningRate,
             Updates = settings.Peers.Updates,
             Endpoint = endpoint,
             OwnEdge = listeners is null ? null : Server.NameOfEdge(listeners),
         };
         await using var core = _core = new LocalCore(coreSettings, settings.Akka, _shelf, new ZoneAnnouncer());
-        await using var link = await StartLinkAsync(core, identity);
+        await using var link = await StartLinkAsync(core, identity, edge.Cookies);
         await using var draining = new Finally(http.StopAsync);
 
-        await await Task.WhenAny(WorkAsync(roster, core, listeners), core.KeepAliveAsync(Stopping));
+        await await Task.WhenAny(WorkAsync(roster, core, listeners, edge), core.KeepAliveAsync(Stopping));
     }
 
     private bool IsReady(ZoneRoster roster) => _isServing && !Stopping.IsCancellationRequested && roster.IsWhole
@@ -107,17 +111,25 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         return _cluster.Has(Roles.Signer) ? settings.Signing.OpenKeys(folder, vault) : null;
     }
 
-    private async Task<WebServer?> StartLinkAsync(LocalCore core, Identity? identity) => _cluster.Link is not { } link
-        ? null
-        : await WebServer.StartAsync(link.ToText(), "--link", builder => LinkServer.Build(
-            builder, link.ToLocal(), identity!, _shelf, core.SignAsync, TimeProvider.System, core.ReceiveAsync));
+    private async Task<WebServer?> StartLinkAsync(LocalCore core, Identity? identity, CookieSecrets cookies) =>
+        _cluster.Link is not { } link
+            ? null
+            : await WebServer.StartAsync(link.ToText(), "--link", builder => LinkServer.Build(
+                builder,
+                link.ToLocal(),
+                identity!,
+                _shelf,
+                core.SignAsync,
+                TimeProvider.System,
+                core.ReceiveAsync,
+                cookies));
 
-    private async Task WorkAsync(ZoneRoster roster, LocalCore core, Listeners? listeners)
+    private async Task WorkAsync(ZoneRoster roster, LocalCore core, Listeners? listeners, EdgeState edge)
     {
         var starting = StartZonesAsync(roster, core);
         await Server.UntilLoadedOrLate(starting, Stopping);
         if (listeners is not null)
-            Answer(core, listeners);
+            Answer(core, listeners, edge);
         await starting;
         _isServing = true;
         Server.Announce(
@@ -147,16 +159,18 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     }
 
     /// <summary>In a cluster the node's actor system can end, and the edge must not end with it.</summary>
-    private void Answer(LocalCore core, Listeners listeners)
+    private void Answer(LocalCore core, Listeners listeners, EdgeState edge)
     {
         if (_cluster.Node is null)
         {
-            Server.Answer(core.System, settings, listeners, _shelf.Catalog, core.Node.Signers!, core.ReceiveAsync);
+            Server.Answer(
+                core.System, settings, listeners, _shelf.Catalog, core.Node.Signers!, core.ReceiveAsync, edge);
             return;
         }
 
         var system = Server.NewEdgeSystem();
-        var relay = system.ActorOf(DenialRelayActor.Props(batch => core.SignAsync(batch, CancellationToken.None)));
-        Server.Answer(system, settings, listeners, _shelf.Catalog, relay, core.ReceiveAsync);
+        var relay = system.ActorOf(DenialRelayActor.Props(batch =>
+            core.SignAsync(batch with { Source = Server.NameOfEdge(listeners) }, CancellationToken.None)));
+        Server.Answer(system, settings, listeners, _shelf.Catalog, relay, core.ReceiveAsync, edge);
     }
 }

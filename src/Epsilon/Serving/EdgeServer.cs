@@ -1,6 +1,7 @@
 using Epsilon.Answering;
 using Epsilon.Commands;
 using Epsilon.Core.Storage;
+using Epsilon.Edge;
 using Epsilon.Edge.Serving;
 using Epsilon.Output;
 using Epsilon.Replication;
@@ -20,13 +21,17 @@ internal static class EdgeServer
         using var listeners = Listeners.Bind(settings.Listen);
         var (catalog, system) = (new ZoneCatalog(), Server.NewEdgeSystem());
         await using var ending = new Finally(() => system.Terminate());
+        var edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(certs: null));
         var linkSettings = new EdgeLinkSettings(
-            Server.NameOfEdge(listeners), settings.Cluster.Cores, identity, folder.Replicas, settings.Denials.Deadline);
+            Server.NameOfEdge(listeners), settings.Cluster.Cores, identity, folder.Replicas, settings.Denials.Deadline)
+        {
+            Cookies = edge.Cookies,
+        };
         await using var link = new EdgeLink(system, linkSettings, catalog, TimeProvider.System);
-        await using var http = await WebServer.StartHttpAsync(settings.Http, () => link.IsReady, api: null);
+        await using var http = await WebServer.StartHttpAsync(settings.Http, () => link.IsReady, edge, api: null);
 
         await Server.UntilLoadedOrLate(link.Opened, stopping);
-        Server.Answer(system, settings, listeners, catalog, link.Signers, link.RelayAsync);
+        Server.Answer(system, settings, listeners, catalog, link.Signers, link.RelayAsync, edge);
         await Server.UntilAsync(() => link.IsReady || link.Following.IsCompleted, stopping);
         if (link.IsReady)
             Server.Announce(catalog, $"on {string.Join(", ", listeners.Endpoints)}");

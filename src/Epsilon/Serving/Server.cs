@@ -47,17 +47,11 @@ internal static class Server
         Listeners listeners,
         ZoneCatalog catalog,
         IActorRef signers,
-        Relay relay) =>
+        Relay relay,
+        EdgeState state) =>
         system.ActorOf(
-            Props.Create(() => new EdgeActor(
-                listeners,
-                catalog,
-                signers,
-                settings.Denials,
-                settings.Peers.Edge,
-                relay,
-                settings.UdpSize,
-                TimeProvider.System)),
+            Props.Create(() =>
+                new EdgeActor(listeners, catalog, signers, relay, settings.Edge, state, TimeProvider.System)),
             "edge");
 
     public static async Task UntilAsync(Func<bool> condition, CancellationToken stopping)

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Epsilon.Commands;
+using Epsilon.Edge;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -16,9 +17,10 @@ internal sealed class WebServer(WebApplication app) : IAsyncDisposable
     private static readonly TimeSpan Draining = TimeSpan.FromSeconds(5);
 
     /// <summary>
-    /// /healthz says that the process runs, and /readyz that it can do its work. The rest is the API.
+    /// /healthz says that the process runs, and /readyz that it can do its work. Beside /metrics, the rest is the API.
     /// </summary>
-    public static Task<WebServer> StartHttpAsync(IPEndPoint endpoint, Func<bool> isReady, RequestDelegate? api) =>
+    public static Task<WebServer> StartHttpAsync(
+        IPEndPoint endpoint, Func<bool> isReady, EdgeState? edge, RequestDelegate? api) =>
         StartAsync($"{endpoint}", "--http", builder =>
         {
             builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(endpoint));
@@ -26,6 +28,7 @@ internal sealed class WebServer(WebApplication app) : IAsyncDisposable
             app.Run(context => context.Request.Path.Value switch
             {
                 "/healthz" => SayAsync(context, StatusCodes.Status200OK, "ok"),
+                "/metrics" => MeasureAsync(context, edge),
                 "/readyz" when isReady() => SayAsync(context, StatusCodes.Status200OK, "ready"),
                 "/readyz" => SayAsync(context, StatusCodes.Status503ServiceUnavailable, "not ready"),
                 _ when api is not null && context.Request.Path.StartsWithSegments("/v1") => api(context),
@@ -66,6 +69,12 @@ internal sealed class WebServer(WebApplication app) : IAsyncDisposable
     {
         await StopAsync();
         await app.DisposeAsync();
+    }
+
+    private static Task MeasureAsync(HttpContext context, EdgeState? edge)
+    {
+        context.Response.ContentType = EdgeMetrics.ContentType;
+        return EdgeMetrics.WriteAsync(edge, context.Response.Body, context.RequestAborted);
     }
 
     private static Task SayAsync(HttpContext context, int status, string text)

@@ -19,8 +19,11 @@ internal sealed record ServeSettings(
     IPEndPoint Http,
     int UdpSize,
     DenialSettings Denials,
+    FloodSettings Floods,
     Config Akka)
 {
+    public EdgeSettings Edge => new(Denials, Peers.Edge, UdpSize, Floods.RateLimit);
+
     public static ServeSettings From(SettingSource source)
     {
         var (signing, cluster) = (SigningSettings.From(source), ClusterSettings.From(source));
@@ -44,6 +47,7 @@ internal sealed record ServeSettings(
             source.One("http", Values.Endpoint),
             source.One("udp-size", Values.Number(1220, 4096)),
             DenialsFrom(source, cluster.Cores.Count + signing.Signers),
+            FloodSettings.From(source),
             source.File);
     }
 

@@ -149,13 +149,14 @@ public sealed class SignerPoolTests : TestKit, INoImplicitSender
     public async Task A_node_without_room_gets_no_more_denials_until_the_deadline_of_those_it_has()
     {
         _reachable = [_first.Ref];
-        var waiting = Task.WhenAll([.. Enumerable.Range(0, 64).Select(_ => Deny(Batch("a.t.")))]);
+        var waiting = Task.WhenAll([.. Enumerable.Range(0, SignerPool.Room).Select(_ => Deny(Batch("a.t.")))]);
 
         Assert.Equal([null], (await Deny(Batch("refused.t."))).Records);
 
         await _time.Pass(TimeSpan.FromSeconds(5));
         Assert.All(await waiting, signed => Assert.Equal([null], signed.Records));
-        Assert.All(_first.ReceiveN(64), batch => Assert.Equal(_time.GetUtcNow(), ((SignDenials)batch).Deadline));
+        Assert.All(
+            _first.ReceiveN(SignerPool.Room), batch => Assert.Equal(_time.GetUtcNow(), ((SignDenials)batch).Deadline));
         var signing = Deny(Batch("b.t."));
         await Denies(_first, Signature);
         Assert.Equal([Signature], (await signing).Records);

@@ -5,6 +5,7 @@ using Akka.TestKit.Xunit2;
 using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Edge.Clients;
 using Epsilon.Edge.Denials;
 using Epsilon.Edge.Transports;
 using Epsilon.Replication;
@@ -25,19 +26,22 @@ public abstract class WaitingRoomKit : TestKit
 
     private static readonly Name Origin = Name.Parse("t.");
 
-    private readonly ZoneCatalog _catalog = new();
+    private readonly byte[] _response = new byte[ushort.MaxValue];
     private readonly QueryHandler _handler;
 
-    private protected WaitingRoomKit()
+    private protected WaitingRoomKit(DenialSettings? settings = null, RateLimit? limit = null)
     {
+        settings ??= Settings;
+        Edge = new EdgeState(settings.MaxParked, new CookieSecrets());
         Serve("www A 192.0.2.1");
-        var (cache, seats) = (new SignatureCache(256, 256), new Seats(Settings.MaxParked));
-        var room = new WaitingRoom(new Responder(_catalog, cache, Time, 1232), cache, seats);
-        Room = Sys.ActorOf(Props.Create(() => new WaitingRoomActor(room, TestActor, Settings, Time))
-            .WithDispatcher(CallingThreadDispatcher.Id));
-        AwaitCondition(() => ((RepointableActorRef)Room).IsStarted, Patience, TimeSpan.FromMilliseconds(5));
+        var cache = new SignatureCache(256, 256);
+        var room = new WaitingRoom(new Responder(Catalog, cache, Time, 1232), cache, Edge.Budget);
+        Room = Start(Props.Create(() => new WaitingRoomActor(room, Edge.Budget, TestActor, settings, Time)));
         _handler = new QueryHandler(
-            new Responder(_catalog, cache, Time, 1232), seats, Room, fault => Assert.Fail($"{fault}"));
+            new Responder(Catalog, cache, Time, 1232), Edge, Room, fault => Assert.Fail($"{fault}"), Time)
+        {
+            Limiter = limit is null ? null : new RateLimiter(limit, Time),
+        };
     }
 
     private protected FakeTimeProvider Time { get; } = new();
@@ -46,20 +50,38 @@ public abstract class WaitingRoomKit : TestKit
 
     private protected IActorRef Room { get; }
 
-    private protected void Serve(string records) => _catalog.Put(new ServedZone(
-        Keys.Sign(ZoneText.With(records), Time), _catalog[Origin]?.Number + 1 ?? 1, SigningMode.WhiteLies, Keys.Keys));
+    private protected ZoneCatalog Catalog { get; } = new();
 
-    private protected Asker Ask(string question)
+    private protected EdgeState Edge { get; }
+
+    private protected IActorRef Start(Props props)
     {
-        var (asker, response) = (new Asker(), new byte[ushort.MaxValue]);
-        var (query, transport) = (Question.Encode(question), Question.TransportOf(question));
-        if (_handler.Handle(query, transport, response, out var length) == Disposition.Park)
-            _handler.Park(query, transport, asker);
-        else
-            asker.Complete(response.AsSpan(0, length));
-        _handler.Flush();
-        return asker;
+        var actor = Sys.ActorOf(props.WithDispatcher(CallingThreadDispatcher.Id));
+        AwaitCondition(() => ((RepointableActorRef)actor).IsStarted, Patience, TimeSpan.FromMilliseconds(5));
+        return actor;
     }
+
+    private protected void Serve(
+        string records, Standby standby = Standby.None, SigningMode mode = SigningMode.WhiteLies, string origin = "t.")
+    {
+        var keys = new TestKeys(Name.Parse(origin), mode) { Standby = standby };
+        var number = Catalog[Name.Parse(origin)]?.Number + 1 ?? 1;
+        Catalog.Put(new ServedZone(keys.Sign(ZoneText.With(records, origin), Time), number, mode, keys.Keys));
+    }
+
+    private protected Asker Ask(string question, string client = "127.0.0.1") => AskAtOnce([(question, client)])[0];
+
+    private protected List<Asker> AskAtOnce(IEnumerable<(string Question, string Client)> questions)
+    {
+        var askers = questions
+            .Select(one => Handle(Question.Encode(one.Question), Question.TransportOf(one.Question), one.Client))
+            .ToList();
+        _handler.Flush();
+        return askers;
+    }
+
+    /// <summary>For a query that is not parked.</summary>
+    private protected Asker Ask(byte[] query, Transport transport) => Handle(query, transport, "127.0.0.1");
 
     private protected SignDenials NextBatch() => ExpectMsg<SignDenials>(Patience);
 
@@ -71,10 +93,22 @@ public abstract class WaitingRoomKit : TestKit
             Room.Tell(Signed(NextBatch()));
     }
 
+    private Asker Handle(byte[] query, Transport transport, string client)
+    {
+        var address = IPAddress.Parse(client).GetAddressBytes();
+        var disposition = _handler.Handle(query, transport, address, _response, out var length);
+        var asker = new Asker { WasDropped = disposition == Disposition.Drop };
+        if (disposition == Disposition.Park)
+            _handler.Park(query, transport, asker);
+        if (disposition == Disposition.Send)
+            asker.Complete(_response.AsSpan(0, length));
+        return asker;
+    }
+
     private OnDemandSignature Sign(DenialRequest request) => OnDemandSignature.For(
         new RRsetId(request.Name, request.Type),
-        _catalog[Origin]!.Data,
-        SigningMode.WhiteLies,
+        Catalog[Origin]!.Data,
+        Catalog[Origin]!.Mode,
         Keys.Keys,
         ZoneText.Policy,
         Time.GetUtcNow(),
@@ -85,6 +119,8 @@ public abstract class WaitingRoomKit : TestKit
         private readonly List<Reply> _replies = [];
 
         public IPAddress Client => IPAddress.Loopback;
+
+        public bool WasDropped { get; init; }
 
         public bool IsWaiting => _replies.Count == 0;
 

@@ -60,7 +60,8 @@ public sealed class WaitingRoomTests : WaitingRoomKit
 
         Room.Tell(Signed(first));
 
-        Assert.Equal(Settings.MaxParked - Settings.Batches, NextBatch().Requests.Count);
+        Assert.Equal(2, NextBatch().Requests.Count);
+        Assert.False(HasMessages);
     }
 
     [Fact]
@@ -96,7 +97,8 @@ public sealed class WaitingRoomTests : WaitingRoomKit
         Fill();
         ReceiveN(Settings.Batches);
         Time.Advance(Settings.Deadline);
-        Fill("again");
+
+        Assert.True(Ask("again.t. A +do").IsWaiting);
         Assert.False(HasMessages);
 
         Time.Advance(Settings.Deadline * 30);
@@ -153,13 +155,16 @@ public sealed class WaitingRoomTests : WaitingRoomKit
         Room.Tell(new Identify(0), TestActor);
         FishForMessage<ActorIdentity>(_ => true, Patience);
 
-        Assert.All(seated, asker => asker.Reply.Is(Rcode.NoError, "qr tc"));
+        Assert.All(seated, asker => asker.Reply.HasAuthority(""));
         Fill("again");
     }
 
     private List<Asker> Fill(string prefix = "n")
     {
-        var askers = Enumerable.Range(0, Settings.MaxParked).Select(i => Ask($"{prefix}{i}.t. A +do")).ToList();
+        // The last quarter is kept for clients that have proved their address.
+        var askers = Enumerable.Range(0, Settings.MaxParked)
+            .Select(i => Ask($"{prefix}{i}.t. A +do {(i < Settings.MaxParked * 3 / 4 ? "" : "+tcp")}", $"10.0.{i}.1"))
+            .ToList();
         Assert.All(askers, asker => Assert.True(asker.IsWaiting));
         return askers;
     }

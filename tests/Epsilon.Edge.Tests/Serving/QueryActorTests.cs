@@ -5,6 +5,18 @@ namespace Epsilon.Edge.Tests.Serving;
 
 public sealed class QueryActorTests : ServingKit
 {
+    [Theory]
+    [InlineData("127.0.0.1", false)]
+    [InlineData("127.0.0.1", true)]
+    [InlineData("::1", false)]
+    [InlineData("::1", true)]
+    public async Task The_handler_is_told_the_clients_address(string address, bool plain)
+    {
+        Serve(address, plain: plain);
+
+        Assert.Equal(address, await Udp(address).Ask("who"));
+    }
+
     [LinuxFact]
     public async Task On_a_wildcard_each_reply_comes_from_the_address_that_was_asked()
     {

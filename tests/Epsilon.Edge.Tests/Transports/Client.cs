@@ -27,6 +27,13 @@ internal sealed class Client : IDisposable
     public static Client Tcp(IPEndPoint server) =>
         new(new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true }, server);
 
+    public static Client Tcp(IPEndPoint server, IPAddress from)
+    {
+        var socket = new Socket(server.AddressFamily, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        socket.Bind(new IPEndPoint(from, 0));
+        return new(socket, server);
+    }
+
     public static byte[] Frame(params IEnumerable<string> messages) =>
         [.. messages.SelectMany(text => (byte[])[(byte)(text.Length >> 8), (byte)text.Length, .. Octets(text)])];
 

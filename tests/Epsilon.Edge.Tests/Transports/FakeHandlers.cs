@@ -42,7 +42,12 @@ internal sealed class FakeHandlers
     {
         private readonly List<ParkedQuery> _unflushed = [];
 
-        public Disposition Handle(ReadOnlySpan<byte> query, Transport transport, Span<byte> response, out int length)
+        public Disposition Handle(
+            ReadOnlySpan<byte> query,
+            Transport transport,
+            ReadOnlySpan<byte> client,
+            Span<byte> response,
+            out int length)
         {
             Interlocked.Increment(ref all._handled);
             length = 0;
@@ -53,6 +58,8 @@ internal sealed class FakeHandlers
             if (query.StartsWith("throw"u8))
                 throw new InvalidOperationException("The handler was told to throw.");
 
+            if (query.StartsWith("who"u8))
+                query = Encoding.ASCII.GetBytes($"{new System.Net.IPAddress(client)}");
             if (query.StartsWith("room"u8))
                 query = Encoding.ASCII.GetBytes($"{response.Length} over {transport}");
             length = query.StartsWith("fill"u8) ? response.Length : query.Length;

@@ -128,6 +128,34 @@ public sealed class RecoveryTests : IDisposable
     }
 
     [Fact]
+    public async Task A_lost_login_is_made_again_while_another_call_hangs()
+    {
+        using var stuck = _store.OpenSession();
+        stuck.SignsWith(_key);
+        var (entered, released) = (new TaskCompletionSource(), new TaskCompletionSource());
+        var logins = _module.Calls("Login");
+        _module.Overrides["Sign"] = real =>
+        {
+            if (entered.TrySetResult())
+                released.Task.Wait();
+            return _module.Calls("Login") > logins
+                ? real()
+                : throw new Pkcs11Exception("C_Sign", CKR.CKR_USER_NOT_LOGGED_IN);
+        };
+        var hanging = Task.Factory.StartNew(
+            () => stuck.SignsWith(_key), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        SpinWait.SpinUntil(() => entered.Task.IsCompleted);
+
+        var failure = Xunit.Record.Exception(() => _session.SignsWith(_key));
+
+        _time.Advance(TokenStore.Pause);
+        released.SetResult();
+        await hanging;
+        Assert.Null(failure);
+        Assert.False(_module.WasFinalizedDuringACall);
+    }
+
+    [Fact]
     public void A_missing_key_or_algorithm_does_not_restart_the_module()
     {
         _module.Overrides["GenerateKeyPair"] =

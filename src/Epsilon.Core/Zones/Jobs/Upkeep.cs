@@ -84,7 +84,8 @@ internal static class Upkeep
             ledger.Restore();
 
         var mode = ledger.State.Mode!.Value;
-        if (mode.SignsOnDemand())
+        var hasStandby = Standbys.Of(ledger.Data!, mode) != Standby.None;
+        if (mode.SignsOnDemand() && !hasStandby)
             ProveKeys(ledger);
         if (mode.UsesKeys())
             Renewing.Schedule(ledger);
@@ -100,7 +101,7 @@ internal static class Upkeep
         // A stored chain answers without its keys, so their absence is reported only once it is in service.
         if (!mode.UsesKeys())
             Renewing.Schedule(ledger);
-        else if (mode.HasChain())
+        else if (mode.HasChain() || hasStandby)
             ProveKeys(ledger);
     }
 

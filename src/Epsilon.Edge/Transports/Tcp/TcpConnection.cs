@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Epsilon.Dns;
+using Epsilon.Edge.Clients;
 
 namespace Epsilon.Edge.Transports.Tcp;
 
@@ -13,6 +14,7 @@ internal sealed class TcpConnection : IReturnPath
     private static readonly TimeSpan TransferPatience = TimeSpan.FromSeconds(60);
 
     private readonly Socket _socket;
+    private readonly byte[] _address;
     private readonly HandlerPool _handlers;
     private readonly TimeProvider _time;
     private readonly TimeSpan _idleTimeout;
@@ -25,6 +27,7 @@ internal sealed class TcpConnection : IReturnPath
     {
         (_socket, _handlers, _idleTimeout, _time) = (socket, handlers, idleTimeout, time);
         Client = TcpSockets.PeerOf(socket);
+        _address = Client.GetAddressBytes();
         _outbox = new Outbox(socket, Close);
         _lastActive = time.GetTimestamp();
         _idleTimer = time.CreateTimer(_ => CloseIfIdle(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
@@ -32,6 +35,8 @@ internal sealed class TcpConnection : IReturnPath
     }
 
     public IPAddress Client { get; }
+
+    public Prefix Prefix => Prefix.Of(_address);
 
     /// <summary>A timestamp, or null while the client is waiting for us (RFC 7766 3).</summary>
     public long? IdleSince => _outbox.HasParked ? null : Volatile.Read(ref _lastActive);
@@ -133,7 +138,7 @@ internal sealed class TcpConnection : IReturnPath
     /// <summary>Only a whole query that earns a response puts off the idle timeout (RFC 7766 6.2.3).</summary>
     private void Answer(ReadOnlySpan<byte> query, IQueryHandler handler, Span<byte> response)
     {
-        switch (handler.Handle(query, Transport.Tcp, response, out var length))
+        switch (handler.Handle(query, Transport.Tcp, _address, response, out var length))
         {
             case Disposition.Send:
                 MarkActive();

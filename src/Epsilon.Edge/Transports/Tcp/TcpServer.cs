@@ -52,7 +52,7 @@ internal sealed class TcpServer(
             {
                 // Descriptors or memory have run out. The client stays in the queue, so trying at once would spin.
                 var pause = Task.Delay(AcceptRetryDelay, time, stopping);
-                _connections.CloseLongestIdle();
+                _connections.CloseIdle();
                 if (lastWarning is not { } last || time.GetElapsedTime(last) >= WarningInterval)
                 {
                     lastWarning = time.GetTimestamp();

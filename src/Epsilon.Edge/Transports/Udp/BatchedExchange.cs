@@ -90,7 +90,8 @@ internal sealed unsafe class BatchedExchange : IUdpExchange
                     continue;
 
                 var query = new ReadOnlySpan<byte>(_queryData[i].Start, _queries[i].Length);
-                switch (_handler.Handle(query, Transport.Udp, new Span<byte>(free, MaxMessage), out var length))
+                var room = new Span<byte>(free, MaxMessage);
+                switch (_handler.Handle(query, Transport.Udp, route->Client, room, out var length))
                 {
                     case Disposition.Send:
                         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)length, (uint)MaxMessage);
@@ -129,7 +130,7 @@ internal sealed unsafe class BatchedExchange : IUdpExchange
 
     private sealed class ReturnPath(SafeSocketHandle socket, Route route) : IReturnPath
     {
-        public IPAddress Client => route.Client;
+        public IPAddress Client => new(route.Client);
 
         public void Complete(ReadOnlySpan<byte> response)
         {

@@ -65,7 +65,9 @@ internal sealed class PlainExchange : IUdpExchange
         if (!TryReceive(out var query))
             return;
 
-        switch (_handler.Handle(query, Transport.Udp, _response, out var length))
+        // It follows the port in struct sockaddr_in, and the flow label in sockaddr_in6.
+        var address = _client.Buffer.Span[_client.Family == AddressFamily.InterNetwork ? 4..8 : 8..24];
+        switch (_handler.Handle(query, Transport.Udp, address, _response, out var length))
         {
             case Disposition.Send:
                 Send(_socket, _response.AsSpan(0, length), _client);

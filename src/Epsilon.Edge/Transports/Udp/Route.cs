@@ -1,4 +1,4 @@
-using System.Net;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 
 namespace Epsilon.Edge.Transports.Udp;
@@ -25,14 +25,10 @@ internal unsafe struct Route
     public readonly bool CanBeAnswered => _nameLength != 0 && (_name[2] | _name[3]) != 0;
 
     /// <summary>It follows the port in struct sockaddr_in, and the flow label in sockaddr_in6.</summary>
-    public readonly IPAddress Client
-    {
-        get
-        {
-            fixed (byte* name = _name)
-                return new IPAddress(_nameLength == NameSize ? new ReadOnlySpan<byte>(name + 8, 16) : new(name + 4, 4));
-        }
-    }
+    [UnscopedRef]
+    public readonly ReadOnlySpan<byte> Client => _nameLength == NameSize
+        ? MemoryMarshal.CreateReadOnlySpan(in _name[8], 16)
+        : MemoryMarshal.CreateReadOnlySpan(in _name[4], 4);
 
     /// <summary>A message that receives into a route and a buffer, neither of which may move.</summary>
     public static Libc.Message ToReceive(Route* route, Libc.Vector* query) =>

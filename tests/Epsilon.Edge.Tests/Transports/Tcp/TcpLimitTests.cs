@@ -126,6 +126,22 @@ public sealed class TcpLimitTests : ServingKit
         Assert.Equal("still here", await oldest.Ask("still here"));
     }
 
+    [LinuxFact]
+    public async Task A_client_that_opens_many_connections_closes_only_its_own()
+    {
+        Serve(maxTcp: 4);
+        var resolver = Own(Client.Tcp(Listeners.Endpoints[0], from: System.Net.IPAddress.Parse("127.0.1.1")));
+        Assert.Equal("127.0.1.1", await resolver.Ask("who"));
+
+        for (var i = 0; i < 20; i++)
+        {
+            Time.Advance(Second / 10);
+            await Tcp().Ask("hello");
+        }
+
+        Assert.Equal("still here", await resolver.Ask("still here"));
+    }
+
     [Fact]
     public async Task A_client_that_makes_room_just_after_its_response_is_closed_and_not_reset()
     {

@@ -1,0 +1,138 @@
+using Akka.Actor;
+using Akka.Event;
+using Epsilon.Replication;
+
+namespace Epsilon.Core.Signers;
+
+/// <summary>
+/// Holds the only queues before a node's key store, and deals their jobs to its signers in short parts. A zone's own
+/// signing and denials take turns, so a flood can take no more than half from the former.
+/// </summary>
+internal sealed class SignerDeskActor : ReceiveActor
+{
+    private const int LargestPart = 256;
+
+    /// <summary>How long a part should take, and so how long anything waits for its turn.</summary>
+    private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(20);
+
+    private static readonly TimeSpan Round = TimeSpan.FromMilliseconds(100);
+
+    private readonly ILoggingAdapter _log = Context.GetLogger();
+    private readonly FairQueue _stored = new(), _denials = new();
+    private readonly SignerCrew _crew;
+    private readonly SigningRate _rate;
+    private readonly TimeProvider _time;
+    private readonly ITimer _inspection, _refill;
+    private TimeSpan _perSignature = Turn / 4;
+    private bool _isInspecting, _isDenialsTurn;
+
+    /// <param name="signer">Describes a <see cref="SignerActor"/> that calls back after each signature.</param>
+    /// <param name="rate">Denials a second, or null for as many as the store makes.</param>
+    public SignerDeskActor(Func<Action, Props> signer, int sessions, int? rate, TimeProvider time)
+    {
+        var (self, context, never) = (Self, Context, Timeout.InfiniteTimeSpan);
+        (_rate, _time) = (new SigningRate(rate, time), time);
+        _inspection = time.CreateTimer(_ => self.Tell(Signal.Inspect), null, never, never);
+        _refill = time.CreateTimer(_ => self.Tell(Signal.Refilled), null, never, never);
+        _crew = new(sessions, hand => context.ActorOf(signer(() => hand.LastSign = time.GetTimestamp())), time);
+        _crew.Fill();
+        ReceiveAny(Take);
+    }
+
+    protected override void PostStop()
+    {
+        _inspection.Dispose();
+        _refill.Dispose();
+    }
+
+    private void Take(object message)
+    {
+        if (message is SignDenials or SignData or CreateKeys or CreateKey or ImportKey)
+            Enqueue(SigningJob.For(message, Sender, _time.GetUtcNow()));
+        else if (ReferenceEquals(message, Signal.Inspect))
+            Inspect();
+        else if (_crew.Hands.FirstOrDefault(hand => hand.Signer.Equals(Sender)) is { Part: not null } hand)
+            Collect(hand, message);
+        Deal();
+    }
+
+    private FairQueue QueueOf(SigningJob job) => job is SigningJob.DenialJob ? _denials : _stored;
+
+    private void Enqueue(SigningJob job)
+    {
+        if (QueueOf(job).IsFullFor(job))
+            job.Fail("Too many requests wait for the key store. Check the HSM.");
+        else
+            QueueOf(job).Add(job);
+    }
+
+    private void Collect(Hand hand, object reply)
+    {
+        var (job, start, count, began) = hand.Part!.Value;
+        if (!hand.IsSetAside && job.MayRepeat && count > 0)
+            _perSignature = ((3 * _perSignature) + (_time.GetElapsedTime(began) / count)) / 4;
+
+        // A call that hung and then failed says nothing of the session that now has its work.
+        if (!(hand.IsSetAside && job.MayRepeat && reply is SignerFailed))
+            job.Take(start, count, reply);
+        _crew.Return(hand);
+    }
+
+    private void Deal()
+    {
+        for (var idle = _crew.Idle; idle > 0 && NextQueue() is { } queue; idle--)
+        {
+            var (job, hand) = (queue.Peek()!, _crew.NextIdle());
+            var (start, open) = job.Open[0];
+            var most = (int)Math.Clamp(Turn.Ticks / Math.Max(1, _perSignature.Ticks), 1, LargestPart);
+            var count = Math.Min(open, Math.Clamp((open + idle - 1) / idle, Math.Max(1, most / 16), most));
+            count = queue == _denials ? _rate.Take(count) : count;
+            job.Open[0] = (start + count, open - count);
+            job.Open.RemoveAll(part => part.Count == 0);
+            hand.Part = (job, start, count, hand.LastSign = _time.GetTimestamp());
+            hand.Signer.Tell(job.RequestFor(start, count), Self);
+            queue.EndTurn();
+            _isDenialsTurn = queue == _stored;
+        }
+
+        if (!_isInspecting && (!_crew.IsAtRest || _denials.Peek() is not null))
+            _isInspecting = _inspection.Change(Round, Timeout.InfiniteTimeSpan);
+    }
+
+    private FairQueue? NextQueue()
+    {
+        var (hasStored, hasDenials) = (_stored.Peek() is not null, _denials.Peek() is not null);
+        if (hasDenials && _rate.Wait is { } wait)
+        {
+            _refill.Change(wait, Timeout.InfiniteTimeSpan);
+            hasDenials = false;
+        }
+
+        return hasDenials && (_isDenialsTurn || !hasStored) ? _denials : hasStored ? _stored : null;
+    }
+
+    private void Inspect()
+    {
+        _isInspecting = false;
+        foreach (var (job, start, count, _) in _crew.SetAsideHung().Select(hand => hand.Part!.Value))
+        {
+            // Making a key may well take this long.
+            if (!job.MayRepeat)
+                continue;
+
+            _log.Warning("A call to the key store hangs. Its work goes to another session. Check the HSM.");
+            job.Open.Add((start, count));
+            QueueOf(job).AddFirst(job);
+        }
+
+        _crew.Fill();
+        var (now, begun) = (_time.GetUtcNow(), _crew.Hands.Select(hand => hand.Part?.Job).OfType<SigningJob>());
+        foreach (var job in _denials.Jobs.Concat(_stored.Jobs).Concat(begun).Where(job => now >= job.Deadline))
+            job.Fail("The key store has not answered in time. Check the HSM.");
+    }
+
+    private sealed class Signal : IDeadLetterSuppression
+    {
+        public static readonly Signal Inspect = new(), Refilled = new();
+    }
+}

@@ -1,0 +1,82 @@
+using System.Collections.Concurrent;
+using Epsilon.Dns;
+using Epsilon.Edge.Clients;
+
+namespace Epsilon.Edge.Denials;
+
+/// <summary>Whom a waiting query is counted against.</summary>
+/// <param name="Zone">Null for a query with TSIG, which was counted where it was authenticated.</param>
+/// <param name="IsProven">Whether the client has proved its address, and there is no standby to answer it.</param>
+internal readonly record struct Seat(ZoneLoad? Zone, Prefix Client, bool IsProven, bool HasStandby = false);
+
+/// <summary>
+/// Decides at once, on any thread, whether a query may wait for a signature. It counts queries from when they leave a
+/// socket, which bounds every mailbox on their way.
+/// </summary>
+/// <remarks>
+/// A prefix may hold as many seats as are free, and a zone four times as many. So one alone takes a half or four
+/// fifths, several share alike, and a newcomer finds room. Proven clients are held only against each other, while the
+/// rest get what both leave.
+/// </remarks>
+public sealed class SigningBudget(int maxParked)
+{
+    private const int Counters = 1 << 14, ZoneShare = 4;
+
+    private readonly ConcurrentDictionary<Name, ZoneLoad> _zones = [];
+    private readonly int[] _byPrefix = new int[2 * Counters];
+    private volatile int _window = Math.Min(Governor.FirstWindow, 2 * maxParked);
+    private int _taken, _proven;
+    private volatile bool _hasRefused;
+
+    /// <summary>How many queries the signers can take without keeping them long.</summary>
+    public int Window
+    {
+        get => _window;
+        internal set => _window = Math.Min(value, 2 * maxParked);
+    }
+
+    public int Parked => Volatile.Read(ref _taken);
+
+    /// <summary>Those that have been asked for something that is signed on demand.</summary>
+    public IEnumerable<ZoneLoad> Zones => _zones.Select(entry => entry.Value);
+
+    internal ZoneLoad Of(Name origin) => _zones.GetOrAdd(origin, static origin => new ZoneLoad(origin));
+
+    internal void Forget(ZoneLoad zone) => _zones.TryRemove(zone.Origin, out _);
+
+    internal bool HasRoom(in Seat seat)
+    {
+        var free = _window - (seat.IsProven ? Volatile.Read(ref _proven) : Parked);
+        var hasRoom = PrefixCount(seat) < free && seat.Zone!.Taken(seat.IsProven) < ZoneShare * free
+            && Parked < (seat.IsProven ? maxParked : maxParked - (maxParked / 4));
+        if (!hasRoom && !_hasRefused)
+            _hasRefused = true;
+        return hasRoom;
+    }
+
+    internal void Take(in Seat seat) => Add(seat, 1);
+
+    internal void Release(in Seat seat) => Add(seat, -1);
+
+    /// <summary>Whether a query has found no room since the last call.</summary>
+    internal bool TakeRefusals()
+    {
+        var hasRefused = _hasRefused;
+        _hasRefused = false;
+        return hasRefused;
+    }
+
+    private void Add(in Seat seat, int count)
+    {
+        if (seat.Zone is null)
+            return;
+
+        Interlocked.Add(ref _taken, count);
+        Interlocked.Add(ref _proven, seat.IsProven ? count : 0);
+        Interlocked.Add(ref PrefixCount(seat), count);
+        Interlocked.Add(ref seat.Zone.Taken(seat.IsProven), count);
+    }
+
+    private ref int PrefixCount(in Seat seat) =>
+        ref _byPrefix[(seat.Client.GetHashCode() & (Counters - 1)) + (seat.IsProven ? Counters : 0)];
+}
