@@ -22,6 +22,9 @@ public sealed class SigningBudget(int maxParked)
 {
     private const int Counters = 1 << 14, ZoneShare = 4;
 
+    /// <summary>A client that has nothing to fall back on would rather wait through a short stall.</summary>
+    private const int LeastForProven = 64;
+
     private readonly ConcurrentDictionary<Name, ZoneLoad> _zones = [];
     private readonly int[] _byPrefix = new int[2 * Counters];
     private volatile int _window = Math.Min(Governor.FirstWindow, 2 * maxParked);
@@ -46,7 +49,7 @@ public sealed class SigningBudget(int maxParked)
 
     internal bool HasRoom(in Seat seat)
     {
-        var free = _window - (seat.IsProven ? Volatile.Read(ref _proven) : Parked);
+        var free = seat.IsProven ? Math.Max(_window, LeastForProven) - Volatile.Read(ref _proven) : _window - Parked;
         var hasRoom = PrefixCount(seat) < free && seat.Zone!.Taken(seat.IsProven) < ZoneShare * free
             && Parked < (seat.IsProven ? maxParked : maxParked - (maxParked / 4));
         if (!hasRoom && !_hasRefused)

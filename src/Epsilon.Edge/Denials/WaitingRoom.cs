@@ -9,13 +9,13 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
     private const int MaxRounds = 3;
 
     private readonly Dictionary<DenialRequest, List<ParkedQuery>> _waiters = [];
-    private readonly Queue<DenialRequest> _unsent = [];
+    private readonly Queue<DenialRequest> _urgent = [], _unsent = [];
     private readonly LinkedList<ParkedQuery> _byArrival = [];
     private readonly byte[] _response = new byte[ushort.MaxValue];
 
     public bool IsEmpty => _byArrival.Count == 0;
 
-    public bool HasUnsent => _unsent.Count > 0;
+    public bool HasUnsent => _urgent.Count + _unsent.Count > 0;
 
     public long? FirstArrival => _byArrival.First?.Value.Arrived;
 
@@ -29,11 +29,11 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
         queries.ForEach(Retry);
     }
 
-    /// <summary>Takes the oldest requests that no signer has yet.</summary>
+    /// <summary>Takes the oldest requests that no signer has yet, those of proven clients first.</summary>
     public List<DenialRequest> TakeUnsent(int most)
     {
-        var batch = new List<DenialRequest>(Math.Min(most, _unsent.Count));
-        while (batch.Count < most && _unsent.TryDequeue(out var request))
+        var batch = new List<DenialRequest>(Math.Min(most, _urgent.Count + _unsent.Count));
+        while (batch.Count < most && (_urgent.TryDequeue(out var request) || _unsent.TryDequeue(out request)))
             batch.Add(request);
         return batch;
     }
@@ -72,7 +72,7 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
         var waiters = _waiters[request];
         waiters.RemoveAll(query => query.Path is null);
         if (waiters.Count > 0)
-            _unsent.Enqueue(request);
+            (waiters.Exists(query => query.Seat.IsProven) ? _urgent : _unsent).Enqueue(request);
         else
             _waiters.Remove(request);
     }
@@ -88,13 +88,14 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
                 GiveUp(query, "no signature in time"u8);
         }
 
-        TakeUnsent(_unsent.Count).ForEach(Reopen);
+        TakeUnsent(int.MaxValue).ForEach(Reopen);
     }
 
     /// <summary>Gives up on every query and every request.</summary>
     public void Clear()
     {
         _waiters.Clear();
+        _urgent.Clear();
         _unsent.Clear();
         Expire(long.MaxValue, long.MaxValue);
     }
@@ -118,7 +119,7 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
             if (!_waiters.TryGetValue(request, out var waiters))
             {
                 _waiters[request] = waiters = new(1);
-                _unsent.Enqueue(request);
+                (query.Seat.IsProven ? _urgent : _unsent).Enqueue(request);
             }
 
             waiters.Add(query);

@@ -37,7 +37,8 @@ public sealed class BudgetTests() : WaitingRoomKit(Settings with { MaxParked = 8
         var refused = Ask("nope.t. A +do +cookie=0102030405060708").Reply.Is(Rcode.NoError, "qr tc");
         Asker[] proven = [Ask($"nope.t. A +do +cookie={refused.Cookie}"), Ask("gone.t. A +do +tcp")];
         Ask($"stolen.t. A +do +cookie={refused.Cookie}", "127.0.0.2").Reply.Is(Rcode.NoError, "qr tc");
-        SignAll();
+        for (var batch = 0; batch <= 3; batch++)
+            Room.Tell(Signed(NextBatch()));
 
         Assert.All(proven, asker => asker.Reply.Is(Rcode.NXDomain, "qr aa"));
         Assert.Equal(refused.Cookie, proven[0].Reply.Cookie);
