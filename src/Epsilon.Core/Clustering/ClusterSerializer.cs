@@ -37,6 +37,7 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
         OfOrder("restore.v1", LiveForms.ToRestore),
         OfOrder("list-keys.v1", (origin, _) => new ListKeys(origin)),
         OfOrder("roll-key.v1", (origin, wire) => new RollKey(origin, (KeyRole)wire.Number)),
+        OfOrder("cancel-roll.v1", (origin, wire) => new CancelRoll(origin, (KeyRole)wire.Number)),
         OfOrder("adopt-keys.v1", LiveForms.ToAdoption),
         OfOrder("confirm-ds.v1", LiveForms.ToConfirmation),
         Of<CreateKey, KeyOrder>("create-key.v1", LiveForms.ToWire, LiveForms.ToCreation),

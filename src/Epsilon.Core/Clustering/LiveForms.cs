@@ -32,6 +32,9 @@ internal static class LiveForms
             case RollKey roll:
                 wire.Number = (long)roll.Role;
                 break;
+            case CancelRoll cancel:
+                wire.Number = (long)cancel.Role;
+                break;
             case AdoptKeys adopt:
                 wire.Book = new BookEntry { Keys = { adopt.Keys.Select(ManagedEntry.From) } };
                 break;
@@ -42,6 +45,7 @@ internal static class LiveForms
             case RestoreZone restore:
                 (wire.Book, wire.Upload) = (BookEntry.From(restore.Book), CommandForms.ToWire(restore.Upload));
                 (wire.Mode, wire.IsVerified) = ((int)restore.Mode, restore.IsVerified);
+                wire.Sources.Add(SourceEntry.From(restore.Sources, ""));
                 SetNumber(wire, restore.Serial?.Value);
                 break;
         }
@@ -68,6 +72,7 @@ internal static class LiveForms
         wire.HasNumber ? new Serial((uint)wire.Number) : null)
     {
         Upload = CommandForms.FromWire(wire.Upload),
+        Sources = [.. wire.Sources.Select(source => source.ToFile())],
     };
 
     public static KeyOrder ToWire(CreateKey create) => new()

@@ -51,7 +51,9 @@ internal sealed partial class SourceEntry
     /// <summary>Keeps an event below the 128,000 octets that Akka.Remote carries.</summary>
     private const int SourceOctets = 100_000;
 
-    public bool IsUnchanged() => new SourceFile(Path, Sha256).IsUnchanged();
+    public SourceFile ToFile() => new(Path, Sha256);
+
+    public bool IsUnchanged() => ToFile().IsUnchanged();
 
     /// <summary>Too many files to list become one without a name, which never counts as up to date.</summary>
     public static List<SourceEntry> From(IEnumerable<SourceFile> sources, string manner)

@@ -3,6 +3,7 @@ using Epsilon.Core.Clustering;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
 
@@ -21,6 +22,9 @@ public sealed record RollBackZone(Name Origin, Serial To) : ZoneCommand(Origin),
 public sealed record RestoreZone(Name Origin, KeyBook Book, SigningMode Mode, bool IsVerified, Serial? Serial)
     : ZoneCommand(Origin), IPeerMessage
 {
+    /// <summary>The files that the zone had been loaded from, which a start then does not load over it.</summary>
+    public IReadOnlyList<SourceFile> Sources { get; init; } = [];
+
     /// <summary>The master file.</summary>
     public Upload? Upload { get; init; }
 }
@@ -33,6 +37,9 @@ public sealed record ListKeys(Name Origin) : KeyCommand(Origin), IPeerMessage;
 
 /// <summary>Begin a rollover to a new key.</summary>
 public sealed record RollKey(Name Origin, KeyRole Role) : KeyCommand(Origin), IPeerMessage;
+
+/// <summary>Give up the key that was to take over.</summary>
+public sealed record CancelRoll(Name Origin, KeyRole Role) : KeyCommand(Origin), IPeerMessage;
 
 /// <summary>Take up keys that the key store has by now.</summary>
 public sealed record AdoptKeys(Name Origin, IReadOnlyList<ManagedKey> Keys) : KeyCommand(Origin), IPeerMessage;

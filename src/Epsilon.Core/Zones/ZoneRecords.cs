@@ -8,7 +8,10 @@ using Epsilon.Zones;
 namespace Epsilon.Core.Zones;
 
 /// <summary>A version in service, with all else that it takes to make it again.</summary>
-public sealed record ZoneBackup(ServedZone Zone, KeyBook Book, bool IsVerified);
+public sealed record ZoneBackup(ServedZone Zone, KeyBook Book, bool IsVerified)
+{
+    public IReadOnlyList<SourceFile> Sources { get; init; } = [];
+}
 
 /// <summary>What is stored of the zones, read on any node and without their actors.</summary>
 public sealed class ZoneRecords
@@ -19,6 +22,9 @@ public sealed class ZoneRecords
 
     public ZoneBackup? BackupOf(Name origin) => _services.Shelf[origin] is { Zone: { } zone, State: var state }
         ? new ZoneBackup(zone, state.Book ?? KeyBook.Empty(origin), state.Base!.Verified)
+        {
+            Sources = [.. state.Sources.Select(source => source.ToFile())],
+        }
         : null;
 
     /// <summary>The latest first. Null if there is no such zone.</summary>

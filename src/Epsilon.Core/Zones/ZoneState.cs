@@ -55,6 +55,9 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
 
     public SigningMode? Mode => (SigningMode?)Base?.Mode;
 
+    /// <summary>That of a secondary zone outlasts its expiry.</summary>
+    public SigningMode? LastMode => Removal is { HasMode: true } expiry ? (SigningMode)expiry.Mode : Mode;
+
     /// <summary>Whether there is a version, and Epsilon signs it.</summary>
     public bool IsSignedHere => Mode?.UsesKeys() == true;
 

@@ -12,6 +12,8 @@ public static class Gate
     /// <summary>A zone this small may shrink freely.</summary>
     private const int SmallZone = 1000;
 
+    private const string Secure = "secure delegations";
+
     /// <summary>
     /// A file that was cut short often parses. One that was exported table by table would lose its DS records first.
     /// </summary>
@@ -20,15 +22,18 @@ public static class Gate
     public static string? FaultInSize(
         ZoneVersion before, ZoneVersion after, double maxShrink, Changeset? changes = null)
     {
-        string? Fault(string what, long had, long has) => had > SmallZone && had - has > had * maxShrink
-            ? $"would shrink the zone from {had} {what} to {has}, which is more than {maxShrink * 100:0.#}%."
-            : null;
-
         var mayLoseMany = changes is null
             || changes.Deleted.Count(record => record.Type == RecordType.DS) > SmallZone * maxShrink;
-        return Fault("names", before.Names, after.Names)
-            ?? (mayLoseMany ? Fault("secure delegations", CountSecure(before), CountSecure(after)) : null);
+        return Fault("names", before.Names, after.Names, maxShrink)
+            ?? (mayLoseMany ? Fault(Secure, CountSecure(before), CountSecure(after), maxShrink) : null);
     }
+
+    /// <summary>The same for a zone of which only <see cref="SizeOf"/> is left.</summary>
+    public static string? FaultInSize((long Names, long Secure) before, ZoneVersion after, double maxShrink) =>
+        Fault("names", before.Names, after.Names, maxShrink)
+        ?? Fault(Secure, before.Secure, CountSecure(after), maxShrink);
+
+    public static (long Names, long Secure) SizeOf(ZoneVersion zone) => (zone.Names, CountSecure(zone));
 
     /// <summary>The keys that the signers use, or soon will, have to be those that the zone publishes.</summary>
     public static string? FaultInKeys(ZoneVersion zone, ZoneKeys keys) =>
@@ -57,6 +62,11 @@ public static class Gate
             new Rrsig(signature.Data.Span) is var rrsig
             && rrsig.KeyTag == key.Tag && rrsig.Algorithm == key.Algorithm.Number));
     }
+
+    private static string? Fault(string what, long had, long has, double maxShrink) =>
+        had > SmallZone && had - has > had * maxShrink
+            ? $"would shrink the zone from {had} {what} to {has}, which is more than {maxShrink * 100:0.#}%."
+            : null;
 
     private static long CountSecure(ZoneVersion zone)
     {

@@ -105,7 +105,7 @@ internal sealed class ApiRoutes(ApiToken token, Func<LocalCore?> core, SigningSe
             "history" => [("GET", history.ListAsync)],
             "diff" => [("GET", history.CompareAsync)],
             "keys" => [("GET", keys.ListAsync), ("POST", keys.ImportAsync)],
-            "rollovers" => [("POST", keys.RollAsync)],
+            "rollovers" => [("POST", keys.RollAsync), ("DELETE", keys.CancelAsync)],
             "parent" => [("PUT", keys.ConfirmAsync)],
             "backup" => [("GET", backups.SaveAsync), ("PUT", backups.RestoreAsync)],
             _ => [],

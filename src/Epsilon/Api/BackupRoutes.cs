@@ -6,6 +6,7 @@ using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Settings;
+using Epsilon.Zones;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
@@ -41,13 +42,15 @@ internal sealed class BackupRoutes(Call call, CoreNode core, SigningSettings set
     public Task SaveAsync(Name origin)
     {
         call.AllowParameters();
-        var (zone, book, isVerified) = core.Records.BackupOf(origin) ?? throw current.NoSuchZone(origin);
+        var backup = core.Records.BackupOf(origin) ?? throw current.NoSuchZone(origin);
+        var (zone, book, isVerified) = backup;
         var head = new BackupHead(
             BackupHead.CurrentFormat,
             zone.Mode.ToText(),
             isVerified,
             KeyList.Of(book, _ => null),
-            settings.KeyStore is null);
+            settings.KeyStore is null,
+            Sources: backup.Sources);
         return HistoryRoutes.WriteAsync(call, zone.Data, LineOf(head));
     }
 
@@ -62,7 +65,10 @@ internal sealed class BackupRoutes(Call call, CoreNode core, SigningSettings set
         var (book, mode) =
             Call.Read("The first line", "", _ => (head.Keys.ToBook(origin), Values.Mode(head.Signing)), default);
         var restore =
-            new RestoreZone(origin, await ImportAsync(book, head), mode, head.Verified, call.SerialParameter("serial"));
+            new RestoreZone(origin, await ImportAsync(book, head), mode, head.Verified, call.SerialParameter("serial"))
+            {
+                Sources = [.. (head.Sources ?? []).OfType<SourceFile>()],
+            };
         await call.AnswerSerialAsync(await core.Zones.RestoreAsync(
             call.Complete(restore, "restore"), call.Context.Request.BodyReader.AsStream(), call.Aborted));
     }

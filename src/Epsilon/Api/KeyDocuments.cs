@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Settings;
+using Epsilon.Zones;
 
 namespace Epsilon.Api;
 
@@ -100,13 +101,15 @@ internal sealed record ConfirmDocument(IReadOnlyList<string?>? Ds = null, uint? 
 /// <summary>The first line of a zone's backup, after <see cref="Mark"/>. To a master file it is a comment.</summary>
 /// <param name="KeysAreFiles">Whether the private keys are files in the server's data folder, and in no HSM.</param>
 /// <param name="PrivateKeys">By id, the key files. Only a restore has them.</param>
+/// <param name="Sources">The files that the zone was last loaded from at a start.</param>
 internal sealed record BackupHead(
     int Format,
     string Signing,
     bool Verified,
     KeyList Keys,
     bool KeysAreFiles,
-    IReadOnlyDictionary<string, string>? PrivateKeys = null)
+    IReadOnlyDictionary<string, string>? PrivateKeys = null,
+    IReadOnlyList<SourceFile>? Sources = null)
 {
     public const int CurrentFormat = 1;
     public const string Mark = "; epsilon-backup ";

@@ -32,6 +32,13 @@ internal sealed class KeyRoutes(Call call, ZoneDesk desk, KeyPolicy policy, Zone
             await RunAsync(new RollKey(origin, call.Parameter("role", Values.KeyRole, KeyRole.ZoneSigning))));
     }
 
+    public async Task CancelAsync(Name origin)
+    {
+        call.AllowParameters("role");
+        await AnswerAsync(
+            await RunAsync(new CancelRoll(origin, call.Parameter("role", Values.KeyRole, KeyRole.ZoneSigning))));
+    }
+
     public async Task ConfirmAsync(Name origin)
     {
         call.AllowParameters("force");

@@ -17,6 +17,8 @@ internal sealed class KeyClient(ApiClient api, bool printsJson) : ClientBase(api
 
     public Task RollAsync(Name origin, string role) => CallAsync(HttpMethod.Post, origin, $"rollovers?role={role}");
 
+    public Task CancelAsync(Name origin, string role) => CallAsync(HttpMethod.Delete, origin, $"rollovers?role={role}");
+
     public Task ConfirmAsync(Name origin, ConfirmDocument confirmation, bool force) =>
         CallAsync(HttpMethod.Put, origin, $"parent{Query(Force(force))}", confirmation);
 

@@ -16,6 +16,8 @@ internal static class KeyCommands
         List(),
         With(new("roll", "Begin a ZSK rollover, or with --ksk a KSK one.") { Origin, Ksk, Zsk }, (client, parsed) =>
             client.RollAsync(OriginOf(parsed), RoleOf(parsed) ?? "zsk")),
+        With(new("cancel", "Give up a rollover before its key is active.") { Origin, Ksk, Zsk }, (client, parsed) =>
+            client.CancelAsync(OriginOf(parsed), RoleOf(parsed) ?? "zsk")),
         Import(),
         Confirm(),
     }.WithClientOptions();

@@ -60,6 +60,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new RestoreZone(Origin, Book, SigningMode.Nsec3, IsVerified: true, new Serial(0)) { Upload = Upload },
         new ListKeys(Origin),
         new RollKey(Origin, KeyRole.KeySigning),
+        new CancelRoll(Origin, KeyRole.KeySigning),
         new AdoptKeys(Origin, Book.Keys),
         new ConfirmDs(Origin, null, null),
         new ConfirmDs(Origin, [], TimeSpan.Zero),

@@ -94,6 +94,39 @@ public sealed class RefreshTests : SecondaryKit
         Assert.True(Serves("version.t. TXT 1"));
     }
 
+    [Fact]
+    public async Task A_presigned_zone_whose_signatures_expired_during_a_stop_is_fetched_again()
+    {
+        var keys = new TestKeys(Origin, Dnssec.SigningMode.Nsec);
+        await Follow(keys.Sign(Version(1), Time));
+        while (Lifetimes.Min() > TimeSpan.FromSeconds(Week / 2))
+            await After(Week / 3);
+        var left = Lifetimes.Min();
+        await Stop();
+        Time.Advance(left + TimeSpan.FromHours(1));
+        Primary.Zone = keys.Sign(Version(2), Time);
+
+        await Open();
+
+        Assert.True(Serves("version.t. TXT 2"));
+    }
+
+    [Fact]
+    public async Task An_expired_zone_is_still_held_to_its_size_and_its_signer()
+    {
+        var keys = new TestKeys(Origin, Dnssec.SigningMode.Nsec);
+        await Follow(keys.Sign(Version(1, Hosts(1100)), Time));
+        Primary.Zone = null;
+        await After(Week + 1);
+        Assert.Null(Node.Catalog[Origin]);
+
+        Primary.Zone = Version(2, Hosts(1100));
+        await Fail(Refresh, "under other keys");
+        Primary.Zone = keys.Sign(Version(2), Time);
+        await Fail(Refresh, "would shrink");
+        await Succeed(Refresh with { Force = true });
+    }
+
     /// <summary>Lets seconds pass, waits for the chores that are due, and returns what the primary was asked.</summary>
     private async Task<string> After(int seconds, bool restarts = false)
     {

@@ -56,8 +56,12 @@ public sealed class HistoryTests : NodeKit
             Assert.InRange(StoredEvents(), 1, 13);
         }
 
+        // Old checkpoints are deleted in the background.
+        await Node.AwaitConditionAsync(
+            () => Task.FromResult(
+                Count(Folder.Journal, "SELECT count(*) FROM snapshot WHERE persistence_id = 'zone-t.'") <= 2),
+            TestNode.Patience);
         await AssertSameAfterRestart(withCheckpoints ? "" : "DELETE FROM snapshot");
-        Assert.InRange(Count(Folder.Journal, "SELECT count(*) FROM snapshot WHERE persistence_id = 'zone-t.'"), 0, 2);
         Assert.Null(await Version(1));
         await Succeed(new RollBackZone(Origin, (await History())[^1].Serial) { Force = true });
     }

@@ -42,6 +42,21 @@ public sealed class BackupTests : IDisposable
     }
 
     [Fact]
+    public void The_old_zone_file_is_not_loaded_over_a_restored_zone()
+    {
+        _old.Serve(_old.Site.Zone("t.", "www A 192.0.2.1"));
+        _old.Do($"zone load {_old.Site.Zone("t.", "www A 192.0.2.2", serial: 2)}");
+        _old.Do($"backup {Backup}");
+        _new.Serve();
+        _new.Do("restore monday");
+        _new.Server.Stop();
+
+        _new.Serve(_new.Site.Zone("t.", "www A 192.0.2.1"));
+
+        _new.Server.Ask("www.t. A").HasAnswer("www.t. A 192.0.2.2");
+    }
+
+    [Fact]
     public void The_keys_of_an_hsm_stay_there_and_a_restore_needs_them()
     {
         var token = _new.Site.Token();

@@ -25,7 +25,8 @@ internal static class Changing
             throw new RefusalException("The zone is signed elsewhere, so it takes no updates.");
 
         bool IsKept(RecordType type) => mode.UsesKeys() && (type.IsMadeBySigner() || ZoneKeys.IsAboutKeys(type));
-        var changes = new DynamicUpdate(zone, IsKept).ChangesOf(Message.Parse(update.Message));
+        var changes = ledger.Unapplied.Once(
+            update.Request, () => new DynamicUpdate(zone, IsKept).ChangesOf(Message.Parse(update.Message)));
         if (changes.Records.Any())
             Apply(changes, Deed.Of(update, "update"), force: false, ledger);
     }

@@ -1,6 +1,7 @@
 using System.Net;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones.Jobs;
 
@@ -33,11 +34,11 @@ internal sealed class Following(Secondary secondary, Ledger ledger)
         var isCurrent = false;
         try
         {
-            Open();
+            var isFit = TryOpen();
             var failures = new List<string>();
             foreach (var primary in secondary.Primaries.OrderBy(primary => !primary.Endpoint.Address.Equals(notifier)))
             {
-                var (version, failure) = (ledger.State.Version, Ask(primary, force));
+                var (version, failure) = (ledger.State.Version, Ask(primary, force, isFit));
                 isCurrent |= failure is null;
                 if (failure is not null)
                     failures.Add($"{primary}: {failure}");
@@ -59,13 +60,23 @@ internal sealed class Following(Secondary secondary, Ledger ledger)
     }
 
     /// <summary>What is stored is served while the primaries are asked, unless it has expired.</summary>
-    private void Open()
+    /// <returns>False if it cannot be, so that only a whole transfer helps.</returns>
+    private bool TryOpen()
     {
         // An actor that has stored nothing would not know its zone after a move.
         if (ledger.State.Sequence == 0)
             ledger.CommitStatus(ledger.Book);
-        if (new Loading(secondary.Load, ledger, new Diagnostics()).TryRestore() && !(Expiry <= ledger.Now))
-            Upkeep.EnsureOpen(ledger);
+        try
+        {
+            if (new Loading(secondary.Load, ledger, new Diagnostics()).TryRestore() && !(Expiry <= ledger.Now))
+                Upkeep.EnsureOpen(ledger);
+            return true;
+        }
+        catch (RefusalException) when (ledger.State.Mode == SigningMode.Presigned)
+        {
+            // Its signatures have expired while the server was down.
+            return false;
+        }
     }
 
     private void Conclude(bool isCurrent)
@@ -92,12 +103,12 @@ internal sealed class Following(Secondary secondary, Ledger ledger)
         ledger.Data is { } zone ? TimeSpan.FromSeconds(field(zone.Apex.Find(RecordType.SOA).First)) : null;
 
     /// <summary>Brings the zone up to one primary's version. Returns why not, if it fails.</summary>
-    private string? Ask(Peer primary, bool force)
+    private string? Ask(Peer primary, bool force, bool isFit)
     {
         var fetching = new Fetching(primary, secondary with { Load = secondary.Load with { Force = force } }, ledger);
         try
         {
-            if (force || ledger.Data is null || ledger.State.Upstream is not { } held
+            if (force || !isFit || ledger.Data is null || ledger.State.Upstream is not { } held
                 || !LoadDecisions.IsMadeAsAsked(secondary.Load, ledger.State.Provenance!, ledger.Data))
             {
                 fetching.Whole();

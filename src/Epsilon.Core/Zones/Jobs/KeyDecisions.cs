@@ -24,7 +24,7 @@ internal static class KeyDecisions
                 continue;
             if (live.Find(other => other.Key.Tag == key.Key.Tag && !other.Key.Equals(key.Key)) is not null)
                 throw new RefusalException($"The zone has another key with the tag {key.Key.Tag}.", Trouble.Conflict);
-            book = isSigning ? AsSuccessor(book, key, now) : AsActive(book, key, now);
+            book = isSigning ? AsSuccessor(book, key, now) : AsActive(book, key, keys, now);
         }
 
         return book.Find(KeyRole.ZoneSigning, KeyState.Active) is null
@@ -54,11 +54,16 @@ internal static class KeyDecisions
     }
 
     /// <summary>An imported key that gives way is forgotten, so that the zone's file can go on publishing it.</summary>
-    private static KeyBook AsActive(KeyBook book, ManagedKey key, DateTimeOffset now)
+    private static KeyBook AsActive(KeyBook book, ManagedKey key, IReadOnlyList<ManagedKey> named, DateTimeOffset now)
     {
         var oldKsk = key.Role == KeyRole.KeySigning ? book.Find(key.Role, KeyState.Active)?.Key : null;
         foreach (var old in book.Keys.Where(other => other.State != KeyState.Removed))
         {
+            // Our own ZSK is unknown to those who hold another signer's KSK, but a ZSK leaves our KSK alone.
+            var isSpared = old.Role != key.Role && old.Key.Cipher == key.Key.Cipher
+                && (key.Role == KeyRole.ZoneSigning || named.Any(other => other.Key.Equals(old.Key)));
+            if (isSpared && !old.IsImported)
+                continue;
             if (!old.IsImported)
                 book = book.Replace(old, old.To(KeyState.Removed, now));
             else if (old.Role == key.Role || old.Key.Cipher != key.Key.Cipher || old.Key.Equals(oldKsk))

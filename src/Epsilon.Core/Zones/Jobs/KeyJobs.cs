@@ -8,8 +8,14 @@ internal static class KeyJobs
 {
     public static void Run(KeyCommand command, Ledger ledger)
     {
+        // A zone cannot be opened while one of its keys is lost, which is what a cancellation is for.
+        if (command is CancelRoll cancel)
+            Cancel(cancel.Role, ledger);
         if (ledger.State.Base is not null)
             Upkeep.EnsureOpen(ledger);
+        if (command is AdoptKeys && ledger.State.Base is null && ledger.State.LastMode?.UsesKeys() == true)
+            throw new RefusalException("The zone has expired. A rollover can begin once it is served again.");
+
 
         if (command is RollKey roll)
             Roll(roll.Role, ledger);
@@ -27,6 +33,19 @@ internal static class KeyJobs
             throw new RefusalException($"Epsilon does not sign {ledger.Origin}, so it has no key to roll.");
         KeyDecisions.RequireNoSuccessor(ledger.Book, role);
         Rolling.AddSuccessor(role, ledger);
+    }
+
+    private static void Cancel(KeyRole role, Ledger ledger)
+    {
+        if (!ledger.State.IsSignedHere || ledger.Book.SuccessorOf(role) is null)
+            throw new RefusalException($"No {role.ToText()} waits to take over.", Trouble.Conflict);
+        if (ledger.Data is null)
+            ledger.Restore();
+
+        // The gate keeps a KSK whose DS the parent has taken up by now.
+        ParentWatch.Look(ledger);
+        var successor = ledger.Book.SuccessorOf(role)!;
+        Rolling.Commit(ledger.Book.Replace(successor, successor.To(KeyState.Removed, ledger.Now)), ledger);
     }
 
     private static void Confirm(ConfirmDs confirm, Ledger ledger)

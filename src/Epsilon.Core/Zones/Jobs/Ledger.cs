@@ -50,6 +50,8 @@ internal sealed class Ledger(
     /// <summary>What was wrong with other primaries then, so that it is logged once.</summary>
     public string? PassedOver { get; set; }
 
+    public UnappliedUpdates Unapplied { get; } = new();
+
     public bool WantsFolding => Data?.IsDueForFolding == true && Now >= Agenda.FoldNotBefore;
 
     public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
@@ -134,6 +136,8 @@ internal sealed class Ledger(
         var happened = ZoneRemoved.From(origin, State.Version + 1, State.Serial!.Value, request);
         (happened.Book, happened.HasExpired) = (BookEntry.From(State.Book), hasExpired);
         happened.Earlier.Add(hasExpired ? State.Snapshots : []);
+        if (hasExpired)
+            (happened.Mode, (happened.Names, happened.Secure)) = ((int)State.Mode!.Value, Gate.SizeOf(Data!));
         Commit(happened);
         (Data, _checked, Agenda.Renewal, Agenda.KeyStep) = (null, null, null, null);
         DiscardOldSnapshots();
@@ -153,7 +157,7 @@ internal sealed class Ledger(
     private ZoneVersion Admit(ZoneVersion zone, SigningMode mode, Deed deed)
     {
         var fault = (mode.UsesKeys() ? Gate.FaultInKeys(zone, deed.Book?.ToZoneKeys() ?? State.Keys!) : null)
-            ?? Gate.FaultAtParent(Data, zone, Book.Parent, Now);
+            ?? Gate.FaultAtParent(Data, zone, (deed.Book ?? Book).Parent, Now);
         return fault is null ? zone : throw new RefusalException($"The new version was not stored. {fault}");
     }
 

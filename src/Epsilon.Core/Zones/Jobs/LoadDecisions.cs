@@ -31,7 +31,9 @@ internal static class LoadDecisions
     public static bool HasSameFiles(LoadZone load, ZoneState state) =>
         !load.IsFromClient && state.Sources is [var main, ..] && (load.Upload is { } upload
             ? main.Sha256 == upload.Sha256
-            : main.Path == Path.GetFullPath(load.Path) && state.Sources.All(source => source.IsUnchanged()));
+            : (state.Sources.Count == 1 || main.Path == Path.GetFullPath(load.Path))
+                && new SourceFile(load.Path, main.Sha256).IsUnchanged()
+                && state.Sources.Skip(1).All(source => source.IsUnchanged()));
 
     public static bool HasSameManner(LoadZone load, ZoneState state, ZoneVersion zone) =>
         state.Sources[0].Manner == MannerOf(load) || IsMadeAsAsked(load, state.Provenance!, zone);
@@ -54,12 +56,27 @@ internal static class LoadDecisions
     public static void RequireChosenSigner(LoadZone load, SigningMode mode, ZoneVersion zone, ZoneState state)
     {
         var movesKeys = mode == SigningMode.Presigned
-            ? state.Mode?.UsesKeys() == true && !zone.Apex.Find(RecordType.DNSKEY).Contains(state.Keys!.Ksk.Data.Span)
-            : state.Mode == SigningMode.Presigned;
+            ? state.LastMode?.UsesKeys() == true
+                && !zone.Apex.Find(RecordType.DNSKEY).Contains(state.Keys!.Ksk.Data.Span)
+            : state.LastMode == SigningMode.Presigned;
         if (movesKeys && load.Mode is null)
         {
             throw new RefusalException($"{load.Path} would put the zone under other keys, which needs a new DS at its "
                 + $"parent. If that is meant, give --signing {mode.ToText()}.");
+        }
+    }
+
+    /// <summary>
+    /// Resolvers hold the keys that the last signer published. If its KSK goes on, so must one of its ZSKs.
+    /// </summary>
+    public static void RequirePublishedZsk(LoadZone load, ZoneVersion taken, ZoneKeys keys)
+    {
+        var published = taken.Apex.Find(RecordType.DNSKEY);
+        if (!load.Force && !taken.Apex.SignaturesOf(RecordType.DNSKEY).IsEmpty
+            && published.Contains(keys.Ksk.Data.Span) && !published.Contains(keys.Zsk.Data.Span))
+        {
+            throw new RefusalException($"The ZSK {keys.Zsk.Tag} is not among the zone's DNSKEY records, so resolvers "
+                + "that hold those would find it bogus. Import the ZSK that signs it now, or give --force.");
         }
     }
 

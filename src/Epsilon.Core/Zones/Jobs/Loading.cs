@@ -25,6 +25,8 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
     public void Take(ZoneFile file, Deed deed)
     {
         var mode = Check(file);
+        if (mode.UsesKeys() && ledger.State is { IsSignedHere: false, Keys: { } keys })
+            LoadDecisions.RequirePublishedZsk(load, ledger.Data ?? file.Zone, keys);
         new Replacing(load, mode, ledger, diagnostics).Run(InputOf(file, mode), deed);
     }
 
@@ -78,7 +80,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
         }
 
         LoadDecisions.RequireRoomForHashes(mode.With(load.Standby), ledger.Origin);
-        var files = ledger.State.Sources.Select(source => new SourceFile(source.Path, source.Sha256));
+        var files = ledger.State.Sources.Select(source => source.ToFile());
         var sources = SourceEntry.From(files, LoadDecisions.MannerOf(load));
         var zone = UnsignedZone.From(ledger.Data!, ledger.Workspace);
         new Replacing(load, mode, ledger, diagnostics).Run(

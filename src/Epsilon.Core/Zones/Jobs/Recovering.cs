@@ -1,3 +1,4 @@
+using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
@@ -37,23 +38,28 @@ internal static class Recovering
         using var content = ledger.Services.Uploads.Open(ledger.Origin, command.Upload!);
         using var file = ZoneFile.Read("backup", ledger.Origin, diagnostics, workspace, content);
         var verifies = mode != SigningMode.Presigned || command.IsVerified;
-        if (diagnostics.Errors == 0)
-            file.Report(ZoneRules.Check(file.Zone, mode, workspace, new Scrutiny(At: null, verifies)));
-        if (diagnostics.Errors > 0)
-            throw new RefusalException("The backup is damaged.");
 
-        RestoreKeys(command, ledger);
+        // Our own signatures are renewed before they are served. Those of others cannot be.
+        var validAt = mode == SigningMode.Presigned && verifies ? ledger.Now : (DateTimeOffset?)null;
+        if (diagnostics.Errors == 0)
+            file.Report(ZoneRules.Check(file.Zone, mode, workspace, new Scrutiny(validAt, verifies)));
+        if (diagnostics.Errors > 0)
+            throw new RefusalException("The backup is damaged, or its signatures have expired.");
+
+        // The keys are committed with the version, so that a refusal leaves the zone's own as they were.
         ParentWatch.Look(ledger);
-        var zone = WithLaterSerial(file.Zone, command, ledger);
+        var book = BookOf(command, ledger);
+        var zone = WithLaterSerial(file.Zone, book, command, ledger);
+        var sources = command.Sources.Count > 0 ? SourceEntry.From(command.Sources, "") : ledger.State.Sources;
         ledger.CommitSnapshot(
             path => zone.Fold(path, workspace.Cancellation),
-            new Provenance(mode, ledger.State.Sources, IsVerified: mode == SigningMode.Presigned && verifies),
-            Deed.Of(command, "restore"));
+            new Provenance(mode, sources, IsVerified: mode == SigningMode.Presigned && verifies),
+            Deed.Of(command, "restore") with { Book = book });
         Upkeep.EnsureOpen(ledger);
     }
 
-    /// <summary>Keys that the zone had here before stay on record.</summary>
-    private static void RestoreKeys(RestoreZone command, Ledger ledger)
+    /// <summary>Keys that the zone had here stay on record, and what is known here of its DS is the newer.</summary>
+    private static KeyBook BookOf(RestoreZone command, Ledger ledger)
     {
         if (command.Mode.UsesKeys())
         {
@@ -62,13 +68,14 @@ internal static class Recovering
         }
 
         var others = ledger.Book.Keys.Where(key => !command.Book.Keys.Exists(restored => restored.Key.Equals(key.Key)));
-        ledger.CommitStatus(command.Book with
+        return command.Book with
         {
             Keys = [.. others.Select(key => key.To(KeyState.Removed, ledger.Now)), .. command.Book.Keys],
-        });
+            Parent = ledger.Book.Parent.Served.Any() ? ledger.Book.Parent : command.Book.Parent,
+        };
     }
 
-    private static ZoneVersion WithLaterSerial(ZoneVersion zone, RestoreZone command, Ledger ledger)
+    private static ZoneVersion WithLaterSerial(ZoneVersion zone, KeyBook book, RestoreZone command, Ledger ledger)
     {
         var least = ledger.State.Serial is { } served && served.IsAfter(zone.Serial) ? served.Next : zone.Serial;
         var serial = command.Serial ?? (command.Mode == SigningMode.Presigned ? zone.Serial : least);
@@ -77,9 +84,10 @@ internal static class Recovering
         if (command.Mode == SigningMode.Presigned || least.IsAfter(serial))
             throw new RefusalException($"A new serial must be {least} or later, and a presigned zone can have none.");
 
-        var changes = Changeset.SettingSerial(zone, serial);
+        var (changes, services) = (Changeset.SettingSerial(zone, serial), ledger.Services);
         return zone.Apply(command.Mode.UsesKeys()
-            ? ledger.ChangeSigner.Sign(zone, command.Mode, changes, ledger.Workspace.Cancellation)
+            ? new ChangeSigner(book.ToZoneKeys()!, services.Settings.Policy, services.Signers, services.Time)
+                .Sign(zone, command.Mode, changes, ledger.Workspace.Cancellation)
             : changes);
     }
 }

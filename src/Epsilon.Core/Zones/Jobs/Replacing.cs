@@ -14,13 +14,18 @@ internal sealed class Replacing(LoadZone load, SigningMode mode, Ledger ledger, 
     /// <param name="input">Without signatures, unless it is presigned.</param>
     public void Run(ZoneVersion input, Deed deed)
     {
-        if (ledger.Data is not { } before)
+        if (ledger.Data is null)
             ParentWatch.Look(ledger);
-        else if (!load.Force)
-            RequireNoSlip(before, input);
+        if (!load.Force)
+            RequireNoSlip(input);
         LoadDecisions.WarnOfLostSecurity(load, ledger.State.Mode, mode, diagnostics);
         if (mode.UsesKeys())
             EnsureKeys();
+
+        // A ZSK that was waiting its turn has not been in the zone meanwhile, so its wait begins again.
+        if (!ledger.State.IsSignedHere && mode.UsesKeys() && ledger.Book.SuccessorOf(KeyRole.ZoneSigning) is { } next)
+            ledger.CommitStatus(ledger.Book.Replace(next, next.To(KeyState.New, ledger.Now)));
+
 
         var zone = LoadDecisions.WithNextSerial(load, input, mode, ledger.State.Serial, diagnostics);
         if (mode == SigningMode.Off)
@@ -39,10 +44,16 @@ internal sealed class Replacing(LoadZone load, SigningMode mode, Ledger ledger, 
         return signed;
     }
 
-    private void RequireNoSlip(ZoneVersion before, ZoneVersion input)
+    private void RequireNoSlip(ZoneVersion input)
     {
-        if (Gate.FaultInSize(before, input, ledger.Services.Settings.MaxShrink) is { } fault)
+        var (before, most) = (ledger.Data, ledger.Services.Settings.MaxShrink);
+        var fault = before is not null ? Gate.FaultInSize(before, input, most)
+            : ledger.State.Removal is { } last ? Gate.FaultInSize((last.Names, last.Secure), input, most)
+            : null;
+        if (fault is not null)
             throw new RefusalException($"{load.Path} {fault} Check that it is whole, and if it is, give --force.");
+        if (before is null)
+            return;
         if ((ledger.State.Mode, mode) == (SigningMode.Presigned, SigningMode.Presigned))
             LoadDecisions.RequireSharedKey(load, before, input);
         if (mode == SigningMode.Presigned && load.IsFromClient)

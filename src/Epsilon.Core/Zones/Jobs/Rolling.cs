@@ -77,7 +77,8 @@ internal static class Rolling
             Longer(Deed.LongestSignedTtl(zone), note?.DataCachedUntil));
     }
 
-    private static void Commit(KeyBook book, Ledger ledger)
+    /// <summary>Commits a book in which keys have moved, with the version that it calls for.</summary>
+    public static void Commit(KeyBook book, Ledger ledger)
     {
         var (services, cancellation) = (ledger.Services, ledger.Workspace.Cancellation);
         var (before, after) = (ledger.State.Keys!, book.ToZoneKeys()!);
@@ -95,7 +96,8 @@ internal static class Rolling
             ledger.CommitChanges(
                 signer.Sign(ledger.Data!, ledger.State.Mode!.Value, changes, cancellation),
                 Deed.Chore(action, ledger.State) with { Book = book });
-            ledger.Publish();
+            if (ledger.Serving is not null)
+                ledger.Publish();
         }
 
         moved.ForEach(key => services.Observer.KeyMoved(ledger.Origin, key));
