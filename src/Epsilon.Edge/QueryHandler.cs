@@ -91,10 +91,10 @@ internal sealed class QueryHandler : IQueryHandler
 
     private Disposition Exchange(in Query query, Transport transport, Span<byte> response, out int length)
     {
-        if (Exchanges!.HasRoomFor(query, transport))
+        if (Exchanges!.HasRoomFor(query, _seat))
             return Keep(query, out length);
 
-        length = _responder.Fail(query, transport, response, "too many requests"u8);
+        length = _responder.GiveUp(query, transport, response, "too many requests"u8);
         return Disposition.Send;
     }
 

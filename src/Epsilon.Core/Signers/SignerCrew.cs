@@ -36,6 +36,9 @@ internal sealed class SignerCrew(int size, Func<Hand, IActorRef> hire, TimeProvi
     private readonly List<Hand> _hands = [];
     private long _lastHired;
 
+    /// <summary>Whether a call has come back in good time since the last one hung.</summary>
+    private bool _storeAnswers;
+
     public IReadOnlyList<Hand> Hands => _hands;
 
     public int Idle => _hands.Count(hand => hand.Part is null);
@@ -51,7 +54,7 @@ internal sealed class SignerCrew(int size, Func<Hand, IActorRef> hire, TimeProvi
     {
         for (var hung = _hands.Count - Working; Working < size && hung <= MostSetAside;)
         {
-            if (hung > 1 && time.GetElapsedTime(_lastHired) < Patience * (hung - 1))
+            if (hung > 1 && !_storeAnswers && time.GetElapsedTime(_lastHired) < Patience * (hung - 1))
                 return;
 
             var hand = new Hand();
@@ -65,6 +68,7 @@ internal sealed class SignerCrew(int size, Func<Hand, IActorRef> hire, TimeProvi
         var hung = _hands.FindAll(hand =>
             hand is { Part: not null, IsSetAside: false } && time.GetElapsedTime(hand.LastSign) >= Patience);
         hung.ForEach(hand => hand.IsSetAside = true);
+        _storeAnswers &= hung.Count == 0;
         return hung;
     }
 
@@ -77,6 +81,7 @@ internal sealed class SignerCrew(int size, Func<Hand, IActorRef> hire, TimeProvi
             hand.Signer.Tell(PoisonPill.Instance, ActorRefs.NoSender);
         }
 
+        _storeAnswers |= !hand.IsSetAside;
         (hand.Part, hand.IsSetAside) = (null, false);
     }
 }

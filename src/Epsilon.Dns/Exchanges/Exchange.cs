@@ -11,15 +11,22 @@ public sealed class Exchange : IDisposable
     /// <summary>What an extended error takes beside its text, with its OPT record.</summary>
     private const int ErrorLength = 17;
 
-    private readonly byte[] _wire;
+    private readonly byte[] _wire, _cookie;
     private readonly Transport _transport;
     private readonly int _udpSize;
     private readonly TsigSession? _session;
 
     /// <param name="wire">What <see cref="Query.TryRead"/> accepts.</param>
-    public Exchange(byte[] wire, Transport transport, int udpSize, IEnumerable<TsigKey> keys, TimeProvider time)
+    /// <param name="cookie">What each response carries in its COOKIE option, if anything.</param>
+    public Exchange(
+        byte[] wire,
+        Transport transport,
+        int udpSize,
+        IEnumerable<TsigKey> keys,
+        TimeProvider time,
+        byte[]? cookie = null)
     {
-        (_wire, _transport, _udpSize) = (wire, transport, udpSize);
+        (_wire, _transport, _udpSize, _cookie) = (wire, transport, udpSize, cookie ?? []);
         Request = TryParse(wire);
         if (Request?.Tsig is not { } record)
         {
@@ -65,7 +72,9 @@ public sealed class Exchange : IDisposable
 
     private int Limit => _transport == Transport.Tcp ? ushort.MaxValue : Math.Min(Query.UdpSize, _udpSize);
 
-    private Query Query => Query.TryRead(_wire, out var query) ? query : throw new InvalidOperationException();
+    private Query Query => Query.TryRead(_wire, out var query)
+        ? query with { ResponseCookie = _cookie }
+        : throw new InvalidOperationException();
 
     /// <summary>Begins a response, which is to be sealed.</summary>
     public ResponseWriter Begin(Span<byte> buffer) => new(Query, buffer[..Math.Min(buffer.Length, Limit)], _udpSize);
@@ -77,7 +86,8 @@ public sealed class Exchange : IDisposable
         var buffer = new byte[Math.Min(Limit, 2048)];
         var writer = Begin(buffer);
         writer.Flags |= flags;
-        var room = buffer.Length - writer.Here.Length - ErrorLength - (_session?.Overhead ?? 0);
+        var room = buffer.Length - writer.Here.Length - ErrorLength - (_session?.Overhead ?? 0)
+            - (_cookie.Length == 0 ? 0 : 4 + _cookie.Length);
         var text = Encoding.ASCII.GetBytes(reason ?? "");
         var error = rcode == Rcode.Refused ? ExtendedError.Prohibited : ExtendedError.Other;
         var length = reason is null || room < 0

@@ -2,7 +2,7 @@ namespace Epsilon.Edge.Denials;
 
 /// <summary>
 /// Learns what the signers can take. While queries wait too long, the budget is what the signers get through in the
-/// time that is aimed for (Little's law). While they do not, it doubles as long as more is wanted.
+/// time that is aimed for (Little's law). While they do not, it grows as long as more is wanted.
 /// </summary>
 internal sealed class Governor(SigningBudget budget, DenialSettings settings, TimeProvider time)
 {
@@ -47,9 +47,16 @@ internal sealed class Governor(SigningBudget budget, DenialSettings settings, Ti
         // A zone takes at most four fifths of the window.
         var sustained = Math.Max(Least, 1.25 * _rate * Target.TotalSeconds);
         if (_longestWait > Target)
+        {
             budget.Window = (int)Math.Min(sustained, budget.Window);
-        else if (isWanted && _signed > 0 && _longestWait <= (Target + _quickest) / 2)
-            budget.Window *= 2;
+
+            // With so few waiting, the delay is the way itself, which may have changed.
+            _quickest = budget.Window <= Least ? TimeSpan.MaxValue : _quickest;
+        }
+        else if (isWanted && _signed > 0)
+        {
+            budget.Window += _longestWait <= (Target + _quickest) / 2 ? budget.Window : 1 + (budget.Window / 16);
+        }
     }
 
     private static TimeSpan Min(TimeSpan one, TimeSpan other) => one < other ? one : other;

@@ -14,9 +14,9 @@ internal readonly record struct Seat(ZoneLoad? Zone, Prefix Client, bool IsProve
 /// socket, which bounds every mailbox on their way.
 /// </summary>
 /// <remarks>
-/// A prefix may hold as many seats as are free, and a zone four times as many. So one alone takes a half or four
-/// fifths, several share alike, and a newcomer finds room. Proven clients are held only against each other, while the
-/// rest get what both leave.
+/// A zone may hold four times as many seats as are free, and a prefix as many as are free in all and in its zone. So
+/// one alone takes four fifths or a half, several share alike, and a newcomer finds room. Proven clients are held only
+/// against each other, while the rest get what both leave.
 /// </remarks>
 public sealed class SigningBudget(int maxParked)
 {
@@ -50,7 +50,7 @@ public sealed class SigningBudget(int maxParked)
     internal bool HasRoom(in Seat seat)
     {
         var free = seat.IsProven ? Math.Max(_window, LeastForProven) - Volatile.Read(ref _proven) : _window - Parked;
-        var hasRoom = PrefixCount(seat) < free && seat.Zone!.Taken(seat.IsProven) < ZoneShare * free
+        var hasRoom = PrefixCount(seat) < Math.Min(free, (ZoneShare * free) - seat.Zone!.Taken(seat.IsProven))
             && Parked < (seat.IsProven ? maxParked : maxParked - (maxParked / 4));
         if (!hasRoom && !_hasRefused)
             _hasRefused = true;

@@ -8,10 +8,14 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
 {
     private const int MaxRounds = 3;
 
+    /// <summary>One batch in so many begins with the others, who may be of another zone.</summary>
+    private const int OthersTurn = 4;
+
     private readonly Dictionary<DenialRequest, List<ParkedQuery>> _waiters = [];
     private readonly Queue<DenialRequest> _urgent = [], _unsent = [];
     private readonly LinkedList<ParkedQuery> _byArrival = [];
     private readonly byte[] _response = new byte[ushort.MaxValue];
+    private uint _batches;
 
     public bool IsEmpty => _byArrival.Count == 0;
 
@@ -33,7 +37,8 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
     public List<DenialRequest> TakeUnsent(int most)
     {
         var batch = new List<DenialRequest>(Math.Min(most, _urgent.Count + _unsent.Count));
-        while (batch.Count < most && (_urgent.TryDequeue(out var request) || _unsent.TryDequeue(out request)))
+        var (first, then) = ++_batches % OthersTurn == 0 ? (_unsent, _urgent) : (_urgent, _unsent);
+        while (batch.Count < most && (first.TryDequeue(out var request) || then.TryDequeue(out request)))
             batch.Add(request);
         return batch;
     }
@@ -88,7 +93,10 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
                 GiveUp(query, "no signature in time"u8);
         }
 
-        TakeUnsent(int.MaxValue).ForEach(Reopen);
+        List<DenialRequest> unsent = [.. _urgent, .. _unsent];
+        _urgent.Clear();
+        _unsent.Clear();
+        unsent.ForEach(Reopen);
     }
 
     /// <summary>Gives up on every query and every request.</summary>
@@ -97,7 +105,11 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
         _waiters.Clear();
         _urgent.Clear();
         _unsent.Clear();
-        Expire(long.MaxValue, long.MaxValue);
+
+        // No zone is looked at, in case that is what failed.
+        responder.PrefersStandby = null;
+        while (_byArrival.First?.Value is { } query)
+            Complete(query, responder.GiveUp(query.Read(), query.Transport, _response, "internal error"u8));
     }
 
     private void Retry(ParkedQuery query)

@@ -25,7 +25,7 @@ internal sealed class ExchangeDesk(
     private static readonly TimeSpan Lag = TimeSpan.FromSeconds(1);
 
     /// <summary>
-    /// What is passed on waits for the core before it is authenticated, and what comes by UDP may be forged. So each
+    /// What is passed on waits for the core before it is authenticated, and an unproven address may be forged. So each
     /// has seats of its own, and cannot keep a secondary from its transfer.
     /// </summary>
     private readonly Seats[] _seats = [new(MostAtOnce), new(MostAtOnce), new(MostAtOnce), new(MostAtOnce)];
@@ -33,12 +33,12 @@ internal sealed class ExchangeDesk(
     private readonly SparingLog _refusals = new(log, time);
     private readonly Transfers _transfers = new(catalog, settings);
 
-    public bool HasRoomFor(in Query query, Transport transport) => !SeatsFor(query, transport).AreFull;
+    public bool HasRoomFor(in Query query, in Seat seat) => SeatsFor(query, seat).HasRoomFor(seat.Client);
 
     public void Take(ParkedQuery request)
     {
-        var seats = SeatsFor(request.Read(), request.Transport);
-        seats.Take();
+        var seats = SeatsFor(request.Read(), request.Seat);
+        seats.Take(request.Seat.Client);
         _ = Task.Run(async () =>
         {
             byte[] response = [];
@@ -51,7 +51,7 @@ internal sealed class ExchangeDesk(
                 _refusals.Warn($"A fault in Epsilon cost a request its answer: {fault}");
             }
 
-            seats.Release();
+            seats.Release(request.Seat.Client);
             request.Path!.Complete(response);
         });
     }
@@ -59,8 +59,8 @@ internal sealed class ExchangeDesk(
     private static bool IsForCore(in Query query) =>
         query.IsTransferOrChange && (query.Opcode == Opcode.Notify || (query.Opcode == Opcode.Update && query.HasTsig));
 
-    private Seats SeatsFor(in Query query, Transport transport) =>
-        _seats[(IsForCore(query) ? 2 : 0) + (transport == Transport.Tcp ? 1 : 0)];
+    private Seats SeatsFor(in Query query, in Seat seat) =>
+        _seats[(IsForCore(query) ? 2 : 0) + (seat.IsProven ? 1 : 0)];
 
     private async Task<byte[]> AnswerAsync(ParkedQuery request)
     {
@@ -70,7 +70,7 @@ internal sealed class ExchangeDesk(
         if (IsForCore(query))
             return await RelayAsync(message, path);
 
-        using var exchange = new Exchange(message, transport, udpSize, settings.Keys, time);
+        using var exchange = new Exchange(message, transport, udpSize, settings.Keys, time, request.ResponseCookie);
         if (exchange.Fault is { } fault)
             _refusals.Warn($"A request from {path.Client} was refused: {fault}.");
         if (exchange.Rejection is { } rejection)
@@ -101,6 +101,7 @@ internal sealed class ExchangeDesk(
         var detour = new Detour(request.Path!.Client);
         park(new ParkedQuery(request.Message, request.Transport, detour)
         {
+            Seat = request.Seat with { IsProven = true },
             ResponseCookie = request.ResponseCookie,
             HasValidCookie = request.HasValidCookie,
         });

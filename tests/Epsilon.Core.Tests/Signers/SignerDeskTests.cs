@@ -153,6 +153,21 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
         Assert.InRange(_hired, 3, 24);
     }
 
+    [Fact]
+    public void All_sessions_come_back_at_once_when_a_store_that_hung_answers_again()
+    {
+        Start(sessions: 4);
+        _desk.Tell(Change with { Data = [[1], [2], [3], [4]] }, TestActor);
+        _dealt.Clear();
+        while (_dealt.Count == 0)
+            _time.Advance(Tenth);
+
+        Answer();
+        _time.Advance(Tenth);
+
+        Assert.Equal(8, _hired);
+    }
+
     private void Start(int sessions, int? rate = null)
     {
         Func<Action, Props> signer = _ =>

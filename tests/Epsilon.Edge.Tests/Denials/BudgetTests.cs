@@ -37,11 +37,53 @@ public sealed class BudgetTests() : WaitingRoomKit(Settings with { MaxParked = 8
         var refused = Ask("nope.t. A +do +cookie=0102030405060708").Reply.Is(Rcode.NoError, "qr tc");
         Asker[] proven = [Ask($"nope.t. A +do +cookie={refused.Cookie}"), Ask("gone.t. A +do +tcp")];
         Ask($"stolen.t. A +do +cookie={refused.Cookie}", "127.0.0.2").Reply.Is(Rcode.NoError, "qr tc");
-        for (var batch = 0; batch <= 3; batch++)
+        for (var batch = 0; batch < 5; batch++)
             Room.Tell(Signed(NextBatch()));
 
         Assert.All(proven, asker => asker.Reply.Is(Rcode.NXDomain, "qr aa"));
         Assert.Equal(refused.Cookie, proven[0].Reply.Cookie);
+    }
+
+    [Fact]
+    public void A_flood_over_tcp_from_several_prefixes_leaves_room_and_signatures_for_others()
+    {
+        AskAtOnce(Enumerable.Range(0, 2000).Select(i => ($"p{i}.t. A +do +tcp", Forged(i % 8))));
+        Assert.True(Ask("modest.t. A +do +tcp", "198.51.100.1").IsWaiting);
+        Serve("", origin: "u.");
+
+        Assert.True(Ask("nope.u. A +do", "198.51.100.1").IsWaiting);
+
+        List<SignDenials> batches = [];
+        for (var count = 0; count < 4; count++)
+        {
+            batches.Add(NextBatch());
+            Room.Tell(new DenialsSigned(batches[^1].Batch, []));
+        }
+
+        Assert.Contains(batches[^1].Requests, request => request.Zone == Name.Parse("u."));
+    }
+
+    [Theory]
+    [InlineData(150)]
+    [InlineData(400)]
+    public void The_budget_comes_back_after_an_outage_though_the_signers_are_now_farther_away(int milliseconds)
+    {
+        Ask("near.t. A +do");
+        SignAll();
+        Ask("lost.t. A +do");
+        for (var tick = 0; tick < 16; tick++)
+            Time.Advance(Settings.Deadline / 16);
+        Assert.Equal(4, Edge.Budget.Window);
+
+        for (var round = 0; round < 30 && Edge.Budget.Window < 64; round++)
+        {
+            SignAll();
+            Flood(6, Forged);
+            for (var passed = 0; passed < milliseconds; passed += 25)
+                Time.Advance(TimeSpan.FromMilliseconds(25));
+        }
+
+        Assert.InRange(Edge.Budget.Window, 64, int.MaxValue);
     }
 
     [Fact]
