@@ -11,6 +11,7 @@ internal sealed class Answers
     public const int UdpSize = 1232;
 
     private static readonly byte[] Buffer = new byte[ushort.MaxValue];
+    private static readonly byte[] ServerCookie = new byte[24];
     private static readonly byte[] DnssecOk = [0, 0, (byte)RecordType.OPT, 4, 0, 0, 0, 0x80, 0, 0, 0];
 
     private readonly ServedZone _zone;
@@ -38,15 +39,17 @@ internal sealed class Answers
     /// <summary>Null if the request gets no response.</summary>
     public byte[]? To(byte[] request, Transport transport)
     {
-        var length = _responder.Respond(request, transport, Buffer);
+        if (!Query.TryRead(request, out var query))
+            return null;
+        query.ResponseCookie = query.Cookie.IsEmpty ? [] : ServerCookie;
+        var length = _responder.Respond(query, transport, Buffer);
         if (_responder.Wanted.Count > 0)
         {
-            length = _responder.Respond(request, transport, Buffer, [.. _responder.Wanted.Select(Sign)]);
+            length = _responder.Respond(query, transport, Buffer, [.. _responder.Wanted.Select(Sign)]);
             Assert.Empty(_responder.Wanted);
         }
 
-        Assert.Equal(Query.TryRead(request, out _), length > 0);
-        return length == 0 ? null : Check(request, transport, Buffer[..length]).Wire;
+        return Check(request, transport, Buffer[..length]).Wire;
     }
 
     /// <summary>Asks about the name of each record, and about a name below it.</summary>

@@ -27,8 +27,10 @@ internal sealed class Messages : Target
 
         var longest = ReplyAssertions.Expand("a{63}.b{63}.c{63}.d{57}.d.t.");
         var soa = SampleZones.Unsigned.Apex.Find(RecordType.SOA).ToRecords(SampleZones.Origin)[0];
+        byte[] cookie = [0, 0, (byte)RecordType.OPT, 2, 0, 0, 0, 0x80, 0, 0, 12, 0, 10, 0, 8, .. "a client"u8];
         byte[][] requests =
         [
+            [.. new byte[11], 1, .. cookie], [.. Question.Encode($"{longest} A")[..^11], .. cookie],
             Question.Encode($"{longest} A +noedns"), Question.Encode("t. AXFR"),
             Wire.Message(0, RecordType.IXFR, [], [Wire.In(soa)]),
             Wire.Message((int)Opcode.Notify << 11, RecordType.SOA, [Wire.In(soa)], []),
@@ -65,8 +67,8 @@ internal sealed class Messages : Target
         if (_answers[options & 7].To(request, transport) is not { } response)
             return;
         Query.TryRead(request, out var query);
-        if (!query.IsMalformed && message is not null)
-            Assert.True(query.Name.SequenceEqual(message.Question!.Record.Owner.Wire));
+        if (!query.IsMalformed && message?.Question is { } question)
+            Assert.True(query.Name.SequenceEqual(question.Record.Owner.Wire));
         if (!query.NeedsExchange)
             return;
 

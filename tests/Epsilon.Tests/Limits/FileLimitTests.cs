@@ -17,8 +17,8 @@ public sealed class FileLimitTests : IDisposable
         $GENERATE 1-300 set TXT $x{250}
         $GENERATE 1-30000 name TYPE${1000} \# 200 a{400}
         """)).IsRefused(
-        "63",
-        "255",
+        "has a label of 64 octets. Shorten it to 63",
+        "makes a name of more than 255 octets",
         "t.zone:6: URI target: A record holds at most 65535 octets",
         "t.zone:7: $GENERATE would pass the limit of 4194304 records",
         "t.zone:8: $GENERATE would pass the limit of 4194304 records or 512 MiB",
