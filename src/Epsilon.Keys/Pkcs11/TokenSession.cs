@@ -32,11 +32,12 @@ internal sealed class TokenSession : IKeySession
     {
         if (key.Algorithm is { } algorithm)
             KeyRules.CheckAlgorithm(algorithm);
-        return this.Proven(_store.Run("import a key", login =>
+        var stored = _store.Run("import a key", login =>
         {
             var import = new TokenImport(_store, Attach(login));
             return key is KeyMaterial material ? import.Create(material, label) : import.Adopt((TokenReference)key);
-        }));
+        });
+        return key is KeyMaterial ? this.ProvenOrDiscarded(stored) : this.Proven(stored);
     }
 
     public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data)

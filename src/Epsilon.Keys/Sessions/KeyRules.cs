@@ -34,5 +34,19 @@ internal static class KeyRules
         return key;
     }
 
+    /// <summary>For a key that was just stored, of which nothing is to stay if it cannot sign.</summary>
+    public static StoredKey ProvenOrDiscarded(this IKeySession session, StoredKey key)
+    {
+        try
+        {
+            return session.Proven(key);
+        }
+        catch (KeyStoreException)
+        {
+            session.Discard(key);
+            throw;
+        }
+    }
+
     public static string WithArticle(this Algorithm algorithm) => $"{(algorithm.IsDsa() ? "a" : "an")} {algorithm}";
 }

@@ -61,7 +61,7 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
             KeyRules.CheckAlgorithm(algorithm);
             var id = KeyRules.NewId();
             store.Keep(id, KeyFile.Format(algorithm, label, material.Pkcs8));
-            return this.Proven(new StoredKey(id, algorithm, material.PublicKey));
+            return this.ProvenOrDiscarded(new StoredKey(id, algorithm, material.PublicKey));
         }
 
         public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data) => _keys.Sign(key, data);
