@@ -5,6 +5,11 @@ using Epsilon.Core.Storage;
 
 namespace Epsilon.Core.Tests.Clustering;
 
+/// <summary>These run alone, as other tests open ports in the same process.</summary>
+[CollectionDefinition(nameof(ClusterTests), DisableParallelization = true)]
+public sealed class Alone;
+
+[Collection(nameof(ClusterTests))]
 public sealed class ClusterTests : NodeKit
 {
     [Fact]
