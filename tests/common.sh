@@ -51,4 +51,12 @@ install_packages() {
   "${as_root[@]}" bash -c "$(declare -f install_without_services); install_without_services ${missing[*]}"
 }
 
-build() { dotnet build "$1" -c Release --disable-build-servers -p:UseSharedCompilation=false -v quiet; }
+# One compiler serves all the projects, which halves the time. It has a pipe of its own, so that no other is stopped.
+build() {
+  local pipe=epsilon-$$ status
+  dotnet build "$1" -c Release -p:UseSharedCompilation=true -p:SharedCompilationId=$pipe -v quiet
+  status=$?
+  dotnet "$(dotnet msbuild src/Epsilon.Dns -getProperty:RoslynTargetsPath)/bincore/VBCSCompiler.dll" \
+    -shutdown -pipename:$pipe
+  return $status
+}

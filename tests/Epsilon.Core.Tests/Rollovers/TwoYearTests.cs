@@ -12,6 +12,7 @@ public sealed class TwoYearTests : RolloverKit
     private int _restarts;
 
     [Fact]
+    [Trait("Form", "Full")]
     public async Task No_resolver_finds_the_zone_bogus_in_two_years()
     {
         Settings = Settings with

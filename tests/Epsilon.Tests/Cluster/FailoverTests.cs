@@ -29,6 +29,7 @@ public sealed class FailoverTests(SharedCluster.Fixture shared)
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_graceful_restart_loses_no_change_and_no_denial()
     {
         using var traffic = new Traffic(_cluster, Origin);
@@ -62,6 +63,7 @@ public sealed class FailoverTests(SharedCluster.Fixture shared)
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void With_the_whole_core_down_an_edge_restarts_and_serves_what_it_stored()
     {
         var (edge, ds) = (_cluster.Edges[0], _cluster.Ds(Origin));

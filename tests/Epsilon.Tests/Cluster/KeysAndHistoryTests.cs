@@ -18,6 +18,7 @@ public sealed class KeysAndHistoryTests : IDisposable
     public void Dispose() => _cluster.Dispose();
 
     [Fact]
+    [Trait("Form", "Full")]
     public void Rollovers_history_backup_and_compaction_work_from_a_node_that_does_not_host_the_zone()
     {
         Load(_cluster.Cores[0], "www A 192.0.2.1");

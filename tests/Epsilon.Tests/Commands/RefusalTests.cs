@@ -36,6 +36,7 @@ public sealed class RefusalTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_key_store_that_cannot_be_used_loses_nothing_and_shows_no_pin()
     {
         var token = _site.Token();

@@ -34,6 +34,7 @@ public sealed class SignTests : IDisposable
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    [Trait("Form", "Full")]
     public void The_ds_is_the_same_on_a_second_run_and_under_serve(bool inToken)
     {
         string[] store = inToken ? ["--key-store", _site.Token().Uri] : [];
@@ -44,6 +45,7 @@ public sealed class SignTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_signed_file_can_be_signed_again_in_place_with_another_chain()
     {
         Sign("nsec3").Succeeded();
@@ -85,6 +87,7 @@ public sealed class SignTests : IDisposable
     [Theory]
     [InlineData("opt-in", "ECDSAP256SHA256")]
     [InlineData("nsec", "RSASHA1")]
+    [Trait("Form", "Full")]
     public void An_algorithm_that_does_not_fit_the_mode_leaves_the_earlier_file(string mode, string algorithm)
     {
         Sign(mode, "--algorithm", algorithm).IsRefused($"cannot sign with {algorithm}");

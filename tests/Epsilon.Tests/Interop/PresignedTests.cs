@@ -35,6 +35,7 @@ public sealed class PresignedTests(PresignedTests.Zones zones) : IClassFixture<P
         select question);
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_forged_record_is_refused_unless_only_the_structure_is_verified()
     {
         using var site = new Site();

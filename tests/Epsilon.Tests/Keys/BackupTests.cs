@@ -42,6 +42,7 @@ public sealed class BackupTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void The_old_zone_file_is_not_loaded_over_a_restored_zone()
     {
         _old.Serve(_old.Site.Zone("t.", "www A 192.0.2.1"));
@@ -57,6 +58,7 @@ public sealed class BackupTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void The_keys_of_an_hsm_stay_there_and_a_restore_needs_them()
     {
         var token = _new.Site.Token();

@@ -35,6 +35,7 @@ public sealed class MovingInTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_combined_key_moves_in_and_signs_everything()
     {
         var zone = Site.Write("bind/zone", $"{ZoneText.Apex}{VariedZone.Records}\n");

@@ -22,6 +22,7 @@ public sealed class RolloverTests : IDisposable
     public void Dispose() => _operator.Dispose();
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_zsk_and_a_ksk_rollover_stay_secure_in_Unbound_throughout()
     {
         var listen = Loopback.FreeEndpoint();

@@ -16,11 +16,13 @@ public sealed class InvalidSpanTests(InvalidSpanTests.Serving serving) : IClassF
         AssertRefused(changes, $"{record} inside the Opt-In span second-secure.example. to example.");
 
     [Fact]
+    [Trait("Form", "Full")]
     public void An_untagged_span_holds_no_delegation() => AssertRefused(
         "- second-secure NSEC @ NS DS RRSIG\n+ second-secure NSEC @ NS DS RRSIG NSEC",
         "unsigned.example. has NS records inside the span second-secure.example. to example.");
 
     [Fact]
+    [Trait("Form", "Full")]
     public void An_untagged_span_holds_no_data() => AssertRefused(
         """
         - @ NSEC first-secure SOA NS RRSIG DNSKEY
@@ -30,11 +32,13 @@ public sealed class InvalidSpanTests(InvalidSpanTests.Serving serving) : IClassF
         "a.example. has A records inside the span example. to first-secure.example.");
 
     [Fact]
+    [Trait("Form", "Full")]
     public void The_chain_is_closed() => AssertRefused(
         "- not-secure-2 NSEC second-secure NS RRSIG",
         "first-secure.example. has an NSEC span to not-secure-2.example., which has no NSEC");
 
     [Fact]
+    [Trait("Form", "Full")]
     public void Tags_are_only_for_the_private_algorithms() => AssertRefused(
         "", "example. lacks the NSEC bit, which tags its span to first-secure.example.", SigningMode.Nsec);
 

@@ -9,6 +9,7 @@ public sealed class OptInSigningTests : IDisposable
     private readonly Site _site = new();
 
     [CorpusFact]
+    [Trait("Form", "Full")]
     public void Gov_has_an_nsec_for_its_secure_delegations_only()
     {
         var result = Sign($"gov.={Corpus.PathOf("zones/gov.zone")}");

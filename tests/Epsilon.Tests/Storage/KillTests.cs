@@ -12,6 +12,7 @@ public sealed class KillTests : IDisposable
     private readonly Random _random = new(4470);
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_kill_during_a_load_leaves_the_old_zone_or_the_new_one()
     {
         var zone = WriteZone(serial: 1);
@@ -38,6 +39,7 @@ public sealed class KillTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_kill_during_the_first_start_does_not_hinder_the_next()
     {
         string[] arguments = [WriteZone(serial: 1), "--key-store", _site.Token().Uri];

@@ -24,6 +24,7 @@ public sealed class RestartTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_changed_file_becomes_a_new_version_at_a_restart()
     {
         var first = _site.Serve(_site.Zone("t.", "old A 192.0.2.1"));
@@ -60,6 +61,7 @@ public sealed class RestartTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_file_that_was_cut_short_is_refused_unless_forced()
     {
         var zone = _site.Zone("t.", "$GENERATE 1-2000 d$ NS ns.other.");
@@ -82,6 +84,7 @@ public sealed class RestartTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void Hundreds_of_zones_are_loaded_and_come_back_unnamed()
     {
         var origins = Enumerable.Range(0, 300).Select(number => $"z{number}.").ToList();

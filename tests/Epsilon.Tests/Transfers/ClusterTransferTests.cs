@@ -8,6 +8,7 @@ public sealed class ClusterTransferTests
     private const string Theirs = "theirs.";
 
     [Fact]
+    [Trait("Form", "Full")]
     public void An_edge_relays_updates_and_notifies_and_feeds_a_secondary()
     {
         using var site = new Site();

@@ -25,6 +25,7 @@ public sealed class FeedingTests(Neighbourhood here)
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void They_follow_a_zsk_and_a_ksk_rollover_by_ixfr()
     {
         string[] zones = ["lies.", "opt-out."];

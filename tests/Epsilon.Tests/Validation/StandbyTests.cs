@@ -11,6 +11,7 @@ public sealed class StandbyTests : IDisposable
     [Theory]
     [InlineData("white-lies")]
     [InlineData("compact")]
+    [Trait("Form", "Full")]
     public void Unbound_validates_while_the_token_is_away_across_a_restart_and_when_it_is_back(string mode)
     {
         var (token, http) = (_site.Token(), Loopback.FreeEndpoint());
@@ -53,6 +54,7 @@ public sealed class StandbyTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void With_no_token_the_existing_standby_answers_all_but_missing_names()
     {
         var token = _site.Token();
