@@ -1,0 +1,34 @@
+namespace Epsilon.Bench;
+
+/// <summary>
+/// The zone <c>test.</c>, in no order. One delegation in 20 has a DS, one in 100 has glue, and the rest share the NS
+/// sets of hosting firms, of which there is one for every 500 delegations, and at least 2,000.
+/// </summary>
+internal sealed class MadeUpZone(int size)
+{
+    public int Size { get; } = size > 1 ? size : throw new BenchException("A zone needs two delegations or more.");
+
+    private static ReadOnlySpan<byte> Apex =>
+        "$ORIGIN test.\n$TTL 1d\n@ SOA ns.bench. admin.bench. 1 1h 15m 1w 15m\n@ NS ns.bench.\n"u8;
+
+    /// <summary>From <see cref="Size"/> on, they are those that the zone does not have yet.</summary>
+    public Delegation this[long index] => new(index, Math.Max(2000, Size / 500));
+
+    public Delegation Any(Random random) => this[random.Next(Size)];
+
+    /// <summary>One with an even index, which no <see cref="ChangePlan"/> touches.</summary>
+    public Delegation AnyLasting(Random random) => this[random.Next(Size) & ~1];
+
+    public void WriteTo(Stream stream)
+    {
+        var text = new Octets(1 << 17).Add(Apex);
+        var records = RecordText.AsLines(text);
+        for (var index = 0; index < Size; index++)
+        {
+            records.All(this[index]);
+            text.SpillTo(stream);
+        }
+
+        stream.Write(text.Written);
+    }
+}

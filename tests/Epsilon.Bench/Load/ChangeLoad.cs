@@ -1,0 +1,67 @@
+namespace Epsilon.Bench;
+
+/// <summary>Posts the changes of a plan, one a request, over a pool of connections.</summary>
+internal sealed class ChangeLoad : IDisposable
+{
+    private const int Connections = 256;
+
+    private readonly ChangePlan _plan;
+    private readonly ApiConnection[] _pool;
+    private readonly Libc.PollEntry[] _awaited = new Libc.PollEntry[Connections];
+    private readonly (long Number, DateTime Due)[] _inFlight = new (long, DateTime)[Connections];
+
+    /// <summary>They take turns, so that the server closes none as idle.</summary>
+    private readonly Queue<int> _idle = new(Enumerable.Range(0, Connections));
+
+    public ChangeLoad(ChangePlan plan, Node core)
+    {
+        (_plan, _pool) = (plan, [.. _idle.Select(_ => new ApiConnection(core, largestBody: 1024))]);
+        Array.Fill(_awaited, new Libc.PollEntry(-1, 0, 0));
+    }
+
+    public long Sent { get; private set; }
+
+    public long Refused { get; private set; }
+
+    public string? FirstRefusal { get; private set; }
+
+    /// <summary>From when a change was due, so a wait for a free connection counts.</summary>
+    public Durations Acknowledgement { get; } = new();
+
+    public bool HasRoom => _idle.Count > 0;
+
+    public bool IsIdle => _idle.Count == Connections;
+
+    public void SendNext(DateTime due)
+    {
+        var slot = _idle.Dequeue();
+        _pool[slot].Post(Sent, _plan.Json(Sent, 1));
+        (_awaited[slot], _inFlight[slot]) = (new(_pool[slot].Handle, Libc.Readable, 0), (Sent++, due));
+        Acknowledgement.Begin();
+    }
+
+    /// <summary>Reads the responses that are there, and tells of each change that was made.</summary>
+    public void Collect(Action<long, DateTime> acknowledged)
+    {
+        if (IsIdle || Libc.Poll(_awaited, Connections, 0) <= 0)
+            return;
+        var now = DateTime.UtcNow;
+        for (var slot = 0; slot < Connections; slot++)
+        {
+            if (_awaited[slot].Happened == 0 || !_pool[slot].Receive())
+                continue;
+            _awaited[slot].Socket = -1;
+            _idle.Enqueue(slot);
+            if (_pool[slot].Refusal is { } refusal)
+            {
+                (Refused, FirstRefusal) = (Refused + 1, FirstRefusal ?? refusal);
+                continue;
+            }
+
+            Acknowledgement.End(now - _inFlight[slot].Due);
+            acknowledged(_inFlight[slot].Number, now);
+        }
+    }
+
+    public void Dispose() => Array.ForEach(_pool, connection => connection.Dispose());
+}

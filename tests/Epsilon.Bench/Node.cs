@@ -1,0 +1,13 @@
+namespace Epsilon.Bench;
+
+/// <summary>A running Epsilon process on loopback.</summary>
+/// <param name="Port">That of the API for a core node, and of DNS for an edge.</param>
+/// <param name="Data">Its data folder.</param>
+internal sealed record Node(int Pid, int Port, string Data)
+{
+    public string ReadToken() => File.ReadAllText(Path.Combine(Data, "token")).Trim();
+
+    public FoldWatch WatchSnapshots() => new(Path.Combine(Data, "snapshots"), "*");
+
+    public FoldWatch WatchReplicas() => new(Path.Combine(Data, "replicas"), "*.snapshot");
+}

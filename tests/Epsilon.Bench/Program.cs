@@ -1,0 +1,50 @@
+using System.Globalization;
+using System.Net.Sockets;
+using Epsilon.Bench;
+
+// tests/bench starts the servers, and calls this for all that a shell is too slow for.
+try
+{
+    switch (args)
+    {
+        case ["zone", var size]:
+            Zone(size).WriteTo(Console.OpenStandardOutput());
+            return 0;
+        case ["queries", var kind and ("referral" or "missing"), var size, var count, var seed]:
+            QueryFile.Write(Zone(size), kind == "missing", Number(count), Number(seed), Console.OpenStandardOutput());
+            return 0;
+        case ["peaks", var pid, var folder]:
+            PeaksJob.Run(Number(pid), folder);
+            return 0;
+        case ["latency", var size, var port, var rate, var seconds]:
+            new LatencyJob(Zone(size), Number(port), Number(rate)).RunFor(Seconds(seconds));
+            return 0;
+        case ["folding", var size, var port, var rate, var folds, var apiPort, var data]:
+            new LatencyJob(Zone(size), Number(port), Number(rate))
+                .RunThroughFolds(Number(folds), new Node(0, Number(apiPort), data));
+            return 0;
+        case ["changes", var size, var rate, var seconds, var queryRate, .. { Length: 6 } nodes]:
+            using (var job = new ChangesJob(Zone(size), NodeOf(nodes[..3]), NodeOf(nodes[3..]), Number(queryRate)))
+                return job.Run(Number(rate), Seconds(seconds)) ? 0 : 1;
+        case ["micro", var filter]:
+            return MicroJob.Run(filter) ? 0 : 1;
+        default:
+            Console.Error.WriteLine("Run this through tests/bench.");
+            return 2;
+    }
+}
+catch (Exception error) when (error is BenchException or IOException or SocketException)
+{
+    Console.Error.WriteLine(error.Message);
+    return 1;
+}
+
+static int Number(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+    ? number
+    : throw new BenchException($"'{text}' is not a whole number.");
+
+static TimeSpan Seconds(string text) => TimeSpan.FromSeconds(Number(text));
+
+static MadeUpZone Zone(string size) => new(Number(size));
+
+static Node NodeOf(string[] words) => new(Number(words[0]), Number(words[1]), words[2]);
