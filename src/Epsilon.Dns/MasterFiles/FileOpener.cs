@@ -3,6 +3,8 @@ namespace Epsilon.Dns;
 /// <summary>Finds and opens the files of one zone. Every failure is a <see cref="FormatException"/>.</summary>
 internal sealed class FileOpener(Func<string, Stream>? open)
 {
+    public Parallelism Parallelism { get; set; } = Parallelism.ForThisMachine;
+
     public EntryReader OpenMain(string path) =>
         TryOpen(path) ?? throw new FormatException("There is no such file. Check the path.");
 
@@ -34,7 +36,7 @@ internal sealed class FileOpener(Func<string, Stream>? open)
     {
         try
         {
-            return new(path, open is null ? OpenFile(path) : open(path));
+            return new(path, open is null ? OpenFile(path) : open(path), Parallelism);
         }
         catch (IOException error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {

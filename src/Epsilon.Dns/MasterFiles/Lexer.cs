@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 
 namespace Epsilon.Dns;
 
@@ -7,7 +8,10 @@ namespace Epsilon.Dns;
 /// <param name="Lines">How many line ends lie before that.</param>
 /// <param name="IsComplete">False if the text ran out before a line end closed the entry.</param>
 /// <param name="Fault">What is wrong with the entry, if nothing more comes.</param>
-internal readonly record struct Scanned(int End, int Lines, bool IsComplete, string? Fault);
+internal readonly record struct Scanned(int End, int Lines, bool IsComplete, string? Fault)
+{
+    public bool HasStringOverLines(Tokens tokens) => Lines > (IsComplete ? 1 : 0) && tokens.AnyContains((byte)'\n');
+}
 
 /// <summary>RFC 1035 5.1: splits one entry, which is a line or lines in parentheses, into tokens.</summary>
 internal static class Lexer
@@ -19,6 +23,10 @@ internal static class Lexer
     private static readonly SearchValues<byte> Plain = SearchValues.Create(
         [.. Enumerable.Range('!', '~' - '!' + 1).Select(octet => (byte)octet).Except("\"();\\"u8.ToArray())]);
 
+    /// <summary>Whether an entry begins with a blank, and so has no owner of its own.</summary>
+    public static bool IsIndented(ReadOnlySpan<byte> entry) => entry is [(byte)' ' or (byte)'\t', ..];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Scanned Scan(byte[] buffer, int start, int end, Tokens tokens)
     {
         tokens.Reset(buffer);
@@ -27,6 +35,7 @@ internal static class Lexer
         int lines = 0, depth = 0;
         for (var at = start; at < text.Length;)
         {
+            at = PlainWords.Take(text, at, tokens);
             switch ((char)text[at++])
             {
                 case ' ' or '\t':

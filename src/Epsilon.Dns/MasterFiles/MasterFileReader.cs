@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Epsilon.Dns;
@@ -48,6 +49,8 @@ public sealed class MasterFileReader : IDisposable
     /// <summary>False for text from someone who must not read this machine's files.</summary>
     public bool AllowInclude { get; init; } = true;
 
+    internal Parallelism Parallelism { init => _opener.Parallelism = value; }
+
     /// <summary>Reads the next good record, which holds until the next call.</summary>
     public bool Read(out RecordView record)
     {
@@ -82,6 +85,7 @@ public sealed class MasterFileReader : IDisposable
     }
 
     /// <summary>Takes one step, and says whether it gave a record.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ReadEntry(out RecordView record)
     {
         record = default;
@@ -103,6 +107,9 @@ public sealed class MasterFileReader : IDisposable
         }
 
         Where = entries.Where;
+        if (entries.Parsed is { } block)
+            return Adopt(block, out record);
+
         if (entries.Fault is { } fault)
         {
             // The records below it must not fall to the owner before it.
@@ -111,7 +118,7 @@ public sealed class MasterFileReader : IDisposable
             throw new FormatException(fault);
         }
 
-        if (_tokens.PeekWord() is not [(byte)'$', ..])
+        if (!_tokens.IsDirective)
             return Parse(_written, hasOwner: !entries.IsIndented, out record);
 
         ReadDirective();
@@ -121,9 +128,28 @@ public sealed class MasterFileReader : IDisposable
     private bool Parse(RecordParser parser, bool hasOwner, out RecordView record)
     {
         var isRecord = parser.Parse(_tokens, hasOwner, out record);
+        if (_tokens.Warnings.Count > 0)
+            ReportWarnings();
+        return isRecord;
+    }
+
+    /// <summary>Takes a record that was parsed ahead, with the effects that parsing it here would have had.</summary>
+    private bool Adopt(Block block, out RecordView record)
+    {
+        var (type, ttl) = (block.Current.Type, block.Current.Ttl);
+        var data = block.Data;
+        _written.Owner = block.Owner;
+        _tokens.Warnings.Clear();
+        record = new(block.Owner, type, _ttls.Choose(ttl, type, data, _tokens.Warnings), data);
+        if (_tokens.Warnings.Count > 0)
+            ReportWarnings();
+        return true;
+    }
+
+    private void ReportWarnings()
+    {
         foreach (var warning in _tokens.Warnings)
             _diagnostics.Warning(Where, warning);
-        return isRecord;
     }
 
     private void ReadDirective()

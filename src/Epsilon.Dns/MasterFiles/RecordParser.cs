@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Epsilon.Dns;
@@ -28,37 +29,50 @@ internal sealed class RecordParser(Ttls ttls)
         }
     }
 
+    /// <summary>Of the record just parsed.</summary>
+    public ReadOnlySpan<byte> Data => _data.Written;
+
     /// <summary>Returns false for a TSIG line, which dig prints among the records of a transfer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Parse(Tokens text, bool hasOwner, out RecordView record)
     {
-        record = default;
+        var isRecord = ParseFields(text, hasOwner, out var ttl, out var type);
+        record = isRecord ? new(Owner, type, ttls.Choose(ttl, type, Data, text.Warnings), Data) : default;
+        return isRecord;
+    }
+
+    /// <summary>All of <see cref="Parse"/> but the choice of a TTL where the text gives none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool ParseFields(Tokens text, bool hasOwner, out uint? ttl, out RecordType type)
+    {
+        (ttl, type) = (null, default);
         if (hasOwner && IsTsig(text))
             return false;
 
         ReadOwner(text, hasOwner);
-        var (ttl, type) = ReadHeader(text);
+        type = ReadHeader(text, ref ttl);
         Rdata.Parse(type, text, _data);
-        record = new(Owner, type, ttls.Choose(ttl, type, _data.Written, text.Warnings), _data.Written);
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsTsig(Tokens text) =>
         text.Remaining > 4 && text.PeekWord(3).SequenceEqual("TSIG"u8) && text.PeekWord(2).SequenceEqual("ANY"u8)
         && text.PeekWord(1) is [(byte)'0'];
 
-    private static (uint? Ttl, RecordType Type) ReadHeader(Tokens text)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static RecordType ReadHeader(Tokens text, ref uint? ttl)
     {
-        uint? ttl = null;
         var hasClass = false;
         while (!text.AtEnd)
         {
             var word = text.TakeWord();
             if (ttl is null && (char)word[0] is (>= '0' and <= '9') or '-')
                 ttl = Numbers.ParsePeriod(word);
-            else if (!hasClass && Ascii.EqualsIgnoreCase(word, "IN"u8))
+            else if (!hasClass && word is [(byte)'I' or (byte)'i', (byte)'N' or (byte)'n'])
                 hasClass = true;
             else if (RecordTypes.TryParse(word, out var type) && !type.IsMeta())
-                return (ttl, type);
+                return type;
             else if (!hasClass && ClassOf(word) is { } number)
                 hasClass = number == In ? true : throw Syntax.Error(word, "is a class that is not served. Use IN.");
             else
@@ -74,6 +88,7 @@ internal sealed class RecordParser(Ttls ttls)
             && Numbers.TryParse(word[5..], ushort.MaxValue, out var number) ? (int)number
         : null;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ReadOwner(Tokens text, bool hasOwner)
     {
         if (hasOwner)

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace Epsilon.Dns;
 
@@ -21,7 +22,11 @@ internal sealed class Ttls
             (Default, _isDisputed) = (outer, true);
     }
 
-    public uint Choose(uint? given, RecordType type, ReadOnlySpan<byte> data, List<string> warnings)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Choose(uint? given, RecordType type, ReadOnlySpan<byte> data, List<string> warnings) =>
+        !_isDisputed && (given ?? Default) is { } ttl && ttl == _previous ? ttl : Change(given, type, data, warnings);
+
+    private uint Change(uint? given, RecordType type, ReadOnlySpan<byte> data, List<string> warnings)
     {
         if (given is null && _isDisputed)
         {

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Epsilon.Dns;
 
 /// <summary>
@@ -12,7 +15,7 @@ public static class NameKey
 {
     public const int MaxLength = WireName.MaxLength - 1;
 
-    private static readonly byte[] HashDigits = [.. Base32Hex.Alphabet.ToArray().Select(Encode)];
+    private static readonly byte[] HashDigits = [.. Base32Hex.Alphabet.ToArray().Select(Encoder.Apply)];
 
     /// <summary>What follows a name's key to make the key of the wildcard below it.</summary>
     public static ReadOnlySpan<byte> WildcardLabel => [(byte)'*' + 1, 0];
@@ -26,8 +29,7 @@ public static class NameKey
             var label = name.Slice(1, name[0]);
             key[--end] = 0;
             end -= label.Length;
-            for (var i = 0; i < label.Length; i++)
-                key[end + i] = Encode(label[i]);
+            Octets.Map<Encoder>(label, key[end..]);
         }
 
         return key;
@@ -66,7 +68,16 @@ public static class NameKey
     public static ReadOnlySpan<byte> StepDown(ReadOnlySpan<byte> key, int length) =>
         key[..(length + key[length..].IndexOf((byte)0) + 1)];
 
-    private static byte Encode(byte octet) => octet < 'A' ? (byte)(octet + 1) : WireName.Lower(octet);
-
     private static byte Decode(byte octet) => octet <= 'A' ? (byte)(octet - 1) : octet;
+
+    private readonly struct Encoder : IOctetMap
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static byte Apply(byte octet) => octet < 'A' ? (byte)(octet + 1) : WireName.Lower(octet);
+
+        /// <summary>A comparison that holds gives -1.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector128<byte> Apply(Vector128<byte> octets) =>
+            WireName.Lowering.Apply(octets) - Vector128.LessThan(octets, Vector128.Create((byte)'A'));
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Epsilon.Dns;
@@ -14,21 +15,21 @@ internal static class NameText
     }
 
     /// <summary>Writes the wire form, and returns its length. There must be room for the longest name.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Parse(ReadOnlySpan<byte> text, Name? origin, Span<byte> wire)
     {
-        if (text.IsEmpty)
-            throw new FormatException("A name cannot be empty. The root is written as a dot.");
+        var length = PlainLabels.TryWrite(text, wire);
+        var isAbsolute = length == text.Length;
+        if (length == 0)
+            (length, isAbsolute) = WriteLabels(text, wire[..WireName.MaxLength]);
 
-        var (length, isAbsolute) = text switch
-        {
-            [(byte)'@'] => (0, false),
-            [(byte)'.'] => (0, true),
-            _ => WriteLabels(text, wire[..WireName.MaxLength]),
-        };
         var suffix = isAbsolute ? "\0"u8 : (origin ?? throw new MissingOriginException(text)).Wire;
         if (length + suffix.Length > WireName.MaxLength)
             throw TooLong(text);
-        suffix.CopyTo(wire[length..]);
+        if (isAbsolute)
+            wire[length] = 0;
+        else
+            suffix.CopyTo(wire[length..]);
         return length + suffix.Length;
     }
 
@@ -43,8 +44,13 @@ internal static class NameText
         return text;
     }
 
-    private static (int Length, bool IsAbsolute) WriteLabels(ReadOnlySpan<byte> text, Span<byte> wire)
+    internal static (int Length, bool IsAbsolute) WriteLabels(ReadOnlySpan<byte> text, Span<byte> wire)
     {
+        if (text.IsEmpty)
+            throw new FormatException("A name cannot be empty. The root is written as a dot.");
+        if (text is [(byte)'@' or (byte)'.'])
+            return (0, text[0] == '.');
+
         int length = 0, at = 0;
         for (; at < text.Length; at++)
         {

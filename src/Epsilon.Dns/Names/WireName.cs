@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Epsilon.Dns;
 
 /// <summary>Functions on uncompressed names in wire form, for paths that must not allocate.</summary>
@@ -30,36 +33,32 @@ public static class WireName
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<byte> Parent(ReadOnlySpan<byte> name) => name[(name[0] + 1)..];
 
     public static bool IsWildcard(ReadOnlySpan<byte> name) => name is [1, (byte)'*', ..];
 
     /// <summary>RFC 4343: only ASCII letters have a case. No length octet is in their range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte Lower(byte octet) => (uint)(octet - 'A') <= 'Z' - 'A' ? (byte)(octet | 0x20) : octet;
 
-    public static void Lower(Span<byte> name)
-    {
-        foreach (ref var octet in name)
-            octet = Lower(octet);
-    }
+    public static void Lower(Span<byte> name) => Octets.Map<Lowering>(name, name);
 
-    public static bool Equal(ReadOnlySpan<byte> left, ReadOnlySpan<byte> right)
-    {
-        if (left.Length != right.Length)
-            return false;
-        for (var i = 0; i < left.Length; i++)
-        {
-            if (Lower(left[i]) != Lower(right[i]))
-                return false;
-        }
-
-        return true;
-    }
+    public static bool Equal(ReadOnlySpan<byte> left, ReadOnlySpan<byte> right) => Octets.Equal<Lowering>(left, right);
 
     public static bool IsAtOrBelow(ReadOnlySpan<byte> name, ReadOnlySpan<byte> ancestor)
     {
         while (name.Length > ancestor.Length)
             name = Parent(name);
         return Equal(name, ancestor);
+    }
+
+    internal readonly struct Lowering : IOctetMap
+    {
+        public static byte Apply(byte octet) => Lower(octet);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector128<byte> Apply(Vector128<byte> octets) =>
+            octets | (octets.Between('A', 'Z') & Vector128.Create((byte)0x20));
     }
 }

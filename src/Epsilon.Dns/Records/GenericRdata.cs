@@ -1,9 +1,12 @@
+using System.Runtime.CompilerServices;
+
 namespace Epsilon.Dns;
 
 /// <summary>RFC 3597 section 5: \#, the length, and the octets in hex.</summary>
 internal static class GenericRdata
 {
     /// <summary>As in BIND, a TXT record may begin with the string \#, so long as no number follows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsNext(RecordType type, Tokens text) =>
         text.PeekWord() is [(byte)'\\', (byte)'#']
         && (type != RecordType.TXT || Numbers.TryParse(text.PeekWord(1), uint.MaxValue, out _));

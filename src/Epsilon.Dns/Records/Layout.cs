@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Epsilon.Dns;
@@ -11,12 +12,13 @@ internal sealed class Layout(RecordType type, Field[] fields)
 
     public (int Offset, int Count) CompressibleNames { get; } = FindCompressibleNames(fields);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Parse(Tokens text, RdataWriter data)
     {
         foreach (var field in fields)
         {
             if (text.AtEnd && !field.MayBeAbsent(data.Written))
-                throw Error($"The {type.ToText()} record has no {field.Title}.");
+                throw Missing(field);
             try
             {
                 if (!text.AtEnd)
@@ -24,7 +26,7 @@ internal sealed class Layout(RecordType type, Field[] fields)
             }
             catch (FormatException error) when (error is not MissingOriginException)
             {
-                throw new FormatException($"{type.ToText()} {field.Title}: {error.Message}");
+                throw Bad(field, error);
             }
         }
 
@@ -46,8 +48,12 @@ internal sealed class Layout(RecordType type, Field[] fields)
         return at == data.Length;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Canonicalize(Span<byte> data)
     {
+        if (_upToLastLowered.Length == 0 || !data.ContainsAnyInRange((byte)'A', (byte)'Z'))
+            return;
+
         var at = 0;
         foreach (var field in _upToLastLowered)
         {
@@ -113,6 +119,10 @@ internal sealed class Layout(RecordType type, Field[] fields)
             ? default
             : (fields.TakeWhile(field => !IsCompressible(field)).Sum(field => ((FixedField)field).Size), count);
     }
+
+    private FormatException Missing(Field field) => Error($"The {type.ToText()} record has no {field.Title}.");
+
+    private FormatException Bad(Field field, Exception error) => new($"{type.ToText()} {field.Title}: {error.Message}");
 
     private FormatException Error(string complaint) =>
         new($"{complaint} Its fields are: {string.Join(", ", fields.Select(field => field.Title))}.");

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using static Epsilon.Dns.RecordType;
 
 namespace Epsilon.Dns;
@@ -17,9 +18,11 @@ internal static class Layouts
     private static readonly Layout?[] Common =
         [.. Enumerable.Range(0, (int)WALLET + 1).Select(number => Search((RecordType)number))];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Layout? InText(RecordType type) => (int)type < Common.Length ? Common[(int)type] : Search(type);
 
     /// <summary>Others may use an unregistered number for something else, so its data is opaque.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Layout? OnTheWire(RecordType type) => type.IsProvisional() ? null : InText(type);
 
     private static Field[]? Describe(RecordType type) => type switch

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Epsilon.Dns;
@@ -20,9 +21,11 @@ public static class RecordTypes
     public static bool TryParse(string text, out RecordType type) => TryParse(Encoding.UTF8.GetBytes(text), out type);
 
     /// <summary>RFC 6895 3.1: a type that only messages carry, and no zone holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsMeta(this RecordType type) =>
         type is RecordType.OPT or (>= RecordType.NXNAME and <= RecordType.ANY);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static bool IsProvisional(this RecordType type) =>
         type is RecordType.DELEG or RecordType.DELEGPARAM or RecordType.ALIAS;
 

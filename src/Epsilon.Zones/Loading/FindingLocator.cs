@@ -15,14 +15,13 @@ internal static class FindingLocator
     {
         var places = findings.Select(finding => new Place(finding, finding.Owner.ToKey(origin))).ToArray();
         var ahead = places.OrderBy(place => place.Finding.Owner).ToArray().AsSpan();
-        using var records = input.Merge().GetEnumerator();
-        while (!ahead.IsEmpty && records.MoveNext())
+        for (var groups = input.Merge(); !ahead.IsEmpty && groups.MoveNext();)
         {
-            var record = records.Current.Current;
-            while (!ahead.IsEmpty && record.Key.SequenceCompareTo(ahead[0].Key) > 0)
+            var group = groups.Current;
+            while (!ahead.IsEmpty && group.Key.SequenceCompareTo(ahead[0].Key) > 0)
                 ahead = ahead[1..];
-            for (var i = 0; i < ahead.Length && record.Key.SequenceEqual(ahead[i].Key); i++)
-                ahead[i].Consider(record);
+            for (var i = 0; i < ahead.Length && group.Key.SequenceEqual(ahead[i].Key); i++)
+                ahead[i].Consider(group);
         }
 
         return places.OrderBy(place => (place.File, place.Line)).Select(place => new Diagnostic(
@@ -43,12 +42,15 @@ internal static class FindingLocator
 
         public int Line { get; private set; }
 
-        public void Consider(SortedRecord record)
+        public void Consider(RecordGroup group)
         {
-            var isExact = record.Type == finding.Type
-                && (finding.Data is null || record.Data.SequenceEqual(finding.Data));
-            if (Line == 0 || (isExact && !_isExact))
-                (File, Line, _isExact) = (record.File, record.Line, isExact);
+            foreach (var record in group)
+            {
+                var isExact = record.Type == finding.Type
+                    && (finding.Data is null || record.Data.SequenceEqual(finding.Data));
+                if (Line == 0 || (isExact && !_isExact))
+                    (File, Line, _isExact) = (group.File, record.Line, isExact);
+            }
         }
     }
 }

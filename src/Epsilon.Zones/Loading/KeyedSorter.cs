@@ -11,8 +11,22 @@ public sealed class KeyedSorter(Workspace workspace) : IDisposable
         _sorter.Add(key, new RecordView([], RecordType.NULL, 0, data), 0, 0);
 
     /// <summary>Ends the input.</summary>
-    public IEnumerable<(byte[] Key, byte[] Data)> Sorted() =>
-        _sorter.Merge().Select(reader => (reader.Current.Key.ToArray(), reader.Current.Data.ToArray()));
+    public IEnumerable<(byte[] Key, byte[] Data)> Sorted()
+    {
+        for (var groups = _sorter.Merge(); groups.MoveNext();)
+        {
+            foreach (var piece in PiecesOf(groups.Current))
+                yield return piece;
+        }
+    }
 
     public void Dispose() => _sorter.Dispose();
+
+    private static List<(byte[] Key, byte[] Data)> PiecesOf(RecordGroup group)
+    {
+        List<(byte[], byte[])> pieces = new(1);
+        foreach (var record in group)
+            pieces.Add((group.Key.ToArray(), record.Data.ToArray()));
+        return pieces;
+    }
 }

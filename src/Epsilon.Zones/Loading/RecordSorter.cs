@@ -8,49 +8,58 @@ namespace Epsilon.Zones;
 /// <param name="runLength">How many octets are sorted in memory before they go to a scratch file.</param>
 internal sealed class RecordSorter(string? scratchFolder, int runLength = 16 << 20) : IDisposable
 {
-    private readonly List<(long Start, long End)> _extents = [];
     private SortBuffer? _buffer = new(runLength);
-    private Stream? _runs;
+    private Task<SortBuffer>? _spilling;
+    private Runs? _runs;
+
+    /// <summary>Whether another thread sorts and writes each full buffer while a second one fills.</summary>
+    public bool IsParallel { get; init; } = Environment.ProcessorCount > 1;
 
     public void Add(ReadOnlySpan<byte> key, in RecordView record, int file, int line)
     {
         if (_buffer!.IsFull)
-            Spill(_runs ??= ScratchFile.Create(scratchFolder));
+            _buffer = Spill(_buffer, _runs ??= new(ScratchFile.Create(scratchFolder)));
         _buffer.Add(key, record, file, line);
     }
 
-    /// <summary>
-    /// Ends the input. Yields once for each record, the reader that stands on it. It can be called again.
-    /// </summary>
-    public IEnumerable<RunReader> Merge()
+    /// <summary>Ends the input. It can be called again.</summary>
+    public RunMerge Merge()
     {
-        if (_buffer is not null)
-            Spill(_runs ??= new MemoryStream());
+        AwaitSpill();
+        _runs ??= new(new MemoryStream());
+        _buffer?.Drain(_runs);
         _buffer = null;
-
-        var waiting = new PriorityQueue<RunReader, RunReader>();
-        foreach (var reader in _extents.Select(run => new RunReader(_runs!, run.Start, run.End)))
-        {
-            if (reader.MoveNext())
-                waiting.Enqueue(reader, reader);
-        }
-
-        while (waiting.TryDequeue(out var reader, out _))
-        {
-            yield return reader;
-            while (reader.MoveNext())
-                yield return reader = waiting.EnqueueDequeue(reader, reader);
-        }
+        return _runs.Merge();
     }
 
-    public void Dispose() => _runs?.Dispose();
-
-    private void Spill(Stream runs)
+    public void Dispose()
     {
-        var start = runs.Position;
-        var buffered = runs is MemoryStream ? runs : new BufferedStream(runs, 64 << 10);
-        _buffer!.Drain(buffered);
-        buffered.Flush();
-        _extents.Add((start, runs.Position));
+        // Whatever went wrong with the last spill no longer matters, but it must be done with the file.
+        ((Task?)_spilling)?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        _runs?.Dispose();
+    }
+
+    /// <summary>Returns an empty buffer.</summary>
+    private SortBuffer Spill(SortBuffer full, Runs runs)
+    {
+        SortBuffer Drain()
+        {
+            full.Drain(runs);
+            return full;
+        }
+
+        if (!IsParallel)
+            return Drain();
+
+        // A thread of its own, since the pool must stay free for the cluster's heartbeats.
+        var empty = AwaitSpill() ?? new(runLength);
+        _spilling = Task.Factory.StartNew(Drain, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return empty;
+    }
+
+    private SortBuffer? AwaitSpill()
+    {
+        (var spilling, _spilling) = (_spilling, null);
+        return spilling?.GetAwaiter().GetResult();
     }
 }

@@ -1,47 +1,52 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace Epsilon.Zones;
 
-/// <summary>
-/// Reads back one sorted run. Readers sort by their current record, and then by the age of their run.
-/// </summary>
-internal sealed class RunReader(Stream runs, long start, long end) : IComparable<RunReader>
+/// <summary>Reads back one sorted run, through a buffer that grows only for a group that would not fit.</summary>
+internal sealed class RunReader(Stream runs, long start, long end, int bufferLength)
 {
-    private readonly byte[] _buffer = new byte[Math.Min(end - start, 4 * SortedRecord.MaxLength)];
+    private byte[] _buffer = new byte[Math.Min(end - start, bufferLength)];
     private long _position = start;
     private int _current;
     private int _next;
     private int _filled;
-    private ulong _prefix;
 
-    public SortedRecord Current => new(_buffer.AsSpan(_current));
+    public RecordGroup Current
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_buffer.AsSpan(_current));
+    }
 
     public bool MoveNext()
     {
-        if (_filled - _next < SortedRecord.MaxLength && _position < end)
-            Refill();
-        if (_next == _filled)
+        if (_next == _filled && _position == end)
             return false;
-        _current = _next;
-        _next += Current.Packed.Length;
-        _prefix = SortBuffer.PrefixOf(Current.Key);
+        if (_filled - _next < RecordGroup.HeadLength)
+            Refill(RecordGroup.HeadLength);
+        var length = MemoryMarshal.AsRef<RecordGroup.Head>(_buffer.AsSpan(_next)).Length;
+        if (_filled - _next < length)
+            Refill(length);
+        (_current, _next) = (_next, _next + length);
         return true;
     }
 
-    public int CompareTo(RunReader? other)
-    {
-        if (_prefix != other!._prefix)
-            return _prefix < other._prefix ? -1 : 1;
-        var order = Current.Key.SequenceCompareTo(other.Current.Key);
-        return order != 0 ? order : _position.CompareTo(other._position);
-    }
+    /// <summary>By the current key, and then by the age of the run.</summary>
+    public bool IsBefore(RunReader other) =>
+        Current.Key.SequenceCompareTo(other.Current.Key) is var order and not 0
+            ? order < 0
+            : _position < other._position;
 
-    private void Refill()
+    private void Refill(int wanted)
     {
-        _buffer.AsSpan(_next.._filled).CopyTo(_buffer);
-        (_filled, _next) = (_filled - _next, 0);
-        var length = (int)Math.Min(_buffer.Length - _filled, end - _position);
+        var pending = _buffer.AsSpan(_next.._filled);
+        if (wanted > _buffer.Length)
+            _buffer = new byte[wanted];
+        pending.CopyTo(_buffer);
+        var length = (int)Math.Min(_buffer.Length - pending.Length, end - _position);
         runs.Position = _position;
-        runs.ReadExactly(_buffer, _filled, length);
+        runs.ReadExactly(_buffer, pending.Length, length);
         _position += length;
-        _filled += length;
+        (_next, _filled) = (0, pending.Length + length);
     }
 }

@@ -1,77 +1,129 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Epsilon.Dns;
 
 namespace Epsilon.Zones;
 
 /// <summary>
-/// The part of an external sort that is in memory. Records that follow each other under one owner move as a group,
-/// and most groups are ordered by the first eight octets of their keys alone.
+/// The part of an external sort that is in memory. Most groups are ordered by the first eight octets of their keys
+/// alone, and groups that come in order are not sorted at all.
 /// </summary>
 internal sealed class SortBuffer(int capacity)
 {
+    /// <summary>A group this long takes no more records, so that reading it back needs little room.</summary>
+    private const int GroupLength = 4 << 10;
+
+    private const int MaxAdded =
+        RecordGroup.HeadLength + NameKey.MaxLength + RecordGroup.FieldsLength + Rdata.MaxLength;
+
     private readonly List<ulong> _prefixes = [];
-    private readonly List<(int Start, int End)> _groups = [];
-    private byte[] _records = new byte[1024];
+    private readonly List<int> _starts = [];
+    private byte[] _groups = [];
     private int _length;
+    private int _lastStart;
+    private int _lastLine;
+    private bool _isInOrder = true;
 
-    public bool IsFull => _length + SortedRecord.MaxLength > capacity && _length > 0;
+    public bool IsFull => _length + MaxAdded > capacity && _length > 0;
 
+    /// <summary>A number that sorts as the start of the key does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong PrefixOf(ReadOnlySpan<byte> key)
+    {
+        if (key.Length >= sizeof(ulong))
+            return BinaryPrimitives.ReadUInt64BigEndian(key);
+
+        ulong prefix = 0;
+        for (var i = 0; i < key.Length; i++)
+            prefix |= (ulong)key[i] << (56 - (8 * i));
+        return prefix;
+    }
+
+    /// <summary>The record's data takes its canonical form.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<byte> key, in RecordView record, int file, int line)
     {
-        var end = _length + SortedRecord.LengthOf(key.Length, record.Data.Length);
-        if (end > _records.Length)
-            Array.Resize(ref _records, Math.Max(end, Math.Min(_records.Length * 4, capacity)));
-        SortedRecord.Write(key, record, file, line, _records.AsSpan(_length..end));
+        var length = RecordGroup.FieldsLength + record.Data.Length;
+        if (_length + RecordGroup.HeadLength + key.Length + length > _groups.Length)
+            Grow(_length + RecordGroup.HeadLength + key.Length + length);
+        if (!FitsLastGroup(key, record.Ttl, file, line))
+            StartGroup(key, record.Ttl, file, line);
 
-        if (_groups.Count > 0 && KeyAt(_groups[^1].Start).SequenceEqual(key))
+        var packed = _groups.AsSpan(_length, length);
+        MemoryMarshal.AsRef<RecordGroup.Fields>(packed) =
+            new(record.Type, (ushort)record.Data.Length, (byte)(line - _lastLine));
+        record.Data.CopyTo(packed[RecordGroup.FieldsLength..]);
+        Rdata.Canonicalize(record.Type, packed[RecordGroup.FieldsLength..]);
+        (_length, _lastLine) = (_length + length, line);
+        MemoryMarshal.AsRef<RecordGroup.Head>(_groups.AsSpan(_lastStart)).Length = _length - _lastStart;
+    }
+
+    /// <summary>Writes the groups in order of key, and then of arrival, and empties the buffer.</summary>
+    public void Drain(Runs runs)
+    {
+        if (_length == 0)
+            return;
+        if (!_isInOrder)
+            Sort();
+
+        runs.Begin(GroupAt(_starts[0]).Key, GroupAt(_starts[^1]).Key);
+        if (_isInOrder)
         {
-            _groups[^1] = (_groups[^1].Start, end);
+            runs.Write(_groups.AsSpan(0, _length));
         }
         else
         {
-            _groups.Add((_length, end));
-            _prefixes.Add(PrefixOf(key));
+            foreach (var start in _starts)
+                runs.Write(GroupAt(start).Packed);
         }
 
-        _length = end;
-    }
-
-    /// <summary>Writes the records in order of key, and then of arrival, and empties the buffer.</summary>
-    public void Drain(Stream run)
-    {
-        Sort();
-        foreach (var (start, end) in _groups)
-            run.Write(_records.AsSpan(start..end));
-        _groups.Clear();
+        _starts.Clear();
         _prefixes.Clear();
-        _length = 0;
+        (_length, _isInOrder) = (0, true);
     }
 
-    /// <summary>A number that sorts as the start of the key does.</summary>
-    public static ulong PrefixOf(ReadOnlySpan<byte> key)
+    private void Grow(int length) =>
+        Array.Resize(ref _groups, Math.Max(length, (int)Math.Min(Math.Max(_groups.Length * 16L, 4096), capacity)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool FitsLastGroup(ReadOnlySpan<byte> key, uint ttl, int file, int line)
     {
-        Span<byte> padded = stackalloc byte[sizeof(ulong)];
-        key[..Math.Min(key.Length, padded.Length)].CopyTo(padded);
-        return BinaryPrimitives.ReadUInt64BigEndian(padded);
+        if (_length == 0 || _length - _lastStart >= GroupLength || (uint)(line - _lastLine) > byte.MaxValue)
+            return false;
+        var last = GroupAt(_lastStart);
+        return last.Key.SequenceEqual(key) && last.Ttl == ttl && last.File == file;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StartGroup(ReadOnlySpan<byte> key, uint ttl, int file, int line)
+    {
+        _isInOrder = _isInOrder && (_length == 0 || GroupAt(_lastStart).Key.SequenceCompareTo(key) <= 0);
+        _starts.Add(_length);
+        _prefixes.Add(PrefixOf(key));
+        var packed = _groups.AsSpan(_length, RecordGroup.HeadLength + key.Length);
+        MemoryMarshal.AsRef<RecordGroup.Head>(packed) =
+            new(packed.Length, ttl, line, checked((ushort)file), (byte)key.Length);
+        key.CopyTo(packed[RecordGroup.HeadLength..]);
+        (_lastStart, _lastLine, _length) = (_length, line, _length + packed.Length);
     }
 
     private void Sort()
     {
         var prefixes = CollectionsMarshal.AsSpan(_prefixes);
-        var groups = CollectionsMarshal.AsSpan(_groups);
-        prefixes.Sort(groups);
-        Comparison<(int Start, int End)> byWholeKey = (left, right) =>
-            KeyAt(left.Start).SequenceCompareTo(KeyAt(right.Start)) is var order and not 0
-                ? order
-                : left.Start - right.Start;
-        for (int start = 0, end = 0; start < groups.Length; start = end)
+        var starts = CollectionsMarshal.AsSpan(_starts);
+        prefixes.Sort(starts);
+        Comparison<int> byWholeKey = (left, right) =>
+            GroupAt(left).Key.SequenceCompareTo(GroupAt(right).Key) is var order and not 0 ? order : left - right;
+        for (int first = 0, end = 0; first < starts.Length; first = end)
         {
-            while (end < groups.Length && prefixes[end] == prefixes[start])
+            while (end < starts.Length && prefixes[end] == prefixes[first])
                 end++;
-            groups[start..end].Sort(byWholeKey);
+            if (end - first > 1)
+                starts[first..end].Sort(byWholeKey);
         }
     }
 
-    private ReadOnlySpan<byte> KeyAt(int start) => new SortedRecord(_records.AsSpan(start)).Key;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private RecordGroup GroupAt(int start) => new(_groups.AsSpan(start));
 }

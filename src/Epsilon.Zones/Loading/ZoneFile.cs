@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.CompilerServices;
 using Epsilon.Dns;
 
 namespace Epsilon.Zones;
@@ -11,8 +12,7 @@ public sealed class ZoneFile : IDisposable
 {
     private readonly string _path;
     private readonly Name _origin;
-    private readonly byte[] _apex;
-    private readonly byte[] _key = new byte[NameKey.MaxLength];
+    private readonly OwnerKey _owner;
     private readonly Diagnostics _diagnostics;
     private readonly Workspace _workspace;
     private readonly RecordSorter _sorter;
@@ -25,7 +25,7 @@ public sealed class ZoneFile : IDisposable
     private ZoneFile(string path, Name origin, Diagnostics diagnostics, Workspace workspace)
     {
         (_path, _origin, _diagnostics, _workspace) = (path, origin.ToLower(), diagnostics, workspace);
-        _apex = origin.ToKey();
+        _owner = new OwnerKey(origin);
         _sorter = new RecordSorter(workspace.ScratchFolder);
     }
 
@@ -102,6 +102,8 @@ public sealed class ZoneFile : IDisposable
         }
     }
 
+    /// <remarks>Code that was compiled ahead of time would stay in this loop, with nothing inlined.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Parse(Stream? content)
     {
         var fileNumbers = new Dictionary<string, int>();
@@ -127,14 +129,13 @@ public sealed class ZoneFile : IDisposable
 
     private void Add(in RecordView record, SourceLine where, int fileNumber)
     {
-        var key = NameKey.FromWire(record.Owner, _key);
-        if (!key.StartsWith(_apex))
+        if (!_owner.TryMake(record.Owner, out var key))
         {
             RejectOutsider(record, where);
             return;
         }
 
-        _sorter.Add(key[_apex.Length..], record, fileNumber, where.Line);
+        _sorter.Add(key, record, fileNumber, where.Line);
         _types[(int)record.Type] = true;
         Count++;
     }
@@ -160,22 +161,27 @@ public sealed class ZoneFile : IDisposable
             _diagnostics.Warning(where, $"{owner} is outside the zone {_origin} Its record is not served.");
     }
 
+    /// <inheritdoc cref="Parse"/>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Pack()
     {
         using var writer = new SnapshotWriter(_origin, path: null, _workspace.ScratchFolder);
         var (builder, owner, findings, done) = (new NodeBuilder(), new KeyBuffer(), new Findings(), 0L);
-        foreach (var reader in _sorter.Merge())
+        for (var groups = _sorter.Merge(); groups.MoveNext();)
         {
-            var record = reader.Current;
-            if (!record.Key.SequenceEqual(owner.Key))
+            var group = groups.Current;
+            if (!group.Key.SequenceEqual(owner.Key))
             {
                 PackNode(builder, owner.Key, writer, findings);
-                owner.Set(record.Key);
+                owner.Set(group.Key);
             }
 
-            builder.Add(record.Type, record.Ttl, record.Data);
-            if (Workspace.IsDue(++done))
-                _workspace.Report("sorting", done, Count);
+            foreach (var record in group)
+            {
+                builder.Add(record.Type, group.Ttl, record.Data);
+                if (Workspace.IsDue(++done))
+                    _workspace.Report("sorting", done, Count);
+            }
         }
 
         PackNode(builder, owner.Key, writer, findings);
@@ -185,24 +191,26 @@ public sealed class ZoneFile : IDisposable
 
     private void PackNode(NodeBuilder builder, ReadOnlySpan<byte> key, SnapshotWriter writer, Findings findings)
     {
-        var node = builder.Build(key);
-        writer.Add(node);
+        writer.Add(builder.Build(key));
+        if (builder.Oversized is not null || builder.MixedTtls is not null)
+            Complain(builder, Name.FromKey(key, _origin), findings);
+        builder.Clear();
+    }
+
+    private void Complain(NodeBuilder builder, Name owner, Findings findings)
+    {
         if (builder.Oversized is { } large)
         {
-            var owner = Name.FromKey(key, _origin);
             findings.Error(owner, large, $"{owner} has too much {large.ToText()} data. An RRset may take "
                 + $"{RRset.MaxWireLength} octets of a message, and one name {NodeBuilder.MaxWireLength}. "
                 + "Spread it over more names.");
         }
         else if (builder.MixedTtls is { } mixed)
         {
-            var owner = Name.FromKey(key, _origin);
             findings.Warning(owner, mixed, $"The {mixed.ToText()} records of {owner} differ in TTL (RFC 2181 5.2). "
                 + "All are served with the TTL of the first.");
             foreach (var record in Holds(RecordType.ZONEMD) ? builder.AsAdded(owner) : [])
                 _strayTtls.TryAdd(record with { Ttl = 0 }, record.Ttl);
         }
-
-        builder.Clear();
     }
 }

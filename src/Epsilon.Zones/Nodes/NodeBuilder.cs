@@ -1,4 +1,4 @@
-using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Epsilon.Dns;
 using static System.Buffers.Binary.BinaryPrimitives;
@@ -16,9 +16,11 @@ public sealed class NodeBuilder
     private const int RecordOverhead = 12;
 
     private readonly List<Entry> _entries = [];
-    private readonly ArrayBufferWriter<byte> _data = new();
-    private readonly ArrayBufferWriter<byte> _body = new();
     private readonly Comparison<Entry> _canonicalOrder;
+    private byte[] _data = [];
+    private byte[] _body = [];
+    private int _dataLength;
+    private int _bodyLength;
 
     public NodeBuilder() => _canonicalOrder = Compare;
 
@@ -31,21 +33,23 @@ public sealed class NodeBuilder
     public void Clear()
     {
         _entries.Clear();
-        _data.ResetWrittenCount();
+        _dataLength = 0;
         MixedTtls = Oversized = null;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(RecordType type, uint ttl, ReadOnlySpan<byte> data)
     {
-        if (_data.WrittenCount + (_entries.Count * RecordOverhead) > MaxWireLength)
+        if (_dataLength + (_entries.Count * RecordOverhead) > MaxWireLength)
         {
             Oversized = type;
             return;
         }
 
         var set = ((uint)type << 16) | (type == RecordType.RRSIG ? ReadUInt16BigEndian(data) : 0u);
-        _entries.Add(new Entry(set, ttl, _entries.Count, _data.WrittenCount, data.Length));
-        _data.Write(data);
+        _entries.Add(new Entry(set, ttl, _entries.Count, _dataLength, data.Length));
+        data.CopyTo(Room(ref _data, _dataLength, data.Length));
+        _dataLength += data.Length;
     }
 
     public void Add(RRset set)
@@ -61,11 +65,13 @@ public sealed class NodeBuilder
     }
 
     /// <summary>The node is good until the next one is built. Repeated records count once (RFC 2181 5).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Node Build(ReadOnlySpan<byte> key)
     {
         var entries = CollectionsMarshal.AsSpan(_entries);
-        entries.Sort(_canonicalOrder);
-        _body.ResetWrittenCount();
+        if (!IsInOrder(entries))
+            entries.Sort(_canonicalOrder);
+        _bodyLength = 0;
         var flags = NodeFlags.None;
         while (!entries.IsEmpty)
         {
@@ -79,17 +85,37 @@ public sealed class NodeBuilder
             entries = entries[count..];
         }
 
-        return new Node(key, flags, _body.WrittenSpan);
+        return new Node(key, flags, _body.AsSpan(0, _bodyLength));
     }
 
     /// <summary>The records with the TTLs that they were added with.</summary>
     internal IEnumerable<ResourceRecord> AsAdded(Name owner) => _entries.OrderBy(entry => entry.Order)
         .Select(entry => new ResourceRecord(owner, entry.Type, entry.Ttl, DataOf(entry).ToArray()));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Span<byte> Room(ref byte[] buffer, int used, int wanted)
+    {
+        if (used + wanted > buffer.Length)
+            Array.Resize(ref buffer, Math.Max(2 * (used + wanted), 256));
+        return buffer.AsSpan(used, wanted);
+    }
+
+    private bool IsInOrder(ReadOnlySpan<Entry> entries)
+    {
+        for (var i = 1; i < entries.Length; i++)
+        {
+            if (Compare(entries[i - 1], entries[i]) > 0)
+                return false;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryPack(ReadOnlySpan<Entry> set)
     {
-        var mostData = Math.Min(_data.WrittenCount, ushort.MaxValue);
-        var packed = _body.GetSpan(RRset.HeaderLength + (2 * set.Length) + mostData);
+        var mostData = Math.Min(_dataLength, ushort.MaxValue);
+        var packed = Room(ref _body, _bodyLength, RRset.HeaderLength + (2 * set.Length) + mostData);
         var (length, wireLength, earliest) = (RRset.HeaderLength, 0, set[0]);
         for (var i = 0; i < set.Length; i++)
         {
@@ -110,7 +136,7 @@ public sealed class NodeBuilder
         WriteUInt16LittleEndian(packed, (ushort)(length - RRset.HeaderLength));
         WriteUInt16LittleEndian(packed[2..], (ushort)earliest.Type);
         WriteUInt32LittleEndian(packed[4..], earliest.Ttl);
-        _body.Advance(length);
+        _bodyLength += length;
         return true;
     }
 
@@ -125,8 +151,10 @@ public sealed class NodeBuilder
         _ => NodeFlags.Data,
     };
 
-    private ReadOnlySpan<byte> DataOf(in Entry entry) => _data.WrittenSpan.Slice(entry.Start, entry.Length);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<byte> DataOf(in Entry entry) => _data.AsSpan(entry.Start, entry.Length);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Compare(Entry left, Entry right) =>
         left.Set != right.Set ? left.Set.CompareTo(right.Set) : DataOf(left).SequenceCompareTo(DataOf(right));
 

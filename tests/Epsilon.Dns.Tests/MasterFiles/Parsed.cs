@@ -14,10 +14,14 @@ internal sealed record Parsed(List<ResourceRecord> Records, List<SourceLine> Pla
     public static Parsed Stream(Stream stream) => File("zone", Origin, path =>
         path == "zone" ? stream : throw new FileNotFoundException());
 
-    public static Parsed File(string path, Name? origin, Func<string, Stream>? open = null)
+    public static Parsed File(
+        string path, Name? origin, Func<string, Stream>? open = null, Parallelism? parallelism = null)
     {
         var parsed = new Parsed([], [], new());
-        using var reader = new MasterFileReader(path, origin, parsed.Diagnostics, open);
+        using var reader = new MasterFileReader(path, origin, parsed.Diagnostics, open)
+        {
+            Parallelism = parallelism ?? Parallelism.ForThisMachine,
+        };
         while (reader.Read(out var record))
         {
             parsed.Records.Add(record.ToRecord());

@@ -5,6 +5,13 @@ namespace Epsilon.Dns;
 /// <summary>Base 32 with the extended hex alphabet (RFC 4648 section 7), as NSEC3 writes its hashes.</summary>
 internal static class Base32Hex
 {
+    /// <summary>Indexed by octet, with -1 for what is no digit.</summary>
+    private static readonly sbyte[] Values =
+    [
+        .. from octet in Enumerable.Range(0, 256)
+           select (sbyte)Alphabet.IndexOf((byte)(octet is >= 'a' and <= 'z' ? octet - 'a' + 'A' : octet)),
+    ];
+
     public static ReadOnlySpan<byte> Alphabet => "0123456789ABCDEFGHIJKLMNOPQRSTUV"u8;
 
     /// <summary>Padding is optional. Returns the number of octets written, or -1.</summary>
@@ -17,12 +24,7 @@ internal static class Base32Hex
         int length = 0, bits = 0, pending = 0;
         foreach (var digit in digits)
         {
-            var value = (char)WireName.Lower(digit) switch
-            {
-                >= '0' and <= '9' and var c => c - '0',
-                >= 'a' and <= 'v' and var c => c - 'a' + 10,
-                _ => -1,
-            };
+            int value = Values[digit];
             if (value < 0)
                 return -1;
             pending = (pending << 5) | value;

@@ -1,15 +1,9 @@
-using System.Text;
-
 namespace Epsilon.Dns;
 
 /// <summary>Words that may stand for numbers, in any case.</summary>
 internal sealed class Mnemonics(params IEnumerable<(string Word, int Value)> words)
 {
-    private const int MaxLength = 32;
-
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _values = words
-        .ToDictionary(pair => pair.Word, pair => pair.Value, StringComparer.OrdinalIgnoreCase)
-        .GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly WordTable _values = new([.. words]);
 
     /// <summary>The IANA mnemonics, and the shorter ones of BIND.</summary>
     public static Mnemonics Algorithms { get; } = new(
@@ -56,17 +50,14 @@ internal sealed class Mnemonics(params IEnumerable<(string Word, int Value)> wor
         ("shell", 514), ("syslog", 514), ("printer", 515), ("talk", 517), ("uucp", 540), ("submission", 587),
         ("ldaps", 636), ("imaps", 993), ("pop3s", 995));
 
-    public bool TryFind(ReadOnlySpan<byte> word, out int value)
-    {
-        value = 0;
-        Span<char> chars = stackalloc char[MaxLength];
-        return word.Length <= MaxLength
-            && _values.TryGetValue(chars[..Encoding.Latin1.GetChars(word, chars)], out value);
-    }
+    public bool TryFind(ReadOnlySpan<byte> word, out int value) => _values.TryFind(word, out value);
 
     /// <summary>Reads a number, or a word for one.</summary>
     public uint Parse(ReadOnlySpan<byte> text, uint max) =>
         Numbers.TryParse(text, max, out var number) ? number
         : TryFind(text, out var value) ? (uint)value
-        : throw Syntax.Expected(text, $"a number from 0 to {max}, or a known mnemonic");
+        : throw Unknown(text, max);
+
+    private static FormatException Unknown(ReadOnlySpan<byte> text, uint max) =>
+        Syntax.Expected(text, $"a number from 0 to {max}, or a known mnemonic");
 }

@@ -1,8 +1,11 @@
+using System.Runtime.CompilerServices;
+
 namespace Epsilon.Dns;
 
 /// <summary>Unsigned decimal numbers, and periods of time.</summary>
 internal static class Numbers
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryParse(ReadOnlySpan<byte> text, uint max, out uint value)
     {
         value = 0;
@@ -18,14 +21,23 @@ internal static class Numbers
     }
 
     public static uint Parse(ReadOnlySpan<byte> text, uint max) =>
-        TryParse(text, max, out var value) ? value : throw Syntax.Expected(text, $"a number from 0 to {max}");
+        TryParse(text, max, out var value) ? value : throw NotANumber(text, max);
 
     /// <summary>Seconds, or a sum of numbers that each have a unit, such as 1h30m.</summary>
-    public static uint ParsePeriod(ReadOnlySpan<byte> text)
-    {
-        if (TryParse(text, uint.MaxValue, out var seconds))
-            return seconds;
+    public static uint ParsePeriod(ReadOnlySpan<byte> text) =>
+        TryParse(text, uint.MaxValue, out var seconds) ? seconds : ParseUnits(text);
 
+    /// <summary>An unsigned number of up to four octets in network order.</summary>
+    public static uint Read(ReadOnlySpan<byte> octets)
+    {
+        uint value = 0;
+        foreach (var octet in octets)
+            value = (value << 8) | octet;
+        return value;
+    }
+
+    private static uint ParseUnits(ReadOnlySpan<byte> text)
+    {
         ulong sum = 0;
         var rest = text;
         do
@@ -44,14 +56,8 @@ internal static class Numbers
         return (uint)sum;
     }
 
-    /// <summary>An unsigned number of up to four octets in network order.</summary>
-    public static uint Read(ReadOnlySpan<byte> octets)
-    {
-        uint value = 0;
-        foreach (var octet in octets)
-            value = (value << 8) | octet;
-        return value;
-    }
+    private static FormatException NotANumber(ReadOnlySpan<byte> text, uint max) =>
+        Syntax.Expected(text, $"a number from 0 to {max}");
 
     private static ulong? Unit(byte letter) => (char)WireName.Lower(letter) switch
     {

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
 
 namespace Epsilon.Dns;
 
@@ -15,6 +16,7 @@ internal sealed class RdataWriter
     public void Clear() => Length = 0;
 
     /// <summary>Room after what is written. <see cref="Advance"/> says how much of it was used.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Reserve(int size)
     {
         if (Length + size > _octets.Length)
@@ -22,10 +24,11 @@ internal sealed class RdataWriter
         return _octets.AsSpan(Length, size);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Advance(int count)
     {
         if ((Length += count) > Rdata.MaxLength)
-            throw new FormatException($"A record holds at most {Rdata.MaxLength} octets. Split the data.");
+            throw TooLong();
     }
 
     public void Write(ReadOnlySpan<byte> octets)
@@ -77,4 +80,7 @@ internal sealed class RdataWriter
             ? (byte)count
             : throw new FormatException($"It has {count} octets. Shorten it to {byte.MaxValue}.");
     }
+
+    private static FormatException TooLong() =>
+        new($"A record holds at most {Rdata.MaxLength} octets. Split the data.");
 }
