@@ -118,13 +118,14 @@ public sealed class MasterFileReader : IDisposable
             throw new FormatException(fault);
         }
 
-        if (!_tokens.IsDirective)
+        if (!_tokens.IsDirective())
             return Parse(_written, hasOwner: !entries.IsIndented, out record);
 
         ReadDirective();
         return false;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Parse(RecordParser parser, bool hasOwner, out RecordView record)
     {
         var isRecord = parser.Parse(_tokens, hasOwner, out record);
@@ -134,6 +135,7 @@ public sealed class MasterFileReader : IDisposable
     }
 
     /// <summary>Takes a record that was parsed ahead, with the effects that parsing it here would have had.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Adopt(Block block, out RecordView record)
     {
         var (type, ttl) = (block.Current.Type, block.Current.Ttl);

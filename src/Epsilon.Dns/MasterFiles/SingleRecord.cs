@@ -12,7 +12,7 @@ internal static class SingleRecord
 
         var tokens = new Tokens { Origin = origin };
         Scan(Encoding.UTF8.GetBytes(line.Replace("\r\n", "\n", StringComparison.Ordinal).TrimStart()), tokens);
-        if (tokens.AtEnd || tokens.IsDirective)
+        if (tokens.AtEnd || tokens.IsDirective())
             throw NotOneRecord();
 
         var ttls = new Ttls();

@@ -21,6 +21,7 @@ public static class NameKey
     public static ReadOnlySpan<byte> WildcardLabel => [(byte)'*' + 1, 0];
 
     /// <summary>Writes the key of <paramref name="name"/> into <paramref name="buffer"/>, and returns it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Span<byte> FromWire(ReadOnlySpan<byte> name, Span<byte> buffer)
     {
         var key = buffer[..(name.Length - 1)];

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Epsilon.Dns;
 
 /// <summary>Functions on uncompressed RDATA. Data of a type we do not know is opaque (RFC 3597).</summary>
@@ -20,6 +22,7 @@ public static class Rdata
         Layouts.OnTheWire(type)?.CompressibleNames ?? default;
 
     /// <summary>Reads all remaining tokens. What it leaves in <paramref name="data"/> is valid.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static void Parse(RecordType type, Tokens text, RdataWriter data)
     {
         data.Clear();
@@ -28,6 +31,9 @@ public static class Rdata
         else if (Layouts.InText(type) is { } layout)
             layout.Parse(text, data);
         else
-            throw new FormatException($@"{type.ToText()} has only the form of RFC 3597. Write \# LENGTH HEX.");
+            throw OnlyGeneric(type);
     }
+
+    private static FormatException OnlyGeneric(RecordType type) =>
+        new($@"{type.ToText()} has only the form of RFC 3597. Write \# LENGTH HEX.");
 }

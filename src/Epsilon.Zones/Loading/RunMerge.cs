@@ -28,6 +28,7 @@ internal sealed class RunMerge
 
     private int Count => _readers.Length;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext()
     {
         if (Count == 0)
@@ -50,6 +51,7 @@ internal sealed class RunMerge
         return winner;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Replay(int run)
     {
         Advance(run);
@@ -62,6 +64,7 @@ internal sealed class RunMerge
         return run;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Advance(int run)
     {
         _hasEnded[run] = !_readers[run].MoveNext();

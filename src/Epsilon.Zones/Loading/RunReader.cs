@@ -18,6 +18,7 @@ internal sealed class RunReader(Stream runs, long start, long end, int bufferLen
         get => new(_buffer.AsSpan(_current));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext()
     {
         if (_next == _filled && _position == end)

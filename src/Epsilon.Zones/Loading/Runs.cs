@@ -9,9 +9,13 @@ internal sealed class Runs(Stream stream) : IDisposable
     private const int LeastBuffer = 16 << 10;
     private const int MostBuffer = 128 << 10;
 
+    /// <summary>Longer writes make the kernel seek out large pages, which costs more than it saves.</summary>
+    private const int WriteLength = 64 << 10;
+
     private readonly List<long> _starts = [];
     private readonly KeyBuffer _lastKey = new();
-    private readonly Stream _output = stream is MemoryStream ? stream : new BufferedStream(stream, MostBuffer);
+    private readonly byte[] _pending = new byte[WriteLength];
+    private int _pendingLength;
     private long _length;
 
     public int Count => _starts.Count;
@@ -26,14 +30,24 @@ internal sealed class Runs(Stream stream) : IDisposable
 
     public void Write(ReadOnlySpan<byte> groups)
     {
-        _output.Write(groups);
         _length += groups.Length;
+        while (WriteLength - _pendingLength is var room && groups.Length >= room)
+        {
+            groups[..room].CopyTo(_pending.AsSpan(_pendingLength));
+            stream.Write(_pending);
+            _pendingLength = 0;
+            groups = groups[room..];
+        }
+
+        groups.CopyTo(_pending.AsSpan(_pendingLength));
+        _pendingLength += groups.Length;
     }
 
     /// <summary>Ends the writing. It can be called again.</summary>
     public RunMerge Merge()
     {
-        _output.Flush();
+        stream.Write(_pending.AsSpan(0, _pendingLength));
+        _pendingLength = 0;
         var buffer = Math.Clamp(AllBuffers / Math.Max(Count, 1), LeastBuffer, MostBuffer);
         var ends = _starts.Skip(1).Append(_length);
         return new(_starts.Zip(ends, (start, end) => new RunReader(stream, start, end, buffer)));

@@ -19,6 +19,7 @@ internal sealed class SortBuffer(int capacity)
 
     private readonly List<ulong> _prefixes = [];
     private readonly List<int> _starts = [];
+    private readonly PrefixSort _byPrefix = new();
     private byte[] _groups = [];
     private int _length;
     private int _lastStart;
@@ -60,6 +61,7 @@ internal sealed class SortBuffer(int capacity)
     }
 
     /// <summary>Writes the groups in order of key, and then of arrival, and empties the buffer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Drain(Runs runs)
     {
         if (_length == 0)
@@ -108,11 +110,12 @@ internal sealed class SortBuffer(int capacity)
         (_lastStart, _lastLine, _length) = (_length, line, _length + packed.Length);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sort()
     {
         var prefixes = CollectionsMarshal.AsSpan(_prefixes);
         var starts = CollectionsMarshal.AsSpan(_starts);
-        prefixes.Sort(starts);
+        _byPrefix.Sort(prefixes, starts);
         Comparison<int> byWholeKey = (left, right) =>
             GroupAt(left).Key.SequenceCompareTo(GroupAt(right).Key) is var order and not 0 ? order : left - right;
         for (int first = 0, end = 0; first < starts.Length; first = end)

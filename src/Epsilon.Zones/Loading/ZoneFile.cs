@@ -127,6 +127,7 @@ public sealed class ZoneFile : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Add(in RecordView record, SourceLine where, int fileNumber)
     {
         if (!_owner.TryMake(record.Owner, out var key))
@@ -166,13 +167,14 @@ public sealed class ZoneFile : IDisposable
     private void Pack()
     {
         using var writer = new SnapshotWriter(_origin, path: null, _workspace.ScratchFolder);
+        using var relay = new NodeRelay(writer);
         var (builder, owner, findings, done) = (new NodeBuilder(), new KeyBuffer(), new Findings(), 0L);
         for (var groups = _sorter.Merge(); groups.MoveNext();)
         {
             var group = groups.Current;
             if (!group.Key.SequenceEqual(owner.Key))
             {
-                PackNode(builder, owner.Key, writer, findings);
+                PackNode(builder, owner.Key, relay, findings);
                 owner.Set(group.Key);
             }
 
@@ -184,14 +186,16 @@ public sealed class ZoneFile : IDisposable
             }
         }
 
-        PackNode(builder, owner.Key, writer, findings);
+        PackNode(builder, owner.Key, relay, findings);
+        relay.Flush();
         _zone = new ZoneVersion(writer.Finish());
         Report(findings);
     }
 
-    private void PackNode(NodeBuilder builder, ReadOnlySpan<byte> key, SnapshotWriter writer, Findings findings)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PackNode(NodeBuilder builder, ReadOnlySpan<byte> key, NodeRelay relay, Findings findings)
     {
-        writer.Add(builder.Build(key));
+        relay.Add(builder.Build(key));
         if (builder.Oversized is not null || builder.MixedTtls is not null)
             Complain(builder, Name.FromKey(key, _origin), findings);
         builder.Clear();

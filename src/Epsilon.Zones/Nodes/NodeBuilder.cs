@@ -100,6 +100,7 @@ public sealed class NodeBuilder
         return buffer.AsSpan(used, wanted);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsInOrder(ReadOnlySpan<Entry> entries)
     {
         for (var i = 1; i < entries.Length; i++)

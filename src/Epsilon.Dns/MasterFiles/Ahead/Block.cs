@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 
 namespace Epsilon.Dns;
 
@@ -78,6 +79,7 @@ internal sealed class Block(int capacity)
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryParseRecord(Tokens tokens, RecordParser parser)
     {
         var (start, linesBefore) = (_parsed, 0);
@@ -88,7 +90,7 @@ internal sealed class Block(int capacity)
             entry = Lexer.Scan(_copy, start, _length, tokens);
         }
 
-        if (entry is not { IsComplete: true, Fault: null } || entry.HasStringOverLines(tokens) || tokens.IsDirective
+        if (entry is not { IsComplete: true, Fault: null } || entry.HasStringOverLines(tokens) || tokens.IsDirective()
             || !parser.ParseFields(tokens, hasOwner: !Lexer.IsIndented(_copy.AsSpan(start)), out var ttl, out var type)
             || tokens.Warnings.Count > 0)
         {

@@ -20,8 +20,6 @@ internal sealed class Tokens
 
     public bool AtEnd => _next == _count;
 
-    public bool IsDirective => PeekWord() is [(byte)'$', ..];
-
     public bool NextIsQuoted => !AtEnd && _tokens[_next].IsQuoted;
 
     /// <summary>Whether a quoted string touches the word just taken, as in <c>alpn="h2"</c>.</summary>
@@ -80,6 +78,9 @@ internal sealed class Tokens
 
         return false;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsDirective() => PeekWord() is [(byte)'$', ..];
 
     public void ExpectEnd()
     {
