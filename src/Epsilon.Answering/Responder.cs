@@ -20,8 +20,10 @@ public sealed class Responder
     public Responder(ZoneCatalog catalog, SignatureCache cache, TimeProvider time, int udpSize)
     {
         (_catalog, _onDemand, _udpSize) = (catalog, new OnDemandSignatures(cache, time), udpSize);
-        _denials = new Denials(_onDemand);
+        (_denials, Lookahead) = (new Denials(_onDemand), new Lookahead(catalog));
     }
+
+    public Lookahead Lookahead { get; }
 
     /// <summary>The signatures that the last query lacked. If there are any, it has no response yet.</summary>
     public IReadOnlyList<DenialRequest> Wanted => _onDemand.Wanted;

@@ -27,6 +27,10 @@ internal static class AuthorityExtensions
         _ => false,
     };
 
+    /// <summary>The RRsets among which are all that it <see cref="Signs"/>.</summary>
+    public static Node.Enumerator Signable(this Authority authority, Node node) =>
+        authority == Authority.Full ? node.GetEnumerator() : node.Unshared;
+
     public static bool IsInsecureDelegation(this Node node) => node.IsDelegation && !node.Has(RecordType.DS);
 
     public static Authority AuthorityOver(this ZoneVersion zone, Node node) =>

@@ -36,10 +36,13 @@ internal sealed class QueryHandler : IQueryHandler
 
     public RateLimiter? Limiter { get; init; }
 
+    public void Expect(ReadOnlySpan<byte> query) => _responder.Lookahead.Add(query);
+
     public Disposition Handle(
         ReadOnlySpan<byte> query, Transport transport, ReadOnlySpan<byte> client, Span<byte> response, out int length)
     {
         length = 0;
+        _responder.Lookahead.Run();
         if (!Query.TryRead(query, out var read))
             return Disposition.Drop;
 

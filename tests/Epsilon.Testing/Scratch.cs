@@ -17,4 +17,13 @@ public sealed class Scratch : IDisposable
     }
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
+
+    /// <summary>Inverts one octet of a file, in place.</summary>
+    public static void Flip(string path, long offset)
+    {
+        using var file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite);
+        var octet = new byte[1];
+        RandomAccess.Read(file, octet, offset);
+        RandomAccess.Write(file, new[] { (byte)~octet[0] }, offset);
+    }
 }

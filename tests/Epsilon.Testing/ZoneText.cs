@@ -15,6 +15,10 @@ public static class ZoneText
 
         """;
 
+    /// <summary>Few records, but more octets than <see cref="Snapshot.LargeLength"/>.</summary>
+    public static string Large => string.Join('\n', Enumerable.Range(0, 400).Select(
+        i => $"host{i} TXT {i} {string.Join(' ', Enumerable.Repeat(new string('x', 250), 200))}"));
+
     public static readonly SigningPolicy Policy = new(
         Validity: TimeSpan.FromDays(21),
         Jitter: TimeSpan.FromDays(3),

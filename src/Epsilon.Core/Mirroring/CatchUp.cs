@@ -20,6 +20,15 @@ internal static class CatchUp
         var lastWhole = events.FindLast(one => one.Event is SnapshotCommitted or ZoneRemoved).Sequence;
         foreach (var (sequence, happened) in events)
         {
+            if (happened is SnapshotCommitted { FoldedAt: > 0 } fold && data is not null
+                && state.Changes.Exists(step => step.Stamp == fold.Stamp))
+            {
+                state = state.Noting(fold, sequence);
+                services.Shelf.Put(state, data, changes: null, scrutiny: null, services.Replica, stopping);
+                _ = new Refolding(id, fold, services, stopping).RunAsync();
+                continue;
+            }
+
             state = state.Apply(happened, sequence);
             try
             {
@@ -50,11 +59,14 @@ internal static class CatchUp
 
         // After a long stop, the zone waits here until its actor has renewed what expired.
         var hasDates = isFirst && (state.Mode?.UsesKeys() == true || state.Base?.Verified == true);
-        var scrutiny = new Scrutiny(hasDates ? services.Time.GetUtcNow() : null, Verifies: false);
+        var validAt = hasDates ? services.Time.GetUtcNow() : (DateTimeOffset?)null;
+        var scrutiny = isFirst ? state.ScrutinyOfStored(validAt) : Scrutiny.Structure;
         var zone = services.Shelf.Put(
             state, state.Replay(services.Snapshots), null, scrutiny, services.Replica, stopping);
         if (zone?.Keys is { } keys)
             services.Signers.Prepare(keys);
+        if (zone is not null)
+            services.CheckRest(zone.Data);
         if (zone is not null && isFirst)
             services.Observer.Serving(zone, isFromStorage: true);
     }

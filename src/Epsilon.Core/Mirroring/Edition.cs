@@ -13,13 +13,16 @@ namespace Epsilon.Core.Mirroring;
 /// <param name="Earlier">The changes that were folded into its snapshot, for edges that are just behind.</param>
 internal sealed record Edition(Name Origin, ZoneState State, ServedZone? Zone, ImmutableList<ChangesCommitted> Earlier)
 {
+    private const int MostEarlier = 2000;
+
     public Position Position { get; } = new() { Number = State.Version, Stamp = State.Stamp };
 
     public static Edition After(Edition? held, ZoneState state, ServedZone? zone)
     {
         var earlier = held is null || state.Base is null ? []
             : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? held.Earlier
-            : (held.State.Version, held.State.Stamp) == (state.Base.Version, state.Base.Stamp) ? held.State.Changes
+            : held.State.Changes.Exists(step => step.Stamp == state.Base.Stamp)
+                ? [.. held.State.Changes.Where(step => step.Version <= state.Base.Version).TakeLast(MostEarlier)]
             : [];
         return new Edition(state.Origin!.Value, state, zone, earlier);
     }

@@ -51,11 +51,18 @@ internal sealed class JournalReader(Postgres database) : IJournalReader
         }
     }
 
-    public List<(long Sequence, IZoneEvent Event)> After(string id, long sequence) => sequence == 0
-        ? database.Query(LatestSql, JournalTable.ToEvent, $"zone-{id}")
-        : database.Query(
-            $"{Events} AND sequence_number > $2 ORDER BY sequence_number",
-            JournalTable.ToEvent,
-            $"zone-{id}",
-            sequence);
+    public List<(long Sequence, IZoneEvent Event)> After(string id, long sequence)
+    {
+        if (sequence > 0)
+            return From(id, sequence + 1);
+
+        // A fold comes after some of the changes that apply on top of it.
+        var latest = database.Query(LatestSql, JournalTable.ToEvent, $"zone-{id}");
+        return latest.Find(one => one.Item2 is SnapshotCommitted).Item2 is SnapshotCommitted { FoldedAt: > 0 } fold
+            ? From(id, fold.FoldedAt + 1)
+            : latest;
+    }
+
+    private List<(long, IZoneEvent)> From(string id, long first) => database.Query(
+        $"{Events} AND sequence_number >= $2 ORDER BY sequence_number", JournalTable.ToEvent, $"zone-{id}", first);
 }

@@ -76,8 +76,10 @@ public sealed class Shelf(ZoneCatalog catalog)
         var (origin, mode) = (state.Origin!.Value, state.Mode ?? SigningMode.Off);
         var zone = data is null ? null : new ServedZone(data, state.Version, mode, mode.UsesKeys() ? state.Keys : null);
         var held = this[origin];
-        if (held?.State.Sequence >= state.Sequence)
-            return held.State.Sequence == state.Sequence ? held.Zone : zone;
+        if (held?.State.Sequence > state.Sequence)
+            return zone;
+        if (held?.State.Sequence == state.Sequence && held.State.Base?.Snapshot.Id == state.Base?.Snapshot.Id)
+            return held.Zone;
 
         var steps = StepsTo(state, since: held?.Position.Number ?? 0);
         object offer = zone is null

@@ -1,11 +1,12 @@
 using Epsilon.Dns;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Storage;
 
 /// <summary>Bulk data of zones, each piece under an id, in rows of bounded size.</summary>
 internal sealed class ChunkTable(ISql database, string table)
 {
-    public const int ChunkLength = 1 << 20;
+    public const int ChunkLength = Snapshot.BlockLength;
     public const string Snapshots = "chunks";
     public const string Uploads = "uploads";
 

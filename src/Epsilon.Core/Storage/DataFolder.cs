@@ -66,7 +66,7 @@ public sealed class DataFolder : IDisposable
                 return File.Exists(folder.Journal) ? throw folder.HoldsJournal() : folder;
             folder.RequireJournal();
             Sqlite.Prepare(folder.Journal);
-            Sqlite.Prepare(folder.Chunks);
+            Sqlite.Prepare(folder.Chunks, pageLength: 32 << 10);
             return folder;
         }
         catch (Exception error) when (IsStorageFault(error))

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Zones;
@@ -51,14 +52,16 @@ internal sealed partial class SourceEntry
     /// <summary>Keeps an event below the 128,000 octets that Akka.Remote carries.</summary>
     private const int SourceOctets = 100_000;
 
-    public SourceFile ToFile() => new(Path, Sha256);
+    public SourceFile ToFile() => new(Path, Sha256) { Stamp = Stamp };
 
     public bool IsUnchanged() => ToFile().IsUnchanged();
 
     /// <summary>Too many files to list become one without a name, which never counts as up to date.</summary>
     public static List<SourceEntry> From(IEnumerable<SourceFile> sources, string manner)
     {
-        var entries = sources.Select(source => new SourceEntry { Path = source.Path, Sha256 = source.Sha256 }).ToList();
+        var entries = sources
+            .Select(source => new SourceEntry { Path = source.Path, Sha256 = source.Sha256, Stamp = source.Stamp })
+            .ToList();
         entries.FirstOrDefault()?.Manner = manner;
         return entries.Sum(entry => (long)entry.CalculateSize()) <= SourceOctets ? entries : [new SourceEntry()];
     }
@@ -77,6 +80,10 @@ internal sealed partial class ChangesCommitted : IZoneEvent
         };
 
     public Changeset ToChangeset() => new([.. Deleted.Select(ToRecord)], [.. Added.Select(ToRecord)]);
+
+    /// <summary>What <see cref="Checksum"/> should be.</summary>
+    public ulong SumOfRecords() =>
+        XxHash3.HashToUInt64(new ChangesCommitted { Deleted = { Deleted }, Added = { Added } }.ToByteArray());
 
     private static RecordEntry ToEntry(ResourceRecord record) => new()
     {

@@ -45,7 +45,7 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
         var path = PathOf(origin, manifest.Id);
         try
         {
-            return Expected(Snapshot.Open(path), manifest);
+            return Expected(Snapshot.OpenLazily(path, block => Mend(origin, manifest.Id, block)), manifest);
         }
         catch (Exception error) when (error is InvalidDataException or FileNotFoundException)
         {
@@ -74,21 +74,18 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
     }
 
     /// <summary>
-    /// Removes the snapshots that were replaced, or never committed. A stale writer cannot know of later events, so in
-    /// a shared database it leaves alone each snapshot that was made for one.
+    /// Removes the files of the snapshots that were replaced or never committed, and returns what removes their chunks.
+    /// In a shared database it leaves alone each one begun after <paramref name="sequence"/>: this writer may be stale,
+    /// or the one before it may have yet to find that it is.
     /// </summary>
-    /// <param name="sequence">That of the last event that the caller knows.</param>
-    public void DiscardAllBut(Name origin, Manifest? committed, IEnumerable<Manifest> kept, long sequence)
+    /// <param name="sequence">That of the last snapshot or removal that the caller knows.</param>
+    public Action PlanToDiscardAllBut(Name origin, Manifest? committed, IEnumerable<Manifest> kept, long sequence)
     {
         DiscardFilesBut(origin, committed);
-        IfPossible(() =>
-        {
-            foreach (var id in _chunks.IdsOf(origin).Except(kept.Select(manifest => manifest.Id)))
-            {
-                if (!isShared || long.Parse(id.Split('-')[0], CultureInfo.InvariantCulture) <= sequence)
-                    _chunks.Delete(origin, id);
-            }
-        });
+        List<string> ids = [];
+        IfPossible(() => ids.AddRange(_chunks.IdsOf(origin).Except(kept.Select(manifest => manifest.Id))
+            .Where(id => !isShared || long.Parse(id.Split('-')[0], CultureInfo.InvariantCulture) <= sequence)));
+        return () => IfPossible(() => ids.ForEach(id => _chunks.Delete(origin, id)));
     }
 
     /// <summary>Readers that have one mapped go on undisturbed.</summary>
@@ -131,8 +128,16 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
                 workspace.Report("storing", offset, snapshot.Length);
             var length = snapshot.Read(offset, chunk);
             _chunks.Write(snapshot.Origin, id, ordinal++, length == chunk.Length ? chunk : chunk[..length]);
+            snapshot.Evict(offset, length);
         }
     }
+
+    private void Mend(Name origin, string id, int block) => IfPossible(() =>
+    {
+        using var file = File.OpenHandle(PathOf(origin, id), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        if (_chunks.Read(origin, id, block) is { } chunk)
+            RandomAccess.Write(file, chunk, (long)block * ChunkTable.ChunkLength);
+    });
 
     private void Restore(Name origin, string id, string path)
     {

@@ -11,7 +11,7 @@ internal static class Sqlite
         new SqliteConnectionStringBuilder { DataSource = path }.ToString();
 
     /// <summary>Makes the database if it is new, and refuses one that a later release wrote.</summary>
-    public static void Prepare(string path)
+    public static void Prepare(string path, int pageLength = 4096)
     {
         using var connection = Open(path);
         var format = (long)connection.Command("PRAGMA user_version").Scalar()!;
@@ -22,7 +22,10 @@ internal static class Sqlite
         }
 
         if (format == 0)
-            connection.Command($"PRAGMA journal_mode = WAL; PRAGMA user_version = {FormatVersion}").Run();
+        {
+            connection.Command($"PRAGMA page_size = {pageLength}; PRAGMA journal_mode = WAL").Run();
+            connection.Command($"PRAGMA user_version = {FormatVersion}").Run();
+        }
     }
 
     /// <summary>A connection on which a commit is on the disk when it returns.</summary>

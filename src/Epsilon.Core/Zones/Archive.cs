@@ -25,7 +25,7 @@ internal sealed class Archive(ZoneState state, ZoneServices services)
     }).OfType<VersionSummary>().DistinctBy(version => version.Number);
 
     private IEnumerable<IZoneEvent> Events => state.Snapshots.FirstOrDefault() is { } oldest
-        ? services.Journal!.Backward(ZoneId.Of(state.Origin!.Value), state.Sequence, oldest.Sequence)
+        ? ByVersion(services.Journal!.Backward(ZoneId.Of(state.Origin!.Value), state.Sequence, oldest.Sequence))
         : [];
 
     /// <summary>The latest version with a serial.</summary>
@@ -44,6 +44,28 @@ internal sealed class Archive(ZoneState state, ZoneServices services)
         throw new RefusalException(
             $"No version with serial {serial} is kept. `epsilon zone history` lists those that are.",
             Trouble.NoSuchZone);
+    }
+
+    /// <summary>Moves each fold behind the changes that were made while it ran.</summary>
+    private static IEnumerable<IZoneEvent> ByVersion(IEnumerable<IZoneEvent> backward)
+    {
+        SnapshotCommitted? fold = null;
+        foreach (var happened in backward.Where(happened => happened is not StatusChanged))
+        {
+            if (fold is not null && !(happened is ChangesCommitted step && step.Version > fold.Version))
+            {
+                yield return fold;
+                fold = null;
+            }
+
+            if (happened is SnapshotCommitted { FoldedAt: > 0 } late)
+                fold = late;
+            else
+                yield return happened;
+        }
+
+        if (fold is not null)
+            yield return fold;
     }
 
     private static VersionSummary Summary(long number, uint serial, Note? note) => new(

@@ -14,7 +14,7 @@ internal sealed record Receipts(ImmutableDictionary<ByteString, Receipt> ByKey, 
     public Receipt? Find(Request? request) => request is null ? null : ByKey.GetValueOrDefault(request.Key);
 
     public Receipts With(Receipt? receipt) =>
-        receipt is null ? this
+        receipt is null || ByKey.ContainsKey(receipt.Key) ? this
         : ByKey.Count < Kept ? new(ByKey.SetItem(receipt.Key, receipt), ByAge.Enqueue(receipt))
         : new Receipts(ByKey.Remove(ByAge.Peek().Key), ByAge.Dequeue()).With(receipt);
 }

@@ -37,6 +37,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
     private readonly ITimer _alarm;
     private ZoneState _state = ZoneState.Empty;
     private Ledger? _ledger;
+    private int _running;
     private DateTimeOffset? _servedSince;
     private (string? Failure, long At) _logged;
     private string _stopReason = "The zone's actor was stopped before it had finished.";
@@ -58,6 +59,7 @@ internal sealed class ZoneActor : ReceivePersistentActor
         Command<Commit>(Record);
         Command<JobEnded>(Finish);
         Command<Wake>(_ => WakeUp());
+        Command<Folded>(_ => Maintain());
         Command<SaveSnapshotSuccess>(saved =>
             DeleteSnapshots(new SnapshotSelectionCriteria(saved.Metadata.SequenceNr - 1)));
 
@@ -80,7 +82,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
                 return true;
             case Terminated gone:
                 _requesters.Remove(gone.ActorRef);
-                if (_queue.FindIndex(queued => queued.Requester.Equals(gone.ActorRef)) is > 0 and var waiting)
+                if (_queue.FindIndex(queued => queued.Requester.Equals(gone.ActorRef)) is var waiting
+                    && waiting >= _running && waiting > 0)
                     _queue.RemoveAt(waiting);
                 return true;
             default:
@@ -144,18 +147,23 @@ internal sealed class ZoneActor : ReceivePersistentActor
     {
         _queue.Add((command, requester));
         if (_queue.Count == 1)
-            Start(command);
+            Start();
     }
 
-    private void Start(ZoneCommand command)
+    private void Start()
     {
-        var ledger = _ledger ??= new Ledger(command.Origin.ToLower(), _state, Self, _services, _stopping.Token);
-        var job = () => ZoneJobs.Run(command, ledger);
-        _services.Shelf.Turns.RunAsync(_id, job, onlyReads: false, _stopping.Token).PipeTo(
-            Self,
-            success: report => new JobEnded(ledger, report),
-            failure: fault =>
-                new JobEnded(ledger, ZoneReport.Failed(Trouble.Unavailable, $"A fault in Epsilon: {fault}")));
+        var first = _queue[0].Command;
+        var ledger = _ledger ??= new Ledger(first.Origin.ToLower(), _state, Self, _services, _stopping.Token);
+        var group = _queue.Select(queued => queued.Command).TakeWhile(ChangeGroup.MayJoin);
+        var commands = group.Take(ChangeGroup.MostMembers).DefaultIfEmpty(first).ToList();
+        _running = commands.Count;
+        _services.Shelf.Turns
+            .RunAsync(_id, () => ZoneJobs.RunSome(commands, ledger), onlyReads: false, _stopping.Token)
+            .PipeTo(
+                Self,
+                success: ended => new JobEnded(ledger, ended.Report, ended.Count),
+                failure: fault =>
+                    new JobEnded(ledger, ZoneReport.Failed(Trouble.Unavailable, $"A fault in Epsilon: {fault}"), 1));
     }
 
     /// <summary>A job that an earlier incarnation started has another ledger, and cannot commit.</summary>
@@ -171,10 +179,15 @@ internal sealed class ZoneActor : ReceivePersistentActor
 
             // A first version has too few events before it for a checkpoint to pay.
             if (happened is SnapshotCommitted && LastSequenceNr > 2)
-                SaveSnapshot(_state.ToCheckpoint());
+                SaveCheckpoint();
             Sender.Tell(_state);
         });
     }
+
+    /// <summary>It stands where its snapshot does, so that a replay has the changes made during a fold.</summary>
+    private void SaveCheckpoint() => SnapshotStore.Tell(new SaveSnapshot(
+        new SnapshotMetadata(SnapshotterId, _state.Snapshots[^1].Sequence, _services.Time.GetUtcNow().UtcDateTime),
+        _state.ToCheckpoint()));
 
     private void Finish(JobEnded ended)
     {
@@ -188,7 +201,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
         }
 
         var (command, requester) = _queue[0];
-        _queue.RemoveAt(0);
+        var answered = _queue.GetRange(0, ended.Count);
+        _queue.RemoveRange(0, ended.Count);
         _servedSince = _ledger.ServedSince;
         if (ended.Report.Aftermath is { } aftermath)
             LogFailure(command.Origin, aftermath);
@@ -196,13 +210,17 @@ internal sealed class ZoneActor : ReceivePersistentActor
             LogFailure(command.Origin, failure);
 
         SetAlarm(afterFailure: ended.Report.Failure is not null);
-        if (_requesters.ContainsKey(requester))
-            _requesters[requester] = ended.Report;
-        requester.Tell(ended.Report);
+        foreach (var (_, member) in answered)
+        {
+            if (_requesters.ContainsKey(member))
+                _requesters[member] = ended.Report;
+            member.Tell(ended.Report);
+        }
+
         if (_ledger.WantsFolding && !requester.IsNobody() && !_queue.Exists(queued => queued.Requester.IsNobody()))
             _queue.Add((new OpenZone(command.Origin), ActorRefs.Nobody));
-        if (_queue is [var next, ..])
-            Start(next.Command);
+        if (_queue.Count > 0)
+            Start();
     }
 
     /// <summary>These meet the same failure as the upkeep before them, and report it themselves.</summary>
@@ -251,7 +269,11 @@ internal sealed class ZoneActor : ReceivePersistentActor
     /// <summary>From the running job, which waits for the new <see cref="ZoneState"/>.</summary>
     internal sealed record Commit(Ledger Ledger, IZoneEvent Event);
 
-    private sealed record JobEnded(Ledger Ledger, ZoneReport Report);
+    /// <summary>From a fold that has ended in the background.</summary>
+    internal sealed record Folded;
+
+    /// <param name="Count">How many commands the report answers.</param>
+    private sealed record JobEnded(Ledger Ledger, ZoneReport Report, int Count);
 
     private sealed record Wake;
 }

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Epsilon.Core.Mirroring;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
 
@@ -19,4 +20,9 @@ internal sealed record ZoneServices(
 {
     /// <summary>Null only where no zone actor runs.</summary>
     public JournalTable? Journal { get; init; }
+
+    /// <summary>Has the blocks of a large snapshot checked and mended before a query comes to them.</summary>
+    public void CheckRest(ZoneVersion zone) => zone.Snapshot.CheckRestLater(damage => Observer.Warn(
+        zone.Origin,
+        $"The stored snapshot is damaged, and some names fail. {damage} Load the zone from its file again."));
 }

@@ -41,6 +41,12 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     /// <summary>The files that were last loaded from a command line, also after a removal.</summary>
     public IReadOnlyList<SourceEntry> Sources { get; private init; } = [];
 
+    /// <summary>Of every signature that the version may have. Null if an event does not say.</summary>
+    public Validity? Validity { get; private init; }
+
+    /// <summary>The number of the last event that brought a snapshot, or removed the zone.</summary>
+    public long LastWhole { get; private init; }
+
     public Name? Origin => (Base?.Origin ?? Removal?.Origin) is { } wire ? new Name(wire.Span) : Book?.Origin;
 
     public long Version => Changes.IsEmpty ? Base?.Version ?? Removal?.Version ?? 0 : Changes[^1].Version;
@@ -75,30 +81,22 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     {
         KeysCreated created => With(KeyBook.Of(created.ToKeys(), since: null)),
         StatusChanged status => With(status.Book?.ToBook()) with { Upstream = status.Upstream },
-        SnapshotCommitted snapshot => With(snapshot.Book?.ToBook()) with
-        {
-            Base = snapshot,
-            Changes = [],
-            Removal = null,
-            Note = snapshot.Note,
-            Upstream = snapshot.Upstream,
-            Snapshots = [.. snapshot.Earlier, new KeptSnapshot { Manifest = snapshot.Snapshot, Sequence = sequence }],
-            Sources = snapshot.Sources,
-            Receipts = Receipts.With(snapshot.Receipt),
-        },
+        SnapshotCommitted snapshot => Noting(snapshot, sequence).On(snapshot),
         ChangesCommitted changes => With(changes.Book?.ToBook()) with
         {
             Changes = Changes.Add(changes),
             Note = changes.Note,
             Upstream = changes.Upstream,
             Sources = changes.Sources.Count > 0 ? changes.Sources : Sources,
-            Receipts = Receipts.With(changes.Receipt),
+            Receipts = changes.MoreReceipts.Aggregate(Receipts.With(changes.Receipt), (all, one) => all.With(one)),
+            Validity = Validity.OfBoth(Validity, changes.Validity),
         },
         ZoneRemoved removal => With(removal.Book?.ToBook()) with
         {
             Base = null,
             Changes = [],
             Removal = removal,
+            LastWhole = sequence,
             Upstream = null,
             Snapshots = [.. removal.Earlier],
             Receipts = Receipts.With(removal.Receipt),
@@ -107,6 +105,50 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     }) with
     { Sequence = sequence };
 
+    /// <summary>Takes all from an event but the snapshot itself, which a fold lets a node do later.</summary>
+    public ZoneState Noting(SnapshotCommitted snapshot, long sequence) => With(snapshot.Book?.ToBook()) with
+    {
+        Sequence = sequence,
+        LastWhole = sequence,
+        Removal = null,
+        Upstream = snapshot.Upstream,
+        Snapshots =
+        [
+            .. snapshot.Earlier,
+            new KeptSnapshot
+            {
+                Manifest = snapshot.Snapshot,
+                Sequence = snapshot.FoldedAt > 0 ? snapshot.FoldedAt : sequence,
+            },
+        ],
+        Sources = snapshot.Sources,
+        Receipts = Receipts.With(snapshot.Receipt),
+    };
+
+    /// <summary>With another base, and only the changes that came after its version.</summary>
+    public ZoneState On(SnapshotCommitted snapshot)
+    {
+        var later = snapshot.FoldedAt > 0 ? Changes.RemoveAll(step => step.Version <= snapshot.Version) : [];
+        return this with
+        {
+            Base = snapshot,
+            Changes = later,
+            Note = later.IsEmpty ? snapshot.Note : later[^1].Note,
+            Validity = later.Select(step => step.Validity).Aggregate<Validity?, Validity?>(
+                snapshot.Validity, Validity.OfBoth),
+        };
+    }
+
+    /// <summary>
+    /// How closely the version is looked at when it comes from storage. A large one is not walked, if its checksums
+    /// show that it is what passed the rules at its commit and its dates are known to be good.
+    /// </summary>
+    public Scrutiny? ScrutinyOfStored(DateTimeOffset? validAt) =>
+        Base?.Snapshot.Length > Snapshot.LargeLength && Validity is not null
+        && (validAt is not { } now || Validity.Holds(now))
+            ? null
+            : new Scrutiny(validAt, Verifies: false);
+
     /// <summary>Reads the last committed version, with neither a clock nor a key.</summary>
     /// <exception cref="InvalidDataException">The stored snapshot is damaged.</exception>
     public ZoneVersion? Replay(SnapshotStore snapshots)
@@ -114,6 +156,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         if (Base is null)
             return null;
 
+        if (Changes.Find(step => step.Checksum != 0 && step.Checksum != step.SumOfRecords()) is { } damaged)
+            throw new InvalidDataException($"The journal's version {damaged.Version} does not match its checksum.");
         var snapshot = new ZoneVersion(snapshots.Open(Origin!.Value, Base.Snapshot));
         try
         {

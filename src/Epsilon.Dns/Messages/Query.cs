@@ -74,6 +74,12 @@ public ref struct Query
         return true;
     }
 
+    /// <summary>The name where a question would have it, or nothing. No more of the message is looked at.</summary>
+    public static ReadOnlySpan<byte> PeekName(ReadOnlySpan<byte> message) =>
+        message.Length > Header.Length && WireName.Measure(message[Header.Length..]) is > 0 and var length
+            ? message.Slice(Header.Length, length)
+            : [];
+
     private bool ReadSections(ReadOnlySpan<byte> message)
     {
         var rest = message[Header.Length..];

@@ -3,20 +3,27 @@ using Epsilon.Dns;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>RFC 6605 4: the key is x and y, and the signature r and s, each of fixed length.</summary>
-internal sealed class EcdsaVerifier(Algorithm algorithm, ReadOnlySpan<byte> point) : Verifier
+/// <summary>RFC 6605 4: the key is x and y, each of fixed length.</summary>
+internal sealed class EcdsaVerifier : Verifier
 {
-    private readonly ECDsa _key = ECDsa.Create(new ECParameters
+    private readonly Ecdsa _key;
+
+    public EcdsaVerifier(Algorithm algorithm, ReadOnlySpan<byte> point)
     {
-        Curve = ECCurve.CreateFromValue(algorithm.CurveOid()),
-        Q = new ECPoint { X = point[..(point.Length / 2)].ToArray(), Y = point[(point.Length / 2)..].ToArray() },
-    });
+        var key = Ecdsa.NewKey();
+        key.ImportParameters(new ECParameters
+        {
+            Curve = ECCurve.CreateFromValue(algorithm.CurveOid()),
+            Q = new ECPoint { X = point[..(point.Length / 2)].ToArray(), Y = point[(point.Length / 2)..].ToArray() },
+        });
+        _key = new Ecdsa(key, algorithm);
+    }
 
     public override bool Verify(ReadOnlySpan<byte> data, ReadOnlySpan<byte> signature)
     {
         try
         {
-            return _key.VerifyData(data, signature, algorithm.Hash());
+            return _key.Verify(data, signature);
         }
         catch (CryptographicException)
         {

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Security.Cryptography;
 using Epsilon.Dns;
 using Epsilon.Zones;
-using Org.BouncyCastle.Crypto.Digests;
 
 namespace Epsilon.Dnssec;
 
@@ -15,19 +14,16 @@ public class Nsec3Parameters(byte[] data)
     /// <summary>Of the key of a hashed owner name.</summary>
     public const int KeyLength = 33;
 
-    private const byte Sha1 = 1;
-
-    [ThreadStatic]
-    private static Sha1Digest? _sha1;
+    private const byte Sha1Number = 1;
 
     /// <summary>RFC 9276 3.1: no extra iterations, and no salt.</summary>
-    internal static Nsec3Parameters Recommended { get; } = new([Sha1, 0, 0, 0, 0]);
+    internal static Nsec3Parameters Recommended { get; } = new([Sha1Number, 0, 0, 0, 0]);
 
     internal byte[] Data => data;
 
-    internal bool IsSha1 => data[0] == Sha1;
+    internal bool IsSha1 => data[0] == Sha1Number;
 
-    internal int Iterations => BinaryPrimitives.ReadUInt16BigEndian(data.AsSpan(2));
+    public int Iterations => BinaryPrimitives.ReadUInt16BigEndian(data.AsSpan(2));
 
     private ReadOnlySpan<byte> Salt => data.AsSpan(5);
 
@@ -40,7 +36,8 @@ public class Nsec3Parameters(byte[] data)
         .MaxBy(parameters => parameters.IsSha1);
 
     /// <summary>RFC 5155 7.1: a collision calls for a new salt.</summary>
-    internal static Nsec3Parameters WithRandomSalt() => new([Sha1, 0, 0, 0, 8, .. RandomNumberGenerator.GetBytes(8)]);
+    internal static Nsec3Parameters WithRandomSalt() =>
+        new([Sha1Number, 0, 0, 0, 8, .. RandomNumberGenerator.GetBytes(8)]);
 
     /// <summary>Whether a hash as one more label would still make a name.</summary>
     public static bool FitsBelow(Name origin) => origin.Wire.Length + KeyLength <= WireName.MaxLength;
@@ -84,17 +81,11 @@ public class Nsec3Parameters(byte[] data)
 
     internal bool Owns(ReadOnlySpan<byte> nsec3) => nsec3[0] == data[0] && nsec3[2..].StartsWith(data.AsSpan(2));
 
-    /// <remarks>For a single block, the calls into the platform's SHA-1 cost more than the hash.</remarks>
     internal virtual void Hash(Name origin, ReadOnlySpan<byte> key, Span<byte> hash)
     {
-        var sha1 = _sha1 ??= new Sha1Digest();
         ReadOnlySpan<byte> input = NameKey.ToWire(key, origin.Wire, stackalloc byte[WireName.MaxLength]);
         for (var round = Iterations; round >= 0; round--, input = hash)
-        {
-            sha1.BlockUpdate(input);
-            sha1.BlockUpdate(Salt);
-            sha1.DoFinal(hash);
-        }
+            Sha1.Hash(input, Salt, hash);
     }
 }
 

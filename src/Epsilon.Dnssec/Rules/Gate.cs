@@ -22,8 +22,9 @@ public static class Gate
     public static string? FaultInSize(
         ZoneVersion before, ZoneVersion after, double maxShrink, Changeset? changes = null)
     {
-        var mayLoseMany = changes is null
-            || changes.Deleted.Count(record => record.Type == RecordType.DS) > SmallZone * maxShrink;
+        var mayLose = changes?.Deleted.Count(record => record.Type == RecordType.DS);
+        var mayLoseMany = mayLose is not { } most
+            || (most > SmallZone * maxShrink && most > CountSecure(before, 1 + (most / maxShrink)) * maxShrink);
         return Fault("names", before.Names, after.Names, maxShrink)
             ?? (mayLoseMany ? Fault(Secure, CountSecure(before), CountSecure(after), maxShrink) : null);
     }
@@ -68,11 +69,11 @@ public static class Gate
             ? $"would shrink the zone from {had} {what} to {has}, which is more than {maxShrink * 100:0.#}%."
             : null;
 
-    private static long CountSecure(ZoneVersion zone)
+    private static long CountSecure(ZoneVersion zone, double enough = double.MaxValue)
     {
         var count = 0L;
-        foreach (var node in zone)
-            count += node.IsDelegation && node.Has(RecordType.DS) ? 1 : 0;
+        for (var cursor = zone.From([]); count < enough && cursor.MoveNext();)
+            count += cursor.Current.IsDelegation && cursor.Current.Has(RecordType.DS) ? 1 : 0;
         return count;
     }
 }

@@ -14,11 +14,28 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
     /// <summary>The records seen, less the names that have one. Over a whole zone, that comes to zero.</summary>
     public long Unclaimed { get; private set; }
 
+    /// <summary>
+    /// Whether insecure delegations are left for <see cref="CheckDeferred"/>. If every record is opt-out and is that of
+    /// some other name, they are all rightly covered, and need not be hashed.
+    /// </summary>
+    public bool Defers { get; set; }
+
+    /// <summary>Whether it has seen a record that is not opt-out.</summary>
+    public bool HasClosedSpan { get; private set; }
+
+    public bool IsApexOptOut => TryMatch([], out var link) && new Nsec3(nsec3.Find(link)).IsOptOut;
+
+    public void CheckDeferred(Node node, Authority authority)
+    {
+        if (authority != Authority.None && node.IsInsecureDelegation())
+            CheckName(node);
+    }
+
     public void Check(Node node, Authority authority)
     {
         if (node.IsIn(ChainKind.Nsec3) && !nsec3.Find(node).IsEmpty)
             CheckLink(node);
-        if (authority != Authority.None && zone.Exists(node))
+        if (authority != Authority.None && !(Defers && node.IsInsecureDelegation()) && zone.Exists(node))
             CheckName(node);
 
         // A zone that moves between chains has both, and an NSEC alone would make its name seem to exist.
@@ -126,6 +143,7 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
     private void CheckLink(Node node)
     {
         Unclaimed++;
+        HasClosedSpan |= !new Nsec3(nsec3.Find(node)).IsOptOut;
         if (FaultOfLink(node, new Nsec3(nsec3.Find(node))) is { } fault)
             report.Error(node, RecordType.NSEC3, fault);
     }

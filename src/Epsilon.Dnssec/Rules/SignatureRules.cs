@@ -16,7 +16,7 @@ internal sealed class SignatureRules(ZoneVersion zone, PublishedKeys keys, Scrut
 
     public void Check(Node node, Authority authority)
     {
-        foreach (var set in node)
+        foreach (var set in authority.Signable(node))
         {
             if (authority.Signs(set.Type) && set.Type != RecordType.RRSIG)
             {

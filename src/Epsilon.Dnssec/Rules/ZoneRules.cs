@@ -85,10 +85,12 @@ public static class ZoneRules
         var findings = CheckApex(zone, mode, scrutiny);
         mode = findings.Errors > 0 ? SigningMode.Off : mode;
 
-        var unclaimed = 0L;
+        var (unclaimed, hasDeferred, hasClosedSpan) = (0L, false, false);
         findings.Add(new ParallelWalk(zone, workspace).Run(stretch =>
         {
             using var inspector = new Inspector(zone, mode, scrutiny, new Findings());
+            if (inspector.Nsec3 is { IsApexOptOut: true } chain)
+                hasDeferred = chain.Defers = true;
             stretch.Visit(inspector.Findings, (node, authority) =>
             {
                 inspector.Check(node, authority);
@@ -96,12 +98,31 @@ public static class ZoneRules
                     Advice.Give(zone, node, authority, inspector.Findings);
             });
             Interlocked.Add(ref unclaimed, inspector.Nsec3?.Unclaimed ?? 0);
+            if (inspector.Nsec3?.HasClosedSpan == true)
+                hasClosedSpan = true;
             return inspector.Findings;
         }));
 
+        if (hasDeferred && (unclaimed != 0 || hasClosedSpan || findings.Errors > 0) && !findings.IsFull)
+            unclaimed += CheckDeferred(zone, findings, workspace);
         if (unclaimed != 0 && !findings.IsFull)
             new Nsec3Rules(zone, Nsec3Parameters.Of(zone)!, new Report(zone, findings)).ExplainUnclaimed();
         ZoneDigest.Check(zone, file, isKept: mode == SigningMode.Presigned, workspace, findings);
         return findings;
+    }
+
+    /// <summary>Returns what that adds to <see cref="Nsec3Rules.Unclaimed"/>.</summary>
+    private static long CheckDeferred(ZoneVersion zone, Findings findings, Workspace workspace)
+    {
+        var unclaimed = 0L;
+        findings.Add(new ParallelWalk(zone, workspace).Run(stretch =>
+        {
+            var found = new Findings();
+            var rules = new Nsec3Rules(zone, Nsec3Parameters.Of(zone)!, new Report(zone, found));
+            stretch.Visit(found, rules.CheckDeferred);
+            Interlocked.Add(ref unclaimed, rules.Unclaimed);
+            return found;
+        }));
+        return unclaimed;
     }
 }

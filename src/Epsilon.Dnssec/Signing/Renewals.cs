@@ -17,7 +17,7 @@ public static class Renewals
         DateTimeOffset? first = null;
         foreach (var node in zone)
         {
-            foreach (var set in node)
+            foreach (var set in node.Unshared)
             {
                 if (set.Type != RecordType.RRSIG)
                     continue;
@@ -35,7 +35,7 @@ public static class Renewals
         DateTimeOffset? first = null;
         foreach (var node in zone)
         {
-            foreach (var set in node)
+            foreach (var set in node.Unshared)
             {
                 DateTimeOffset? last = null;
                 foreach (var data in set.Type == RecordType.RRSIG ? set : default)
@@ -63,7 +63,7 @@ public static class Renewals
         var due = new Queue<RRsetId>();
         for (var cursor = zone.From([]); cursor.MoveNext();)
         {
-            foreach (var set in cursor.Current)
+            foreach (var set in cursor.Current.Unshared)
             {
                 if (set.Type == RecordType.RRSIG && isDue(set, cursor.Current.IsApex))
                     due.Enqueue(new RRsetId(zone.NameOf(cursor.Current.Key), set.Covered));

@@ -64,7 +64,7 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
         {
             var node = cursor.Current;
             var authority = authorities.Visit(node);
-            foreach (var set in node)
+            foreach (var set in authority.Signable(node))
             {
                 if (!authority.Signs(set.Type) || !Reusable(node, set, job).IsEmpty)
                     continue;
@@ -82,7 +82,7 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
     {
         var isSigned = false;
         builder.Clear();
-        foreach (var set in node)
+        foreach (var set in authority.Signable(node))
         {
             if (!authority.Signs(set.Type))
                 continue;

@@ -19,6 +19,11 @@ internal enum Disposition
 /// <summary>Answers the queries of a transport. It is for one thread at a time, and never throws.</summary>
 internal interface IQueryHandler
 {
+    /// <summary>Shows it a query that is to come in this batch, so that it can get ready. It need not be called.</summary>
+    void Expect(ReadOnlySpan<byte> query)
+    {
+    }
+
     /// <param name="client">Its address, of 4 or 16 octets.</param>
     Disposition Handle(
         ReadOnlySpan<byte> query, Transport transport, ReadOnlySpan<byte> client, Span<byte> response, out int length);

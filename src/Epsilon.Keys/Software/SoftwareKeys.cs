@@ -46,7 +46,7 @@ internal static class SoftwareKeys
         try
         {
             return algorithm.IsRsa() ? new RsaKey(Import(RSA.Create(), pkcs8), algorithm.Hash())
-                : algorithm.IsEcdsa() ? new EcdsaKey(Import(ECDsa.Create(), pkcs8), algorithm.Hash())
+                : algorithm.IsEcdsa() ? new EcdsaKey(new Ecdsa(Import(Ecdsa.NewKey(), pkcs8), algorithm))
                 : algorithm.IsDsa() ? new DsaKey((DsaPrivateKeyParameters)PrivateKeyFactory.CreateKey(pkcs8))
                 : new EddsaKey(algorithm, PrivateKeyFactory.CreateKey(pkcs8));
         }
@@ -75,9 +75,9 @@ internal static class SoftwareKeys
         public void Dispose() => key.Dispose();
     }
 
-    private sealed class EcdsaKey(ECDsa key, HashAlgorithmName hash) : IPrivateKey
+    private sealed class EcdsaKey(Ecdsa key) : IPrivateKey
     {
-        public byte[] Sign(ReadOnlySpan<byte> data) => key.SignData(data, hash);
+        public byte[] Sign(ReadOnlySpan<byte> data) => key.Sign(data);
 
         public void Dispose() => key.Dispose();
     }

@@ -67,7 +67,7 @@ internal sealed class Follower(
         Await(call.RequestStream.WriteAsync(hello, CancellationToken.None));
         for (var poor = 0; poor < PoorBeats || cores.Count == 1;)
         {
-            if (!Await(call.ResponseStream.MoveNext(ending.Token)).Result)
+            if (receiver.MustGreet || !Await(call.ResponseStream.MoveNext(ending.Token)).Result)
                 return;
             _logged.Remove(core);
             var message = call.ResponseStream.Current;

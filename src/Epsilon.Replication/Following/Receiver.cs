@@ -16,10 +16,14 @@ internal sealed class Receiver(
     private readonly Dictionary<Name, Entry> _zones = [];
     private readonly Lock _lock = new();
     private volatile bool _knowsItsZones;
+    private volatile bool _mustGreet;
     private bool _isFilling;
 
     /// <summary>Whether the catalog has a place for every zone that the edge has to serve before it is ready.</summary>
     public bool KnowsItsZones => _knowsItsZones;
+
+    /// <summary>Whether it has lost a zone since it told the core what it holds.</summary>
+    public bool MustGreet => _mustGreet;
 
     /// <summary>It is there until a new edge has had every zone, lest a restart make the edge ready.</summary>
     private string FillingMark => Path.Combine(folder, "filling");
@@ -43,7 +47,10 @@ internal sealed class Receiver(
     public List<Holding> Greet()
     {
         lock (_lock)
+        {
+            _mustGreet = false;
             return [.. _zones.Values.Select(entry => entry.Receiver.Greet())];
+        }
     }
 
     /// <summary>Returns the verdict, if the message completed a version.</summary>
@@ -104,20 +111,53 @@ internal sealed class Receiver(
         {
             var (files, head, changes) = ReplicaFiles.Read(path);
             var origin = head.Origin.ToName();
-            var entry = new Entry(new ZoneReceiver(origin, files, Ask)) { ConfirmedAt = files.ConfirmedAt };
+            var entry = NewEntry(origin, files);
+            entry.ConfirmedAt = files.ConfirmedAt;
             Expect(origin);
-            _zones[origin] = new Entry(new ZoneReceiver(origin, files, Ask));
+            _zones[origin] = NewEntry(origin, files);
             entry.Receiver.Restore(head, changes);
             if (entry.IsServed = !HasExpired(entry))
                 entry.Receiver.Serve();
             else
                 LogExpiry(origin, entry);
             _zones[origin] = entry;
+            var snapshot = entry.Receiver.Zone!.Data.Snapshot;
+            snapshot.CheckRestLater(damage => Drop(entry, snapshot, path, damage));
         }
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or InvalidDataException or InvalidChangeException)
         {
-            log.Error("The replica {0} is not served, and is fetched again. {1}", path, error.Message);
+            LogDamage(path, error.Message);
+        }
+    }
+
+    private void LogDamage(string path, string reason) =>
+        log.Error("The replica {0} is not served, and is fetched again. {1}", path, reason);
+
+    private void Drop(Entry entry, Snapshot damaged, string path, string reason)
+    {
+        lock (_lock)
+        {
+            if (entry.Receiver.Zone?.Data.Snapshot != damaged)
+                return;
+            (entry.IsServed, _mustGreet) = (false, true);
+            entry.Receiver.Forget();
+            LogDamage(path, reason);
+        }
+    }
+
+    private Entry NewEntry(Name origin, ReplicaFiles files) =>
+        new(new ZoneReceiver(origin, files, Ask, () => FinishFold(origin), stopping));
+
+    private void FinishFold(Name origin)
+    {
+        lock (_lock)
+        {
+            // An expired zone must stay out of service. Its next change finishes the fold.
+            if (_zones.GetValueOrDefault(origin) is not { IsServed: true } entry)
+                return;
+            if (entry.Receiver.TryFinishFold() is { } fault)
+                log.Warning("The changes of {0} were not folded, which the next one tries again. {1}", origin, fault);
         }
     }
 
@@ -125,7 +165,7 @@ internal sealed class Receiver(
     {
         if (!_zones.TryGetValue(origin, out var entry))
         {
-            _zones[origin] = entry = new Entry(new ZoneReceiver(origin, new ReplicaFiles(folder, origin), Ask));
+            _zones[origin] = entry = NewEntry(origin, new ReplicaFiles(folder, origin));
 
             // A zone that comes later must not make every edge unready at once.
             if (!_knowsItsZones)

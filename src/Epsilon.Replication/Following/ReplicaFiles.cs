@@ -58,24 +58,28 @@ internal sealed class ReplicaFiles(string folder, Name origin)
     {
         var path = Path.Combine(folder, head.Snapshot);
         var snapshot = new FileInfo(path).Length > Snapshot.HeapLimit
-            ? Snapshot.Open(path)
+            ? Snapshot.OpenLazily(path)
             : Snapshot.FromBytes(File.ReadAllBytes(path));
         return snapshot.Checksum == head.Checksum
             ? snapshot
             : throw new InvalidDataException("It has another snapshot.");
     }
 
+    /// <summary>Puts a snapshot on the disk.</summary>
+    /// <param name="path">Where it was built. A small one is not there yet.</param>
+    public static void Flush(Snapshot snapshot, string path)
+    {
+        using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);
+        var octets = new byte[file.Length == 0 ? snapshot.Length : 0];
+        file.Write(octets, 0, snapshot.Read(0, octets));
+        file.Flush(flushToDisk: true);
+    }
+
     /// <summary>Replaces all that is stored of the zone, in one step.</summary>
-    /// <param name="path">Where the snapshot was built. A small one is not there yet.</param>
+    /// <inheritdoc cref="Flush"/>
     public void Replace(LogHead head, Snapshot snapshot, string path, IEnumerable<Changes> changes)
     {
-        using (var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite))
-        {
-            var octets = new byte[file.Length == 0 ? snapshot.Length : 0];
-            file.Write(octets, 0, snapshot.Read(0, octets));
-            file.Flush(flushToDisk: true);
-        }
-
+        Flush(snapshot, path);
         (head.Origin, head.Snapshot, head.Checksum) = (origin.ToWire(), Path.GetFileName(path), snapshot.Checksum);
         using var log = File.Create(PathOf("new"));
         log.Write(Magic);

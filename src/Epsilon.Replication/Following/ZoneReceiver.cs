@@ -11,10 +11,13 @@ namespace Epsilon.Replication;
 /// block, and are for one thread at a time.
 /// </summary>
 /// <param name="replica">Hands a message to the <see cref="ReplicaActor"/>, and throws if that rejects it.</param>
-internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<object> replica)
+/// <param name="folded">Called on another thread when it is time for <see cref="TryFinishFold"/>.</param>
+internal sealed class ZoneReceiver(
+    Name origin, ReplicaFiles files, Action<object> replica, Action folded, CancellationToken stopping)
 {
     private Held? _held;
     private IncomingSnapshot? _incoming;
+    private Fold? _fold;
     private List<Changeset> _restored = [];
     private string _rejection = "";
 
@@ -35,7 +38,10 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
 
     private Position Position => _held?.Position ?? new Position();
 
-    /// <summary>Takes and checks what was stored, without serving it. Its signatures were verified before.</summary>
+    /// <summary>
+    /// Takes what was stored, without serving it. It passed the zone rules when it came, so for a large zone its
+    /// checksums have to do.
+    /// </summary>
     public void Restore(LogHead head, List<Changes> log)
     {
         var (data, position) = (new ZoneVersion(files.OpenSnapshot(head)), head.Position);
@@ -49,7 +55,8 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
         var zone = position.Number >= head.FirstServed
             ? signing.Serve(data, position.Number)
             : throw new InvalidDataException("Its log is cut short.");
-        _held = ZoneRules.Check(data, zone.Mode, new Workspace()).FirstError is { } fault
+        _held = data.Snapshot.Length <= Snapshot.LargeLength
+            && ZoneRules.Check(data, zone.Mode, new Workspace()).FirstError is { } fault
             ? throw new InvalidDataException(fault.Message)
             : new Held(zone, position, signing);
         _restored = log.ConvertAll(changes => changes.ToChangeset());
@@ -61,6 +68,28 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
     {
         replica(new OfferVersion(Zone!) { Scrutiny = null, Steps = _restored });
         _restored = [];
+    }
+
+    /// <summary>Drops a replica that has turned out to be damaged, so that the next stream brings the zone whole.</summary>
+    public void Forget()
+    {
+        AbandonFold();
+        _held = null;
+        replica(new WithdrawZone(origin, IsStillOurs: true));
+    }
+
+    /// <summary>Moves the zone onto its new snapshot, if that is ready. Returns why not, if it has failed.</summary>
+    public string? TryFinishFold()
+    {
+        try
+        {
+            FinishFold();
+            return null;
+        }
+        catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
+        {
+            return error.Message;
+        }
     }
 
     /// <summary>For a new stream. The chunks of an unfinished snapshot stay, so that it can be resumed.</summary>
@@ -117,6 +146,7 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
     private void Begin(SnapshotStart start)
     {
         Abandon();
+        AbandonFold();
         RequireNoOlder(start.Target?.Number ?? 0);
         _incoming = new IncomingSnapshot(origin, start, files);
     }
@@ -149,26 +179,62 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
             Store = () => files.Append(changes),
         });
         (_held, _restored) = (held with { Zone = zone, Position = changes.To }, []);
-        if (zone.Data.IsDueForFolding)
-            Fold(_held);
+        _fold?.Folding.Follow(changeset);
+        _fold?.Meanwhile.Add(changes);
+        if (_fold is null && zone.Data.IsDueForFolding)
+            BeginFold(_held);
+        FinishFold();
     }
 
-    private void Fold(Held held)
+    private void BeginFold(Held held)
     {
-        var path = files.NewSnapshotPath();
-        var zone = held.Signing.Serve(held.Zone.Data.Fold(path), held.Position.Number);
+        var (path, data) = (files.NewSnapshotPath(), held.Zone.Data);
         var head = new LogHead { Position = held.Position, Signing = held.Signing };
-        replica(new OfferVersion(zone)
+        _fold = new Fold(new Folding(data, Store, folded, stopping), head, path, []);
+
+        ZoneVersion Store(CancellationToken abandoned)
         {
-            Scrutiny = null,
-            Store = () => files.Replace(head, zone.Data.Snapshot, path, []),
-        });
-        _held = held with { Zone = zone };
+            var zone = data.Fold(path, abandoned);
+            ReplicaFiles.Flush(zone.Snapshot, path);
+            return zone;
+        }
+    }
+
+    private void FinishFold()
+    {
+        if (_fold is not { Folding.HasEnded: true } fold || _held is not { } held)
+            return;
+        try
+        {
+            var zone = held.Signing.Serve(fold.Folding.Finish(), held.Position.Number);
+            replica(new OfferVersion(zone)
+            {
+                Scrutiny = null,
+                Store = () => files.Replace(fold.Head, zone.Data.Snapshot, fold.Path, fold.Meanwhile),
+            });
+            (_held, _fold) = (held with { Zone = zone }, null);
+            fold.Folding.Dispose();
+            Folding.Retire(held.Zone.Data.Snapshot);
+        }
+        finally
+        {
+            AbandonFold();
+        }
+    }
+
+    private void AbandonFold()
+    {
+        var fold = _fold;
+        _fold = null;
+        fold?.Folding.Dispose();
+        if (File.Exists(fold?.Path))
+            File.Delete(fold.Path);
     }
 
     private bool Remove(Position removal)
     {
         RequireNoOlder(removal.Number);
+        AbandonFold();
         (_held, _incoming) = (null, null);
         replica(new WithdrawZone(origin, IsStillOurs: false));
         files.DeleteAll();
@@ -187,6 +253,9 @@ internal sealed class ZoneReceiver(Name origin, ReplicaFiles files, Action<objec
             File.Delete(_incoming.Path);
         _incoming = null;
     }
+
+    /// <param name="Meanwhile">The changes since it began, with which the new log starts.</param>
+    private sealed record Fold(Folding Folding, LogHead Head, string Path, List<Changes> Meanwhile);
 
     private sealed record Held(ServedZone Zone, Position Position, Signing Signing);
 }

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using Epsilon.Dns;
 
 namespace Epsilon.Zones;
 
@@ -6,10 +7,15 @@ namespace Epsilon.Zones;
 /// <param name="Sha256">Of exactly what was read; empty for a pipe, which cannot be read again to compare.</param>
 public sealed record SourceFile(string Path, string Sha256)
 {
+    /// <summary>Its <see cref="SpecialFile.StampOf"/> before it was read, which spares reading it again.</summary>
+    public string Stamp { get; init; } = "";
+
     public bool IsUnchanged()
     {
         if (Sha256.Length == 0)
             return false;
+        if (Stamp.Length > 0 && Stamp == SpecialFile.StampOf(Path, DateTimeOffset.MaxValue))
+            return true;
         try
         {
             using var file = new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16);

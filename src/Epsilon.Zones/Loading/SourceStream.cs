@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using Epsilon.Dns;
 
 namespace Epsilon.Zones;
 
@@ -11,9 +12,11 @@ internal sealed class SourceStream : Stream
 
     public SourceStream(string path)
     {
+        // The file system's times are those of the real clock.
+        var stamp = SpecialFile.StampOf(path, TimeProvider.System.GetUtcNow());
         _file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         Length = _file.CanSeek ? _file.Length : 0;
-        Source = new SourceFile(_file.Name, "");
+        Source = new SourceFile(_file.Name, "") { Stamp = stamp };
     }
 
     /// <summary>Has its hash once the stream is disposed.</summary>

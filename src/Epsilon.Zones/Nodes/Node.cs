@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Epsilon.Dns;
 using static System.Buffers.Binary.BinaryPrimitives;
 
@@ -53,6 +54,14 @@ public readonly ref struct Node
     /// <summary>Whether the zone has no authority over the names below this one (RFC 6672 2.4, RFC 5936 3.5).</summary>
     public bool Occludes => IsDelegation || HasDname;
 
+    /// <summary>
+    /// The RRsets that stand in the node itself, which all DS, NSEC, NSEC3 and RRSIG sets do. Each of the others would
+    /// cost a cache miss.
+    /// </summary>
+    public Enumerator Unshared => new(Body, region: null);
+
+    internal Region? Region => _region;
+
     internal NodeFlags Flags { get; }
 
     /// <summary>
@@ -67,7 +76,7 @@ public readonly ref struct Node
 
     public RRset Find(RecordType type)
     {
-        foreach (var set in this)
+        foreach (var set in SharedRRsets.MayRepeat(type) ? GetEnumerator() : Unshared)
         {
             if (set.Type == type)
                 return set;
@@ -78,13 +87,26 @@ public readonly ref struct Node
 
     public RRset SignaturesOf(RecordType type)
     {
-        foreach (var set in this)
+        foreach (var set in Unshared)
         {
             if (set.Type == RecordType.RRSIG && set.Covered == type)
                 return set;
         }
 
         return default;
+    }
+
+    /// <summary>Whether both have the same name and RRsets.</summary>
+    public bool IsSameAs(Node other)
+    {
+        var theirs = other.GetEnumerator();
+        foreach (var set in this)
+        {
+            if (!theirs.MoveNext() || !set.IsSameAs(theirs.Current))
+                return false;
+        }
+
+        return !theirs.MoveNext() && Key.SequenceEqual(other.Key);
     }
 
     public List<ResourceRecord> ToRecords(Name owner)
@@ -95,23 +117,46 @@ public readonly ref struct Node
         return records;
     }
 
-    public Enumerator GetEnumerator() => new(this);
+    public Enumerator GetEnumerator() => new(Body, _region);
 
-    public ref struct Enumerator(Node node)
+    /// <summary>A delegation's first set is its NS.</summary>
+    internal void PrefetchShared()
     {
-        private readonly Region? _region = node._region;
-        private ReadOnlySpan<byte> _rest = node.Body;
+        if (!IsEmpty && ReadUInt64LittleEndian(Body) is var head && (ushort)head == 0)
+            _region!.Prefetch((long)(head >> 16), lines: 2);
+    }
+
+    public ref struct Enumerator
+    {
+        private readonly Region? _region;
+        private ReadOnlySpan<byte> _rest;
+
+        /// <param name="region">Null to pass over references.</param>
+        internal Enumerator(ReadOnlySpan<byte> body, Region? region)
+        {
+            _rest = body;
+            _region = region;
+        }
 
         public RRset Current { get; private set; }
 
+        public readonly Enumerator GetEnumerator() => this;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext()
         {
-            if (_rest.IsEmpty)
-                return false;
-            var head = ReadUInt64LittleEndian(_rest);
-            Current = new RRset((ushort)head == 0 ? _region!.From((long)(head >> 16)) : _rest);
-            _rest = _rest[(RRset.HeaderLength + (ushort)head)..];
-            return true;
+            while (!_rest.IsEmpty)
+            {
+                var head = ReadUInt64LittleEndian(_rest);
+                var start = _rest;
+                _rest = _rest[(RRset.HeaderLength + (ushort)head)..];
+                if ((ushort)head == 0 && _region is null)
+                    continue;
+                Current = new RRset((ushort)head == 0 ? _region!.From((long)(head >> 16)) : start);
+                return true;
+            }
+
+            return false;
         }
     }
 }

@@ -3,33 +3,38 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Epsilon.Zones;
 
-/// <summary>The end of a snapshot: a checksum of each mebibyte before it, and then one of those checksums.</summary>
-internal static class Checksums
+/// <summary>The end of a snapshot: a checksum of each block before it, and then one of those checksums.</summary>
+internal readonly struct Checksums(Region region, long covered)
 {
-    private const int BlockLength = 1 << 20;
+    public int Blocks => BlocksIn(covered);
 
-    public static long LengthFor(long covered) => (Blocks(covered) + 1L) * sizeof(ulong);
+    private Span<byte> Table => region.Unguarded(covered, Blocks * sizeof(ulong));
 
-    public static void Write(Region region, long covered) => Compute(region, covered).CopyTo(region.From(covered));
+    public static long LengthFor(long covered) => (BlocksIn(covered) + 1L) * sizeof(ulong);
 
-    public static bool Match(Region region, long covered) =>
-        region.From(covered).SequenceEqual(Compute(region, covered));
+    public static ulong OfWhole(Region region) =>
+        ReadUInt64LittleEndian(region.Unguarded(region.Length - sizeof(ulong), sizeof(ulong)));
 
-    public static ulong OfWhole(Region region) => ReadUInt64LittleEndian(region.From(region.Length - sizeof(ulong)));
-
-    private static byte[] Compute(Region region, long covered)
+    public void Write()
     {
-        var table = new byte[LengthFor(covered)];
-        for (var block = 0; block < Blocks(covered); block++)
+        for (var block = 0; block < Blocks; block++)
         {
-            var start = (long)block * BlockLength;
-            var sum = XxHash3.HashToUInt64(region.Slice(start, (int)Math.Min(BlockLength, covered - start)));
-            WriteUInt64LittleEndian(table.AsSpan(block * sizeof(ulong)), sum);
+            WriteUInt64LittleEndian(Table[(block * sizeof(ulong))..], Of(block));
+            region.Evict((long)block * Snapshot.BlockLength, Snapshot.BlockLength);
         }
 
-        WriteUInt64LittleEndian(table.AsSpan(^sizeof(ulong)), XxHash3.HashToUInt64(table.AsSpan(..^sizeof(ulong))));
-        return table;
+        WriteUInt64LittleEndian(region.From(covered + Table.Length), XxHash3.HashToUInt64(Table));
     }
 
-    private static int Blocks(long covered) => (int)((covered + BlockLength - 1) / BlockLength);
+    public bool TableIsWhole() => XxHash3.HashToUInt64(Table) == OfWhole(region);
+
+    public bool IsWhole(int block) => Of(block) == ReadUInt64LittleEndian(Table[(block * sizeof(ulong))..]);
+
+    private static int BlocksIn(long covered) => (int)((covered + Snapshot.BlockLength - 1) / Snapshot.BlockLength);
+
+    private ulong Of(int block)
+    {
+        var start = (long)block * Snapshot.BlockLength;
+        return XxHash3.HashToUInt64(region.Unguarded(start, (int)Math.Min(Snapshot.BlockLength, covered - start)));
+    }
 }

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Epsilon.Zones;
@@ -10,9 +9,8 @@ namespace Epsilon.Zones;
 internal readonly struct HashIndex(Region region, SnapshotLayout layout)
 {
     /// <summary>The offset of the node, or zero.</summary>
-    public long Find(ReadOnlySpan<byte> key)
+    public long Find(ReadOnlySpan<byte> key, ulong hash)
     {
-        var hash = XxHash3.HashToUInt64(key, layout.Seed);
         for (var slot = Home(hash); ; slot = After(slot))
         {
             var entry = ReadUInt64LittleEndian(Slot(slot));
@@ -22,9 +20,20 @@ internal readonly struct HashIndex(Region region, SnapshotLayout layout)
         }
     }
 
-    public void Add(ReadOnlySpan<byte> key, long offset)
+    public void PrefetchSlot(ulong hash) => region.Prefetch(layout.HashIndexStart + (Home(hash) * sizeof(long)));
+
+    /// <summary>As <see cref="Find"/> nearly always gives it, without a visit to the node.</summary>
+    public long LikelyNode(ulong hash)
     {
-        var hash = XxHash3.HashToUInt64(key, layout.Seed);
+        var slot = Home(hash);
+        ulong entry;
+        while ((entry = ReadUInt64LittleEndian(Slot(slot))) != 0 && (ushort)entry != (ushort)hash)
+            slot = After(slot);
+        return (long)(entry >> 16);
+    }
+
+    public void Add(ulong hash, long offset)
+    {
         var slot = Home(hash);
         while (ReadUInt64LittleEndian(Slot(slot)) != 0)
             slot = After(slot);

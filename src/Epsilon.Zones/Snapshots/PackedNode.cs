@@ -26,6 +26,7 @@ internal static class PackedNode
         }
 
         next = offset + at + length;
+        region.Admit(offset, at + length);
         return new Node(packed.Slice(1, packed[0]), (NodeFlags)packed[packed[0] + 1], packed.Slice(at, length), region);
     }
 

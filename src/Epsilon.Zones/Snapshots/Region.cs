@@ -1,5 +1,7 @@
 using System.IO.MemoryMappedFiles;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Epsilon.Zones;
 
@@ -10,6 +12,14 @@ namespace Epsilon.Zones;
 /// </remarks>
 internal sealed unsafe class Region : IDisposable
 {
+    /// <summary>The most that is read from one offset without <see cref="Admit"/>: an RRset.</summary>
+    private const int Reach = RRset.HeaderLength + ushort.MaxValue;
+
+    /// <summary>A multiple of every page size.</summary>
+    private const int EvictionUnit = 64 << 10;
+
+    private const int DontNeed = 4;
+
     private readonly byte* _start;
     private readonly object _owner;
 
@@ -21,6 +31,9 @@ internal sealed unsafe class Region : IDisposable
     }
 
     public long Length { get; private set; }
+
+    /// <summary>Set while some of the region has yet to be checked.</summary>
+    public BlockGuard? Guard { get; set; }
 
     public static Region Allocate(int length)
     {
@@ -36,13 +49,38 @@ internal sealed unsafe class Region : IDisposable
         return new Region(view.SafeMemoryMappedViewHandle.DangerousGetHandle(), file.Length, view);
     }
 
-    public Span<byte> Slice(long offset, int length) => From(offset)[..length];
+    public Span<byte> Slice(long offset, int length)
+    {
+        Admit(offset, length);
+        return Unguarded(offset, length);
+    }
 
     /// <summary>All from <paramref name="offset"/> on, or as much of it as a span holds.</summary>
     public Span<byte> From(long offset)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)offset, (ulong)Length);
-        return new Span<byte>(_start + offset, (int)Math.Min(Length - offset, int.MaxValue));
+        Admit(offset, Reach);
+        return Rest(offset);
+    }
+
+    public Span<byte> Unguarded(long offset, int length) => Rest(offset)[..length];
+
+    /// <inheritdoc cref="BlockGuard.Admit"/>
+    public void Admit(long offset, long length) => Guard?.Admit(offset, length);
+
+    /// <summary>Has the processor fetch cache lines. It reads nothing, so any offset will do.</summary>
+    public void Prefetch(long offset, int lines = 1)
+    {
+        for (var line = 0; Sse.IsSupported && line < lines; line++)
+            Sse.Prefetch0(_start + offset + (line * 64));
+    }
+
+    /// <summary>Takes pages of a mapped file out of this process. They come back when they are next read.</summary>
+    public void Evict(long offset, long length)
+    {
+        var start = offset / EvictionUnit * EvictionUnit;
+        if (OperatingSystem.IsLinux() && _owner is MemoryMappedViewAccessor && start < Length)
+            _ = Advise(_start + start, (nuint)(Math.Min(offset + length, Length) - start), DontNeed);
+        GC.KeepAlive(this);
     }
 
     /// <summary>
@@ -52,5 +90,15 @@ internal sealed unsafe class Region : IDisposable
     {
         Length = 0;
         (_owner as MemoryMappedViewAccessor)?.SafeMemoryMappedViewHandle.Dispose();
+    }
+
+    [DllImport("libc", EntryPoint = "madvise")]
+    private static extern int Advise(byte* start, nuint length, int advice);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Rest(long offset)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)offset, (ulong)Length);
+        return new Span<byte>(_start + offset, (int)Math.Min(Length - offset, int.MaxValue));
     }
 }

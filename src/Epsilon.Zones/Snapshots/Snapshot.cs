@@ -8,6 +8,12 @@ public sealed class Snapshot
     /// <summary>Snapshots up to this length stay on the heap, as a process may hold only so many mappings.</summary>
     public const int HeapLimit = 1 << 20;
 
+    /// <summary>Longer ones are checked as they are read, so that opening one takes no time.</summary>
+    public const int LargeLength = 16 << 20;
+
+    /// <summary>What one checksum covers.</summary>
+    public const int BlockLength = 1 << 20;
+
     private readonly Region _region;
     private readonly SnapshotLayout _layout;
 
@@ -26,23 +32,61 @@ public sealed class Snapshot
 
     public ulong Checksum => Checksums.OfWhole(_region);
 
+    /// <summary>Whether a block has been found damaged. Whatever reads from such a block fails.</summary>
+    public bool IsDamaged => _region.Guard?.HasFoundDamage == true;
+
+    internal HashIndex ByHash => new(_region, _layout);
+
+    internal bool IsChecked => _region.Guard is null;
+
+    internal long Start => _layout.NodesStart;
+
     internal long End => _layout.NodesEnd;
 
     /// <summary>Maps a snapshot file, after checking all of it.</summary>
     /// <exception cref="InvalidDataException">The file is damaged, or of a later format.</exception>
-    public static Snapshot Open(string path)
-    {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        return file.Length == 0 ? FromBytes([]) : Check(Region.Map(file));
-    }
+    public static Snapshot Open(string path) => Check(Map(path), isLazy: false, mend: null);
+
+    /// <summary>
+    /// Maps a snapshot file. If it is large, each block is checked only before it is first read, and any read can then
+    /// throw as this does.
+    /// </summary>
+    /// <param name="mend">Given the number of a damaged block, writes it anew if it can.</param>
+    /// <inheritdoc cref="Open"/>
+    public static Snapshot OpenLazily(string path, Action<int>? mend = null) => Check(Map(path), isLazy: true, mend);
 
     /// <inheritdoc cref="Open"/>
     public static Snapshot FromBytes(ReadOnlySpan<byte> bytes)
     {
         var region = Region.Allocate(bytes.Length);
         bytes.CopyTo(region.From(0));
-        return Check(region);
+        return Check(region, isLazy: false, mend: null);
     }
+
+    /// <summary>Checks the blocks that nobody has read yet.</summary>
+    /// <exception cref="InvalidDataException">One is damaged.</exception>
+    public void CheckRest()
+    {
+        _region.Admit(0, Length);
+        _region.Guard = null;
+    }
+
+    /// <summary>The same in the background.</summary>
+    /// <param name="damaged">Told why, if a block is.</param>
+    public void CheckRestLater(Action<string> damaged)
+    {
+        if (_region.Guard is not null)
+        {
+            Background.Run(CheckRest).ContinueWith(
+                failed => damaged(failed.Exception!.GetBaseException().Message),
+                CancellationToken.None,
+                TaskContinuationOptions.OnlyOnFaulted | TaskContinuationOptions.LongRunning,
+                TaskScheduler.Default);
+        }
+    }
+
+    /// <inheritdoc cref="Region.Evict"/>
+    public void Evict(long offset, long length) => _region.Evict(offset, length);
 
     /// <summary>Copies the stored form from <paramref name="offset"/> on, and returns how much there was.</summary>
     public int Read(long offset, Span<byte> buffer)
@@ -69,13 +113,31 @@ public sealed class Snapshot
         return keys;
     }
 
+    /// <summary>The same snapshot in a new file.</summary>
+    internal Snapshot CopyTo(string path, CancellationToken cancellation)
+    {
+        using var output = new SnapshotOutput(path, scratchFolder: null);
+        for (var offset = 0L; offset < Length; offset += BlockLength)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            output.Append(_region.Slice(offset, (int)Math.Min(BlockLength, Length - offset)));
+            Evict(offset, BlockLength);
+        }
+
+        return new Snapshot(output.Finish(), _layout);
+    }
+
+    internal ulong HashOf(ReadOnlySpan<byte> key) => _layout.HashOf(key);
+
     /// <summary>The offset of the node with this key, or zero.</summary>
-    internal long Find(ReadOnlySpan<byte> key) =>
-        key.IsEmpty ? _layout.NodesStart : new HashIndex(_region, _layout).Find(key);
+    internal long Find(ReadOnlySpan<byte> key, ulong hash) => ByHash.Find(key, hash);
 
     /// <inheritdoc cref="ChainIndex.FindBefore"/>
-    internal long FindLink(ChainKind kind, ReadOnlySpan<byte> key, bool orAt) =>
-        new ChainIndex(_region, _layout, kind).FindBefore(key, orAt);
+    internal long FindLink(ChainKind kind, ReadOnlySpan<byte> key, bool orAt) => Chain(kind).FindBefore(key, orAt);
+
+    internal ChainIndex Chain(ChainKind kind) => new(_region, _layout, kind);
+
+    internal void PrefetchNode(long offset, int lines) => _region.Prefetch(offset, lines);
 
     /// <summary>The offset of the first node at or after <paramref name="key"/>, or <see cref="End"/>.</summary>
     internal long Seek(ReadOnlySpan<byte> key)
@@ -88,16 +150,28 @@ public sealed class Snapshot
 
     internal Node NodeAt(long offset, out long next) => PackedNode.Read(_region, offset, out next);
 
-    private static Snapshot Check(Region region)
+    private static Region Map(string path)
+    {
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        return file.Length == 0 ? Region.Allocate(0) : Region.Map(file);
+    }
+
+    private static Snapshot Check(Region region, bool isLazy, Action<int>? mend)
     {
         try
         {
             var layout = SnapshotLayout.Read(region.From(0));
             if (layout.Length != region.Length)
                 throw new InvalidDataException($"It has {region.Length} octets, and should have {layout.Length}.");
-            return Checksums.Match(region, layout.ChecksumsStart)
-                ? new Snapshot(region, layout)
-                : throw new InvalidDataException("It does not match its checksum.");
+            var checksums = new Checksums(region, layout.ChecksumsStart);
+            if (!checksums.TableIsWhole() || !checksums.IsWhole(0))
+                throw new InvalidDataException("It does not match its checksum.");
+
+            var snapshot = new Snapshot(region, layout);
+            region.Guard = new BlockGuard(checksums, mend);
+            if (!isLazy || region.Length <= LargeLength)
+                snapshot.CheckRest();
+            return snapshot;
         }
         catch (InvalidDataException)
         {

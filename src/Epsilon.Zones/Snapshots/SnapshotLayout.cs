@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using Epsilon.Dns;
 using static System.Buffers.Binary.BinaryPrimitives;
 
@@ -55,6 +56,8 @@ internal sealed class SnapshotLayout
     public long Length => ChecksumsStart + Checksums.LengthFor(ChecksumsStart);
 
     private static ReadOnlySpan<byte> Magic => "EPSZONE\n"u8;
+
+    public ulong HashOf(ReadOnlySpan<byte> key) => XxHash3.HashToUInt64(key, Seed);
 
     /// <summary>The number of nodes in a chain.</summary>
     public long Links(ChainKind kind) => kind == ChainKind.Nsec ? _nsecs : _nsec3s;

@@ -5,6 +5,9 @@ namespace Epsilon.Zones;
 /// <summary>Collects a snapshot on the heap, and moves it to a file once it passes the heap's limit.</summary>
 internal sealed class SnapshotOutput(string? path, string? scratchFolder) : IDisposable
 {
+    /// <summary>Small enough to stay in the processor's cache until the kernel has copied it.</summary>
+    private const int WriteLength = 128 << 10;
+
     private static readonly byte[] Zeros = new byte[64 << 10];
 
     private readonly ArrayBufferWriter<byte> _buffer = new();
@@ -17,7 +20,7 @@ internal sealed class SnapshotOutput(string? path, string? scratchFolder) : IDis
     {
         _buffer.Write(octets);
         Length += octets.Length;
-        if (_buffer.WrittenCount > Snapshot.HeapLimit)
+        if (_buffer.WrittenCount > (_file is null ? Snapshot.HeapLimit : WriteLength))
             Flush();
     }
 

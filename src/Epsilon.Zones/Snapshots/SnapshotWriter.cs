@@ -7,12 +7,19 @@ namespace Epsilon.Zones;
 /// <summary>Streams nodes, in canonical order, into a new snapshot. Its memory does not grow with the zone.</summary>
 public sealed class SnapshotWriter : IDisposable
 {
+    /// <summary>How many nodes a slot of the hash index is fetched before it is filled.</summary>
+    private const int Lead = 16;
+
+    private const int MostMoves = 1 << 18;
+
     private readonly Name _origin;
     private readonly SnapshotOutput _output;
     private readonly SharedRRsets _shared = new();
     private readonly ArrayBufferWriter<byte> _body = new();
     private readonly List<(ulong Hash, int At)> _firstSeen = [];
     private readonly KeyBuffer _last = new();
+    private Region? _source;
+    private Move[] _moves = [];
     private long _nodes;
     private long _records;
     private long _nsecs;
@@ -51,7 +58,7 @@ public sealed class SnapshotWriter : IDisposable
         var region = _output.Finish();
         layout.Write(region.From(0));
         WriteIndexes(region, layout);
-        Checksums.Write(region, layout.ChecksumsStart);
+        new Checksums(region, layout.ChecksumsStart).Write();
         return new Snapshot(region, layout);
     }
 
@@ -63,15 +70,22 @@ public sealed class SnapshotWriter : IDisposable
         var (byHash, byOrder) = (new HashIndex(region, layout), new OrderedIndex(region, layout));
         var byNsec = new ChainIndex(region, layout, ChainKind.Nsec);
         var byNsec3 = new ChainIndex(region, layout, ChainKind.Nsec3);
+        var waiting = new Queue<(ulong Hash, long Offset)>();
         for (long at = layout.NodesStart, ordinal = 0, nsecs = 0, nsec3s = 0; at < layout.NodesEnd; ordinal++)
         {
             var node = PackedNode.Read(region, at, out var next);
-            byHash.Add(node.Key, at);
+            var hash = layout.HashOf(node.Key);
+            byHash.PrefetchSlot(hash);
+            waiting.Enqueue((hash, at));
+            while (waiting.Count > (next < layout.NodesEnd ? Lead : 0) && waiting.Dequeue() is var (due, offset))
+                byHash.Add(due, offset);
             byOrder.Add(ordinal, at);
             if (node.IsIn(ChainKind.Nsec))
                 byNsec.Add(nsecs++, node.Key, at);
             if (node.IsIn(ChainKind.Nsec3))
                 byNsec3.Add(nsec3s++, node.Key, at);
+            if (Workspace.IsDue(ordinal))
+                region.Evict(0, at);
             at = next;
         }
     }
@@ -80,8 +94,15 @@ public sealed class SnapshotWriter : IDisposable
     {
         _body.ResetWrittenCount();
         _firstSeen.Clear();
-        foreach (var set in node)
-            AddToBody(set);
+        for (var rest = node.Body; !rest.IsEmpty;)
+        {
+            var first = BinaryPrimitives.ReadUInt64LittleEndian(rest);
+            if ((ushort)first == 0)
+                AddReference(node.Region!, (long)(first >> 16));
+            else
+                AddToBody(new RRset(rest));
+            rest = rest[(RRset.HeaderLength + (ushort)first)..];
+        }
 
         Span<byte> head = stackalloc byte[PackedNode.MaxHeadLength];
         _output.Append(head[..PackedNode.WriteHead(node.Key, node.Flags, _body.WrittenCount, head)]);
@@ -93,7 +114,26 @@ public sealed class SnapshotWriter : IDisposable
         _nsec3s += node.IsIn(ChainKind.Nsec3) ? 1 : 0;
     }
 
-    private void AddToBody(RRset set)
+    /// <summary>What a reference of another snapshot came to before, it does again, with no look at the set.</summary>
+    private void AddReference(Region source, long from)
+    {
+        if (source != _source)
+            (_source, _moves) = (source, new Move[Math.Clamp(source.Length >> 10, 1, MostMoves)]);
+
+        ref var move = ref _moves[(uint)from % (uint)_moves.Length];
+        if (move.From == from)
+        {
+            _records += move.Records;
+            Refer(move.To);
+        }
+        else if (_records is var before && AddToBody(new RRset(source.From(from))) is > 0 and var to)
+        {
+            move = new Move(from, to, _records - before);
+        }
+    }
+
+    /// <summary>Returns the offset of an equal set that stood earlier, or zero.</summary>
+    private long AddToBody(RRset set)
     {
         foreach (var _ in set)
             _records++;
@@ -101,15 +141,20 @@ public sealed class SnapshotWriter : IDisposable
         if (SharedRRsets.MayRepeat(set.Type))
         {
             if (_shared.TryFind(set, out var hash, out var offset))
-            {
-                BinaryPrimitives.WriteInt64LittleEndian(_body.GetSpan(sizeof(long)), offset << 16);
-                _body.Advance(sizeof(long));
-                return;
-            }
-
+                return Refer(offset);
             _firstSeen.Add((hash, _body.WrittenCount));
         }
 
         _body.Write(set.Packed);
+        return 0;
     }
+
+    private long Refer(long offset)
+    {
+        BinaryPrimitives.WriteInt64LittleEndian(_body.GetSpan(sizeof(long)), offset << 16);
+        _body.Advance(sizeof(long));
+        return offset;
+    }
+
+    private readonly record struct Move(long From, long To, long Records);
 }

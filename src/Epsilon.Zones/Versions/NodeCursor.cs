@@ -13,7 +13,7 @@ public struct NodeCursor
     {
         _version = version;
         _nextPacked = version.Snapshot.Seek(from);
-        _nextChanged = Overlay.Find(version.Overlay, from) ?? Overlay.FindAfter(version.Overlay, from);
+        _nextChanged = Overlay.FindAfter(version.Overlay, from, orAt: true);
     }
 
     public readonly Node Current => _changed is null ? _version.Snapshot.NodeAt(_packed, out _) : _changed.Node;
@@ -45,6 +45,6 @@ public struct NodeCursor
 
         _changed = order < 0 ? null : _nextChanged;
         if (_changed is not null)
-            _nextChanged = Overlay.FindAfter(_version.Overlay, _changed.Key);
+            _nextChanged = Overlay.FindAfter(_version.Overlay, _changed.Key, orAt: false);
     }
 }

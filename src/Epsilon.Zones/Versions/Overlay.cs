@@ -9,8 +9,10 @@ internal sealed record Overlay
     private readonly NodeFlags _flags;
     private readonly byte[]? _body;
     private readonly int _priority = Random.Shared.Next();
+    private readonly ulong _prefix;
 
-    private Overlay(byte[] key, NodeFlags flags, byte[]? body) => (Key, _flags, _body) = (key, flags, body);
+    private Overlay(byte[] key, NodeFlags flags, byte[]? body) =>
+        (Key, _prefix, _flags, _body) = (key, SortBuffer.PrefixOf(key), flags, body);
 
     public byte[] Key { get; }
 
@@ -24,40 +26,40 @@ internal sealed record Overlay
     private Overlay? Right { get; init; }
 
     /// <param name="node">From a <see cref="NodeBuilder"/>, so that it refers to nothing in a snapshot.</param>
-    public static Overlay Put(Overlay? tree, Node node) =>
-        Insert(tree, new Overlay(node.Key.ToArray(), node.Flags, node.Body.ToArray()));
+    public static Overlay Of(Node node) => new(node.Key.ToArray(), node.Flags, node.Body.ToArray());
 
-    public static Overlay Remove(Overlay? tree, ReadOnlySpan<byte> key) =>
-        Insert(tree, new Overlay(key.ToArray(), NodeFlags.None, null));
+    public static Overlay Hiding(ReadOnlySpan<byte> key) => new(key.ToArray(), NodeFlags.None, null);
 
     public static Overlay? Find(Overlay? tree, ReadOnlySpan<byte> key)
     {
-        while (tree is not null && key.SequenceCompareTo(tree.Key) is var order and not 0)
+        var prefix = SortBuffer.PrefixOf(key);
+        while (tree is not null && tree.PlaceOf(key, prefix) is var order and not 0)
             tree = order < 0 ? tree.Left : tree.Right;
         return tree;
     }
 
-    public static Overlay? FindBefore(Overlay? tree, ReadOnlySpan<byte> key)
+    public static Overlay? FindBefore(Overlay? tree, ReadOnlySpan<byte> key, bool orAt)
     {
         Overlay? found = null;
-        while (tree is not null)
-            (found, tree) = key.SequenceCompareTo(tree.Key) > 0 ? (tree, tree.Right) : (found, tree.Left);
+        for (var (prefix, least) = (SortBuffer.PrefixOf(key), orAt ? 0 : 1); tree is not null;)
+            (found, tree) = tree.PlaceOf(key, prefix) >= least ? (tree, tree.Right) : (found, tree.Left);
         return found;
     }
 
-    public static Overlay? FindAfter(Overlay? tree, ReadOnlySpan<byte> key)
+    public static Overlay? FindAfter(Overlay? tree, ReadOnlySpan<byte> key, bool orAt)
     {
         Overlay? found = null;
-        while (tree is not null)
-            (found, tree) = key.SequenceCompareTo(tree.Key) < 0 ? (tree, tree.Left) : (found, tree.Right);
+        for (var (prefix, most) = (SortBuffer.PrefixOf(key), orAt ? 0 : -1); tree is not null;)
+            (found, tree) = tree.PlaceOf(key, prefix) <= most ? (tree, tree.Left) : (found, tree.Right);
         return found;
     }
 
-    private static Overlay Insert(Overlay? tree, Overlay entry)
+    /// <param name="entry">One with nothing below it.</param>
+    public static Overlay Insert(Overlay? tree, Overlay entry)
     {
         if (tree is null)
             return entry;
-        var order = entry.Key.AsSpan().SequenceCompareTo(tree.Key);
+        var order = tree.PlaceOf(entry.Key, entry._prefix);
         if (order == 0)
             return new Overlay(entry, tree);
         var child = Insert(order < 0 ? tree.Left : tree.Right, entry);
@@ -73,4 +75,8 @@ internal sealed record Overlay
     /// <summary>A new entry in the place of an old one.</summary>
     private Overlay(Overlay entry, Overlay place) : this(entry.Key, entry._flags, entry._body) =>
         (_priority, Left, Right) = (place._priority, place.Left, place.Right);
+
+    /// <summary>How a key sorts against this entry's. The first octets mostly decide, and spare a cache miss.</summary>
+    private int PlaceOf(ReadOnlySpan<byte> key, ulong prefix) =>
+        prefix != _prefix ? prefix.CompareTo(_prefix) : key.SequenceCompareTo(Key);
 }

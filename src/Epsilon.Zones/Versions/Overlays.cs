@@ -1,22 +1,46 @@
 namespace Epsilon.Zones;
 
 /// <summary>All that changed since a snapshot: every name, and again those that are or were in each chain.</summary>
+/// <param name="Apex">Its entry in <paramref name="All"/>, since every query and every change comes to it.</param>
 /// <param name="Edits">How many times a name was changed.</param>
-internal readonly record struct Overlays(Overlay? All, Overlay? Nsec, Overlay? Nsec3, long Edits)
+internal readonly record struct Overlays(
+    Overlay? All, Overlay? Nsec, Overlay? Nsec3, Overlay? Apex, EditFilter? Filter, long Edits)
 {
     public Overlay? Of(ChainKind kind) => kind == ChainKind.Nsec ? Nsec : Nsec3;
 
-    public Overlays Put(Node node, Node replaced) => new(
-        Overlay.Put(All, node),
-        Link(ChainKind.Nsec, node, replaced),
-        Link(ChainKind.Nsec3, node, replaced),
-        Edits + 1);
+    /// <param name="hash">As the snapshot has it.</param>
+    public Overlay? Find(ReadOnlySpan<byte> key, ulong hash) =>
+        Filter?.MayHold(hash) == true ? Overlay.Find(All, key) : null;
+
+    public Overlays Put(Node node, Node replaced, Snapshot below)
+    {
+        var entry = Overlay.Of(node);
+        return new(
+            Overlay.Insert(All, entry),
+            Link(ChainKind.Nsec, entry, replaced),
+            Link(ChainKind.Nsec3, entry, replaced),
+            node.IsApex ? entry : Apex,
+            FilterWith(node.Key, below),
+            Edits + 1);
+    }
 
     /// <summary>Only for an empty node, which is in no chain.</summary>
-    public Overlays Remove(ReadOnlySpan<byte> key) => this with { All = Overlay.Remove(All, key), Edits = Edits + 1 };
+    public Overlays Remove(ReadOnlySpan<byte> key, Snapshot below) => this with
+    {
+        All = Overlay.Insert(All, Overlay.Hiding(key)),
+        Filter = FilterWith(key, below),
+        Edits = Edits + 1,
+    };
 
-    private Overlay? Link(ChainKind kind, Node node, Node replaced) =>
-        node.IsIn(kind) ? Overlay.Put(Of(kind), node)
-        : replaced.IsIn(kind) ? Overlay.Remove(Of(kind), node.Key)
+    private EditFilter FilterWith(ReadOnlySpan<byte> key, Snapshot below)
+    {
+        var filter = Filter ?? new EditFilter(Folding.DueAfter(below.Names));
+        filter.Add(below.HashOf(key));
+        return filter;
+    }
+
+    private Overlay? Link(ChainKind kind, Overlay entry, Node replaced) =>
+        entry.Node.IsIn(kind) ? Overlay.Insert(Of(kind), entry)
+        : replaced.IsIn(kind) ? Overlay.Insert(Of(kind), Overlay.Hiding(entry.Key))
         : Of(kind);
 }

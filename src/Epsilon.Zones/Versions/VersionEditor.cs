@@ -73,7 +73,7 @@ internal sealed class VersionEditor(ZoneVersion start)
     private void Prune(ReadOnlySpan<byte> key)
     {
         for (; !key.IsEmpty && IsEmptyLeaf(key); key = NameKey.Parent(key))
-            _zone = new ZoneVersion(_zone.Snapshot, _zone.Overlays.Remove(key), _zone.Names - 1);
+            _zone = new ZoneVersion(_zone.Snapshot, _zone.Overlays.Remove(key, _zone.Snapshot), _zone.Names - 1);
     }
 
     private bool IsEmptyLeaf(ReadOnlySpan<byte> key)
@@ -87,6 +87,6 @@ internal sealed class VersionEditor(ZoneVersion start)
     {
         var wasName = _zone.TryFind(node.Key, out var replaced) && !replaced.IsIn(ChainKind.Nsec3);
         var names = _zone.Names - (wasName ? 1 : 0) + (node.IsIn(ChainKind.Nsec3) ? 0 : 1);
-        _zone = new ZoneVersion(_zone.Snapshot, _zone.Overlays.Put(node, replaced), names);
+        _zone = new ZoneVersion(_zone.Snapshot, _zone.Overlays.Put(node, replaced, _zone.Snapshot), names);
     }
 }

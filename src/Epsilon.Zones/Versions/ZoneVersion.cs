@@ -27,10 +27,9 @@ public sealed class ZoneVersion
     /// <summary>How many times a name was changed since the snapshot, which says when to fold.</summary>
     public long Edits => Overlays.Edits;
 
-    /// <summary>The overlay is on the heap and is replayed at every start, but folding rewrites the zone.</summary>
-    public bool IsDueForFolding => Edits >= Math.Clamp(Names / 16, 256, 100_000);
+    public bool IsDueForFolding => Edits >= Folding.DueAfter(Names);
 
-    public Node Apex => TryFind([], out var apex) ? apex : default;
+    public Node Apex => Overlays.Apex is { } changed ? changed.Node : Snapshot.NodeAt(Snapshot.Start, out _);
 
     public Serial Serial => Soa.SerialOf(Apex.Find(RecordType.SOA).First);
 
@@ -52,13 +51,20 @@ public sealed class ZoneVersion
 
     public bool TryFind(scoped ReadOnlySpan<byte> key, out Node node)
     {
-        if (Overlay.Find(Overlay, key) is { } changed)
+        if (key.IsEmpty)
+        {
+            node = Apex;
+            return true;
+        }
+
+        var hash = Snapshot.HashOf(key);
+        if (Overlays.Find(key, hash) is { } changed)
         {
             node = changed.Node;
             return !changed.IsRemoved;
         }
 
-        var offset = Snapshot.Find(key);
+        var offset = Snapshot.Find(key, hash);
         node = offset == 0 ? default : Snapshot.NodeAt(offset, out _);
         return offset != 0;
     }
@@ -116,6 +122,9 @@ public sealed class ZoneVersion
     /// <param name="path">Where the snapshot goes if it is too large for the heap.</param>
     public ZoneVersion Fold(string path, CancellationToken cancellation = default)
     {
+        if (Edits == 0)
+            return new ZoneVersion(Snapshot.CopyTo(path, cancellation));
+
         using var writer = new SnapshotWriter(Origin, path);
         foreach (var node in this)
         {
@@ -123,7 +132,27 @@ public sealed class ZoneVersion
             writer.Add(node);
         }
 
-        return new ZoneVersion(writer.Finish());
+        var folded = new ZoneVersion(writer.Finish());
+        return IsRepeatedBy(folded, cancellation)
+            ? folded
+            : throw new InvalidDataException("The folded snapshot differs from the version that it was made of.");
+    }
+
+    /// <summary>A fold that has just what a checked version has needs no zone rules of its own.</summary>
+    private bool IsRepeatedBy(ZoneVersion folded, CancellationToken cancellation)
+    {
+        var (copy, done) = (folded.From([]), 0L);
+        foreach (var node in this)
+        {
+            if (!copy.MoveNext() || !node.IsSameAs(copy.Current))
+                return false;
+            if (!Workspace.IsDue(++done))
+                continue;
+            cancellation.ThrowIfCancellationRequested();
+            folded.Snapshot.Evict(0, folded.Snapshot.Length);
+        }
+
+        return !copy.MoveNext();
     }
 
     private bool TryFindLinkBefore(ChainKind kind, scoped ReadOnlySpan<byte> key, bool orAt, out Node node)
@@ -132,7 +161,7 @@ public sealed class ZoneVersion
         {
             var offset = Snapshot.FindLink(kind, key, orAt);
             node = offset == 0 ? default : Snapshot.NodeAt(offset, out _);
-            var changed = (orAt ? Overlay.Find(overlay, key) : null) ?? Overlay.FindBefore(overlay, key);
+            var changed = Overlay.FindBefore(overlay, key, orAt);
             if (changed is null || node.Key.SequenceCompareTo(changed.Key) > 0)
                 return offset != 0;
             node = changed.Node;

@@ -40,6 +40,23 @@ public sealed class MirrorActorTests : ShelfKit
     }
 
     [Fact]
+    public async Task A_fold_on_another_node_is_taken_up_under_the_changes_that_came_meanwhile()
+    {
+        var mirror = await StartAndCatchUp();
+        Journal.Change("+ a TXT a\n+ b TXT b");
+        var commitFold = Journal.BeginFold();
+        Journal.Change("+ during TXT c");
+        commitFold();
+        Journal.Change("+ after TXT d");
+
+        mirror.Tell(new Committed("t.", Journal.StateOf("t.").Sequence));
+
+        await Until(() => Shelf["t."]!.State.Base!.FoldedAt > 0);
+        await UntilServed(Shelf.Catalog);
+        Assert.Equal((2, 2), (Shelf["t."]!.State.Changes.Count, Shelf.Catalog[Origin]!.Data.Edits));
+    }
+
+    [Fact]
     public async Task A_poll_finds_what_no_notice_told_of()
     {
         await StartAndCatchUp();

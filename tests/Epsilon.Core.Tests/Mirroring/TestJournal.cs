@@ -47,6 +47,16 @@ internal sealed class TestJournal(SnapshotStore snapshots) : IJournalReader
     public void Fold(string id = "t.") =>
         Store(DataOf(id), StateOf(id).Mode!.Value, StateOf(id).Version, StateOf(id).Stamp);
 
+    /// <summary>Returns what commits the fold, once other changes have been.</summary>
+    public Action BeginFold(string id = "t.")
+    {
+        var state = StateOf(id);
+        var (zone, manifest) = snapshots.Create(state.Origin!.Value, 0, path => DataOf(id).Fold(path), new Workspace());
+        var happened = SnapshotCommitted.From(zone, state.Version, manifest, state.Provenance!);
+        (happened.Stamp, happened.FoldedAt) = (state.Stamp, state.Sequence);
+        return () => Commit(id, happened);
+    }
+
     public void Change(string lines, string id = "t.")
     {
         var (state, changes) = (StateOf(id), ZoneText.Changes(lines, id));

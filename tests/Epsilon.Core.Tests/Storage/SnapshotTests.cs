@@ -46,7 +46,7 @@ public sealed class SnapshotTests : NodeKit
         Execute(Folder.Chunks, damage);
 
         Assert.Null((await Fail(new OpenZone(Origin), "snapshot is damaged")).Serving);
-        Assert.False(Node.Catalog.IsComplete);
+        await Until(() => !Node.Catalog.IsComplete);
 
         Assert.Equal(keys.Ds(0), (await Load(records)).Keys!.Ds(0));
         Assert.Equal(1, StoredSnapshots());

@@ -78,7 +78,7 @@ internal sealed class Snapshots : Target
         var layout = SnapshotLayout.Read(bytes);
         using var region = Region.Allocate((int)layout.Length);
         bytes.CopyTo(region.From(0));
-        Checksums.Write(region, layout.ChecksumsStart);
+        new Checksums(region, layout.ChecksumsStart).Write();
         return region.From(0).ToArray();
     }
 }

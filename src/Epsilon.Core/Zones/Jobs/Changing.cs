@@ -11,24 +11,31 @@ internal static class Changing
     public static void Run(ChangeZone change, Ledger ledger)
     {
         Open(ledger);
-        Apply(WithTtls(Read(change, ledger), ledger.Data!), Deed.Of(change, "change"), change.Force, ledger);
+        Apply(ChangesOf(change, ledger), Deed.Of(change, "change"), change.Force, ledger);
     }
 
     /// <summary>RFC 2136 3.2 to 3.7. An update that changes nothing makes no version.</summary>
     public static void Update(UpdateZone update, Ledger ledger)
     {
         Open(ledger);
+        if (ChangesOf(update, ledger) is var changes && changes.Records.Any())
+            Apply(changes, Deed.Of(update, "update"), force: false, ledger);
+    }
+
+    /// <summary>What a change or an update asks for, in a zone that is open.</summary>
+    public static Changeset ChangesOf(ZoneCommand command, Ledger ledger)
+    {
         var (zone, mode) = (ledger.Data!, ledger.State.Mode!.Value);
+        if (command is not UpdateZone update)
+            return WithTtls(Read((ChangeZone)command, ledger), zone);
         if (ledger.Serving!.IsOptIn)
             throw new RefusalException("An Opt-In zone takes no updates (RFC 4956 4.1.3).");
         if (mode == SigningMode.Presigned)
             throw new RefusalException("The zone is signed elsewhere, so it takes no updates.");
 
         bool IsKept(RecordType type) => mode.UsesKeys() && (type.IsMadeBySigner() || ZoneKeys.IsAboutKeys(type));
-        var changes = ledger.Unapplied.Once(
+        return ledger.Unapplied.Once(
             update.Request, () => new DynamicUpdate(zone, IsKept).ChangesOf(Message.Parse(update.Message)));
-        if (changes.Records.Any())
-            Apply(changes, Deed.Of(update, "update"), force: false, ledger);
     }
 
     public static void Remove(RemoveZone remove, Ledger ledger)

@@ -8,6 +8,9 @@ namespace Epsilon.Core.Zones.Jobs;
 /// <summary>What goes into the journal with a version: who made it and why, and what else changes with it.</summary>
 internal sealed record Deed(string Action, string Author = "epsilon", Request? Request = null)
 {
+    /// <summary>The others that the version answers.</summary>
+    public IReadOnlyList<Request> MoreRequests { get; init; } = [];
+
     /// <summary>Null if the keys stay as they are.</summary>
     public KeyBook? Book { get; init; }
 
@@ -27,7 +30,7 @@ internal sealed record Deed(string Action, string Author = "epsilon", Request? R
         var longest = 0u;
         foreach (var node in zone)
         {
-            foreach (var set in node)
+            foreach (var set in node.Unshared)
                 longest = set.Type == RecordType.RRSIG ? Math.Max(longest, set.Ttl) : longest;
         }
 

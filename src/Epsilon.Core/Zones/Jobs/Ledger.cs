@@ -19,6 +19,7 @@ internal sealed class Ledger(
 
     private readonly string _id = ZoneId.Of(origin);
     private ZoneVersion? _checked;
+    private PendingFold? _fold;
 
     public Name Origin => origin;
 
@@ -52,7 +53,9 @@ internal sealed class Ledger(
 
     public UnappliedUpdates Unapplied { get; } = new();
 
-    public bool WantsFolding => Data?.IsDueForFolding == true && Now >= Agenda.FoldNotBefore;
+    public bool WantsFolding => _fold is null && Data?.IsDueForFolding == true && Now >= Agenda.FoldNotBefore;
+
+    public bool HasFolded => _fold?.Folding.HasEnded == true;
 
     public ZoneSigner Signer => new(State.Keys!, services.Settings.Policy, services.Signers, services.Time);
 
@@ -71,10 +74,22 @@ internal sealed class Ledger(
     /// <inheritdoc cref="ZoneState.Replay"/>
     public void Restore()
     {
+        AbandonFold();
         DiscardOldSnapshots();
-        Data = services.Shelf[origin] is { } shelved && shelved.State.Sequence == State.Sequence
-            ? _checked = shelved.Zone?.Data
-            : State.Replay(services.Snapshots);
+        if (services.Shelf[origin] is not { } shelved || shelved.State.Sequence != State.Sequence
+            || shelved.State.Base?.Snapshot.Id != State.Base?.Snapshot.Id)
+        {
+            Data = State.Replay(services.Snapshots);
+            return;
+        }
+
+        if (shelved.Zone?.Data.Snapshot.IsDamaged == true)
+        {
+            (Data, Serving) = (null, null);
+            throw new InvalidDataException("It does not match its checksum.");
+        }
+
+        Data = _checked = shelved.Zone?.Data;
     }
 
     /// <summary>
@@ -91,22 +106,47 @@ internal sealed class Ledger(
 
     /// <summary>Commits the next version as a new snapshot.</summary>
     /// <param name="build">Makes the snapshot, at the path that it is given if that takes a file.</param>
+    /// <param name="isChecked">Whether what it makes has passed the zone rules already.</param>
     public void CommitSnapshot(
-        Func<string, ZoneVersion> build, Provenance provenance, Deed deed, Changeset? changes = null) =>
-        CommitSnapshot(
-            path => Admit(build(path), provenance.Mode, deed),
-            provenance,
-            (State.Version + 1, NewStamp()),
-            deed,
-            () => deed.ToNote(State.Note, Data, changes, Now));
+        Func<string, ZoneVersion> build,
+        Provenance provenance,
+        Deed deed,
+        Changeset? changes = null,
+        bool isChecked = false)
+    {
+        AbandonFold();
+        var (zone, manifest) = services.Snapshots.Create(origin, State.Sequence + 1, BuildChecked, Workspace);
+        var happened = SnapshotCommitted.From(zone, State.Version + 1, manifest, provenance);
+        (happened.Stamp, happened.Receipt) = (NewStamp(), Receipt.For(deed.Request, zone.Serial));
+        (happened.Book, happened.Upstream, happened.Note) =
+            (BookEntry.From(deed.Book ?? State.Book), deed.Upstream, deed.ToNote(State.Note, Data, changes, Now));
+        happened.Validity = Validity.Of(zone, Now);
+        CommitBase(happened, zone);
 
-    /// <summary>Stores the same version again, as a snapshot without an overlay.</summary>
-    public void CommitFold() => CommitSnapshot(
-        path => Data!.Fold(path, stopping),
-        State.Provenance!,
-        (State.Version, State.Stamp),
-        Deed.Chore("fold", State),
-        () => State.Note);
+        ZoneVersion BuildChecked(string path)
+        {
+            var built = Admit(build(path), provenance.Mode, deed);
+            if (!isChecked)
+                Require(ZoneRules.Check(built, provenance.Mode, Workspace));
+            return built;
+        }
+    }
+
+    /// <summary>Begins to store this version again, as a snapshot without an overlay.</summary>
+    public void BeginFold() =>
+        _fold = new PendingFold(this, () => actor.Tell(new ZoneActor.Folded(), ActorRefs.NoSender));
+
+    public void CommitFold()
+    {
+        var (fold, old) = (_fold!, Data!.Snapshot);
+        using var folding = fold.Folding;
+        _fold = null;
+        var zone = folding.Finish();
+        CommitBase(fold.ToEvent(State), zone);
+        if (Serving is not null)
+            Publish();
+        Folding.Retire(old);
+    }
 
     /// <summary>Commits changes that are complete, as an event if they fit one.</summary>
     public void CommitChanges(Changeset changes, Deed deed)
@@ -115,6 +155,8 @@ internal sealed class Ledger(
         var happened = ChangesCommitted.From(changes, State.Version + 1, zone.Serial, deed.Sources);
         if (happened.CalculateSize() > MaxEventLength)
         {
+            if (deed.MoreRequests.Count > 0)
+                throw new RefusalException("These changes are too large to go together.");
             var provenance = State.Provenance! with { Sources = deed.Sources.Count > 0 ? deed.Sources : State.Sources };
             CommitSnapshot(path => zone.Fold(path, stopping), provenance, deed, changes);
             return;
@@ -125,7 +167,10 @@ internal sealed class Ledger(
             (State.Stamp, NewStamp(), Receipt.For(deed.Request, zone.Serial));
         (happened.Book, happened.Upstream, happened.Note) =
             (BookEntry.From(deed.Book), deed.Upstream, deed.ToNote(State.Note, Data, changes, Now));
+        happened.MoreReceipts.Add(deed.MoreRequests.Select(request => Receipt.For(request, zone.Serial)));
+        (happened.Validity, happened.Checksum) = (Validity.Of(changes.Added, Now), happened.SumOfRecords());
         Commit(happened);
+        _fold?.Folding.Follow(changes);
         Data = zone;
         _checked = Serving is null ? null : zone;
     }
@@ -133,6 +178,7 @@ internal sealed class Ledger(
     /// <param name="hasExpired">Whether it is still ours, and its history stays.</param>
     public void CommitRemoval(Request? request, bool hasExpired = false)
     {
+        AbandonFold();
         var happened = ZoneRemoved.From(origin, State.Version + 1, State.Serial!.Value, request);
         (happened.Book, happened.HasExpired) = (BookEntry.From(State.Book), hasExpired);
         happened.Earlier.Add(hasExpired ? State.Snapshots : []);
@@ -147,7 +193,7 @@ internal sealed class Ledger(
     public void Publish()
     {
         var validAt = State.Base?.Verified == true ? Now : (DateTimeOffset?)null;
-        var scrutiny = _checked == Data ? null : new Scrutiny(validAt, Verifies: false);
+        var scrutiny = _checked == Data ? null : State.ScrutinyOfStored(validAt);
         Serving = services.Shelf.Put(State, Data, changes: null, scrutiny, services.Replica, stopping);
         (_checked, ServedSince) = (Data, Serving is null ? null : ServedSince ?? Now);
     }
@@ -161,38 +207,33 @@ internal sealed class Ledger(
         return fault is null ? zone : throw new RefusalException($"The new version was not stored. {fault}");
     }
 
-    private void CommitSnapshot(
-        Func<string, ZoneVersion> build,
-        Provenance provenance,
-        (long Number, ulong Stamp) version,
-        Deed deed,
-        Func<Note?> note)
+    private void CommitBase(SnapshotCommitted happened, ZoneVersion zone)
     {
-        var (zone, manifest) = services.Snapshots.Create(origin, State.Sequence + 1, BuildChecked, Workspace);
-        var (happened, isFirst) =
-            (SnapshotCommitted.From(zone, version.Number, manifest, provenance), State.Version == 0);
-        (happened.Stamp, happened.Receipt) = (version.Stamp, Receipt.For(deed.Request, zone.Serial));
-        (happened.Book, happened.Upstream, happened.Note) =
-            (BookEntry.From(deed.Book ?? State.Book), deed.Upstream, note());
+        var isFirst = State.Version == 0;
         happened.Earlier.Add(State.Snapshots.TakeLast(services.Settings.EarlierSnapshots));
         Commit(happened);
         Data = _checked = zone;
         if (isFirst)
             return;
 
-        DiscardOldSnapshots();
-        services.Journal!.DeleteBefore(_id, State.Snapshots[0].Sequence);
-
-        ZoneVersion BuildChecked(string path)
-        {
-            var built = build(path);
-            Require(ZoneRules.Check(built, provenance.Mode, Workspace));
-            return built;
-        }
+        var (discard, oldest) = (OldSnapshots(), State.Snapshots[0].Sequence);
+        discard += () => services.Journal!.DeleteBefore(_id, oldest);
+        if (happened.Snapshot.Length > Snapshot.LargeLength)
+            Background.Run(discard);
+        else
+            discard();
     }
 
-    private void DiscardOldSnapshots() => services.Snapshots.DiscardAllBut(
-        origin, State.Base?.Snapshot, State.Snapshots.Select(kept => kept.Manifest), State.Sequence);
+    private void AbandonFold()
+    {
+        _fold?.Folding.Dispose();
+        _fold = null;
+    }
+
+    private void DiscardOldSnapshots() => OldSnapshots()();
+
+    private Action OldSnapshots() => services.Snapshots.PlanToDiscardAllBut(
+        origin, State.Base?.Snapshot, State.Snapshots.Select(kept => kept.Manifest), State.LastWhole);
 
     private void Commit(IZoneEvent happened) => State = actor
         .Ask<ZoneState>(new ZoneActor.Commit(this, happened), Timeout.InfiniteTimeSpan, stopping).GetAwaiter()

@@ -32,7 +32,7 @@ internal static class LoadDecisions
         !load.IsFromClient && state.Sources is [var main, ..] && (load.Upload is { } upload
             ? main.Sha256 == upload.Sha256
             : (state.Sources.Count == 1 || main.Path == Path.GetFullPath(load.Path))
-                && new SourceFile(load.Path, main.Sha256).IsUnchanged()
+                && (main.ToFile() with { Path = load.Path }).IsUnchanged()
                 && state.Sources.Skip(1).All(source => source.IsUnchanged()));
 
     public static bool HasSameManner(LoadZone load, ZoneState state, ZoneVersion zone) =>

@@ -45,7 +45,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
     {
         try
         {
-            if (ledger.Data is null)
+            if (ledger.Data is null or { Snapshot.IsDamaged: true })
                 ledger.Restore();
         }
         catch (InvalidDataException error)

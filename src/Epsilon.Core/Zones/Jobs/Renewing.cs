@@ -15,18 +15,26 @@ internal static class Renewing
     /// <summary>How long before a presigned zone expires its operator is told.</summary>
     private static readonly TimeSpan Notice = TimeSpan.FromDays(3);
 
-    public static void Schedule(Ledger ledger) => ledger.Agenda.Renewal = ledger.State.Provenance switch
+    /// <summary>It walks the zone only when the journal cannot rule out that a signature is due.</summary>
+    public static void Schedule(Ledger ledger)
     {
-        { IsVerified: true } => Renewals.FirstExpiry(ledger.Data!, ledger.Now) - Notice,
-        { } made when made.Mode.UsesKeys() => Renewals.Next(ledger.Data!, ledger.Services.Settings.Policy, ledger.Now),
-        _ => null,
-    };
+        var (policy, known) = (ledger.Services.Settings.Policy, ledger.State.Validity);
+        DateTimeOffset? NotBefore(TimeSpan lead) => known?.Holds(ledger.Now, lead) == true ? known.End - lead : null;
+
+        ledger.Agenda.Renewal = ledger.State.Provenance switch
+        {
+            { IsVerified: true } => NotBefore(Notice) ?? Renewals.FirstExpiry(ledger.Data!, ledger.Now) - Notice,
+            { } made when made.Mode.UsesKeys() =>
+                NotBefore(policy.RenewBefore) ?? Renewals.Next(ledger.Data!, policy, ledger.Now),
+            _ => null,
+        };
+    }
 
     public static void RunIfDue(Ledger ledger)
     {
         if (ledger.Agenda.IsRenewalDue && ledger.State.IsSignedHere)
             Renew(ledger, VersionsAtOnce);
-        else if (ledger.Agenda.IsRenewalDue && ledger.Agenda.Renewal > ledger.Now)
+        else if (ledger.Agenda.IsRenewalDue)
             Schedule(ledger);
     }
 

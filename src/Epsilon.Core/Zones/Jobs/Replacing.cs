@@ -11,7 +11,7 @@ internal sealed class Replacing(LoadZone load, SigningMode mode, Ledger ledger, 
 
     private CancellationToken Cancellation => ledger.Workspace.Cancellation;
 
-    /// <param name="input">Without signatures, unless it is presigned.</param>
+    /// <param name="input">Without signatures, or else presigned and checked as such.</param>
     public void Run(ZoneVersion input, Deed deed)
     {
         if (ledger.Data is null)
@@ -25,7 +25,6 @@ internal sealed class Replacing(LoadZone load, SigningMode mode, Ledger ledger, 
         // A ZSK that was waiting its turn has not been in the zone meanwhile, so its wait begins again.
         if (!ledger.State.IsSignedHere && mode.UsesKeys() && ledger.Book.SuccessorOf(KeyRole.ZoneSigning) is { } next)
             ledger.CommitStatus(ledger.Book.Replace(next, next.To(KeyState.New, ledger.Now)));
-
 
         var zone = LoadDecisions.WithNextSerial(load, input, mode, ledger.State.Serial, diagnostics);
         if (mode == SigningMode.Off)
@@ -86,7 +85,10 @@ internal sealed class Replacing(LoadZone load, SigningMode mode, Ledger ledger, 
 
         var previous = ledger.State.IsSignedHere ? ledger.Data : null;
         ledger.CommitSnapshot(
-            path => mode.UsesKeys() ? Sign(zone, previous, path) : zone.Fold(path, Cancellation), provenance, deed);
+            path => mode.UsesKeys() ? Sign(zone, previous, path) : zone.Fold(path, Cancellation),
+            provenance,
+            deed,
+            isChecked: mode == SigningMode.Presigned);
     }
 
     /// <summary>The complete changes that lead to a zone, if that is much like the one in service.</summary>

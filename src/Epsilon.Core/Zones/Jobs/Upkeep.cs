@@ -48,14 +48,14 @@ internal static class Upkeep
 
     public static void FoldIfLarge(Ledger ledger)
     {
-        if (!ledger.WantsFolding)
+        if (ledger.WantsFolding)
+            ledger.BeginFold();
+        if (!ledger.HasFolded)
             return;
 
         ledger.Agenda.FoldNotBefore = ledger.Now + FoldPause;
         ledger.CommitFold();
         ledger.Agenda.FoldNotBefore = default;
-        if (ledger.Serving is not null)
-            ledger.Publish();
     }
 
     private static void Serve(Ledger ledger)
@@ -87,21 +87,24 @@ internal static class Upkeep
         var hasStandby = Standbys.Of(ledger.Data!, mode) != Standby.None;
         if (mode.SignsOnDemand() && !hasStandby)
             ProveKeys(ledger);
-        if (mode.UsesKeys())
-            Renewing.Schedule(ledger);
 
         // After a long stop some signatures have expired, and no answer is better than a bogus one.
-        if (mode.UsesKeys() && Renewing.FirstExpiry(ledger) <= now)
-            Renewing.RenewAll(ledger);
+        if (mode.UsesKeys() && ledger.State.Validity?.Holds(now) != true)
+        {
+            Renewing.Schedule(ledger);
+            if (Renewing.FirstExpiry(ledger) <= now)
+                Renewing.RenewAll(ledger);
+        }
+
         ledger.Publish();
         ledger.Services.Observer.Serving(ledger.Serving!, isFromStorage: true);
+        ledger.Services.CheckRest(ledger.Data!);
+        Renewing.Schedule(ledger);
         Rolling.Schedule(ledger);
         ParentWatch.Schedule(ledger);
 
         // A stored chain answers without its keys, so their absence is reported only once it is in service.
-        if (!mode.UsesKeys())
-            Renewing.Schedule(ledger);
-        else if (mode.HasChain() || hasStandby)
+        if (mode.UsesKeys() && (mode.HasChain() || hasStandby))
             ProveKeys(ledger);
     }
 

@@ -8,8 +8,24 @@ namespace Epsilon.Core.Zones.Jobs;
 
 internal static class ZoneJobs
 {
+    /// <summary>
+    /// Carries out the first of the commands, and with it as many more as can share its version. A group that is
+    /// refused is halved, until the one at fault is alone.
+    /// </summary>
+    /// <returns>The report of them all, and how many they are.</returns>
+    public static (ZoneReport Report, int Count) RunSome(IReadOnlyList<ZoneCommand> waiting, Ledger ledger)
+    {
+        for (var group = ChangeGroup.Gather(waiting, ledger); group is not null; group = group.FirstHalf)
+        {
+            if (Run(group, ledger) is var report and not { Failure: not null, Trouble: Trouble.Refused })
+                return (report, group.Count);
+        }
+
+        return (Run(waiting[0], ledger), 1);
+    }
+
     /// <summary>Carries out a command, and puts every failure that an operator can mend into words.</summary>
-    public static ZoneReport Run(ZoneCommand command, Ledger ledger)
+    private static ZoneReport Run(ZoneCommand command, Ledger ledger)
     {
         var (report, sequence) = (new ZoneReport(null, new Diagnostics()), ledger.State.Sequence);
         try
@@ -40,6 +56,7 @@ internal static class ZoneJobs
         {
             LoadZone load => new Loading(LoadDecisions.ForZone(load, ledger), ledger, diagnostics).Run,
             ChangeZone change => () => Changing.Run(change, ledger),
+            ChangeGroup group => () => Changing.Apply(group.Changes, group.Deed, force: false, ledger),
             UpdateZone update => () => Changing.Update(update, ledger),
             RemoveZone remove => () => Changing.Remove(remove, ledger),
             RefreshZone refresh => () => Following.Run(refresh, ledger),

@@ -82,6 +82,9 @@ internal sealed unsafe class BatchedExchange : IUdpExchange
         var free = _responseSpace;
         try
         {
+            for (var i = 0; received > 1 && i < received; i++)
+                _handler.Expect(new ReadOnlySpan<byte>(_queryData[i].Start, _queries[i].Length));
+
             for (var i = 0; i < received; i++)
             {
                 var route = _routes + i;
