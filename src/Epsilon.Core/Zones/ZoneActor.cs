@@ -82,8 +82,8 @@ internal sealed class ZoneActor : ReceivePersistentActor
                 return true;
             case Terminated gone:
                 _requesters.Remove(gone.ActorRef);
-                if (_queue.FindIndex(queued => queued.Requester.Equals(gone.ActorRef)) is var waiting
-                    && waiting >= _running && waiting > 0)
+                var waiting = _queue.FindIndex(queued => queued.Requester.Equals(gone.ActorRef));
+                if (waiting >= Math.Max(_running, 1))
                     _queue.RemoveAt(waiting);
                 return true;
             default:

@@ -19,7 +19,7 @@ internal enum Disposition
 /// <summary>Answers the queries of a transport. It is for one thread at a time, and never throws.</summary>
 internal interface IQueryHandler
 {
-    /// <summary>Shows it a query that is to come in this batch, so that it can get ready. It need not be called.</summary>
+    /// <summary>Shows it a query that is to come in this batch, so that it can get ready. Optional.</summary>
     void Expect(ReadOnlySpan<byte> query)
     {
     }

@@ -70,7 +70,7 @@ internal sealed class ZoneReceiver(
         _restored = [];
     }
 
-    /// <summary>Drops a replica that has turned out to be damaged, so that the next stream brings the zone whole.</summary>
+    /// <summary>Drops a replica that is damaged, so that the next stream brings the zone whole.</summary>
     public void Forget()
     {
         AbandonFold();

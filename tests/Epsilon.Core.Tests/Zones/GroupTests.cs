@@ -12,12 +12,14 @@ public sealed class GroupTests : NodeKit
     public async Task Changes_that_wait_together_share_one_version_and_each_has_its_receipt()
     {
         await Load("", SigningMode.Nsec3OptOut);
-        var changes = Enumerable.Range(0, 40).Select(i => Change($"+ d{i} NS ns.other.\n+ d{i} DS 1 13 99 00")).ToList();
+        var changes = Enumerable.Range(0, 40)
+            .Select(i => Change($"+ d{i} NS ns.other.\n+ d{i} DS 1 13 99 00")).ToList();
 
         var reports = await Together(changes);
 
         Assert.All(reports, report => Assert.Equal((null, new Serial(3)), (report.Failure, report.Serial)));
-        Assert.Null(ZoneRules.Check(Served.Data, Served.Mode, new Workspace(), Scrutiny.All(Time.GetUtcNow())).FirstError);
+        var scrutiny = Scrutiny.All(Time.GetUtcNow());
+        Assert.Null(ZoneRules.Check(Served.Data, Served.Mode, new Workspace(), scrutiny).FirstError);
         Assert.Equal("40 changes", (await Node.Core.Records.HistoryAsync(Origin, 1))![0].Action);
         await Stop();
         await Succeed(Change("+ later TXT x"));

@@ -23,7 +23,8 @@ public sealed class ChainIndexTests
             var place = owners.BinarySearch(name);
             var key = name.ToKey(zone.Origin);
             Assert.True(zone.TryFindLink(ChainKind.Nsec3, key, orAt: true, out var link));
-            Assert.Equal(owners[((place < 0 ? ~place - 1 : place) + owners.Count) % owners.Count], zone.NameOf(link.Key));
+            var covering = ((place < 0 ? ~place - 1 : place) + owners.Count) % owners.Count;
+            Assert.Equal(owners[covering], zone.NameOf(link.Key));
 
             var probes = new[] { Probe.ForHash(zone.Snapshot, key), Probe.ForName(zone.Snapshot, key) };
             for (var step = 0; step < 2 * Probe.Steps; step++)

@@ -54,7 +54,8 @@ internal sealed record ChangeGroup : ZoneCommand
         var (members, claims) = (new List<(ZoneCommand, Changeset)>(), new Claims(ledger.Origin));
         foreach (var command in waiting)
         {
-            if (ledger.State.Receipts.Find(command.Request) is not null || Admit(command, claims, ledger) is not { } own)
+            var isRepeated = ledger.State.Receipts.Find(command.Request) is not null;
+            if (isRepeated || Admit(command, claims, ledger) is not { } own)
                 break;
             members.Add((command, own));
         }
@@ -93,7 +94,8 @@ internal sealed record ChangeGroup : ZoneCommand
         {
             var names = NamesIn(command).ToList();
             var upward = names.SelectMany(UpToApex).ToList();
-            if (!_keys.Add(command.Request!.Key) || names.Exists(_atOrAbove.Contains) || upward.Exists(_owners.Contains))
+            var overlaps = names.Exists(_atOrAbove.Contains) || upward.Exists(_owners.Contains);
+            if (overlaps || !_keys.Add(command.Request!.Key))
                 return false;
             _owners.UnionWith(names);
             _atOrAbove.UnionWith(upward);
