@@ -20,6 +20,9 @@ internal static class CatchUp
         var lastWhole = events.FindLast(one => one.Event is SnapshotCommitted or ZoneRemoved).Sequence;
         foreach (var (sequence, happened) in events)
         {
+            // What this node missed may have been deleted, and only a later snapshot has it.
+            if (sequence > state.Sequence + 1 && sequence < lastWhole)
+                data = null;
             if (happened is SnapshotCommitted { FoldedAt: > 0 } fold && data is not null
                 && state.Changes.Exists(step => step.Stamp == fold.Stamp))
             {

@@ -33,6 +33,9 @@ public sealed class Shelf(ZoneCatalog catalog)
     /// <summary>Whether the cluster has a zone of which this node could read no version at all.</summary>
     public bool LacksZone => Stuck.Keys.Any(id => !_editions.ContainsKey(id));
 
+    /// <summary>Whether a zone has a block that neither its file nor the database has whole.</summary>
+    public bool HasDamage => catalog.Zones.Any(zone => zone.Data.Snapshot.IsDamaged);
+
     /// <summary>Whoever changes a zone's edition or its files does so in the zone's turn.</summary>
     internal JobRunner Turns { get; } = new();
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using Epsilon.Dns;
 using Epsilon.Zones;
@@ -12,6 +13,7 @@ namespace Epsilon.Core.Storage;
 internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isShared)
 {
     private readonly ChunkTable _chunks = new(database, ChunkTable.Snapshots);
+    private readonly ConcurrentDictionary<Name, Lock> _opening = [];
 
     /// <summary>The zones that have a snapshot, committed or not.</summary>
     public IReadOnlyList<Name> Zones => _chunks.Zones();
@@ -42,6 +44,8 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
     {
         if (manifest.Length <= Snapshot.HeapLimit)
             return Expected(Snapshot.FromBytes(FirstChunk(origin, manifest.Id)), manifest);
+        // An actor that arrives may want the very file that the node is fetching.
+        using var turn = _opening.GetOrAdd(origin, _ => new Lock()).EnterScope();
         var path = PathOf(origin, manifest.Id);
         try
         {
@@ -98,15 +102,17 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
         }
     });
 
-    private static void IfPossible(Action discard)
+    private static bool IfPossible(Action work)
     {
         try
         {
-            discard();
+            work();
+            return true;
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
-            // Deleting rows takes room too. They do no harm, and the next start tries again.
+            // Even deleting rows takes room. Those do no harm, and the next start tries again.
+            return false;
         }
     }
 
@@ -132,11 +138,13 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
         }
     }
 
-    private void Mend(Name origin, string id, int block) => IfPossible(() =>
+    private bool Mend(Name origin, string id, int block) => IfPossible(() =>
     {
+        // The file of a snapshot that was replaced has no name, and nothing can mend that.
+        if (!File.Exists(PathOf(origin, id)) || _chunks.Read(origin, id, block) is not { } chunk)
+            return;
         using var file = File.OpenHandle(PathOf(origin, id), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-        if (_chunks.Read(origin, id, block) is { } chunk)
-            RandomAccess.Write(file, chunk, (long)block * ChunkTable.ChunkLength);
+        RandomAccess.Write(file, chunk, (long)block * ChunkTable.ChunkLength);
     });
 
     private void Restore(Name origin, string id, string path)

@@ -22,7 +22,9 @@ internal sealed record ZoneServices(
     public JournalTable? Journal { get; init; }
 
     /// <summary>Has the blocks of a large snapshot checked and mended before a query comes to them.</summary>
-    public void CheckRest(ZoneVersion zone) => zone.Snapshot.CheckRestLater(damage => Observer.Warn(
-        zone.Origin,
-        $"The stored snapshot is damaged, and some names fail. {damage} Load the zone from its file again."));
+    public void CheckRest(ZoneVersion zone) => _ = zone.Snapshot.CheckRestAsync(
+        damage => Observer.Warn(
+            zone.Origin,
+            $"The stored snapshot is damaged, and some names fail. {damage} Load the zone from its file again."),
+        Time);
 }

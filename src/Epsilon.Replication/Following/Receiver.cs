@@ -122,7 +122,7 @@ internal sealed class Receiver(
                 LogExpiry(origin, entry);
             _zones[origin] = entry;
             var snapshot = entry.Receiver.Zone!.Data.Snapshot;
-            snapshot.CheckRestLater(damage => Drop(entry, snapshot, path, damage));
+            _ = snapshot.CheckRestAsync(damage => Drop(entry, snapshot, path, damage), time);
         }
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or InvalidDataException or InvalidChangeException)

@@ -204,22 +204,27 @@ internal sealed class ZoneReceiver(
     {
         if (_fold is not { Folding.HasEnded: true } fold || _held is not { } held)
             return;
+        ServedZone zone;
         try
         {
-            var zone = held.Signing.Serve(fold.Folding.Finish(), held.Position.Number);
-            replica(new OfferVersion(zone)
-            {
-                Scrutiny = null,
-                Store = () => files.Replace(fold.Head, zone.Data.Snapshot, fold.Path, fold.Meanwhile),
-            });
-            (_held, _fold) = (held with { Zone = zone }, null);
+            zone = held.Signing.Serve(fold.Folding.Finish(), held.Position.Number);
+
+            // From here the log may name the file, even if the wait for the replica is cut short.
+            _fold = null;
             fold.Folding.Dispose();
-            Folding.Retire(held.Zone.Data.Snapshot);
         }
         finally
         {
             AbandonFold();
         }
+
+        replica(new OfferVersion(zone)
+        {
+            Scrutiny = null,
+            Store = () => files.Replace(fold.Head, zone.Data.Snapshot, fold.Path, fold.Meanwhile),
+        });
+        _held = held with { Zone = zone };
+        Folding.Retire(held.Zone.Data.Snapshot);
     }
 
     private void AbandonFold()

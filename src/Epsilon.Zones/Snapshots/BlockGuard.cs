@@ -1,8 +1,8 @@
 namespace Epsilon.Zones;
 
 /// <summary>Checks each block of a snapshot before the first octet of it is used. It is for any thread.</summary>
-/// <param name="mend">Writes a block of the file anew from another copy, if it can.</param>
-internal sealed class BlockGuard(Checksums checksums, Action<int>? mend)
+/// <param name="mend">Writes a block anew from another copy. It returns false if that is out of reach.</param>
+internal sealed class BlockGuard(Checksums checksums, Func<int, bool>? mend)
 {
     private readonly Verdict[] _verdicts = new Verdict[checksums.Blocks];
     private readonly Lock _mending = new();
@@ -12,6 +12,9 @@ internal sealed class BlockGuard(Checksums checksums, Action<int>? mend)
         None,
         Whole,
         Damaged,
+
+        /// <summary>Damaged, while the other copy was out of reach.</summary>
+        Unmended,
     }
 
     public bool HasFoundDamage => _verdicts.Contains(Verdict.Damaged);
@@ -23,19 +26,28 @@ internal sealed class BlockGuard(Checksums checksums, Action<int>? mend)
         for (var block = (int)(offset / Snapshot.BlockLength); block <= last; block++)
         {
             if (_verdicts[block] == Verdict.None)
-                _verdicts[block] = checksums.IsWhole(block) || Mend(block) ? Verdict.Whole : Verdict.Damaged;
-            if (_verdicts[block] == Verdict.Damaged)
+                _verdicts[block] = checksums.IsWhole(block) ? Verdict.Whole : Mend(block);
+            if (_verdicts[block] != Verdict.Whole)
                 throw new InvalidDataException("It does not match its checksum.");
         }
     }
 
-    private bool Mend(int block)
+    public void MendAgain()
+    {
+        for (var block = 0; block < _verdicts.Length; block++)
+        {
+            if (_verdicts[block] == Verdict.Unmended)
+                _verdicts[block] = Mend(block);
+        }
+    }
+
+    private Verdict Mend(int block)
     {
         lock (_mending)
         {
-            if (!checksums.IsWhole(block))
-                mend?.Invoke(block);
-            return checksums.IsWhole(block);
+            if (!checksums.IsWhole(block) && mend?.Invoke(block) == false)
+                return Verdict.Unmended;
+            return checksums.IsWhole(block) ? Verdict.Whole : Verdict.Damaged;
         }
     }
 }

@@ -51,9 +51,10 @@ public sealed class Snapshot
     /// Maps a snapshot file. If it is large, each block is checked only before it is first read, and any read can then
     /// throw as this does.
     /// </summary>
-    /// <param name="mend">Given the number of a damaged block, writes it anew if it can.</param>
+    /// <param name="mend">Writes the block of this number anew. It returns false to be asked again later.</param>
     /// <inheritdoc cref="Open"/>
-    public static Snapshot OpenLazily(string path, Action<int>? mend = null) => Check(Map(path), isLazy: true, mend);
+    public static Snapshot OpenLazily(string path, Func<int, bool>? mend = null) =>
+        Check(Map(path), isLazy: true, mend);
 
     /// <inheritdoc cref="Open"/>
     public static Snapshot FromBytes(ReadOnlySpan<byte> bytes)
@@ -71,17 +72,26 @@ public sealed class Snapshot
         _region.Guard = null;
     }
 
-    /// <summary>The same in the background.</summary>
-    /// <param name="damaged">Told why, if a block is.</param>
-    public void CheckRestLater(Action<string> damaged)
+    /// <summary>The same in the background, where it can wait for a copy to mend from.</summary>
+    /// <param name="damaged">Told why, if a block is damaged for good.</param>
+    public async Task CheckRestAsync(Action<string> damaged, TimeProvider time)
     {
-        if (_region.Guard is not null)
+        while (_region.Guard is { } guard)
         {
-            Background.Run(CheckRest).ContinueWith(
-                failed => damaged(failed.Exception!.GetBaseException().Message),
-                CancellationToken.None,
-                TaskContinuationOptions.OnlyOnFaulted | TaskContinuationOptions.LongRunning,
-                TaskScheduler.Default);
+            try
+            {
+                await Background.Run(guard.MendAgain).ConfigureAwait(false);
+                await Background.Run(CheckRest).ConfigureAwait(false);
+            }
+            catch (InvalidDataException error) when (guard.HasFoundDamage)
+            {
+                damaged(error.Message);
+                return;
+            }
+            catch (InvalidDataException)
+            {
+                await Task.Delay(TimeSpan.FromSeconds(5), time).ConfigureAwait(false);
+            }
         }
     }
 
@@ -156,7 +166,7 @@ public sealed class Snapshot
         return file.Length == 0 ? Region.Allocate(0) : Region.Map(file);
     }
 
-    private static Snapshot Check(Region region, bool isLazy, Action<int>? mend)
+    private static Snapshot Check(Region region, bool isLazy, Func<int, bool>? mend)
     {
         try
         {

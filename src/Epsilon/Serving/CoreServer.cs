@@ -61,7 +61,8 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     }
 
     private bool IsReady(ZoneRoster roster) => _isServing && !Stopping.IsCancellationRequested && roster.IsWhole
-        && _shelf.Catalog.IsComplete && !_shelf.LacksZone && (_cluster.Node is null || _core!.Node.IsUp);
+        && _shelf.Catalog.IsComplete && !_shelf.LacksZone && !_shelf.HasDamage
+        && (_cluster.Node is null || _core!.Node.IsUp);
 
     private Identity? OpenIdentity(DataFolder folder)
     {

@@ -70,6 +70,25 @@ public sealed class CompatibilityTests : NodeKit
         Assert.Equal((7818, 42632, 3), (Served.Keys!.Ksk.Tag, Served.Keys.Zsk.Tag, Served.Keys.All.Count));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_fold_in_the_background_keeps_the_group_of_changes_that_overtook_it(bool withCheckpoints)
+    {
+        var fixture = Install("format-1-fold", "2027-01-02Z");
+        if (!withCheckpoints)
+            Execute(Folder.Journal, "DELETE FROM snapshot");
+        var served = (await Open()).Data.Records()
+            .ToLookup(record => $"{record}".EndsWith(".other.", StringComparison.Ordinal));
+
+        var expected = File.ReadAllLines(Path.Combine(fixture, "records.txt"));
+        Assert.Equal(expected.Select(line => ResourceRecord.Parse(line)), served[false]);
+        Assert.Equal(10_100 + 700 - 1, served[true].Count());
+        const string Second = "+ two TXT x";
+        var again = new ChangeZone(Origin, ZoneText.Changes(Second)) { Request = Request.For(Second, Second) };
+        Assert.Equal(new Serial(4), (await Node.Run(again)).Serial);
+    }
+
     private string Install(string name, string at)
     {
         var fixture = Repository.PathOf($"tests/Epsilon.Core.Tests/Fixtures/{name}");

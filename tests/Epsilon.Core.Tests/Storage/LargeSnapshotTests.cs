@@ -20,6 +20,21 @@ public sealed class LargeSnapshotTests : NodeKit
     }
 
     [Fact]
+    public async Task While_the_database_is_away_the_block_fails_and_then_it_is_mended()
+    {
+        var (records, whole) = await LoadAndDamage();
+        Execute(Folder.Chunks, "ALTER TABLE chunks RENAME COLUMN data TO away");
+        var zone = (await Open()).Data;
+        Assert.Throws<InvalidDataException>(() => zone.Records().Count());
+        Assert.False(zone.Snapshot.IsDamaged);
+
+        Execute(Folder.Chunks, "ALTER TABLE chunks RENAME COLUMN away TO data");
+        await Until(() => File.ReadAllBytes(SnapshotFile).AsSpan().SequenceEqual(whole));
+        await Until(() => Record.Exception(() => zone.Records().Count()) is null);
+        Assert.Equal(records, zone.Records());
+    }
+
+    [Fact]
     public async Task With_its_chunk_damaged_too_it_is_never_read_and_the_file_replaces_the_zone()
     {
         var (records, _) = await LoadAndDamage();
@@ -29,6 +44,7 @@ public sealed class LargeSnapshotTests : NodeKit
 
         Assert.Throws<InvalidDataException>(() => zone.Records().Count());
         await Until(() => Node.Warnings.Any(warning => warning.Contains("snapshot is damaged")));
+        Assert.True(Node.Shelf.HasDamage);
         Assert.Equal(records.Count, (await Load(ZoneText.Large, SigningMode.Off)).Data.Records().Count());
     }
 

@@ -1,6 +1,5 @@
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
-using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
 using Microsoft.Data.Sqlite;

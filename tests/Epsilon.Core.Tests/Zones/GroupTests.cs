@@ -75,6 +75,17 @@ public sealed class GroupTests : NodeKit
         Assert.False(Serves("b.t. TXT x") || Serves("d.t. TXT x"));
     }
 
+    [Fact]
+    public async Task What_one_change_adds_does_not_let_another_shrink_the_zone()
+    {
+        await Load("$GENERATE 1-1100 d$ NS ns.other.");
+        static ChangeZone Each(int count, Func<int, string> line) =>
+            Change(string.Join('\n', Enumerable.Range(1, count).Select(line)));
+        var reports = await Together([Each(120, i => $"- d{i} NS ns.other."), Each(30, i => $"+ e{i} NS ns.other.")]);
+
+        Assert.Equal([false, true], reports.Select(report => report.Failure is null));
+    }
+
     private static ChangeZone Change(string lines) =>
         new(Origin, ZoneText.Changes(lines)) { Request = Request.For(lines, lines) };
 

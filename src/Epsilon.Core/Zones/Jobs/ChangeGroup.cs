@@ -1,4 +1,5 @@
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones.Jobs;
@@ -72,8 +73,10 @@ internal sealed record ChangeGroup : ZoneCommand
         {
             if (!claims.TryAdd(command) || Changing.ChangesOf(command, ledger) is var changes && !changes.Records.Any())
                 return null;
-            ledger.Data!.Apply(changes);
-            return claims.HasRoomFor(changes) ? changes : null;
+            var (zone, most) = (ledger.Data!, ledger.Services.Settings.MaxShrink);
+            return Gate.FaultInSize(zone, zone.Apply(changes), most, changes) is null && claims.HasRoomFor(changes)
+                ? changes
+                : null;
         }
         catch (Exception error) when (error
             is RefusalException or InvalidChangeException or UpdateException or InvalidDataException)

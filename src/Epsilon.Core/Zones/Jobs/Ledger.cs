@@ -142,7 +142,9 @@ internal sealed class Ledger(
         using var folding = fold.Folding;
         _fold = null;
         var zone = folding.Finish();
+        var wasChecked = _checked == Data;
         CommitBase(fold.ToEvent(State), zone);
+        _checked = wasChecked ? zone : null;
         if (Serving is not null)
             Publish();
         Folding.Retire(old);

@@ -8,6 +8,7 @@ public static class SpecialFile
 {
     // From statx(2), whose structure is the same on every architecture.
     private const int WorkingDirectory = -100;
+    private const int AskTheServer = 0x2000;
     private const uint WantType = 1;
     private const uint WantStamp = 0x3C0;
     private const int InodeOffset = 32;
@@ -37,14 +38,15 @@ public static class SpecialFile
     {
         var status = new byte[StatusLength];
         if (!OperatingSystem.IsLinux()
-            || Statx(WorkingDirectory, Encoding.UTF8.GetBytes($"{path}\0"), 0, WantStamp, status) != 0
+            || Statx(WorkingDirectory, Encoding.UTF8.GetBytes($"{path}\0"), AskTheServer, WantStamp, status) != 0
             || (BitConverter.ToUInt32(status) & WantStamp) != WantStamp)
         {
             return "";
         }
 
+        // An image with whole seconds may give every build of a file the same time.
         long At(int offset) => BitConverter.ToInt64(status, offset);
-        return At(ChangedOffset) < now.ToUnixTimeSeconds() - 2
+        return At(ChangedOffset) < now.ToUnixTimeSeconds() - 2 && (uint)At(ChangedOffset + 8) != 0
             ? $"{At(InodeOffset)} {At(SizeOffset)} {At(ChangedOffset)}.{(uint)At(ChangedOffset + 8):D9}"
             : "";
     }
