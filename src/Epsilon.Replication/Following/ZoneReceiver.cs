@@ -218,13 +218,17 @@ internal sealed class ZoneReceiver(
             AbandonFold();
         }
 
-        replica(new OfferVersion(zone)
-        {
-            Scrutiny = null,
-            Store = () => files.Replace(fold.Head, zone.Data.Snapshot, fold.Path, fold.Meanwhile),
-        });
+        replica(new OfferVersion(zone) { Scrutiny = null, Store = Store });
         _held = held with { Zone = zone };
         Folding.Retire(held.Zone.Data.Snapshot);
+
+        // A fold is no word from the core, so it must not move the zone's expiry.
+        void Store()
+        {
+            var confirmed = files.ConfirmedAt;
+            files.Replace(fold.Head, zone.Data.Snapshot, fold.Path, fold.Meanwhile);
+            files.ConfirmedAt = confirmed;
+        }
     }
 
     private void AbandonFold()

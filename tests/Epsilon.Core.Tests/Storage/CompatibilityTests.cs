@@ -83,7 +83,8 @@ public sealed class CompatibilityTests : NodeKit
 
         var expected = File.ReadAllLines(Path.Combine(fixture, "records.txt"));
         Assert.Equal(expected.Select(line => ResourceRecord.Parse(line)), served[false]);
-        Assert.Equal(10_100 + 700 - 1, served[true].Count());
+        Assert.Equal(10_800, served[true].Count());
+        Assert.False(Serves("d7.t. NS ns.other."));
         const string Second = "+ two TXT x";
         var again = new ChangeZone(Origin, ZoneText.Changes(Second)) { Request = Request.For(Second, Second) };
         Assert.Equal(new Serial(4), (await Node.Run(again)).Serial);
