@@ -5,15 +5,16 @@ namespace Epsilon.Zones;
 /// <summary>Long work that nobody waits for.</summary>
 public static class Background
 {
-    private const int Niceness = 10;
+    /// <summary>
+    /// Since Linux 6.12 a thread that wakes takes the core at once from one that asked for longer turns than its own.
+    /// </summary>
+    private static readonly SchedulingAttributes GivingWay = new(Niceness: 10, TurnInNanoseconds: 5_000_000);
 
     /// <summary>Runs it on a thread of its own, which gives way to queries and changes.</summary>
     /// <remarks>A thread hands its niceness on to those that it starts, so continuations run on another.</remarks>
     public static Task<T> Run<T>(Func<T> work) => OnOwnThread(() => OnOwnThread(() =>
     {
-        // On Linux this is about the calling thread alone. If it is refused, the work only gives way less.
-        if (OperatingSystem.IsLinux())
-            _ = SetPriority(0, 0, Niceness);
+        GiveWay();
         return work();
     }).GetAwaiter().GetResult());
 
@@ -27,6 +28,26 @@ public static class Background
     private static Task<T> OnOwnThread<T>(Func<T> work) =>
         Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
-    [DllImport("libc", EntryPoint = "setpriority")]
-    private static extern int SetPriority(int which, uint who, int niceness);
+    /// <summary>It is about the calling thread alone. If it is refused, the work only gives way less.</summary>
+    private static void GiveWay()
+    {
+        var setAttributes = RuntimeInformation.ProcessArchitecture switch
+        {
+            Architecture.X64 => 314,
+            Architecture.Arm64 => 274,
+            _ => 0,
+        };
+        if (OperatingSystem.IsLinux() && setAttributes != 0)
+            _ = SystemCall(setAttributes, thread: 0, GivingWay, flags: 0);
+    }
+
+    [DllImport("libc", EntryPoint = "syscall")]
+    private static extern nint SystemCall(nint number, nint thread, in SchedulingAttributes attributes, nint flags);
+
+    /// <summary>From sched_setattr(2), for which the C library has no function.</summary>
+    [StructLayout(LayoutKind.Explicit, Size = 48)]
+    private readonly record struct SchedulingAttributes(
+        [field: FieldOffset(16)] int Niceness,
+        [field: FieldOffset(24)] ulong TurnInNanoseconds,
+        [field: FieldOffset(0)] uint Size = 48);
 }
