@@ -22,6 +22,9 @@ public sealed class NodeEndpoint : Setup, IDisposable
 
     public DnsEndPoint Own { get; }
 
+    /// <summary>Whether the other nodes are looked for among the pods of Kubernetes.</summary>
+    public bool Discovers { get; init; }
+
     internal IReadOnlyList<DnsEndPoint> Seeds { get; }
 
     internal Identity Identity { get; }

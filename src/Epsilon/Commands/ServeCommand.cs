@@ -32,6 +32,7 @@ internal static class ServeCommand
         flags.Add("role", "LIST", "Of zones, signer and edge, with commas");
         flags.Add("node", "HOST:PORT", "Where this core node meets the others; none is a cluster of one");
         flags.Add("seed", "HOST:PORT", "The --node of another core node; repeatable");
+        flags.Add("discovery", "none|kubernetes", "How this core node finds the others, beside the seeds");
         flags.Add("link", "HOST:PORT", "Where this core node meets edges");
         flags.Add("core", "HOST:PORT", "For an edge, the --link of a core node; repeatable");
         flags.Add("database", "URL", "postgresql://user@host:port/name; none is SQLite in the data folder");

@@ -78,7 +78,9 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     {
         try
         {
-            return _cluster.Node is { } node ? new NodeEndpoint(node, _cluster.Seeds, identity!) : null;
+            return _cluster.Node is { } node
+                ? new NodeEndpoint(node, _cluster.Seeds, identity!) { Discovers = _cluster.Discovers }
+                : null;
         }
         catch (SocketException error)
         {

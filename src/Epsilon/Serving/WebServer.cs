@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Epsilon.Commands;
 using Epsilon.Edge;
+using Epsilon.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -32,6 +33,7 @@ internal sealed class WebServer(WebApplication app) : IAsyncDisposable
                 "/readyz" when isReady() => SayAsync(context, StatusCodes.Status200OK, "ready"),
                 "/readyz" => SayAsync(context, StatusCodes.Status503ServiceUnavailable, "not ready"),
                 _ when api is not null && context.Request.Path.StartsWithSegments("/v1") => api(context),
+                var path when api is not null && Assets.Find(path) is { } asset => asset(context),
                 _ => SayAsync(context, StatusCodes.Status404NotFound, "not found"),
             });
             return app;

@@ -23,7 +23,8 @@ internal sealed record ClusterSettings(
     DnsEndPoint? Link,
     IReadOnlyList<DnsEndPoint> Cores,
     PostgresUrl? Database,
-    string? Certs)
+    string? Certs,
+    bool Discovers)
 {
     public static ClusterSettings From(SettingSource source)
     {
@@ -38,7 +39,8 @@ internal sealed record ClusterSettings(
             source.One("link", Values.OrNone(Values.HostAndPort)),
             source.Many("core", Values.HostAndPort),
             database,
-            source.One("certs", Values.OrNone(Values.Folder)));
+            source.One("certs", Values.OrNone(Values.Folder)),
+            source.One("discovery", text => Values.OneOf(text, [false, true], on => on ? "kubernetes" : "none")));
         return settings.Fault() is { } fault ? throw CommandException.Usage(fault) : settings;
     }
 
@@ -51,6 +53,7 @@ internal sealed record ClusterSettings(
         { Roles: Roles.Edge, Certs: null } => "An edge needs --certs, a folder from `epsilon certs`.",
         { Roles: Roles.Edge } when Node is not null || Link is not null || Database is not null =>
             "An edge is no member of the cluster. Leave out --node, --seed, --link and --database.",
+        { Node: null, Discovers: true } => "--discovery is for the nodes of a cluster. Give --node and --database.",
         { Roles: Roles.Edge } => null,
         { Cores: not [] } => "--core is for a process whose only role is edge. Add --role edge.",
         { Node: not null, Database: null } => "The nodes of a cluster need a --database to share.",
