@@ -38,6 +38,7 @@ internal static class ZoneCommands
             client.RemoveAsync(OriginOf(parsed), KeyOf(parsed))),
         With(new("ds", "Print the DS record for a zone's parent.") { Origin }, (client, parsed) =>
             client.DsAsync(OriginOf(parsed))),
+        ProbeCommand.Create(),
     }.WithClientOptions();
 
     private static Command Load()
