@@ -1,0 +1,44 @@
+{{/* Short enough that a StatefulSet's own suffixes fit a label. */}}
+{{- define "epsilon.name" -}}
+{{- ternary .Release.Name (printf "%s-epsilon" .Release.Name) (contains "epsilon" .Release.Name)
+  | replace "." "-" | trunc 45 | trimSuffix "-" -}}
+{{- end }}
+
+{{- define "epsilon.image" -}}
+{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}
+{{- end }}
+
+{{/* These take a list of the chart's context and a component. */}}
+{{- define "epsilon.selector" -}}
+app.kubernetes.io/name: epsilon
+app.kubernetes.io/instance: {{ (first .).Release.Name | quote }}
+app.kubernetes.io/component: {{ last . }}
+{{- end }}
+
+{{- define "epsilon.labels" -}}
+{{ include "epsilon.selector" . }}
+app.kubernetes.io/version: {{ (first .).Chart.AppVersion | quote }}
+{{- end }}
+
+{{- define "epsilon.metadata" -}}
+name: {{ include "epsilon.name" (first .) }}-{{ last . }}
+namespace: {{ (first .).Release.Namespace | quote }}
+labels:
+  {{- include "epsilon.labels" . | nindent 2 }}
+{{- end }}
+
+{{- define "epsilon.tlsSecret" -}}
+{{- $root := first . }}
+{{- /* cert-manager could not write to those that the chart made. */}}
+{{- $kind := ternary "issued" "tls" (eq $root.Values.certificates.source "cert-manager") }}
+{{- get $root.Values.certificates (printf "%sSecret" (last .))
+  | default (printf "%s-%s-%s" (include "epsilon.name" $root) (last .) $kind) }}
+{{- end }}
+
+{{- define "epsilon.tokenSecret" -}}
+{{ .Values.api.tokenSecret | default (printf "%s-token" (include "epsilon.name" .)) }}
+{{- end }}
+
+{{- define "epsilon.sealSecret" -}}
+{{ .Values.sealSecret | default (printf "%s-seal" (include "epsilon.name" .)) }}
+{{- end }}

@@ -1,0 +1,36 @@
+{{- /* Values that do not fit together. The schema has the rest. */}}
+{{- with .Values }}
+{{- if and (gt (int .core.replicas) 1) (not .database.url) }}
+{{- fail "core.replicas is over 1, and the nodes need a database to share. Set database.url." }}
+{{- end }}
+{{- if contains "password=" .database.url }}
+{{- fail "database.url would show its password to whoever can list pods. Put that in database.passwordSecret." }}
+{{- end }}
+{{- if and (not .database.url) (or .database.passwordSecret .database.caSecret) }}
+{{- fail "The database has a Secret but no address. Set database.url." }}
+{{- end }}
+{{- if and (or .hsm.token .hsm.module .hsm.pinSecret .hsm.image) (not (and .hsm.token .hsm.module .hsm.pinSecret)) }}
+{{- fail "An HSM needs all of hsm.token, hsm.module and hsm.pinSecret." }}
+{{- end }}
+{{- if and .hsm.image (not (and .hsm.folder (hasPrefix (printf "%s/" .hsm.folder) .hsm.module))) }}
+{{- fail "Only hsm.folder is copied from hsm.image. Set it to a folder that holds hsm.module." }}
+{{- end }}
+{{- $named := compact (list .certificates.coreSecret .certificates.edgeSecret) | uniq | len }}
+{{- if ne $named (ternary 2 0 (eq .certificates.source "existing")) }}
+{{- fail "certificates.source=existing goes with two different Secrets, certificates.coreSecret and edgeSecret." }}
+{{- end }}
+{{- if and .certificates.issuerRef (ne .certificates.source "cert-manager") }}
+{{- fail "certificates.issuerRef needs certificates.source=cert-manager." }}
+{{- end }}
+{{- if and .edge.autoscaling.enabled (lt (int .edge.autoscaling.maxReplicas) (int .edge.replicas)) }}
+{{- fail "edge.autoscaling.maxReplicas is below edge.replicas. Raise it." }}
+{{- end }}
+{{- range $name, $own := pick . "core" "edge" }}
+{{- if lt (int $own.stopSeconds) (add $own.drainSeconds 25) }}
+{{- fail (printf "%s.stopSeconds must be at least 25 more than drainSeconds, or a stop is cut short." $name) }}
+{{- end }}
+{{- end }}
+{{- end }}
+{{- if not (regexMatch "^[a-z]" .Release.Name) }}
+{{- fail "The names of Services begin with the release's name, so it must begin with a letter." }}
+{{- end }}

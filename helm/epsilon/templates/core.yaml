@@ -1,0 +1,105 @@
+{{- $core := list . "core" }}
+{{- $name := include "epsilon.name" . }}
+{{- $database := .Values.database }}
+{{- $hsm := .Values.hsm -}}
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  {{- include "epsilon.metadata" $core | nindent 2 }}
+spec:
+  serviceName: {{ $name }}-core
+  replicas: {{ .Values.core.replicas }}
+  podManagementPolicy: Parallel
+  # Time for shards and edges to settle before the next node of an upgrade stops.
+  minReadySeconds: 10
+  persistentVolumeClaimRetentionPolicy: {whenDeleted: Retain, whenScaled: Retain}
+  selector:
+    matchLabels:
+      {{- include "epsilon.selector" $core | nindent 6 }}
+  template:
+    metadata:
+      {{- include "epsilon.podMetadata" $core | nindent 6 }}
+    spec:
+      {{- include "epsilon.pod" $core | nindent 6 }}
+      serviceAccountName: {{ $name }}-core
+      automountServiceAccountToken: {{ not (empty $database.url) }}
+      {{- if $hsm.image }}
+      initContainers:
+        - name: hsm-module
+          image: {{ $hsm.image | quote }}
+          command: [cp, -RL, {{ printf "%s/." $hsm.folder | quote }}, /module]
+          {{- include "epsilon.confined" . | nindent 10 }}
+          resources:
+            {{- toYaml .Values.core.resources | nindent 12 }}
+          volumeMounts:
+            - {name: module, mountPath: /module}
+      {{- end }}
+      containers:
+        - {{ include "epsilon.container" $core | indent 10 | trim }}
+          args:
+            - --role=zones,signer
+            - --link=0.0.0.0:4054
+            {{- include "epsilon.args" $core | nindent 12 }}
+            {{- if $database.url }}
+            - --node=$(POD_IP):4053
+            - --discovery=kubernetes
+            {{- $ca := printf "%ssslrootcert=/etc/epsilon/database/ca.crt" (ternary "&" "?" (contains "?" $database.url)) }}
+            - {{ printf "--database=%s%s" $database.url (ternary "" $ca (empty $database.caSecret)) | quote }}
+            {{- end }}
+            {{- if $hsm.token }}
+            {{- $token := urlquery $hsm.token | replace "+" "%20" }}
+            - {{ printf "--key-store=pkcs11:token=%s?module-path=%s&pin-source=/etc/epsilon/hsm/pin" $token $hsm.module | quote }}
+            {{- end }}
+          env:
+            - name: POD_IP
+              valueFrom:
+                fieldRef: {fieldPath: status.podIP}
+            {{- include "epsilon.token" . | nindent 12 }}
+            {{- with $database.passwordSecret }}
+            - name: PGPASSWORD
+              valueFrom:
+                secretKeyRef: {name: {{ quote . }}, key: password}
+            {{- end }}
+            {{- with .Values.core.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
+          ports:
+            - {name: http, containerPort: 8053}
+            - {name: link, containerPort: 4054}
+            {{- if $database.url }}
+            - {name: remoting, containerPort: 4053}
+            - {name: management, containerPort: 8558}
+            {{- end }}
+          volumeMounts:
+            {{- include "epsilon.mounts" $core | nindent 12 }}
+            {{- if $database.caSecret }}
+            - {name: database, mountPath: /etc/epsilon/database, readOnly: true}
+            {{- end }}
+            {{- if $hsm.token }}
+            - {name: pin, mountPath: /etc/epsilon/hsm, readOnly: true}
+            {{- end }}
+            {{- if $hsm.image }}
+            - {name: module, mountPath: {{ quote $hsm.folder }}, readOnly: true}
+            {{- end }}
+      volumes:
+        {{- include "epsilon.volumes" $core | nindent 8 }}
+        {{- with $database.caSecret }}
+        {{- include "epsilon.secretVolume" (list "database" . "ca.crt") | nindent 8 }}
+        {{- end }}
+        {{- with $hsm.pinSecret }}
+        {{- include "epsilon.secretVolume" (list "pin" . "pin") | nindent 8 }}
+        {{- end }}
+        {{- if $hsm.image }}
+        - name: module
+          emptyDir: {}
+        {{- end }}
+  volumeClaimTemplates:
+    - metadata:
+        name: data
+      spec:
+        accessModes: [ReadWriteOnce]
+        {{- with .Values.core.storage.className }}
+        storageClassName: {{ quote . }}
+        {{- end }}
+        resources:
+          requests: {storage: {{ .Values.core.storage.size | quote }}}

@@ -1,0 +1,67 @@
+{{- $edge := list . "edge" }}
+{{- $name := include "epsilon.name" . -}}
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  {{- include "epsilon.metadata" $edge | nindent 2 }}
+spec:
+  {{- if not .Values.edge.autoscaling.enabled }}
+  replicas: {{ .Values.edge.replicas }}
+  {{- end }}
+  strategy:
+    {{- /* With a machine for each edge there may be none to spare. */}}
+    {{- $isTight := eq .Values.edge.spread "required" }}
+    rollingUpdate: {maxSurge: 1, maxUnavailable: {{ ternary 1 0 $isTight }}}
+  selector:
+    matchLabels:
+      {{- include "epsilon.selector" $edge | nindent 6 }}
+  template:
+    metadata:
+      {{- include "epsilon.podMetadata" $edge | nindent 6 }}
+    spec:
+      {{- include "epsilon.pod" $edge | nindent 6 }}
+      automountServiceAccountToken: false
+      containers:
+        - {{ include "epsilon.container" $edge | indent 10 | trim }}
+          args:
+            - --role=edge
+            - --listen=0.0.0.0:5300
+            {{- if .Values.edge.service.dualStack }}
+            - --listen=[::]:5300
+            {{- end }}
+            {{- range until (int .Values.core.replicas) }}
+            - --core={{ $name }}-core-{{ . }}.{{ $name }}-core:4054
+            {{- end }}
+            {{- include "epsilon.args" $edge | nindent 12 }}
+          {{- with .Values.edge.extraEnv }}
+          env:
+            {{- toYaml . | nindent 12 }}
+          {{- end }}
+          ports:
+            - {name: dns-udp, containerPort: 5300, protocol: UDP}
+            - {name: dns-tcp, containerPort: 5300, protocol: TCP}
+            - {name: http, containerPort: 8053}
+          volumeMounts:
+            {{- include "epsilon.mounts" $edge | nindent 12 }}
+      volumes:
+        - name: data
+          emptyDir: {sizeLimit: {{ .Values.edge.storage.size | quote }}}
+        {{- include "epsilon.volumes" $edge | nindent 8 }}
+{{- with .Values.edge.autoscaling }}
+{{- if .enabled }}
+---
+apiVersion: autoscaling/v2
+kind: HorizontalPodAutoscaler
+metadata:
+  {{- include "epsilon.metadata" $edge | nindent 2 }}
+spec:
+  scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: {{ $name }}-edge}
+  minReplicas: {{ $.Values.edge.replicas }}
+  maxReplicas: {{ .maxReplicas }}
+  metrics:
+    - type: Resource
+      resource:
+        name: cpu
+        target: {type: Utilization, averageUtilization: {{ .cpuPercent }}}
+{{- end }}
+{{- end }}
