@@ -28,6 +28,9 @@ public sealed class Responder
     /// <summary>The signatures that the last query lacked. If there are any, it has no response yet.</summary>
     public IReadOnlyList<DenialRequest> Wanted => _onDemand.Wanted;
 
+    /// <summary>How many signatures the last query found in the cache.</summary>
+    public int CacheHits => _onDemand.CacheHits;
+
     /// <summary>Asked for each query about a zone with a whole standby, whether that is to answer it.</summary>
     public Func<ServedZone, bool>? PrefersStandby { get; set; }
 

@@ -62,6 +62,7 @@ public sealed class CoreNode : IDisposable
             time)
         {
             Journal = new JournalTable(settings.Database ?? (ISql)_journal!),
+            Meters = settings.Meters,
         };
         _health.HasCaughtUp = settings.Database is null;
         if (settings.Database is { } shared)
@@ -70,7 +71,8 @@ public sealed class CoreNode : IDisposable
             _priming = JournalPrimer.RunAsync(system, settings.Database!, time);
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
-        var node = system.ActorOf(Props.Create(() => new NodeActor(name, shelf, settings.OwnEdge)), NodeActor.Name);
+        var node = system.ActorOf(Props.Create(() => new NodeActor(name, shelf, settings)), NodeActor.Name);
+        Census = new Census(_cluster, name, node);
         Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), node, _services, _health);
         Records = new ZoneRecords(_services);
         _reception = new Reception(Zones, _services, settings.Updates, Logging.GetLogger(system, typeof(Reception)));
@@ -79,6 +81,11 @@ public sealed class CoreNode : IDisposable
     public ZoneDesk Zones { get; }
 
     public ZoneRecords Records { get; }
+
+    public Census Census { get; }
+
+    /// <summary>Whether the last look at a shared database failed.</summary>
+    public bool LacksDatabase => _health.Outage is not null;
 
     /// <summary>This node's own signers, which take <see cref="SignDenials"/>.</summary>
     public IActorRef? Signers { get; }
@@ -112,9 +119,11 @@ public sealed class CoreNode : IDisposable
         ActorSystem system, IKeyStore store, CoreSettings settings, Shelf shelf, TimeProvider time)
     {
         Func<Action, Props> signer = onSigned => SignerActor
-            .Props(store, shelf.Catalog, settings.Zones.Policy, onSigned, time).WithDispatcher("signer-dispatcher");
+            .Props(store, shelf.Catalog, settings.Zones.Policy, onSigned, settings.Meters, time)
+            .WithDispatcher("signer-dispatcher");
         return system.ActorOf(
-            Props.Create(() => new SignerDeskActor(signer, settings.Sessions, settings.SigningRate, time)),
+            Props.Create(() =>
+                new SignerDeskActor(signer, settings.Sessions, settings.SigningRate, settings.Meters, time)),
             SignersName);
     }
 

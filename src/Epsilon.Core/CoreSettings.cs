@@ -3,6 +3,7 @@ using Epsilon.Core.Link;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Keys;
+using Epsilon.Replication;
 
 namespace Epsilon.Core;
 
@@ -24,6 +25,10 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
 
     public UpdateSettings Updates { get; init; } = UpdateSettings.Nobody;
 
-    /// <summary>The name of the edge in the same process, if there is one.</summary>
-    public string? OwnEdge { get; init; }
+    /// <summary>The edge in the same process, if there is one.</summary>
+    public OwnEdge? OwnEdge { get; init; }
+
+    public CoreMeters Meters { get; init; } = new();
 }
+
+public sealed record OwnEdge(string Name, Func<EdgeTotals> Totals);

@@ -26,21 +26,29 @@ public sealed class EdgeActor : ReceiveActor
         TimeProvider time)
     {
         var (denials, exchanges, udpSize, rateLimit) = settings;
-        var cache = new SignatureCache(denials.CachedMissing, denials.CachedExisting);
+        var cache = state.Cache = new SignatureCache(denials.CachedMissing, denials.CachedExisting);
         Responder NewResponder() => new(catalog, cache, time, udpSize);
 
-        var room = new WaitingRoom(NewResponder(), cache, state.Budget);
+        var room = new WaitingRoom(NewResponder(), cache, state.Budget, state.Tallies.Open(), time);
         var waitingRoom = Context.ActorOf(
             Props.Create(() => new WaitingRoomActor(room, state.Budget, signers, denials, time)), "waiting-room");
         Context.ActorOf(Props.Create(() => new LoadWatchActor(state.Budget, catalog, time)), "load-watch");
 
-        var desk = new ExchangeDesk(catalog, exchanges, relay, Park, udpSize, time, _log);
+        var desk = new ExchangeDesk(catalog, exchanges, relay, Park, udpSize, state.Tallies.Open(), time, _log);
         var limiter = rateLimit is null ? null : new RateLimiter(rateLimit, time);
         QueryHandler NewHandler() =>
             new(NewResponder(), state, waitingRoom, Report, time) { Exchanges = desk, Limiter = limiter };
-        Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
+        var serving = Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
         foreach (var target in exchanges.Notify)
             Context.ActorOf(Props.Create(() => new NotifyActor(catalog, target, listeners.Endpoints, time)));
+
+        Receive<OwesAnswers>(question =>
+        {
+            if (state.Budget.Parked > 0 || !desk.IsIdle)
+                Sender.Tell(true);
+            else
+                serving.Forward(question);
+        });
 
         void Park(ParkedQuery query) => waitingRoom.Tell(new List<ParkedQuery> { query }, ActorRefs.NoSender);
     }

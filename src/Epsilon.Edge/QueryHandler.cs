@@ -2,6 +2,7 @@ using Akka.Actor;
 using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Edge.Clients;
+using Epsilon.Edge.Counting;
 using Epsilon.Edge.Denials;
 using Epsilon.Edge.Exchanges;
 using Epsilon.Edge.Transports;
@@ -11,12 +12,18 @@ namespace Epsilon.Edge;
 /// <summary>Answers on the transport's own thread, and sends to the waiting room only what lacks a signature.</summary>
 internal sealed class QueryHandler : IQueryHandler
 {
+    /// <summary>One query in so many is timed. It is prime, so as not to keep to one place in the batches.</summary>
+    private const int SampleInterval = 61;
+
     private readonly Responder _responder;
+    private readonly Tally _tally;
+    private readonly TimeProvider _time;
     private readonly EdgeState _edge;
     private readonly ServerCookies _cookies;
     private readonly IActorRef _waitingRoom;
     private readonly Action<Exception> _onFault;
     private List<ParkedQuery> _parked = [];
+    private int _untilSample;
 
     // What is known of the query in hand.
     private Seat _seat;
@@ -27,7 +34,7 @@ internal sealed class QueryHandler : IQueryHandler
         Responder responder, EdgeState edge, IActorRef waitingRoom, Action<Exception> onFault, TimeProvider time)
     {
         (_responder, _edge, _waitingRoom, _onFault) = (responder, edge, waitingRoom, onFault);
-        _cookies = new ServerCookies(edge.Cookies, time);
+        (_cookies, _tally, _time) = (new ServerCookies(edge.Cookies, time), edge.Tallies.Open(), time);
         responder.PrefersStandby = IsOverBudget;
     }
 
@@ -41,28 +48,15 @@ internal sealed class QueryHandler : IQueryHandler
     public Disposition Handle(
         ReadOnlySpan<byte> query, Transport transport, ReadOnlySpan<byte> client, Span<byte> response, out int length)
     {
-        length = 0;
         _responder.Lookahead.Run();
-        if (!Query.TryRead(query, out var read))
-            return Disposition.Drop;
+        if (--_untilSample >= 0)
+            return Count(query, transport, client, response, out length);
 
-        try
-        {
-            if (!read.Cookie.IsEmpty)
-                _cookies.Review(ref read, client);
-            _seat = new Seat(null, Prefix.Of(client), IsProven: transport == Transport.Tcp || read.HasValidCookie);
-            _isExchange = read.NeedsExchange && Exchanges is not null;
-            return _isExchange
-                ? Exchange(read, transport, response, out length)
-                : Answer(read, transport, response, out length);
-        }
-        catch (Exception fault)
-        {
-            // No input is known to lead here. If one does, it costs that query and not the thread.
-            _onFault(fault);
-            length = _responder.Fail(read, transport, response, "internal error"u8);
-            return Disposition.Send;
-        }
+        var began = _time.GetTimestamp();
+        var disposition = Count(query, transport, client, response, out length);
+        _tally.Answering.AddSince(began, _time);
+        _untilSample = SampleInterval - 1;
+        return disposition;
     }
 
     public void Park(ReadOnlySpan<byte> query, Transport transport, IReturnPath path)
@@ -92,9 +86,53 @@ internal sealed class QueryHandler : IQueryHandler
         _parked = [];
     }
 
+    /// <summary>A query that is parked is counted by whoever responds to it.</summary>
+    private Disposition Count(
+        ReadOnlySpan<byte> query, Transport transport, ReadOnlySpan<byte> client, Span<byte> response, out int length)
+    {
+        length = 0;
+        var disposition = Query.TryRead(query, out var read)
+            ? Decide(ref read, transport, client, response, out length)
+            : Disposition.Drop;
+        if (disposition == Disposition.Park)
+            return disposition;
+
+        // The rest of a code is in the OPT record, and only these two have any (RFC 6891 6.1.3).
+        var sent = response[..(disposition == Disposition.Send ? length : 0)];
+        _tally.Add(transport, sent, Tally.CodeOf(sent) switch
+        {
+            Rcode.NoError when read.EdnsVersion > 0 => Rcode.BadVers,
+            Rcode.YXRRSet => Rcode.BadCookie,
+            var code => code,
+        });
+        return disposition;
+    }
+
+    private Disposition Decide(
+        ref Query query, Transport transport, ReadOnlySpan<byte> client, Span<byte> response, out int length)
+    {
+        try
+        {
+            if (!query.Cookie.IsEmpty)
+                _cookies.Review(ref query, client);
+            _seat = new Seat(null, Prefix.Of(client), IsProven: transport == Transport.Tcp || query.HasValidCookie);
+            _isExchange = query.NeedsExchange && Exchanges is not null;
+            return _isExchange
+                ? Exchange(query, transport, response, out length)
+                : Answer(query, transport, response, out length);
+        }
+        catch (Exception fault)
+        {
+            // No input is known to lead here. If one does, it costs that query and not the thread.
+            _onFault(fault);
+            length = _responder.Fail(query, transport, response, "internal error"u8);
+            return Disposition.Send;
+        }
+    }
+
     private Disposition Exchange(in Query query, Transport transport, Span<byte> response, out int length)
     {
-        if (Exchanges!.HasRoomFor(query, _seat))
+        if (!_edge.Budget.IsClosed && Exchanges!.HasRoomFor(query, _seat))
             return Keep(query, out length);
 
         length = _responder.GiveUp(query, transport, response, "too many requests"u8);
@@ -105,17 +143,19 @@ internal sealed class QueryHandler : IQueryHandler
     {
         var isProven = _seat.IsProven;
         length = _responder.Respond(query, transport, response);
+        _tally.Add(Counted.CacheHit, _responder.CacheHits);
+        _tally.Add(Counted.CacheMiss, _responder.Wanted.Count);
 
         // It comes before the budget, so that no signature is made for a response that is not sent.
         if (!isProven && Limiter?.Judge(_seat.Client, _responder.HashOfSubject()) is { } verdict and not Verdict.Send)
         {
-            _edge.Count(verdict);
+            _tally.Add(verdict == Verdict.Slip ? Counted.Slipped : Counted.Dropped);
             length = _responder.Truncate(query, response);
             return verdict == Verdict.Slip ? Disposition.Send : Disposition.Drop;
         }
 
         if (_responder.HasUsedStandby)
-            _seat.Zone!.Count(isFromStandby: true);
+            _seat.Zone!.Count(isFromStandby: true, _tally);
         if (_responder.Wanted.Count == 0)
             return Disposition.Send;
 
@@ -123,7 +163,7 @@ internal sealed class QueryHandler : IQueryHandler
         if (_seat.HasStandby || _edge.Budget.HasRoom(_seat))
             return Keep(query, out length);
 
-        _seat.Zone.Count(isFromStandby: false);
+        _seat.Zone.Count(isFromStandby: false, _tally);
         length = _responder.GiveUp(query, transport, response, "the signers have no room"u8);
         return Disposition.Send;
     }

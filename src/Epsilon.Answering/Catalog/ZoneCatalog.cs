@@ -25,6 +25,10 @@ public sealed class ZoneCatalog
 
     public IEnumerable<ServedZone> Zones => _zones.Select(entry => entry.Value).OfType<ServedZone>();
 
+    /// <summary>The zones that are expected, and have no version.</summary>
+    public IEnumerable<Name> Missing => _zones.Where(entry => entry.Value is null)
+        .Select(entry => new Name(NameKey.ToWire(entry.Key, Name.Root.Wire, new byte[WireName.MaxLength])));
+
     public ServedZone? this[Name origin] => _zones.GetValueOrDefault(origin.ToKey());
 
     /// <summary>

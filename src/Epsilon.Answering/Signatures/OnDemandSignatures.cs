@@ -20,11 +20,14 @@ internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time
 
     public List<DenialRequest> Wanted { get; } = [];
 
+    /// <summary>How many of the response's signatures the cache had.</summary>
+    public int CacheHits { get; private set; }
+
     /// <param name="delivered">What was signed for this very query, which the cache may have let go again.</param>
     public void Begin(IReadOnlyList<OnDemandSignature> delivered)
     {
         _delivered = delivered;
-        _spanCount = 0;
+        (_spanCount, CacheHits) = (0, 0);
         Wanted.Clear();
     }
 
@@ -102,7 +105,11 @@ internal sealed class OnDemandSignatures(SignatureCache cache, TimeProvider time
         }
 
         if (cache.Find(content, ttl, keys, subject.IsOneOff) is { } cached && cached.IsFresh(time.GetUtcNow()))
+        {
+            CacheHits++;
             return cached;
+        }
+
         var name = zone.Data.NameOf(subject.Key);
         var request = new DenialRequest(zone.Origin, zone.Number, name, subject.IsOneOff, subject.Type);
         if (!Wanted.Contains(request))

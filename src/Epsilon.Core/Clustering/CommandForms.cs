@@ -113,19 +113,32 @@ internal static class CommandForms
         };
     }
 
-    public static NodeView ToWire(ZoneAtNode view) =>
-        new() { Node = view.Node, HostsZone = view.HostsZone, Edges = { view.Edges.Select(ToWire) } };
+    public static NodeView ToWire(ZoneAtNode view)
+    {
+        var wire = new NodeView { Node = view.Node, HostsZone = view.HostsZone, Edges = { view.Edges.Select(ToWire) } };
+        if (view.Signatures is { } signatures)
+            wire.Signatures = signatures;
+        return wire;
+    }
 
-    public static ZoneAtNode FromWire(NodeView wire) => new(
-        wire.Node,
-        wire.HostsZone,
-        [.. wire.Edges.Select(edge => new ZoneAtEdge(edge.Name, edge.HasSerial ? edge.Serial : null, edge.Rejection))]);
+    public static ZoneAtNode FromWire(NodeView wire) => new(wire.Node, wire.HostsZone, [.. wire.Edges.Select(FromWire)])
+    {
+        Signatures = wire.HasSignatures ? wire.Signatures : null,
+    };
+
+    private static ZoneAtEdge FromWire(EdgeView wire) =>
+        new(wire.Name, wire.HasSerial ? wire.Serial : null, wire.Rejection)
+        {
+            Totals = wire.Totals is { } totals ? new(totals.Queries, totals.Unanswered, totals.StandbyAnswers) : null,
+        };
 
     private static EdgeView ToWire(ZoneAtEdge edge)
     {
         var wire = new EdgeView { Name = edge.Name, Rejection = edge.Rejection };
         if (edge.Serial is { } serial)
             wire.Serial = serial;
+        if (edge.Totals is var (queries, unanswered, standbyAnswers))
+            wire.Totals = new() { Queries = queries, Unanswered = unanswered, StandbyAnswers = standbyAnswers };
         return wire;
     }
 

@@ -18,11 +18,25 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
     private readonly ConcurrentDictionary<string, ZoneFeed> _feeds = new(hello.Zones
         .DistinctBy(IdOf).Select(holding => KeyValuePair.Create(IdOf(holding), new ZoneFeed(holding, time))));
 
+    private readonly DateTimeOffset _began = time.GetUtcNow();
+
     public string Name => hello.Name;
 
     public CookieSecrets? Cookies { get; init; }
 
+    /// <summary>What the edge last told, if it has.</summary>
+    public EdgeTotals? Totals { get; private set; }
+
     public Holding? HoldingOf(string id) => _feeds.GetValueOrDefault(id)?.Holding;
+
+    /// <summary>How long the edge has lacked a version that this node has, while it has followed this node.</summary>
+    public TimeSpan Lag()
+    {
+        var now = time.GetUtcNow();
+        var since = shelf.Editions
+            .Min(zone => zone.Value.CommitAfter(HoldingOf(zone.Key)?.Position?.Number ?? 0)) ?? now;
+        return since >= now ? TimeSpan.Zero : now - (since > _began ? since : _began);
+    }
 
     /// <summary>Ends when the edge's side of the stream does.</summary>
     public async Task RunAsync(
@@ -70,6 +84,8 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
     {
         while (await verdicts.MoveNext(cancellation).ConfigureAwait(false))
         {
+            if (verdicts.Current.Totals is { } totals)
+                Totals = new EdgeTotals(totals.Queries, totals.Unanswered, totals.StandbyAnswers);
             if (verdicts.Current.Verdict is not { } verdict || !_feeds.TryGetValue(IdOf(verdict), out var feed))
                 continue;
             lock (feed)

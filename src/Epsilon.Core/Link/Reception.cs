@@ -65,6 +65,7 @@ internal sealed class Reception(
 
         if (exchange.Key is not { } key || !settings.AllowUpdate.For(origin).Contains(key))
         {
+            services.Meters.Changes(ChangeOutcome.Refused).Add();
             return Refuse(
                 Rcode.Refused, $"No --allow-update admits {exchange.Key?.ToString() ?? "a client without TSIG"}");
         }

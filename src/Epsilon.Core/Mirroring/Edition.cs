@@ -27,6 +27,17 @@ internal sealed record Edition(Name Origin, ZoneState State, ServedZone? Zone, I
         return new Edition(state.Origin!.Value, state, zone, earlier);
     }
 
+    /// <summary>When the first version after this one was committed, as far as is known, if any was.</summary>
+    public DateTimeOffset? CommitAfter(long number)
+    {
+        if (Zone is null || number >= State.Version)
+            return null;
+        var note = number < State.Base!.Version
+            ? State.Base.Note
+            : State.Changes[(int)(number - State.Base.Version)].Note;
+        return note?.At.ToTime() ?? DateTimeOffset.UnixEpoch;
+    }
+
     /// <summary>The changes that lead on from a version, or null if that is too old or of another history.</summary>
     public Changes? StepFrom(Position position)
     {

@@ -18,6 +18,7 @@ namespace Epsilon.Core.Mirroring;
 public sealed class Shelf(ZoneCatalog catalog)
 {
     private readonly ConcurrentDictionary<string, Edition> _editions = [];
+    private readonly FirstExpiries _expiries = new();
     private TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile bool _isCurrent;
 
@@ -35,6 +36,12 @@ public sealed class Shelf(ZoneCatalog catalog)
 
     /// <summary>Whether a zone has a block that neither its file nor the database has whole.</summary>
     public bool HasDamage => catalog.Zones.Any(zone => zone.Data.Snapshot.IsDamaged);
+
+    /// <summary>How many zones have events that this node could not follow.</summary>
+    public int StuckZones => Stuck.Count;
+
+    /// <summary>For each edge that follows this node, how long it has lacked a version.</summary>
+    public IEnumerable<TimeSpan> EdgeLags => Edges.Keys.Select(edge => edge.Lag());
 
     /// <summary>Whoever changes a zone's edition or its files does so in the zone's turn.</summary>
     internal JobRunner Turns { get; } = new();
@@ -55,6 +62,13 @@ public sealed class Shelf(ZoneCatalog catalog)
     internal Edition? this[Name origin] => this[ZoneId.Of(origin)];
 
     internal Edition? this[string id] => _editions.GetValueOrDefault(id);
+
+    /// <inheritdoc cref="FirstExpiries.Of"/>
+    public DateTimeOffset? FirstExpiry(Name origin, TimeProvider time) =>
+        this[origin] is { } edition ? _expiries.Of(edition, time) : null;
+
+    /// <summary>Whether it is a secondary zone that no primary has vouched for in time.</summary>
+    public bool HasExpired(Name origin) => this[origin]?.State.Removal?.HasExpired == true;
 
     /// <summary>Waits until the condition holds, but no longer than <paramref name="patience"/>.</summary>
     internal async Task UntilAsync(Func<bool> condition, TimeSpan patience, TimeProvider time)

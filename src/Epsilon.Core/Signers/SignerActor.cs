@@ -15,6 +15,7 @@ internal sealed class SignerActor : ReceiveActor
     private readonly IKeyStore _store;
     private readonly ZoneCatalog _replica;
     private readonly SigningPolicy _policy;
+    private readonly CoreMeters _meters;
     private readonly TimeProvider _time;
     private readonly OnDemandSignature.Signer _sign;
     private readonly ILoggingAdapter _log = Context.GetLogger();
@@ -22,12 +23,20 @@ internal sealed class SignerActor : ReceiveActor
     private long? _lastLogged;
 
     /// <param name="onSigned">Called after each signature, to show that the store still answers.</param>
-    public SignerActor(IKeyStore store, ZoneCatalog replica, SigningPolicy policy, Action onSigned, TimeProvider time)
+    public SignerActor(
+        IKeyStore store,
+        ZoneCatalog replica,
+        SigningPolicy policy,
+        Action onSigned,
+        CoreMeters meters,
+        TimeProvider time)
     {
-        (_store, _replica, _policy, _time) = (store, replica, policy, time);
+        (_store, _replica, _policy, _meters, _time) = (store, replica, policy, meters, time);
         _sign = (key, data) =>
         {
-            var signature = Session.Sign(key.ToStored(), data);
+            var (session, began) = (Session, time.GetTimestamp());
+            var signature = session.Sign(key.ToStored(), data);
+            meters.Signing.AddSince(began, time);
             onSigned();
             return signature;
         };
@@ -43,8 +52,13 @@ internal sealed class SignerActor : ReceiveActor
     }
 
     public static Props Props(
-        IKeyStore store, ZoneCatalog replica, SigningPolicy policy, Action onSigned, TimeProvider time) =>
-        Akka.Actor.Props.Create(() => new SignerActor(store, replica, policy, onSigned, time));
+        IKeyStore store,
+        ZoneCatalog replica,
+        SigningPolicy policy,
+        Action onSigned,
+        CoreMeters meters,
+        TimeProvider time) =>
+        Akka.Actor.Props.Create(() => new SignerActor(store, replica, policy, onSigned, meters, time));
 
     private IKeySession Session => _session ??= _store.OpenSession();
 
@@ -76,6 +90,7 @@ internal sealed class SignerActor : ReceiveActor
         }
         catch (KeyStoreException error)
         {
+            _meters.KeyStoreErrors.Add();
             if (_lastLogged is not { } last || _time.GetElapsedTime(last) >= QuietPeriod)
             {
                 _log.Error("Denials for {0} cannot be signed. {1}", zone.Origin, error.Message);
@@ -94,6 +109,7 @@ internal sealed class SignerActor : ReceiveActor
         }
         catch (KeyStoreException error)
         {
+            _meters.KeyStoreErrors.Add();
             Sender.Tell(new SignerFailed(error.Message));
         }
     }

@@ -21,6 +21,7 @@ internal sealed class SignerDeskActor : ReceiveActor
     private readonly FairQueue _stored = new(), _denials = new();
     private readonly SignerCrew _crew;
     private readonly SigningRate _rate;
+    private readonly CoreMeters _meters;
     private readonly TimeProvider _time;
     private readonly ITimer _inspection, _refill;
     private TimeSpan _perSignature = Turn / 4;
@@ -28,10 +29,10 @@ internal sealed class SignerDeskActor : ReceiveActor
 
     /// <param name="signer">Describes a <see cref="SignerActor"/> that calls back after each signature.</param>
     /// <param name="rate">Denials a second, or null for as many as the store makes.</param>
-    public SignerDeskActor(Func<Action, Props> signer, int sessions, int? rate, TimeProvider time)
+    public SignerDeskActor(Func<Action, Props> signer, int sessions, int? rate, CoreMeters meters, TimeProvider time)
     {
         var (self, context, never) = (Self, Context, Timeout.InfiniteTimeSpan);
-        (_rate, _time) = (new SigningRate(rate, time), time);
+        (_rate, _meters, _time) = (new SigningRate(rate, time), meters, time);
         _inspection = time.CreateTimer(_ => self.Tell(Signal.Inspect), null, never, never);
         _refill = time.CreateTimer(_ => self.Tell(Signal.Refilled), null, never, never);
         _crew = new(sessions, hand => context.ActorOf(signer(() => hand.LastSign = time.GetTimestamp())), time);
@@ -120,6 +121,7 @@ internal sealed class SignerDeskActor : ReceiveActor
             if (!job.MayRepeat)
                 continue;
 
+            _meters.KeyStoreHangs.Add();
             _log.Warning("A call to the key store hangs. Its work goes to another session. Check the HSM.");
             job.Open.Add((start, count));
             QueueOf(job).AddFirst(job);
@@ -129,6 +131,8 @@ internal sealed class SignerDeskActor : ReceiveActor
         var (now, begun) = (_time.GetUtcNow(), _crew.Hands.Select(hand => hand.Part?.Job).OfType<SigningJob>());
         foreach (var job in _denials.Jobs.Concat(_stored.Jobs).Concat(begun).Where(job => now >= job.Deadline))
             job.Fail("The key store has not answered in time. Check the HSM.");
+        _meters.Queued = _denials.Jobs.Concat(_stored.Jobs).Where(job => !job.IsAnswered).Distinct()
+            .Sum(job => job.Open.Sum(part => part.Count));
     }
 
     private sealed class Signal : IDeadLetterSuppression

@@ -47,6 +47,8 @@ public sealed class ZoneDesk
             report = await TryAsync(command, cancellation).ConfigureAwait(false);
         }
 
+        _services.Meters.Count(command, report);
+
         // So that whoever asks this node next sees what the command did.
         var shelf = _services.Shelf;
         if (report.Failure is null)
@@ -100,7 +102,7 @@ public sealed class ZoneDesk
         Name origin, Stream content, Func<Upload, ZoneCommand> complete, CancellationToken cancellation)
     {
         if (Obstacle() is { } obstacle)
-            return ZoneReport.Failed(Trouble.Unavailable, obstacle);
+            return Fail(obstacle);
 
         Upload? upload = null;
         try
@@ -110,7 +112,7 @@ public sealed class ZoneDesk
         }
         catch (System.Data.Common.DbException error)
         {
-            return ZoneReport.Failed(Trouble.Unavailable, StorageException.Wrap(error, _services.Folder.Root).Message);
+            return Fail(StorageException.Wrap(error, _services.Folder.Root).Message);
         }
         finally
         {
@@ -118,6 +120,8 @@ public sealed class ZoneDesk
                 await _services.Uploads.DiscardAsync(origin, upload.Id).ConfigureAwait(false);
         }
     }
+
+    private ZoneReport Fail(string reason) => _services.Meters.Count(ZoneReport.Failed(Trouble.Unavailable, reason));
 
     private async Task<ZoneReport> TryAsync(ZoneCommand command, CancellationToken cancellation)
     {

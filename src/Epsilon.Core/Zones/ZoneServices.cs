@@ -21,6 +21,8 @@ internal sealed record ZoneServices(
     /// <summary>Null only where no zone actor runs.</summary>
     public JournalTable? Journal { get; init; }
 
+    public CoreMeters Meters { get; init; } = new();
+
     /// <summary>Has the blocks of a large snapshot checked and mended before a query comes to them.</summary>
     public void CheckRest(ZoneVersion zone) => _ = zone.Snapshot.CheckRestAsync(
         damage => Observer.Warn(

@@ -26,10 +26,9 @@ public sealed class SigningBudget(int maxParked)
     private const int LeastForProven = 64;
 
     private readonly ConcurrentDictionary<Name, ZoneLoad> _zones = [];
-    private readonly int[] _byPrefix = new int[2 * Counters];
+    private readonly PrefixCounts _proven = new(Counters), _unproven = new(Counters);
     private volatile int _window = Math.Min(Governor.FirstWindow, 2 * maxParked);
-    private int _taken, _proven;
-    private volatile bool _hasRefused;
+    private volatile bool _hasRefused, _isClosed;
 
     /// <summary>How many queries the signers can take without keeping them long.</summary>
     public int Window
@@ -38,10 +37,17 @@ public sealed class SigningBudget(int maxParked)
         internal set => _window = Math.Min(value, 2 * maxParked);
     }
 
-    public int Parked => Volatile.Read(ref _taken);
+    public int Parked => _proven.Total + _unproven.Total;
 
     /// <summary>Those that have been asked for something that is signed on demand.</summary>
     public IEnumerable<ZoneLoad> Zones => _zones.Select(entry => entry.Value);
+
+    /// <summary>Whether the edge is stopping, so that no more queries may begin to wait.</summary>
+    internal bool IsClosed
+    {
+        get => _isClosed;
+        set => _isClosed = value;
+    }
 
     internal ZoneLoad Of(Name origin) => _zones.GetOrAdd(origin, static origin => new ZoneLoad(origin));
 
@@ -49,8 +55,9 @@ public sealed class SigningBudget(int maxParked)
 
     internal bool HasRoom(in Seat seat)
     {
-        var free = seat.IsProven ? Math.Max(_window, LeastForProven) - Volatile.Read(ref _proven) : _window - Parked;
-        var hasRoom = PrefixCount(seat) < Math.Min(free, (ZoneShare * free) - seat.Zone!.Taken(seat.IsProven))
+        var free = seat.IsProven ? Math.Max(_window, LeastForProven) - _proven.Total : _window - Parked;
+        var hasRoom = !_isClosed
+            && CountsOf(seat)[seat.Client] < Math.Min(free, (ZoneShare * free) - seat.Zone!.Taken(seat.IsProven))
             && Parked < (seat.IsProven ? maxParked : maxParked - (maxParked / 4));
         if (!hasRoom && !_hasRefused)
             _hasRefused = true;
@@ -74,12 +81,9 @@ public sealed class SigningBudget(int maxParked)
         if (seat.Zone is null)
             return;
 
-        Interlocked.Add(ref _taken, count);
-        Interlocked.Add(ref _proven, seat.IsProven ? count : 0);
-        Interlocked.Add(ref PrefixCount(seat), count);
+        CountsOf(seat).Add(seat.Client, count);
         Interlocked.Add(ref seat.Zone.Taken(seat.IsProven), count);
     }
 
-    private ref int PrefixCount(in Seat seat) =>
-        ref _byPrefix[(seat.Client.GetHashCode() & (Counters - 1)) + (seat.IsProven ? Counters : 0)];
+    private PrefixCounts CountsOf(in Seat seat) => seat.IsProven ? _proven : _unproven;
 }

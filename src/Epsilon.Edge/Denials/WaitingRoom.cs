@@ -1,10 +1,12 @@
 using Epsilon.Answering;
 using Epsilon.Dnssec;
+using Epsilon.Edge.Counting;
 
 namespace Epsilon.Edge.Denials;
 
 /// <summary>Keeps parked queries until they are signed or their time is up. Equal requests are made once.</summary>
-internal sealed class WaitingRoom(Responder responder, SignatureCache cache, SigningBudget budget)
+internal sealed class WaitingRoom(
+    Responder responder, SignatureCache cache, SigningBudget budget, Tally tally, TimeProvider time)
 {
     private const int MaxRounds = 3;
 
@@ -147,12 +149,19 @@ internal sealed class WaitingRoom(Responder responder, SignatureCache cache, Sig
         var length = responder.Respond(query.Read(), query.Transport, _response);
         responder.PrefersStandby = null;
         if (responder.Origin is { } origin && (length == 0 || responder.HasUsedStandby))
-            budget.Of(origin).Count(isFromStandby: length > 0);
+            budget.Of(origin).Count(isFromStandby: length > 0, tally);
         Complete(query, length > 0 ? length : responder.GiveUp(query.Read(), query.Transport, _response, reason));
     }
 
     private void Complete(ParkedQuery query, int length)
     {
+        // One with TSIG goes back to its exchange, and is counted there.
+        if (query.Seat.Zone is not null)
+        {
+            tally.Add(query.Transport, _response.AsSpan(0, length));
+            tally.Waiting.AddSince(query.Arrived, time);
+        }
+
         query.Path!.Complete(_response.AsSpan(0, length));
         query.Path = null;
         _byArrival.Remove(query.Place!);

@@ -1,4 +1,5 @@
 using Epsilon.Dns;
+using Epsilon.Edge.Counting;
 
 namespace Epsilon.Edge.Denials;
 
@@ -29,8 +30,11 @@ public sealed class ZoneLoad(Name origin)
 
     internal ref int Taken(bool isProven) => ref isProven ? ref _proven : ref _unproven;
 
-    internal void Count(bool isFromStandby) =>
+    internal void Count(bool isFromStandby, Tally tally)
+    {
         Interlocked.Increment(ref isFromStandby ? ref _standbyAnswers : ref _refusals);
+        tally.Add(isFromStandby ? Counted.StandbyAnswer : Counted.Unanswered);
+    }
 
     internal void Rest() => _isResting = true;
 

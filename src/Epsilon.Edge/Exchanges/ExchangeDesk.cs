@@ -2,6 +2,7 @@ using System.Net;
 using Akka.Event;
 using Epsilon.Answering;
 using Epsilon.Dns;
+using Epsilon.Edge.Counting;
 using Epsilon.Edge.Denials;
 using Epsilon.Edge.Transports;
 using Epsilon.Replication;
@@ -16,6 +17,7 @@ internal sealed class ExchangeDesk(
     Relay relay,
     Action<ParkedQuery> park,
     int udpSize,
+    Tally tally,
     TimeProvider time,
     ILoggingAdapter log)
 {
@@ -32,6 +34,8 @@ internal sealed class ExchangeDesk(
 
     private readonly SparingLog _refusals = new(log, time);
     private readonly Transfers _transfers = new(catalog, settings);
+
+    public bool IsIdle => Array.TrueForAll(_seats, seats => seats.IsEmpty);
 
     public bool HasRoomFor(in Query query, in Seat seat) => SeatsFor(query, seat).HasRoomFor(seat.Client);
 
@@ -51,6 +55,8 @@ internal sealed class ExchangeDesk(
                 _refusals.Warn($"A fault in Epsilon cost a request its answer: {fault}");
             }
 
+            lock (tally)
+                tally.Add(request.Transport, response);
             seats.Release(request.Seat.Client);
             request.Path!.Complete(response);
         });

@@ -8,11 +8,13 @@ namespace Epsilon.Edge.Serving;
 /// threads and connections, and leaves the <see cref="Listeners"/> bound.
 /// </summary>
 internal sealed class ServingActor(Listeners listeners, Func<IQueryHandler> newHandler, TimeProvider time)
-    : ReceiveActor
+    : UntypedActor
 {
     /// <param name="newHandler">Called from several threads, also at once.</param>
     public static Props Props(Listeners listeners, Func<IQueryHandler> newHandler, TimeProvider time) =>
         Akka.Actor.Props.Create(() => new ServingActor(listeners, newHandler, time));
+
+    protected override void OnReceive(object message) => Context.Child("tcp").Forward(message);
 
     protected override void PreStart()
     {

@@ -7,7 +7,7 @@ namespace Epsilon.Edge.Serving;
 
 /// <summary>Owns the lifetime of all TCP connections, which run on the thread pool.</summary>
 internal sealed class TcpActor(Listeners listeners, Func<IQueryHandler> newHandler, TimeProvider time)
-    : ReceiveActor, IDisposable
+    : UntypedActor, IDisposable
 {
     private TcpServer? _server;
 
@@ -16,6 +16,14 @@ internal sealed class TcpActor(Listeners listeners, Func<IQueryHandler> newHandl
 
     /// <summary>Akka calls this when the actor stops or restarts.</summary>
     public void Dispose() => _server?.Dispose();
+
+    protected override void OnReceive(object message)
+    {
+        if (message is OwesAnswers)
+            Sender.Tell(_server!.OwesAnswers);
+        else
+            Unhandled(message);
+    }
 
     protected override void PreStart()
     {

@@ -16,6 +16,9 @@ public sealed record EdgeLinkSettings(
 {
     /// <summary>Takes the secrets that the core sends.</summary>
     public CookieSecrets? Cookies { get; init; }
+
+    /// <summary>Asked about once a second, for the core to show.</summary>
+    public Func<EdgeTotals>? Totals { get; init; }
 }
 
 /// <summary>An edge's side of the link. It follows one core node at a time, and has any of them sign denials.</summary>
@@ -40,7 +43,11 @@ public sealed class EdgeLink : IAsyncDisposable
         var log = Logging.GetLogger(system, typeof(EdgeLink));
         var replica = system.ActorOf(ReplicaActor.Props(catalog));
         _receiver = new Receiver(settings.Folder, replica, log, time, _stopping.Token);
-        _follower = new Follower(settings.Name, _cores, _receiver, log, time) { Cookies = settings.Cookies };
+        _follower = new Follower(settings.Name, _cores, _receiver, log, time)
+        {
+            Cookies = settings.Cookies,
+            Totals = settings.Totals,
+        };
         _expiry = time.CreateTimer(_ => _receiver.Expire(), null, Second, Second);
         Signers = system.ActorOf(DenialRelayActor.Props(SignAsync));
         Opened = OnItsOwnThread(_receiver.OpenStored);
@@ -60,7 +67,17 @@ public sealed class EdgeLink : IAsyncDisposable
     /// <summary>Ends only with a fault, or when the link is disposed.</summary>
     public Task Following { get; }
 
-    public bool IsReady => _receiver.KnowsItsZones && _catalog.IsComplete;
+    /// <summary>
+    /// A zone that expires does so on every edge at once, which must not take the other zones out of service.
+    /// </summary>
+    public bool IsReady => _receiver.KnowsItsZones
+        && (_catalog.IsComplete || (_catalog.Zones.Any() && _catalog.Missing.All(_receiver.HasLapsed)));
+
+    /// <summary>How long ago a core node last said that it knows of all that was committed, or the link began.</summary>
+    public TimeSpan Age => _receiver.SinceConfirmed;
+
+    /// <summary>How many versions were not taken.</summary>
+    public long Rejections => _receiver.Rejections;
 
     /// <inheritdoc cref="Relay"/>
     /// <remarks>An update that two nodes get is still applied once, as its TSIG is its idempotency key.</remarks>

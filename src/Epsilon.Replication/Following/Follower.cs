@@ -22,6 +22,8 @@ internal sealed class Follower(
 
     public CookieSecrets? Cookies { get; init; }
 
+    public Func<EdgeTotals>? Totals { get; init; }
+
     /// <summary>A signer had a later version. Unless one soon comes, the node that is followed is behind too.</summary>
     public void CatchUp() => _isBehind = true;
 
@@ -47,6 +49,9 @@ internal sealed class Follower(
             Task.Delay(Pause, time, stopping).GetAwaiter().GetResult();
         }
     }
+
+    private static Totals ToWire(EdgeTotals totals) =>
+        new() { Queries = totals.Queries, Unanswered = totals.Unanswered, StandbyAnswers = totals.StandbyAnswers };
 
     private void Follow(CoreConnection core, CancellationToken stopping)
     {
@@ -75,6 +80,8 @@ internal sealed class Follower(
                 Await(call.RequestStream.WriteAsync(new FromEdge { Verdict = verdict }, CancellationToken.None));
             if (message.Beat is { } beat)
                 poor = !beat.IsCurrent || beat.IsBehind || _isBehind ? poor + 1 : 0;
+            if (message.Beat is not null && Totals?.Invoke() is { } totals)
+                Await(call.RequestStream.WriteAsync(new FromEdge { Totals = ToWire(totals) }, CancellationToken.None));
             if (message.Beat?.CookieSecrets is [_, ..] secrets)
                 Cookies?.Adopt([.. secrets.Select(secret => secret.ToByteArray())]);
             _isBehind &= message.Beat is not null && poor < PoorBeats;

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Akka.Actor;
 using Akka.Event;
 using Epsilon.Dns;
@@ -14,7 +15,9 @@ internal sealed class Receiver(
     string folder, IActorRef replica, ILoggingAdapter log, TimeProvider time, CancellationToken stopping)
 {
     private readonly Dictionary<Name, Entry> _zones = [];
+    private readonly ConcurrentDictionary<Name, bool> _lapsed = [];
     private readonly Lock _lock = new();
+    private long _confirmedAt = time.GetTimestamp(), _rejections;
     private volatile bool _knowsItsZones;
     private volatile bool _mustGreet;
     private bool _isFilling;
@@ -25,8 +28,15 @@ internal sealed class Receiver(
     /// <summary>Whether it has lost a zone since it told the core what it holds.</summary>
     public bool MustGreet => _mustGreet;
 
+    public TimeSpan SinceConfirmed => time.GetElapsedTime(Volatile.Read(ref _confirmedAt));
+
+    public long Rejections => Volatile.Read(ref _rejections);
+
     /// <summary>It is there until a new edge has had every zone, lest a restart make the edge ready.</summary>
     private string FillingMark => Path.Combine(folder, "filling");
+
+    /// <summary>Whether the zone was served since the start, and has then expired. It does not block.</summary>
+    public bool HasLapsed(Name origin) => _lapsed.ContainsKey(origin);
 
     public void OpenStored()
     {
@@ -84,7 +94,7 @@ internal sealed class Receiver(
         {
             foreach (var (origin, entry) in _zones.Where(zone => zone.Value.IsServed && HasExpired(zone.Value)))
             {
-                entry.IsServed = false;
+                (entry.IsServed, _lapsed[origin]) = (false, true);
                 replica.Tell(new WithdrawZone(origin, IsStillOurs: true), ActorRefs.NoSender);
                 LogExpiry(origin, entry);
             }
@@ -176,19 +186,28 @@ internal sealed class Receiver(
             return null;
         var verdict = entry.Receiver.Holding;
         entry.IsServed &= entry.Receiver.Zone is not null;
+        _rejections += verdict.Rejection.Length > 0 ? 1 : 0;
         if (verdict.Rejection.Length > 0)
             log.Error("A version of {0} was rejected, and the last good one stays. {1}", origin, verdict.Rejection);
         else if (message.Removal is not null)
-            _zones.Remove(origin);
+            Forget(origin);
         else
             Confirm(entry, isWritten: true);
         return verdict;
+    }
+
+    private void Forget(Name origin)
+    {
+        _zones.Remove(origin);
+        _lapsed.TryRemove(origin, out _);
     }
 
     private void Confirm(Beat beat)
     {
         if (!beat.IsCurrent)
             return;
+
+        Volatile.Write(ref _confirmedAt, time.GetTimestamp());
 
         // A node that is behind may lack a zone of which this edge has never heard.
         _knowsItsZones |= !beat.IsBehind;
@@ -205,6 +224,8 @@ internal sealed class Receiver(
     /// <param name="isWritten">Whether the log was just written, which left the file system's time on it.</param>
     private void Confirm(Entry entry, bool isWritten)
     {
+        if (!entry.IsServed)
+            _lapsed.TryRemove(entry.Receiver.Zone!.Origin, out _);
         (entry.IsServed, entry.ConfirmedAt) = (true, time.GetUtcNow());
         if (isWritten || entry.ConfirmedAt - entry.StoredAt > ExpireOf(entry) / 100)
             IfPossible(() => entry.Receiver.Files.ConfirmedAt = entry.StoredAt = entry.ConfirmedAt);

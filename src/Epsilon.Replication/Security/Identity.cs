@@ -41,6 +41,17 @@ public sealed class Identity
 
     public string Folder { get; }
 
+    /// <summary>When the node's certificate ends, or the last of its authorities if that is sooner.</summary>
+    public DateTimeOffset Expiry
+    {
+        get
+        {
+            var material = Current();
+            var own = material.Context.TargetCertificate.NotAfter;
+            return material.Authorities.Max(authority => authority.NotAfter) is var last && last < own ? last : own;
+        }
+    }
+
     /// <summary>For the listening side, which only a core node has.</summary>
     public SslServerAuthenticationOptions AsServer(bool admitsEdges)
     {

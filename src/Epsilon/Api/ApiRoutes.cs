@@ -75,6 +75,7 @@ internal sealed class ApiRoutes(ApiToken token, Func<LocalCore?> core, SigningSe
         var methods = segments switch
         {
             ["zones"] or ["zones", ""] => [("GET", _ => new ZoneReads(new Call(context), core).ListAsync())],
+            ["status"] => [("GET", _ => new StatusRoute(new Call(context), core.Node.Census).DescribeAsync())],
             ["zones", _] => MethodsOf(null, new Call(context), core),
             ["zones", _, var part] => MethodsOf(part, new Call(context), core),
             _ => [],

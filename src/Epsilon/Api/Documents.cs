@@ -49,7 +49,11 @@ internal sealed record ZoneDocument(
     long Names,
     string? Ds,
     string? Node = null,
-    IReadOnlyList<EdgeDocument>? Edges = null);
+    IReadOnlyList<EdgeDocument>? Edges = null)
+{
+    /// <summary>Of its stored signatures. Null if it has none, or that is not known yet.</summary>
+    public DateTimeOffset? FirstExpiry { get; init; }
+}
 
 /// <param name="Core">The node that the edge follows.</param>
 internal sealed record EdgeDocument(string Name, string Core, uint? Serial, string? Rejection);

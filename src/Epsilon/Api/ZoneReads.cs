@@ -42,14 +42,17 @@ internal sealed class ZoneReads(Call call, LocalCore core)
         return new ProblemException(Status404NotFound, $"There is no zone {origin}");
     }
 
-    private static ZoneDocument Describe(ServedZone zone) => new(
+    private ZoneDocument Describe(ServedZone zone) => new(
         $"{zone.Origin}",
         zone.Data.Serial.Value,
         zone.Number,
         zone.Mode.ToText(),
         zone.Standby.ToText(),
         zone.Data.Names,
-        ZoneAnnouncer.DsOf(zone));
+        ZoneAnnouncer.DsOf(zone))
+    {
+        FirstExpiry = core.Shelf.FirstExpiry(zone.Origin, TimeProvider.System),
+    };
 
     /// <summary>A node that has yet to read the journal cannot say that a zone is not there.</summary>
     private void RequireCurrent(bool unless)

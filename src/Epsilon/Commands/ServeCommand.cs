@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Epsilon.Dnssec;
+using Epsilon.Output;
 using Epsilon.Serving;
 using Epsilon.Settings;
 
@@ -37,8 +38,16 @@ internal static class ServeCommand
         flags.Add("core", "HOST:PORT", "For an edge, the --link of a core node; repeatable");
         flags.Add("database", "URL", "postgresql://user@host:port/name; none is SQLite in the data folder");
         flags.Add("certs", "DIR", "A folder from `epsilon certs`");
+        flags.Add("log-format", "text|json", "With json, standard error has one object a line");
         flags.AddSwitch("force", "Load files at start even if they shrink their zones by a great deal");
-        command.SetAction((parsed, _) => Server.RunAsync(ServeSettings.From(flags.Read(parsed))));
+        command.SetAction((parsed, _) =>
+        {
+            // First, so that a fault in another setting is logged in that form.
+            var source = flags.Read(parsed);
+            Terminal.Format = source.One("log-format", text =>
+                Values.OneOf(text, Enum.GetValues<LogFormat>(), format => $"{format}".ToLowerInvariant()));
+            return Server.RunAsync(ServeSettings.From(source));
+        });
         return command;
     }
 }

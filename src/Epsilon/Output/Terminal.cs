@@ -13,16 +13,23 @@ internal static partial class Terminal
     private static readonly Stopwatch SinceOutput = Stopwatch.StartNew();
     private static bool _showsProgress;
 
+    public static LogFormat Format { get; set; }
+
     public static void Result(string line) => Write(Console.Out, line);
 
-    /// <summary>A mistyped command line can put a PIN or a password anywhere, so every message is searched.</summary>
-    public static void Say(string message) => Write(Console.Error, Secret().Replace(message, "$1(hidden)"));
+    /// <summary>In JSON, a message that does not begin with its level is an error.</summary>
+    public static void Say(string message, Name? zone = null, string? source = null) =>
+        Log(message, LogEntry.Error, zone, source);
+
+    public static void Inform(string message, Name? zone = null) => Log(message, LogEntry.Info, zone);
 
     public static void Warn(string message) => Say($"warning: {message}");
 
-    public static void Say(Diagnostics diagnostics)
+    public static void Say(Diagnostics diagnostics, Name? zone = null)
     {
-        List<string> lines = [.. diagnostics.Kept.Select(diagnostic => diagnostic.ToString())];
+        List<string> lines = Format == LogFormat.Text ? [.. diagnostics.Kept.Select(found => $"{found}")] : [];
+        foreach (var (severity, where, message) in Format == LogFormat.Json ? diagnostics.Kept : [])
+            Log(message, severity == Severity.Error ? LogEntry.Error : LogEntry.Warning, zone, $"{where}");
         if (diagnostics.Warnings > Diagnostics.Cap)
             lines.Add($"{Count(diagnostics.Warnings - Diagnostics.Cap, "more warning")} not shown.");
         if (diagnostics.IsFull)
@@ -30,13 +37,13 @@ internal static partial class Terminal
         else if (diagnostics.Errors > 0)
             lines.Add($"{Count(diagnostics.Errors, "error")}.");
         if (lines.Count > 0)
-            Say(string.Join('\n', lines));
+            Log(string.Join('\n', lines), diagnostics.Errors > 0 ? LogEntry.Error : LogEntry.Warning, zone);
     }
 
     /// <summary>Shows one line that the next output replaces, and only to a person.</summary>
     public static void Progress(string what, double share)
     {
-        if (Console.IsErrorRedirected)
+        if (Console.IsErrorRedirected || Format == LogFormat.Json)
             return;
         lock (Turn)
         {
@@ -59,6 +66,15 @@ internal static partial class Terminal
     }
 
     public static string Count(long number, string noun) => $"{number:N0} {noun}{(number == 1 ? "" : "s")}";
+
+    private static void Log(string message, string level, Name? zone, string? source = null) => Write(
+        Console.Error,
+        Format == LogFormat.Text
+            ? Hide(message)
+            : LogEntry.Of(Hide(message), level, zone?.ToString(), source is null ? null : Hide(source)).ToJson());
+
+    /// <summary>A mistyped command line can put a PIN or a password anywhere, so every message is searched.</summary>
+    private static string Hide(string text) => Secret().Replace(text, "$1(hidden)");
 
     private static void Write(TextWriter writer, string text)
     {

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Configuration;
 using Akka.Dispatch;
 using Akka.Event;
+using Epsilon.Dns;
 
 namespace Epsilon.Output;
 
@@ -41,6 +42,7 @@ internal sealed class TerminalLogger : ReceiveActor, IRequiresMessageQueue<ILogg
         if (_lastSaid.GetValueOrDefault(source).Line == line)
             return;
         _lastSaid[source] = (line, entry.Timestamp);
-        Terminal.Say(line);
+        var zone = (entry.Message as LogMessage)?.Parameters().FirstOrDefault(value => value is Name) as Name?;
+        Terminal.Say(line, zone, entry.LogClass.Name);
     }
 }

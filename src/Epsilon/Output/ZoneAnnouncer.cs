@@ -17,15 +17,18 @@ internal sealed class ZoneAnnouncer : IZoneObserver
 
     public void Serving(ServedZone zone, bool isFromStorage)
     {
-        Terminal.Say($"{zone.Origin} {(isFromStorage ? "restored" : "loaded")}: serial {zone.Data.Serial}, "
-            + $"{Terminal.Count(zone.Data.Names, "name")}, signing {zone.Mode.ToText()}.");
+        Terminal.Inform(
+            $"{zone.Origin} {(isFromStorage ? "restored" : "loaded")}: serial {zone.Data.Serial}, "
+            + $"{Terminal.Count(zone.Data.Names, "name")}, signing {zone.Mode.ToText()}.",
+            zone.Origin);
         if (DsOf(zone) is { } ds && _hasShownDs.TryAdd(zone.Origin, true))
             Terminal.Result(ds);
     }
 
-    public void KeyMoved(Name origin, ManagedKey key) => Terminal.Say(
+    public void KeyMoved(Name origin, ManagedKey key) => Terminal.Inform(
         $"{origin} {key.Role.ToText()} {key.Key.Tag} is {key.State.ToText()}."
-        + (key.State == KeyState.Ready ? $" Give the parent its DS: {key.Key.Ds(origin, 3600)}" : ""));
+        + (key.State == KeyState.Ready ? $" Give the parent its DS: {key.Key.Ds(origin, 3600)}" : ""),
+        origin);
 
-    public void Warn(Name origin, string message) => Terminal.Warn($"{origin}: {message}");
+    public void Warn(Name origin, string message) => Terminal.Say($"warning: {origin}: {message}", origin);
 }

@@ -51,7 +51,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
             SigningRate = settings.Floods.SigningRate,
             Updates = settings.Peers.Updates,
             Endpoint = endpoint,
-            OwnEdge = listeners is null ? null : Server.NameOfEdge(listeners),
+            OwnEdge = listeners is null ? null : new(Server.NameOfEdge(listeners), () => edge.Tallies.Totals),
         };
         await using var core = _core = new LocalCore(coreSettings, settings.Akka, _shelf, new ZoneAnnouncer());
         await using var link = await StartLinkAsync(core, identity, edge.Cookies);
@@ -142,7 +142,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         {
             await signals.NextReloadAsync(Stopping);
             await roster.ReloadAsync(core.Node, Stopping);
-            Terminal.Say("Reload finished.");
+            Terminal.Inform("Reload finished.");
         }
     }
 

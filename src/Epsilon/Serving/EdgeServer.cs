@@ -26,6 +26,7 @@ internal static class EdgeServer
             Server.NameOfEdge(listeners), settings.Cluster.Cores, identity, folder.Replicas, settings.Denials.Deadline)
         {
             Cookies = edge.Cookies,
+            Totals = () => edge.Tallies.Totals,
         };
         await using var link = new EdgeLink(system, linkSettings, catalog, TimeProvider.System);
         await using var http = await WebServer.StartHttpAsync(settings.Http, () => link.IsReady, edge, api: null);

@@ -26,7 +26,7 @@ internal static class Server
         }
         catch (OperationCanceledException) when (signals.Stopping.IsCancellationRequested)
         {
-            Terminal.Say("Stopped.");
+            Terminal.Inform("Stopped.");
         }
 
         return ExitStatus.Success;
@@ -61,5 +61,5 @@ internal static class Server
     }
 
     public static void Announce(ZoneCatalog catalog, string where) =>
-        Terminal.Say($"Serving {Terminal.Count(catalog.Zones.Count(), "zone")} {where}.");
+        Terminal.Inform($"Serving {Terminal.Count(catalog.Zones.Count(), "zone")} {where}.");
 }

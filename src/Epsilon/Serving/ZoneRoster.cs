@@ -67,7 +67,11 @@ internal sealed class ZoneRoster
             if (report is not { Serving: null, Trouble: Trouble.Unavailable or Trouble.Interrupted })
                 return report;
             if (pause == 1)
-                Terminal.Say($"error: {load.Origin} is not served yet, and is tried again. {report.Failure}");
+            {
+                Terminal.Say(
+                    $"error: {load.Origin} is not served yet, and is tried again. {report.Failure}", load.Origin);
+            }
+
             await Task.Delay(TimeSpan.FromSeconds(pause), cancellation);
         }
     }
@@ -95,10 +99,10 @@ internal sealed class ZoneRoster
             var report = await (_isShared && command is LoadZone load
                 ? ShareAsync(core, load, token)
                 : core.Zones.RunAsync(command, token));
-            Terminal.Say(report.Diagnostics);
+            Terminal.Say(report.Diagnostics, command.Origin);
             var outcome = report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served";
             if (report.Failure is not null)
-                Terminal.Say($"error: {command.Origin} {outcome}. {report.Failure}");
+                Terminal.Say($"error: {command.Origin} {outcome}. {report.Failure}", command.Origin);
             if (report.Serving is not null)
                 Interlocked.Increment(ref served);
         });

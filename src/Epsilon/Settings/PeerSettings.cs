@@ -33,7 +33,7 @@ internal sealed record PeerSettings(
             new ExchangeSettings(
                 keys, source.Many("allow-transfer", Scoped(Grant)), source.Many("notify", Scoped(Peer)))
             {
-                Sent = Terminal.Say,
+                Sent = line => Terminal.Inform(line),
             },
             new UpdateSettings(keys, source.Many("allow-update", Scoped(Key))),
             source.Many("secondary", text => Scoped(Peer)(text) is { Zone: not null } primary

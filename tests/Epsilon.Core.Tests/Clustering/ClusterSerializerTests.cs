@@ -71,6 +71,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new Committed("t.", 3),
         new DescribeZone("t."),
         new ZoneAtNode("node", true, [new("a", 0, ""), new("b", null, "It breaks a rule.")]),
+        new ZoneAtNode("node", false, [new("a", null, "") { Totals = new(3, 2, 1) }]) { Signatures = 0 },
         new CreateKeys(Origin, Algorithm.ED25519),
         new KeysMade(Keys),
         new SignData(Keys.Zsk, [[1, 2], []]),

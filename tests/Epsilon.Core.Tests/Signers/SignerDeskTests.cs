@@ -175,7 +175,7 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
             _hired++;
             return Props.Create(() => new Forwarder(_dealt)).WithDispatcher(CallingThreadDispatcher.Id);
         };
-        _desk = Sys.ActorOf(Props.Create(() => new SignerDeskActor(signer, sessions, rate, _time))
+        _desk = Sys.ActorOf(Props.Create(() => new SignerDeskActor(signer, sessions, rate, new(), _time))
             .WithDispatcher(CallingThreadDispatcher.Id));
         AwaitCondition(() => ((RepointableActorRef)_desk).IsStarted, TimeSpan.FromSeconds(30), Tenth / 20);
     }

@@ -35,7 +35,8 @@ public abstract class WaitingRoomKit : TestKit
         Edge = new EdgeState(settings.MaxParked, new CookieSecrets());
         Serve("www A 192.0.2.1");
         var cache = new SignatureCache(256, 256);
-        var room = new WaitingRoom(new Responder(Catalog, cache, Time, 1232), cache, Edge.Budget);
+        var room = new WaitingRoom(
+            new Responder(Catalog, cache, Time, 1232), cache, Edge.Budget, Edge.Tallies.Open(), Time);
         Room = Start(Props.Create(() => new WaitingRoomActor(room, Edge.Budget, TestActor, settings, Time)));
         _handler = new QueryHandler(
             new Responder(Catalog, cache, Time, 1232), Edge, Room, fault => Assert.Fail($"{fault}"), Time)

@@ -24,7 +24,7 @@ internal sealed class Fetching(Peer primary, Secondary secondary, Ledger ledger)
         using var transfer = Begin(held: null);
         if (held is { } ours && !transfer.Serial.IsAfter(ours))
             throw new PeerException($"It sent serial {transfer.Serial}, which is not after {ours}.");
-        TakeWhole(transfer);
+        Take(transfer, TakeWhole);
     }
 
     /// <summary>By IXFR, and if that fails in any way, by AXFR.</summary>
@@ -36,21 +36,24 @@ internal sealed class Fetching(Peer primary, Secondary secondary, Ledger ledger)
             var soa = Changeset.SettingSerial(ledger.Data!, held).Added[0];
             using var transfer = Begin(soa);
             if (isWhole = transfer.Kind == TransferKind.Whole)
-                TakeWhole(transfer);
+                Take(transfer, TakeWhole);
             else if (transfer.Kind == TransferKind.Incremental)
-                TakeSteps(transfer);
+                Take(transfer, TakeSteps);
             else
                 throw new PeerException("It has no changes.");
         }
         catch (Exception error) when (ledger.State.Version == version && !(isWhole && error is RefusalException)
-            && error is PeerException or RefusalException { Trouble: Trouble.Refused } or InvalidChangeException
-                or HashCollisionException)
+            && IsFaultOfTransfer(error))
         {
             ledger.Services.Observer.Warn(
                 ledger.Origin, $"The IXFR from {primary} was not taken, so an AXFR is tried. {error.Message}");
             Whole(held);
         }
     }
+
+    private static bool IsFaultOfTransfer(Exception error) => error
+        is PeerException or RefusalException { Trouble: Trouble.Refused } or InvalidChangeException
+        or HashCollisionException;
 
     private IncomingTransfer Begin(ResourceRecord? held) =>
         IncomingTransfer.Begin(primary, ledger.Origin, held, secondary.Limits, ledger.Services.Time, Cancellation);
@@ -60,6 +63,19 @@ internal sealed class Fetching(Peer primary, Secondary secondary, Ledger ledger)
         {
             Upstream = new Upstream { Serial = transfer.Serial.Value, Refreshed = ledger.Now.ToStored() },
         };
+
+    private void Take(IncomingTransfer transfer, Action<IncomingTransfer> take)
+    {
+        try
+        {
+            take(transfer);
+        }
+        catch (Exception error) when (IsFaultOfTransfer(error))
+        {
+            ledger.Services.Meters.RejectedTransfers.Add();
+            throw;
+        }
+    }
 
     private void TakeWhole(IncomingTransfer transfer)
     {

@@ -81,6 +81,9 @@ internal sealed class Following(Secondary secondary, Ledger ledger)
 
     private void Conclude(bool isCurrent)
     {
+        if (!isCurrent)
+            ledger.Services.Meters.FailedRefreshes.Add();
+
         var now = ledger.Now;
         ledger.RefreshedAt = isCurrent ? now : ledger.RefreshedAt;
         var wait = TimerOf(isCurrent ? Soa.RefreshOf : Soa.RetryOf) ?? FirstRetry;

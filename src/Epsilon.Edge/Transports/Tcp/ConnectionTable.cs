@@ -35,6 +35,12 @@ internal sealed class ConnectionTable(int limit)
             Forget(connection);
     }
 
+    public bool Any(Func<TcpConnection, bool> condition)
+    {
+        lock (_lock)
+            return _open.Any(condition);
+    }
+
     public void CloseIdle()
     {
         TcpConnection? evicted;

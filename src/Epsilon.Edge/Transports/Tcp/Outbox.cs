@@ -21,6 +21,8 @@ internal sealed class Outbox(Socket socket, Action broken)
 
     public bool HasParked => Volatile.Read(ref _parked) > 0;
 
+    public bool IsEmpty => !HasParked && Volatile.Read(ref _unsent) == 0;
+
     /// <summary>Whether the kernel takes no more, because the client is not reading.</summary>
     public bool IsStalled => _stalled;
 
@@ -75,8 +77,7 @@ internal sealed class Outbox(Socket socket, Action broken)
 
     public ValueTask<bool> WaitForClientAsync() => WaitUntilAsync(static outbox => outbox._unsent < MaxUnsent);
 
-    public ValueTask<bool> WaitUntilEmptyAsync() =>
-        WaitUntilAsync(static outbox => outbox._parked == 0 && outbox._unsent == 0);
+    public ValueTask<bool> WaitUntilEmptyAsync() => WaitUntilAsync(static outbox => outbox.IsEmpty);
 
     /// <returns>False if it was closed before.</returns>
     public bool Close()

@@ -41,6 +41,8 @@ internal sealed class TcpConnection : IReturnPath
     /// <summary>A timestamp, or null while the client is waiting for us (RFC 7766 3).</summary>
     public long? IdleSince => _outbox.HasParked ? null : Volatile.Read(ref _lastActive);
 
+    public bool OwesAnswers => !_outbox.IsEmpty;
+
     /// <summary>Serves the connection until it is closed. It fails only if a handler does.</summary>
     public async Task RunAsync()
     {

@@ -15,6 +15,8 @@ internal sealed class TcpServer(
     private readonly ConnectionTable _connections = new(maxConnections);
     private readonly HandlerPool _handlers = new(newHandler);
 
+    public bool OwesAnswers => _connections.Any(connection => connection.OwesAnswers);
+
     /// <summary>Begins to take connections from a listening socket.</summary>
     public void Serve(Func<CancellationToken, ValueTask<Socket>> accept)
     {

@@ -1,0 +1,59 @@
+using System.Net;
+using Akka.Actor;
+using Akka.Cluster;
+using Epsilon.Replication;
+
+namespace Epsilon.Core.Clustering;
+
+/// <summary>A member of the cluster, as this node sees it.</summary>
+/// <param name="Address">Its --node.</param>
+public sealed record MemberView(string Address, IReadOnlyList<string> Roles, MemberStatus Status, bool IsReachable)
+{
+    /// <summary>What it says of itself, if it was asked and has answered.</summary>
+    public ZoneAtNode? Answer { get; init; }
+}
+
+/// <summary>Who is in the cluster, and what each has done.</summary>
+public sealed class Census
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
+
+    private readonly Cluster _cluster;
+    private readonly IActorRef _node;
+
+    internal Census(Cluster cluster, string name, IActorRef node) => (_cluster, Name, _node) = (cluster, name, node);
+
+    /// <summary>This node's.</summary>
+    public string Name { get; }
+
+    /// <summary>It asks nobody.</summary>
+    public IReadOnlyList<MemberView> Members => [.. Known.Select(View)];
+
+    private IEnumerable<Member> Known => _cluster.IsTerminated ? [] : _cluster.State.Members;
+
+    /// <summary>The members, with what each says within a second.</summary>
+    public Task<MemberView[]> AskAsync(CancellationToken cancellation) =>
+        Task.WhenAll(Known.Select(member => AskAsync(member, cancellation)));
+
+    private async Task<MemberView> AskAsync(Member member, CancellationToken cancellation)
+    {
+        var view = View(member);
+        if (!view.IsReachable)
+            return view;
+
+        var node = member.Address == _cluster.SelfAddress
+            ? _node
+            : _cluster.System.Provider.ResolveActorRef(new RootActorPath(member.Address) / "user" / NodeActor.Name);
+        var asked = node.Ask<ZoneAtNode>(new DescribeZone(""), Patience, cancellation);
+        await ((Task)asked).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return asked.IsCompletedSuccessfully ? view with { Answer = asked.Result } : view;
+    }
+
+    private MemberView View(Member member) => new(
+        member.Address == _cluster.SelfAddress
+            ? Name
+            : new DnsEndPoint(member.Address.Host!.Trim('[', ']'), member.Address.Port!.Value).ToText(),
+        [.. new[] { Peers.ZonesRole, Peers.SignerRole }.Where(member.HasRole)],
+        member.Status,
+        !_cluster.State.Unreachable.Contains(member));
+}

@@ -1,0 +1,25 @@
+using Epsilon.Answering;
+using Epsilon.Edge.Counting;
+using Epsilon.Edge.Denials;
+using Epsilon.Replication;
+
+namespace Epsilon.Edge;
+
+/// <summary>What the threads of an edge share with each other, and with the rest of their process.</summary>
+public sealed class EdgeState(int maxParked, CookieSecrets cookies)
+{
+    public SigningBudget Budget { get; } = new(maxParked);
+
+    public CookieSecrets Cookies => cookies;
+
+    public Tallies Tallies { get; } = new();
+
+    /// <summary>Null until the edge answers.</summary>
+    public SignatureCache? Cache { get; internal set; }
+
+    /// <inheritdoc cref="Counted.Slipped"/>
+    public long Slipped => Tallies.Of(Counted.Slipped);
+
+    /// <inheritdoc cref="Counted.Dropped"/>
+    public long Dropped => Tallies.Of(Counted.Dropped);
+}

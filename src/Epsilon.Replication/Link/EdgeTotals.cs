@@ -1,0 +1,5 @@
+namespace Epsilon.Replication;
+
+/// <summary>What an edge has done since it started.</summary>
+/// <param name="Unanswered">Queries that got TC or SERVFAIL for want of a signature.</param>
+public sealed record EdgeTotals(long Queries, long Unanswered, long StandbyAnswers);

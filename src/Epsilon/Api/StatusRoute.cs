@@ -1,0 +1,46 @@
+using System.Text.Json;
+using Epsilon.Core.Clustering;
+
+namespace Epsilon.Api;
+
+/// <param name="Node">The one that answers.</param>
+internal sealed record StatusDocument(
+    DateTimeOffset At, string Node, IReadOnlyList<MemberDocument> Members, IReadOnlyList<EdgeStatusDocument> Edges);
+
+/// <param name="Signatures">How many it has made since it started. Null if it did not say.</param>
+internal sealed record MemberDocument(
+    string Address, IReadOnlyList<string> Roles, string Status, bool Reachable, long? Signatures);
+
+/// <param name="Core">The node that the edge follows.</param>
+/// <param name="Queries">Since it started. Null, like the other totals, until it has told them.</param>
+internal sealed record EdgeStatusDocument(
+    string Name, string Core, long? Queries, long? Unanswered, long? StandbyAnswers);
+
+/// <summary>The members and edges of the whole cluster.</summary>
+internal sealed class StatusRoute(Call call, Census census)
+{
+    public static string WordFor(Akka.Cluster.MemberStatus status) =>
+        JsonNamingPolicy.KebabCaseLower.ConvertName($"{status}");
+
+    public async Task DescribeAsync()
+    {
+        var members = await census.AskAsync(call.Aborted);
+        var edges =
+            from member in members
+            from edge in member.Answer?.Edges ?? []
+            let totals = edge.Totals
+            orderby edge.Name, totals?.Queries descending
+            select new EdgeStatusDocument(
+                edge.Name, member.Address, totals?.Queries, totals?.Unanswered, totals?.StandbyAnswers);
+
+        // An edge that has just moved is at two nodes, and the old one has the lower totals.
+        await call.AnswerAsync(new StatusDocument(
+            TimeProvider.System.GetUtcNow(),
+            census.Name,
+            Array.ConvertAll(members, Describe),
+            [.. edges.DistinctBy(edge => edge.Name)]));
+    }
+
+    private static MemberDocument Describe(MemberView member) =>
+        new(member.Address, member.Roles, WordFor(member.Status), member.IsReachable, member.Answer?.Signatures);
+}
