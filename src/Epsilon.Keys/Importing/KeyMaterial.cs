@@ -1,7 +1,11 @@
 using System.Security.Cryptography;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Org.BouncyCastle.Asn1.Pkcs;
+using Org.BouncyCastle.Asn1.Sec;
+using Org.BouncyCastle.Asn1.X9;
 using Org.BouncyCastle.Crypto.Parameters;
+using Org.BouncyCastle.Pkcs;
 using Org.BouncyCastle.Security;
 using static Epsilon.Dns.Algorithm;
 
@@ -28,8 +32,7 @@ internal sealed class KeyMaterial : ForeignKey
                     return From(
                         () => Wrap(RSA.Create(), key => key.ImportRSAPrivateKey(der, out _)), algorithm, publicKey);
                 case "EC PRIVATE KEY":
-                    return From(
-                        () => Wrap(ECDsa.Create(), key => key.ImportECPrivateKey(der, out _)), algorithm, publicKey);
+                    return From(() => WrapCurveKey(der), algorithm, publicKey);
             }
         }
 
@@ -61,11 +64,21 @@ internal sealed class KeyMaterial : ForeignKey
         }
     }
 
+    private static byte[] WrapCurveKey(byte[] der)
+    {
+        var key = ECPrivateKeyStructure.GetInstance(der);
+        return new PrivateKeyInfo(new(X9ObjectIdentifiers.IdECPublicKey, key.Parameters), key).GetEncoded();
+    }
+
     private static (byte[] Pkcs8, (Algorithm, byte[]) Public) Decode(Func<byte[]> read)
     {
         try
         {
             var pkcs8 = read();
+
+            // Knot's library writes the number with as many octets as it takes, and the platform refuses that.
+            if (PrivateKeyFactory.CreateKey(pkcs8) is ECPrivateKeyParameters curved)
+                pkcs8 = PrivateKeyInfoFactory.CreatePrivateKeyInfo(curved).GetEncoded();
             return (pkcs8, PublicKeyOf(pkcs8));
         }
         // BouncyCastle has no one exception for bad input, and a cause could quote the key.

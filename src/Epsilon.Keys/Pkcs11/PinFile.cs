@@ -35,6 +35,11 @@ internal static class PinFile
         return Encoding.UTF8.GetBytes(pin);
     }
 
+    /// <summary>Of the file that a link leads to, as in a mounted Secret. Null if there is none.</summary>
+    public static DateTime? WrittenAt(string source) => PathOf(source) is var path && File.Exists(path)
+        ? (File.ResolveLinkTarget(path, returnFinalTarget: true) ?? new FileInfo(path)).LastWriteTimeUtc
+        : null;
+
     private static string PathOf(string source)
     {
         foreach (var prefix in (string[])["file://localhost/", "file:///"])

@@ -28,13 +28,17 @@ internal sealed class TokenStore : IKeyStore
 
     public TokenModule Module { get; }
 
+    private RefusedPin? Refused { get; init; }
+
     private TokenLogin? Login => _login is { } login && login.Epoch == Module.Epoch ? login : null;
 
     private bool IsPaused => _lastRecovery is { } last && _time.GetElapsedTime(last) < Pause;
 
-    public static TokenStore Open(TokenUri uri, TimeProvider time, TokenModule? module = null, bool mayBeAway = false)
+    public static TokenStore Open(
+        TokenUri uri, TimeProvider time, TokenModule? module = null, bool mayBeAway = false, RefusedPin? refused = null)
     {
-        var store = new TokenStore(uri, module ?? TokenModule.At(uri.ModulePath), time);
+        refused?.RequireUntried();
+        var store = new TokenStore(uri, module ?? TokenModule.At(uri.ModulePath), time) { Refused = refused };
         using var hold = store.Module.Own();
         store.Module.AddStore();
         try
@@ -143,6 +147,7 @@ internal sealed class TokenStore : IKeyStore
         catch (Pkcs11Exception e) when (e.RefusesPin())
         {
             _pinRefused = true;
+            Refused?.Remember();
             var problem = e.RV switch
             {
                 CKR.CKR_PIN_LOCKED => "is locked. Have the token's security officer reset it",

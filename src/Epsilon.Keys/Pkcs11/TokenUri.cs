@@ -34,6 +34,8 @@ internal sealed partial class TokenUri
         .Where(_attributes.ContainsKey)
         .Select(name => $"{name}={Uri.EscapeDataString(Text(name)!)}"));
 
+    public DateTime? PinWritten => Text("pin-source") is { } source ? PinFile.WrittenAt(source) : null;
+
     public static TokenUri Parse(string text)
     {
         text = text.Trim();

@@ -25,6 +25,22 @@ public sealed class OpeningTests : IDisposable
     }
 
     [Fact]
+    public void A_refused_pin_is_not_tried_at_the_next_start_until_its_file_is_written_anew()
+    {
+        using var data = new Scratch();
+        var (right, link) = (File.ReadAllText(_token.PinFile), data.PathOf("pin"));
+        File.CreateSymbolicLink(link, _token.PinFile);
+        File.WriteAllText(_token.PinFile, "mistaken");
+        File.SetLastWriteTimeUtc(_token.PinFile, DateTime.UnixEpoch);
+        IKeyStore Start() => KeyStores.Open(_token.Uri.Replace(_token.PinFile, link), data.PathOf("keys"));
+
+        Assert.Contains("is wrong", Assert.Throws<KeyStoreException>(Start).Message);
+        Assert.Contains("at an earlier start", Assert.Throws<KeyStoreException>(Start).Message);
+        File.WriteAllText(_token.PinFile, right);
+        using var store = Start();
+    }
+
+    [Fact]
     public void A_uri_without_a_pin_says_how_to_give_one() =>
         Assert.Contains("Add pin-source=FILE", Refusal($"pkcs11:token=epsilon?module-path={SoftHsmToken.Module}"));
 

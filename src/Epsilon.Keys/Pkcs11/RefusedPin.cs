@@ -1,0 +1,33 @@
+namespace Epsilon.Keys;
+
+/// <summary>
+/// Remembers across starts that a token refused the PIN of a file. A supervisor that starts Epsilon again and again
+/// would otherwise lock the token. It keeps the file's time of writing, since a hash would give a short PIN away.
+/// </summary>
+internal sealed class RefusedPin(string folder, TokenUri uri)
+{
+    private readonly string _note = Path.Combine(folder, "refused-pin");
+    private readonly string? _attempt = uri.PinWritten is { } written ? $"{uri.Selector} {written:O}" : null;
+
+    public void RequireUntried()
+    {
+        if (File.Exists(_note) && File.ReadAllText(_note) == _attempt)
+        {
+            throw new KeyStoreException($"The token {uri.Selector} refused this PIN at an earlier start, and to try "
+                + $"again could lock it. Write the PIN file anew, or delete {_note}.");
+        }
+    }
+
+    public void Remember()
+    {
+        try
+        {
+            if (_attempt is not null)
+                File.WriteAllText(_note, _attempt);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The refusal itself is the thing to report.
+        }
+    }
+}
