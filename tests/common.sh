@@ -7,7 +7,7 @@ export MSBUILDDISABLENODEREUSE=1 DOTNET_CLI_USE_MSBUILD_SERVER=0 UseSharedCompil
 
 packages=(
   softhsm2 opensc openssl unbound bind9-dnsutils bind9-utils knot knot-dnsutils knot-dnssecutils nsd ldnsutils
-  bind9 postgresql iproute2 nftables prometheus chromium
+  bind9 postgresql iproute2 nftables prometheus chromium curl
 )
 
 # Runs as root. Debian starts a name server when it installs one, and again at every boot; the tests start their own.
@@ -49,6 +49,13 @@ install_packages() {
   [ "$(id -u)" = 0 ] || as_root=(sudo)
   echo "Installing ${missing[*]}"
   "${as_root[@]}" bash -c "$(declare -f install_without_services); install_without_services ${missing[*]}"
+}
+
+# Debian has no Helm.
+install_helm() {
+  command -v helm >/dev/null || [ -x artifacts/helm/bin/helm ] && return
+  command -v micromamba >/dev/null || { echo "Install Helm, or micromamba to fetch it with." >&2 && return 1; }
+  micromamba create -q -y -p "$PWD/artifacts/helm" -c conda-forge 'kubernetes-helm>=4,<5'
 }
 
 # One compiler serves all the projects, which halves the time. It has a pipe of its own, so that no other is stopped.

@@ -3,7 +3,7 @@
 {{- if and (gt (int .core.replicas) 1) (not .database.url) }}
 {{- fail "core.replicas is over 1, and the nodes need a database to share. Set database.url." }}
 {{- end }}
-{{- if contains "password=" .database.url }}
+{{- if regexMatch "password=|://[^/]*:[^/]*@" .database.url }}
 {{- fail "database.url would show its password to whoever can list pods. Put that in database.passwordSecret." }}
 {{- end }}
 {{- if and (not .database.url) (or .database.passwordSecret .database.caSecret) }}
