@@ -9,6 +9,9 @@ namespace Epsilon.Core.Clustering;
 /// <param name="Address">Its --node.</param>
 public sealed record MemberView(string Address, IReadOnlyList<string> Roles, MemberStatus Status, bool IsReachable)
 {
+    public bool CanSign =>
+        IsReachable && Roles.Contains(Peers.SignerRole) && Status is MemberStatus.Up or MemberStatus.WeaklyUp;
+
     /// <summary>What it says of itself, if it was asked and has answered.</summary>
     public ZoneAtNode? Answer { get; init; }
 }

@@ -67,11 +67,7 @@ public sealed class EdgeLink : IAsyncDisposable
     /// <summary>Ends only with a fault, or when the link is disposed.</summary>
     public Task Following { get; }
 
-    /// <summary>
-    /// A zone that expires does so on every edge at once, which must not take the other zones out of service.
-    /// </summary>
-    public bool IsReady => _receiver.KnowsItsZones
-        && (_catalog.IsComplete || (_catalog.Zones.Any() && _catalog.Missing.All(_receiver.HasLapsed)));
+    public bool IsReady => _receiver.IsReadyWith(_catalog);
 
     /// <summary>How long ago a core node last said that it knows of all that was committed, or the link began.</summary>
     public TimeSpan Age => _receiver.SinceConfirmed;

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
 using Akka.Event;
+using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Replication.Wire;
 using Epsilon.Zones;
@@ -35,8 +36,12 @@ internal sealed class Receiver(
     /// <summary>It is there until a new edge has had every zone, lest a restart make the edge ready.</summary>
     private string FillingMark => Path.Combine(folder, "filling");
 
-    /// <summary>Whether the zone was served since the start, and has then expired. It does not block.</summary>
-    public bool HasLapsed(Name origin) => _lapsed.ContainsKey(origin);
+    /// <summary>
+    /// A zone that expires in service does so on every edge at once, which must not take the other zones away. It does
+    /// not block.
+    /// </summary>
+    public bool IsReadyWith(ZoneCatalog catalog) =>
+        _knowsItsZones && (catalog.IsComplete || (catalog.Zones.Any() && catalog.Missing.All(_lapsed.ContainsKey)));
 
     public void OpenStored()
     {

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Net.Sockets;
+using Akka.Actor;
 using Epsilon.Answering;
 using Epsilon.Api;
 using Epsilon.Commands;
@@ -8,9 +9,11 @@ using Epsilon.Core.Clustering;
 using Epsilon.Core.Link;
 using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
+using Epsilon.Dns;
 using Epsilon.Edge;
 using Epsilon.Edge.Serving;
 using Epsilon.Keys;
+using Epsilon.Monitoring;
 using Epsilon.Output;
 using Epsilon.Replication;
 using Epsilon.Settings;
@@ -23,7 +26,9 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
 {
     private readonly Shelf _shelf = new(new ZoneCatalog());
     private readonly ClusterSettings _cluster = settings.Cluster;
+    private readonly CoreMeters _meters = new();
     private volatile LocalCore? _core;
+    private volatile IActorRef? _answering;
     private volatile bool _isServing;
 
     private CancellationToken Stopping => signals.Stopping;
@@ -40,7 +45,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         var edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(identity?.Folder));
         var api = new ApiRoutes(ApiToken.ForServer(folder.Root), () => _core, settings.Signing);
         await using var http = await WebServer.StartHttpAsync(
-            settings.Http, () => IsReady(roster), listeners is null ? null : edge, api.ServeAsync);
+            settings.Http, Measure(roster, identity, listeners is null ? null : edge), api.ServeAsync);
 
         using var database = await OpenDatabaseAsync();
         var coreSettings = new CoreSettings(
@@ -51,18 +56,34 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
             SigningRate = settings.Floods.SigningRate,
             Updates = settings.Peers.Updates,
             Endpoint = endpoint,
+            Meters = _meters,
             OwnEdge = listeners is null ? null : new(Server.NameOfEdge(listeners), () => edge.Tallies.Totals),
         };
         await using var core = _core = new LocalCore(coreSettings, settings.Akka, _shelf, new ZoneAnnouncer());
         await using var link = await StartLinkAsync(core, identity, edge.Cookies);
-        await using var draining = new Finally(http.StopAsync);
+        await using var lastRequests = new Finally(http.StopAsync);
+        await using var lastQueries = new Finally(() => Server.DrainAsync(_answering, edge, settings, Stopping));
 
         await await Task.WhenAny(WorkAsync(roster, core, listeners, edge), core.KeepAliveAsync(Stopping));
     }
 
     private bool IsReady(ZoneRoster roster) => _isServing && !Stopping.IsCancellationRequested && roster.IsWhole
-        && _shelf.Catalog.IsComplete && !_shelf.LacksZone && !_shelf.HasDamage
+        && _shelf.Catalog.Missing.All(MayBeMissing) && !_shelf.LacksZone && !_shelf.HasDamage
         && (_cluster.Node is null || _core!.Node.IsUp);
+
+    /// <summary>A silent primary is silent for every node, and must not take away the API or the other zones.</summary>
+    private bool MayBeMissing(Name origin) =>
+        (settings.Signing.Zones.Secondaries.ContainsKey(origin) || _shelf.HasExpired(origin))
+        && (_cluster.Node is not null || _shelf.Catalog.Zones.Any());
+
+    private NodeMetrics Measure(ZoneRoster roster, Identity? identity, EdgeState? edge)
+    {
+        var metrics = new NodeMetrics(_shelf.Catalog, settings.MeasuredZones, identity, () => IsReady(roster));
+        metrics.Roles.Add(new CoreMetrics(_shelf, _meters, settings.Signing.Zones.Policy, () => _core?.Node).Collect);
+        if (edge is not null)
+            metrics.Roles.Add(new EdgeMetrics(edge).Collect);
+        return metrics;
+    }
 
     private Identity? OpenIdentity(DataFolder folder)
     {
@@ -132,7 +153,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
         var starting = StartZonesAsync(roster, core);
         await Server.UntilLoadedOrLate(starting, Stopping);
         if (listeners is not null)
-            Answer(core, listeners, edge);
+            _answering = Answer(core, listeners, edge);
         await starting;
         _isServing = true;
         Server.Announce(
@@ -162,18 +183,17 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     }
 
     /// <summary>In a cluster the node's actor system can end, and the edge must not end with it.</summary>
-    private void Answer(LocalCore core, Listeners listeners, EdgeState edge)
+    private IActorRef Answer(LocalCore core, Listeners listeners, EdgeState edge)
     {
         if (_cluster.Node is null)
         {
-            Server.Answer(
+            return Server.Answer(
                 core.System, settings, listeners, _shelf.Catalog, core.Node.Signers!, core.ReceiveAsync, edge);
-            return;
         }
 
         var system = Server.NewEdgeSystem();
         var relay = system.ActorOf(DenialRelayActor.Props(batch =>
             core.SignAsync(batch with { Source = Server.NameOfEdge(listeners) }, CancellationToken.None)));
-        Server.Answer(system, settings, listeners, _shelf.Catalog, relay, core.ReceiveAsync, edge);
+        return Server.Answer(system, settings, listeners, _shelf.Catalog, relay, core.ReceiveAsync, edge);
     }
 }

@@ -3,6 +3,7 @@ using Epsilon.Commands;
 using Epsilon.Core.Storage;
 using Epsilon.Edge;
 using Epsilon.Edge.Serving;
+using Epsilon.Monitoring;
 using Epsilon.Output;
 using Epsilon.Replication;
 using Epsilon.Settings;
@@ -29,10 +30,16 @@ internal static class EdgeServer
             Totals = () => edge.Tallies.Totals,
         };
         await using var link = new EdgeLink(system, linkSettings, catalog, TimeProvider.System);
-        await using var http = await WebServer.StartHttpAsync(settings.Http, () => link.IsReady, edge, api: null);
+        bool IsReady() => link.IsReady && !stopping.IsCancellationRequested;
+        var metrics = new NodeMetrics(catalog, settings.MeasuredZones, identity, IsReady)
+        {
+            Roles = { new EdgeMetrics(edge).Collect, (scrape, _) => TransferMetrics.Collect(scrape, link) },
+        };
+        await using var http = await WebServer.StartHttpAsync(settings.Http, metrics, api: null);
 
         await Server.UntilLoadedOrLate(link.Opened, stopping);
-        Server.Answer(system, settings, listeners, catalog, link.Signers, link.RelayAsync, edge);
+        var answering = Server.Answer(system, settings, listeners, catalog, link.Signers, link.RelayAsync, edge);
+        await using var draining = new Finally(() => Server.DrainAsync(answering, edge, settings, stopping));
         await Server.UntilAsync(() => link.IsReady || link.Following.IsCompleted, stopping);
         if (link.IsReady)
             Server.Announce(catalog, $"on {string.Join(", ", listeners.Endpoints)}");

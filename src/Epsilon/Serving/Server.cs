@@ -15,6 +15,9 @@ internal static class Server
     /// <summary>Queries wait this long in their sockets, so that a quick start shows no SERVFAIL.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(3);
 
+    /// <summary>How long a stop waits beyond the deadline of the last parked query.</summary>
+    private static readonly TimeSpan LastAnswers = TimeSpan.FromSeconds(1);
+
     public static async Task<int> RunAsync(ServeSettings settings)
     {
         using var signals = new Signals();
@@ -41,7 +44,7 @@ internal static class Server
     public static Task UntilLoadedOrLate(Task loading, CancellationToken stopping) =>
         Task.WhenAny(loading, Task.Delay(Grace, stopping));
 
-    public static void Answer(
+    public static IActorRef Answer(
         ActorSystem system,
         ServeSettings settings,
         Listeners listeners,
@@ -53,6 +56,18 @@ internal static class Server
             Props.Create(() =>
                 new EdgeActor(listeners, catalog, signers, relay, settings.Edge, state, TimeProvider.System)),
             "edge");
+
+    /// <summary>When the server is told to stop, lets its edge send what it owes while the signers are there.</summary>
+    public static async Task DrainAsync(
+        IActorRef? edge, EdgeState state, ServeSettings settings, CancellationToken stopping)
+    {
+        var patience = settings.Denials.Deadline + LastAnswers;
+        if (edge is not null && stopping.IsCancellationRequested
+            && !await Draining.RunAsync(edge, state, patience, TimeProvider.System))
+        {
+            Terminal.Warn("Some answers or transfers were still under way, and are cut off by the stop.");
+        }
+    }
 
     public static async Task UntilAsync(Func<bool> condition, CancellationToken stopping)
     {

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Epsilon.Commands;
-using Epsilon.Edge;
+using Epsilon.Monitoring;
 using Epsilon.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -20,8 +20,7 @@ internal sealed class WebServer(WebApplication app) : IAsyncDisposable
     /// <summary>
     /// /healthz says that the process runs, and /readyz that it can do its work. Beside /metrics, the rest is the API.
     /// </summary>
-    public static Task<WebServer> StartHttpAsync(
-        IPEndPoint endpoint, Func<bool> isReady, EdgeState? edge, RequestDelegate? api) =>
+    public static Task<WebServer> StartHttpAsync(IPEndPoint endpoint, NodeMetrics node, RequestDelegate? api) =>
         StartAsync($"{endpoint}", "--http", builder =>
         {
             builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(endpoint));
@@ -29,8 +28,8 @@ internal sealed class WebServer(WebApplication app) : IAsyncDisposable
             app.Run(context => context.Request.Path.Value switch
             {
                 "/healthz" => SayAsync(context, StatusCodes.Status200OK, "ok"),
-                "/metrics" => MeasureAsync(context, edge),
-                "/readyz" when isReady() => SayAsync(context, StatusCodes.Status200OK, "ready"),
+                "/metrics" => MeasureAsync(context, node),
+                "/readyz" when node.IsReady => SayAsync(context, StatusCodes.Status200OK, "ready"),
                 "/readyz" => SayAsync(context, StatusCodes.Status503ServiceUnavailable, "not ready"),
                 _ when api is not null && context.Request.Path.StartsWithSegments("/v1") => api(context),
                 var path when api is not null && Assets.Find(path) is { } asset => asset(context),
@@ -73,10 +72,10 @@ internal sealed class WebServer(WebApplication app) : IAsyncDisposable
         await app.DisposeAsync();
     }
 
-    private static Task MeasureAsync(HttpContext context, EdgeState? edge)
+    private static Task MeasureAsync(HttpContext context, NodeMetrics node)
     {
-        context.Response.ContentType = EdgeMetrics.ContentType;
-        return EdgeMetrics.WriteAsync(edge, context.Response.Body, context.RequestAborted);
+        context.Response.ContentType = Scrape.ContentType;
+        return node.Collect().WriteAsync(context.Response.Body, context.RequestAborted);
     }
 
     private static Task SayAsync(HttpContext context, int status, string text)

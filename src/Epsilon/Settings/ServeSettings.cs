@@ -8,6 +8,7 @@ using Epsilon.Edge.Serving;
 namespace Epsilon.Settings;
 
 /// <summary>The settings of <c>epsilon serve</c>. hocon/epsilon.conf says what each means.</summary>
+/// <param name="MeasuredZones">How many zones get metrics of their own.</param>
 /// <param name="Akka">The user's own settings for the actor system.</param>
 internal sealed record ServeSettings(
     IReadOnlyList<ZoneArgument> Zones,
@@ -17,6 +18,7 @@ internal sealed record ServeSettings(
     PeerSettings Peers,
     ListenSettings Listen,
     IPEndPoint Http,
+    int MeasuredZones,
     int UdpSize,
     DenialSettings Denials,
     FloodSettings Floods,
@@ -45,6 +47,7 @@ internal sealed record ServeSettings(
             peers,
             ListenFrom(source),
             source.One("http", Values.Endpoint),
+            source.One("metrics.max-zones", Values.Number(0, 100_000)),
             source.One("udp-size", Values.Number(1220, 4096)),
             DenialsFrom(source, cluster.Cores.Count + signing.Signers),
             FloodSettings.From(source),

@@ -38,7 +38,7 @@ public abstract class ReceiverKit : TestKit, INoImplicitSender
         }
     }
 
-    private protected bool IsReady => Receiver.KnowsItsZones && _catalog.IsComplete;
+    private protected bool IsReady => Receiver.IsReadyWith(_catalog);
 
     /// <summary>Nothing is closed or flushed first, as after a crash.</summary>
     private protected void Restart()

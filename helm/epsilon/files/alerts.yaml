@@ -1,0 +1,149 @@
+# Prometheus alert rules for Epsilon. docs/monitoring.md gives the remedy for each.
+groups:
+  - name: epsilon-service
+    rules:
+      - alert: EpsilonDown
+        expr: up{job=~".*epsilon.*"} == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot be scraped."
+      - alert: EpsilonNotReady
+        expr: epsilon_ready == 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is not ready."
+      - alert: EpsilonZoneNotServed
+        expr: max by (namespace, job, zone) (epsilon_missing_zones) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "The zone {{ $labels.zone }} has no version in service on some node."
+      - alert: EpsilonServfails
+        expr: |
+          sum without (transport, rcode) (rate(epsilon_queries_total{rcode="SERVFAIL"}[5m]))
+            / sum without (transport, rcode) (rate(epsilon_queries_total[5m])) > 0.01
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} fails over 1% of its queries."
+      - alert: EpsilonDenialsUnanswered
+        expr: sum by (namespace, job, zone) (rate(epsilon_unanswered_denials_total[2m])) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "Queries in {{ $labels.zone }} get TC or SERVFAIL for want of signatures."
+      - alert: EpsilonStandbyInUse
+        expr: sum by (namespace, job, zone) (rate(epsilon_standby_answers_total[2m])) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "The standby of {{ $labels.zone }} answers in place of the signers."
+
+  - name: epsilon-signing
+    rules:
+      - alert: EpsilonRenewalOverdue
+        expr: |
+          min by (namespace, job, zone) (
+            (epsilon_signature_expiry_timestamp_seconds{presigned="false"} - time())
+              / ignoring (zone, presigned) group_left epsilon_renew_before_seconds
+          ) < 0.9
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Signatures in {{ $labels.zone }} are not being renewed."
+      - alert: EpsilonSignaturesExpiring
+        expr: |
+          min by (namespace, job, zone) (
+            (epsilon_signature_expiry_timestamp_seconds{presigned="false"} - time())
+              / ignoring (zone, presigned) group_left epsilon_renew_before_seconds
+          ) < 0.3
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: "Signatures in {{ $labels.zone }} will soon expire."
+      - alert: EpsilonPresignedZoneExpiring
+        expr: |
+          min by (namespace, job, zone) (epsilon_signature_expiry_timestamp_seconds{presigned="true"})
+            - time() < 3 * 86400
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: "Signatures in the presigned zone {{ $labels.zone }} expire within three days."
+      - alert: EpsilonKeyStoreFailing
+        expr: sum without (kind) (increase(epsilon_key_store_errors_total[5m])) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "Calls to the key store fail or hang on {{ $labels.instance }}."
+      - alert: EpsilonNoSigner
+        expr: max by (namespace, job) (epsilon_signing_members) == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "No member of the cluster can sign."
+
+  - name: epsilon-replication
+    rules:
+      - alert: EpsilonEdgeLagging
+        expr: epsilon_edge_lag_seconds > 60
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "An edge that follows {{ $labels.instance }} lacks a version."
+      - alert: EpsilonLinkDown
+        expr: epsilon_link_age_seconds > 60
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "The edge {{ $labels.instance }} hears from no current core node."
+      - alert: EpsilonTransferRejected
+        expr: increase(epsilon_rejected_transfers_total[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} rejected a transfer from its {{ $labels.source }}."
+      - alert: EpsilonRefreshFailing
+        expr: sum by (namespace, job) (increase(epsilon_failed_refreshes_total[3h])) > 2.5
+        labels: {severity: warning}
+        annotations:
+          summary: "A secondary zone cannot be refreshed from its primaries."
+      - alert: EpsilonChangesFailing
+        expr: sum by (namespace, job) (increase(epsilon_changes_total{outcome="failed"}[5m])) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "Changes to zones fail through no fault of their own."
+
+  - name: epsilon-cluster
+    rules:
+      - alert: EpsilonMemberUnreachable
+        expr: epsilon_unreachable_members > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach another core node."
+      - alert: EpsilonDatabaseDown
+        expr: epsilon_database_up == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach the database."
+      - alert: EpsilonReplicaStuck
+        expr: epsilon_stuck_zones > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot follow the journal of a zone."
+      - alert: EpsilonSnapshotDamaged
+        expr: epsilon_damaged_snapshots > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "A stored snapshot on {{ $labels.instance }} is damaged."
+      - alert: EpsilonCertificateExpiring
+        expr: epsilon_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "The certificate of {{ $labels.instance }} ends within two weeks."

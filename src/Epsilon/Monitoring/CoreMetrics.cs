@@ -1,0 +1,81 @@
+using Akka.Cluster;
+using Epsilon.Api;
+using Epsilon.Core;
+using Epsilon.Core.Mirroring;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Monitoring;
+
+/// <summary>The metrics of a core node. They ask neither another node nor the database.</summary>
+/// <param name="node">Null while it is starting.</param>
+internal sealed class CoreMetrics(Shelf shelf, CoreMeters meters, SigningPolicy policy, Func<CoreNode?> node)
+{
+    public void Collect(Scrape scrape, ZoneLabels labels)
+    {
+        CollectKeyStore(scrape);
+        CollectExpiries(scrape, labels);
+        CollectCluster(scrape, node());
+        TransferMetrics.Collect(scrape, meters);
+        foreach (var outcome in Enum.GetValues<ChangeOutcome>())
+        {
+            scrape.Counter(
+                "epsilon_changes_total",
+                "Requests to change a zone's content.",
+                meters.Changes(outcome).Value,
+                ("outcome", $"{outcome}".ToLowerInvariant()));
+        }
+    }
+
+    private void CollectKeyStore(Scrape scrape)
+    {
+        scrape.Counter("epsilon_signatures_total", "Signatures that the key store made.", meters.Signatures);
+        scrape.Histogram("epsilon_signing_duration_seconds", "How long the key store took for each.", meters.Signing);
+        scrape.Gauge("epsilon_queued_signatures", "Signatures that wait for a session.", meters.Queued);
+        foreach (var (kind, total) in new[] { ("failure", meters.KeyStoreErrors), ("hang", meters.KeyStoreHangs) })
+            scrape.Counter("epsilon_key_store_errors_total", "Calls that failed or hung.", total.Value, ("kind", kind));
+    }
+
+    private void CollectExpiries(Scrape scrape, ZoneLabels labels)
+    {
+        scrape.Gauge(
+            "epsilon_renew_before_seconds", "What a signature has left at renewal.", policy.RenewBefore.TotalSeconds);
+        var groups =
+            from zone in shelf.Catalog.Zones
+            let expiry = shelf.FirstExpiry(zone.Origin, TimeProvider.System)
+            where expiry is not null
+            group expiry.Value by (Zone: labels[zone.Origin], IsPresigned: zone.Mode == SigningMode.Presigned);
+        foreach (var expiries in groups)
+        {
+            scrape.Gauge(
+                "epsilon_signature_expiry_timestamp_seconds",
+                "When a zone's first stored signature expires.",
+                expiries.Min().ToUnixTimeSeconds(),
+                ("zone", expiries.Key.Zone),
+                ("presigned", expiries.Key.IsPresigned ? "true" : "false"));
+        }
+    }
+
+    private void CollectCluster(Scrape scrape, CoreNode? own)
+    {
+        var (members, lags) = (own?.Census.Members ?? [], shelf.EdgeLags.ToList());
+        foreach (var status in Enum.GetValues<MemberStatus>())
+        {
+            scrape.Gauge(
+                "epsilon_members",
+                "Core nodes, as this one sees them.",
+                members.Count(member => member.Status == status),
+                ("status", StatusRoute.WordFor(status)));
+        }
+
+        scrape.Gauge(
+            "epsilon_unreachable_members", "Those that do not answer.", members.Count(member => !member.IsReachable));
+        scrape.Gauge("epsilon_signing_members", "Those that can sign.", members.Count(member => member.CanSign));
+        scrape.Flag("epsilon_database_up", "Whether the database answers.", own is { LacksDatabase: false });
+        scrape.Gauge("epsilon_stuck_zones", "Zones whose journal this node cannot follow.", shelf.StuckZones);
+        scrape.Gauge("epsilon_edges", "Edges that follow this node.", lags.Count);
+        scrape.Gauge(
+            "epsilon_edge_lag_seconds",
+            "How long the slowest of them has lacked a version.",
+            lags.DefaultIfEmpty().Max().TotalSeconds);
+    }
+}

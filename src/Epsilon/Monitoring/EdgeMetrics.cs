@@ -1,0 +1,102 @@
+using Epsilon.Dns;
+using Epsilon.Edge;
+using Epsilon.Edge.Counting;
+using Epsilon.Edge.Denials;
+
+namespace Epsilon.Monitoring;
+
+/// <summary>The metrics of the role edge. It is for one scrape at a time.</summary>
+internal sealed class EdgeMetrics(EdgeState edge)
+{
+    private static readonly Rcode?[] Codes = [.. Enum.GetValues<Rcode>().Select(code => (Rcode?)code), null];
+
+    private Dictionary<ZoneLoad, Shortage> _seen = [];
+    private Dictionary<string, Shortage> _byLabel = [];
+
+    public void Collect(Scrape scrape, ZoneLabels labels)
+    {
+        CollectQueries(scrape, edge.Tallies);
+        CollectDenials(scrape, edge.Tallies);
+        CollectShortages(scrape, labels);
+    }
+
+    private static void CollectQueries(Scrape scrape, Tallies tallies)
+    {
+        foreach (var transport in Enum.GetValues<Transport>())
+        {
+            foreach (var code in Codes)
+            {
+                scrape.Counter(
+                    "epsilon_queries_total",
+                    "Requests, by the code of their response.",
+                    tallies.Of(transport, code),
+                    ("transport", $"{transport}".ToLowerInvariant()),
+                    ("rcode", code?.ToString().ToUpperInvariant() ?? "none"));
+            }
+        }
+
+        scrape.Counter("epsilon_truncated_total", "Responses with TC.", tallies.Of(Counted.Truncated));
+        foreach (var (action, counted) in new[] { ("slip", Counted.Slipped), ("drop", Counted.Dropped) })
+        {
+            scrape.Counter(
+                "epsilon_rate_limited_total", "Responses over the limit.", tallies.Of(counted), ("action", action));
+        }
+
+        scrape.Histogram(
+            "epsilon_query_duration_seconds", "Until a query is answered or parked, for a sample.", tallies.Answering);
+    }
+
+    private void CollectDenials(Scrape scrape, Tallies tallies)
+    {
+        scrape.Histogram("epsilon_parked_duration_seconds", "How long queries waited for signatures.", tallies.Waiting);
+        scrape.Gauge("epsilon_signing_budget_queries", "How many queries may wait for signatures.", edge.Budget.Window);
+        scrape.Gauge("epsilon_parked_queries", "How many do.", edge.Budget.Parked);
+        scrape.Gauge("epsilon_signature_cache_entries", "Signatures in the cache.", edge.Cache?.Count ?? 0);
+        foreach (var (result, counted) in new[] { ("hit", Counted.CacheHit), ("miss", Counted.CacheMiss) })
+        {
+            scrape.Counter(
+                "epsilon_signature_cache_lookups_total",
+                "Signatures that queries needed.",
+                tallies.Of(counted),
+                ("result", result));
+        }
+    }
+
+    private void CollectShortages(Scrape scrape, ZoneLabels labels)
+    {
+        Accumulate(labels);
+        var overloaded = _seen.Keys.Where(zone => zone.IsOverloaded).Select(zone => labels[zone.Origin]).ToHashSet();
+        foreach (var (label, (switches, standbyAnswers, refusals)) in _byLabel)
+        {
+            var zone = ("zone", label);
+            scrape.Flag("epsilon_overloaded", "Whether a zone lacks signatures now.", overloaded.Contains(label), zone);
+            scrape.Counter("epsilon_overload_switches_total", "How often a zone began to lack them.", switches, zone);
+            scrape.Counter("epsilon_standby_answers_total", "Proofs from a zone's standby.", standbyAnswers, zone);
+            scrape.Counter(
+                "epsilon_unanswered_denials_total", "TC or SERVFAIL for want of a signature.", refusals, zone);
+        }
+    }
+
+    /// <summary>It adds what is new, since a sum over zones that come and go would look like a restart.</summary>
+    private void Accumulate(ZoneLabels labels)
+    {
+        var now = edge.Budget.Zones
+            .ToDictionary(zone => zone, zone => new Shortage(zone.Switches, zone.StandbyAnswers, zone.Refusals));
+        _byLabel = labels.All.ToDictionary(label => label, _byLabel.GetValueOrDefault);
+        foreach (var (zone, total) in now)
+        {
+            var label = labels[zone.Origin];
+            _byLabel[label] = _byLabel[label].Plus(total, since: _seen.GetValueOrDefault(zone));
+        }
+
+        _seen = now;
+    }
+
+    private readonly record struct Shortage(long Switches, long StandbyAnswers, long Refusals)
+    {
+        public Shortage Plus(Shortage total, Shortage since) => new(
+            Switches + total.Switches - since.Switches,
+            StandbyAnswers + total.StandbyAnswers - since.StandbyAnswers,
+            Refusals + total.Refusals - since.Refusals);
+    }
+}

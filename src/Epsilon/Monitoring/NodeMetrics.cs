@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using System.Reflection;
+using Epsilon.Answering;
+using Epsilon.Replication;
+
+namespace Epsilon.Monitoring;
+
+/// <summary>All the metrics of a process: those that any has, and those of its roles.</summary>
+/// <param name="mostZones">How many zones get series of their own.</param>
+/// <param name="identity">Null for a process without certificates.</param>
+internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? identity, Func<bool> isReady)
+{
+    private static readonly string Version = typeof(NodeMetrics).Assembly
+        .GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+
+    private readonly ZoneLabels _labels = new(mostZones);
+    private readonly Lock _lock = new();
+
+    public List<Action<Scrape, ZoneLabels>> Roles { get; } = [];
+
+    public bool IsReady => isReady();
+
+    public Scrape Collect()
+    {
+        var scrape = new Scrape();
+        lock (_lock)
+        {
+            _labels.Follow(catalog);
+            CollectZones(scrape);
+            Roles.ForEach(collect => collect(scrape, _labels));
+        }
+
+        scrape.Flag("epsilon_ready", "Whether /readyz answers 200.", IsReady);
+        scrape.Gauge("epsilon_build_info", "The release that runs.", 1, ("version", Version));
+        if (identity?.Expiry.ToUnixTimeSeconds() is { } expiry)
+            scrape.Gauge("epsilon_certificate_expiry_timestamp_seconds", "When the certificate ends.", expiry);
+        CollectProcess(scrape);
+        return scrape;
+    }
+
+    private static void CollectProcess(Scrape scrape)
+    {
+        using var process = Process.GetCurrentProcess();
+        var start = new DateTimeOffset(process.StartTime).ToUnixTimeSeconds();
+        scrape.Gauge("process_start_time_seconds", "When the process started.", start);
+        scrape.Counter("process_cpu_seconds_total", "User and system time.", process.TotalProcessorTime.TotalSeconds);
+        scrape.Gauge("process_resident_memory_bytes", "With the pages of mapped snapshots.", process.WorkingSet64);
+        scrape.Gauge("process_open_fds", "Open files and sockets.", process.HandleCount);
+        scrape.Gauge("dotnet_total_memory_bytes", "The managed heap.", GC.GetTotalMemory(forceFullCollection: false));
+        scrape.Counter(
+            "dotnet_gc_pause_seconds_total", "Time stopped for collections.", GC.GetTotalPauseDuration().TotalSeconds);
+    }
+
+    private void CollectZones(Scrape scrape)
+    {
+        List<ServedZone> served = [.. catalog.Zones];
+        scrape.Gauge("epsilon_zones", "Zones in service.", served.Count);
+        scrape.Gauge(
+            "epsilon_damaged_snapshots",
+            "Zones with a stored block that cannot be mended.",
+            served.Count(zone => zone.Data.Snapshot.IsDamaged));
+
+        var missing = catalog.Missing.CountBy(origin => _labels[origin]).ToDictionary();
+        foreach (var label in _labels.All)
+        {
+            scrape.Gauge(
+                "epsilon_missing_zones",
+                "Zones that are ours, and have no version in service.",
+                missing.GetValueOrDefault(label),
+                ("zone", label));
+        }
+
+        foreach (var zone in served.Where(zone => _labels[zone.Origin] != ZoneLabels.Other))
+        {
+            var label = ("zone", _labels[zone.Origin]);
+            scrape.Gauge("epsilon_zone_serial", "The serial in service.", zone.Data.Serial.Value, label);
+            scrape.Gauge("epsilon_zone_names", "The names in a zone.", zone.Data.Names, label);
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using Epsilon.Replication;
+using Prometheus;
+
+namespace Epsilon.Monitoring;
+
+/// <summary>
+/// One answer to /metrics. It is filled from counters that are kept elsewhere, so nothing on a query's path touches the
+/// library, and a series ends with its subject. docs/monitoring.md lists the metrics.
+/// </summary>
+internal sealed class Scrape
+{
+    public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
+
+    private readonly CollectorRegistry _registry = Metrics.NewCustomRegistry();
+
+    private MetricFactory Factory => field ??= Metrics.WithCustomRegistry(_registry);
+
+    public void Gauge(string name, string help, double value, params (string Name, string Value)[] labels) =>
+        Factory.CreateGauge(name, help, NamesOf(labels)).WithLabels(ValuesOf(labels)).Set(value);
+
+    public void Flag(string name, string help, bool value, params (string Name, string Value)[] labels) =>
+        Gauge(name, help, value ? 1 : 0, labels);
+
+    public void Counter(string name, string help, double total, params (string Name, string Value)[] labels) =>
+        Factory.CreateCounter(name, help, NamesOf(labels)).WithLabels(ValuesOf(labels)).IncTo(total);
+
+    /// <param name="parts">At least one, and all with the same bounds.</param>
+    public void Histogram(string name, string help, params IEnumerable<Durations> parts)
+    {
+        var bounds = parts.First().Bounds;
+        var histogram = Factory.CreateHistogram(name, help, new HistogramConfiguration { Buckets = [.. bounds] });
+        foreach (var (bucket, (count, seconds)) in parts.SelectMany(part => part.Buckets.Index()))
+        {
+            // The mean keeps the sum right. A count and a sum that were read a moment apart must not change buckets.
+            var least = bucket == 0 ? 0 : Math.BitIncrement(bounds[bucket - 1]);
+            var most = bucket < bounds.Count ? bounds[bucket] : double.MaxValue;
+            if (count > 0)
+                histogram.Observe(Math.Clamp(seconds / count, least, most), count);
+        }
+    }
+
+    public Task WriteAsync(Stream output, CancellationToken cancellation) =>
+        _registry.CollectAndExportAsTextAsync(output, cancellation);
+
+    private static string[] NamesOf((string Name, string Value)[] labels) => [.. labels.Select(label => label.Name)];
+
+    private static string[] ValuesOf((string Name, string Value)[] labels) => [.. labels.Select(label => label.Value)];
+}

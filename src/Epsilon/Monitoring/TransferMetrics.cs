@@ -1,0 +1,24 @@
+using Epsilon.Core;
+using Epsilon.Replication;
+
+namespace Epsilon.Monitoring;
+
+/// <summary>How versions come in: to an edge over the link, and to a core node from primaries.</summary>
+internal static class TransferMetrics
+{
+    public static void Collect(Scrape scrape, EdgeLink link)
+    {
+        scrape.Gauge("epsilon_link_age_seconds", "Since a current core node was last heard.", link.Age.TotalSeconds);
+        CollectRejected(scrape, "link", link.Rejections);
+    }
+
+    public static void Collect(Scrape scrape, CoreMeters meters)
+    {
+        scrape.Counter(
+            "epsilon_failed_refreshes_total", "Refreshes that no primary served.", meters.FailedRefreshes.Value);
+        CollectRejected(scrape, "primary", meters.RejectedTransfers.Value);
+    }
+
+    private static void CollectRejected(Scrape scrape, string source, long total) =>
+        scrape.Counter("epsilon_rejected_transfers_total", "Transfers that were not taken.", total, ("source", source));
+}
