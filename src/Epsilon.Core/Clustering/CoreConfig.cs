@@ -36,6 +36,7 @@ public static class CoreConfig
                 akka.persistence.snapshot-store.sql.auto-initialize = {initializes}
                 akka.cluster.roles = [{string.Join(", ", roles)}]
                 """)
+            .WithFallback(settings.Endpoint is { Discovers: true } own ? Bootstrapping.Defaults(own) : Config.Empty)
             .WithFallback(settings.Endpoint is null ? Config.Empty : Embedded("remoting.conf"))
             .WithFallback(settings.Database is null ? Config.Empty : Embedded("postgresql.conf"))
             .WithFallback(Embedded("cluster.conf"))
@@ -46,6 +47,6 @@ public static class CoreConfig
             .WithFallback(Akka.DistributedData.DistributedData.DefaultConfig());
     }
 
-    private static Config Embedded(string name) =>
+    internal static Config Embedded(string name) =>
         ConfigurationFactory.FromResource(name, typeof(CoreConfig).Assembly);
 }

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster;
+using Akka.Event;
 using Epsilon.Core.Storage;
 
 namespace Epsilon.Core.Clustering;
@@ -44,6 +45,7 @@ internal sealed class Roll(Postgres database) : IRoll
 /// <summary>
 /// Brings a node into the cluster. Seeds alone would let one that is cut off found a second cluster, so the database
 /// decides: a node founds one only if no member lives. Should there be two all the same, the smaller dissolves.
+/// With discovery, joining is left to <see cref="Bootstrapping"/> for as long as that may take.
 /// </summary>
 internal sealed class Membership(Cluster cluster, IRoll roll, IReadOnlyList<Address> seeds, TimeProvider time)
 {
@@ -55,9 +57,16 @@ internal sealed class Membership(Cluster cluster, IRoll roll, IReadOnlyList<Addr
     /// <summary>Longer than a member that was dropped takes to notice.</summary>
     private const int StepsUntilYielding = 20;
 
+    /// <summary>How long discovery gets, once there is someone to join.</summary>
+    private const int StepsUntilFallback = 30;
+
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
     private readonly string _self = cluster.SelfAddress.ToString();
+    private readonly bool _discovers =
+        cluster.System.Settings.Setup.Get<NodeEndpoint>() is { HasValue: true, Value.Discovers: true };
+
+    private int _leftToDiscovery;
     private int _sinceOutage = Grace;
     private int _sinceJoin = Grace;
     private int _outnumbered;
@@ -66,6 +75,8 @@ internal sealed class Membership(Cluster cluster, IRoll roll, IReadOnlyList<Addr
     /// <summary>Blocks until the actor system ends.</summary>
     public void Run()
     {
+        if (_discovers)
+            _ = Task.Run(() => Bootstrapping.StartAsync(cluster.System));
         do
             Try(Step);
         while (Task.WaitAny(cluster.System.WhenTerminated, Task.Delay(Interval, time)) != 0);
@@ -106,10 +117,24 @@ internal sealed class Membership(Cluster cluster, IRoll roll, IReadOnlyList<Addr
     private void Join(List<Address> living)
     {
         List<Address> contacts = [.. living.Union(seeds).Where(address => address != cluster.SelfAddress)];
-        if (_hasJoined || ++_sinceJoin < Grace || contacts.Count == 0)
+        if (_hasJoined || (contacts.Count > 0 && WaitsForDiscovery()) || ++_sinceJoin < Grace || contacts.Count == 0)
             return;
         _sinceJoin = 0;
         cluster.JoinSeedNodes(contacts);
+    }
+
+    /// <summary>Not for ever, or an outage of the Kubernetes API would keep the node out.</summary>
+    private bool WaitsForDiscovery()
+    {
+        if (_discovers && ++_leftToDiscovery == StepsUntilFallback)
+        {
+            Logging.GetLogger(cluster.System, typeof(Membership)).Warning(
+                "Discovery has not brought this node into the cluster in {0} seconds, so it joins the members that "
+                + "the database lists. Check the label selector, and that pods reach each other's management port.",
+                StepsUntilFallback * Interval.TotalSeconds);
+        }
+
+        return _discovers && _leftToDiscovery < StepsUntilFallback;
     }
 
     private void YieldToLarger(List<Address> living)
