@@ -3,18 +3,18 @@ using System.Net;
 
 namespace Epsilon.Tests.Cluster;
 
-/// <summary>A PostgreSQL server in a scratch folder, on a free port.</summary>
+/// <summary>A PostgreSQL server in a scratch folder, on a free port unless it is given one.</summary>
 internal sealed class Database : IDisposable
 {
-    private const string Password = "database-password";
+    public const string Password = "database-password";
 
     private readonly Scratch _scratch = new();
     private readonly IPEndPoint _endpoint;
     private Daemon? _process;
 
-    public Database(IPAddress address)
+    public Database(IPAddress address, int? port = null)
     {
-        _endpoint = new IPEndPoint(address, Loopback.FreeEndpoint().Port);
+        _endpoint = new IPEndPoint(address, port ?? Loopback.FreeEndpoint().Port);
         _scratch.Write("password", Password);
         _scratch.Write("hba.conf", "host all all samenet password\n");
         if (Environment.IsPrivilegedProcess)
@@ -24,6 +24,17 @@ internal sealed class Database : IDisposable
     }
 
     public string Url => $"postgresql://epsilon:{Password}@{_endpoint}/postgres";
+
+    /// <summary>From the next start on it takes only TLS, with this certificate and key in PEM.</summary>
+    public void RequireTls(string certificate, string key)
+    {
+        _scratch.Write("hba.conf", "hostssl all all samenet password\n");
+        _scratch.Write("data/server.crt", certificate);
+        File.AppendAllText(_scratch.PathOf("data/postgresql.conf"), "ssl = on\n");
+        var file = _scratch.Write("data/server.key", key);
+        Tool.Run("chmod", "600", file).Succeeded();
+        Tool.Run("chown", "--reference", _scratch.Root, file).Succeeded();
+    }
 
     public void Start()
     {

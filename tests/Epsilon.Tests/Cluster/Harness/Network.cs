@@ -32,12 +32,18 @@ internal sealed class Network : IDisposable
         Ip($"-n {Hub} link add hub up type bridge");
         Plug("", _name, Own);
         foreach (var host in Enumerable.Range(1, hosts).Select(AddressOf))
-        {
-            AddNamespace(NameOf(host));
-            Ip($"-n {NameOf(host)} link set lo up");
-            Plug($"-n {NameOf(host)}", $"host{host.GetAddressBytes()[^1]}", host);
-        }
+            Add(host);
     }
+
+    public void Add(IPAddress host)
+    {
+        AddNamespace(NameOf(host));
+        Ip($"-n {NameOf(host)} link set lo up");
+        Plug($"-n {NameOf(host)}", DeviceOf(host), host);
+    }
+
+    /// <summary>Nothing answers at that address any more, not even with a refusal.</summary>
+    public void Unplug(IPAddress host) => Ip($"-n {Hub} link delete {DeviceOf(host)}");
 
     public IPAddress AddressOf(int host) => IPAddress.Parse($"{_prefix}.{host}");
 
@@ -55,6 +61,9 @@ internal sealed class Network : IDisposable
 
     public void Heal(IPAddress host) => Nft(host, "delete table ip cut");
 
+    public void Nft(IPAddress host, string rules) =>
+        new Tool("ip") { Input = rules + "\n" }.Execute([.. On(host)[1..], "nft", "-f", "-"]).Succeeded();
+
     public void Dispose()
     {
         _janitor.StandardInput.Close();
@@ -64,6 +73,8 @@ internal sealed class Network : IDisposable
 
     private static void Ip(string words) =>
         Tool.Run("ip", words.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Succeeded();
+
+    private static string DeviceOf(IPAddress host) => $"host{host.GetAddressBytes()[^1]}";
 
     private string NameOf(IPAddress host) => $"{_name}-{host.GetAddressBytes()[^1]}";
 
@@ -79,9 +90,6 @@ internal sealed class Network : IDisposable
         Ip($"-n {Hub} link set {device} master hub up");
         Ip($"{where} address add {address}/24 dev {device}");
     }
-
-    private void Nft(IPAddress host, string rules) =>
-        new Tool("ip") { Input = rules + "\n" }.Execute([.. On(host)[1..], "nft", "-f", "-"]).Succeeded();
 }
 
 /// <summary>A test that needs a <see cref="Network"/>.</summary>

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Net;
 using System.Net.Sockets;
 
 namespace Epsilon.Tests.Cluster;
@@ -13,14 +14,14 @@ internal sealed class SteadyAsker : IDisposable
     private readonly Socket _socket = new(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp);
     private readonly byte[] _buffer = new byte[ushort.MaxValue];
     private readonly Transcript _transcript;
-    private readonly EdgeNode _edge;
+    private readonly string _edge;
     private readonly Routine _asking;
     private readonly Routine _hearing;
 
-    public SteadyAsker(Transcript transcript, EdgeNode edge, string origin)
+    public SteadyAsker(Transcript transcript, string edge, IPEndPoint server, string origin)
     {
         (_transcript, _edge, _socket.ReceiveBufferSize) = (transcript, edge, 4 << 20);
-        _socket.Connect(edge.Dns);
+        _socket.Connect(server);
         _hearing = new Routine(TimeSpan.Zero, Hear);
         _asking = new Routine(TimeSpan.FromMilliseconds(10), () => Ask(Name.Parse($"{Guid.NewGuid():n}.{origin}")));
     }

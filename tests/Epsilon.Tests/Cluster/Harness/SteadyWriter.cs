@@ -21,22 +21,24 @@ internal sealed class SteadyWriter : IDisposable
 
     private readonly string _name = $"w{Interlocked.Increment(ref _writers)}";
     private readonly ConcurrentQueue<Acknowledged> _changes = [];
-    private readonly TestCluster _cluster;
+    private readonly Transcript _transcript;
+    private readonly Func<HttpCall, int, HttpAnswer> _send;
     private readonly string _origin;
     private readonly Routine _routine;
     private int _node;
     private TimeSpan? _sent;
 
-    public SteadyWriter(TestCluster cluster, string origin, int firstNode)
+    /// <param name="send">Takes a number that grows whenever another node is to be asked.</param>
+    public SteadyWriter(Transcript transcript, string origin, int firstNode, Func<HttpCall, int, HttpAnswer> send)
     {
-        (_cluster, _origin, _node) = (cluster, origin, firstNode);
+        (_transcript, _origin, _node, _send) = (transcript, origin, firstNode, send);
         _routine = new Routine(TimeSpan.FromMilliseconds(200), Write);
     }
 
     public IReadOnlyCollection<Acknowledged> Changes => _changes;
 
     /// <summary>Waits until so many changes that are first sent since then have been acknowledged.</summary>
-    public void WaitForChanges(int count, TimeSpan since) => _cluster.Transcript.WaitUntil("writes go on", () =>
+    public void WaitForChanges(int count, TimeSpan since) => _transcript.WaitUntil("writes go on", () =>
     {
         _routine.Check();
         return _changes.Count(change => change.Sent >= since) >= count;
@@ -46,7 +48,7 @@ internal sealed class SteadyWriter : IDisposable
     public void Finish()
     {
         _routine.Finish();
-        _cluster.Transcript.WaitUntil("the last change is acknowledged", () => _sent is null || Try());
+        _transcript.WaitUntil("the last change is acknowledged", () => _sent is null || Try());
     }
 
     public void Dispose() => _routine.Dispose();
@@ -55,29 +57,30 @@ internal sealed class SteadyWriter : IDisposable
 
     private bool Try()
     {
-        var (transcript, number) = (_cluster.Transcript, _changes.Count);
-        var (label, core) = ($"{_name}-{number}", _cluster.Cores[_node % _cluster.Cores.Count]);
+        var number = _changes.Count;
+        var label = $"{_name}-{number}";
         var body = JsonSerializer.Serialize(new Dictionary<string, string[]>
         {
             ["delete"] = number == 0 ? [] : [$"{_name} TXT {number - 1}"],
             ["add"] = [$"{_name} TXT {number}", $"{label} NS ns.other."],
         });
-        _sent ??= transcript.Now;
-        var answer = new HttpCall($"POST /v1/zones/{_origin}/changes", body)
+        _sent ??= _transcript.Now;
+        var call = new HttpCall($"POST /v1/zones/{_origin}/changes", body)
         {
             IdempotencyKey = label,
             Patience = TimeSpan.FromSeconds(3),
-        }.SendTo(core.Http);
+        };
 
+        var answer = _send(call, _node);
         if (!answer.IsOk)
         {
-            transcript.Note(_name, $"{label} at {core}: {answer}");
-            transcript.Check(answer.Status is null or HttpStatusCode.ServiceUnavailable, $"{label} got {answer}");
+            _transcript.Note(_name, $"{label}: {answer}");
+            _transcript.Check(answer.Status is null or HttpStatusCode.ServiceUnavailable, $"{label} got {answer}");
             _node++;
             return false;
         }
 
-        _changes.Enqueue(new Acknowledged(label, (uint)answer.Json["serial"]!, _sent.Value, transcript.Now));
+        _changes.Enqueue(new Acknowledged(label, (uint)answer.Json["serial"]!, _sent.Value, _transcript.Now));
         (_sent, _node) = (null, _node + (_changes.Count % Stay == 0 ? 1 : 0));
         return true;
     }

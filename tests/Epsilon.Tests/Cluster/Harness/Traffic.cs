@@ -30,8 +30,13 @@ internal sealed class Traffic : IDisposable
         edges.ForEach(edge => cluster.Transcript.WaitUntil($"{edge} has its first denial", () =>
             edge.Ask($"{Guid.NewGuid():n}.{origin} A +do").Rcode == Rcode.NXDomain));
         _witness = isSmall ? cluster.Site.Own(new Witness(cluster, origin)) : null;
-        _writers = [.. cluster.Cores.Select((_, node) => cluster.Site.Own(new SteadyWriter(cluster, origin, node)))];
-        _askers = edges.ConvertAll(edge => cluster.Site.Own(new SteadyAsker(cluster.Transcript, edge, origin)));
+        _writers =
+        [
+            .. cluster.Cores.Select((_, node) =>
+                cluster.Site.Own(new SteadyWriter(cluster.Transcript, origin, node, Send))),
+        ];
+        _askers = edges.ConvertAll(edge =>
+            cluster.Site.Own(new SteadyAsker(cluster.Transcript, edge.Name, edge.Dns, origin)));
         WaitForWrites();
     }
 
@@ -85,6 +90,8 @@ internal sealed class Traffic : IDisposable
         _askers.ForEach(asker => asker.Dispose());
         _witness?.Dispose();
     }
+
+    private HttpAnswer Send(HttpCall call, int node) => call.SendTo(_cluster.Cores[node % _cluster.Cores.Count].Http);
 
     private static void CheckContents(List<ZoneContent> seen, List<Acknowledged> changes)
     {
