@@ -34,12 +34,14 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
     {
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));
-        Core = new CoreNode(Sys, For(folder, keys, zones), Shelf, this, time);
+        Core = new CoreNode(Sys, For(folder, keys, zones) with { Meters = Meters }, Shelf, this, time);
     }
 
     public CoreNode Core { get; }
 
     public Shelf Shelf { get; } = new(new ZoneCatalog());
+
+    public CoreMeters Meters { get; } = new();
 
     public ZoneCatalog Catalog => Shelf.Catalog;
 

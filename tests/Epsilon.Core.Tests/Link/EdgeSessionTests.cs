@@ -110,6 +110,23 @@ public sealed class EdgeSessionTests : ShelfKit
         Assert.Equal(2, (await next).Start.Target.Number);
     }
 
+    [Fact]
+    public async Task An_edge_lags_until_it_says_that_it_has_the_latest_version()
+    {
+        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, Shelf, Time));
+        _ = session.RunAsync(edge, edge, _ending.Token);
+        Time.Advance(TimeSpan.FromSeconds(30));
+        Assert.Equal(TimeSpan.Zero, session.Lag());
+
+        Journal.Change("+ a TXT x");
+        var latest = Shelve();
+        Time.Advance(TimeSpan.FromSeconds(90));
+        Assert.InRange(session.Lag().TotalSeconds, 90, 120);
+
+        edge.Say(new Holding(_holding) { Position = latest.Position });
+        await Until(() => session.Lag() == TimeSpan.Zero);
+    }
+
     protected override void AfterAll()
     {
         _ending.Cancel();

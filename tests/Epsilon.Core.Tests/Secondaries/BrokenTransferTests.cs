@@ -13,6 +13,7 @@ public sealed class BrokenTransferTests : SecondaryKit
 
         Primary.Axfr = Primary.Ixfr = records => records[..^1];
         await Rejects(next, "closed the connection before the end");
+        Assert.Equal((2, 1), (Node.Meters.RejectedTransfers.Value, Node.Meters.FailedRefreshes.Value));
         Primary.Axfr = Primary.Ixfr = records => records[1..].SkipWhile(record => record.Type == RecordType.SOA);
         await Rejects(next, "began without an SOA");
         Primary.Axfr = Primary.Ixfr = records => [.. records[..^1], Version(3).Records().First(IsSoa)];

@@ -18,6 +18,7 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
 
     private readonly FakeTimeProvider _time = new();
     private readonly Queue<(object Request, Action<object> Reply)> _dealt = [];
+    private readonly CoreMeters _meters = new();
     private IActorRef _desk = ActorRefs.Nobody;
     private int _hired;
 
@@ -168,6 +169,21 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
         Assert.Equal(8, _hired);
     }
 
+    [Fact]
+    public void What_waits_and_what_hangs_is_counted()
+    {
+        Start(sessions: 1);
+        Deny("edge", 64, TimeSpan.FromSeconds(3));
+        var begun = ((SignDenials)_dealt.Peek().Request).Requests.Count;
+
+        _time.Advance(Tenth);
+        Assert.Equal((64 - begun, 0), (_meters.Queued, _meters.KeyStoreHangs.Value));
+
+        for (var i = 0; i < 30; i++)
+            _time.Advance(Tenth);
+        Assert.Equal((0, 1), (_meters.Queued, _meters.KeyStoreHangs.Value));
+    }
+
     private void Start(int sessions, int? rate = null)
     {
         Func<Action, Props> signer = _ =>
@@ -175,7 +191,7 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
             _hired++;
             return Props.Create(() => new Forwarder(_dealt)).WithDispatcher(CallingThreadDispatcher.Id);
         };
-        _desk = Sys.ActorOf(Props.Create(() => new SignerDeskActor(signer, sessions, rate, new(), _time))
+        _desk = Sys.ActorOf(Props.Create(() => new SignerDeskActor(signer, sessions, rate, _meters, _time))
             .WithDispatcher(CallingThreadDispatcher.Id));
         AwaitCondition(() => ((RepointableActorRef)_desk).IsStarted, TimeSpan.FromSeconds(30), Tenth / 20);
     }

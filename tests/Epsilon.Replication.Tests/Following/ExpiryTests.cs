@@ -23,6 +23,29 @@ public sealed class ExpiryTests : ReceiverKit
     }
 
     [Fact]
+    public void An_edge_that_still_serves_another_zone_stays_ready()
+    {
+        Time.Advance(Expire);
+        Accepts(Other.AsSnapshot());
+
+        Assert.False(IsServedAfter(Moment));
+
+        Assert.True(IsReady);
+        Assert.Equal([First.Origin], Catalog.Missing);
+    }
+
+    [Fact]
+    public void The_age_of_the_link_starts_again_only_with_a_current_node_and_rejections_are_counted()
+    {
+        Time.Advance(Moment);
+        Send(Third.AsChangesTo(Second), Draft.Beat(isCurrent: false));
+        Assert.Equal((Moment, 1), (Receiver.SinceConfirmed, Receiver.Rejections));
+
+        Send(Draft.Beat());
+        Assert.Equal(TimeSpan.Zero, Receiver.SinceConfirmed);
+    }
+
+    [Fact]
     public void An_expired_zone_is_served_again_with_its_next_version()
     {
         Assert.False(IsServedAfter(Expire + Moment));
