@@ -69,7 +69,7 @@ public sealed class EdgeLink : IAsyncDisposable
 
     public bool IsReady => _receiver.IsReadyWith(_catalog);
 
-    /// <summary>How long ago a core node last said that it knows of all that was committed, or the link began.</summary>
+    /// <summary>The time since a core node last said that it is current, or else since the start.</summary>
     public TimeSpan Age => _receiver.SinceConfirmed;
 
     /// <summary>How many versions were not taken.</summary>
