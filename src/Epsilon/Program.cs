@@ -6,21 +6,9 @@ using Epsilon.Keys;
 using Epsilon.Output;
 using Epsilon.Replication;
 
-var root = new RootCommand("An authoritative DNS server for large delegation zones, which signs denials on demand.")
-{
-    ServeCommand.Create(),
-    CheckCommand.Create(),
-    SignCommand.Create(),
-    ZoneCommands.Create(),
-    KeyCommands.Create(),
-    BackupCommands.Backup(),
-    BackupCommands.Restore(),
-    CertsCommand.Create(),
-};
-
 try
 {
-    var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+    var parsed = Root.Parse(Root.Create(), args);
     if (parsed.Errors.Count > 0)
         throw CommandException.Usage(string.Join('\n', parsed.Errors.Select(error => error.Message)));
     return await parsed.InvokeAsync(

@@ -14,7 +14,7 @@ namespace Epsilon.Commands;
 
 internal static class SignCommand
 {
-    private static readonly SigningMode[] Modes =
+    public static readonly SigningMode[] Modes =
         [.. SigningModes.All.Where(mode => mode.UsesKeys() && mode.HasChain())];
 
     public static Command Create()

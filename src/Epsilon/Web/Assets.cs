@@ -1,12 +1,75 @@
+using System.Collections.Frozen;
+using System.Security.Cryptography;
 using Microsoft.AspNetCore.Http;
 
 namespace Epsilon.Web;
 
-/// <summary>The files that are built into the program, and need no token.</summary>
+/// <summary>The status page and the API's description. They are built into the program, and need no token.</summary>
 internal static class Assets
 {
+    private const string Prefix = "web";
+
+    /// <summary>With Trusted Types and no policy, the browser refuses to make markup of any string.</summary>
+    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        + "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+        + "require-trusted-types-for 'script'; trusted-types 'none'";
+
+    private static readonly FrozenDictionary<string, Asset> All = typeof(Assets).Assembly.GetManifestResourceNames()
+        .Where(name => name.StartsWith($"{Prefix}/", StringComparison.Ordinal))
+        .ToFrozenDictionary(name => name == $"{Prefix}/index.html" ? "/" : name[Prefix.Length..], Read);
+
     public static RequestDelegate? Find(string? path) =>
-        typeof(Assets).Assembly.GetManifestResourceStream($"web{path}") is { } file
-            ? context => file.CopyToAsync(context.Response.Body)
-            : null;
+        All.GetValueOrDefault(path ?? "") is { } asset ? context => ServeAsync(context, asset) : null;
+
+    private static Asset Read(string name)
+    {
+        using var stream = typeof(Assets).Assembly.GetManifestResourceStream(name)!;
+        var content = new byte[stream.Length];
+        stream.ReadExactly(content);
+        var type = Path.GetExtension(name) switch
+        {
+            ".html" => "text/html; charset=utf-8",
+            ".css" => "text/css; charset=utf-8",
+            ".js" => "text/javascript; charset=utf-8",
+            ".svg" => "image/svg+xml",
+            ".json" => "application/json",
+            _ => "application/octet-stream",
+        };
+        return new Asset(content, type, $"\"{Convert.ToHexStringLower(SHA256.HashData(content), 0, 12)}\"");
+    }
+
+    private static async Task ServeAsync(HttpContext context, Asset asset)
+    {
+        var (request, response) = (context.Request, context.Response);
+        Protect(response.Headers);
+        if (!HttpMethods.IsGet(request.Method) && !HttpMethods.IsHead(request.Method))
+        {
+            (response.StatusCode, response.Headers.Allow) = (StatusCodes.Status405MethodNotAllowed, "GET, HEAD");
+            return;
+        }
+
+        // A browser asks each time, so that it never mixes the files of two releases.
+        (response.Headers.CacheControl, response.Headers.ETag) = ("no-cache", asset.Tag);
+        if (request.Headers.IfNoneMatch == asset.Tag)
+        {
+            response.StatusCode = StatusCodes.Status304NotModified;
+            return;
+        }
+
+        (response.ContentType, response.ContentLength) = (asset.Type, asset.Content.Length);
+        if (HttpMethods.IsGet(request.Method))
+            await response.Body.WriteAsync(asset.Content, context.RequestAborted);
+    }
+
+    private static void Protect(IHeaderDictionary headers)
+    {
+        headers.ContentSecurityPolicy = Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.XFrameOptions = "DENY";
+        headers["Referrer-Policy"] = "no-referrer";
+        headers["Cross-Origin-Opener-Policy"] = "same-origin";
+        headers["Cross-Origin-Resource-Policy"] = "same-origin";
+    }
+
+    private sealed record Asset(byte[] Content, string Type, string Tag);
 }

@@ -1,0 +1,179 @@
+namespace Epsilon.Commands;
+
+/// <summary>What <c>--help</c> ends with.</summary>
+internal static class Examples
+{
+    public static string Of(string command) => command switch
+    {
+        "" => """
+            # Sign and serve a zone, with the status page at http://127.0.0.1:8053/
+            epsilon serve example.zone
+            # Beside that server, print the DS for the parent
+            epsilon zone ds example.
+            # Each command has examples of its own
+            epsilon zone load --help
+            """,
+        "serve" => """
+            # Try it, with software keys and SQLite under epsilon-data
+            epsilon serve example.zone
+            # On port 53, with the keys in an HSM and a standby against floods
+            epsilon serve example.zone --listen 192.0.2.53:53 --standby nsec3-opt-out \
+              --key-store 'pkcs11:token=dns?module-path=/usr/lib/vendor.so&pin-source=/etc/epsilon/pin'
+            # Sign what a hidden primary serves
+            epsilon serve --secondary example.=192.0.2.1:53 --signing white-lies
+            # A core node of a cluster
+            epsilon serve --role zones,signer --certs certs/core --node core1.internal:4053 \
+              --seed core2.internal:4053 --link 0.0.0.0:4054 --database postgresql://epsilon@db.internal/epsilon
+            # An edge of that cluster
+            epsilon serve --role edge --certs certs/edge --core core1.internal:4054 --listen 0.0.0.0:53
+            """,
+        "check" => """
+            # Before a file is served
+            epsilon check example.zone
+            # Will the signatures still be valid on that day?
+            epsilon check example.=example.signed --at 2030-01-06
+            """,
+        "sign" => """
+            # With software keys, which are kept under epsilon-data
+            epsilon sign example.zone --signing nsec3-opt-out --output example.signed
+            # With another algorithm, and the keys in another folder
+            epsilon sign example.zone --signing nsec --algorithm ED25519 --data keys --output example.signed
+            """,
+        "backup" => """
+            # Beside the server's data folder, which has the software keys
+            epsilon backup monday --data epsilon-data
+            """,
+        "restore" => """
+            # Every zone, to a server that lacks them
+            epsilon restore monday
+            # One zone, under a serial past those that were served since
+            epsilon restore monday example. --serial 2026120200
+            """,
+        "certs" => """
+            # Make them. The same command renews them, under the same authority
+            epsilon certs certs --validity 365d
+            """,
+        "completion" => """
+            # For bash, with the bash-completion package
+            epsilon completion bash > ~/.local/share/bash-completion/completions/epsilon
+            # For zsh, into a folder of its fpath
+            epsilon completion zsh > ~/.zfunc/_epsilon
+            # For fish
+            epsilon completion fish > ~/.config/fish/completions/epsilon.fish
+            """,
+        _ => OfZones(command) ?? OfKeys(command) ?? "",
+    };
+
+    private static string? OfZones(string command) => command switch
+    {
+        "zone" => """
+            # Beside a server, whose token is in epsilon-data
+            epsilon zone list
+            # From elsewhere, with the token in EPSILON_TOKEN
+            epsilon zone status example. --server http://core1.internal:8053
+            """,
+        "zone list" => """
+            # As a table
+            epsilon zone list
+            # For a script
+            epsilon zone list --json
+            """,
+        "zone status" => """
+            # Has each edge got the latest serial?
+            epsilon zone status example.
+            """,
+        "zone load" => """
+            # A new zone, or all of one that is there
+            epsilon zone load example.zone --signing white-lies --standby nsec3-opt-out
+            # A file that was signed elsewhere, and does not name its origin
+            epsilon zone load example.=example.signed --signing presigned
+            """,
+        "zone change" => """
+            # Move a delegation to another server
+            epsilon zone change example. --delete 'florist NS ns2.hosting.test.' --add 'florist NS ns3.hosting.test.'
+            # Only at that serial, and once however often it is sent
+            epsilon zone change example. --add 'shop NS ns1.hosting.test.' \
+              --expect-serial 2026120102 --idempotency-key order-7731
+            """,
+        "zone export" => """
+            # The version in service
+            epsilon zone export example. > today.zone
+            # An earlier one
+            epsilon zone export example. --serial 2026120101
+            """,
+        "zone history" => """
+            # The last ten versions
+            epsilon zone history example. --limit 10
+            """,
+        "zone diff" => """
+            # From a serial to the one in service
+            epsilon zone diff example. 2026120101
+            # Between two serials
+            epsilon zone diff example. 2026120101 2026120102
+            """,
+        "zone rollback" => """
+            # Undo all that came after that serial
+            epsilon zone rollback example. 2026120101
+            """,
+        "zone refresh" => """
+            # Without waiting for a NOTIFY or the SOA's timer
+            epsilon zone refresh example.
+            """,
+        "zone remove" => """
+            # Loaded again, it has the same DS
+            epsilon zone remove example.
+            """,
+        "zone ds" => """
+            # To hand to the parent
+            epsilon zone ds example.
+            """,
+        "zone probe" => """
+            # Every zone
+            epsilon zone probe --dns 127.0.0.1:5300
+            # One that was just loaded, and may take a while to arrive
+            epsilon zone probe example. --dns 127.0.0.1:5300 --wait 30s
+            """,
+        _ => null,
+    };
+
+    private static string? OfKeys(string command) => command switch
+    {
+        "key" => """
+            # Begin to replace the KSK
+            epsilon key roll example. --ksk
+            # See when it is ready, and its DS
+            epsilon key list example.
+            # Once the parent serves that DS
+            epsilon key confirm example.
+            """,
+        "key list" => """
+            # Of every zone
+            epsilon key list
+            # With each key's id in the key store
+            epsilon key list example. --json
+            """,
+        "key roll" => """
+            # The ZSK, which needs no further step
+            epsilon key roll example.
+            # The KSK, which waits for its DS at the parent
+            epsilon key roll example. --ksk
+            """,
+        "key cancel" => """
+            # Keep the KSK that is active
+            epsilon key cancel example. --ksk
+            """,
+        "key import" => """
+            # BIND's files, before the zone is loaded
+            epsilon key import example. Kexample.+013+12121.key Kexample.+013+40533.key
+            # A key that is in the server's HSM already
+            epsilon key import example. pkcs11:object=example-ksk --ksk
+            """,
+        "key confirm" => """
+            # The parent has the DS of the newest KSK
+            epsilon key confirm example. --ttl 1d
+            # The parent has no DS
+            epsilon key confirm example. --none
+            """,
+        _ => null,
+    };
+}
