@@ -74,7 +74,7 @@ spec:
               app.kubernetes.io/instance: "epsilon"
               app.kubernetes.io/component: core
     # The cluster's DNS, and NOTIFY to secondaries.
-    - ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]
+    - ports: [{port: 53, protocol: UDP}, {port: 53}, {port: 5353, protocol: UDP}, {port: 5353}]
 ---
 # Source: epsilon/templates/disruption.yaml
 apiVersion: policy/v1
@@ -295,6 +295,7 @@ spec:
               memory: 1Gi
             requests:
               cpu: 250m
+              ephemeral-storage: 1Gi
               memory: 256Mi
           # A long load is no fault, so only readiness waits for the zones.
           startupProbe:
@@ -332,7 +333,8 @@ spec:
             - {name: certs, mountPath: /etc/epsilon/certs, readOnly: true}
       volumes:
         - name: data
-          emptyDir: {sizeLimit: "2Gi"}
+          # With a sizeLimit, a zone that outgrew it would have every edge evicted at once.
+          emptyDir: {}
         - name: tmp
           emptyDir: {}
         - name: settings
@@ -354,11 +356,12 @@ metadata:
     app.kubernetes.io/instance: "epsilon"
     app.kubernetes.io/component: core
     app.kubernetes.io/version: "0.1.0"
+  annotations:
+    epsilon/foundation: "SQLite, software keys, certificates.source=existing"
 spec:
   serviceName: epsilon-core
   replicas: 1
   podManagementPolicy: Parallel
-  # Time for shards and edges to settle before the next node of an upgrade stops.
   minReadySeconds: 10
   persistentVolumeClaimRetentionPolicy: {whenDeleted: Retain, whenScaled: Retain}
   selector:

@@ -18,10 +18,8 @@ edge:
   replicas: 4
   settings:
     workers: 2
-  storage:
-    size: 5Gi
   resources:
-    requests: {cpu: "3", memory: 2Gi}
+    requests: {cpu: "3", memory: 2Gi, ephemeral-storage: 5Gi}
     limits: {memory: 3Gi}
   service:
     type: LoadBalancer

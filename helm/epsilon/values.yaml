@@ -15,7 +15,7 @@ logFormat: json
 core:
   # More than one needs a database.
   replicas: 1
-  # Anything from hocon/epsilon.conf that the chart does not set itself.
+  # Of hocon/epsilon.conf, those for core nodes that the chart does not set itself.
   settings:
     signers: 2
   # A Secret whose key tsig.keys holds the keys for updates and primaries.
@@ -46,11 +46,9 @@ edge:
     workers: 1
   # A Secret whose key tsig.keys holds the keys of secondaries.
   tsigSecret: ""
-  # Room for each zone twice. An edge that is replaced fetches them again.
-  storage:
-    size: 2Gi
   resources:
-    requests: {cpu: 250m, memory: 256Mi}
+    # The storage is for each zone twice. An edge that is replaced fetches them again.
+    requests: {cpu: 250m, memory: 256Mi, ephemeral-storage: 1Gi}
     limits: {memory: 1Gi}
   drainSeconds: 15
   stopSeconds: 45
@@ -103,6 +101,8 @@ sealSecret: ""
 certificates:
   # chart, cert-manager or existing.
   source: chart
+  # For chart: raise it by one to have new certificates from the same authority.
+  renewals: 0
   # For cert-manager: the name and kind of an issuer for Epsilon alone. Empty to have one made.
   issuerRef: {}
   # For existing: Secrets with the keys ca.crt, tls.crt and tls.key.
@@ -116,7 +116,7 @@ networkPolicy:
     - podSelector: {}
   # Where core nodes may connect, beside each other and DNS. Empty for anywhere.
   coreEgress: []
-  # Where edges may connect, beside the core and port 53.
+  # Where edges may connect, beside the core and DNS.
   edgeEgress: []
 
 monitoring:

@@ -8,6 +8,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} cannot be scraped."
+      - alert: EpsilonNoEdge
+        expr: sum by (namespace, job) (epsilon_edges) == 0 unless on (namespace, job) epsilon_queries_total
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "No edge follows the core, and none answers."
       - alert: EpsilonNotReady
         expr: epsilon_ready == 0
         for: 15m
@@ -98,13 +104,19 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The edge {{ $labels.instance }} hears from no current core node."
+      - alert: EpsilonZoneUnconfirmed
+        expr: epsilon_unconfirmed_zones > 0
+        for: 30m
+        labels: {severity: critical}
+        annotations:
+          summary: "The edge {{ $labels.instance }} has a zone that the core does not vouch for."
       - alert: EpsilonTransferRejected
         expr: increase(epsilon_rejected_transfers_total[15m]) > 0
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.instance }} rejected a transfer from its {{ $labels.source }}."
       - alert: EpsilonRefreshFailing
-        expr: sum by (namespace, job) (increase(epsilon_failed_refreshes_total[3h])) > 2.5
+        expr: sum by (namespace, job) (increase(epsilon_failed_refreshes_total[12h])) > 2.5
         labels: {severity: warning}
         annotations:
           summary: "A secondary zone cannot be refreshed from its primaries."

@@ -27,10 +27,15 @@ labels:
   {{- include "epsilon.labels" . | nindent 2 }}
 {{- end }}
 
+{{/* A renewed certificate has a new name, since nodes cache an immutable Secret by that. */}}
+{{- define "epsilon.tls" -}}
+tls{{ with .Values.certificates.renewals }}-{{ . }}{{ end }}
+{{- end }}
+
 {{- define "epsilon.tlsSecret" -}}
 {{- $root := first . }}
 {{- /* cert-manager could not write to those that the chart made. */}}
-{{- $kind := ternary "issued" "tls" (eq $root.Values.certificates.source "cert-manager") }}
+{{- $kind := ternary "issued" (include "epsilon.tls" $root) (eq $root.Values.certificates.source "cert-manager") }}
 {{- get $root.Values.certificates (printf "%sSecret" (last .))
   | default (printf "%s-%s-%s" (include "epsilon.name" $root) (last .) $kind) }}
 {{- end }}
@@ -41,4 +46,9 @@ labels:
 
 {{- define "epsilon.sealSecret" -}}
 {{ .Values.sealSecret | default (printf "%s-seal" (include "epsilon.name" .)) }}
+{{- end }}
+
+{{/* What a release cannot change under its running pods. */}}
+{{- define "epsilon.foundation" -}}
+{{ ternary "SQLite" "PostgreSQL" (empty .Values.database.url) }}, {{ ternary "software keys" "an HSM" (empty .Values.hsm.token) }}, certificates.source={{ .Values.certificates.source }}
 {{- end }}

@@ -1,7 +1,7 @@
 {{- /* Values that do not fit together. The schema has the rest. */}}
 {{- with .Values }}
 {{- if and (gt (int .core.replicas) 1) (not .database.url) }}
-{{- fail "core.replicas is over 1, and the nodes need a database to share. Set database.url." }}
+{{- fail "core.replicas is over 1, and the nodes need a database to share. Set database.url in a new release." }}
 {{- end }}
 {{- if regexMatch "password=|://[^/]*:[^/]*@" .database.url }}
 {{- fail "database.url would show its password to whoever can list pods. Put that in database.passwordSecret." }}
@@ -25,11 +25,21 @@
 {{- if and .edge.autoscaling.enabled (lt (int .edge.autoscaling.maxReplicas) (int .edge.replicas)) }}
 {{- fail "edge.autoscaling.maxReplicas is below edge.replicas. Raise it." }}
 {{- end }}
+{{- $signsOnDemand := has (.core.settings.signing | default "auto") (list "auto" "white-lies" "compact") }}
+{{- if not (or $signsOnDemand (eq (.core.settings.standby | default "none") "none")) }}
+{{- fail "A standby is for white-lies and compact. Set core.settings.standby to none." }}
+{{- end }}
 {{- range $name, $own := pick . "core" "edge" }}
 {{- if lt (int $own.stopSeconds) (add $own.drainSeconds 25) }}
 {{- fail (printf "%s.stopSeconds must be at least 25 more than drainSeconds, or a stop is cut short." $name) }}
 {{- end }}
 {{- end }}
+{{- end }}
+{{- $running := lookup "apps/v1" "StatefulSet" .Release.Namespace (printf "%s-core" (include "epsilon.name" .)) }}
+{{- $wanted := include "epsilon.foundation" . }}
+{{- $found := dig "metadata" "annotations" "epsilon/foundation" $wanted $running }}
+{{- if ne $found $wanted }}
+{{- fail (printf "This release has %s. With %s its zones would go out of service. Install another, and move them there with a backup." $found $wanted) }}
 {{- end }}
 {{- if not (regexMatch "^[a-z]" .Release.Name) }}
 {{- fail "The names of Services begin with the release's name, so it must begin with a letter." }}

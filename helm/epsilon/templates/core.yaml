@@ -6,11 +6,12 @@ apiVersion: apps/v1
 kind: StatefulSet
 metadata:
   {{- include "epsilon.metadata" $core | nindent 2 }}
+  annotations:
+    epsilon/foundation: {{ include "epsilon.foundation" . | quote }}
 spec:
   serviceName: {{ $name }}-core
   replicas: {{ .Values.core.replicas }}
   podManagementPolicy: Parallel
-  # Time for shards and edges to settle before the next node of an upgrade stops.
   minReadySeconds: 10
   persistentVolumeClaimRetentionPolicy: {whenDeleted: Retain, whenScaled: Retain}
   selector:
@@ -27,7 +28,7 @@ spec:
       initContainers:
         - name: hsm-module
           image: {{ $hsm.image | quote }}
-          command: [cp, -RL, {{ printf "%s/." $hsm.folder | quote }}, /module]
+          command: [cp, -RLf, {{ printf "%s/." $hsm.folder | quote }}, /module]
           {{- include "epsilon.confined" . | nindent 10 }}
           resources:
             {{- toYaml .Values.core.resources | nindent 12 }}

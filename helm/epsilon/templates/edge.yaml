@@ -5,9 +5,13 @@ kind: Deployment
 metadata:
   {{- include "epsilon.metadata" $edge | nindent 2 }}
 spec:
-  {{- if not .Values.edge.autoscaling.enabled }}
-  replicas: {{ .Values.edge.replicas }}
+  {{- $replicas := .Values.edge.replicas }}
+  {{- if .Values.edge.autoscaling.enabled }}
+  {{- /* To leave the number out would set it to one. */}}
+  {{- $running := lookup "apps/v1" "Deployment" .Release.Namespace (printf "%s-edge" $name) }}
+  {{- $replicas = max $replicas (dig "spec" "replicas" 0 $running) }}
   {{- end }}
+  replicas: {{ $replicas }}
   strategy:
     {{- /* With a machine for each edge there may be none to spare. */}}
     {{- $isTight := eq .Values.edge.spread "required" }}
@@ -45,7 +49,8 @@ spec:
             {{- include "epsilon.mounts" $edge | nindent 12 }}
       volumes:
         - name: data
-          emptyDir: {sizeLimit: {{ .Values.edge.storage.size | quote }}}
+          # With a sizeLimit, a zone that outgrew it would have every edge evicted at once.
+          emptyDir: {}
         {{- include "epsilon.volumes" $edge | nindent 8 }}
 {{- with .Values.edge.autoscaling }}
 {{- if .enabled }}

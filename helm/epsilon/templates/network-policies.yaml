@@ -7,7 +7,9 @@
 {{- with $policy := .Values.networkPolicy }}
 {{- if .enabled }}
 {{- $core := list $ "core" }}
-{{- $edge := list $ "edge" -}}
+{{- $edge := list $ "edge" }}
+{{- /* Some clusters' own DNS pods listen on 5353. */}}
+{{- $dns := "[{port: 53, protocol: UDP}, {port: 53}, {port: 5353, protocol: UDP}, {port: 5353}]" -}}
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -35,7 +37,7 @@ spec:
     - ports: [{port: 4053}, {port: 8558}]
       to:
         {{- include "epsilon.peer" $core | nindent 8 }}
-    - ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]
+    - ports: {{ $dns }}
     {{- toYaml . | nindent 4 }}
   {{- end }}
 ---
@@ -60,7 +62,7 @@ spec:
       to:
         {{- include "epsilon.peer" $core | nindent 8 }}
     # The cluster's DNS, and NOTIFY to secondaries.
-    - ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]
+    - ports: {{ $dns }}
     {{- with .edgeEgress }}
     {{- toYaml . | nindent 4 }}
     {{- end }}

@@ -31,8 +31,8 @@ data:
 {{- if eq .Values.certificates.source "chart" }}
 {{- $authority := include "epsilon.stored" (list . "ca") | fromYaml }}
 {{- if not $authority }}
-{{- if or (include "epsilon.stored" (list . "core-tls") | fromYaml) (include "epsilon.stored" (list . "edge-tls") | fromYaml) }}
-{{- fail (printf "The Secret %s-ca is gone. Restore it, or delete the two that end in -tls as well." (include "epsilon.name" .)) }}
+{{- if include "epsilon.stored" (list . "core-tls") | fromYaml }}
+{{- fail (printf "The Secret %s-ca is gone. Restore it, or uninstall and delete the -tls Secrets too." (include "epsilon.name" .)) }}
 {{- end }}
 {{- $made := genCA (printf "Epsilon %s" (randAlphaNum 8)) 7300 }}
 {{- $authority = dict "tls.crt" (b64enc $made.Cert) "tls.key" (b64enc $made.Key) }}
@@ -43,6 +43,6 @@ data:
 {{- $host := printf "%s.epsilon.internal" . }}
 {{- $own := genSignedCert $host nil (list $host) 1825 $issuer }}
 {{- $data := dict "ca.crt" (get $authority "tls.crt") "tls.crt" (b64enc $own.Cert) "tls.key" (b64enc $own.Key) }}
-{{- include "epsilon.secret" (list $ (printf "%s-tls" .) $data) }}
+{{- include "epsilon.secret" (list $ (printf "%s-%s" . (include "epsilon.tls" $)) $data) }}
 {{- end }}
 {{- end }}

@@ -75,6 +75,9 @@ public sealed class EdgeLink : IAsyncDisposable
     /// <summary>How many versions were not taken.</summary>
     public long Rejections => _receiver.Rejections;
 
+    /// <inheritdoc cref="Receiver.Unconfirmed"/>
+    public int Unconfirmed => _receiver.Unconfirmed;
+
     /// <inheritdoc cref="Relay"/>
     /// <remarks>An update that two nodes get is still applied once, as its TSIG is its idempotency key.</remarks>
     public async Task<Relayed?> RelayAsync(byte[] request, IPAddress client)

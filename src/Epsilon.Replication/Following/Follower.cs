@@ -97,6 +97,7 @@ internal sealed class Follower(
                 when cause.GetBaseException() is ObjectDisposedException =>
                 "It closed the connection. If that goes on, check that both have certificates of one authority.",
             RpcException { Status.DebugException: { } cause } => cause.GetBaseException().Message,
+            RpcException { StatusCode: StatusCode.Unknown } => "It ended the stream, as it does when it stops.",
             RpcException refusal => refusal.Status.Detail,
             _ => error.Message,
         };

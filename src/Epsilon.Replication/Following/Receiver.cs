@@ -33,6 +33,9 @@ internal sealed class Receiver(
 
     public long Rejections => Volatile.Read(ref _rejections);
 
+    /// <summary>How many of its zones the last beat did not vouch for.</summary>
+    public int Unconfirmed { get; private set; }
+
     /// <summary>It is there until a new edge has had every zone, lest a restart make the edge ready.</summary>
     private string FillingMark => Path.Combine(folder, "filling");
 
@@ -217,6 +220,7 @@ internal sealed class Receiver(
         // A node that is behind may lack a zone of which this edge has never heard.
         _knowsItsZones |= !beat.IsBehind;
         var unconfirmed = beat.Unconfirmed.Select(WireForms.ToName).ToHashSet();
+        Unconfirmed = _zones.Keys.Count(unconfirmed.Contains);
         var vouchedFor = _zones.Where(zone => zone.Value.Receiver.IsSettled && !unconfirmed.Contains(zone.Key));
         foreach (var (_, entry) in vouchedFor)
         {

@@ -9,6 +9,7 @@ internal static class TransferMetrics
     public static void Collect(Scrape scrape, EdgeLink link)
     {
         scrape.Gauge("epsilon_link_age_seconds", "Since a current core node was last heard.", link.Age.TotalSeconds);
+        scrape.Gauge("epsilon_unconfirmed_zones", "Zones that the core does not vouch for.", link.Unconfirmed);
         CollectRejected(scrape, "link", link.Rejections);
     }
 

@@ -17,6 +17,11 @@ internal static class Chatter
         "No response from remote",
         "Couldn't join seed nodes",
 
+        // Cluster Bootstrap, while other pods start. Epsilon has a line of its own for the last.
+        "Probing [",
+        "Overdue of probing-failure-timeout",
+        "Forbidden to communicate with Kubernetes",
+
         // The cluster, on its way to dropping a node.
         "as UNREACHABLE",
         "SBR took decision",

@@ -30,6 +30,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
     private volatile LocalCore? _core;
     private volatile IActorRef? _answering;
     private volatile bool _isServing;
+    private Task _firstLogin = Task.CompletedTask;
 
     private CancellationToken Stopping => signals.Stopping;
 
@@ -59,6 +60,8 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
             Meters = _meters,
             OwnEdge = listeners is null ? null : new(Server.NameOfEdge(listeners), () => edge.Tallies.Totals),
         };
+        if (listeners is null && coreSettings.KeyStore is { } keys)
+            _firstLogin = FirstLogin.WaitAsync(keys, TimeProvider.System, Stopping);
         await using var core = _core = new LocalCore(coreSettings, settings.Akka, _shelf, new ZoneAnnouncer());
         await using var link = await StartLinkAsync(core, identity, edge.Cookies);
         await using var lastRequests = new Finally(http.StopAsync);
@@ -69,7 +72,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
 
     private bool IsReady(ZoneRoster roster) => _isServing && !Stopping.IsCancellationRequested && roster.IsWhole
         && _shelf.Catalog.Missing.All(MayBeMissing) && !_shelf.LacksZone && !_shelf.HasDamage
-        && (_cluster.Node is null || _core!.Node.IsUp);
+        && _firstLogin.IsCompletedSuccessfully && (_cluster.Node is null || _core!.Node.IsUp);
 
     /// <summary>A silent primary is silent for every node, and must not take away the API or the other zones.</summary>
     private bool MayBeMissing(Name origin) =>

@@ -41,20 +41,18 @@ internal sealed class SecretStore : IDisposable
 
     public Dictionary<string, V1Secret> Held { get; } = [];
 
+    /// <summary>The core's StatefulSet, once it is installed.</summary>
+    public V1StatefulSet? Core { get; private set; }
+
     /// <summary>Has Helm ask this store.</summary>
     public string[] Arguments => ["--kubeconfig", _config, "--dry-run=server", "--disable-openapi-validation"];
 
-    /// <summary>Renders the chart, and holds the Secrets in it with the marks that Helm gives what it applies.</summary>
-    public Dictionary<string, string> Upgrade()
+    /// <summary>Renders the chart, and holds what a later rendering looks up.</summary>
+    public Dictionary<string, string> Upgrade(params string[] values)
     {
-        foreach (var secret in new Chart(Arguments).All<V1Secret>())
-        {
-            secret.SetLabel("app.kubernetes.io/managed-by", "Helm");
-            secret.SetAnnotation("meta.helm.sh/release-name", "epsilon");
-            secret.SetAnnotation("meta.helm.sh/release-namespace", "dns");
-            Held[secret.Name()] = secret;
-        }
-
+        var chart = new Chart([.. Arguments, .. Chart.Set(values)]);
+        chart.All<V1Secret>().ForEach(secret => Held[secret.Name()] = Marked(secret));
+        Core = Marked(chart.One<V1StatefulSet>("epsilon-core"));
         return Held.ToDictionary(held => held.Key, held => KubernetesJson.Serialize(held.Value.Data));
     }
 
@@ -62,6 +60,16 @@ internal sealed class SecretStore : IDisposable
     {
         _listener.Close();
         _scratch.Dispose();
+    }
+
+    /// <summary>As Helm marks what it applies.</summary>
+    private static T Marked<T>(T applied)
+        where T : IMetadata<V1ObjectMeta>
+    {
+        applied.SetLabel("app.kubernetes.io/managed-by", "Helm");
+        applied.SetAnnotation("meta.helm.sh/release-name", "epsilon");
+        applied.SetAnnotation("meta.helm.sh/release-namespace", "dns");
+        return applied;
     }
 
     private static object GroupOf(string api) =>
@@ -89,6 +97,8 @@ internal sealed class SecretStore : IDisposable
     private string? Find(string path) => path switch
     {
         "/version" => """{"major": "1", "minor": "33", "gitVersion": "v1.33.0"}""",
+        "/apis/apps/v1/namespaces/dns/statefulsets/epsilon-core" when Core is not null =>
+            KubernetesJson.Serialize(Core),
         "/api" => """{"versions": ["v1"]}""",
         "/apis" => JsonSerializer.Serialize(new { groups = Kinds.Keys.Where(api => api != "v1").Select(GroupOf) }),
         _ when path.Split('/', 3) is [_, _, var api] && Kinds.TryGetValue(api, out var kinds) =>

@@ -20,18 +20,29 @@ public sealed class UpgradeTests : IDisposable
     }
 
     [Fact]
-    public void A_deleted_certificate_is_issued_again_by_the_same_authority_and_by_no_other()
+    public void Certificates_are_renewed_by_the_same_authority_and_by_no_other()
     {
         var installed = _cluster.Upgrade();
-        _cluster.Held.Remove("epsilon-edge-tls");
+        var changed = _cluster.Upgrade("certificates.renewals=1").Except(installed).Select(secret => secret.Key);
 
-        Assert.Equal(["epsilon-edge-tls"], _cluster.Upgrade().Except(installed).Select(changed => changed.Key));
+        Assert.Equal(["epsilon-core-tls-1", "epsilon-edge-tls-1"], changed);
+        Assert.Contains("epsilon-core-tls-1", k8s.KubernetesJson.Serialize(_cluster.Core));
         using var scratch = new Scratch();
         File.WriteAllBytes(scratch.PathOf("ca"), _cluster.Held["epsilon-core-tls"].Data["ca.crt"]);
-        File.WriteAllBytes(scratch.PathOf("edge"), _cluster.Held["epsilon-edge-tls"].Data["tls.crt"]);
+        File.WriteAllBytes(scratch.PathOf("edge"), _cluster.Held["epsilon-edge-tls-1"].Data["tls.crt"]);
         Tool.Run("openssl", "verify", "-CAfile", scratch.PathOf("ca"), scratch.PathOf("edge")).Succeeded();
 
         _cluster.Held.Remove("epsilon-ca");
         Assert.Contains("epsilon-ca is gone", Chart.Template(_cluster.Arguments).Stderr);
+    }
+
+    [Theory]
+    [InlineData("database.url=postgresql://db.example/epsilon")]
+    [InlineData("hsm.token=dns,hsm.module=/lib/vendor.so,hsm.pinSecret=pin")]
+    [InlineData("certificates.source=cert-manager")]
+    public void An_upgrade_that_would_lose_the_zones_is_refused(string values)
+    {
+        _cluster.Upgrade();
+        Assert.Contains("go out of service", Chart.Template([.. _cluster.Arguments, .. Chart.Set(values)]).Stderr);
     }
 }

@@ -106,7 +106,7 @@ public sealed partial class ManualTests : IDisposable
             let file = link.Groups["file"].Value is [_, ..] name ? Path.Combine(page, "..", name) : page
             where !Leads(Path.GetFullPath(file), link.Groups["anchor"].Value)
             select $"{Path.GetFileName(page)} {link}";
-        Assert.Equal("", string.Join('\n', broken));
+        Assert.False(broken.Any(), string.Join('\n', broken));
     }
 
     private static bool Leads(string file, string anchor) => Path.Exists(file)

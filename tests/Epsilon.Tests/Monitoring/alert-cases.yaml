@@ -295,3 +295,31 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, job: epsilon, instance: a}
             exp_annotations: {summary: "The certificate of a ends within two weeks."}
+
+  - interval: 1m
+    input_series:
+      - series: epsilon_edges{job="epsilon", instance="a"}
+        values: "0x90"
+      - series: epsilon_edges{job="epsilon-2", instance="b"}
+        values: "0x90"
+      - series: epsilon_queries_total{job="epsilon-2", instance="b"}
+        values: "0+1x90"
+    alert_rule_test:
+      - alertname: EpsilonNoEdge
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: epsilon}
+            exp_annotations: {summary: "No edge follows the core, and none answers."}
+
+  - interval: 1m
+    input_series:
+      - series: epsilon_unconfirmed_zones{job="epsilon", instance="a"}
+        values: "1x90"
+      - series: epsilon_unconfirmed_zones{job="epsilon-2", instance="b"}
+        values: "0x70 1x19"
+    alert_rule_test:
+      - alertname: EpsilonZoneUnconfirmed
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: epsilon, instance: a}
+            exp_annotations: {summary: "The edge a has a zone that the core does not vouch for."}

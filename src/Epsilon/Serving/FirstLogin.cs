@@ -1,0 +1,32 @@
+using Epsilon.Keys;
+using Epsilon.Output;
+
+namespace Epsilon.Serving;
+
+/// <summary>
+/// A signer is not ready until it has reached its key store once. A wrong setting looks like an outage, and a rolling
+/// upgrade would otherwise carry it to every signer.
+/// </summary>
+internal static class FirstLogin
+{
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
+
+    public static async Task WaitAsync(IKeyStore keys, TimeProvider time, CancellationToken stopping)
+    {
+        for (var isFirst = true; ; isFirst = false)
+        {
+            try
+            {
+                using var session = await Task.Factory.StartNew(
+                    keys.OpenSession, stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                return;
+            }
+            catch (KeyStoreException error)
+            {
+                if (isFirst)
+                    Terminal.Say($"error: This node is not ready until it reaches its key store. {error.Message}");
+                await Task.Delay(Pause, time, stopping);
+            }
+        }
+    }
+}
