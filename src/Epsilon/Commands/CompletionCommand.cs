@@ -3,7 +3,7 @@ using Epsilon.Output;
 
 namespace Epsilon.Commands;
 
-/// <summary>The scripts know no command or option. They ask for <see cref="Suggestions"/>, so none goes stale.</summary>
+/// <summary>The scripts know no option. They ask for <see cref="Suggestions"/>, so none goes stale.</summary>
 internal static class CompletionCommand
 {
     private static readonly Dictionary<string, string> Scripts = new()

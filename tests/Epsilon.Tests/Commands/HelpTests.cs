@@ -50,7 +50,7 @@ public sealed partial class HelpTests
                 _ => word,
             }));
 
-            Assert.True(result.ExitCode is 0 or 1, $"`{result.Command}` ended with {result.ExitCode}.\n{result.Stderr}");
+            Assert.True(result.ExitCode is 0 or 1, $"{result}");
         }
     }
 

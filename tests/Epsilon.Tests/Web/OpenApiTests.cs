@@ -48,7 +48,7 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         Assert.Equal("bearer", document!.Security!.Single().Keys.Single().Scheme);
     }
 
-    /// <summary>Each word in the API's source is tried as a route, and the server says which methods it takes.</summary>
+    /// <summary>Each word in the API's source is tried as a route, and the server names its methods.</summary>
     [Fact]
     public async Task The_description_has_exactly_the_routes_and_methods_of_the_server()
     {
@@ -98,8 +98,9 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
             Assert.True(response.StatusCode == status, $"{line} got {response.StatusCode}: {answer}");
             var type = response.Content.Headers.ContentType?.MediaType;
             description.Admits(operation["responses"]![$"{(int)status}"], type, answer, $"{status} to {line}");
+            var sent = body is ['{', ..] ? "application/json" : "text/dns";
             if (status == OK && body is not null)
-                description.Admits(operation["requestBody"], body[0] == '{' ? "application/json" : "text/dns", body, line);
+                description.Admits(operation["requestBody"], sent, body, line);
             if (status != Unauthorized)
                 untried.Remove((method, target.Split('?')[0]));
             return answer;

@@ -118,7 +118,8 @@ public sealed class StatusPageTests(ServedApi api, Chromium chromium)
     public async Task Among_thousands_of_zones_few_are_asked_about_and_faults_are_marked()
     {
         static string Zone(string origin, string more = "") => $$"""
-            {"origin": "{{origin}}", "serial": 5, "version": 9, "signing": "nsec", "standby": "none", "names": 3{{more}}}
+            {"origin": "{{origin}}", "serial": 5, "version": 9, "signing": "nsec", "standby": "none",
+             "names": 3{{more}}}
             """;
         const string Edges = """
             , "edges": [

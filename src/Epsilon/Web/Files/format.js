@@ -21,6 +21,6 @@ export function fromNow(time, now) {
   const span = time - now;
   const size = Math.abs(span);
   if (size < MINUTE) return span > 0 ? 'within a minute' : 'just now';
-  const [unit, length] = size >= 2 * DAY ? ['day', DAY] : size >= 2 * HOUR ? ['hour', HOUR] : ['minute', MINUTE];
+  const [unit, length] = size >= 2 * DAY ? ['day', DAY] : size >= 1.5 * HOUR ? ['hour', HOUR] : ['minute', MINUTE];
   return relative.format(Math.round(span / length), unit);
 }

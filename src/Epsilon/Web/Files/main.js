@@ -4,7 +4,7 @@ import { byId } from './dom.js';
 import { moment } from './format.js';
 
 const STORED = 'epsilon-token';
-const REFUSED = 'The node refused this token.';
+const REFUSED = 'The node refused this token. Give the one that the server has.';
 let api;
 
 /** A browser may deny the page its storage. The token then lasts until the next reload. */
@@ -28,6 +28,7 @@ function lock(reason) {
   byId('gate').hidden = false;
   byId('forget').hidden = true;
   byId('token').focus();
+  byId('token').select();
   say(reason);
 }
 

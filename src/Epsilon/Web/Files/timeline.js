@@ -7,8 +7,9 @@ const [PAST, FUTURE] = [30 * DAY, 120 * DAY];
 
 const timeOf = text => (text ? Date.parse(text) : undefined);
 
-const when = (time, now) =>
-  html('time', { datetime: new Date(time).toISOString(), title: moment(time) }, fromNow(time, now));
+const stamp = (time, text) => html('time', { datetime: new Date(time).toISOString(), title: moment(time) }, text);
+
+const when = (time, now) => stamp(time, fromNow(time, now));
 
 function keyLane(key, now) {
   const [from, to] = [timeOf(key.since), timeOf(key.nextAt)];
@@ -19,7 +20,7 @@ function keyLane(key, now) {
     detail: key.algorithm,
     tone: { active: 'first', ready: 'warn', retiring: 'plain', retired: 'plain' }[key.state] ?? 'second',
     words: [
-      html('b', {}, key.state), from && [' ', when(from, now)],
+      html('b', {}, key.state), from && [' since ', stamp(from, date(from))],
       key.next && [' · next: ', key.next, to && [', ', when(Math.max(to, now + 1), now)]],
     ],
   };
@@ -33,7 +34,10 @@ function signatureLane(zone, now) {
     name: 'Signatures',
     detail: 'the first to expire',
     tone: state?.[0] ?? 'good',
-    words: [state && [badge(...state), ' '], to > now ? 'valid until ' : 'ran out at ', moment(to), ', ', when(to, now)],
+    words: [
+      state && [badge(...state), ' '],
+      to > now ? 'valid until ' : 'ran out at ', moment(to), ', ', when(to, now),
+    ],
   };
 }
 
@@ -65,6 +69,8 @@ export function timelineOf(zone, book, now) {
           bar(lane), html('span', { class: 'now', style: { left: at(now) } })),
         html('small', {}, lane.words))))),
     html('div', { class: 'axis', 'aria-hidden': true },
-      html('span', {}, date(start)), html('span', { class: 'key' }, 'now'), html('span', {}, date(end))),
+      html('span', {}, share(now) > 30 && date(start)),
+      html('span', { class: 'today', style: { left: at(now) } }, 'now'),
+      html('span', {}, share(now) < 70 && date(end))),
   ];
 }

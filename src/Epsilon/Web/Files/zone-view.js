@@ -46,6 +46,7 @@ export class ZoneView {
   select(origin) {
     this.#origin = origin;
     this.#history.reset();
+    byId('zone').classList.remove('stale');
     for (const part of byId('zone').children) fill(part);
     fill(byId('facts'), origin ? html('h2', { class: 'name' }, origin) : note('No zone is selected.'));
     this.refresh();
