@@ -102,12 +102,9 @@ public sealed class SignatureCacheTests
             var server = NameServer.With(Records, mode);
             var expected = server.Ask(question).Wire.Length;
             var (query, buffer) = (Question.Encode(question), new byte[4096]);
-            server.Responder.Respond(query, Transport.Udp, buffer);
+            var length = 0;
 
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            var length = server.Responder.Respond(query, Transport.Udp, buffer);
-
-            Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+            Assert.Equal(0, Allocated.By(() => length = server.Responder.Respond(query, Transport.Udp, buffer)));
             Assert.Equal(expected, length);
         });
     }

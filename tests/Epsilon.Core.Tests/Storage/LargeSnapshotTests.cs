@@ -20,6 +20,7 @@ public sealed class LargeSnapshotTests : NodeKit
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public async Task While_the_database_is_away_the_block_fails_and_then_it_is_mended()
     {
         var (records, whole) = await LoadAndDamage();
@@ -35,6 +36,7 @@ public sealed class LargeSnapshotTests : NodeKit
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public async Task With_its_chunk_damaged_too_it_is_never_read_and_the_file_replaces_the_zone()
     {
         var (records, _) = await LoadAndDamage();

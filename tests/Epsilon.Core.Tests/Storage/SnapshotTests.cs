@@ -16,6 +16,7 @@ public sealed class SnapshotTests : NodeKit
     [InlineData("cut")]
     [InlineData("missing")]
     [InlineData("of another version")]
+    [Trait("Form", "Full")]
     public async Task A_damaged_file_is_made_again_from_the_chunks(string damage)
     {
         await Load(Large, SigningMode.Off);
@@ -37,6 +38,7 @@ public sealed class SnapshotTests : NodeKit
     [InlineData("a A 192.0.2.1", "UPDATE chunks SET data = substr(data, 1, 100)")]
     [InlineData("a A 192.0.2.1", "DELETE FROM chunks")]
     [InlineData(Large, "UPDATE chunks SET data = zeroblob(length(data)) WHERE ordinal = 1")]
+    [Trait("Form", "Full")]
     public async Task Damaged_chunks_are_reported_and_the_file_replaces_them_under_the_same_keys(
         string records, string damage)
     {

@@ -43,6 +43,7 @@ public sealed class HistoryTests : NodeKit
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
+    [Trait("Form", "Full")]
     public async Task Storage_is_bounded_and_what_is_left_replays_whole(bool withCheckpoints)
     {
         await Load("");
@@ -105,6 +106,7 @@ public sealed class HistoryTests : NodeKit
     [Theory]
     [InlineData(Standby.Existing)]
     [InlineData(Standby.Nsec3OptOut)]
+    [Trait("Form", "Full")]
     public async Task An_unchanged_file_with_a_new_standby_keeps_later_changes(Standby standby)
     {
         var file = FileOf("a A 192.0.2.1");

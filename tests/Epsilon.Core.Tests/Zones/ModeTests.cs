@@ -15,6 +15,7 @@ public sealed class ModeTests : NodeKit
     [InlineData(SigningMode.Nsec3, 3)]
     [InlineData(SigningMode.Nsec3OptOut, 1)]
     [InlineData(SigningMode.OptIn, 1)]
+    [Trait("Form", "Full")]
     public async Task A_reload_with_one_more_delegation_signs_only_what_it_touches_and_outlasts_a_restart(
         SigningMode mode, int signatures)
     {

@@ -81,11 +81,13 @@ public class LimitTests
         using var reader = new MasterFileReader("zone", Parsed.Origin, new(), _ => new Endless($"$TTL 1\n{line}\n"));
         Assert.True(reader.Read(out _));
 
-        var before = GC.GetAllocatedBytesForCurrentThread();
         var count = 0;
-        while (count < 10_000 && reader.Read(out _) && reader.Where.Line > 0)
-            count++;
-        Assert.Equal((10_000, 0), (count, GC.GetAllocatedBytesForCurrentThread() - before));
+        var octets = Allocated.By(() =>
+        {
+            for (count = 0; count < 10_000 && reader.Read(out _) && reader.Where.Line > 0;)
+                count++;
+        });
+        Assert.Equal((10_000, 0), (count, octets));
     }
 
     private static MemoryStream Stream(string text) => new(Encoding.UTF8.GetBytes(text));

@@ -33,20 +33,14 @@ public class RdataTests
     public void Validating_and_canonicalizing_allocate_nothing()
     {
         var records = EveryType.Records.Select(record => (record.Type, Data: record.Data.ToArray())).ToArray();
-        long AllocatedByAll()
+        Assert.Equal(0, Allocated.By(() =>
         {
-            var before = GC.GetAllocatedBytesForCurrentThread();
             foreach (var (type, data) in records)
             {
                 Rdata.Canonicalize(type, data);
                 Assert.True(Rdata.IsValid(type, data) && Rdata.CompressibleNames(type).Count <= 2);
             }
-
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }
-
-        AllocatedByAll();
-        Assert.Equal(0, AllocatedByAll());
+        }));
     }
 
     [Theory]

@@ -15,15 +15,16 @@ public sealed class TallyTests : WaitingRoomKit
         var responder = new Responder(Catalog, new SignatureCache(8, 8), Time, 1232);
         var handler = new QueryHandler(responder, Edge, Room, fault => Assert.Fail($"{fault}"), TimeProvider.System);
         var (query, client, response) = (Question.Encode("www.t. A +do"), new byte[4], new byte[1232]);
-        handler.Handle(query, Transport.Udp, client, response, out _);
 
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        for (var i = 1; i < 610; i++)
-            handler.Handle(query, Transport.Udp, client, response, out _);
+        var octets = Allocated.By(() =>
+        {
+            for (var i = 0; i < 610; i++)
+                handler.Handle(query, Transport.Udp, client, response, out _);
+        });
 
-        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
-        Assert.Equal(610, Edge.Tallies.Of(Transport.Udp, Rcode.NoError));
-        Assert.Equal(10, Edge.Tallies.Answering.SelectMany(part => part.Buckets).Sum(bucket => bucket.Count));
+        Assert.Equal(0, octets);
+        Assert.Equal(3 * 610, Edge.Tallies.Of(Transport.Udp, Rcode.NoError));
+        Assert.Equal(30, Edge.Tallies.Answering.SelectMany(part => part.Buckets).Sum(bucket => bucket.Count));
     }
 
     [Fact]

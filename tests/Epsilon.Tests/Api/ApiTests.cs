@@ -100,6 +100,7 @@ public sealed class ApiTests(ServedApi api) : IClassFixture<ServedApi>
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void The_zone_commands_do_what_the_routes_do()
     {
         const string Origin = "0/25.2.0.192.in-addr.arpa.";

@@ -9,6 +9,7 @@ namespace Epsilon.Tests.Commands;
 public sealed class ProbeTests(ServedApi api) : IClassFixture<ServedApi>
 {
     [Fact]
+    [Trait("Form", "Full")]
     public async Task A_server_passes_with_and_without_zones_and_another_is_told_each_fault()
     {
         var own = api.Server.Endpoint;

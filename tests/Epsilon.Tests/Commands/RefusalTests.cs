@@ -27,6 +27,7 @@ public sealed class RefusalTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_second_process_takes_neither_the_data_nor_the_port_of_the_first()
     {
         var first = _site.Serve(_zone);
@@ -63,6 +64,7 @@ public sealed class RefusalTests : IDisposable
     [InlineData("--keystore")]
     [InlineData("--algorithm")]
     [InlineData("--force")]
+    [Trait("Form", "Full")]
     public void A_pin_on_the_command_line_is_not_repeated(string flag)
     {
         var uri = _site.Token().Uri.Split("pin-source")[0] + $"pin-value={WrongPin}";
@@ -72,6 +74,7 @@ public sealed class RefusalTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_server_with_no_good_zone_ends() =>
         Serve(_site.Zone("t.", "www A nowhere")).IsRefused("t.zone:4: ", "No zone can be served.");
 

@@ -25,6 +25,7 @@ public sealed class SettingsTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void With_signing_off_there_is_no_ds_and_no_proof()
     {
         var server = _site.Serve(_site.Zone("t.", ""), "--signing", "off");

@@ -18,6 +18,7 @@ public sealed class SignTests : IDisposable
     [InlineData("nsec3", true, 0, 19)]
     [InlineData("nsec3-opt-out", false, 0, 16)]
     [InlineData("nsec3-opt-out", true, 0, 16)]
+    [Trait("Form", "Full")]
     public void Other_verifiers_accept_the_file_and_derive_the_same_ds(string mode, bool inToken, int nsecs, int hashes)
     {
         var ds = Sign(mode, inToken ? ["--key-store", _site.Token().Uri] : []).Succeeded();
@@ -56,6 +57,7 @@ public sealed class SignTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void Standard_output_takes_the_zone_alone_and_the_ds_goes_to_standard_error()
     {
         _site.Environment["PROGRAM"] = Site.Program;
@@ -112,6 +114,7 @@ public sealed class SignTests : IDisposable
     [InlineData("absent/t.signed", "Its folder does not exist.")]
     [InlineData("out", "It is a folder.")]
     [InlineData("/dev/full", "No space left on device. Choose another --output.")]
+    [Trait("Form", "Full")]
     public void An_output_that_cannot_be_written_is_named(string output, string reason) =>
         _site.Run("sign", _zone, "--signing", "nsec", "--output", output).IsRefused(output, reason);
 

@@ -18,6 +18,7 @@ public sealed class BackupTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_backup_in_mid_rollover_serves_the_same_zones_under_the_same_keys_on_an_empty_machine()
     {
         _old.Serve(_old.Site.Zone("t.", VariedZone.Records), "--standby", "nsec3");

@@ -7,6 +7,7 @@ public sealed class HistoryTests : IDisposable
     public void Dispose() => _operator.Dispose();
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_bad_change_is_found_in_the_history_and_rolled_back()
     {
         _operator.Serve(_operator.Site.Zone("t.", "www A 192.0.2.1"));

@@ -13,6 +13,7 @@ public sealed class MovingInTests : IDisposable
     public void Dispose() => _operator.Dispose();
 
     [Fact]
+    [Trait("Form", "Full")]
     public void A_zone_that_BIND_signed_moves_in_under_the_same_ds()
     {
         var signed = OtherSigners.Bind(Site, "split.", "RSASHA256", "-3", "-");

@@ -16,6 +16,7 @@ public sealed class RequestLimitTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public async Task Requests_past_a_limit_are_refused_and_the_zone_stays()
     {
         var api = Loopback.FreeEndpoint();

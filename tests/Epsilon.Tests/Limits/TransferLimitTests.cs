@@ -19,6 +19,7 @@ public sealed class TransferLimitTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void An_endless_transfer_ends_at_its_limit_and_the_zone_stays()
     {
         _primary.Start();

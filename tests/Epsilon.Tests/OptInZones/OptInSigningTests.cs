@@ -34,6 +34,7 @@ public sealed class OptInSigningTests : IDisposable
     [InlineData(Algorithm.RSASHA1, Rsa, true)]
     [InlineData(Algorithm.DSA, Dsa, false)]
     [InlineData(Algorithm.DSA, Dsa, true)]
+    [Trait("Form", "Full")]
     public void Openssl_verifies_every_signature_and_ldns_derives_the_ds(Algorithm cipher, string alias, bool inToken)
     {
         string[] store = inToken ? ["--key-store", _site.Token().Uri] : [];
@@ -49,6 +50,7 @@ public sealed class OptInSigningTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void Unbound_takes_the_zone_for_insecure_and_not_for_bogus()
     {
         var ds = Sign(_site.Zone("child.t.", VariedZone.Records)).Succeeded();

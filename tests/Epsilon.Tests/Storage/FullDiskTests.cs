@@ -3,6 +3,7 @@ namespace Epsilon.Tests.Storage;
 public sealed class FullDiskTests
 {
     [SmallDiskFact]
+    [Trait("Form", "Full")]
     public void A_full_disk_refuses_a_load_and_loses_nothing()
     {
         using var site = new Site();

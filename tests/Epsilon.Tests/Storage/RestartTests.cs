@@ -6,6 +6,7 @@ public sealed class RestartTests : IDisposable
 
     /// <summary>No two ECDSA signatures are alike, and only the parser gives the warning.</summary>
     [Fact]
+    [Trait("Form", "Full")]
     public void A_restart_neither_reads_nor_signs_the_zone_again()
     {
         string[] arguments = [_site.Zone("t.", "www A 192.0.2.1\nc NS ns.other"), "--key-store", _site.Token().Uri];
@@ -39,6 +40,7 @@ public sealed class RestartTests : IDisposable
     }
 
     [Fact]
+    [Trait("Form", "Full")]
     public void Sighup_loads_a_changed_file_and_keeps_the_zone_from_a_broken_one()
     {
         var server = _site.Serve(_site.Zone("t.", "old A 192.0.2.1"));

@@ -9,6 +9,7 @@ public sealed class AlgorithmTests
     [InlineData("ECDSAP384SHA384", 14, false)]
     [InlineData("ED25519", 15, false)]
     [InlineData("Ed448", 16, true)]
+    [Trait("Form", "Full")]
     public void The_example_zone_validates(string algorithm, int number, bool inToken)
     {
         using var site = new Site();

@@ -27,15 +27,19 @@ public sealed class SigningModeTests : IDisposable
 
     private readonly Site _site = new();
 
+    [Fact]
+    public void Unbound_validates_a_stored_chain_under_keys_in_a_token() =>
+        Unbound_validates_at_first_and_after_a_reload_and_after_a_restart("nsec3-opt-out", inToken: true);
+
     [Theory]
     [InlineData("nsec", false)]
     [InlineData("nsec", true)]
     [InlineData("nsec3", false)]
     [InlineData("nsec3", true)]
     [InlineData("nsec3-opt-out", false)]
-    [InlineData("nsec3-opt-out", true)]
     [InlineData("compact", false)]
     [InlineData("compact", true)]
+    [Trait("Form", "Full")]
     public void Unbound_validates_at_first_and_after_a_reload_and_after_a_restart(string mode, bool inToken)
     {
         string[] store = inToken ? ["--key-store", _site.Token().Uri] : [];
