@@ -43,7 +43,7 @@ internal sealed class TokenStore : IKeyStore
         store.Module.AddStore();
         try
         {
-            store.Connect();
+            store.ConnectFirst(attempts: mayBeAway ? 1 : 3);
             return store;
         }
         catch (KeyStoreException e) when (mayBeAway && !store._pinRefused)
@@ -135,6 +135,21 @@ internal sealed class TokenStore : IKeyStore
         {
             if (isRecovery || _outage is not null)
                 _lastRecovery = _time.GetTimestamp();
+        }
+    }
+
+    /// <summary>SoftHSM shows no token for the moment in which another process logs in to it.</summary>
+    private void ConnectFirst(int attempts)
+    {
+        try
+        {
+            Connect();
+        }
+        catch (KeyStoreException e) when (attempts > 1 && e.InnerException is null)
+        {
+            Thread.Sleep(100);
+            Module.Reset();
+            ConnectFirst(attempts - 1);
         }
     }
 
