@@ -11,6 +11,9 @@ internal sealed class Governor(SigningBudget budget, DenialSettings settings, Ti
     /// <summary>Enough to notice that signers are back, and enough for a burst after a quiet time.</summary>
     private const int Least = 4, Resting = 256;
 
+    /// <summary>Even slow signers work off so many soon.</summary>
+    private const int Few = 96;
+
     private TimeSpan _quickest = TimeSpan.MaxValue;
     private TimeSpan _longestWait;
     private long _began;
@@ -42,7 +45,12 @@ internal sealed class Governor(SigningBudget budget, DenialSettings settings, Ti
     {
         Note(firstArrival);
         _rate = (_rate + (_signed / Math.Max(time.GetElapsedTime(_began).TotalSeconds, 0.001))) / 2;
-        var isWanted = budget.TakeRefusals() || budget.Window < Resting;
+        var hasRefused = budget.TakeRefusals();
+        var isWanted = hasRefused || budget.Window < Resting;
+
+        // While few wait and each has room, a short stall is a failover. It says nothing of what the signers can take.
+        if (_longestWait > Target && _longestWait < settings.Deadline / 2 && budget.Parked <= Few && !hasRefused)
+            return;
 
         // A zone takes at most four fifths of the window.
         var sustained = Math.Max(Least, 1.25 * _rate * Target.TotalSeconds);

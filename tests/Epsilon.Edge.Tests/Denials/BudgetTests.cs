@@ -150,6 +150,21 @@ public sealed class BudgetTests() : WaitingRoomKit(Settings with { MaxParked = 8
     }
 
     [Fact]
+    public void A_failover_under_a_light_load_turns_nobody_away()
+    {
+        List<Asker> askers = [];
+        for (var step = 0; step < 80; step++)
+        {
+            askers.AddRange(Flood(2, _ => "127.0.0.1"));
+            Time.Advance(TimeSpan.FromMilliseconds(20));
+            if (step is < 10 or >= 45)
+                SignAll();
+        }
+
+        Assert.All(askers, asker => asker.Reply.Is(Rcode.NXDomain, "qr aa"));
+    }
+
+    [Fact]
     public void A_standby_does_not_wait_long_for_a_silent_signer()
     {
         Serve("", Standby.Nsec3OptOut);
