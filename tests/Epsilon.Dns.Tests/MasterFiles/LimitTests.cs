@@ -78,7 +78,11 @@ public class LimitTests
     [InlineData("a NSEC3 1 1 0 - 0123456789abcdefghijklmnopqrstuv RRSIG NS DS")]
     public void Common_records_are_read_without_allocating(string line)
     {
-        using var reader = new MasterFileReader("zone", Parsed.Origin, new(), _ => new Endless($"$TTL 1\n{line}\n"));
+        // Reading ahead starts a thread for each block, which does allocate.
+        using var reader = new MasterFileReader("zone", Parsed.Origin, new(), _ => new Endless($"$TTL 1\n{line}\n"))
+        {
+            Parallelism = new(Threads: 0),
+        };
         Assert.True(reader.Read(out _));
 
         var count = 0;

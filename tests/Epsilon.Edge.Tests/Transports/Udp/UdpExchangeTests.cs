@@ -117,19 +117,11 @@ public sealed class UdpExchangeTests : IDisposable
     {
         var exchange = Open(batched, batched ? "0.0.0.0" : "127.0.0.1");
         var client = Connect();
-        long Allocated(params string[] queries)
-        {
-            client.Send(queries);
-            var before = GC.GetAllocatedBytesForCurrentThread();
-            exchange.AnswerBatch();
-            return GC.GetAllocatedBytesForCurrentThread() - before;
-        }
+        long InBatch(params string[] queries) => Allocated.By(exchange.AnswerBatch, before: () => client.Send(queries));
 
-        Allocated("warm up", "drop");
-
-        Assert.Equal(0, Allocated("one", "drop", "two", "drop"));
-        Assert.Equal(6, _handlers.Handled);
-        Assert.Equal(0, Allocated());
+        Assert.Equal(0, InBatch("one", "drop", "two", "drop"));
+        Assert.Equal(3 * 4, _handlers.Handled);
+        Assert.Equal(0, InBatch());
     }
 
     [LinuxFact]
