@@ -6,6 +6,8 @@ public enum HeaderFlags : ushort
 {
     None = 0,
     CheckingDisabled = 0x0010,
+    AuthenticData = 0x0020,
+    RecursionAvailable = 0x0080,
     RecursionDesired = 0x0100,
     Truncated = 0x0200,
     Authoritative = 0x0400,
@@ -45,6 +47,12 @@ public enum Rcode
     BadCookie = 23,
 }
 
+public static class Rcodes
+{
+    /// <summary>As dig writes it: <c>NXDOMAIN</c>.</summary>
+    public static string ToText(this Rcode rcode) => $"{rcode}".ToUpperInvariant();
+}
+
 /// <summary>The sections that hold records, in the order in which they are written.</summary>
 public enum Section
 {
@@ -57,10 +65,18 @@ public enum Section
 public enum ExtendedError : ushort
 {
     Other = 0,
+    DnssecIndeterminate = 5,
+    DnssecBogus = 6,
+    SignatureExpired = 7,
+    SignatureNotYetValid = 8,
+    DnskeyMissing = 9,
+    RrsigsMissing = 10,
+    NsecMissing = 12,
     NotReady = 14,
     Prohibited = 18,
     NotAuthoritative = 20,
     NotSupported = 21,
+    NoReachableAuthority = 22,
     InvalidQueryType = 30,
 }
 

@@ -22,7 +22,8 @@ public sealed class Message
 
     public Opcode Opcode => Header.OpcodeOf(Flags);
 
-    public Rcode Rcode => (Rcode)((int)Flags & 0xF);
+    /// <summary>With the upper bits from the OPT record (RFC 6891 6.1.3).</summary>
+    public Rcode Rcode => (Rcode)(((int)Flags & 0xF) | (int)((Opt?.Record.Ttl ?? 0) >> 24 << 4));
 
     /// <summary>The question, as a record without data. For an UPDATE it names the zone.</summary>
     public MessageRecord? Question { get; private set; }
@@ -32,6 +33,11 @@ public sealed class Message
 
     /// <summary>For an UPDATE, the updates.</summary>
     public IReadOnlyList<MessageRecord> Authority => _sections[(int)Section.Authority];
+
+    public IReadOnlyList<MessageRecord> Additional => _sections[(int)Section.Additional];
+
+    /// <summary>Its class is a size, and its TTL holds flags (RFC 6891 6.1.2).</summary>
+    public MessageRecord? Opt => Additional.FirstOrDefault(found => found.Record.Type == RecordType.OPT);
 
     internal TsigRecord? Tsig { get; private set; }
 
@@ -74,6 +80,15 @@ public sealed class Message
         }
 
         return [.. header, .. name.Wire, (byte)((int)type >> 8), (byte)type, 0, (byte)RecordClass.Internet, .. record];
+    }
+
+    /// <summary>A query under a random id, with the DO bit and room for 1,232 octets (RFC 4035 4.1).</summary>
+    public static byte[] DnssecQuery(Name name, RecordType type, HeaderFlags flags = HeaderFlags.None)
+    {
+        byte[] query = [.. Request(Opcode.Query, name, type), 0, 0, (byte)RecordType.OPT, 4, 208, 0, 0, 0x80, 0, 0, 0];
+        WriteUInt16BigEndian(query.AsSpan(Header.FlagsAt), (ushort)flags);
+        WriteUInt16BigEndian(query.AsSpan(Header.CountAt(Section.Additional)), 1);
+        return query;
     }
 
     /// <summary>

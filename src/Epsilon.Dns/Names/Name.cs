@@ -17,6 +17,12 @@ public readonly struct Name : IEquatable<Name>, IComparable<Name>
 
     public ReadOnlySpan<byte> Wire => _wire is null ? "\0"u8 : _wire;
 
+    /// <summary>How many there are, without the root.</summary>
+    public int Labels => WireName.CountLabels(Wire);
+
+    /// <summary>The root is its own.</summary>
+    public Name Parent => Ancestor(Math.Max(Labels - 1, 0));
+
     /// <summary>
     /// Reads a name in master-file form. Without a final dot, it lies below <paramref name="origin"/>.
     /// </summary>
@@ -35,9 +41,20 @@ public readonly struct Name : IEquatable<Name>, IComparable<Name>
     public byte[] ToKey(Name origin = default) =>
         NameKey.FromWire(Wire, stackalloc byte[NameKey.MaxLength])[(origin.Wire.Length - 1)..].ToArray();
 
+    /// <summary>The name that keeps only the last so many labels.</summary>
+    public Name Ancestor(int labels)
+    {
+        var wire = Wire;
+        for (var extra = Labels - labels; extra > 0; extra--)
+            wire = WireName.Parent(wire);
+        return new Name(wire);
+    }
+
     public Name ToLower() => FromKey(ToKey());
 
     public bool IsAtOrBelow(Name ancestor) => WireName.IsAtOrBelow(Wire, ancestor.Wire);
+
+    public bool IsBelow(Name ancestor) => Wire.Length > ancestor.Wire.Length && IsAtOrBelow(ancestor);
 
     public int CompareTo(Name other) =>
         NameKey.FromWire(Wire, stackalloc byte[NameKey.MaxLength])

@@ -51,6 +51,9 @@ internal sealed class PublishedKey
 
     public bool IsEntryPoint { get; }
 
+    /// <summary>Whether it is RSA with an exponent of over 64 bits, which makes each check slow.</summary>
+    public bool IsCostly => Algorithm.Cipher.IsRsa() && _bare is [0 or > 8, ..];
+
     /// <inheritdoc cref="Verifier.Create"/>
     public Verifier CreateVerifier() => Verifier.Create(Algorithm.Cipher, _bare);
 }

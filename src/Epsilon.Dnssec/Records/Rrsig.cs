@@ -10,6 +10,8 @@ public readonly ref struct Rrsig(ReadOnlySpan<byte> data)
 
     public ReadOnlySpan<byte> Data { get; } = data;
 
+    public RecordType Covered => (RecordType)ReadUInt16BigEndian(Data);
+
     public Algorithm Algorithm => (Algorithm)Data[2];
 
     public ushort KeyTag => ReadUInt16BigEndian(Data[16..]);

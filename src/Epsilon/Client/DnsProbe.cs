@@ -1,8 +1,8 @@
-using System.Buffers.Binary;
 using System.Net;
 using System.Net.Sockets;
 using Epsilon.Commands;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Client;
 
@@ -12,9 +12,6 @@ internal sealed class DnsProbe(IPEndPoint endpoint, TimeProvider time)
     private static readonly Transport[] Transports = [Transport.Udp, Transport.Tcp];
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
-
-    /// <summary>An OPT record for 1,232 octets, with the DO bit (RFC 3225).</summary>
-    private static readonly byte[] WantsSignatures = [0, 0, 41, 4, 208, 0, 0, 0x80, 0, 0, 0];
 
     public IPEndPoint Endpoint => endpoint;
 
@@ -58,7 +55,7 @@ internal sealed class DnsProbe(IPEndPoint endpoint, TimeProvider time)
     }
 
     private static bool SignsSoa(ResourceRecord record) => record.Type == RecordType.RRSIG
-        && (RecordType)BinaryPrimitives.ReadUInt16BigEndian(record.Data.Span) == RecordType.SOA;
+        && new Rrsig(record.Data.Span).Covered == RecordType.SOA;
 
     private string? FirstFault(Name name, Func<Message, string?> judge)
     {
@@ -73,9 +70,7 @@ internal sealed class DnsProbe(IPEndPoint endpoint, TimeProvider time)
 
     private string? FaultOver(Transport transport, Name name, Func<Message, string?> judge)
     {
-        const int AdditionalCountAt = 11;
-        byte[] request = [.. Message.Request(Opcode.Query, name, RecordType.SOA), .. WantsSignatures];
-        request[AdditionalCountAt] = 1;
+        var request = Message.DnssecQuery(name, RecordType.SOA);
         try
         {
             using var conversation =
