@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Epsilon.Zones;
 
-/// <summary>Long work that nobody waits for.</summary>
+/// <summary>Work that blocks, and so is kept off the thread pool, which actors and heartbeats need.</summary>
 public static class Background
 {
     /// <summary>
@@ -10,7 +10,7 @@ public static class Background
     /// </summary>
     private static readonly SchedulingAttributes GivingWay = new(Niceness: 10, TurnInNanoseconds: 5_000_000);
 
-    /// <summary>Runs it on a thread of its own, which gives way to queries and changes.</summary>
+    /// <summary>For long work that nobody waits for. Its thread gives way to queries and changes.</summary>
     /// <remarks>A thread hands its niceness on to those that it starts, so continuations run on another.</remarks>
     public static Task<T> Run<T>(Func<T> work) => OnOwnThread(() => OnOwnThread(() =>
     {
@@ -25,8 +25,14 @@ public static class Background
         return true;
     });
 
-    private static Task<T> OnOwnThread<T>(Func<T> work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    /// <summary>For work that somebody waits for.</summary>
+    /// <param name="cancellation">Only keeps it from starting.</param>
+    public static Task<T> OnOwnThread<T>(Func<T> work, CancellationToken cancellation = default) =>
+        Task.Factory.StartNew(work, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    /// <inheritdoc cref="OnOwnThread{T}"/>
+    public static Task OnOwnThread(Action work, CancellationToken cancellation = default) =>
+        Task.Factory.StartNew(work, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>It is about the calling thread alone. If it is refused, the work only gives way less.</summary>
     private static void GiveWay()

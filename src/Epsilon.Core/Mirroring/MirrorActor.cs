@@ -3,6 +3,7 @@ using Akka.Actor;
 using Akka.Event;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Zones;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Mirroring;
 
@@ -63,7 +64,7 @@ internal sealed class MirrorActor : ReceiveActor
         }
 
         _pollBegan = _services.Time.GetTimestamp();
-        Task.Factory.StartNew(_journal.Heads, _stopping.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+        Background.OnOwnThread(_journal.Heads, _stopping.Token)
             .PipeTo(Self, success: heads => new Polled(heads), failure: error => new Polled([], error));
     }
 

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Persistence;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Storage;
 
@@ -12,16 +13,13 @@ internal static class JournalPrimer
     private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
 
     /// <summary>It waits for the first node to make the tables, since several that did so at once would fail.</summary>
-    public static Task RunAsync(ActorSystem system, Postgres database, TimeProvider time) => Task.Factory.StartNew(
-        () =>
+    public static Task RunAsync(ActorSystem system, Postgres database, TimeProvider time) =>
+        Background.OnOwnThread(() =>
         {
             while (!HasTables(database) && !system.WhenTerminated.IsCompleted)
                 Task.Delay(Interval, time).Wait();
             return system.ActorOf(Props.Create<PrimerActor>()).WatchAsync();
-        },
-        CancellationToken.None,
-        TaskCreationOptions.LongRunning,
-        TaskScheduler.Default).Unwrap();
+        }).Unwrap();
 
     private static bool HasTables(Postgres database)
     {

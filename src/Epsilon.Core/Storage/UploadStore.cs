@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using Epsilon.Dns;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Storage;
 
@@ -60,8 +61,7 @@ internal sealed class UploadStore(ISql database, TimeProvider time)
     }
 
     /// <summary>A database that hangs must not take the threads that heartbeats need.</summary>
-    private static Task OffThePool(Action call) =>
-        Task.Factory.StartNew(call, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private static Task OffThePool(Action call) => Background.OnOwnThread(call);
 
     private static string Stamp(DateTimeOffset at) => $"{at.ToUnixTimeSeconds():d12}";
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
 
@@ -43,9 +44,7 @@ internal sealed class JobRunner
         await slots.Writer.WriteAsync(true, cancellation).ConfigureAwait(false);
         try
         {
-            return await Task.Factory
-                .StartNew(job, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default)
-                .ConfigureAwait(false);
+            return await Background.OnOwnThread(job, cancellation).ConfigureAwait(false);
         }
         finally
         {

@@ -37,25 +37,21 @@ public sealed class ZoneRecords
     public Task<ZoneVersion?> OpenAsync(Name origin, Serial serial) =>
         ReadAsync(origin, archive => archive.Open(serial));
 
-    private Task<T?> ReadAsync<T>(Name origin, Func<Archive, T> read) where T : class => Task.Factory.StartNew(
-        () =>
+    private Task<T?> ReadAsync<T>(Name origin, Func<Archive, T> read) where T : class => Background.OnOwnThread(() =>
+    {
+        try
         {
-            try
-            {
-                return _services.Shelf[origin]?.State is { Snapshots.IsEmpty: false } state
-                    ? read(new Archive(state, _services))
-                    : null;
-            }
-            catch (RefusalException)
-            {
-                return null;
-            }
-            catch (Exception error) when (DataFolder.IsStorageFault(error) || error is InvalidDataException)
-            {
-                throw StorageException.Wrap(error, _services.Folder.Root);
-            }
-        },
-        CancellationToken.None,
-        TaskCreationOptions.LongRunning,
-        TaskScheduler.Default);
+            return _services.Shelf[origin]?.State is { Snapshots.IsEmpty: false } state
+                ? read(new Archive(state, _services))
+                : null;
+        }
+        catch (RefusalException)
+        {
+            return null;
+        }
+        catch (Exception error) when (DataFolder.IsStorageFault(error) || error is InvalidDataException)
+        {
+            throw StorageException.Wrap(error, _services.Folder.Root);
+        }
+    });
 }

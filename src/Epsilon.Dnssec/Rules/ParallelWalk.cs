@@ -27,10 +27,8 @@ internal sealed class ParallelWalk
     /// <param name="check">Goes through one stretch, and returns what it found.</param>
     public Findings Run(Func<Stretch, Findings> check)
     {
-        // These have threads of their own, since the pool has actors to run.
         var workers = Enumerable.Range(1, Math.Min(Environment.ProcessorCount, _starts.Count) - 1)
-            .Select(_ => Task.Factory.StartNew(
-                () => Work(check), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))
+            .Select(_ => Background.OnOwnThread(() => Work(check)))
             .ToArray();
         try
         {

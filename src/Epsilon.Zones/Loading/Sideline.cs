@@ -14,7 +14,7 @@ internal sealed class Sideline : IDisposable
     public void Start(Action work)
     {
         Wait();
-        _work = Task.Factory.StartNew(work, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _work = Background.OnOwnThread(work);
     }
 
     /// <summary>Throws what the work threw.</summary>

@@ -1,5 +1,6 @@
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones.Jobs;
 
@@ -33,11 +34,8 @@ internal static class ParentWatch
             return null;
 
         ledger.Agenda.ParentCheck = ledger.Now + ledger.Services.Settings.Keys.ParentInterval;
-        var asking = servers.ConvertAll(server => Task.Factory.StartNew(
-            () => Ask(server, ledger),
-            ledger.Workspace.Cancellation,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default));
+        var asking = servers.ConvertAll(
+            server => Background.OnOwnThread(() => Ask(server, ledger), ledger.Workspace.Cancellation));
         var answers = Task.WhenAll(asking).GetAwaiter().GetResult();
         var failure = answers.Select(answer => answer.Failure).FirstOrDefault(text => text is not null);
         var parent =
