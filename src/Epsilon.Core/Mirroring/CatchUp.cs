@@ -23,8 +23,7 @@ internal static class CatchUp
             // What this node missed may have been deleted, and only a later snapshot has it.
             if (sequence > state.Sequence + 1 && sequence < lastWhole)
                 data = null;
-            if (happened is SnapshotCommitted { FoldedAt: > 0 } fold && data is not null
-                && state.Changes.Exists(step => step.Stamp == fold.Stamp))
+            if (happened is SnapshotCommitted { FoldedAt: > 0 } fold && data is not null && state.HasChangesUpTo(fold))
             {
                 state = state.Noting(fold, sequence);
                 services.Shelf.Put(state, data, changes: null, scrutiny: null, services.Replica, stopping);

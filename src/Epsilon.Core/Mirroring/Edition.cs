@@ -21,7 +21,7 @@ internal sealed record Edition(Name Origin, ZoneState State, ServedZone? Zone, I
     {
         var earlier = held is null || state.Base is null ? []
             : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? held.Earlier
-            : held.State.Changes.Exists(step => step.Stamp == state.Base.Stamp)
+            : held.State.HasChangesUpTo(state.Base)
                 ? [.. held.State.Changes.Where(step => step.Version <= state.Base.Version).TakeLast(MostEarlier)]
             : [];
         return new Edition(state.Origin!.Value, state, zone, earlier);

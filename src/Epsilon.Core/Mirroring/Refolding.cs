@@ -29,8 +29,7 @@ internal sealed class Refolding(string id, SnapshotCommitted fold, ZoneServices 
     }
 
     /// <summary>Null once the zone has moved on to this snapshot or a later one in some other way.</summary>
-    private Edition? Held() =>
-        services.Shelf[id] is { } held && held.State.Changes.Exists(step => step.Stamp == fold.Stamp) ? held : null;
+    private Edition? Held() => services.Shelf[id] is { } held && held.State.HasChangesUpTo(fold) ? held : null;
 
     private ZoneVersion Fetch(Dns.Name origin)
     {

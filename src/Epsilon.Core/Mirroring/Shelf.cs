@@ -95,7 +95,7 @@ public sealed class Shelf(ZoneCatalog catalog)
         var held = this[origin];
         if (held?.State.Sequence > state.Sequence)
             return zone;
-        if (held?.State.Sequence == state.Sequence && held.State.Base?.Snapshot.Id == state.Base?.Snapshot.Id)
+        if (held is not null && held.State.IsLevelWith(state))
             return held.Zone;
 
         var steps = StepsTo(state, since: held?.Position.Number ?? 0);

@@ -125,6 +125,13 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         Receipts = Receipts.With(snapshot.Receipt),
     };
 
+    /// <summary>Whether both are at the same event, and on the same snapshot, which a fold can make differ.</summary>
+    public bool IsLevelWith(ZoneState other) =>
+        Sequence == other.Sequence && Base?.Snapshot.Id == other.Base?.Snapshot.Id;
+
+    /// <summary>Whether a snapshot has the version that one of <see cref="Changes"/> made.</summary>
+    public bool HasChangesUpTo(SnapshotCommitted fold) => Changes.Exists(step => step.Stamp == fold.Stamp);
+
     /// <summary>With another base, and only the changes that came after its version.</summary>
     public ZoneState On(SnapshotCommitted snapshot)
     {

@@ -76,8 +76,7 @@ internal sealed class Ledger(
     {
         AbandonFold();
         DiscardOldSnapshots();
-        if (services.Shelf[origin] is not { } shelved || shelved.State.Sequence != State.Sequence
-            || shelved.State.Base?.Snapshot.Id != State.Base?.Snapshot.Id)
+        if (services.Shelf[origin] is not { } shelved || !shelved.State.IsLevelWith(State))
         {
             Data = State.Replay(services.Snapshots);
             return;
