@@ -89,7 +89,7 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
         List<string> ids = [];
         IfPossible(() => ids.AddRange(_chunks.IdsOf(origin).Except(kept.Select(manifest => manifest.Id))
             .Where(id => !isShared || long.Parse(id.Split('-')[0], CultureInfo.InvariantCulture) <= sequence)));
-        return () => IfPossible(() => ids.ForEach(id => _chunks.Delete(origin, id)));
+        return () => ids.ForEach(id => _chunks.Delete(origin, id));
     }
 
     /// <summary>Readers that have one mapped go on undisturbed.</summary>

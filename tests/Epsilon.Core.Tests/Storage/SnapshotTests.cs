@@ -68,6 +68,23 @@ public sealed class SnapshotTests : NodeKit
         Assert.Equal((committed, 1), (SnapshotFile, StoredSnapshots()));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Chunks_that_cannot_be_deleted_are_reported_and_go_with_the_next_snapshot(bool inBackground)
+    {
+        await Load("", SigningMode.Off);
+        Execute(Folder.Chunks, "CREATE TRIGGER keep BEFORE DELETE ON chunks BEGIN SELECT RAISE(ABORT, 'No room'); END");
+
+        await Load(inBackground ? ZoneText.Large : Large, SigningMode.Off);
+
+        await Until(() => Node.Warnings.Any(text => text.Contains("was not deleted") && text.Contains("No room")));
+        Assert.Equal((inBackground, 2), (Served.Data.Snapshot.Length > Snapshot.LargeLength, StoredSnapshots()));
+        Execute(Folder.Chunks, "DROP TRIGGER keep");
+        await Succeed(FileOf("", SigningMode.Nsec) with { Force = true });
+        Assert.Equal(1, StoredSnapshots());
+    }
+
     [Fact]
     public async Task A_reader_keeps_a_mapped_snapshot_that_was_replaced()
     {

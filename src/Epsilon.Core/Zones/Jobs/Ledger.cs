@@ -75,7 +75,7 @@ internal sealed class Ledger(
     public void Restore()
     {
         AbandonFold();
-        DiscardOldSnapshots();
+        Discard(PlanToDiscard());
         if (services.Shelf[origin] is not { } shelved || !shelved.State.IsLevelWith(State))
         {
             Data = State.Replay(services.Snapshots);
@@ -187,7 +187,7 @@ internal sealed class Ledger(
             (happened.Mode, (happened.Names, happened.Secure)) = ((int)State.Mode!.Value, Gate.SizeOf(Data!));
         Commit(happened);
         (Data, _checked, Agenda.Renewal, Agenda.KeyStep) = (null, null, null, null);
-        DiscardOldSnapshots();
+        Discard(PlanToDiscard());
     }
 
     /// <summary>Puts the last committed version into service.</summary>
@@ -217,12 +217,11 @@ internal sealed class Ledger(
         if (isFirst)
             return;
 
-        var (discard, oldest) = (OldSnapshots(), State.Snapshots[0].Sequence);
-        discard += () => services.Journal!.DeleteBefore(_id, oldest);
+        var (deleteChunks, oldest) = (PlanToDiscard(), State.Snapshots[0].Sequence);
         if (happened.Snapshot.Length > Snapshot.LargeLength)
-            Background.Run(discard);
+            Background.Run(() => Discard(deleteChunks, eventsBefore: oldest));
         else
-            discard();
+            Discard(deleteChunks, eventsBefore: oldest);
     }
 
     private void AbandonFold()
@@ -231,10 +230,28 @@ internal sealed class Ledger(
         _fold = null;
     }
 
-    private void DiscardOldSnapshots() => OldSnapshots()();
-
-    private Action OldSnapshots() => services.Snapshots.PlanToDiscardAllBut(
+    private Action PlanToDiscard() => services.Snapshots.PlanToDiscardAllBut(
         origin, State.Base?.Snapshot, State.Snapshots.Select(kept => kept.Manifest), State.LastWhole);
+
+    /// <summary>What stays only takes room, so a failure fails no command.</summary>
+    private void Discard(Action deleteChunks, long? eventsBefore = null)
+    {
+        try
+        {
+            deleteChunks();
+            if (eventsBefore is { } sequence)
+                services.Journal!.DeleteBefore(_id, sequence);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // A stop closes the database under a discard in the background.
+            if (!stopping.IsCancellationRequested)
+            {
+                services.Observer.Warn(origin, "What it no longer needs was not deleted from the database. "
+                    + $"That is tried again with its next snapshot. {error.Message}");
+            }
+        }
+    }
 
     private void Commit(IZoneEvent happened) => State = actor
         .Ask<ZoneState>(new ZoneActor.Commit(this, happened), Timeout.InfiniteTimeSpan, stopping).GetAwaiter()
