@@ -45,7 +45,7 @@ internal sealed record SigningSettings(
     /// A token that is away is a mistake at a first start, and at a later one perhaps only an outage.
     /// </summary>
     public IKeyStore OpenKeys(DataFolder folder, IKeyVault? vault = null) =>
-        KeyStores.Open(KeyStore, folder.Keys, mayBeAway: !folder.IsNew, vault);
+        KeyStores.Open(KeyStore, folder.Keys, mayBeAway: !folder.IsNew, vault, dataFolder: folder.Root);
 
     /// <summary>RFC 4956 7 and 8.</summary>
     public void WarnOfOptIn()

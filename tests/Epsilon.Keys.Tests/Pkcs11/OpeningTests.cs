@@ -32,10 +32,11 @@ public sealed class OpeningTests : IDisposable
         File.CreateSymbolicLink(link, _token.PinFile);
         File.WriteAllText(_token.PinFile, "mistaken");
         File.SetLastWriteTimeUtc(_token.PinFile, DateTime.UnixEpoch);
-        IKeyStore Start() => KeyStores.Open(_token.Uri.Replace(_token.PinFile, link), data.PathOf("keys"));
+        IKeyStore Start() => KeyStores.Open(_token.Uri.Replace(_token.PinFile, link), "unused", dataFolder: data.Root);
 
         Assert.Contains("is wrong", Assert.Throws<KeyStoreException>(Start).Message);
         Assert.Contains("at an earlier start", Assert.Throws<KeyStoreException>(Start).Message);
+        Assert.True(File.Exists(data.PathOf("refused-pin")));
         File.WriteAllText(_token.PinFile, right);
         using var store = Start();
     }
