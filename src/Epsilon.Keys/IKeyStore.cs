@@ -37,4 +37,8 @@ public interface IKeySession : IDisposable
 public sealed record StoredKey(string Id, Algorithm Algorithm, ReadOnlyMemory<byte> PublicKey);
 
 /// <summary>A key store's failure, in words for its operator. The message holds no PIN and no key.</summary>
-public sealed class KeyStoreException(string message, Exception? cause = null) : Exception(message, cause);
+public sealed class KeyStoreException(string message, Exception? cause = null) : Exception(message, cause)
+{
+    /// <summary>Whether the module works, and offers no token that matches the URI.</summary>
+    internal bool IsTokenMissing { get; init; }
+}

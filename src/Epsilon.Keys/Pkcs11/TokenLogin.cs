@@ -95,7 +95,10 @@ internal sealed class TokenLogin
             [var only] => only,
             [] => throw new KeyStoreException(
                 $"No token matches {uri.Selector}. {uri.ModulePath} offers {Names(tokens)}. "
-                + "Check the URI, and that the token is connected and this user may use it."),
+                + "Check the URI, and that the token is connected and this user may use it.")
+            {
+                IsTokenMissing = true,
+            },
             var several => throw new KeyStoreException(
                 $"Several tokens match {uri.Selector}: {Names(several)}. Choose one with token= or serial=."),
         };

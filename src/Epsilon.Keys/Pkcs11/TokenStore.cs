@@ -8,6 +8,9 @@ internal sealed class TokenStore : IKeyStore
     /// <summary>The least time from one attempt at recovery to the next.</summary>
     public static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
+    /// <summary>The time from one look for a missing token to the next, at a first start.</summary>
+    public static readonly TimeSpan PauseAtStart = TimeSpan.FromMilliseconds(100);
+
     private readonly TokenUri _uri;
     private readonly byte[]? _pin;
     private readonly TimeProvider _time;
@@ -145,9 +148,9 @@ internal sealed class TokenStore : IKeyStore
         {
             Connect();
         }
-        catch (KeyStoreException e) when (attempts > 1 && e.InnerException is null)
+        catch (KeyStoreException e) when (attempts > 1 && e.IsTokenMissing)
         {
-            Thread.Sleep(100);
+            Task.Delay(PauseAtStart, _time).Wait();
             Module.Reset();
             ConnectFirst(attempts - 1);
         }

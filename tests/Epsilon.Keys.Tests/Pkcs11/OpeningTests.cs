@@ -58,6 +58,39 @@ public sealed class OpeningTests : IDisposable
     }
 
     [Fact]
+    public async Task A_token_that_is_missing_for_a_moment_is_found()
+    {
+        var time = new WatchedClock();
+        _token.Unplug();
+
+        var opening = Task.Run(() => new WatchedModule().Open(_token.Uri, time));
+        await time.Pass(TokenStore.PauseAtStart);
+        await time.UntilSetFor(TokenStore.PauseAtStart);
+        _token.PlugIn();
+        time.Advance(TokenStore.PauseAtStart);
+
+        using var store = await opening.WaitAsync(WatchedClock.Patience);
+        using var session = store.OpenSession();
+        Assert.Equal(64, session.Generate(Dns.Algorithm.ECDSAP256SHA256, "late").PublicKey.Length);
+    }
+
+    [Theory]
+    [InlineData("token=dns", "No token matches", 2)]
+    [InlineData("token=epsilon", "needs a PIN", 0)]
+    public async Task Only_a_missing_token_is_sought_again_and_only_twice(string selector, string message, int pauses)
+    {
+        var (module, time) = (new WatchedModule(), new WatchedClock());
+
+        var opening = Task.Run(() => module.Open($"pkcs11:{selector}?module-path={SoftHsmToken.Module}", time));
+        for (var i = 0; i < pauses; i++)
+            await time.Pass(TokenStore.PauseAtStart);
+
+        var error = await Assert.ThrowsAsync<KeyStoreException>(() => opening.WaitAsync(WatchedClock.Patience));
+        Assert.Contains(message, error.Message);
+        Assert.Equal(pauses + 1, module.Calls("Initialize"));
+    }
+
+    [Fact]
     public void Two_tokens_of_one_label_are_told_apart_by_the_serial_or_slot_in_the_error()
     {
         _token.AddToken(SoftHsmToken.Label);
