@@ -4,6 +4,7 @@ using Epsilon.Dnssec;
 using Org.BouncyCastle.Asn1.Pkcs;
 using Org.BouncyCastle.Asn1.Sec;
 using Org.BouncyCastle.Asn1.X9;
+using Org.BouncyCastle.Crypto;
 using Org.BouncyCastle.Crypto.Parameters;
 using Org.BouncyCastle.Pkcs;
 using Org.BouncyCastle.Security;
@@ -75,11 +76,12 @@ internal sealed class KeyMaterial : ForeignKey
         try
         {
             var pkcs8 = read();
+            var key = PrivateKeyFactory.CreateKey(pkcs8);
 
             // Knot's library writes the number with as many octets as it takes, and the platform refuses that.
-            if (PrivateKeyFactory.CreateKey(pkcs8) is ECPrivateKeyParameters curved)
-                pkcs8 = PrivateKeyInfoFactory.CreatePrivateKeyInfo(curved).GetEncoded();
-            return (pkcs8, PublicKeyOf(pkcs8));
+            if (key is ECPrivateKeyParameters)
+                pkcs8 = PrivateKeyInfoFactory.CreatePrivateKeyInfo(key).GetEncoded();
+            return (pkcs8, PublicKeyOf(key, pkcs8));
         }
         // BouncyCastle has no one exception for bad input, and a cause could quote the key.
         catch (Exception error) when (error is not OutOfMemoryException)
@@ -88,9 +90,9 @@ internal sealed class KeyMaterial : ForeignKey
         }
     }
 
-    private static (Algorithm, byte[]) PublicKeyOf(byte[] pkcs8)
+    private static (Algorithm, byte[]) PublicKeyOf(AsymmetricKeyParameter parsed, byte[] pkcs8)
     {
-        switch (PrivateKeyFactory.CreateKey(pkcs8))
+        switch (parsed)
         {
             case RsaPrivateCrtKeyParameters rsa:
                 return (RSASHA256, RsaPublicKey.Encode(rsa.PublicExponent.ToByteArray(), rsa.Modulus.ToByteArray()));
