@@ -20,6 +20,9 @@ internal sealed class TestJournal(SnapshotStore snapshots) : IJournalReader
     /// <summary>The same, before the events of a zone are read.</summary>
     public Action<string>? OnRead { get; set; }
 
+    /// <summary>A reader finds none of the first so many events, as after a compaction.</summary>
+    public int Deleted { get; set; }
+
     public List<(string Id, long Sequence)> Heads()
     {
         OnPoll?.Invoke();
@@ -29,7 +32,7 @@ internal sealed class TestJournal(SnapshotStore snapshots) : IJournalReader
     public List<(long Sequence, IZoneEvent Event)> After(string id, long sequence)
     {
         OnRead?.Invoke(id);
-        return [.. _events[id].Select((happened, i) => (i + 1L, happened)).Skip((int)sequence)];
+        return [.. _events[id].Select((happened, i) => (i + 1L, happened)).Skip(Math.Max((int)sequence, Deleted))];
     }
 
     public ZoneState StateOf(string id) => _events.GetValueOrDefault(id, [])

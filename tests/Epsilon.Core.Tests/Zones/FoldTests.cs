@@ -2,6 +2,7 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
+using Google.Protobuf;
 using Microsoft.Data.Sqlite;
 
 namespace Epsilon.Core.Tests.Zones;
@@ -10,6 +11,10 @@ namespace Epsilon.Core.Tests.Zones;
 public sealed class FoldTests : NodeKit
 {
     private const string Delegations = "$GENERATE 1-10100 d$ NS ns.other.";
+
+    /// <summary>Enough to make a fold due.</summary>
+    private static readonly string ManyChanges =
+        string.Join('\n', Enumerable.Range(0, 700).Select(i => $"+ new{i} NS ns.other."));
 
     [Theory]
     [InlineData(0, true)]
@@ -57,6 +62,24 @@ public sealed class FoldTests : NodeKit
         Assert.Equal((2, 1), ((await Open()).Data.Names, StoredSnapshots()));
     }
 
+    [Fact]
+    public async Task A_stored_version_that_breaks_a_rule_is_not_served_after_its_fold_either()
+    {
+        await Load(Delegations, SigningMode.Off);
+        var serial = (await Change("+ www A 192.0.2.1")).Serial;
+        await Stop();
+        var faulty = ChangesCommitted.From(
+            ZoneText.Changes($"{ManyChanges}\n+ www A 192.0.2.1\n+ www CNAME elsewhere."), version: 2, serial);
+        Execute(Folder.Journal, $"""
+            UPDATE journal SET message = x'{Convert.ToHexString(faulty.ToByteArray())}' WHERE manifest LIKE 'changes-%'
+            """);
+
+        await Fail(new OpenZone(Origin), "CNAME");
+        await Until(() => Count(Folder.Chunks, "SELECT count(*) FROM chunks WHERE snapshot LIKE '1-%'") == 0);
+
+        Assert.Null((await Fail(new OpenZone(Origin), "CNAME")).Serving);
+    }
+
     /// <summary>No snapshot can be stored until this is disposed.</summary>
     private SqliteConnection HoldChunks()
     {
@@ -65,8 +88,7 @@ public sealed class FoldTests : NodeKit
         return connection;
     }
 
-    private Task<ZoneVersion> BeginFold() =>
-        Change(string.Join('\n', Enumerable.Range(0, 700).Select(i => $"+ new{i} NS ns.other.")));
+    private Task<ZoneVersion> BeginFold() => Change(ManyChanges);
 
     private async Task<ZoneVersion> Change(string lines) =>
         (await Succeed(new ChangeZone(Origin, ZoneText.Changes(lines)))).Data;

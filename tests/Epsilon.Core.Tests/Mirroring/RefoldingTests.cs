@@ -1,0 +1,89 @@
+using System.Data.Common;
+using Akka.Actor;
+using Epsilon.Core.Mirroring;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones.Jobs;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Tests.Mirroring;
+
+/// <summary>A node that meets a fold which another has made.</summary>
+public sealed class RefoldingTests : ShelfKit
+{
+    [Fact]
+    public async Task Changes_behind_a_gap_in_the_journal_are_not_applied_to_what_came_before_it()
+    {
+        Journal.Load("");
+        Shelve();
+        Journal.Change("+ missed TXT a");
+        Journal.Change("+ folded TXT b");
+        var commitFold = Journal.BeginFold();
+        Journal.Change("+ during TXT c");
+        commitFold();
+        Journal.Deleted = 2;
+
+        // Within the turn, no refold can put right what the catching up has served.
+        var edition = await Shelf.Turns.RunAsync("t.", () => Shelve(), onlyReads: true, CancellationToken.None);
+
+        Assert.Equal(Journal.DataOf("t.").Records(), edition.Zone!.Data.Records());
+    }
+
+    [Fact]
+    public async Task An_actor_that_arrives_while_the_node_fetches_a_fold_waits_for_the_same_file()
+    {
+        Journal.Load(Bulk);
+        Journal.Change("+ folded TXT a");
+        var commitFold = Journal.BeginFold();
+        Journal.Change("+ during TXT b");
+        var records = Shelve().Zone!.Data.Records().ToList();
+        commitFold();
+        Services.Snapshots.DiscardFilesBut(Origin, Shelf["t."]!.State.Base!.Snapshot);
+        using var chunks = new HeldChunks(new ChunkFile(Services.Folder.Chunks));
+        var services = Services with { Snapshots = new SnapshotStore(Services.Folder, chunks, isShared: true) };
+        CatchUp.Run("t.", Journal, services, CancellationToken.None);
+        await Until(() => chunks.Fetches == 1);
+
+        var ledger = new Ledger(Origin, Journal.StateOf("t."), ActorRefs.Nobody, services, CancellationToken.None);
+        Thread? actor = null;
+        var arrival = Background.OnOwnThread(() =>
+        {
+            actor = Thread.CurrentThread;
+            ledger.Restore();
+        });
+        await Until(() => arrival.IsCompleted || actor?.ThreadState.HasFlag(ThreadState.WaitSleepJoin) == true);
+        chunks.Release();
+
+        await arrival.WaitAsync(WatchedClock.Patience);
+        await Until(() => Shelf["t."]!.State.IsLevelWith(ledger.State));
+        Assert.Equal(1, chunks.Fetches);
+        Assert.Equal(ledger.State.Base!.Snapshot.Checksum, ledger.Data!.Snapshot.Checksum);
+        Assert.Equal(records, ledger.Data.Records());
+        Assert.Equal(records, Shelf.Catalog[Origin]!.Data.Records());
+    }
+
+    /// <summary>Holds whoever fetches a snapshot at its second chunk, when the file is half written.</summary>
+    private sealed class HeldChunks(ChunkFile chunks) : ISql, IDisposable
+    {
+        private readonly TaskCompletionSource _released = new();
+        private int _fetches;
+
+        public int Fetches => Volatile.Read(ref _fetches);
+
+        public void Release() => _released.SetResult();
+
+        public void Run(string sql, params ReadOnlySpan<object> values) => chunks.Run(sql, values);
+
+        public List<T> Query<T>(string sql, Func<DbDataReader, T> row, params ReadOnlySpan<object> values)
+        {
+            if (values is [_, _, 1])
+            {
+                Interlocked.Increment(ref _fetches);
+                _released.Task.Wait(WatchedClock.Patience);
+            }
+
+            return chunks.Query(sql, row, values);
+        }
+
+        public void Dispose() => chunks.Dispose();
+    }
+}
