@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
+using Epsilon.Edge.Canary;
 using Epsilon.Edge.Clients;
 using Epsilon.Edge.Denials;
 using Epsilon.Edge.Exchanges;
@@ -25,7 +26,7 @@ public sealed class EdgeActor : ReceiveActor
         EdgeState state,
         TimeProvider time)
     {
-        var (denials, exchanges, udpSize, rateLimit) = settings;
+        var (denials, exchanges, udpSize, rateLimit, canary) = settings;
         var cache = state.Cache = new SignatureCache(denials.CachedMissing, denials.CachedExisting);
         Responder NewResponder() => new(catalog, cache, time, udpSize);
 
@@ -41,6 +42,11 @@ public sealed class EdgeActor : ReceiveActor
         var serving = Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
         foreach (var target in exchanges.Notify)
             Context.ActorOf(Props.Create(() => new NotifyActor(catalog, target, listeners.Endpoints, time)));
+
+        Func<InsideClient> newClient = () =>
+            InsideClient.Of(NewResponder(), state, waitingRoom, Report, denials.Deadline, time);
+        if (canary is not null)
+            Context.ActorOf(Props.Create(() => new CanaryActor(catalog, newClient, state, canary, time)), "canary");
 
         Receive<OwesAnswers>(question =>
         {

@@ -1,3 +1,4 @@
+using Epsilon.Edge.Canary;
 using Epsilon.Edge.Clients;
 using Epsilon.Edge.Exchanges;
 
@@ -5,5 +6,6 @@ namespace Epsilon.Edge;
 
 /// <param name="UdpSize">The largest response over UDP.</param>
 /// <param name="RateLimit">Null for none.</param>
+/// <param name="Canary">Null for none.</param>
 public sealed record EdgeSettings(
-    DenialSettings Denials, ExchangeSettings Exchanges, int UdpSize, RateLimit? RateLimit);
+    DenialSettings Denials, ExchangeSettings Exchanges, int UdpSize, RateLimit? RateLimit, CanarySettings? Canary);

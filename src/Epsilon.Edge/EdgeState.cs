@@ -1,4 +1,5 @@
 using Epsilon.Answering;
+using Epsilon.Edge.Canary;
 using Epsilon.Edge.Counting;
 using Epsilon.Edge.Denials;
 using Epsilon.Replication;
@@ -13,6 +14,11 @@ public sealed class EdgeState(int maxParked, CookieSecrets cookies)
     public CookieSecrets Cookies => cookies;
 
     public Tallies Tallies { get; } = new();
+
+    public CanaryBoard Canary { get; } = new();
+
+    /// <summary>What the core is told.</summary>
+    public EdgeTotals Totals => Tallies.Totals with { Canary = Canary.Findings };
 
     /// <summary>Null until the edge answers.</summary>
     public SignatureCache? Cache { get; internal set; }

@@ -22,6 +22,7 @@ internal sealed class QueryHandler : IQueryHandler
     private readonly ServerCookies _cookies;
     private readonly IActorRef _waitingRoom;
     private readonly Action<Exception> _onFault;
+    private readonly bool _isCanary;
     private List<ParkedQuery> _parked = [];
     private int _untilSample;
 
@@ -30,11 +31,18 @@ internal sealed class QueryHandler : IQueryHandler
     private byte[] _cookie = [];
     private bool _hasValidCookie, _isExchange;
 
+    /// <param name="isCanary">Its queries show in no counter, and take no place in the budget.</param>
     public QueryHandler(
-        Responder responder, EdgeState edge, IActorRef waitingRoom, Action<Exception> onFault, TimeProvider time)
+        Responder responder,
+        EdgeState edge,
+        IActorRef waitingRoom,
+        Action<Exception> onFault,
+        TimeProvider time,
+        bool isCanary = false)
     {
-        (_responder, _edge, _waitingRoom, _onFault) = (responder, edge, waitingRoom, onFault);
-        (_cookies, _tally, _time) = (new ServerCookies(edge.Cookies, time), edge.Tallies.Open(), time);
+        (_responder, _edge, _waitingRoom, _onFault, _isCanary) = (responder, edge, waitingRoom, onFault, isCanary);
+        (_cookies, _time) = (new ServerCookies(edge.Cookies, time), time);
+        _tally = isCanary ? new Tally() : edge.Tallies.Open();
         responder.PrefersStandby = IsOverBudget;
     }
 
@@ -66,6 +74,7 @@ internal sealed class QueryHandler : IQueryHandler
             Seat = _seat,
             ResponseCookie = _cookie,
             HasValidCookie = _hasValidCookie,
+            IsCanary = _isCanary,
         };
         if (_isExchange)
         {
@@ -145,6 +154,8 @@ internal sealed class QueryHandler : IQueryHandler
         length = _responder.Respond(query, transport, response);
         _tally.Add(Counted.CacheHit, _responder.CacheHits);
         _tally.Add(Counted.CacheMiss, _responder.Wanted.Count);
+        if (_isCanary)
+            return _responder.Wanted.Count == 0 ? Disposition.Send : Keep(query, out length);
 
         // It comes before the budget, so that no signature is made for a response that is not sent.
         if (!isProven && Limiter?.Judge(_seat.Client, _responder.HashOfSubject()) is { } verdict and not Verdict.Send)

@@ -46,6 +46,18 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "The standby of {{ $labels.zone }} answers in place of the signers."
+      - alert: EpsilonCanaryBogus
+        expr: epsilon_canary_bogus_zones > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} gives an answer in {{ $labels.zone }} that fails validation."
+      - alert: EpsilonCanaryUnanswered
+        expr: epsilon_canary_unanswered_zones > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} gives its own questions in {{ $labels.zone }} SERVFAIL."
 
   - name: epsilon-signing
     rules:

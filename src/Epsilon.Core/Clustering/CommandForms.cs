@@ -3,6 +3,7 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Replication;
 using static Epsilon.Replication.Wire.WireForms;
 
 namespace Epsilon.Core.Clustering;
@@ -130,11 +131,23 @@ internal static class CommandForms
         new(wire.Name, wire.HasSerial ? wire.Serial : null, wire.Rejection)
         {
             Totals = wire.Totals is { } totals ? new(totals.Queries, totals.Unanswered, totals.StandbyAnswers) : null,
+            Canary = wire.Canary is { } canary && Enum.IsDefined((CanaryState)canary.State)
+                ? new(
+                    (CanaryState)canary.State,
+                    DateTimeOffset.FromUnixTimeSeconds(canary.Since),
+                    canary.Question,
+                    canary.Reason)
+                : null,
+            Alarms = wire.Alarms,
+            AlarmedZones = [.. wire.AlarmedZones],
         };
 
     private static EdgeView ToWire(ZoneAtEdge edge)
     {
-        var wire = new EdgeView { Name = edge.Name, Rejection = edge.Rejection };
+        var wire = new EdgeView { Name = edge.Name, Rejection = edge.Rejection, Alarms = edge.Alarms };
+        wire.AlarmedZones.Add(edge.AlarmedZones);
+        if (edge.Canary?.ToWire() is { } one)
+            wire.Canary = new() { State = one.State, Since = one.Since, Question = one.Question, Reason = one.Reason };
         if (edge.Serial is { } serial)
             wire.Serial = serial;
         if (edge.Totals is var (queries, unanswered, standbyAnswers))

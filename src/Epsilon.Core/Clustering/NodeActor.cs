@@ -22,6 +22,15 @@ public sealed record ZoneAtEdge(string Name, uint? Serial, string Rejection)
 {
     /// <summary>For all its zones. Null until it has told them.</summary>
     public EdgeTotals? Totals { get; init; }
+
+    /// <summary>What its canary says of the zone, if anything.</summary>
+    public CanaryFinding? Canary { get; init; }
+
+    /// <summary>For how many zones its canary has an alarm. It is told only if no zone was asked about.</summary>
+    public int Alarms { get; init; }
+
+    /// <summary>The origins of a few of those.</summary>
+    public IReadOnlyList<string> AlarmedZones { get; init; } = [];
 }
 
 /// <summary>Tells the cluster what only this node knows of a zone.</summary>
@@ -30,7 +39,7 @@ internal sealed class NodeActor : ReceiveActor
     public const string Name = "node";
 
     /// <summary>What an edge says is cut short, so that it cannot overfill the answer.</summary>
-    private const int LongestText = 600;
+    private const int LongestText = 600, MostZonesNamed = 5;
 
     public NodeActor(string node, Shelf shelf, CoreSettings settings) => Receive<DescribeZone>(ask =>
     {
@@ -45,11 +54,23 @@ internal sealed class NodeActor : ReceiveActor
             .ToList();
         if (settings.OwnEdge is { } own)
             edges.Add(new ZoneAtEdge(own.Name, shelf[ask.Id]?.Zone?.Data.Serial.Value, "") { Totals = own.Totals() });
+        var origin = shelf[ask.Id]?.Zone?.Origin;
+        edges = edges.ConvertAll(edge => origin is { } zone
+            ? edge with { Canary = edge.Totals?.Canary.GetValueOrDefault(zone) }
+            : ask.Id.Length == 0 ? WithAlarms(edge) : edge);
         Sender.Tell(new ZoneAtNode(node, shelf.Residents.ContainsKey(ask.Id), edges)
         {
             Signatures = settings.Meters.Signatures,
         });
     });
+
+    /// <summary>Bogus zones are named first, and then those whose alarm is the oldest.</summary>
+    private static ZoneAtEdge WithAlarms(ZoneAtEdge edge)
+    {
+        var alarms = edge.Totals?.Canary.Where(zone => zone.Value.State.IsAlarm()).ToList() ?? [];
+        var first = alarms.OrderBy(zone => (zone.Value.State, zone.Value.Since)).Take(MostZonesNamed);
+        return edge with { Alarms = alarms.Count, AlarmedZones = [.. first.Select(zone => $"{zone.Key}")] };
+    }
 
     private static string Shorten(string text) => text[..Math.Min(text.Length, LongestText)];
 }

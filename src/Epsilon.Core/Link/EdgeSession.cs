@@ -85,12 +85,27 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
         while (await verdicts.MoveNext(cancellation).ConfigureAwait(false))
         {
             if (verdicts.Current.Totals is { } totals)
-                Totals = new EdgeTotals(totals.Queries, totals.Unanswered, totals.StandbyAnswers);
+                Hear(totals);
             if (verdicts.Current.Verdict is not { } verdict || !_feeds.TryGetValue(IdOf(verdict), out var feed))
                 continue;
             lock (feed)
                 feed.Hear(verdict);
         }
+    }
+
+    /// <summary>Findings are kept only for zones that have a feed, which bounds their number.</summary>
+    private void Hear(Totals totals)
+    {
+        var findings = Totals?.Canary ?? [];
+        foreach (var news in totals.Canary)
+        {
+            var origin = news.Origin.ToName();
+            findings = CanaryFinding.From(news.Finding) is { } finding && _feeds.ContainsKey(ZoneId.Of(origin))
+                ? findings.SetItem(origin, finding)
+                : findings.Remove(origin);
+        }
+
+        Totals = new EdgeTotals(totals.Queries, totals.Unanswered, totals.StandbyAnswers) { Canary = findings };
     }
 
     private Beat BeatFor(bool isCurrent)

@@ -17,6 +17,9 @@ internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPa
 
     public bool HasValidCookie { get; set; }
 
+    /// <summary>Whether the edge itself asks, so that no client has waited or gone without.</summary>
+    public bool IsCanary { get; init; }
+
     /// <summary>Null once the query has had its response.</summary>
     public IReturnPath? Path { get; set; } = path;
 

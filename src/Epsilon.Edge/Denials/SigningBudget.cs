@@ -5,7 +5,7 @@ using Epsilon.Edge.Clients;
 namespace Epsilon.Edge.Denials;
 
 /// <summary>Whom a waiting query is counted against.</summary>
-/// <param name="Zone">Null for a query with TSIG, which was counted where it was authenticated.</param>
+/// <param name="Zone">Null for the canary, and for a query with TSIG, which its exchange has counted.</param>
 /// <param name="IsProven">Whether the client has proved its address, and there is no standby to answer it.</param>
 internal readonly record struct Seat(ZoneLoad? Zone, Prefix Client, bool IsProven, bool HasStandby = false);
 

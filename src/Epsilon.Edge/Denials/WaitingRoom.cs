@@ -23,7 +23,9 @@ internal sealed class WaitingRoom(
 
     public bool HasUnsent => _urgent.Count + _unsent.Count > 0;
 
-    public long? FirstArrival => _byArrival.First?.Value.Arrived;
+    /// <summary>Of a client's query: the canary, which asks one at a time, must not shrink the budget.</summary>
+    public long? FirstArrival =>
+        (_byArrival.First is { Value.IsCanary: true } own ? own.Next : _byArrival.First)?.Value.Arrived;
 
     public void Admit(List<ParkedQuery> queries, long now)
     {
@@ -148,7 +150,7 @@ internal sealed class WaitingRoom(
         responder.PrefersStandby = static _ => true;
         var length = responder.Respond(query.Read(), query.Transport, _response);
         responder.PrefersStandby = null;
-        if (responder.Origin is { } origin && (length == 0 || responder.HasUsedStandby))
+        if (!query.IsCanary && responder.Origin is { } origin && (length == 0 || responder.HasUsedStandby))
             budget.Of(origin).Count(isFromStandby: length > 0, tally);
         Complete(query, length > 0 ? length : responder.GiveUp(query.Read(), query.Transport, _response, reason));
     }

@@ -39,7 +39,8 @@ public sealed class EdgeLink : IAsyncDisposable
     public EdgeLink(ActorSystem system, EdgeLinkSettings settings, ZoneCatalog catalog, TimeProvider time)
     {
         (_settings, _catalog, _time, _rota) = (settings, catalog, time, new(time));
-        _cores = [.. settings.Cores.Select(core => new CoreConnection(core, settings.Identity)).Shuffle()];
+        var reporter = new CanaryReporter(() => settings.Totals?.Invoke().Canary ?? []);
+        _cores = [.. settings.Cores.Select(core => new CoreConnection(core, settings.Identity, reporter)).Shuffle()];
         var log = Logging.GetLogger(system, typeof(EdgeLink));
         var replica = system.ActorOf(ReplicaActor.Props(catalog));
         _receiver = new Receiver(settings.Folder, replica, log, time, _stopping.Token);

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Security;
+using Grpc.Core.Interceptors;
 using Grpc.Net.Client;
 
 namespace Epsilon.Replication;
@@ -12,7 +13,7 @@ internal sealed class CoreConnection : IDisposable
     private readonly DnsEndPoint _core;
     private readonly GrpcChannel _channel;
 
-    public CoreConnection(DnsEndPoint core, Identity identity)
+    public CoreConnection(DnsEndPoint core, Identity identity, CanaryReporter reporter)
     {
         _core = core;
         var handler = new SocketsHttpHandler
@@ -29,7 +30,7 @@ internal sealed class CoreConnection : IDisposable
         };
         _channel = GrpcChannel.ForAddress(
             $"https://{Identity.CoreName}", new GrpcChannelOptions { HttpHandler = handler, DisposeHttpClient = true });
-        Client = new Wire.Link.LinkClient(_channel);
+        Client = new Wire.Link.LinkClient(_channel.Intercept(reporter));
     }
 
     public Wire.Link.LinkClient Client { get; }

@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Epsilon.Replication;
 using Microsoft.AspNetCore.WebUtilities;
 
 namespace Epsilon.Api;
@@ -56,7 +57,17 @@ internal sealed record ZoneDocument(
 }
 
 /// <param name="Core">The node that the edge follows.</param>
-internal sealed record EdgeDocument(string Name, string Core, uint? Serial, string? Rejection);
+/// <param name="Canary">Null unless the edge's canary has had a round in the zone.</param>
+internal sealed record EdgeDocument(string Name, string Core, uint? Serial, string? Rejection, CanaryDocument? Canary);
+
+internal sealed record CanaryDocument(string State, DateTimeOffset Since, string? Question, string? Reason)
+{
+    public static CanaryDocument? Of(CanaryFinding? finding) => finding is null ? null : new(
+        finding.State.ToText(),
+        DateTimeOffset.FromUnixTimeSeconds(finding.Since.ToUnixTimeSeconds()),
+        finding.Question.Length > 0 ? finding.Question : null,
+        finding.Reason.Length > 0 ? finding.Reason : null);
+}
 
 /// <summary>RFC 9457.</summary>
 internal sealed record Problem(string Type, string Title, int Status, string Detail, IReadOnlyList<string>? Errors);

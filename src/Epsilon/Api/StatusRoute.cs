@@ -14,7 +14,11 @@ internal sealed record MemberDocument(
 /// <param name="Core">The node that the edge follows.</param>
 /// <param name="Queries">Since it started. Null, like the other totals, until it has told them.</param>
 internal sealed record EdgeStatusDocument(
-    string Name, string Core, long? Queries, long? Unanswered, long? StandbyAnswers);
+    string Name, string Core, long? Queries, long? Unanswered, long? StandbyAnswers, AlarmsDocument? Alarms);
+
+/// <summary>The alarms of an edge's canary, if it has any.</summary>
+/// <param name="Zones">The origins of the first few.</param>
+internal sealed record AlarmsDocument(int Count, IReadOnlyList<string> Zones);
 
 /// <summary>The members and edges of the whole cluster.</summary>
 internal sealed class StatusRoute(Call call, Census census)
@@ -29,9 +33,10 @@ internal sealed class StatusRoute(Call call, Census census)
             from member in members
             from edge in member.Answer?.Edges ?? []
             let totals = edge.Totals
+            let alarms = edge.Alarms > 0 ? new AlarmsDocument(edge.Alarms, edge.AlarmedZones) : null
             orderby edge.Name, totals?.Queries descending
             select new EdgeStatusDocument(
-                edge.Name, member.Address, totals?.Queries, totals?.Unanswered, totals?.StandbyAnswers);
+                edge.Name, member.Address, totals?.Queries, totals?.Unanswered, totals?.StandbyAnswers, alarms);
 
         // An edge that has just moved is at two nodes, and the old one has the lower totals.
         await call.AnswerAsync(new StatusDocument(

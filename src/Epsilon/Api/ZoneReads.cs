@@ -26,7 +26,11 @@ internal sealed class ZoneReads(Call call, LocalCore core)
             from edge in node.Edges
             orderby edge.Name
             select new EdgeDocument(
-                edge.Name, node.Node, edge.Serial, edge.Rejection.Length > 0 ? edge.Rejection : null);
+                edge.Name,
+                node.Node,
+                edge.Serial,
+                edge.Rejection.Length > 0 ? edge.Rejection : null,
+                CanaryDocument.Of(edge.Canary));
         var document =
             Describe(zone) with { Node = nodes.FirstOrDefault(node => node.HostsZone)?.Node, Edges = [.. edges] };
         await call.AnswerAsync(document);

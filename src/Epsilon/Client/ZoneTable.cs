@@ -19,7 +19,7 @@ internal static class ZoneTable
         ["standby", zone.Standby],
         ["names", $"{zone.Names}"],
         ["lives on", zone.Node ?? "no node at this moment"],
-        .. (zone.Edges ?? []).Select(edge => (string[])["edge", Describe(edge)]),
+        .. (zone.Edges ?? []).SelectMany(RowsOf),
     ]);
 
     public static IEnumerable<string> Of(VersionList list) => Align(
@@ -54,11 +54,24 @@ internal static class ZoneTable
         (set.Until is null ? "At the parent: " : $"In caches until {set.Until:u}: ")
         + (set.Ds is [] ? "no DS" : $"DS {string.Join(", ", set.Ds.Select(ds => ds.Split(' ')[0]))}, TTL {set.Ttl}");
 
+    private static IEnumerable<string[]> RowsOf(EdgeDocument edge)
+    {
+        yield return ["edge", Tame(Describe(edge))];
+        if (edge.Canary is { } canary)
+            yield return ["  canary", Tame(Describe(canary))];
+    }
+
+    private static string Describe(EdgeDocument edge) =>
+        $"{edge.Name}: {(edge.Serial is { } serial ? $"serial {serial}" : "no version yet")}, following {edge.Core}"
+        + (edge.Rejection is null ? "" : $"; rejected a version: {edge.Rejection}");
+
+    private static string Describe(CanaryDocument canary) => $"{canary.State} since {canary.Since:u}"
+        + (canary.Question is null ? "" : $", asked {canary.Question}")
+        + (canary.Reason is null ? "" : $": {canary.Reason}");
+
     /// <summary>An edge chooses its own words, so they get no control of the terminal.</summary>
-    private static string Describe(EdgeDocument edge) => string.Concat(
-        ($"{edge.Name}: {(edge.Serial is { } serial ? $"serial {serial}" : "no version yet")}, following {edge.Core}"
-            + (edge.Rejection is null ? "" : $"; rejected a version: {edge.Rejection}"))
-        .Select(character => char.IsControl(character) ? ' ' : character));
+    private static string Tame(string text) =>
+        string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
 
     private static IEnumerable<string> Align(List<string[]> rows)
     {

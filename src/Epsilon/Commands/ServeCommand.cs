@@ -23,6 +23,7 @@ internal static class ServeCommand
         flags.Add("rate-limit-slip", "N", "Every Nth response over that limit is sent as TC; 0 is none");
         flags.Add("cookie-secret-file", "FILE", "To share DNS cookies with other servers");
         flags.Add("verify", "all|structure", Flags.VerifyHelp);
+        flags.Add("canary", "DURATION|off", "How often the edge validates its own answers for each zone");
         flags.Add("workers", "N", "Query actors for each address; auto is one for each core");
         flags.Add("tsig-file", "FILE", "Keys as tsig-keygen writes them");
         flags.Add("allow-transfer", "[ORIGIN=]KEY|CIDR|KEY@CIDR", "Who may AXFR and IXFR; repeatable");

@@ -1,7 +1,9 @@
 using Epsilon.Dns;
 using Epsilon.Edge;
+using Epsilon.Edge.Canary;
 using Epsilon.Edge.Counting;
 using Epsilon.Edge.Denials;
+using Epsilon.Replication;
 
 namespace Epsilon.Monitoring;
 
@@ -18,6 +20,35 @@ internal sealed class EdgeMetrics(EdgeState edge)
         CollectQueries(scrape, edge.Tallies);
         CollectDenials(scrape, edge.Tallies);
         CollectShortages(scrape, labels);
+        CollectCanary(scrape, labels, edge.Canary);
+    }
+
+    private static void CollectCanary(Scrape scrape, ZoneLabels labels, CanaryBoard canary)
+    {
+        foreach (var state in Enum.GetValues<CanaryState>())
+        {
+            scrape.Counter(
+                "epsilon_canary_rounds_total",
+                "Rounds of questions that the edge asked itself.",
+                canary.Rounds(state),
+                ("result", state.ToText()));
+        }
+
+        var alarms = canary.Findings.Where(zone => zone.Value.State.IsAlarm())
+            .CountBy(zone => (labels[zone.Key], zone.Value.State)).ToDictionary();
+        foreach (var label in labels.All)
+        {
+            scrape.Gauge(
+                "epsilon_canary_bogus_zones",
+                "Zones in which an answer fails validation.",
+                alarms.GetValueOrDefault((label, CanaryState.Bogus)),
+                ("zone", label));
+            scrape.Gauge(
+                "epsilon_canary_unanswered_zones",
+                "Zones in which a question keeps getting SERVFAIL.",
+                alarms.GetValueOrDefault((label, CanaryState.Unanswered)),
+                ("zone", label));
+        }
     }
 
     private static void CollectQueries(Scrape scrape, Tallies tallies)

@@ -58,7 +58,7 @@ internal sealed class CoreServer(ServeSettings settings, Signals signals)
             Updates = settings.Peers.Updates,
             Endpoint = endpoint,
             Meters = _meters,
-            OwnEdge = listeners is null ? null : new(Server.NameOfEdge(listeners), () => edge.Tallies.Totals),
+            OwnEdge = listeners is null ? null : new(Server.NameOfEdge(listeners), () => edge.Totals),
         };
         if (listeners is null && coreSettings.KeyStore is { } keys)
             _firstLogin = FirstLogin.WaitAsync(keys, TimeProvider.System, Stopping);

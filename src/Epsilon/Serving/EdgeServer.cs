@@ -27,7 +27,7 @@ internal static class EdgeServer
             Server.NameOfEdge(listeners), settings.Cluster.Cores, identity, folder.Replicas, settings.Denials.Deadline)
         {
             Cookies = edge.Cookies,
-            Totals = () => edge.Tallies.Totals,
+            Totals = () => edge.Totals,
         };
         await using var link = new EdgeLink(system, linkSettings, catalog, TimeProvider.System);
         bool IsReady() => link.IsReady && !stopping.IsCancellationRequested;

@@ -3,12 +3,14 @@ using Akka.Configuration;
 using Epsilon.Commands;
 using Epsilon.Dnssec;
 using Epsilon.Edge;
+using Epsilon.Edge.Canary;
 using Epsilon.Edge.Serving;
 
 namespace Epsilon.Settings;
 
 /// <summary>The settings of <c>epsilon serve</c>. hocon/epsilon.conf says what each means.</summary>
 /// <param name="MeasuredZones">How many zones get metrics of their own.</param>
+/// <param name="Canary">Null if it is off.</param>
 /// <param name="Akka">The user's own settings for the actor system.</param>
 internal sealed record ServeSettings(
     IReadOnlyList<ZoneArgument> Zones,
@@ -22,9 +24,10 @@ internal sealed record ServeSettings(
     int UdpSize,
     DenialSettings Denials,
     FloodSettings Floods,
+    CanarySettings? Canary,
     Config Akka)
 {
-    public EdgeSettings Edge => new(Denials, Peers.Edge, UdpSize, Floods.RateLimit);
+    public EdgeSettings Edge => new(Denials, Peers.Edge, UdpSize, Floods.RateLimit, Canary);
 
     public static ServeSettings From(SettingSource source)
     {
@@ -51,7 +54,14 @@ internal sealed record ServeSettings(
             source.One("udp-size", Values.Number(1220, 4096)),
             DenialsFrom(source, cluster.Cores.Count + signing.Signers),
             FloodSettings.From(source),
+            CanaryFrom(source),
             source.File);
+    }
+
+    private static CanarySettings? CanaryFrom(SettingSource source)
+    {
+        var rate = source.One("canary-signing-rate", Values.Number(1, 1000));
+        return source.One("canary", Values.Interval) is { } interval ? new(interval, rate) : null;
     }
 
     private static KeyPolicy KeysFrom(SettingSource source) => new(

@@ -79,6 +79,8 @@ internal static partial class Values
 
     public static TimeSpan? Lifetime(string text) => text == "never" ? null : PositiveDuration(text);
 
+    public static TimeSpan? Interval(string text) => text is "off" or "false" ? null : PositiveDuration(text);
+
     public static long Size(string text) =>
         SizeForm().Match(text) is { Success: true, Groups: var parts }
             ? long.Parse(parts[1].Value, CultureInfo.InvariantCulture) << (10 * ("KMG".IndexOf(parts[2].Value[0]) + 1))

@@ -72,6 +72,11 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new DescribeZone("t."),
         new ZoneAtNode("node", true, [new("a", 0, ""), new("b", null, "It breaks a rule.")]),
         new ZoneAtNode("node", false, [new("a", null, "") { Totals = new(3, 2, 1) }]) { Signatures = 0 },
+        new ZoneAtNode("node", false, [new("a", 1, "") { Alarms = 7, AlarmedZones = ["t.", "u."] }]),
+        new ZoneAtNode(
+            "node",
+            false,
+            [new("a", 1, "") { Canary = new(CanaryState.Bogus, DateTimeOffset.UnixEpoch.AddDays(9), "t. A", "No.") }]),
         new CreateKeys(Origin, Algorithm.ED25519),
         new KeysMade(Keys),
         new SignData(Keys.Zsk, [[1, 2], []]),

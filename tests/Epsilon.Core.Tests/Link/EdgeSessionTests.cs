@@ -127,6 +127,22 @@ public sealed class EdgeSessionTests : ShelfKit
         await Until(() => session.Lag() == TimeSpan.Zero);
     }
 
+    [Fact]
+    public async Task The_canarys_findings_are_kept_until_they_end_and_only_for_the_edges_zones()
+    {
+        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, Shelf, Time));
+        _ = session.RunAsync(edge, edge, _ending.Token);
+        ZoneFinding Bogus(string zone) => new() { Origin = Name.Parse(zone).ToWire(), Finding = new() { State = 3 } };
+
+        edge.Say(new Totals { Canary = { Bogus("t."), Bogus("unknown.") } });
+        edge.Say(new Totals { Queries = 1 });
+        await Until(() => session.Totals?.Queries == 1);
+        Assert.Equal(Origin, Assert.Single(session.Totals!.Canary).Key);
+
+        edge.Say(new Totals { Canary = { new ZoneFinding { Origin = Origin.ToWire() } } });
+        await Until(() => session.Totals.Canary.IsEmpty);
+    }
+
     protected override void AfterAll()
     {
         _ending.Cancel();

@@ -31,6 +31,8 @@ internal sealed class HeldStream : IServerStreamWriter<FromCore>, IAsyncStreamRe
 
     public void Say(Holding verdict) => _said.Writer.TryWrite(new FromEdge { Verdict = verdict });
 
+    public void Say(Totals totals) => _said.Writer.TryWrite(new FromEdge { Totals = totals });
+
     public Task WriteAsync(FromCore message) => WriteAsync(message, CancellationToken.None);
 
     public Task WriteAsync(FromCore message, CancellationToken cancellationToken)

@@ -18,6 +18,11 @@ public sealed class ClusterStatusTests
         cluster.Load("t.");
         Scraped.Until(() => cluster.Cores.All(core => new Scraped(core.Http)["members{status=up}"] == 3));
 
+        // Its next round, with more signatures, is a minute away.
+        Scraped.Until(() => cluster.Cores.All(core =>
+            $"{core.Call("GET /v1/zones/t.").Json["edges"]!.AsArray().FirstOrDefault()?["canary"]?["state"]}"
+                == "valid"));
+
         var queries = new Scraped(cluster.Edges[0].Http).Series
             .Where(series => series.Key.StartsWith("epsilon_queries_total", StringComparison.Ordinal))
             .Sum(series => series.Value);

@@ -15,6 +15,9 @@ public sealed class WatchedPair : IDisposable
         var link = $"{Loopback.FreeEndpoint()}";
         Site.Environment["EPSILON_TOKEN"] = TestCluster.Token;
         Site.Environment["EPSILON_DENIALS_DEADLINE"] = "25s";
+
+        // The tests count every signature.
+        Site.Environment["EPSILON_CANARY"] = "off";
         Core = Site.Serve(
             Site.Zone("t.", "www A 192.0.2.1\nftp A 192.0.2.2"), "--link", link, "--http", $"{CoreHttp}",
             "--secondary", $"silent.={Loopback.FreeEndpoint()}");

@@ -89,6 +89,32 @@ tests:
 
   - interval: 1m
     input_series:
+      - series: epsilon_canary_bogus_zones{job="epsilon", instance="a", zone="t."}
+        values: "0x87 1x2"
+      - series: epsilon_canary_bogus_zones{job="epsilon-2", instance="b", zone="t."}
+        values: "0x89 1"
+    alert_rule_test:
+      - alertname: EpsilonCanaryBogus
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: epsilon, instance: a, zone: t.}
+            exp_annotations: {summary: "a gives an answer in t. that fails validation."}
+
+  - interval: 1m
+    input_series:
+      - series: epsilon_canary_unanswered_zones{job="epsilon", instance="a", zone="t."}
+        values: "0x79 1x10"
+      - series: epsilon_canary_unanswered_zones{job="epsilon-2", instance="b", zone="t."}
+        values: "0x86 1x3"
+    alert_rule_test:
+      - alertname: EpsilonCanaryUnanswered
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: epsilon, instance: a, zone: t.}
+            exp_annotations: {summary: "a gives its own questions in t. SERVFAIL."}
+
+  - interval: 1m
+    input_series:
       - series: epsilon_signature_expiry_timestamp_seconds{job="epsilon", instance="a", zone="t.", presigned="false"}
         values: "700000x90"
       - series: epsilon_signature_expiry_timestamp_seconds{job="epsilon-2", instance="b", zone="t.", presigned="false"}

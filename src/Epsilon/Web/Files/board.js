@@ -40,6 +40,7 @@ export class Board {
     this.#queryPlot.draw(now);
     this.#signingPlot.draw(now);
     byId('node').textContent = status.node;
+    this.#list.alarmed = new Set(status.edges.flatMap(edge => edge.alarms?.zones ?? []));
     showCluster(status, this.#queries, this.#signatures);
   }
 

@@ -11,6 +11,10 @@ export function edgeState(edge, zone) {
   return isBefore(edge.serial, zone.serial) ? ['warn', 'behind'] : ['good', 'current'];
 }
 
+const CANARY_TONES = { valid: 'good', insecure: 'warn', bogus: 'bad', unanswered: 'bad' };
+
+export const canaryState = edge => edge.canary && [CANARY_TONES[edge.canary.state] ?? 'plain', edge.canary.state];
+
 export function expiryState(zone, now) {
   const left = Date.parse(zone.firstExpiry) - now;
   return left <= 0 ? ['bad', 'expired'] : left < 3 * DAY ? ['warn', 'expires soon'] : null;
@@ -20,7 +24,10 @@ export function expiryState(zone, now) {
 export function zoneState(zone, described, now) {
   const edges = described?.edges?.map(edge => edgeState(edge, described)[0]);
   const lagging = edges?.filter(tone => tone === 'warn').length;
+  const hasCanary = state => described?.edges?.some(edge => edge.canary?.state === state);
   const states = [
+    hasCanary('bogus') && ['bad', 'bogus'],
+    hasCanary('unanswered') && ['bad', 'unanswered'],
     expiryState(zone, now),
     edges?.includes('bad') && ['bad', 'rejected'],
     lagging > 0 && ['warn', `${lagging} behind`],

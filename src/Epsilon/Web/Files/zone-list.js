@@ -12,6 +12,9 @@ const ASKED = 4;
 const ZONES_A_ROUND = 1000;
 
 export class ZoneList {
+  /** The origins that the edges name for an alarm of their canary. */
+  alarmed = new Set();
+
   #api;
   #now;
   #onSelect;
@@ -75,10 +78,11 @@ export class ZoneList {
     this.#draw();
   }
 
-  /** First the zone of exactly that name, then those whose signatures run out. */
+  /** First the zone of exactly that name, then those with an alarm, then those whose signatures run out. */
   #matching() {
     const text = byId('filter').value.trim().toLowerCase();
-    const rank = zone => ([text, `${text}.`].includes(zone.origin) ? 0 : expiryState(zone, this.#now()) ? 1 : 2);
+    const rank = zone => ([text, `${text}.`].includes(zone.origin) ? 0
+      : this.alarmed.has(zone.origin) ? 1 : expiryState(zone, this.#now()) ? 2 : 3);
     return (this.#zones ?? []).filter(zone => zone.origin.includes(text) || zone.signing.startsWith(text))
       .map(zone => [rank(zone), zone]).sort(([one], [other]) => one - other).map(([, zone]) => zone);
   }

@@ -1,7 +1,7 @@
 import { pathOf } from './api.js';
 import { badge, byId, fill, html, note, table } from './dom.js';
-import { number } from './format.js';
-import { edgeState } from './health.js';
+import { moment, number } from './format.js';
+import { canaryState, edgeState } from './health.js';
 import { History } from './history.js';
 import { timelineOf } from './timeline.js';
 
@@ -18,13 +18,22 @@ const factsOf = zone => [
     fact('DS', zone.ds && html('code', {}, zone.ds.split('\t').at(-1)), 'wide')),
 ];
 
+const HEADINGS = ['Edge', 'Serial', 'State', 'Canary'];
+
+const findingOf = ({ name, canary }) => html('p', { class: 'finding' },
+  `${name}: ${canary.state} since ${moment(canary.since)}`,
+  canary.question && [', asked ', html('code', {}, canary.question)],
+  `: ${canary.reason}`);
+
 const serialsOf = zone => [
   html('h3', {}, 'Serials at the edges'),
-  zone.edges.length === 0 ? note('No edge is connected.') : table(['Edge', 'Serial', 'State'], zone.edges.map(edge => [
+  zone.edges.length === 0 ? note('No edge is connected.') : table(HEADINGS, zone.edges.map(edge => [
     [edge.name, edge.rejection && html('small', { class: 'bad' }, edge.rejection)],
     edge.serial ?? '–',
     badge(...edgeState(edge, zone)),
+    edge.canary ? badge(...canaryState(edge)) : '–',
   ])),
+  zone.edges.filter(edge => edge.canary?.reason).map(findingOf),
 ];
 
 /** The selected zone. */
