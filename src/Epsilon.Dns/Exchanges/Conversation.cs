@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Net;
 using System.Net.Sockets;
 
@@ -11,19 +10,16 @@ public sealed class Conversation : IDisposable
 {
     private static readonly TimeSpan Promptly = TimeSpan.FromSeconds(2);
 
-    private readonly Socket _socket;
-    private readonly Message _request;
+    private readonly PeerSocket _socket;
     private readonly TsigSession? _tsig;
-    private readonly byte[] _buffer = new byte[ushort.MaxValue];
     private readonly CancellationToken _cancellation;
     private bool _hasAnswered;
 
     private Conversation(Peer peer, byte[] request, Transport transport, TimeProvider time, CancellationToken end)
     {
-        var kind = transport == Transport.Tcp ? SocketType.Stream : SocketType.Dgram;
-        _socket = new Socket(peer.Endpoint.AddressFamily, kind, ProtocolType.Unspecified);
         _tsig = peer.Key is null ? null : new TsigSession(peer.Key, time);
-        (_request, _cancellation) = (Message.Parse(_tsig?.Sign(request) ?? request), end);
+        _socket = new PeerSocket(peer.Endpoint, Message.Parse(_tsig?.Sign(request) ?? request), transport);
+        _cancellation = end;
     }
 
     /// <summary>Whether the last response had its TSIG, if it needs one.</summary>
@@ -43,7 +39,7 @@ public sealed class Conversation : IDisposable
         try
         {
             conversation = new Conversation(peer, request, transport, time, cancellation);
-            conversation.Within(2 * Promptly, deadline => conversation.SendAsync(peer.Endpoint, source, deadline));
+            conversation.Within(2 * Promptly, deadline => conversation._socket.SendAsync(source, deadline));
             return conversation;
         }
         catch (Exception error)
@@ -89,14 +85,13 @@ public sealed class Conversation : IDisposable
     }
 
     public static PeerException Refusal(Message response) =>
-        new($"It answered {$"{response.Rcode}".ToUpperInvariant()}.");
+        new($"It answered {response.Rcode.ToText()}.");
 
     /// <summary>The next response, whose TSIG has been checked.</summary>
     /// <param name="patience">For all of it to come.</param>
     public Message Receive(TimeSpan patience)
     {
-        var response =
-            Within<Message>(patience, _socket.SocketType == SocketType.Stream ? ReadStreamAsync : ReadDatagramAsync);
+        var response = Within(patience, _socket.ReceiveAsync);
         _hasAnswered = true;
         return _tsig?.FaultOf(response) is not { } fault ? response
             : response is { Tsig: null, Rcode: not Rcode.NoError } ? throw Refusal(response)
@@ -118,51 +113,10 @@ public sealed class Conversation : IDisposable
         {
             return step(deadline.Token).GetAwaiter().GetResult();
         }
-        catch (Exception error) when (error is SocketException or IOException or OperationCanceledException)
+        catch (Exception error) when (PeerSocket.Explain(error, patience, _hasAnswered) is { } failure)
         {
             _cancellation.ThrowIfCancellationRequested();
-            var message = error is OperationCanceledException ? $"It was silent for {patience.TotalSeconds} seconds."
-                : error is EndOfStreamException ? "It closed the connection before the end."
-                : $"It cannot be reached: {error.GetBaseException().Message}.";
-            throw new PeerException(message, error) { IsUnreachable = !_hasAnswered && error is not IOException };
-        }
-        catch (FormatException error)
-        {
-            throw new PeerException($"It sent a malformed message. {error.Message}", error);
-        }
-    }
-
-    private async Task<int> SendAsync(IPEndPoint peer, IPAddress? source, CancellationToken deadline)
-    {
-        if (source is not null)
-            _socket.Bind(new IPEndPoint(source, 0));
-        await _socket.ConnectAsync(peer, deadline).ConfigureAwait(false);
-        var wire = _request.Wire;
-        wire = _socket.SocketType == SocketType.Stream ? TsigRecord.Counted(wire) : wire;
-        return await _socket.SendAsync(wire, deadline).ConfigureAwait(false);
-    }
-
-    private async Task<Message> ReadStreamAsync(CancellationToken deadline)
-    {
-        using var stream = new NetworkStream(_socket);
-        await stream.ReadExactlyAsync(_buffer.AsMemory(0, 2), deadline).ConfigureAwait(false);
-        var wire = new byte[BinaryPrimitives.ReadUInt16BigEndian(_buffer)];
-        await stream.ReadExactlyAsync(wire, deadline).ConfigureAwait(false);
-        return Message.Parse(wire) is var response && response.IsResponseTo(_request)
-            ? response
-            : throw new FormatException("It answers another request.");
-    }
-
-    private async Task<Message> ReadDatagramAsync(CancellationToken deadline)
-    {
-        while (true)
-        {
-            var wire = _buffer[..await _socket.ReceiveAsync(_buffer, deadline).ConfigureAwait(false)];
-            if (wire.AsSpan().StartsWith(_request.Wire.AsSpan(0, 2))
-                && Message.Parse(wire) is var response && response.IsResponseTo(_request))
-            {
-                return response;
-            }
+            throw failure;
         }
     }
 }

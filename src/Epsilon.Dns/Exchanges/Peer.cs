@@ -16,6 +16,9 @@ public sealed class PeerException(string message, Exception? cause = null) : Exc
 {
     /// <summary>Whether there was no answer at all, so that another kind of request would fare no better.</summary>
     public bool IsUnreachable { get; init; }
+
+    /// <summary>Whether the time ran out, so that the same request may yet be answered.</summary>
+    public bool IsSilence => InnerException is OperationCanceledException;
 }
 
 /// <summary>A setting for one zone, or for all.</summary>

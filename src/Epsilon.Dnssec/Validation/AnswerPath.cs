@@ -15,8 +15,7 @@ internal sealed class AnswerPath
 
         var (name, hop) = Follow(reply, anchors);
         var rest = reply with { Name = name };
-        var isTooLong = hop is { Dname: not null, Synthesized: null };
-        if (isTooLong != (reply.Rcode == Rcode.YXDomain))
+        if ((hop is { IsTooLong: true }) != (reply.Rcode == Rcode.YXDomain))
             throw ValidationException.Indeterminate($"The code {reply.Rcode.ToText()} does not fit the records.");
 
         // A server need not follow an alias, but one that denies the target has to prove it.

@@ -15,6 +15,8 @@ public sealed record Hop(IReadOnlyList<ResourceRecord> Records)
     /// <summary>The CNAME that the DNAME stands for. Null if its target would be too long (RFC 6672 2.2).</summary>
     public ResourceRecord? Synthesized { get; private init; }
 
+    public bool IsTooLong => Dname is not null && Synthesized is null;
+
     /// <summary>Null if the section has nothing for the name.</summary>
     public static Hop? From(IReadOnlyList<ResourceRecord> answer, Name name, RecordType type)
     {

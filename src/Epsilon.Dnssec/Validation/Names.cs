@@ -2,17 +2,17 @@ using Epsilon.Dns;
 
 namespace Epsilon.Dnssec.Validation;
 
-internal static class Names
+public static class Names
 {
-    public static Name WildcardAt(Name encloser) => new([1, (byte)'*', .. encloser.Wire]);
+    internal static Name WildcardAt(Name encloser) => new([1, (byte)'*', .. encloser.Wire]);
 
     /// <summary>The name one label below the encloser, on the way to this one (RFC 5155 1.3).</summary>
-    public static Name NextCloser(this Name name, Name encloser) => name.Ancestor(encloser.Labels + 1);
+    internal static Name NextCloser(this Name name, Name encloser) => name.Ancestor(encloser.Labels + 1);
 
     /// <summary>The name whose zone holds the records: for a DS, that is the parent's side of the cut.</summary>
     public static Name HomeOf(this Name name, RecordType type) => type == RecordType.DS ? name.Parent : name;
 
-    public static Name CommonAncestor(this Name name, Name other)
+    internal static Name CommonAncestor(this Name name, Name other)
     {
         while (!other.IsAtOrBelow(name))
             name = name.Parent;

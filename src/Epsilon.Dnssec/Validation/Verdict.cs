@@ -23,7 +23,9 @@ public sealed record Verdict(Security Security, string Reason)
     /// </summary>
     public bool IsFailure => Error is not null;
 
-    public override string ToString() => $"{$"{Security}".ToLowerInvariant()} - {Reason}";
+    public string Word => $"{Security}".ToLowerInvariant();
+
+    public override string ToString() => $"{Word} - {Reason}";
 
     internal static Verdict Secure(string reason) => new(Security.Secure, reason);
 

@@ -39,6 +39,18 @@ internal static class Examples
             # With another algorithm, and the keys in another folder
             epsilon sign example.zone --signing nsec --algorithm ED25519 --data keys --output example.signed
             """,
+        "query" => """
+            # Does what an edge serves validate, from the DS that the parent has?
+            epsilon query missing.example. A --server 127.0.0.1:5300 --trust-anchor example.ds
+            # Will it still on that day?
+            epsilon query example. SOA --server 127.0.0.1:5300 --trust-anchor example.ds --at 2030-01-06
+            """,
+        "resolver" => """
+            # For a hierarchy on loopback, whose servers all listen on port 5300
+            epsilon resolver --listen 127.0.0.1:5301 --root-hints root.hints --trust-anchor root.ds --upstream-port 5300
+            # For a closed group
+            epsilon resolver --listen 192.0.2.53:53 --root-hints root.hints --trust-anchor root.ds --allow 192.0.2.0/24
+            """,
         "backup" => """
             # Beside the server's data folder, which has the software keys
             epsilon backup monday --data epsilon-data

@@ -20,6 +20,8 @@ internal static class Root
             BackupCommands.Backup(),
             BackupCommands.Restore(),
             CertsCommand.Create(),
+            QueryCommand.Create(),
+            ResolverCommand.Create(),
             CompletionCommand.Create(),
         };
         var help = root.Options.OfType<HelpOption>().Single();

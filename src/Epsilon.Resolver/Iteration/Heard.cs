@@ -1,0 +1,62 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec.Validation;
+
+namespace Epsilon.Resolver;
+
+/// <summary>
+/// What is believed of a server's response: only records within the zone that it was asked as, and of those only what
+/// bears on the one name. The target of an alias is asked for anew, of its own servers.
+/// </summary>
+/// <param name="Addresses">From the additional section.</param>
+internal sealed record Heard(DnsReply Reply, IReadOnlyList<ResourceRecord> Addresses)
+{
+    /// <exception cref="PeerException">The response is of no use, and another server should be asked.</exception>
+    public static Heard From(Message response, Name zone)
+    {
+        try
+        {
+            var reply = DnsReply.Of(response);
+            if (!reply.IsAnswer)
+                throw Conversation.Refusal(response);
+
+            List<ResourceRecord> Within(IEnumerable<ResourceRecord> records) =>
+                [.. records.Where(record => record.Owner.IsAtOrBelow(zone)).Distinct()];
+            reply = reply with { Answer = Within(reply.Answer), Authority = Within(reply.Authority) };
+            var addresses = response.Additional.Where(found => found.Record.Type is RecordType.A or RecordType.AAAA);
+            return new Heard(Narrow(reply, zone, response.Flags), Within(DnsReply.RecordsOf(addresses)));
+        }
+        catch (FormatException error)
+        {
+            throw new PeerException(error.Message, error);
+        }
+    }
+
+    private static DnsReply Narrow(DnsReply reply, Name zone, HeaderFlags flags)
+    {
+        List<ResourceRecord> Proofs(Name? owner, params RecordType[] types) =>
+        [
+            .. reply.Authority.Where(record => SignedSet.TypeOf(record) is var type
+                && (type is RecordType.NSEC or RecordType.NSEC3 || (record.Owner == owner && types.Contains(type)))),
+        ];
+
+        // RFC 4035 4.2: a DS query is never followed into the child.
+        if (reply.Referral is { } cut && cut != zone && reply.Name.HomeOf(reply.Type).IsAtOrBelow(cut))
+            return reply with { Answer = [], Authority = Proofs(cut, RecordType.NS, RecordType.DS) };
+        if (!flags.HasFlag(HeaderFlags.Authoritative))
+            throw new PeerException($"It has no authority for {zone}");
+
+        if (Hop.From(reply.Answer, reply.Name, reply.Type) is not { } hop)
+        {
+            return reply.Rcode == Rcode.YXDomain
+                ? throw new PeerException("It answered YXDOMAIN without a DNAME.")
+                : reply with { Answer = [], Authority = Proofs(reply.DenyingZone, RecordType.SOA) };
+        }
+
+        return reply with
+        {
+            Rcode = hop.IsTooLong ? Rcode.YXDomain : Rcode.NoError,
+            Answer = hop.Synthesized is { } cname ? [.. hop.Records, cname] : hop.Records,
+            Authority = Proofs(owner: null),
+        };
+    }
+}
