@@ -35,7 +35,7 @@ internal sealed class Agenda(TimeSpan interval)
     {
         if (!_zones.TryGetValue(origin, out var watch))
             Queue(_zones[origin] = new Watch(origin, ++_made), Lane.New);
-        else if (_lanes[(int)Lane.Steady].Remove(watch))
+        else if (watch.Lane is Lane.New or Lane.Steady && _lanes[(int)watch.Lane].Remove(watch))
             Queue(watch, Lane.Changed);
         else
             watch.HasChanged = true;

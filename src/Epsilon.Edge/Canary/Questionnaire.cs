@@ -1,5 +1,6 @@
 using Epsilon.Answering;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Zones;
 
 namespace Epsilon.Edge.Canary;
@@ -10,7 +11,9 @@ internal sealed class Questionnaire
     /// <summary>A zone of up to so many names is gone through in order, and a larger one at random.</summary>
     private const int Small = 1000;
 
-    /// <summary>These bound the search for a name, however large the zone.</summary>
+    private const int NamesInARound = 8;
+
+    /// <summary>These bound the search for names, however large the zone.</summary>
     private const int Stretches = 64, MostSteps = 4096;
 
     private byte[]? _last;
@@ -21,16 +24,15 @@ internal sealed class Questionnaire
     /// </summary>
     public List<CanaryQuestion> Next(ServedZone zone, CanaryQuestion? bogus, CanaryQuestion? unanswered)
     {
-        var (sample, missing) = (Sample(zone.Data), Missing(zone.Data));
-        var isStored = sample?.DueFrom(zone.Data) is not (null or RecordType.NS);
+        var (sample, missing) = (Sample(zone), Missing(zone.Data));
         CanaryQuestion?[] questions =
         [
             new(zone.Origin, RecordType.DNSKEY),
             new(zone.Origin, RecordType.SOA),
             bogus,
-            isStored ? sample : null,
+            .. sample.Where(question => !NeedsSigner(zone, question)),
             unanswered,
-            sample,
+            .. sample,
 
             // No apex has a CNAME.
             new(zone.Origin, RecordType.CNAME),
@@ -40,6 +42,9 @@ internal sealed class Questionnaire
         GC.KeepAlive(zone);
         return [.. questions.OfType<CanaryQuestion>().Distinct()];
     }
+
+    private static bool NeedsSigner(ServedZone zone, CanaryQuestion question) =>
+        zone.Mode.SignsOnDemand() && question.Name != zone.Origin && question.DueFrom(zone.Data) == RecordType.NS;
 
     /// <summary>A new name each time, so that no cache can stand in for the signers.</summary>
     private static CanaryQuestion? Missing(ZoneVersion zone)
@@ -70,28 +75,33 @@ internal sealed class Questionnaire
         return types.Count > 0 ? new(zone.NameOf(node.Key), types[Random.Shared.Next(types.Count)]) : null;
     }
 
-    private CanaryQuestion? Sample(ZoneVersion zone)
+    private List<CanaryQuestion> Sample(ServedZone zone)
     {
-        if (zone.Names <= Small)
-            return Walk(zone, _last ?? [], passed: _last is null ? 0 : 1) ?? Walk(zone, [], passed: 0);
+        if (zone.Data.Names <= Small)
+        {
+            var next = _last is null ? [] : Walk(zone, _last, passed: 1);
+            return next.Count > 0 ? next : Walk(zone, [], passed: 0);
+        }
 
-        var starts = zone.Snapshot.Split(Stretches);
-        var stretch = (int)Math.Min(MostSteps, (zone.Snapshot.Nodes + zone.Edits) / starts.Count);
+        var starts = zone.Data.Snapshot.Split(Stretches);
+        var stretch = (int)Math.Min(MostSteps, (zone.Data.Snapshot.Nodes + zone.Data.Edits) / starts.Count);
         return Walk(zone, starts[Random.Shared.Next(starts.Count)], passed: Random.Shared.Next(stretch));
     }
 
-    private CanaryQuestion? Walk(ZoneVersion zone, byte[] from, int passed)
+    /// <summary>It ends with the first name that costs a signature.</summary>
+    private List<CanaryQuestion> Walk(ServedZone zone, byte[] from, int passed)
     {
-        var cursor = zone.From(from);
-        for (var step = -passed; step < MostSteps && cursor.MoveNext(); step++)
+        var (cursor, questions) = (zone.Data.From(from), new List<CanaryQuestion>());
+        for (var step = -passed; step < MostSteps && questions.Count < NamesInARound && cursor.MoveNext(); step++)
         {
-            if (step >= 0 && About(zone, cursor.Current) is { } question)
-            {
-                _last = cursor.Current.Key.ToArray();
-                return question;
-            }
+            if (step < 0 || About(zone.Data, cursor.Current) is not { } question)
+                continue;
+            questions.Add(question);
+            _last = cursor.Current.Key.ToArray();
+            if (NeedsSigner(zone, question))
+                break;
         }
 
-        return null;
+        return questions;
     }
 }

@@ -128,6 +128,20 @@ public sealed class AlarmTests : CanaryKit
         Assert.Contains("no longer served", NextLogLine(), StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData(SigningMode.Nsec3, 3)]
+    [InlineData(SigningMode.WhiteLies, 20)]
+    public void A_small_zone_is_gone_through_with_one_referral_a_round_that_needs_a_signer(SigningMode mode, int rounds)
+    {
+        var zone = Signed(string.Join('\n', Enumerable.Range(10, 20).Select(i => $"d{i} NS ns.other.")), mode);
+        var questions = new Questionnaire();
+
+        var asked = Enumerable.Range(0, rounds).SelectMany(_ => questions.Next(zone, null, null))
+            .Select(question => $"{question}").Where(question => question is ['d', _, _, '.', ..]);
+
+        Assert.Equal(Enumerable.Range(10, 20).Select(i => $"d{i}.t. A"), asked);
+    }
+
     [Fact]
     public void A_large_zone_is_sampled_all_over()
     {
@@ -138,7 +152,7 @@ public sealed class AlarmTests : CanaryKit
             .Where(question => question.DueFrom(zone) == RecordType.NS && question.Name != zone.Origin)
             .Select(question => $"{question.Name}").ToHashSet();
 
-        Assert.InRange(asked.Count, 250, 300);
+        Assert.InRange(asked.Count, 1500, 2400);
         Assert.Equal("01234", string.Concat(asked.Select(name => name[1]).Distinct().Order()));
     }
 }

@@ -70,7 +70,9 @@ public sealed class CostTests : CanaryKit
         for (var i = 0; i < 5000; i++)
             agenda.Notice(Name.Parse($"z{i}."));
 
-        Assert.Equal(5000, Take(10_000).Distinct().Count());
+        agenda.Notice(Name.Parse("z7."));
+        Assert.Contains("z7.", Take(2));
+        Assert.Equal(5000, Take(15_000).Distinct().Count());
         var last = Take(400)[0];
         agenda.Notice(Name.Parse(last));
         agenda.Notice(Name.Parse("bad."));
