@@ -7,12 +7,19 @@ internal sealed class Nsd
 {
     private static readonly string Program = File.Exists("/usr/sbin/nsd") ? "/usr/sbin/nsd" : "nsd";
 
-    private readonly IPEndPoint _endpoint = Loopback.FreeEndpoint();
+    private readonly IPEndPoint _endpoint;
 
     public Nsd(Site site, params IEnumerable<(string Origin, string Path)> zones)
+        : this(site, Loopback.FreeEndpoint(), minimal: true, zones)
     {
-        var folder = Directory.CreateDirectory(site.PathOf($"nsd-{_endpoint.Port}")).FullName;
-        var file = site.Write($"{folder}/nsd.conf", Configuration(folder, zones));
+    }
+
+    /// <param name="minimal">Whether a positive answer comes without the zone's NS records, as ours does.</param>
+    public Nsd(Site site, IPEndPoint endpoint, bool minimal, IEnumerable<(string Origin, string Path)> zones)
+    {
+        _endpoint = endpoint;
+        var folder = Directory.CreateDirectory(site.PathOf($"nsd-{endpoint.Address}-{endpoint.Port}")).FullName;
+        var file = site.Write($"{folder}/nsd.conf", Configuration(folder, minimal, zones));
         var process = site.Start(Program, "-d", "-c", file);
         site.Own(new Shutdown(process));
         process.WaitFor("nsd started");
@@ -42,9 +49,9 @@ internal sealed class Nsd
         return $"{record with { Owner = record.Owner.ToLower(), Data = data }}";
     }
 
-    private string Configuration(string folder, IEnumerable<(string Origin, string Path)> zones) => $"""
+    private string Configuration(string folder, bool minimal, IEnumerable<(string Origin, string Path)> zones) => $"""
         server:
-        ip-address: 127.0.0.1@{_endpoint.Port}
+        ip-address: {_endpoint.Address}@{_endpoint.Port}
         server-count: 1
         username: ""
         chroot: ""
@@ -55,7 +62,7 @@ internal sealed class Nsd
         xfrdfile: "xfrd.state"
         zonelistfile: "zone.list"
         rrl-ratelimit: 0
-        minimal-responses: yes
+        minimal-responses: {(minimal ? "yes" : "no")}
         remote-control:
         control-enable: no
         {string.Concat(zones.Select(zone => $"zone:\nname: \"{zone.Origin}\"\nzonefile: \"{zone.Path}\"\n"))}

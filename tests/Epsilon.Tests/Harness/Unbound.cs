@@ -31,12 +31,27 @@ internal sealed class Unbound
 
     /// <summary>Starts with an empty cache, trusts these DS records, and asks only the one server.</summary>
     public Unbound(Site site, IPEndPoint server, params ResourceRecord[] anchors)
+        : this(site, anchors, anchors.Select(ds => ds.Owner).Append(Name.Root).Distinct().Select(
+            origin => new Stub(origin, server)))
     {
-        Assert.True(IPAddress.IsLoopback(server.Address), $"{server} is not on loopback.");
-        var file = site.Write($"unbound-{_endpoint.Port}.conf", Configuration(server, anchors));
+    }
+
+    /// <summary>Starts with an empty cache, trusts these DS records, and asks only the stubs' servers.</summary>
+    /// <param name="stubs">The root is one of them, which keeps the built-in hints out of use.</param>
+    /// <param name="settings">Lines for its <c>server</c> clause, which win over the usual ones.</param>
+    public Unbound(Site site, IEnumerable<ResourceRecord> anchors, IEnumerable<Stub> stubs, string settings = "")
+    {
+        Assert.Contains(stubs, stub => stub.Origin == Name.Root);
+        Assert.All(stubs, stub => Assert.True(IPAddress.IsLoopback(stub.Server.Address), $"{stub} is elsewhere."));
+        var file = site.Write($"unbound-{_endpoint.Port}.conf", Configuration(anchors, stubs, settings));
         _process = site.Start(Program, "-d", "-c", file);
         _process.WaitFor("start of service");
     }
+
+    public IPEndPoint Endpoint => _endpoint;
+
+    /// <summary>It gives its reason for each SERVFAIL.</summary>
+    public string Log => _process.Stderr;
 
     /// <summary>Asserts a reply that validated, with this code.</summary>
     public Reply Validates(string question, Rcode rcode = Rcode.NoError) => ValidatesAtOnce([question], rcode)[0];
@@ -70,8 +85,7 @@ internal sealed class Unbound
 
     private static string Lines<T>(IEnumerable<T> items, Func<T, string> line) => string.Join('\n', items.Select(line));
 
-    /// <summary>The root is a stub too, which keeps the built-in hints out of use.</summary>
-    private string Configuration(IPEndPoint server, IEnumerable<ResourceRecord> anchors) => $"""
+    private string Configuration(IEnumerable<ResourceRecord> anchors, IEnumerable<Stub> stubs, string settings) => $"""
         server:
         interface: 127.0.0.1@{_endpoint.Port}
         so-reuseport: no
@@ -92,8 +106,15 @@ internal sealed class Unbound
         qname-minimisation: no
         trust-anchor-signaling: no
         {Lines(anchors, ds => $"trust-anchor: \"{ds}\"")}
-        {Lines(anchors.Select(ds => ds.Owner).Append(Name.Root).Distinct(), origin =>
-            $"stub-zone:\nname: \"{origin}\"\nstub-addr: {server.Address}@{server.Port}")}
+        {settings}
+        {Lines(stubs, stub => $"stub-zone:\nname: \"{stub.Origin}\"\n{stub.Target}@{stub.Server.Port}")}
 
         """;
+
+    /// <summary>Where a zone is served. Unbound follows a referral only to port 53.</summary>
+    /// <param name="Host">A name that it has to resolve, in place of the server's address.</param>
+    public sealed record Stub(Name Origin, IPEndPoint Server, string? Host = null)
+    {
+        public string Target => Host is null ? $"stub-addr: {Server.Address}" : $"stub-host: {Host}";
+    }
 }
