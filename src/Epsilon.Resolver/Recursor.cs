@@ -12,7 +12,7 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
     public const int MostAtOnce = 512;
 
     /// <summary>One server of a zone may be broken, or impersonated, where the others are not.</summary>
-    private const int MostAttempts = 3;
+    private const int MostAttempts = 4;
 
     private readonly AnswerCache _answers = new(settings.CacheSize * 5 / 8, time);
     private readonly ServerDirectory _directory = new(settings.Roots, settings.CacheSize / 4, time);
@@ -74,7 +74,7 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
                 return Outage($"{MostAtOnce} other questions are waiting for name servers.", ExtendedError.Other);
 
             var entry = await AttemptAsync(name, type, errand);
-            for (var attempt = 1; attempt < MostAttempts && IsBogus(entry) && errand.DistrustAllHeard(); attempt++)
+            for (var attempt = 1; attempt < MostAttempts && IsBogus(entry) && errand.HadChoice; attempt++)
                 entry = await AttemptAsync(name, type, errand) is { Reply: not null } other ? other : entry;
 
             if (!entry.Verdict.IsFailure || !errand.IsSpent)

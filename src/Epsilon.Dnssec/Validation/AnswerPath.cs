@@ -15,8 +15,8 @@ internal sealed class AnswerPath
 
         var (name, hop) = Follow(reply, anchors);
         var rest = reply with { Name = name };
-        if ((hop is { IsTooLong: true }) != (reply.Rcode == Rcode.YXDomain))
-            throw ValidationException.Indeterminate($"The code {reply.Rcode.ToText()} does not fit the records.");
+        if (reply.Rcode == Rcode.YXDomain && hop is not { IsTooLong: true })
+            throw ValidationException.Indeterminate("The server answered YXDOMAIN, which no DNAME calls for.");
 
         // A server need not follow an alias, but one that denies the target has to prove it.
         if (reply.Rcode == Rcode.NXDomain || (hop is null && (name == reply.Name || rest.DenyingZone is not null)))
@@ -24,7 +24,7 @@ internal sealed class AnswerPath
         else if (hop is null)
             Remark = $"The answer stops at the alias's target. Ask for {name} to go on.";
         else if (hop.Target is not null)
-            Remark = $"The aliases form a loop at {name}";
+            Remark = $"The aliases form a loop, or go on without end, at {name}";
 
         IsOfSignatures = reply.Type == RecordType.RRSIG && hop is not null && Unanswered is null;
         Sets = SignedSet.Group(reply.Answer).FindAll(set => !IsSynthesized(set));
@@ -51,10 +51,8 @@ internal sealed class AnswerPath
                 throw ValidationException.Bogus($"The DNAME at {dname} would hide the trust anchor of {anchor}");
             if (hop?.Synthesized is { } cname)
                 _synthesized[name] = new Name(cname.Data.Span);
-            if (hop?.Target is not { } target || !seen.Add(name))
+            if (hop?.Target is not { } target || !seen.Add(name) || seen.Count > Effort.Aliases)
                 return (name, hop);
-            if (seen.Count > Effort.Aliases)
-                throw ValidationException.Indeterminate($"The answer has over {Effort.Aliases} aliases.");
 
             name = target;
         }

@@ -12,15 +12,17 @@ internal sealed class Errand(TimeProvider time)
     private static readonly TimeSpan Longest = TimeSpan.FromSeconds(8);
 
     private readonly long _began = time.GetTimestamp();
-    private readonly HashSet<(Name Zone, IPAddress Server)> _heard = [], _distrusted = [];
+    private readonly Dictionary<(Name, RecordType, IPAddress), int> _heard = [];
     private int _queries, _addressLookups;
-    private bool _hadChoice;
 
     /// <summary>The name servers whose addresses are being looked up, each for the sake of the one before.</summary>
     public HashSet<Name> Seeking { get; } = [];
 
     /// <summary>Whether a limit was met, so that a failure says nothing about the name that it happened at.</summary>
     public bool IsSpent { get; private set; }
+
+    /// <summary>Whether a zone had other servers, which might answer differently.</summary>
+    public bool HadChoice { get; private set; }
 
     /// <exception cref="PeerException">A limit is met.</exception>
     public void SpendQuery()
@@ -33,22 +35,15 @@ internal sealed class Errand(TimeProvider time)
     public void SpendAddressLookup() =>
         Check(++_addressLookups <= MostAddressLookups, $"{MostAddressLookups} lookups of name servers");
 
-    public void Heard(Delegation delegation, IPAddress server)
+    public void Heard(Name name, RecordType type, IPAddress server, Delegation delegation)
     {
-        _heard.Add((delegation.Zone, server));
-        _hadChoice |= delegation.Servers.Count > 1 || delegation.Addresses.Count > 1;
+        _heard[(name, type, server)] = _queries;
+        HadChoice |= delegation.Servers.Count > 1 || delegation.Addresses.Count > 1;
     }
 
-    /// <summary>After a bogus answer, puts the servers that had a part in it behind the others.</summary>
-    /// <returns>Whether asking again could turn out otherwise.</returns>
-    public bool DistrustAllHeard()
-    {
-        var before = _distrusted.Count;
-        _distrusted.UnionWith(_heard);
-        return _hadChoice && _distrusted.Count > before && !IsSpent;
-    }
-
-    public bool Distrusts(Name zone, IPAddress server) => _distrusted.Contains((zone, server));
+    /// <summary>Zero if the server has not answered this question, and otherwise the higher the later.</summary>
+    public int WhenHeard(Name name, RecordType type, IPAddress server) =>
+        _heard.GetValueOrDefault((name, type, server));
 
     private void Check(bool isWithin, string limit)
     {

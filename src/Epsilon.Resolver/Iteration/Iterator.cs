@@ -63,7 +63,7 @@ internal sealed class Iterator(
             try
             {
                 var heard = Heard.From(await upstream.AskAsync(server, name, type, patience), delegation.Zone);
-                errand.Heard(delegation, server);
+                errand.Heard(name, type, server, delegation);
                 return heard;
             }
             catch (PeerException error)
@@ -75,7 +75,7 @@ internal sealed class Iterator(
             }
         }
 
-        await foreach (var server in ServersAsync(delegation, why => fault = why))
+        await foreach (var server in ServersAsync(delegation, name, type, why => fault = why))
         {
             if (await TryAsync(server, Briefly) is { } heard)
                 return heard;
@@ -90,8 +90,12 @@ internal sealed class Iterator(
         throw new PeerException($"No server of {delegation.Zone} answers. {fault}");
     }
 
-    /// <summary>In random order, and those that have done badly last. Names are looked up only when needed.</summary>
-    private async IAsyncEnumerable<IPAddress> ServersAsync(Delegation delegation, Action<string> complain)
+    /// <summary>
+    /// In random order, but a question that is asked again goes to the servers in turn, and silent ones come last.
+    /// Names are looked up only when needed.
+    /// </summary>
+    private async IAsyncEnumerable<IPAddress> ServersAsync(
+        Delegation delegation, Name name, RecordType type, Action<string> complain)
     {
         HashSet<IPAddress> seen = [];
         List<IPAddress> last = [];
@@ -101,14 +105,14 @@ internal sealed class Iterator(
             {
                 if (!settings.MayAsk(address))
                     complain($"{address} may not be asked; see --allow-upstream.");
-                else if (upstream.WasSilent(address) || errand.Distrusts(delegation.Zone, address))
+                else if (upstream.WasSilent(address) || errand.WhenHeard(name, type, address) > 0)
                     last.Add(address);
                 else
                     yield return address;
             }
         }
 
-        foreach (var address in last.OrderBy(upstream.WasSilent))
+        foreach (var address in last.OrderBy(upstream.WasSilent).ThenBy(other => errand.WhenHeard(name, type, other)))
             yield return address;
     }
 
