@@ -57,6 +57,15 @@ public sealed class OptInTests(Hierarchy hierarchy)
     }
 
     [Fact]
+    public void Children_below_an_empty_non_terminal()
+    {
+        OnlyWeValidate("www.signed.deep.opt-in-rsa. A", "www.signed.deep.opt-in-rsa. A 192.0.2.1");
+        hierarchy.Resolves(
+            "www.unsigned.between.opt-in-rsa. A", secure: false, "www.unsigned.between.opt-in-rsa. A 192.0.2.1");
+        hierarchy.Resolves("between.opt-in-rsa. A", secure: false);
+    }
+
+    [Fact]
     public void A_tagged_nsec_proves_the_delegation_of_its_own_name()
     {
         OnlyWeValidate("chained.mixed. DS");

@@ -6,6 +6,8 @@ public sealed class SoundZoneTests(Hierarchy both)
 {
     public static TheoryData<string> Tlds => [.. Plan.Tlds.Select(zone => zone.Origin)];
 
+    public static TheoryData<string> WithDeepCuts => [.. Plan.WithDeepCuts.Except(["opt-in-rsa."])];
+
     [Theory]
     [MemberData(nameof(Tlds))]
     public void Data_that_exists(string tld)
@@ -13,6 +15,16 @@ public sealed class SoundZoneTests(Hierarchy both)
         both.Resolves($"www.{tld} A", IsSigned(tld), $"www.{tld} A 192.0.2.1");
         both.Resolves($"{tld} NS", IsSigned(tld), $"{tld} NS ns.{tld}");
         both.Resolves($"*.wild.{tld} A", IsSigned(tld), $"*.wild.{tld} A 192.0.2.3");
+    }
+
+    /// <summary>RFC 6840 5.1: the next name of an NSEC is signed as it is written, and an MX's in lower case.</summary>
+    [Theory]
+    [MemberData(nameof(Tlds))]
+    public void Names_in_mixed_case(string tld)
+    {
+        both.Resolves($"mixed.{tld} MX", IsSigned(tld), $"mixed.{tld} MX 1 www.{tld}");
+        both.Resolves($"mixec.{tld} A", SpansProve(tld), rcode: NameError(tld));
+        both.Resolves($"mixed.{tld} A", IsSigned(tld));
     }
 
     [Theory]
@@ -88,6 +100,15 @@ public sealed class SoundZoneTests(Hierarchy both)
         both.Resolves($"moved.{tld} DNAME", IsSigned(tld), dname);
     }
 
+    /// <summary>Unbound sets no AD with this code, though the one RRset is authentic (RFC 4035 3.2.3).</summary>
+    [Fact]
+    public void A_dname_whose_target_would_be_too_long()
+    {
+        const string Dname = "long.nsec. DNAME a{63}.a{63}.a{63}.a{20}.nsec.";
+        both.Agree("a{50}.long.nsec. A +rd", Rcode.YXDomain, "qr rd ra").HasAnswer(Dname);
+        both.Ask("a{50}.long.nsec. A +rd +ad").Is(Rcode.YXDomain, "qr rd ra ad").HasAnswer(Dname);
+    }
+
     [Theory]
     [MemberData(nameof(Tlds))]
     public void A_signed_child(string tld)
@@ -104,6 +125,16 @@ public sealed class SoundZoneTests(Hierarchy both)
         both.Resolves($"www.unsigned.{tld} A", secure: false, $"www.unsigned.{tld} A 192.0.2.1");
         both.Resolves($"missing.unsigned.{tld} A", secure: false, rcode: Rcode.NXDomain);
         both.Resolves($"unsigned.{tld} DS", SpansProve(tld));
+    }
+
+    [Theory]
+    [MemberData(nameof(WithDeepCuts))]
+    public void Children_below_an_empty_non_terminal(string tld)
+    {
+        both.Resolves($"www.signed.deep.{tld} A", secure: true, $"www.signed.deep.{tld} A 192.0.2.1");
+        both.Resolves($"www.unsigned.between.{tld} A", secure: false, $"www.unsigned.between.{tld} A 192.0.2.1");
+        both.Resolves($"unsigned.between.{tld} DS", SpansProve(tld));
+        both.Resolves($"deep.{tld} DS", secure: true);
     }
 
     [Theory]
@@ -134,7 +165,7 @@ public sealed class SoundZoneTests(Hierarchy both)
     private static bool IsSigned(string tld) => tld != "off.";
 
     /// <summary>RFC 5155 9.2: an opt-out span proves too little for AD.</summary>
-    private static bool SpansProve(string tld) => IsSigned(tld) && tld != "nsec3-opt-out.";
+    private static bool SpansProve(string tld) => IsSigned(tld) && !tld.EndsWith("-opt-out.", StringComparison.Ordinal);
 
     /// <summary>RFC 9824 3.1.</summary>
     private static Rcode NameError(string tld) => tld == "compact." ? Rcode.NoError : Rcode.NXDomain;

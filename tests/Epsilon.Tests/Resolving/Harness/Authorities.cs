@@ -11,6 +11,7 @@ internal sealed class Authorities
     private readonly Site _site;
     private readonly HttpClient _api;
     private readonly byte _network = (byte)Random.Shared.Next(1, 255);
+    private readonly ILookup<Zone?, Zone> _children = Plan.Zones.ToLookup(zone => zone.Parent);
     private readonly Dictionary<Zone, string> _files = [];
     private readonly Dictionary<string, ResourceRecord> _ds = [];
 
@@ -124,14 +125,14 @@ internal sealed class Authorities
 
     private string TextOf(Zone zone)
     {
-        var children = Plan.Zones.Where(child => child != zone && child.Parent == zone.Origin).ToList();
+        var children = _children[zone].ToList();
         return $"""
             $ORIGIN {zone.Origin}
             $TTL 3600
             @ SOA ns hostmaster 1 1800 900 604800 3600
             {string.Join('\n', children.Prepend(zone).Select(ServerOf))}
             {string.Join('\n', children.SelectMany(child => Derive(child, child.Ds)))}
-            {zone.Records}
+            {ReplyAssertions.Expand(zone.Records)}
 
             """;
     }

@@ -36,11 +36,16 @@ internal static class Plan
         new("rsasha1.", Host.Nsd, Ldns("RSASHA1")),
         new("nsec3rsasha1.", Host.Knot, Ldns("RSASHA1-NSEC3-SHA1", "-n", "-t", "0")),
         new("nsd.", Host.Nsd, Bind(P256, "-3", "c0ffee", "-H", "5")),
+        new("bind-opt-out.", Host.Knot, Bind(P256, "-3", "-", "-A")),
         new("knot.", Host.Knot, Knot("algorithm: ed25519")),
     ];
 
     /// <summary>The TLDs whose server also holds <c>child.first</c> and <c>child.second</c>, but not between.</summary>
     public static IReadOnlyList<string> Grandparents { get; } = ["nsec.", "nsd.", "knot.", "relayed."];
+
+    /// <summary>The TLDs that also delegate <c>signed.deep</c> and <c>unsigned.between</c>.</summary>
+    public static IReadOnlyList<string> WithDeepCuts { get; } =
+        ["white-lies.", "compact.", "nsec.", "nsec3.", "nsec3-opt-out.", "bind-opt-out.", "opt-in-rsa."];
 
     public static IReadOnlyList<Zone> Zones { get; } = [.. All()];
 
@@ -58,6 +63,7 @@ internal static class Plan
             new(".", Host.Root, Offline("nsec", P256)) { Records = "", Anchors = right => [right] },
             .. tlds,
             .. tlds.SelectMany(Children),
+            .. tlds.Where(tld => WithDeepCuts.Contains(tld.Origin)).SelectMany(DeepChildren),
             .. tlds.Where(tld => Grandparents.Contains(tld.Origin)).SelectMany(Grandchildren),
             .. WithTags(new("mixed.", Host.Epsilon, AsItIs(SigningMode.OptIn))),
             .. WithTags(new("tagged.", Host.Forger, AsItIs(SigningMode.Nsec))),
@@ -69,6 +75,9 @@ internal static class Plan
 
     private static Zone[] Children(Zone tld) =>
         [Signed($"signed.{tld.Origin}", Beside(tld)), new($"unsigned.{tld.Origin}", Beside(tld), None)];
+
+    private static Zone[] DeepChildren(Zone tld) =>
+        [Signed($"signed.deep.{tld.Origin}", Beside(tld)), new($"unsigned.between.{tld.Origin}", Beside(tld), None)];
 
     private static Zone[] Grandchildren(Zone tld) =>
     [

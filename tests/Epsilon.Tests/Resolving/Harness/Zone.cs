@@ -30,6 +30,8 @@ internal sealed record Zone(string Origin, Host Host, Signer Signer)
         outside  CNAME www.off.
         lost     CNAME missing.nsec.
         moved    DNAME signed.nsec.
+        long     DNAME a{63}.a{63}.a{63}.a{20}.nsec.
+        Mixed    MX    1 WWW
         """;
 
     public string Records { get; init; } = Usual;
@@ -45,5 +47,6 @@ internal sealed record Zone(string Origin, Host Host, Signer Signer)
 
     public Name Name => Name.Parse(Origin);
 
-    public string Parent => Origin.Split('.', 2)[1] is { Length: > 0 } parent ? parent : ".";
+    /// <summary>The closest zone above it. The root has none.</summary>
+    public Zone? Parent => Plan.Zones.Where(zone => Name.IsBelow(zone.Name)).MaxBy(zone => zone.Name.Labels);
 }
