@@ -11,8 +11,7 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
     /// <summary>Questions that wait for name servers. The cache answers however many do.</summary>
     public const int MostAtOnce = 512;
 
-    /// <summary>One server of a zone may be broken, or impersonated, where the others are not.</summary>
-    private const int MostAttempts = 4;
+    private const int MostRetries = 3;
 
     private readonly AnswerCache _answers = new(settings.CacheSize * 5 / 8, time);
     private readonly ServerDirectory _directory = new(settings.Roots, settings.CacheSize / 4, time);
@@ -61,9 +60,9 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
     /// <summary>Two links of a chain may come with the same DNAME or the same proof.</summary>
     private void Append(List<ResourceRecord> section, IEnumerable<ResourceRecord> records, DateTimeOffset expires)
     {
-        var present = section.Select(record => (record.Owner, SignedSet.TypeOf(record))).ToHashSet();
-        section.AddRange(records.Where(record => !present.Contains((record.Owner, SignedSet.TypeOf(record))))
-            .Until(expires, time.GetUtcNow()));
+        var present = section.Select(SignedSet.KeyOf).ToHashSet();
+        section.AddRange(
+            records.Where(record => !present.Contains(SignedSet.KeyOf(record))).Until(expires, time.GetUtcNow()));
     }
 
     private async Task<Entry> FetchAsync(Name name, RecordType type, Errand errand)
@@ -73,18 +72,32 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
             if (Interlocked.Increment(ref _fetching) > MostAtOnce)
                 return Outage($"{MostAtOnce} other questions are waiting for name servers.", ExtendedError.Other);
 
-            var entry = await AttemptAsync(name, type, errand);
-            for (var attempt = 1; attempt < MostAttempts && IsBogus(entry) && errand.HadChoice; attempt++)
-                entry = await AttemptAsync(name, type, errand) is { Reply: not null } other ? other : entry;
-
+            var failures = _answers.FailuresOf(name, type);
+            var entry = await PersistAsync(name, type, errand);
             if (!entry.Verdict.IsFailure || !errand.IsSpent)
-                _answers.Keep(name, type, entry);
+                _answers.Keep(name, type, entry, failures);
             return entry;
         }
         finally
         {
             Interlocked.Decrement(ref _fetching);
         }
+    }
+
+    /// <summary>A server, or the referral to it, may be stale or forged where the others are not.</summary>
+    private async Task<Entry> PersistAsync(Name name, RecordType type, Errand errand)
+    {
+        var entry = await AttemptAsync(name, type, errand);
+        var isBogus = entry.Verdict.Security == Security.Bogus;
+        for (var left = errand.HadChoice ? MostRetries : 1; left > 0 && isBogus && !errand.IsSpent; left--)
+        {
+            if (left == 1)
+                _directory.ForgetClosest(name.HomeOf(type));
+            if (await AttemptAsync(name, type, errand) is { Verdict.IsFailure: false } better)
+                return better;
+        }
+
+        return entry;
     }
 
     private async Task<Entry> AttemptAsync(Name name, RecordType type, Errand errand)
@@ -114,8 +127,6 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
             reply = reply with { Authority = [.. reply.Authority.Intersect(validator.Authentic)] };
         return new Entry(reply, verdict, now.AddSeconds(Math.Min(Lifetimes.Of(reply), validator.Ttl)));
     }
-
-    private static bool IsBogus(Entry entry) => entry.Verdict.Security == Security.Bogus;
 
     private Entry Outage(string reason, ExtendedError error) => new(
         null, new(Security.Indeterminate, reason) { Error = error }, time.GetUtcNow() + AnswerCache.OutageLifetime);

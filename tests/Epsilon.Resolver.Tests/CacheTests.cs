@@ -65,6 +65,16 @@ public sealed class CacheTests
     }
 
     [Fact]
+    public async Task A_child_s_name_error_does_not_answer_for_its_ds()
+    {
+        var world = new Hierarchy(Hierarchy.Delegate("c.t.", isSigned: false, 3)).Serve(3, "c.t.", "", SigningMode.Off);
+        world.Tamper = (server, reply) => server == 3 ? reply with { Rcode = Rcode.NXDomain } : reply;
+
+        (await world.ResolveAsync("c.t. A")).Is(Rcode.NXDomain, "qr rd ra");
+        (await world.ResolveAsync("c.t. DS +ad")).Is(Rcode.NoError, "qr rd ra ad");
+    }
+
+    [Fact]
     public async Task A_ttl_of_zero_is_not_kept()
     {
         await _world.ResolveAsync("now.t. A");
@@ -79,6 +89,19 @@ public sealed class CacheTests
     {
         _world.Tamper = (_, reply) => reply.Garbling(RecordType.A);
         (await _world.ResolveAsync("www.t. A")).Fails(ExtendedError.DnssecBogus);
+
+        _world.Tamper = (_, reply) => reply;
+        (await _world.ResolveAsync("www.t. A +ad")).Is(Rcode.NoError, "qr rd ra ad");
+    }
+
+    [Fact]
+    public async Task Nor_does_it_when_many_clients_were_waiting_for_it()
+    {
+        var release = new TaskCompletionSource();
+        (_world.Tamper, _world.Delays[1]) = ((_, reply) => reply.Garbling(RecordType.A), release.Task);
+        Task[] waiting = [_world.ResolveAsync("www.t. A"), _world.ResolveAsync("www.t. A")];
+        release.SetResult();
+        await Task.WhenAll(waiting);
 
         _world.Tamper = (_, reply) => reply;
         (await _world.ResolveAsync("www.t. A +ad")).Is(Rcode.NoError, "qr rd ra ad");

@@ -13,7 +13,7 @@ public sealed class HostileZoneTests
             : reply.Type == RecordType.A ? Collisions.WithSignatures(reply, 250)
             : Collisions.WithKeys(reply, 500);
 
-        await EndsAsync(world, "www.c.t. A", ExtendedError.DnssecBogus, "limit of 8 signatures", mostQueries: 8);
+        await EndsAsync(world, "www.c.t. A", ExtendedError.DnssecBogus, "limit of 8 signatures", mostQueries: 10);
     }
 
     [Theory]

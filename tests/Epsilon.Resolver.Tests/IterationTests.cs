@@ -72,6 +72,16 @@ public sealed class IterationTests
     }
 
     [Fact]
+    public async Task After_bogus_answers_the_parent_is_asked_for_the_referral_again()
+    {
+        var world = Child(isSigned: true, 3).Serve(4, "c.t.", "www A 192.0.2.4");
+        await world.ResolveAsync("c.t. SOA");
+        world.Serve(2, "t.", Hierarchy.Delegate("c.t.", isSigned: true, 4)).Serve(3, "c.t.", "", SigningMode.Off);
+
+        (await world.ResolveAsync("www.c.t. A +ad")).Is(Rcode.NoError, "qr rd ra ad").HasAnswer("www.c.t. A 192.0.2.4");
+    }
+
+    [Fact]
     public async Task A_zone_ends_with_its_delegation_whatever_it_says_of_itself()
     {
         var world = Child(isSigned: false, 3);

@@ -103,7 +103,7 @@ public sealed class OverNetworkTests : IDisposable
         await _udp.SendAsync((byte[])[query[0], query[1], 0x80, (byte)Rcode.FormErr, .. new byte[8]], from);
 
         (query, from) = await ReceiveAsync();
-        Assert.False(new Reply(query).HasEdns);
+        Assert.Equal(("cd", false), (new Reply(query).Flags, new Reply(query).HasEdns));
         await _udp.SendAsync(Answer(query), from);
         Assert.Single((await asking).Answer);
     }

@@ -17,7 +17,7 @@ public static class Inquiry
         // RFC 6891 7: so answers a server that knows no EDNS.
         if (response is { Rcode: Rcode.FormErr, Opt: null })
         {
-            query = Message.Request(Opcode.Query, name, type);
+            query = Message.PlainQuery(name, type, flags);
             (response, transport) = await ExchangeAsync(server, query, patience).ConfigureAwait(false);
         }
 

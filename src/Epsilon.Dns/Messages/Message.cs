@@ -85,9 +85,16 @@ public sealed class Message
     /// <summary>A query under a random id, with the DO bit and room for 1,232 octets (RFC 4035 4.1).</summary>
     public static byte[] DnssecQuery(Name name, RecordType type, HeaderFlags flags = HeaderFlags.None)
     {
-        byte[] query = [.. Request(Opcode.Query, name, type), 0, 0, (byte)RecordType.OPT, 4, 208, 0, 0, 0x80, 0, 0, 0];
-        WriteUInt16BigEndian(query.AsSpan(Header.FlagsAt), (ushort)flags);
+        byte[] query = [.. PlainQuery(name, type, flags), 0, 0, (byte)RecordType.OPT, 4, 208, 0, 0, 0x80, 0, 0, 0];
         WriteUInt16BigEndian(query.AsSpan(Header.CountAt(Section.Additional)), 1);
+        return query;
+    }
+
+    /// <summary>The same without EDNS.</summary>
+    internal static byte[] PlainQuery(Name name, RecordType type, HeaderFlags flags)
+    {
+        var query = Request(Opcode.Query, name, type);
+        WriteUInt16BigEndian(query.AsSpan(Header.FlagsAt), (ushort)flags);
         return query;
     }
 

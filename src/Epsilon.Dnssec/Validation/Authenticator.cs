@@ -10,6 +10,9 @@ internal sealed record Authentic(SignedSet Set, PublishedKey Key, uint Ttl, Name
 /// <summary>Checks signatures by RFC 4035 5.3. One that holds is enough (RFC 6840 5.4).</summary>
 internal sealed class Authenticator(DateTimeOffset now, Effort effort, Action<string> explain)
 {
+    /// <summary>Tried first, so that two keys with one tag cost one failure, and not one for each RRset.</summary>
+    private readonly HashSet<PublishedKey> _provenKeys = [];
+
     public DateTimeOffset Now { get; } = DateTimeOffset.FromUnixTimeSeconds(now.ToUnixTimeSeconds());
 
     /// <summary>For the records that make up a proof, which no wildcard may stand in for.</summary>
@@ -57,11 +60,12 @@ internal sealed class Authenticator(DateTimeOffset now, Effort effort, Action<st
             return fault;
 
         var signed = set.SignedData(rrsig);
-        foreach (var key in candidates.Take(Effort.KeysWithOneTag))
+        foreach (var key in candidates.Take(Effort.KeysWithOneTag).OrderByDescending(_provenKeys.Contains))
         {
             effort.Signatures.Spend(set);
             if (Verifies(key, signed, signature))
             {
+                _provenKeys.Add(key);
                 authentic = Accept(set, record, key);
                 return null;
             }

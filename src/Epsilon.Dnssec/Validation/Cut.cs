@@ -18,11 +18,11 @@ internal sealed record Cut(EntryPoints? Signed, Verdict? Unsigned, uint Ttl)
                 : new Cut(entryPoints, null, parent.Ttl);
         }
 
-        // An alias is no cut. Nothing rests on this but that the parent's keys go on being asked for.
+        // An alias is no cut, but a wildcard's could be replayed for a name that is one.
         if (Hop.From(reply.Answer, name, RecordType.DS) is { } alias)
         {
-            parent.Check(SignedSet.Group(alias.Records)[0]);
-            return new Cut(null, null, parent.Ttl);
+            var verdict = parent.Judge(SignedSet.Group(alias.Records)[0]);
+            return new Cut(null, verdict.Security == Security.Secure ? null : verdict, parent.Ttl);
         }
 
         return new Cut(null, parent.Denial.ProveUnsignedOrNoCut(name), parent.Ttl);

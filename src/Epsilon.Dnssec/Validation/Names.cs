@@ -1,8 +1,9 @@
+using System.Text.RegularExpressions;
 using Epsilon.Dns;
 
 namespace Epsilon.Dnssec.Validation;
 
-public static class Names
+public static partial class Names
 {
     internal static Name WildcardAt(Name encloser) => new([1, (byte)'*', .. encloser.Wire]);
 
@@ -18,4 +19,11 @@ public static class Names
             name = name.Parent;
         return name;
     }
+
+    /// <summary>A white lie's owner is filled up with equal octets, which this gives as their count.</summary>
+    internal static string Brief(this Name name) =>
+        Filling().Replace($"{name}", run => $@"\255{{{run.Length / @"\255".Length}}}");
+
+    [GeneratedRegex(@"(\\255){4,}")]
+    private static partial Regex Filling();
 }

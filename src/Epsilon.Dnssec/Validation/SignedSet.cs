@@ -28,15 +28,18 @@ public sealed class SignedSet
     public static RecordType TypeOf(ResourceRecord record) =>
         record.Type == RecordType.RRSIG ? new Rrsig(record.Data.Span).Covered : record.Type;
 
-    public override string ToString() => $"{Owner} {Type.ToText()}";
+    /// <summary>Equal for the records of one RRset and its signatures, and for no others.</summary>
+    public static (Name, RecordType, bool) KeyOf(ResourceRecord record) =>
+        (record.Owner, TypeOf(record), IsNsecOfApex(record));
+
+    public override string ToString() => $"{Owner.Brief()} {Type.ToText()}";
 
     internal static Name SignerOf(ResourceRecord signature) => new(new Rrsig(signature.Data.Span).Signer);
 
     /// <summary>Signatures that cover nothing in the section are passed over.</summary>
     internal static List<SignedSet> Group(IEnumerable<ResourceRecord> section) =>
     [
-        .. section.GroupBy(record => (record.Owner, TypeOf(record), IsNsecOfApex(record)))
-            .Select(members => new SignedSet(members)).Where(set => set.Records.Count > 0),
+        .. section.GroupBy(KeyOf).Select(members => new SignedSet(members)).Where(set => set.Records.Count > 0),
     ];
 
     /// <summary>RFC 4035 5.3.2: the set as it was signed, which is under the wildcard if one was expanded.</summary>

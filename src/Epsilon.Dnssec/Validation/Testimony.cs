@@ -28,7 +28,10 @@ internal sealed class Testimony(
         effort,
         explain);
 
-    public Authentic Check(SignedSet set) => Note(authenticator.Check(set, Zone, zone.Keys));
+    /// <summary>The signature of an RRset, and the proof for its wildcard if it comes from one.</summary>
+    public Verdict Judge(SignedSet set) => Note(authenticator.Check(set, Zone, zone.Keys)).Encloser is { } encloser
+        ? Denial.ProveExpansion(set, encloser)
+        : Verdict.Secure($"{set} is signed by {Zone}, and a chain of trust leads there.");
 
     public Authentic CheckExact(SignedSet set) => Note(authenticator.CheckExact(set, Zone, zone.Keys));
 

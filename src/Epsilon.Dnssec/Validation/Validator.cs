@@ -53,10 +53,9 @@ public sealed class Validator
         }
     }
 
-    private Task<Verdict> JudgeAsync(SignedSet set, DnsReply reply) =>
-        InZoneAsync(set.Owner.HomeOf(set.Type), [set], reply, zone => zone.Check(set).Encloser is { } encloser
-            ? zone.Denial.ProveExpansion(set, encloser)
-            : Verdict.Secure($"{set} is signed by {zone.Zone}, and a chain of trust leads there."));
+    /// <summary>A CNAME that answers for a DS does so from the parent's side, as the DS would.</summary>
+    private Task<Verdict> JudgeAsync(SignedSet set, DnsReply reply) => InZoneAsync(
+        set.Owner.HomeOf(set.Type == RecordType.CNAME ? reply.Type : set.Type), [set], reply, zone => zone.Judge(set));
 
     private Task<Verdict> JudgeDenialAsync(DnsReply reply)
     {

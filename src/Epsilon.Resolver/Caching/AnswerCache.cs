@@ -25,28 +25,31 @@ internal sealed class AnswerCache(long capacity, TimeProvider time)
     public Entry? Find(Name name, RecordType type)
     {
         var now = time.GetUtcNow();
-        return _good.Find((name, type), now) ?? _good.Find((name, RecordType.None), now)
+        return _good.Find((name, type), now) ?? _good.Find((name, OfNameError(type)), now)
             ?? (_bad.Find((name, type), now) is { Times: >= FailuresToBelieve } failed ? failed.Entry : null);
     }
 
-    public void Keep(Name name, RecordType type, Entry entry)
+    public int FailuresOf(Name name, RecordType type) => _bad.Find((name, type), time.GetUtcNow())?.Times ?? 0;
+
+    /// <param name="failures">Those before it was fetched, so that a shared response counts once.</param>
+    public void Keep(Name name, RecordType type, Entry entry, int failures)
     {
-        var now = time.GetUtcNow();
         var weight = Lifetimes.WeightOf(entry.Reply is { } reply ? [.. reply.Answer, .. reply.Authority] : [])
             + (2 * entry.Verdict.Reason.Length);
         if (entry.Verdict.IsFailure)
         {
-            var times = (_bad.Find((name, type), now)?.Times ?? 0) + 1;
-            _bad.Keep((name, type), new Failed(entry, times), entry.Expires, weight);
+            _bad.Keep((name, type), new Failed(entry, failures + 1), entry.Expires, weight);
             return;
         }
 
-        // A name error holds for every type, but the parent's word on a DS is not the child's on the rest.
-        var isOfName = entry.Reply!.Rcode == Rcode.NXDomain && type != RecordType.DS;
         _bad.Remove((name, type));
-        if (entry.Expires > now)
-            _good.Keep((name, isOfName ? RecordType.None : type), entry, entry.Expires, weight);
+        var key = (name, entry.Reply!.Rcode == Rcode.NXDomain ? OfNameError(type) : type);
+        if (entry.Expires > time.GetUtcNow())
+            _good.Keep(key, entry, entry.Expires, weight);
     }
+
+    /// <summary>A name error holds for every type, but a DS is the parent's to deny and the rest the child's.</summary>
+    private static RecordType OfNameError(RecordType type) => type == RecordType.DS ? type : RecordType.None;
 
     private sealed record Failed(Entry Entry, int Times);
 }

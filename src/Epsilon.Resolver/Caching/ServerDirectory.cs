@@ -22,6 +22,9 @@ internal sealed class ServerDirectory(IReadOnlyList<IPAddress> roots, long capac
         return _root;
     }
 
+    /// <summary>So that the parent is asked again.</summary>
+    public void ForgetClosest(Name name) => _delegations.Remove(Closest(name).Zone);
+
     public void Keep(Delegation delegation) => _delegations.Keep(
         delegation.Zone,
         delegation,

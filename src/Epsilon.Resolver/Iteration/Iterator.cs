@@ -87,7 +87,7 @@ internal sealed class Iterator(
                 return heard;
         }
 
-        throw new PeerException($"No server of {delegation.Zone} answers. {fault}");
+        throw new PeerException($"No server of {delegation.Zone} gave a usable answer. {fault}");
     }
 
     /// <summary>

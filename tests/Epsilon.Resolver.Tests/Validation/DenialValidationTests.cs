@@ -144,4 +144,28 @@ public sealed class DenialValidationTests
         scene.Judge(denial.As("www.t. NSEC")).IsBogus("lists NSEC");
         scene.Judge(denial.As("www.t. RRSIG")).IsBogus("lists RRSIG");
     }
+
+    [Theory]
+    [InlineData(SigningMode.OptIn)]
+    [InlineData(SigningMode.Nsec3OptOut)]
+    public void A_wildcard_does_not_speak_for_a_delegation_in_a_span_or_an_empty_name_above_one(SigningMode mode)
+    {
+        var names = Enumerable.Range(0, 8).Select(i => $"a{i}").ToList();
+        var delegations = names.Select(name => $"{name} NS ns.other.\nc.{name}x NS ns.other.\n");
+        var scene = Scene.With($"{string.Concat(delegations)}* CNAME other.", mode);
+
+        Assert.All(names, name => scene.Judge($"{name}.t. DS").IsInsecure());
+        Assert.All(names, name => Assert.False(scene.Judge($"{name}x.t. A").IsFailure));
+    }
+
+    [Fact]
+    public void A_bitmap_full_of_types_is_not_spelt_out()
+    {
+        var types = string.Join(' ', Enumerable.Range(1000, 5000).Select(type => $"TYPE{type}"));
+        var scene = Scene.With("");
+        var proof = HandSigner.Signed([ResourceRecord.Parse($"x.t. NSEC t. {types}")], "t.");
+
+        scene.Judge(scene.Ask("t. A").As("x.t. A") with { Authority = proof }).IsSecure();
+        Assert.EndsWith("TYPE1019 and 4982 more types.", scene.Validator.Steps[^1], StringComparison.Ordinal);
+    }
 }

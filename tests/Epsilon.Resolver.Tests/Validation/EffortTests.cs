@@ -22,6 +22,16 @@ public sealed class EffortTests
     }
 
     [Fact]
+    public void Two_keys_that_share_a_tag_by_chance_do_not_use_up_the_failures()
+    {
+        var names = Enumerable.Range(0, 12).Select(i => $"n{i} CNAME n{i + 1}");
+        var scene = Scene.With($"{string.Join('\n', names)}\nn12 A 192.0.2.1");
+        scene.Tamper = reply => Collisions.WithKeys(reply, 1);
+
+        scene.Judge("n0.t. A").IsSecure();
+    }
+
+    [Fact]
     public void So_many_good_signatures_are_checked_and_no_more()
     {
         var names = Enumerable.Range(0, 170).Select(i => $"n{i}").ToList();

@@ -45,8 +45,8 @@ public sealed partial class HelpTests
         {
             var result = api.Site.Run(words.Prepend("").Zip(words, (option, word) => option switch
             {
-                "--server" => api.Url,
-                "--dns" => $"{api.Server.Endpoint}",
+                "--server" when words[0] != "query" => api.Url,
+                "--server" or "--dns" => $"{api.Server.Endpoint}",
                 _ => word,
             }));
 

@@ -54,6 +54,10 @@ public sealed partial class ManualTests : IDisposable
     public void The_first_zone_goes_from_a_file_to_a_ds_and_through_a_recovery() =>
         Assert.Contains("negative response, fully validated", _reader.Types(Shell("first-zone.md")));
 
+    [Fact]
+    public void An_opt_in_zone_is_validated_by_query_and_through_the_resolver() =>
+        _reader.Types(Shell("validation.md")).Says("\nsecure - www.nic.example. A is signed", "\ninsecure - florist.");
+
     [Theory]
     [Trait("Form", "Full")]
     [InlineData("BIND")]

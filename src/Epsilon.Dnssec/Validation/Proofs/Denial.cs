@@ -8,6 +8,8 @@ namespace Epsilon.Dnssec.Validation;
 /// </summary>
 internal sealed class Denial
 {
+    private const int MostTypesShown = 20;
+
     private readonly List<IProofRecords> _kinds = [];
     private readonly Name _zone;
     private readonly Action<string> _explain;
@@ -78,11 +80,14 @@ internal sealed class Denial
         }
 
         var (encloser, absence) = Enclose(name, claim);
-        var wildcard = Names.WildcardAt(encloser);
-        if (Match(wildcard) is { } source)
+
+        // A span with gaps may hold the name, as a delegation or above one, and then no wildcard has a part in it.
+        if (absence.Gap == Gap.Empty)
+        {
+            var wildcard = Names.WildcardAt(encloser);
+            var source = Match(wildcard) ?? throw Lacking($"{wildcard} exists, without which the code is NXDOMAIN");
             CheckLacks(source, wildcard, type, claim);
-        else if (absence.Gap == Gap.Empty)
-            throw Lacking($"the wildcard {wildcard} exists, or else the code must be NXDOMAIN");
+        }
 
         return Conclude(claim, absence);
     }
@@ -125,13 +130,19 @@ internal sealed class Denial
             throw AnsweredByChild(owner);
 
         // RFC 6840 4.3.
-        var listed = presence.Types.FirstOrDefault(found => found == type || found == RecordType.CNAME
+        var types = presence.Types;
+        var listed = types.Find(found => found == type || found == RecordType.CNAME
             || (type == RecordType.ANY && found is not (RecordType.RRSIG or RecordType.NSEC)));
         if (listed != RecordType.None)
             throw Contradiction(claim, presence, $"lists {listed.ToText()}");
 
-        var types = string.Join(' ', presence.Types.Select(found => found.ToText()));
-        _explain($"By {presence.Source} the name {owner} has {(types.Length > 0 ? $"only {types}" : "no records")}.");
+        var shown = string.Join(' ', types.Take(MostTypesShown).Select(found => found.ToText()));
+        _explain($"By {presence.Source} the name {owner} has " + types.Count switch
+        {
+            0 => "no records.",
+            <= MostTypesShown => $"only {shown}.",
+            _ => $"{shown} and {types.Count - MostTypesShown} more types.",
+        });
     }
 
     private Presence? Match(Name name) =>

@@ -16,16 +16,25 @@ internal interface IProofRecords
 
 /// <summary>A name exists, and has these types and no others.</summary>
 /// <param name="Source">The record that shows it, in words.</param>
-/// <param name="IsInOptInSpan">For an empty name that has no record of its own.</param>
-internal sealed record Presence(IReadOnlyList<RecordType> Types, string Source, bool IsInOptInSpan = false)
+internal sealed record Presence(ReadOnlyMemory<byte> Bitmap, string Source)
 {
+    private static readonly RecordType[] OfEveryNsec = [RecordType.RRSIG, RecordType.NSEC];
+
+    /// <summary>RFC 4035 5.4: an NSEC shows itself and its signature, whatever its bits say.</summary>
+    public bool OwnsNsec { get; init; }
+
+    /// <summary>For an empty name that has no record of its own.</summary>
+    public bool IsInOptInSpan { get; init; }
+
+    public List<RecordType> Types => [.. TypeBitmap.Read(Bitmap.Span).Union(OwnsNsec ? OfEveryNsec : [])];
+
     /// <summary>The parent's side of a zone cut.</summary>
     public bool IsDelegation => Has(RecordType.NS) && !Has(RecordType.SOA);
 
     /// <summary>RFC 6840 4.1: such a record says nothing of the names below it.</summary>
     public bool EndsZone => IsDelegation || Has(RecordType.DNAME);
 
-    public bool Has(RecordType type) => Types.Contains(type);
+    public bool Has(RecordType type) => TypeBitmap.Contains(Bitmap.Span, type);
 }
 
 /// <param name="Source">The record that shows it, in words.</param>

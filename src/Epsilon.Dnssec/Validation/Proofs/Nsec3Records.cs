@@ -22,7 +22,7 @@ internal sealed class Nsec3Records(Name zone, Nsec3Parameters parameters, List<R
 
     public Presence? Match(Name name) =>
         records.Find(record => record.Owner.ToKey(zone).AsSpan().SequenceEqual(Hashed(name))) is { } found
-            ? new Presence(TypeBitmap.Read(new Nsec3(found.Data.Span).Bitmap), $"the NSEC3 at {found.Owner}")
+            ? new Presence(new Nsec3(found.Data.Span).Bitmap.ToArray(), $"the NSEC3 at {found.Owner}")
             : null;
 
     public Absence? Cover(Name name) => records.Find(record => Covers(record, Hashed(name))) is not { } found ? null

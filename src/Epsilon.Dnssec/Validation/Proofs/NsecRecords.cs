@@ -10,7 +10,7 @@ internal sealed class NsecRecords(Name zone, IEnumerable<Authentic> sets) : IPro
 
     public Presence? Match(Name name) => _links.Find(link => link.Owner == name)?.AtOwner
         ?? (Spanning(name) is { } span && span.Next.IsBelow(name)
-            ? new Presence([], $"{span}", span.Gap == Gap.OptIn)
+            ? new Presence(default, $"{span}") { IsInOptInSpan = span.Gap == Gap.OptIn }
             : null);
 
     public Absence? Cover(Name name) => Enclose(name)?.Absence;
@@ -27,12 +27,10 @@ internal sealed class NsecRecords(Name zone, IEnumerable<Authentic> sets) : IPro
     private static Link Read(ResourceRecord record, PublishedKey signer)
     {
         var length = WireName.Measure(record.Data.Span);
-        var types = TypeBitmap.Read(record.Data.Span[length..]);
+        var atOwner = new Presence(record.Data[length..], $"the NSEC at {record.Owner.Brief()}") { OwnsNsec = true };
 
         // RFC 4956 3: under any other algorithm the missing bit means nothing.
-        var gap = signer.Algorithm.IsOptIn && !types.Contains(RecordType.NSEC) ? Gap.OptIn : Gap.Empty;
-        var atOwner = new Presence(
-            [.. types.Union([RecordType.RRSIG, RecordType.NSEC])], $"the NSEC at {record.Owner}");
+        var gap = signer.Algorithm.IsOptIn && !atOwner.Has(RecordType.NSEC) ? Gap.OptIn : Gap.Empty;
         return new Link(record.Owner, new Name(record.Data.Span[..length]), atOwner, gap);
     }
 
@@ -43,10 +41,6 @@ internal sealed class NsecRecords(Name zone, IEnumerable<Authentic> sets) : IPro
     private sealed record Link(Name Owner, Name Next, Presence AtOwner, Gap Gap)
     {
         public override string ToString() =>
-            $"the {(Gap == Gap.OptIn ? "Opt-In " : "")}NSEC from {Brief(Owner)} to {Brief(Next)}";
-
-        /// <summary>A white lie's owner is filled up with a thousand characters that tell nobody anything.</summary>
-        private static string Brief(Name name) =>
-            $"{name}" is { Length: > 80 } text ? $"{text[..16]}[...]{text[^48..]}" : $"{name}";
+            $"the {(Gap == Gap.OptIn ? "Opt-In " : "")}NSEC from {Owner.Brief()} to {Next.Brief()}";
     }
 }

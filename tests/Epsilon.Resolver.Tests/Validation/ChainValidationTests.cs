@@ -7,7 +7,7 @@ using Epsilon.Dnssec.Validation;
 namespace Epsilon.Resolver.Tests.Validation;
 
 /// <summary>RFC 4035 4.3 and 5 to 5.2, with RFC 6840 5.</summary>
-public sealed class ChainOfTrustTests
+public sealed class ChainValidationTests
 {
     private static readonly ResourceRecord Ds = Anchors.Ds("c.t.");
     private static readonly string Digest = new('0', 64);
@@ -149,6 +149,22 @@ public sealed class ChainOfTrustTests
         new Scene(server, odd) { Tamper = _ => keys with { Answer = [odd, .. keys.Answer] } }
             .Judge("t. SOA").IsBogus("No key of t.");
     }
+
+    [Fact]
+    public void A_wildcard_s_cname_does_not_show_that_a_name_is_no_cut()
+    {
+        var scene = Under($"{Ds}\n* CNAME other.");
+        var replayed = scene.Ask("x.t. DS").As("c.t. DS")
+            .Map(record => record.Owner == Name.Parse("x.t.") ? record with { Owner = Ds.Owner } : record);
+        scene.Tamper = reply => reply.Type == RecordType.DS ? replayed : reply;
+
+        scene.Judge("www.c.t. A").IsBogus("Nothing proves that c.t. is missing");
+    }
+
+    [Fact]
+    public void An_unsigned_child_cannot_answer_for_its_ds_with_a_cname() => Under("")
+        .Judge(new DnsReply(Ds.Owner, RecordType.DS, Rcode.NoError, [], []).Answering("c.t. CNAME forged."))
+        .IsBogus("c.t. CNAME has no signature");
 
     private static Scene Under(string ds, SigningMode child = SigningMode.Nsec)
     {

@@ -4,7 +4,7 @@ using Epsilon.Dnssec;
 namespace Epsilon.Resolver.Tests;
 
 /// <summary>RFC 4035 3.2, RFC 6840 5.8, and RFC 4956 4.2.3 and 4.2.4.</summary>
-public sealed class HeaderBitTests
+public sealed class ResponseBitTests
 {
     private const string Signed = "www.t. A 192.0.2.1\nwww.t. RRSIG A";
 
@@ -64,6 +64,16 @@ public sealed class HeaderBitTests
     }
 
     [Fact]
+    public async Task An_ad_bit_from_a_name_server_counts_for_nothing()
+    {
+        _world.Flags = HeaderFlags.AuthenticData | HeaderFlags.CheckingDisabled;
+        _world.Tamper = (_, reply) => reply.Garbling(RecordType.A);
+
+        (await _world.ResolveAsync("www.u.t. A +do")).Is(Rcode.NoError, "qr rd ra");
+        (await _world.ResolveAsync("www.t. A +do")).Fails(ExtendedError.DnssecBogus);
+    }
+
+    [Fact]
     public async Task Where_no_anchor_applies_answers_are_given_without_ad()
     {
         _world.Settings = _world.Settings with { Anchors = new([Anchors.Ds("other.")]) };
@@ -95,6 +105,15 @@ public sealed class HeaderBitTests
             """).HasAdditional("ns3.u.t. A 127.0.0.3");
         (await world.AskAsync("www.u.t. A")).HasAuthority("u.t. NS ns3.u.t.");
         Assert.Empty(world.TakeAsked());
+    }
+
+    [Fact]
+    public async Task A_chain_keeps_the_nsec_of_the_parent_and_that_of_the_child_at_one_name()
+    {
+        var world = new Hierarchy($"* CNAME c\n{Hierarchy.Delegate("c.t.", isSigned: true, 3)}").Serve(3, "c.t.", "");
+        var reply = await world.ResolveAsync("d.t. AAAA +do");
+
+        Assert.Equal(2, reply.Authority.Count(record => (record.Type, $"{record.Owner}") == (RecordType.NSEC, "c.t.")));
     }
 
     private static Hierarchy OptIn() =>
