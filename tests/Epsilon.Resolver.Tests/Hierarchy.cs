@@ -35,8 +35,8 @@ internal sealed class Hierarchy
     /// <summary>Holds a server's responses back until the task ends.</summary>
     public Dictionary<int, Task> Delays { get; } = [];
 
-    /// <summary>Set in every response.</summary>
-    public HeaderFlags Flags { get; set; }
+    /// <summary>The flags that are turned over in every response.</summary>
+    public HeaderFlags Flipped { get; set; }
 
     /// <summary>Added to every response.</summary>
     public List<ResourceRecord> Additional { get; } = [];
@@ -88,7 +88,7 @@ internal sealed class Hierarchy
         Query.TryRead(request, out var query);
         var buffer = new byte[ushort.MaxValue];
         var writer = new ResponseWriter(query, buffer, udpSize: 1232);
-        writer.Flags |= Flags | (original.Flags & HeaderFlags.Authoritative);
+        writer.Flags |= Flipped ^ (original.Flags & HeaderFlags.Authoritative);
         IEnumerable<ResourceRecord>[] sections =
             [reply.Answer, reply.Authority, [.. DnsReply.RecordsOf(original.Additional), .. Additional]];
         foreach (var (section, records) in sections.Index())

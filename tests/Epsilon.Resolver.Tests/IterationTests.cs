@@ -72,6 +72,17 @@ public sealed class IterationTests
     }
 
     [Fact]
+    public async Task An_answer_without_aa_is_taken_unless_its_server_offers_recursion()
+    {
+        var world = Child(isSigned: false, 3);
+        world.Flipped = HeaderFlags.Authoritative;
+        (await world.ResolveAsync("www.c.t. A")).HasAnswer("www.c.t. A 192.0.2.1");
+
+        world.Flipped |= HeaderFlags.RecursionAvailable;
+        (await world.ResolveAsync("www.c.t. MX")).Fails(ExtendedError.NoReachableAuthority, "no authority");
+    }
+
+    [Fact]
     public async Task After_bogus_answers_the_parent_is_asked_for_the_referral_again()
     {
         var world = Child(isSigned: true, 3).Serve(4, "c.t.", "www A 192.0.2.4");

@@ -66,7 +66,7 @@ public sealed class ResponseBitTests
     [Fact]
     public async Task An_ad_bit_from_a_name_server_counts_for_nothing()
     {
-        _world.Flags = HeaderFlags.AuthenticData | HeaderFlags.CheckingDisabled;
+        _world.Flipped = HeaderFlags.AuthenticData | HeaderFlags.CheckingDisabled;
         _world.Tamper = (_, reply) => reply.Garbling(RecordType.A);
 
         (await _world.ResolveAsync("www.u.t. A +do")).Is(Rcode.NoError, "qr rd ra");

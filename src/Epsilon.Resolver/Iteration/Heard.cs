@@ -42,10 +42,15 @@ internal sealed record Heard(DnsReply Reply, IReadOnlyList<ResourceRecord> Addre
         // RFC 4035 4.2: a DS query is never followed into the child.
         if (reply.Referral is { } cut && cut != zone && reply.Name.HomeOf(reply.Type).IsAtOrBelow(cut))
             return reply with { Answer = [], Authority = Proofs(cut, RecordType.NS, RecordType.DS) };
-        if (!flags.HasFlag(HeaderFlags.Authoritative))
+
+        // Some servers forget AA. One that offers recursion may be giving what it has cached.
+        var hop = Hop.From(reply.Answer, reply.Name, reply.Type);
+        var seemsAuthoritative =
+            !flags.HasFlag(HeaderFlags.RecursionAvailable) && (hop is not null || reply.DenyingZone is not null);
+        if (!flags.HasFlag(HeaderFlags.Authoritative) && !seemsAuthoritative)
             throw new PeerException($"It has no authority for {zone}");
 
-        if (Hop.From(reply.Answer, reply.Name, reply.Type) is not { } hop)
+        if (hop is null)
         {
             return reply.Rcode == Rcode.YXDomain
                 ? throw new PeerException("It answered YXDOMAIN without a DNAME.")

@@ -115,11 +115,13 @@ public sealed class ChainValidationTests
     {
         var key = new TestKeys(Name.Parse("c.t.")).Keys.Ksk;
         byte[] input = [.. Ds.Owner.Wire, .. key.Data.Span];
-        var digest = CryptographicOperations.HashData(HashAlgorithmName.SHA1, input);
-        var sha1 = $"c DS {key.Tag} 13 1 {Convert.ToHexString(digest)}";
+        string With(int number, HashAlgorithmName hash) =>
+            $"c DS {key.Tag} 13 {number} {Convert.ToHexString(CryptographicOperations.HashData(hash, input))}";
+        var sha1 = With(1, HashAlgorithmName.SHA1);
 
         Under(sha1).Judge("www.c.t. A").IsSecure();
         Under($"{sha1}\n{Ds.Flipping(^1)}").Judge("www.c.t. A").IsBogus();
+        Under($"{With(4, HashAlgorithmName.SHA384)}\n{Ds.Flipping(^1)}").Judge("www.c.t. A").IsSecure();
     }
 
     [Fact]
