@@ -34,7 +34,7 @@ internal static class QueryCommand
             var question = (
                 Name: Options.Parse(name.Name, parsed.GetRequiredValue(name), text => Name.Parse(text)),
                 Type: Options.Parse(type.Name, parsed.GetRequiredValue(type), TypeOf));
-            var asker = new Asker(parsed.Read(server, Values.Endpoint, null!), TimeProvider.System);
+            var asker = new Asker(parsed.Read(server, Values.Server, null!), TimeProvider.System);
             var time = parsed.Read(at, Values.Time, TimeProvider.System.GetUtcNow());
             var files = parsed.GetValue(anchors) ?? [];
 

@@ -44,8 +44,8 @@ internal static class ResolverCommand
             var settings = new ResolverSettings
             {
                 UpstreamPort = parsed.Read(port, Values.Number(1, ushort.MaxValue), 53),
-                Clients = parsed.Read(clients, IPNetwork.Parse),
-                Upstreams = parsed.Read(upstreams, IPNetwork.Parse),
+                Clients = parsed.Read(clients, Values.Network),
+                Upstreams = parsed.Read(upstreams, Values.Network),
                 CacheSize = parsed.Read(cache, Values.Size, ResolverSettings.DefaultCacheSize),
                 Roots = HintsFile.Read(parsed.GetRequiredValue(hints)),
                 Anchors = AnchorFile.Read(parsed.GetRequiredValue(anchors)),

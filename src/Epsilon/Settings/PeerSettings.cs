@@ -1,4 +1,3 @@
-using System.Net;
 using Epsilon.Commands;
 using Epsilon.Core.Link;
 using Epsilon.Core.Zones;
@@ -22,11 +21,12 @@ internal sealed record PeerSettings(
         var keys = source.One("tsig-file", Values.OrNone(ReadKeys)) ?? [];
         TsigKey Key(string text) => keys.Find(key => key.Name == Name.Parse(text))
             ?? throw new FormatException($"'{text}' is not a key of the --tsig-file.");
-        Peer Peer(string text) =>
-            text.Split('@', 2) is [var key, var where] ? new(Server(where), Key(key)) : new(Server(text));
-        Grant Grant(string text) => text.Split('@', 2) is [var key, var where] ? new(Key(key), Network(where))
+        Peer Peer(string text) => text.Split('@', 2) is [var key, var where]
+            ? new(Values.Server(where), Key(key))
+            : new(Values.Server(text));
+        Grant Grant(string text) => text.Split('@', 2) is [var key, var where] ? new(Key(key), Values.Network(where))
             : text.All(letter => char.IsAsciiDigit(letter) || letter == '.') || text.AsSpan().ContainsAny('/', ':')
-                ? new(null, Network(text))
+                ? new(null, Values.Network(text))
             : new(Key(text), null);
 
         var settings = new PeerSettings(
@@ -57,22 +57,6 @@ internal sealed record PeerSettings(
         text.Split('=', 2) is [var origin, var rest]
             ? new(origin == "@" ? Name.Root : Name.Parse(origin).ToLower(), parse(rest))
             : new(null, parse(text));
-
-    private static IPEndPoint Server(string text) => Values.Endpoint(text) is { Port: > 0 } endpoint
-        ? endpoint
-        : throw new FormatException($"'{text}' has no port.");
-
-    /// <summary>One with bits beyond its prefix is more likely a slip than meant as the whole network.</summary>
-    private static IPNetwork Network(string text)
-    {
-        var parts = text.Split('/');
-        var isAddress = IPAddress.TryParse(parts[0], out var address)
-            && (text.Contains(':') || parts[0].Count('.') == 3);
-        var cidr = parts.Length > 1 ? text : $"{text}/{address?.GetAddressBytes().Length * 8}";
-        return isAddress && IPNetwork.TryParse(cidr, out var network) && network.BaseAddress.Equals(address)
-            ? network
-            : throw new FormatException($"'{text}' is not an address or a network, such as 192.0.2.0/24.");
-    }
 
     private static List<TsigKey> ReadKeys(string path)
     {

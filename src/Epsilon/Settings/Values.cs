@@ -41,6 +41,22 @@ internal static partial class Values
             ? endpoint
             : throw Not(text, "an address and port, such as 127.0.0.1:5300 or [::1]:5300");
 
+    public static IPEndPoint Server(string text) => Endpoint(text) is { Port: > 0 } endpoint
+        ? endpoint
+        : throw new FormatException($"'{text}' has no port.");
+
+    /// <summary>One with bits beyond its prefix is more likely a slip than meant as the whole network.</summary>
+    public static IPNetwork Network(string text)
+    {
+        var parts = text.Split('/');
+        var isAddress = IPAddress.TryParse(parts[0], out var address)
+            && (text.Contains(':') || parts[0].Count('.') == 3);
+        var cidr = parts.Length > 1 ? text : $"{text}/{address?.GetAddressBytes().Length * 8}";
+        return isAddress && IPNetwork.TryParse(cidr, out var network) && network.BaseAddress.Equals(address)
+            ? network
+            : throw Not(text, "an address or a network, such as 192.0.2.0/24");
+    }
+
     public static DnsEndPoint HostAndPort(string text) =>
         text.LastIndexOf(':') is var colon and > 0 && text[..colon] is var host
         && Uri.CheckHostName(host) is var kind and not UriHostNameType.Unknown

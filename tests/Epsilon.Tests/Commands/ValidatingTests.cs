@@ -1,7 +1,5 @@
 using System.Net;
 using System.Text.Json;
-using Epsilon.Dns;
-using Epsilon.Tests.Harness;
 
 namespace Epsilon.Tests.Commands;
 
@@ -27,6 +25,7 @@ public sealed class ValidatingTests : IDisposable
     {
         _site.Run("query", "t.", "AXFR", "--server", $"{Loopback.FreeEndpoint()}")
             .IsWrongUsage("TYPE: 'AXFR' is not a type");
+        _site.Run("query", "t.", "--server", "127.0.0.1:0").IsWrongUsage("--server: '127.0.0.1:0' has no port");
         _site.Run([.. Resolver(Hints, Ds), "--allow", "192.0.2.1/24"]).IsWrongUsage("--allow: '192.0.2.1/24' is not");
     }
 
