@@ -59,16 +59,19 @@ internal sealed class Round(ServedZone zone, ZoneCatalog catalog, InsideClient c
             var reply = await client.AskAsync(question).ConfigureAwait(false);
             var validator = new Validator(anchors, client, time.GetUtcNow(), _trust);
             var verdict = await validator.ValidateAsync(reply).ConfigureAwait(false);
+            var due = question.DueFrom(zone.Data);
             return verdict.Security switch
             {
                 Security.Bogus => new(CanaryState.Bogus, question, verdict.Reason),
                 Security.Indeterminate => new(CanaryState.Unanswered, question, verdict.Reason),
-
-                // Of any other question it is the right verdict for an unsigned child, or a name in an opt-out span.
                 Security.Insecure when question.Type == RecordType.DNSKEY =>
                     new(CanaryState.Insecure, question, verdict.Reason),
-                _ when question.DueFrom(zone.Data) is { } due && !Has(reply, due) =>
-                    new(CanaryState.Bogus, question, $"The answer lacks the {due.ToText()} records that the zone has."),
+                _ when due is { } type && !Has(reply, type) =>
+                    new(CanaryState.Bogus, question, $"The answer lacks the zone's {type.ToText()} records."),
+
+                // It is the right verdict for a child that cannot be validated, and for a missing name in a span.
+                Security.Insecure when due is not (null or RecordType.NS or RecordType.DS) =>
+                    new(CanaryState.Bogus, question, $"The zone's own records count as unsigned. {verdict.Reason}"),
                 _ => null,
             };
         }

@@ -87,6 +87,21 @@ public sealed class AlarmTests : CanaryKit
     }
 
     [Fact]
+    public void An_unsigned_name_in_an_opt_out_span_raises_it_unless_it_is_a_delegation()
+    {
+        var zone = Signed("plain NS ns.other.", SigningMode.Nsec3OptOut).Data;
+        Serve(zone);
+        Start();
+        Until(CanaryState.Valid);
+
+        Serve(zone.Apply(new([], [ResourceRecord.Parse("www.t. 60 A 192.0.2.1")])));
+
+        var alarm = Until(CanaryState.Bogus);
+        Assert.Equal("www.t. A", alarm.Question);
+        Assert.StartsWith("The zone's own records count as unsigned.", alarm.Reason, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void The_anchor_is_the_key_whose_ds_the_parent_is_given()
     {
         var zone = Signed("");
