@@ -6,6 +6,7 @@ using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Edge.Transports;
 using Epsilon.Replication;
+using Epsilon.Zones;
 
 namespace Epsilon.Edge.Exchanges;
 
@@ -96,8 +97,7 @@ internal sealed class NotifyActor : ReceiveActor
         {
             try
             {
-                return await Task.Factory.StartNew(
-                    () => Send(origin), _stopping.Token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                return await Background.OnOwnThread(() => Send(origin), _stopping.Token);
             }
             catch (PeerException error) when (error.IsUnreachable && tries < Tries)
             {

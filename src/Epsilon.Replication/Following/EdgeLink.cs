@@ -3,6 +3,7 @@ using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
 using Epsilon.Replication.Wire;
+using Epsilon.Zones;
 using Google.Protobuf;
 using Grpc.Core;
 
@@ -51,8 +52,8 @@ public sealed class EdgeLink : IAsyncDisposable
         };
         _expiry = time.CreateTimer(_ => _receiver.Expire(), null, Second, Second);
         Signers = system.ActorOf(DenialRelayActor.Props(SignAsync));
-        Opened = OnItsOwnThread(_receiver.OpenStored);
-        Following = OnItsOwnThread(() =>
+        Opened = Background.OnOwnThread(_receiver.OpenStored);
+        Following = Background.OnOwnThread(() =>
         {
             Opened.GetAwaiter().GetResult();
             _follower.Run(_stopping.Token);
@@ -113,9 +114,6 @@ public sealed class EdgeLink : IAsyncDisposable
         _cores.ForEach(core => core.Dispose());
         _stopping.Dispose();
     }
-
-    private static Task OnItsOwnThread(Action work) =>
-        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>The node that is followed comes first, as it has every version that the edge has.</summary>
     private async Task<DenialsSigned> SignAsync(SignDenials batch)

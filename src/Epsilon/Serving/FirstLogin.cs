@@ -1,5 +1,6 @@
 using Epsilon.Keys;
 using Epsilon.Output;
+using Epsilon.Zones;
 
 namespace Epsilon.Serving;
 
@@ -17,8 +18,7 @@ internal static class FirstLogin
         {
             try
             {
-                using var session = await Task.Factory.StartNew(
-                    keys.OpenSession, stopping, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                using var session = await Background.OnOwnThread(keys.OpenSession, stopping);
                 return;
             }
             catch (KeyStoreException error)
