@@ -131,11 +131,15 @@ public sealed class CoreNode : IDisposable
     {
         var extractor = HashCodeMessageExtractor.Create(
             Shards, message => message is ZoneActor.Hail hail ? ZoneId.Of(hail.Origin) : null);
-        return settings.HostsZones
-            ? ClusterSharding.Get(system).Start(
-                "zones", id =>
-                    Props.Create(() => new ZoneActor(id, services)), ClusterShardingSettings.Create(system), extractor)
-            : ClusterSharding.Get(system).StartProxy("zones", Peers.ZonesRole, extractor);
+        var sharding = ClusterSharding.Get(system);
+        if (!settings.HostsZones)
+            return sharding.StartProxy(ZoneActor.Kind, Peers.ZonesRole, extractor);
+
+        // It listens before the node can have the coordinator.
+        system.EventStream.Subscribe<UnhandledMessage>(
+            system.ActorOf(Props.Create(() => new WardenActor(services.Shelf)), "warden"));
+        Props ActorOf(string id) => Props.Create(() => new ZoneActor(id, services));
+        return sharding.Start(ZoneActor.Kind, ActorOf, ClusterShardingSettings.Create(system), extractor);
     }
 
     private void Join(CoreSettings settings, TimeProvider time)

@@ -20,6 +20,9 @@ namespace Epsilon.Core.Zones;
 [SuppressMessage("Design", "CA1001", Justification = "An actor releases what it owns in PostStop.")]
 internal sealed class ZoneActor : ReceivePersistentActor
 {
+    /// <summary>Its name in sharding, which is stored.</summary>
+    public const string Kind = "zones";
+
     private const int LongestQueue = 1024;
 
     /// <summary>How often the clock is read. Timers do not follow it when it is set.</summary>

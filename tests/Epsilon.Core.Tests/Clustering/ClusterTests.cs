@@ -1,7 +1,9 @@
 using System.Runtime.Serialization;
+using Akka.Actor;
 using Akka.Cluster.Sharding;
 using Akka.Remote;
 using Epsilon.Core.Storage;
+using Epsilon.Dns;
 
 namespace Epsilon.Core.Tests.Clustering;
 
@@ -61,6 +63,19 @@ public sealed class ClusterTests : NodeKit
 
         var settings = ClusterShardingSettings.Create(Node.Sys);
         Assert.Equal((true, TimeSpan.Zero), (settings.RememberEntities, settings.PassivateIdleEntityAfter));
+    }
+
+    [Fact]
+    public async Task Zones_still_get_actors_after_the_coordinator_has_lost_its_store()
+    {
+        await Load("");
+        var store = await Node.Sys.ActorSelection("/system/sharding/*/singleton/coordinator/RememberEntitiesStore")
+            .ResolveOne(TestNode.Patience);
+        await store.GracefulStop(TestNode.Patience);
+
+        var other = await Succeed(FileOf("") with { Origin = Name.Parse("other.") });
+
+        Assert.Equal(Name.Parse("other."), other.Origin);
     }
 
     private static IEnumerable<string?> ListeningSockets() =>

@@ -124,6 +124,41 @@ public sealed class OutageTests
         Assert.Equal(report.Asked, report.Denied);
     }
 
+    [Fact]
+    public void New_zones_load_after_the_oldest_node_has_died_while_the_database_was_down()
+    {
+        using var cluster = Start(new("coordinator"));
+
+        foreach (var (core, round) in cluster.Cores.Select((core, round) => (core, round)))
+        {
+            cluster.Database.Stop();
+            core.Kill();
+            WaitUntilDropped(cluster, core);
+            cluster.Database.Start();
+            cluster.MakeWhole();
+
+            cluster.Transcript.WaitUntil("a new zone loads", () =>
+                core.Call($"PUT /v1/zones/new{round}.", ZoneText.Apex).IsOk);
+        }
+
+        Assert.All(cluster.Cores, core => Assert.True(core.Call("GET /v1/zones/new2.").IsOk));
+    }
+
+    [Fact]
+    public void A_zone_whose_shard_was_never_stored_gets_its_actor_unasked()
+    {
+        using var cluster = Start(new("forgotten"));
+        foreach (var core in cluster.Cores)
+            core.Kill();
+        var forgotten = cluster.Database.Sql(
+            "DELETE FROM journal WHERE persistence_id LIKE '%/coordinator' RETURNING sequence_number");
+
+        cluster.MakeWhole();
+
+        Assert.NotEmpty(forgotten.Trim());
+        Assert.Contains(cluster.HostOf(Origin), cluster.Cores);
+    }
+
     private static void Partition(string name, Func<Network, IPAddress[]> alsoFrom)
     {
         using var cluster = Start(new($"partition-{name}") { HasNetwork = true });
