@@ -16,7 +16,7 @@ internal static class ChangeScope
         foreach (var owner in changes.Owners)
         {
             for (var name = owner; names.Add(name);)
-                name = new Name(WireName.Parent(name.Wire));
+                name = name.Parent;
         }
 
         foreach (var cut in changes.Records.Where(record => MayMoveCut(record, zone)).DistinctBy(cut => cut.Owner))

@@ -13,9 +13,6 @@ namespace Epsilon.Edge;
 /// <summary>The edge role: query actors on bound sockets, which share a signature cache and a waiting room.</summary>
 public sealed class EdgeActor : ReceiveActor
 {
-    private readonly ILoggingAdapter _log = Context.GetLogger();
-    private int _faults;
-
     /// <param name="signers">Takes <see cref="SignDenials"/>.</param>
     public EdgeActor(
         Listeners listeners,
@@ -27,6 +24,8 @@ public sealed class EdgeActor : ReceiveActor
         TimeProvider time)
     {
         var (denials, exchanges, udpSize, rateLimit, canary) = settings;
+        var log = Context.GetLogger();
+        var faults = new FaultLog(message => log.Error("{0}", message));
         var cache = state.Cache = new SignatureCache(denials.CachedMissing, denials.CachedExisting);
         Responder NewResponder() => new(catalog, cache, time, udpSize);
 
@@ -35,16 +34,16 @@ public sealed class EdgeActor : ReceiveActor
             Props.Create(() => new WaitingRoomActor(room, state.Budget, signers, denials, time)), "waiting-room");
         Context.ActorOf(Props.Create(() => new LoadWatchActor(state.Budget, catalog, time)), "load-watch");
 
-        var desk = new ExchangeDesk(catalog, exchanges, relay, Park, udpSize, state.Tallies.Open(), time, _log);
+        var desk = new ExchangeDesk(catalog, exchanges, relay, Park, udpSize, state.Tallies.Open(), time, log);
         var limiter = rateLimit is null ? null : new RateLimiter(rateLimit, time);
         QueryHandler NewHandler() =>
-            new(NewResponder(), state, waitingRoom, Report, time) { Exchanges = desk, Limiter = limiter };
+            new(NewResponder(), state, waitingRoom, faults.Report, time) { Exchanges = desk, Limiter = limiter };
         var serving = Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
         foreach (var target in exchanges.Notify)
             Context.ActorOf(Props.Create(() => new NotifyActor(catalog, target, listeners.Endpoints, time)));
 
         Func<InsideClient> newClient = () =>
-            InsideClient.Of(NewResponder(), state, waitingRoom, Report, denials.Deadline, time);
+            InsideClient.Of(NewResponder(), state, waitingRoom, faults.Report, denials.Deadline, time);
         if (canary is not null)
             Context.ActorOf(Props.Create(() => new CanaryActor(catalog, newClient, state, canary, time)), "canary");
 
@@ -57,12 +56,5 @@ public sealed class EdgeActor : ReceiveActor
         });
 
         void Park(ParkedQuery query) => waitingRoom.Tell(new List<ParkedQuery> { query }, ActorRefs.NoSender);
-    }
-
-    /// <summary>From any thread. It logs the 1st, 2nd, 4th and so on, so that no client can fill the log.</summary>
-    private void Report(Exception fault)
-    {
-        if (Interlocked.Increment(ref _faults) is var count && int.IsPow2(count))
-            _log.Error("A fault in Epsilon cost a query its answer ({0} so far): {1}", count, fault);
     }
 }

@@ -21,7 +21,7 @@ public readonly struct Name : IEquatable<Name>, IComparable<Name>
     public int Labels => WireName.CountLabels(Wire);
 
     /// <summary>The root is its own.</summary>
-    public Name Parent => Ancestor(Math.Max(Labels - 1, 0));
+    public Name Parent => Wire.Length == 1 ? this : new(WireName.Parent(Wire));
 
     /// <summary>
     /// Reads a name in master-file form. Without a final dot, it lies below <paramref name="origin"/>.

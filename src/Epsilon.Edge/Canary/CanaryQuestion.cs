@@ -35,7 +35,7 @@ internal sealed record CanaryQuestion(Name Name, RecordType Type, bool IsForStan
     /// <summary>A child that this edge has too answers for itself, even while it has no version.</summary>
     private bool IsInChildOf(ZoneVersion zone, ZoneCatalog catalog)
     {
-        for (var name = Name; name != zone.Origin; name = new Name(WireName.Parent(name.Wire)))
+        for (var name = Name; name != zone.Origin; name = name.Parent)
         {
             if (catalog[name] is not null || catalog.Missing.Contains(name))
                 return true;

@@ -14,8 +14,6 @@ internal static class ResolverServer
 
     private static readonly TimeSpan TcpIdleTimeout = TimeSpan.FromSeconds(10);
 
-    private static int _faults;
-
     public static async Task<int> RunAsync(IReadOnlyList<IPEndPoint> endpoints, ResolverSettings settings)
     {
         using var signals = new Signals();
@@ -25,7 +23,9 @@ internal static class ResolverServer
         await using var ending = new Finally(() => system.Terminate());
 
         var server = new RecursiveServer(settings, TimeProvider.System);
-        system.ActorOf(PlainService.Props(listeners, server.AnswerAsync, Report, TimeProvider.System), "resolver");
+        var faults = new FaultLog(message => Terminal.Say(message));
+        system.ActorOf(
+            PlainService.Props(listeners, server.AnswerAsync, faults.Report, TimeProvider.System), "resolver");
         if (settings.StaysOnLoopback)
             Terminal.Inform("The root hints are on loopback, so no other address is asked; see --allow-upstream.");
         if (settings.Clients.Count == 0 && !endpoints.All(endpoint => IPAddress.IsLoopback(endpoint.Address)))
@@ -35,12 +35,5 @@ internal static class ResolverServer
         await Task.Delay(Timeout.Infinite, signals.Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Terminal.Inform("Stopped.");
         return ExitStatus.Success;
-    }
-
-    /// <summary>It logs the 1st, 2nd, 4th and so on, so that no client can fill the log.</summary>
-    private static void Report(Exception fault)
-    {
-        if (Interlocked.Increment(ref _faults) is var count && int.IsPow2(count))
-            Terminal.Say($"A fault in Epsilon cost a query its answer ({count} so far): {fault}");
     }
 }

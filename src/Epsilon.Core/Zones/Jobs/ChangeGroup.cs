@@ -115,7 +115,7 @@ internal sealed record ChangeGroup : ZoneCommand
 
         private IEnumerable<Name> UpToApex(Name name)
         {
-            for (; name.Wire.Length > origin.Wire.Length; name = new Name(WireName.Parent(name.Wire)))
+            for (; name.Wire.Length > origin.Wire.Length; name = name.Parent)
                 yield return name;
         }
     }
