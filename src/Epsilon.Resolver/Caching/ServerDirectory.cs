@@ -4,7 +4,7 @@ using Epsilon.Dnssec.Validation;
 
 namespace Epsilon.Resolver;
 
-/// <summary>Which servers have which zone, and where they are. None of it is validated, or given as an answer.</summary>
+/// <summary>Which servers have which zone, and where they are. None of it is validated, or used to answer.</summary>
 internal sealed class ServerDirectory(IReadOnlyList<IPAddress> roots, long capacity, TimeProvider time)
 {
     private readonly Delegation _root = new(Name.Root, [], [], DateTimeOffset.MaxValue) { Addresses = roots };
