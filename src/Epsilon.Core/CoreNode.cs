@@ -141,14 +141,14 @@ public sealed class CoreNode : IDisposable
             .WithDispatcher("signer-dispatcher");
         return system.ActorOf(
             Props.Create(() =>
-                new SignerDeskActor(signer, settings.Sessions, settings.SigningRate, settings.Meters, time)),
+                new SigningSchedulerActor(signer, settings.Sessions, settings.SigningRate, settings.Meters, time)),
             SignersName);
     }
 
     private static IActorRef StartZones(ActorSystem system, CoreSettings settings, ZoneServices services)
     {
         var extractor = HashCodeMessageExtractor.Create(
-            Shards, message => message is ZoneActor.Hail hail ? ZoneId.Of(hail.Origin) : null);
+            Shards, message => message is ZoneActor.Locate hail ? ZoneId.Of(hail.Origin) : null);
         var sharding = ClusterSharding.Get(system);
         if (!settings.HostsZones)
             return sharding.StartProxy(ZoneActor.Kind, Peers.ZonesRole, extractor);
@@ -171,7 +171,7 @@ public sealed class CoreNode : IDisposable
 
         _cluster.System.ActorOf(Props.Create<PeerLogActor>(), "peers");
         var seeds = settings.Endpoint.Seeds.Select(seed => NodeEndpoint.AddressOf(self.Protocol, self.System, seed));
-        var membership = new Membership(_cluster, new Roll(settings.Database!), [.. seeds], time);
+        var membership = new Membership(_cluster, new MemberTable(settings.Database!), [.. seeds], time);
         new Thread(membership.Run) { IsBackground = true, Name = "membership" }.Start();
     }
 }

@@ -34,10 +34,10 @@ public sealed class EdgeActor : ReceiveActor
             Props.Create(() => new WaitingRoomActor(room, state.Budget, signers, denials, time)), "waiting-room");
         Context.ActorOf(Props.Create(() => new LoadWatchActor(state.Budget, catalog, time)), "load-watch");
 
-        var desk = new ExchangeDesk(catalog, exchanges, relay, Park, udpSize, state.Tallies.Open(), time, log);
+        var dispatcher = new TransferDispatcher(catalog, exchanges, relay, Park, udpSize, state.Tallies.Open(), time, log);
         var limiter = rateLimit is null ? null : new RateLimiter(rateLimit, time);
         QueryHandler NewHandler() =>
-            new(NewResponder(), state, waitingRoom, faults.Report, time) { Exchanges = desk, Limiter = limiter };
+            new(NewResponder(), state, waitingRoom, faults.Report, time) { Exchanges = dispatcher, Limiter = limiter };
         var serving = Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
         if (exchanges.AllowTransfer.Count > 0)
             Context.ActorOf(Props.Create(() => new TransferWatchActor(catalog, exchanges, time)), "transfer-watch");
@@ -51,7 +51,7 @@ public sealed class EdgeActor : ReceiveActor
 
         Receive<OwesAnswers>(question =>
         {
-            if (state.Budget.Parked > 0 || !desk.IsIdle)
+            if (state.Budget.Parked > 0 || !dispatcher.IsIdle)
                 Sender.Tell(true);
             else
                 serving.Forward(question);

@@ -32,7 +32,7 @@ internal sealed class QueryHandler : IQueryHandler
     private DateTimeOffset _now;
 
     // What is known of the query in hand.
-    private Seat _seat;
+    private Requester _requester;
     private byte[] _cookie = [];
     private bool _hasValidCookie, _isExchange;
 
@@ -52,7 +52,7 @@ internal sealed class QueryHandler : IQueryHandler
     }
 
     /// <summary>Takes transfers, updates and all that is signed. Without one they are turned away.</summary>
-    public ExchangeDesk? Exchanges { get; init; }
+    public TransferDispatcher? Exchanges { get; init; }
 
     public RateLimiter? Limiter { get; init; }
 
@@ -83,7 +83,7 @@ internal sealed class QueryHandler : IQueryHandler
     {
         var parked = new ParkedQuery(query.ToArray(), transport, path)
         {
-            Seat = _seat,
+            Requester = _requester,
             ResponseCookie = _cookie,
             HasValidCookie = _hasValidCookie,
             IsCanary = _isCanary,
@@ -94,7 +94,7 @@ internal sealed class QueryHandler : IQueryHandler
             return;
         }
 
-        _edge.Budget.Take(_seat);
+        _edge.Budget.Take(_requester);
         _parked.Add(parked);
     }
 
@@ -137,7 +137,7 @@ internal sealed class QueryHandler : IQueryHandler
         {
             if (!query.Cookie.IsEmpty)
                 _cookies.Review(ref query, client);
-            _seat = new Seat(null, Prefix.Of(client), IsProven: transport == Transport.Tcp || query.HasValidCookie);
+            _requester = new Requester(null, Prefix.Of(client), IsProven: transport == Transport.Tcp || query.HasValidCookie);
             _isExchange = query.NeedsExchange && Exchanges is not null;
             return _isExchange
                 ? Exchange(query, transport, response, out length)
@@ -154,7 +154,7 @@ internal sealed class QueryHandler : IQueryHandler
 
     private Disposition Exchange(in Query query, Transport transport, Span<byte> response, out int length)
     {
-        if (!_edge.Budget.IsClosed && Exchanges!.HasRoomFor(query, _seat))
+        if (!_edge.Budget.IsClosed && Exchanges!.HasRoomFor(query, _requester))
             return Keep(query, out length);
 
         length = _responder.GiveUp(query, transport, response, "too many requests"u8);
@@ -163,7 +163,7 @@ internal sealed class QueryHandler : IQueryHandler
 
     private Disposition Answer(in Query query, Transport transport, Span<byte> response, out int length)
     {
-        var isProven = _seat.IsProven;
+        var isProven = _requester.IsProven;
         length = _responder.Respond(query, transport, response, [], _now);
         _tally.Add(Counted.CacheHit, _responder.CacheHits);
         _tally.Add(Counted.CacheMiss, _responder.Wanted.Count);
@@ -171,7 +171,7 @@ internal sealed class QueryHandler : IQueryHandler
             return _responder.Wanted.Count == 0 ? Disposition.Send : Keep(query, out length);
 
         // It comes before the budget, so that no signature is made for a response that is not sent.
-        if (!isProven && Limiter?.Judge(_seat.Client, _responder.HashOfSubject()) is { } verdict and not Verdict.Send)
+        if (!isProven && Limiter?.Judge(_requester.Client, _responder.HashOfSubject()) is { } verdict and not Verdict.Send)
         {
             _tally.Add(verdict == Verdict.Slip ? Counted.Slipped : Counted.Dropped);
             length = _responder.Truncate(query, response);
@@ -179,15 +179,15 @@ internal sealed class QueryHandler : IQueryHandler
         }
 
         if (_responder.HasUsedStandby)
-            _seat.Zone!.Count(isFromStandby: true, _tally);
+            _requester.Zone!.Count(isFromStandby: true, _tally);
         if (_responder.Wanted.Count == 0)
             return Disposition.Send;
 
-        _seat = _seat with { Zone = _seat.Zone ?? _edge.Budget.Of(_responder.Origin!.Value) };
-        if (_seat.HasStandby || _edge.Budget.HasRoom(_seat))
+        _requester = _requester with { Zone = _requester.Zone ?? _edge.Budget.Of(_responder.Origin!.Value) };
+        if (_requester.HasStandby || _edge.Budget.HasRoom(_requester))
             return Keep(query, out length);
 
-        _seat.Zone.Count(isFromStandby: false, _tally);
+        _requester.Zone.Count(isFromStandby: false, _tally);
         length = _responder.GiveUp(query, transport, response, "the signers have no room"u8);
         return Disposition.Send;
     }
@@ -201,7 +201,7 @@ internal sealed class QueryHandler : IQueryHandler
     /// <summary>Since a standby answers anyone in full, nobody needs to come first.</summary>
     private bool IsOverBudget(ServedZone zone)
     {
-        _seat = new Seat(_edge.Budget.Of(zone.Origin), _seat.Client, IsProven: false, HasStandby: true);
-        return _seat.Zone!.IsResting || !_edge.Budget.HasRoom(_seat);
+        _requester = new Requester(_edge.Budget.Of(zone.Origin), _requester.Client, IsProven: false, HasStandby: true);
+        return _requester.Zone!.IsResting || !_edge.Budget.HasRoom(_requester);
     }
 }

@@ -22,14 +22,14 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
     /// <param name="flags">Without RD only the cache is used, and with CD even data that fails is given.</param>
     public async ValueTask<Resolution> ResolveAsync(Name name, RecordType type, HeaderFlags flags)
     {
-        var (resolution, errand) = (new Resolution { IsAuthentic = true }, new Errand(time));
+        var (resolution, budget) = (new Resolution { IsAuthentic = true }, new ResolutionBudget(time));
         for (HashSet<Name> seen = []; seen.Add(name) && seen.Count <= MostAliases + 1;)
         {
             var entry = _answers.Find(name, type);
             if (entry is null && !flags.HasFlag(HeaderFlags.RecursionDesired))
                 return seen.Count == 1 ? Refer(name.HomeOf(type)) : resolution;
 
-            var (reply, verdict, expires) = entry ?? await FetchAsync(name, type, errand);
+            var (reply, verdict, expires) = entry ?? await FetchAsync(name, type, budget);
             if (reply is null || (verdict.IsFailure && !flags.HasFlag(HeaderFlags.CheckingDisabled)))
                 return Resolution.Failure(verdict.Error!.Value, verdict.Reason);
 
@@ -65,7 +65,7 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
             records.Where(record => !present.Contains(SignedSet.KeyOf(record))).Until(expires, time.GetUtcNow()));
     }
 
-    private async Task<Entry> FetchAsync(Name name, RecordType type, Errand errand)
+    private async Task<Entry> FetchAsync(Name name, RecordType type, ResolutionBudget budget)
     {
         try
         {
@@ -73,8 +73,8 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
                 return Outage($"{MostAtOnce} other questions are waiting for name servers.", ExtendedError.Other);
 
             var failures = _answers.FailuresOf(name, type);
-            var entry = await PersistAsync(name, type, errand);
-            if (!entry.Verdict.IsFailure || !errand.IsSpent)
+            var entry = await PersistAsync(name, type, budget);
+            if (!entry.Verdict.IsFailure || !budget.IsSpent)
                 _answers.Keep(name, type, entry, failures);
             return entry;
         }
@@ -85,24 +85,24 @@ internal sealed class Recursor(ResolverSettings settings, Sender send, TimeProvi
     }
 
     /// <summary>A server, or the referral to it, may be stale or forged where the others are not.</summary>
-    private async Task<Entry> PersistAsync(Name name, RecordType type, Errand errand)
+    private async Task<Entry> PersistAsync(Name name, RecordType type, ResolutionBudget budget)
     {
-        var entry = await AttemptAsync(name, type, errand);
+        var entry = await AttemptAsync(name, type, budget);
         var isBogus = entry.Verdict.Security == Security.Bogus;
-        for (var left = errand.HadChoice ? MostRetries : 1; left > 0 && isBogus && !errand.IsSpent; left--)
+        for (var left = budget.HadChoice ? MostRetries : 1; left > 0 && isBogus && !budget.IsSpent; left--)
         {
             if (left == 1)
                 _directory.ForgetClosest(name.HomeOf(type));
-            if (await AttemptAsync(name, type, errand) is { Verdict.IsFailure: false } better)
+            if (await AttemptAsync(name, type, budget) is { Verdict.IsFailure: false } better)
                 return better;
         }
 
         return entry;
     }
 
-    private async Task<Entry> AttemptAsync(Name name, RecordType type, Errand errand)
+    private async Task<Entry> AttemptAsync(Name name, RecordType type, ResolutionBudget budget)
     {
-        var iterator = new Iterator(_directory, _upstream, settings, errand, time);
+        var iterator = new Iterator(_directory, _upstream, settings, budget, time);
         DnsReply reply;
         try
         {

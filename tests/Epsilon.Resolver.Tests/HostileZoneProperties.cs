@@ -35,7 +35,7 @@ public sealed class HostileZoneProperties
         {
             var question = $"{Names[random.Next(Names.Length)]} {Types[random.Next(Types.Length)]} +do +tcp";
             rcodes.Add((await world.ResolveAsync(question)).Rcode);
-            Assert.InRange(world.TakeAsked().Count, 1, Errand.MostQueries);
+            Assert.InRange(world.TakeAsked().Count, 1, ResolutionBudget.MostQueries);
         }
 
         Assert.Superset(new HashSet<Rcode> { Rcode.NoError, Rcode.NXDomain, Rcode.ServFail }, rcodes);

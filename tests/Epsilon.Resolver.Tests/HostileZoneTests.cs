@@ -51,7 +51,7 @@ public sealed class HostileZoneTests
         "www.c.t. A",
         ExtendedError.NoReachableAuthority,
         "100 queries",
-        Errand.MostQueries);
+        ResolutionBudget.MostQueries);
 
     [Theory]
     [InlineData("a CNAME b\nb CNAME a", "a.t.", 6)]

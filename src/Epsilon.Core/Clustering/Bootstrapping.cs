@@ -25,7 +25,7 @@ internal static class Bootstrapping
         .WithFallback(KubernetesDiscovery.DefaultConfiguration())
         .WithFallback(DiscoveryProvider.DefaultConfiguration());
 
-    /// <summary>A failure is only logged, since the roll still brings the node in. All ends with the system.</summary>
+    /// <summary>A failure is only logged, since the member table still brings the node in.</summary>
     public static async Task StartAsync(ActorSystem system)
     {
         var log = Logging.GetLogger(system, typeof(Bootstrapping));

@@ -22,7 +22,7 @@ public sealed record MemberView(string Address, IReadOnlyList<string> Roles, Mem
 /// <summary>Who is in the cluster, and what each has done.</summary>
 public sealed class Census
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(1);
 
     private readonly Cluster _cluster;
     private readonly IActorRef _node;
@@ -53,7 +53,7 @@ public sealed class Census
             ? _node
             : _cluster.System.Provider.ResolveActorRef(new RootActorPath(member.Address) / "user" / NodeActor.Name);
         var began = _time.GetTimestamp();
-        var asked = node.Ask<ZoneAtNode>(new DescribeZone(""), Patience, cancellation);
+        var asked = node.Ask<ZoneAtNode>(new DescribeZone(""), AnswerTimeout, cancellation);
         await ((Task)asked).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!asked.IsCompletedSuccessfully)
             return view;

@@ -25,8 +25,8 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
     private static readonly Format[] Formats =
     [
         Of("hail.v1", hail => new Subject { Origin = hail.Origin.ToWire() }, (Subject wire) =>
-            new ZoneActor.Hail(wire.Origin.ToName())),
-        Of("present.v1", _ => new Subject(), (Subject _) => new ZoneActor.Present()),
+            new ZoneActor.Locate(wire.Origin.ToName())),
+        Of("present.v1", _ => new Subject(), (Subject _) => new ZoneActor.Located()),
         Of("open.v1", CommandForms.SubjectOf, (Subject wire) => wire.Fill(new OpenZone(wire.Origin.ToName()))),
         Of("remove.v1", CommandForms.SubjectOf, (Subject wire) => wire.Fill(new RemoveZone(wire.Origin.ToName()))),
         Of<LoadZone, Load>("load.v1", CommandForms.ToWire, CommandForms.FromWire),

@@ -18,7 +18,8 @@ internal static class CommandForms
 
     public static Subject SubjectOf(ZoneCommand command)
     {
-        var wire = new Subject { Origin = command.Origin.ToWire(), Request = Receipt.For(command.Request, default) };
+        var request = IdempotencyRecord.For(command.Request, default);
+        var wire = new Subject { Origin = command.Origin.ToWire(), Request = request };
         (wire.Force, wire.Author) = (command.Force, command.Author);
         if (command.ExpectedSerial is { } serial)
             wire.ExpectedSerial = serial.Value;

@@ -15,7 +15,7 @@ internal sealed class JoinOnlyDecider : IJoinDecider
 
     public Task<IJoinDecision> Decide(SeedNodesInformation info)
     {
-        // Bootstrap would go on asking after the node has founded a cluster, or joined one by the roll.
+        // Bootstrap would go on asking after the node has founded a cluster, or joined one by the member table.
         if (_cluster.SelfMember.Status != MemberStatus.Removed)
             _cluster.System.ActorSelection("/system/bootstrapCoordinator").Tell(PoisonPill.Instance);
 

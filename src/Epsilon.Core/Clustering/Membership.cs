@@ -6,20 +6,20 @@ using Epsilon.Core.Storage;
 namespace Epsilon.Core.Clustering;
 
 /// <summary>Where the members of a cluster show that they live. The methods block, and may fail.</summary>
-internal interface IRoll
+internal interface IMemberTable
 {
-    void Sign(string address);
+    void Heartbeat(string address);
 
-    void Strike(string address);
+    void Remove(string address);
 
     /// <summary>Those who have signed in the last seconds.</summary>
     List<string> Living();
 
     /// <summary>Signs only if nobody else lives, and for only one of several who try at once.</summary>
-    bool TrySignFirst(string address);
+    bool TryHeartbeatAsFounder(string address);
 }
 
-internal sealed class Roll(Postgres database) : IRoll
+internal sealed class MemberTable(Postgres database) : IMemberTable
 {
     private const string IsFresh = "seen > now() - interval '5 seconds'";
 
@@ -27,14 +27,14 @@ internal sealed class Roll(Postgres database) : IRoll
     private const string IsJustBack = "pg_postmaster_start_time() > now() - interval '5 seconds'";
     private const string OrAgain = "ON CONFLICT (address) DO UPDATE SET seen = now()";
 
-    public void Sign(string address) => database.Run($"INSERT INTO members VALUES ($1, now()) {OrAgain}", address);
+    public void Heartbeat(string address) => database.Run($"INSERT INTO members VALUES ($1, now()) {OrAgain}", address);
 
-    public void Strike(string address) => database.Run("DELETE FROM members WHERE address = $1", address);
+    public void Remove(string address) => database.Run("DELETE FROM members WHERE address = $1", address);
 
     public List<string> Living() =>
         database.Query($"SELECT address FROM members WHERE {IsFresh}", row => row.GetString(0));
 
-    public bool TrySignFirst(string address) => database.RunExclusively(
+    public bool TryHeartbeatAsFounder(string address) => database.RunExclusively(
         $"""
         INSERT INTO members SELECT $1, now()
         WHERE NOT EXISTS (SELECT FROM members WHERE {IsFresh} OR (address <> $1 AND {IsJustBack})) {OrAgain}
@@ -47,7 +47,7 @@ internal sealed class Roll(Postgres database) : IRoll
 /// decides: a node founds one only if no member lives. Should there be two all the same, the smaller dissolves.
 /// With discovery, joining is left to <see cref="Bootstrapping"/> for as long as that may take.
 /// </summary>
-internal sealed class Membership(Cluster cluster, IRoll roll, IReadOnlyList<Address> seeds, TimeProvider time)
+internal sealed class Membership(Cluster cluster, IMemberTable table, IReadOnlyList<Address> seeds, TimeProvider time)
 {
     /// <summary>
     /// How many steps the members get to sign again after the database was away, and to answer a join.
@@ -104,14 +104,14 @@ internal sealed class Membership(Cluster cluster, IRoll roll, IReadOnlyList<Addr
         _hasJoined |= isMember;
         _isFounding &= !isMember;
         if (isMember || _isFounding)
-            roll.Sign(_self);
+            table.Heartbeat(_self);
         else
-            roll.Strike(_self);
+            table.Remove(_self);
 
-        var others = roll.Living().FindAll(address => address != _self).ConvertAll(Address.Parse);
+        var others = table.Living().FindAll(address => address != _self).ConvertAll(Address.Parse);
         if (isMember)
             YieldToLarger(others);
-        else if (!_hasJoined && others.Count == 0 && _sinceOutage >= Grace && roll.TrySignFirst(_self))
+        else if (!_hasJoined && others.Count == 0 && _sinceOutage >= Grace && table.TryHeartbeatAsFounder(_self))
             Found();
         else
             Join(others);

@@ -22,7 +22,7 @@ internal sealed class TlsTransport : Transport
     public const string Scheme = "tls";
     public const int LargestPayload = 128_000;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan HandshakeTimeout = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource _stopping = new();
     private readonly ConcurrentDictionary<TlsAssociation, bool> _open = [];
@@ -96,7 +96,7 @@ internal sealed class TlsTransport : Transport
     private CancellationTokenSource Deadline()
     {
         var deadline = CancellationTokenSource.CreateLinkedTokenSource(_stopping.Token);
-        deadline.CancelAfter(Patience);
+        deadline.CancelAfter(HandshakeTimeout);
         return deadline;
     }
 
@@ -120,7 +120,8 @@ internal sealed class TlsTransport : Transport
             catch (Exception error) when (IsLoss(error))
             {
                 // Out of descriptors, or stopping.
-                await Task.Delay(Patience / 50, _stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await Task.Delay(HandshakeTimeout / 50, _stopping.Token)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
     }

@@ -40,7 +40,7 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
     public TimeSpan Lag()
     {
         var now = time.GetUtcNow();
-        var since = shelf.Editions
+        var since = shelf.Versions
             .Min(zone => zone.Value.CommitAfter(HoldingOf(zone.Key)?.Position?.Number ?? 0)) ?? now;
         return since >= now ? TimeSpan.Zero : now - (since > _began ? since : _began);
     }
@@ -54,7 +54,7 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
         {
             // Both are read before the pass, so that the pass has seen all that they stand for.
             var (changed, isCurrent, isIdle) = (shelf.Changed, shelf.IsCurrent, true);
-            foreach (var (id, edition) in shelf.Editions)
+            foreach (var (id, edition) in shelf.Versions)
             {
                 if (Next(id, edition) is not { } message)
                     continue;
@@ -80,7 +80,7 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
 
     private static string IdOf(Holding holding) => ZoneId.Of(holding.Origin.ToName());
 
-    private FromCore? Next(string id, Edition edition)
+    private FromCore? Next(string id, CommittedVersion edition)
     {
         var feed = _feeds.GetOrAdd(id, static (_, time) => new ZoneFeed(new Holding(), time), time);
         lock (feed)

@@ -35,7 +35,7 @@ internal sealed class LinkService(
         var hasSpoken = await requestStream.MoveNext(ending.Token).ConfigureAwait(false);
         if (!hasSpoken || requestStream.Current.Hello is not { } hello)
             throw new RpcException(new Status(StatusCode.InvalidArgument, "The first message must be a hello."));
-        if (shelf.Edges.Count >= MostSessions || hello.Zones.Count > shelf.Editions.Count() + MostUnknownZones)
+        if (shelf.Edges.Count >= MostSessions || hello.Zones.Count > shelf.Versions.Count() + MostUnknownZones)
         {
             throw new RpcException(new Status(
                 StatusCode.ResourceExhausted, "The node has too many edges, or lacks too many of this one's zones."));

@@ -13,7 +13,7 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
 
     private Holding _greeting = holding;
     private Position _sent = holding.Position ?? new();
-    private Edition? _transfer;
+    private CommittedVersion? _transfer;
     private long _offset;
     private int _rejections;
     private long? _rejectedAt;
@@ -43,7 +43,7 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
     }
 
     /// <summary>Null if the edge needs nothing now.</summary>
-    public FromCore? Next(Edition edition)
+    public FromCore? Next(CommittedVersion edition)
     {
         _aheadSince = _transfer is null && IsAhead(edition) ? _aheadSince ?? time.GetTimestamp() : null;
         var message = _transfer is not null ? Continue(_transfer)
@@ -58,24 +58,24 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
     /// Either this node is about to catch up, or the database has gone back in time. In neither case may the edge get
     /// an earlier serial, or its own with other content.
     /// </summary>
-    private bool IsAhead(Edition edition) => _sent.Number > edition.Position.Number
+    private bool IsAhead(CommittedVersion edition) => _sent.Number > edition.Position.Number
         || (!_sent.Equals(edition.Position) && _sent.Equals(Holding.Position)
             && ServedVersion.Of(Holding)?.IsLackedBy(edition.State) == true);
 
     /// <summary>An edge that reports a fault with the latest version in hand has failed to store it anew.</summary>
-    private bool Has(Edition edition) => _sent.Equals(edition.Position) && _rejectedAt is null;
+    private bool Has(CommittedVersion edition) => _sent.Equals(edition.Position) && _rejectedAt is null;
 
     private bool IsPausing() => _rejectedAt is { } at
         && time.GetElapsedTime(at).TotalSeconds < Math.Min(Math.Pow(2, _rejections - 1) - 1, LongestPause.TotalSeconds);
 
-    private FromCore? Remove(Edition edition)
+    private FromCore? Remove(CommittedVersion edition)
     {
         var hasAny = _sent.Number > 0 || _rejectedAt is not null || Holding.Origin.Length > 0;
         (_sent, _rejectedAt) = (edition.Position, null);
         return hasAny ? new FromCore { Removal = edition.Position } : null;
     }
 
-    private FromCore? Step(Edition edition)
+    private FromCore? Step(CommittedVersion edition)
     {
         if (edition.StepFrom(_sent) is not { } changes)
             return null;
@@ -83,7 +83,7 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
         return new FromCore { Changes = changes };
     }
 
-    private FromCore Begin(Edition edition)
+    private FromCore Begin(CommittedVersion edition)
     {
         var (stored, snapshot) = (edition.State.Base!, edition.Zone!.Data.Snapshot);
         var canResume = _greeting.PartialChecksum == snapshot.Checksum;
@@ -103,7 +103,7 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
         return EndIfWhole(edition, new FromCore { Start = start });
     }
 
-    private FromCore Continue(Edition transfer)
+    private FromCore Continue(CommittedVersion transfer)
     {
         var snapshot = transfer.Zone!.Data.Snapshot;
         if (_offset == snapshot.Length)
@@ -113,7 +113,7 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
         return EndIfWhole(transfer, new FromCore { Chunk = chunk });
     }
 
-    private FromCore EndIfWhole(Edition transfer, FromCore message)
+    private FromCore EndIfWhole(CommittedVersion transfer, FromCore message)
     {
         if (_offset == transfer.Zone!.Data.Snapshot.Length && _sent.Equals(transfer.Position))
             _transfer = null;

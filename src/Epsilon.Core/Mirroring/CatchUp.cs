@@ -29,7 +29,7 @@ internal sealed class CatchUp(string id, ZoneServices services, CancellationToke
     }
 
     /// <summary>Null if an event does not lead on from the one before.</summary>
-    private EventId? TryFollow(Edition held, List<JournalEntry> entries)
+    private EventId? TryFollow(CommittedVersion held, List<JournalEntry> entries)
     {
         var (state, data) = (held.State, held.Zone?.Data);
         var lastWhole = entries.FindLast(entry => entry.Event is SnapshotCommitted or ZoneRemoved)?.Sequence;

@@ -26,7 +26,7 @@ internal sealed class FirstExpiries
     private Task _walk = Task.CompletedTask;
 
     /// <summary>When the zone's first stored signature expires. Null if it has none, or it is not yet known.</summary>
-    public DateTimeOffset? Of(Edition edition, TimeProvider time)
+    public DateTimeOffset? Of(CommittedVersion edition, TimeProvider time)
     {
         var now = time.GetUtcNow();
         lock (_lock)
@@ -47,7 +47,7 @@ internal sealed class FirstExpiries
         }
     }
 
-    private static Figure Advance(Figure? known, Edition edition, DateTimeOffset now)
+    private static Figure Advance(Figure? known, CommittedVersion edition, DateTimeOffset now)
     {
         var (state, stored) = (edition.State, edition.State.Base!);
         if (known?.Stamp == state.Stamp)

@@ -31,7 +31,7 @@ internal sealed class Refolding(string id, JournalEntry entry, ZoneServices serv
     }
 
     /// <summary>Null once the zone has moved on to this snapshot or a later one in some other way.</summary>
-    private Edition? Held() =>
+    private CommittedVersion? Held() =>
         services.Shelf[id] is { } held && held.State.HasChangesUpTo(Fold) && held.State.Entries.Contains(entry)
             ? held
             : null;

@@ -21,7 +21,7 @@ public sealed class Shelf(ZoneCatalog catalog)
     /// <summary>Keeps a node's answer about a zone within one message.</summary>
     private const int MostEdgeVersions = 64;
 
-    private readonly ConcurrentDictionary<string, Edition> _editions = [];
+    private readonly ConcurrentDictionary<string, CommittedVersion> _editions = [];
     private readonly FirstExpiries _expiries = new();
     private TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile bool _isCurrent;
@@ -76,14 +76,14 @@ public sealed class Shelf(ZoneCatalog catalog)
 
     internal ConcurrentDictionary<EdgeSession, bool> Edges { get; } = [];
 
-    internal IEnumerable<KeyValuePair<string, Edition>> Editions => _editions;
+    internal IEnumerable<KeyValuePair<string, CommittedVersion>> Versions => _editions;
 
     /// <summary>Ends with the next <see cref="Put"/>.</summary>
     internal Task Changed => Volatile.Read(ref _changed).Task;
 
-    internal Edition? this[Name origin] => this[ZoneId.Of(origin)];
+    internal CommittedVersion? this[Name origin] => this[ZoneId.Of(origin)];
 
-    internal Edition? this[string id] => _editions.GetValueOrDefault(id);
+    internal CommittedVersion? this[string id] => _editions.GetValueOrDefault(id);
 
     /// <inheritdoc cref="FirstExpiries.Of"/>
     public DateTimeOffset? FirstExpiry(Name origin, TimeProvider time) =>
@@ -156,7 +156,7 @@ public sealed class Shelf(ZoneCatalog catalog)
             throw new RefusalException($"The stored version is not served. {rejected.Reason}", Trouble.Unavailable);
         }
 
-        _editions[ZoneId.Of(origin)] = Edition.After(held, state, zone);
+        _editions[ZoneId.Of(origin)] = CommittedVersion.After(held, state, zone);
         Interlocked.Exchange(ref _changed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
         return zone;
     }

@@ -14,7 +14,7 @@ internal static class LossRecovery
         if (ledger.Data is null)
             ledger.Restore();
         var (state, stored) = (ledger.State, ledger.Data!);
-        var deed = Deed.Chore("recovery", state) with { Sources = state.Sources };
+        var deed = CommitInfo.Chore("recovery", state) with { Sources = state.Sources };
         if (state is { HasOwnSerials: true, Mode: SigningMode.Off } && loss.WasSigned)
         {
             throw new RefusalException(
@@ -77,7 +77,7 @@ internal static class LossRecovery
         return zone;
     }
 
-    private static void Replace(ZoneVersion zone, Deed deed, Ledger ledger)
+    private static void Replace(ZoneVersion zone, CommitInfo deed, Ledger ledger)
     {
         var (state, mode) = (ledger.State, ledger.State.Mode!.Value);
         zone = state.IsSignedHere ? WithCurrentKeys(zone, ledger) : zone;

@@ -30,7 +30,7 @@ internal static class Reopening
         if (shelved is not null)
             Rewriting.Run(id, shelved.State, shelved.Zone?.Data, services, stopping);
 
-        var stored = WithReceiptsOf([ledger.State, shelved?.State], services.Journal!.Read(id));
+        var stored = WithIdempotencyRecordsOf([ledger.State, shelved?.State], services.Journal!.Read(id));
         bool IsWholeCopy(ZoneState? held) => held is { Loss: null, Base: not null } && held.Head == stored.Head;
         if (stored.Loss is not null && Array.Find([ledger.State, shelved?.State], IsWholeCopy) is { } whole
             && (stored.Loss.Damage is not null || whole.Version > stored.Version))
@@ -56,11 +56,12 @@ internal static class Reopening
     }
 
     /// <summary>A checkpoint can be missing or late, so what this node knows of the same history counts too.</summary>
-    private static ZoneState WithReceiptsOf(ZoneState?[] held, ZoneState stored) => held.OfType<ZoneState>()
+    private static ZoneState WithIdempotencyRecordsOf(ZoneState?[] held, ZoneState stored) => held.OfType<ZoneState>()
         .Where(state => state.Loss is null && stored.Loss is null && stored.StampOf(state.Version) == state.Stamp)
         .Aggregate(stored, (all, state) => all with
         {
-            Receipts = all.Receipts.ByAge.Aggregate(state.Receipts, (both, receipt) => both.With(receipt)),
+            IdempotencyRecords = all.IdempotencyRecords.ByAge
+                .Aggregate(state.IdempotencyRecords, (both, record) => both.With(record)),
         });
 
     private static void Wait(string reason, TimeSpan longest, Ledger ledger)

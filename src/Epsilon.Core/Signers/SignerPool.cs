@@ -26,7 +26,7 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     internal static readonly TimeSpan DenialDeadline = TimeSpan.FromSeconds(5);
     private static readonly byte[][] Proof = ["Epsilon key proof"u8.ToArray()];
 
-    private readonly Rota<ICanTell> _rota = new(time);
+    private readonly HedgedCall<ICanTell> _calls = new(time);
 
     public ZoneKeys CreateKeys(Name origin, Algorithm algorithm, CancellationToken cancellation) =>
         AskAsync<KeysMade>(new CreateKeys(origin, algorithm), "", TimeSpan.FromSeconds(10), cancellation)
@@ -73,19 +73,19 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
         return signatures;
     }
 
-    /// <inheritdoc cref="DenialRound.SignAsync"/>
+    /// <inheritdoc cref="HedgedDenials.SignAsync"/>
     public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation)
     {
         var latest = time.GetUtcNow() + DenialDeadline;
-        return _rota.SignAsync(
-            All().FindAll(node => _rota.UnderWay(node) < Room),
+        return _calls.SignAsync(
+            All().FindAll(node => _calls.UnderWay(node) < Room),
             batch.Deadline < latest ? batch : batch with { Deadline = latest },
-            patience: TimeSpan.FromMilliseconds(300),
+            timeout: TimeSpan.FromMilliseconds(300),
             (node, rest, ending) => AskWithinAsync<DenialsSigned>(DenialDeadline, node, rest, ending),
             cancellation);
     }
 
-    /// <param name="ending">The rota cancels it in the end, and so frees what still waits for the answer.</param>
+    /// <param name="ending">The hedged call cancels it in the end, and so frees what still waits for the answer.</param>
     private Task<T> AskWithinAsync<T>(TimeSpan deadline, ICanTell node, object request, CancellationToken ending) =>
         node.Ask<T>(request, Timeout.InfiniteTimeSpan, ending).WaitAsync(deadline, time, ending);
 
@@ -105,7 +105,7 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
 
     private List<ICanTell> All() => local is null ? [.. others()] : [local, .. others()];
 
-    private async Task<T> AskAsync<T>(object request, string subject, TimeSpan patience, CancellationToken cancellation)
+    private async Task<T> AskAsync<T>(object request, string subject, TimeSpan timeout, CancellationToken cancellation)
     {
         while (true)
         {
@@ -113,12 +113,12 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
                 ? found
                 : throw new KeyStoreException("No node with the role signer can be reached. Start one.");
             using var round = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            var asking = _rota.AskAsync(
-                nodes, subject, patience, (node, ending) => AskOneAsync<T>(node, request, ending), round.Token);
+            var asking = _calls.AskAsync(
+                nodes, subject, timeout, (node, ending) => AskOneAsync<T>(node, request, ending), round.Token);
 
             // A node that dies never answers, so the round starts again once it is known to be gone.
             while (!asking.IsCompleted && All().ToHashSet().IsSupersetOf(nodes))
-                await Task.WhenAny(asking.WaitAsync(patience, time, CancellationToken.None)).ConfigureAwait(false);
+                await Task.WhenAny(asking.WaitAsync(timeout, time, CancellationToken.None)).ConfigureAwait(false);
             if (asking.IsCompleted)
                 return await asking.ConfigureAwait(false);
             await round.CancelAsync().ConfigureAwait(false);

@@ -15,9 +15,9 @@ internal sealed partial class Checkpoint : IStored;
 
 internal sealed partial class StatusChanged : IZoneEvent;
 
-internal sealed partial class Receipt
+internal sealed partial class IdempotencyRecord
 {
-    public static Receipt? For(Request? request, Serial serial) =>
+    public static IdempotencyRecord? For(Request? request, Serial serial) =>
         request is null ? null : new() { Key = request.Key, Digest = request.Digest, Serial = serial.Value };
 }
 
@@ -28,7 +28,7 @@ internal sealed partial class ZoneRemoved : IZoneEvent
         Origin = ByteString.CopyFrom(origin.Wire),
         Version = version,
         Serial = serial.Value,
-        Receipt = Receipt.For(request, serial),
+        IdempotencyRecord = IdempotencyRecord.For(request, serial),
     };
 }
 

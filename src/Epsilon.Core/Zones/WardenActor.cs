@@ -41,7 +41,7 @@ internal sealed class WardenActor : ReceiveActor, IWithTimers
         Receive<RollCall>(_ =>
         {
             var zones = ClusterSharding.Get(Context.System).ShardRegion(ZoneActor.Kind);
-            foreach (var edition in shelf.Editions.Where(edition => edition.Value.Zone is not null))
+            foreach (var edition in shelf.Versions.Where(edition => edition.Value.Zone is not null))
                 zones.Tell(new ShardRegion.StartEntity(edition.Key), ActorRefs.NoSender);
         });
     }

@@ -52,10 +52,10 @@ internal sealed class ZoneActor : ReceiveActor
         _alarm = services.Time.CreateTimer(
             _ => self.Tell(new Wake()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
 
-        Receive<Hail>(_ =>
+        Receive<Locate>(_ =>
         {
             _requesters.TryAdd(Context.Watch(Sender), null);
-            Sender.Tell(new Present());
+            Sender.Tell(new Located());
         });
         Receive<Terminated>(gone => Forget(gone.ActorRef));
         Receive<ZoneCommand>(Accept);
@@ -242,10 +242,10 @@ internal sealed class ZoneActor : ReceiveActor
     }
 
     /// <summary>Finds the actor, and starts it if need be. Unlike a command, it may be repeated.</summary>
-    internal sealed record Hail(Name Origin) : IPeerMessage;
+    internal sealed record Locate(Name Origin) : IPeerMessage;
 
-    /// <summary>Answers a <see cref="Hail"/>, whose sender from then on gets a report if the actor stops.</summary>
-    internal sealed record Present : IPeerMessage;
+    /// <summary>Answers a <see cref="Locate"/>, whose sender from then on gets a report if the actor stops.</summary>
+    internal sealed record Located : IPeerMessage;
 
     /// <summary>There may be upkeep to do: the alarm has rung, a fold has ended, or the clock was set.</summary>
     internal sealed record Wake;

@@ -151,7 +151,7 @@ public sealed class ZoneDesk
         IActorRef errand;
         try
         {
-            errand = _cluster.System.ActorOf(Props.Create<ErrandActor>(command, _zones, _services, outcome));
+            errand = _cluster.System.ActorOf(Props.Create<CommandDeliveryActor>(command, _zones, _services, outcome));
         }
         catch (InvalidOperationException)
         {

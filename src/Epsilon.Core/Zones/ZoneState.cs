@@ -31,7 +31,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     /// <summary>Set from a removal until the next load.</summary>
     public ZoneRemoved? Removal { get; init; }
 
-    public Receipts Receipts { get; init; } = Receipts.None;
+    public IdempotencyRecords IdempotencyRecords { get; init; } = IdempotencyRecords.None;
 
     public KeyBook? Book { get; private init; }
 
@@ -98,12 +98,12 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         var book = checkpoint?.Keys is { } keys ? KeyBook.Of(keys.ToKeys(), null) : checkpoint?.Snapshot.Book?.ToBook();
         var start = Empty.With(book) with
         {
-            Receipts = (checkpoint?.Receipts ?? []).Aggregate(Receipts.None, (all, receipt) => all.With(receipt)),
+            IdempotencyRecords = (checkpoint?.IdempotencyRecords ?? []).Aggregate(IdempotencyRecords.None, (all, receipt) => all.With(receipt)),
         };
         return entries.Aggregate(start, (state, entry) => state.Apply(entry)).UpToGap();
     }
 
-    public Checkpoint ToCheckpoint() => new() { Snapshot = Base, Receipts = { Receipts.ByAge } };
+    public Checkpoint ToCheckpoint() => new() { Snapshot = Base, IdempotencyRecords = { IdempotencyRecords.ByAge } };
 
     public ZoneState Apply(JournalEntry entry) => DamageOf(entry) is { } damage
         ? this with { Head = entry.Id, Loss = Loss.Of(entry, damage, Loss) }
@@ -118,7 +118,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 Note = changes.Note,
                 Upstream = changes.Upstream,
                 Sources = changes.Sources.Count > 0 ? changes.Sources : Sources,
-                Receipts = changes.MoreReceipts.Aggregate(Receipts.With(changes.Receipt), (all, one) => all.With(one)),
+                IdempotencyRecords = changes.MoreIdempotencyRecords.Aggregate(IdempotencyRecords.With(changes.IdempotencyRecord), (all, one) => all.With(one)),
                 Validity = Validity.OfBoth(Validity, changes.Validity),
             },
             ZoneRemoved removal => Keeping(entry).Since(entry.Sequence).With(removal.Book?.ToBook()) with
@@ -129,7 +129,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 LastWhole = entry.Sequence,
                 Upstream = null,
                 Snapshots = [.. removal.Earlier],
-                Receipts = Receipts.With(removal.Receipt),
+                IdempotencyRecords = IdempotencyRecords.With(removal.IdempotencyRecord),
             },
             _ => throw new ArgumentOutOfRangeException(nameof(entry)),
         };
@@ -158,7 +158,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
             Upstream = snapshot.Upstream,
             Snapshots = [.. snapshot.Earlier, new KeptSnapshot { Manifest = snapshot.Snapshot, Sequence = sequence }],
             Sources = snapshot.Sources,
-            Receipts = Receipts.With(snapshot.Receipt),
+            IdempotencyRecords = IdempotencyRecords.With(snapshot.IdempotencyRecord),
         };
     }
 
@@ -250,7 +250,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         {
             Changes = Changes.GetRange(0, whole),
             Upstream = whole > 0 ? Changes[whole - 1].Upstream : Base?.Upstream,
-            Receipts = Receipts.Without(behind.SelectMany(step => step.MoreReceipts.Append(step.Receipt))),
+            IdempotencyRecords = IdempotencyRecords.Without(behind.SelectMany(step => step.MoreIdempotencyRecords.Append(step.IdempotencyRecord))),
             Loss = Loss.OfGap(behind, Base is not null, Loss),
         };
     }

@@ -14,12 +14,12 @@ internal sealed class PeerSocket(IPEndPoint peer, Message request, Transport tra
         ProtocolType.Unspecified);
 
     /// <summary>What a failure of these methods says about the peer, or null if it is of another kind.</summary>
-    public static PeerException? Explain(Exception error, TimeSpan patience, bool hasAnswered = false) => error switch
+    public static PeerException? Explain(Exception error, TimeSpan timeout, bool hasAnswered = false) => error switch
     {
         FormatException => new($"It sent a malformed message. {error.Message}", error),
         EndOfStreamException => new("It closed the connection before the end.", error),
         OperationCanceledException =>
-            new($"It was silent for {patience.TotalSeconds} seconds.", error) { IsUnreachable = !hasAnswered },
+            new($"It was silent for {timeout.TotalSeconds} seconds.", error) { IsUnreachable = !hasAnswered },
         SocketException or IOException => new($"It cannot be reached: {error.GetBaseException().Message}.", error)
         {
             IsUnreachable = !hasAnswered && error is SocketException,

@@ -59,7 +59,7 @@ internal sealed class ChainOfTrust(
         if (reply.DenyingZone == name)
             throw Denial.AnsweredByChild(name);
 
-        var cut = Cut.Read(name, reply, new Testimony(parent, reply, authenticator, effort, explain));
+        var cut = Cut.Read(name, reply, new SignedEvidence(parent, reply, authenticator, effort, explain));
         var expires = After(cut.Ttl);
         return cut.Signed is { } entryPoints ? await EnterAsync(entryPoints, cut.Ttl)
             : cut.Unsigned is { } verdict ? new Trust(name, [], verdict, expires)

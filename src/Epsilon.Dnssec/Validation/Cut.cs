@@ -7,7 +7,7 @@ namespace Epsilon.Dnssec.Validation;
 internal sealed record Cut(EntryPoints? Signed, Verdict? Unsigned, uint Ttl)
 {
     /// <summary>RFC 4035 5.2, from a referral or from the answer to a DS query.</summary>
-    public static Cut Read(Name name, DnsReply reply, Testimony parent)
+    public static Cut Read(Name name, DnsReply reply, SignedEvidence parent)
     {
         var sets = SignedSet.Group([.. reply.Answer, .. reply.Authority]);
         if (sets.Find(set => set.Type == RecordType.DS && set.Owner == name) is { } ds)

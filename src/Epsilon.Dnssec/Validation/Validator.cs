@@ -6,7 +6,7 @@ namespace Epsilon.Dnssec.Validation;
 public sealed class Validator
 {
     private readonly List<string> _steps = [];
-    private readonly Dictionary<Name, Testimony> _zones = [];
+    private readonly Dictionary<Name, SignedEvidence> _zones = [];
     private readonly Effort _effort = new();
     private readonly TrustAnchors _anchors;
     private readonly Authenticator _authenticator;
@@ -95,13 +95,13 @@ public sealed class Validator
     }
 
     private async Task<Verdict> InZoneAsync(
-        Name name, List<SignedSet> signed, DnsReply reply, Func<Testimony, Verdict> judge)
+        Name name, List<SignedSet> signed, DnsReply reply, Func<SignedEvidence, Verdict> judge)
     {
         var trust = await _chain.ToAsync(name, signed.SelectMany(set => set.Signers));
         if (trust.Unsigned is { } verdict)
             return verdict;
 
-        _zones.TryAdd(trust.Zone, new Testimony(trust, reply, _authenticator, _effort, _steps.Add));
+        _zones.TryAdd(trust.Zone, new SignedEvidence(trust, reply, _authenticator, _effort, _steps.Add));
         return judge(_zones[trust.Zone]);
     }
 }

@@ -13,7 +13,7 @@ namespace Epsilon.Edge.Canary;
 /// is truncated. It is for one question at a time.
 /// </summary>
 /// <param name="responder">That of the handler.</param>
-internal sealed class InsideClient(IQueryHandler handler, Responder responder, TimeSpan patience, TimeProvider time)
+internal sealed class InsideClient(IQueryHandler handler, Responder responder, TimeSpan timeout, TimeProvider time)
     : IReplySource
 {
     /// <summary>The header, the type and class, the OPT record, and the head of its only option (RFC 8914 2).</summary>
@@ -47,7 +47,7 @@ internal sealed class InsideClient(IQueryHandler handler, Responder responder, T
     {
         try
         {
-            var response = Message.Parse(await Send(question).WaitAsync(patience, time).ConfigureAwait(false));
+            var response = Message.Parse(await Send(question).WaitAsync(timeout, time).ConfigureAwait(false));
             if (response.Rcode is Rcode.NoError or Rcode.NXDomain)
                 return DnsReply.Of(response);
 

@@ -21,7 +21,7 @@ internal sealed class Governor(SigningBudget budget, DenialSettings settings, Ti
     private double _rate;
 
     /// <summary>How long a query waits that a standby can answer.</summary>
-    public TimeSpan StandbyPatience => 2 * Target;
+    public TimeSpan StandbyTimeout => 2 * Target;
 
     /// <summary>The way to the signers and back is no queue, so it comes on top.</summary>
     private TimeSpan Target => (settings.Deadline / 8)

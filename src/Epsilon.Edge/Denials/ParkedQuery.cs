@@ -11,7 +11,7 @@ internal sealed class ParkedQuery(byte[] message, Transport transport, IReturnPa
 
     public Transport Transport => transport;
 
-    public Seat Seat { get; set; }
+    public Requester Requester { get; set; }
 
     public byte[] ResponseCookie { get; set; } = [];
 

@@ -7,14 +7,14 @@ namespace Epsilon.Edge.Denials;
 /// <summary>Whom a waiting query is counted against.</summary>
 /// <param name="Zone">Null for the canary, and for a query with TSIG, which its exchange has counted.</param>
 /// <param name="IsProven">Whether the client has proved its address, and there is no standby to answer it.</param>
-internal readonly record struct Seat(ZoneLoad? Zone, Prefix Client, bool IsProven, bool HasStandby = false);
+internal readonly record struct Requester(ZoneLoad? Zone, Prefix Client, bool IsProven, bool HasStandby = false);
 
 /// <summary>
 /// Decides at once, on any thread, whether a query may wait for a signature. It counts queries from when they leave a
 /// socket, which bounds every mailbox on their way.
 /// </summary>
 /// <remarks>
-/// A zone may hold four times as many seats as are free, and a prefix as many as are free in all and in its zone. So
+/// A zone may hold four times as many places as are free, and a prefix as many as are free in all and in its zone. So
 /// one alone takes four fifths or a half, several share alike, and a newcomer finds room. Proven clients are held only
 /// against each other, while the rest get what both leave.
 /// </remarks>
@@ -53,20 +53,20 @@ public sealed class SigningBudget(int maxParked)
 
     internal void Forget(ZoneLoad zone) => _zones.TryRemove(zone.Origin, out _);
 
-    internal bool HasRoom(in Seat seat)
+    internal bool HasRoom(in Requester requester)
     {
-        var free = seat.IsProven ? Math.Max(_window, LeastForProven) - _proven.Total : _window - Parked;
+        var free = requester.IsProven ? Math.Max(_window, LeastForProven) - _proven.Total : _window - Parked;
         var hasRoom = !_isClosed
-            && CountsOf(seat)[seat.Client] < Math.Min(free, (ZoneShare * free) - seat.Zone!.Taken(seat.IsProven))
-            && Parked < (seat.IsProven ? maxParked : maxParked - (maxParked / 4));
+            && CountsOf(requester)[requester.Client] < Math.Min(free, (ZoneShare * free) - requester.Zone!.Taken(requester.IsProven))
+            && Parked < (requester.IsProven ? maxParked : maxParked - (maxParked / 4));
         if (!hasRoom && !_hasRefused)
             _hasRefused = true;
         return hasRoom;
     }
 
-    internal void Take(in Seat seat) => Add(seat, 1);
+    internal void Take(in Requester requester) => Add(requester, 1);
 
-    internal void Release(in Seat seat) => Add(seat, -1);
+    internal void Release(in Requester requester) => Add(requester, -1);
 
     /// <summary>Whether a query has found no room since the last call.</summary>
     internal bool TakeRefusals()
@@ -76,14 +76,14 @@ public sealed class SigningBudget(int maxParked)
         return hasRefused;
     }
 
-    private void Add(in Seat seat, int count)
+    private void Add(in Requester requester, int count)
     {
-        if (seat.Zone is null)
+        if (requester.Zone is null)
             return;
 
-        CountsOf(seat).Add(seat.Client, count);
-        Interlocked.Add(ref seat.Zone.Taken(seat.IsProven), count);
+        CountsOf(requester).Add(requester.Client, count);
+        Interlocked.Add(ref requester.Zone.Taken(requester.IsProven), count);
     }
 
-    private PrefixCounts CountsOf(in Seat seat) => seat.IsProven ? _proven : _unproven;
+    private PrefixCounts CountsOf(in Requester requester) => requester.IsProven ? _proven : _unproven;
 }

@@ -57,7 +57,7 @@ internal sealed class WaitingRoom(
         {
             if (!isValid)
             {
-                query.Seat.Zone?.Rest();
+                query.Requester.Zone?.Rest();
                 GiveUp(query, signed is null ? "the signer failed"u8 : "the signer has another time"u8);
                 continue;
             }
@@ -83,7 +83,7 @@ internal sealed class WaitingRoom(
         var waiters = _waiters[request];
         waiters.RemoveAll(query => query.Path is null);
         if (waiters.Count > 0)
-            (waiters.Exists(query => query.Seat.IsProven) ? _urgent : _unsent).Enqueue(request);
+            (waiters.Exists(query => query.Requester.IsProven) ? _urgent : _unsent).Enqueue(request);
         else
             _waiters.Remove(request);
     }
@@ -95,7 +95,7 @@ internal sealed class WaitingRoom(
         for (var place = _byArrival.First; place?.Value is { } query && query.Arrived <= standbyCutoff;)
         {
             place = place.Next;
-            if (query.Arrived <= cutoff || query.Seat.HasStandby)
+            if (query.Arrived <= cutoff || query.Requester.HasStandby)
                 GiveUp(query, "no signature in time"u8);
         }
 
@@ -137,7 +137,7 @@ internal sealed class WaitingRoom(
             if (!_waiters.TryGetValue(request, out var waiters))
             {
                 _waiters[request] = waiters = new(1);
-                (query.Seat.IsProven ? _urgent : _unsent).Enqueue(request);
+                (query.Requester.IsProven ? _urgent : _unsent).Enqueue(request);
             }
 
             waiters.Add(query);
@@ -160,7 +160,7 @@ internal sealed class WaitingRoom(
     private void Complete(ParkedQuery query, int length)
     {
         // One with TSIG goes back to its exchange, and is counted there.
-        if (query.Seat.Zone is not null)
+        if (query.Requester.Zone is not null)
         {
             tally.Add(query.Transport, _response.AsSpan(0, length));
             tally.Waiting.AddSince(query.Arrived, time);
@@ -169,6 +169,6 @@ internal sealed class WaitingRoom(
         query.Path!.Complete(_response.AsSpan(0, length));
         query.Path = null;
         _byArrival.Remove(query.Place!);
-        budget.Release(query.Seat);
+        budget.Release(query.Requester);
     }
 }

@@ -45,7 +45,7 @@ internal sealed class WaitingRoomActor : ReceiveActor
         Receive<Tick>(_ => Expire());
     }
 
-    /// <summary>The room and its seats outlive this incarnation, and its batches do not.</summary>
+    /// <summary>The room and its queries outlive this incarnation, and its batches do not.</summary>
     protected override void PostStop()
     {
         _timer.Dispose();
@@ -82,7 +82,7 @@ internal sealed class WaitingRoomActor : ReceiveActor
         var now = _time.GetTimestamp();
         var deadline = Ticks(_settings.Deadline);
         _governor.Adjust(_room.FirstArrival);
-        _room.Expire(now - deadline, now - Ticks(_governor.StandbyPatience));
+        _room.Expire(now - deadline, now - Ticks(_governor.StandbyTimeout));
         foreach (var (number, batch) in _out.Where(entry => now - entry.Value.Sent >= deadline).ToList())
         {
             if (!batch.IsOverdue)

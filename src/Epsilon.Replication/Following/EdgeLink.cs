@@ -32,7 +32,7 @@ public sealed class EdgeLink : IAsyncDisposable
     private readonly ZoneCatalog _catalog;
     private readonly TimeProvider _time;
     private readonly List<CoreConnection> _cores;
-    private readonly Rota<CoreConnection> _rota;
+    private readonly HedgedCall<CoreConnection> _calls;
     private readonly Receiver _receiver;
     private readonly Follower _follower;
     private readonly ITimer _expiry;
@@ -41,7 +41,7 @@ public sealed class EdgeLink : IAsyncDisposable
 
     public EdgeLink(ActorSystem system, EdgeLinkSettings settings, ZoneCatalog catalog, TimeProvider time)
     {
-        (_settings, _catalog, _time, _rota) = (settings, catalog, time, new(time));
+        (_settings, _catalog, _time, _calls) = (settings, catalog, time, new(time));
         var reporter = new CanaryReporter(() => settings.Totals?.Invoke().Canary ?? []);
         _cores = [.. settings.Cores.Select(core => new CoreConnection(core, settings.Identity, reporter)).Shuffle()];
         var log = Logging.GetLogger(system, typeof(EdgeLink));
@@ -99,10 +99,10 @@ public sealed class EdgeLink : IAsyncDisposable
         using var deadline = new CancellationTokenSource(30 * Second, _time);
         try
         {
-            var response = await _rota.AskAsync(
+            var response = await _calls.AskAsync(
                 _cores.OrderBy(core => core != _follower.Core),
                 subject: "",
-                patience: 2 * Second,
+                timeout: 2 * Second,
                 (core, ending) => core.Client.PassAsync(passed, cancellationToken: ending).ResponseAsync,
                 deadline.Token).ConfigureAwait(false);
             return new Relayed(response.Message.ToByteArray(), response.Origin.ToName(), response.Version);
@@ -132,7 +132,7 @@ public sealed class EdgeLink : IAsyncDisposable
         batch = batch with { Deadline = _time.GetUtcNow() + (_settings.Deadline * 4 / 5) };
         var followed = _follower.Core;
         List<CoreConnection> cores = [.. _cores.OrderBy(core => core != followed)];
-        return await _rota.SignAsync(cores, batch, _settings.Deadline / 5, SignAsync, deadline.Token)
+        return await _calls.SignAsync(cores, batch, _settings.Deadline / 5, SignAsync, deadline.Token)
             .ConfigureAwait(false);
     }
 

@@ -8,7 +8,7 @@ namespace Epsilon.Replication;
 /// <summary>The link to one core node. It connects when it is used, and again after a loss.</summary>
 internal sealed class CoreConnection : IDisposable
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(5);
 
     private readonly DnsEndPoint _core;
     private readonly GrpcChannel _channel;
@@ -20,9 +20,9 @@ internal sealed class CoreConnection : IDisposable
         var handler = new SocketsHttpHandler
         {
             UseProxy = false,
-            ConnectTimeout = Patience,
-            KeepAlivePingDelay = Patience,
-            KeepAlivePingTimeout = Patience,
+            ConnectTimeout = AnswerTimeout,
+            KeepAlivePingDelay = AnswerTimeout,
+            KeepAlivePingTimeout = AnswerTimeout,
 
             // A fixed window bounds what a busy edge holds unread, and so holds the sender back.
             InitialHttp2StreamWindowSize = 4 << 20,

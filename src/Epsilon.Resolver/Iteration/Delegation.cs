@@ -17,10 +17,10 @@ internal sealed record Delegation(
     public static IPAddress AddressOf(ResourceRecord record) => new(record.Data.Span);
 
     /// <summary>It ends no later than its parent, so that a zone cannot keep itself alive once it is removed.</summary>
-    public Delegation Child(Name zone, IReadOnlyList<ResourceRecord> authority, Heard heard, DateTimeOffset now)
+    public Delegation Child(Name zone, IReadOnlyList<ResourceRecord> authority, InBailiwickReply answer, DateTimeOffset now)
     {
         var servers = ServersOf(zone, authority).ToHashSet();
-        var glue = heard.Addresses.Where(record => servers.Contains(record.Owner)).ToList();
+        var glue = answer.Addresses.Where(record => servers.Contains(record.Owner)).ToList();
         var expires = now.AddSeconds(Lifetimes.Of([.. authority, .. glue]));
         return new Delegation(zone, authority, glue, expires < Expires ? expires : Expires);
     }

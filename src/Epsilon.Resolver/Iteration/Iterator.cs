@@ -6,7 +6,7 @@ namespace Epsilon.Resolver;
 
 /// <summary>Follows referrals to the server that has a name (RFC 1034 5.3.3), for one client's query.</summary>
 internal sealed class Iterator(
-    ServerDirectory directory, Upstream upstream, ResolverSettings settings, Errand errand, TimeProvider time)
+    ServerDirectory directory, Upstream upstream, ResolverSettings settings, ResolutionBudget budget, TimeProvider time)
     : IReplySource
 {
     /// <summary>Of the name servers of one zone that come without glue.</summary>
@@ -18,25 +18,25 @@ internal sealed class Iterator(
     /// <summary>Every address gets the first, and those that were silent then get the second.</summary>
     private static readonly TimeSpan Briefly = TimeSpan.FromMilliseconds(800), Patiently = TimeSpan.FromSeconds(2);
 
-    /// <summary>The reply is narrowed as <see cref="Heard"/> says, and is no referral.</summary>
+    /// <summary>The reply is narrowed as <see cref="InBailiwickReply"/> says, and is no referral.</summary>
     public async Task<DnsReply> AskAsync(Name name, RecordType type)
     {
-        var (heard, _) = await DescendAsync(directory.Closest(name.HomeOf(type)), name, type);
-        if (type == RecordType.DS && name != Name.Root && heard.Reply.DenyingZone == name)
-            (heard, _) = await DescendAsync(await FindParentAsync(name), name, type);
-        return heard.Reply;
+        var (answer, _) = await DescendAsync(directory.Closest(name.HomeOf(type)), name, type);
+        if (type == RecordType.DS && name != Name.Root && answer.Reply.DenyingZone == name)
+            (answer, _) = await DescendAsync(await FindParentAsync(name), name, type);
+        return answer.Reply;
     }
 
     /// <summary>Each referral leads further down, so there is an end.</summary>
-    private async Task<(Heard Heard, Delegation From)> DescendAsync(Delegation delegation, Name name, RecordType type)
+    private async Task<(InBailiwickReply Answer, Delegation From)> DescendAsync(Delegation delegation, Name name, RecordType type)
     {
         while (true)
         {
-            var heard = await AskZoneAsync(delegation, name, type);
-            if (heard.Reply.Referral is not { } cut)
-                return (heard, delegation);
+            var answer = await AskZoneAsync(delegation, name, type);
+            if (answer.Reply.Referral is not { } cut)
+                return (answer, delegation);
 
-            delegation = delegation.Child(cut, heard.Reply.Authority, heard, time.GetUtcNow());
+            delegation = delegation.Child(cut, answer.Reply.Authority, answer, time.GetUtcNow());
             directory.Keep(delegation);
         }
     }
@@ -46,29 +46,29 @@ internal sealed class Iterator(
     {
         for (var name = child.Parent; ; name = name.Parent)
         {
-            var (heard, from) = await DescendAsync(directory.Closest(name), name, RecordType.NS);
+            var (answer, from) = await DescendAsync(directory.Closest(name), name, RecordType.NS);
             if (from.Zone == name)
                 return from;
-            if (heard.Reply.Answer.Any(record => record.Type == RecordType.NS))
-                return from.Child(name, heard.Reply.Answer, heard, time.GetUtcNow());
+            if (answer.Reply.Answer.Any(record => record.Type == RecordType.NS))
+                return from.Child(name, answer.Reply.Answer, answer, time.GetUtcNow());
         }
     }
 
-    private async Task<Heard> AskZoneAsync(Delegation delegation, Name name, RecordType type)
+    private async Task<InBailiwickReply> AskZoneAsync(Delegation delegation, Name name, RecordType type)
     {
         var (silent, fault) = (new Queue<IPAddress>(), "None of them has an address.");
-        async Task<Heard?> TryAsync(IPAddress server, TimeSpan patience)
+        async Task<InBailiwickReply?> TryAsync(IPAddress server, TimeSpan timeout)
         {
-            errand.SpendQuery();
+            budget.SpendQuery();
             try
             {
-                var heard = Heard.From(await upstream.AskAsync(server, name, type, patience), delegation.Zone);
-                errand.Heard(name, type, server, delegation);
-                return heard;
+                var answer = InBailiwickReply.From(await upstream.AskAsync(server, name, type, timeout), delegation.Zone);
+                budget.NoteAnswer(name, type, server, delegation);
+                return answer;
             }
             catch (PeerException error)
             {
-                if (patience == Briefly && error.IsSilence)
+                if (timeout == Briefly && error.IsSilence)
                     silent.Enqueue(server);
                 fault = $"{server}: {error.Message}";
                 return null;
@@ -77,14 +77,14 @@ internal sealed class Iterator(
 
         await foreach (var server in ServersAsync(delegation, name, type, why => fault = why))
         {
-            if (await TryAsync(server, Briefly) is { } heard)
-                return heard;
+            if (await TryAsync(server, Briefly) is { } answer)
+                return answer;
         }
 
         while (silent.TryDequeue(out var server))
         {
-            if (await TryAsync(server, Patiently) is { } heard)
-                return heard;
+            if (await TryAsync(server, Patiently) is { } answer)
+                return answer;
         }
 
         throw new PeerException($"No server of {delegation.Zone} gave a usable answer. {fault}");
@@ -105,14 +105,14 @@ internal sealed class Iterator(
             {
                 if (!settings.MayAsk(address))
                     complain($"{address} may not be asked; see --allow-upstream.");
-                else if (upstream.WasSilent(address) || errand.WhenHeard(name, type, address) > 0)
+                else if (upstream.WasSilent(address) || budget.WhenHeard(name, type, address) > 0)
                     last.Add(address);
                 else
                     yield return address;
             }
         }
 
-        foreach (var address in last.OrderBy(upstream.WasSilent).ThenBy(other => errand.WhenHeard(name, type, other)))
+        foreach (var address in last.OrderBy(upstream.WasSilent).ThenBy(other => budget.WhenHeard(name, type, other)))
             yield return address;
     }
 
@@ -133,7 +133,7 @@ internal sealed class Iterator(
 
     private async Task<IReadOnlyList<IPAddress>> SeekAsync(Name server, RecordType type, Action<string> complain)
     {
-        if (!errand.Seeking.Add(server))
+        if (!budget.Seeking.Add(server))
         {
             complain($"The address of {server} is needed to find itself. Its delegation lacks glue.");
             return [];
@@ -141,7 +141,7 @@ internal sealed class Iterator(
 
         try
         {
-            errand.SpendAddressLookup();
+            budget.SpendAddressLookup();
             var reply = await AskAsync(server, type);
             var ttl = Lifetimes.Of(reply);
             for (var aliases = 0; aliases < MostAliasesOfServer; aliases++)
@@ -152,14 +152,14 @@ internal sealed class Iterator(
 
             return directory.KeepAddresses(server, reply, ttl);
         }
-        catch (PeerException error) when (!errand.IsSpent)
+        catch (PeerException error) when (!budget.IsSpent)
         {
             complain(error.Message);
             return [];
         }
         finally
         {
-            errand.Seeking.Remove(server);
+            budget.Seeking.Remove(server);
         }
     }
 }

@@ -6,7 +6,7 @@ namespace Epsilon.Resolver;
 
 /// <summary>Sends one query to one name server.</summary>
 /// <exception cref="PeerException">There is no response.</exception>
-internal delegate Task<Message> Sender(IPAddress server, Name name, RecordType type, TimeSpan patience);
+internal delegate Task<Message> Sender(IPAddress server, Name name, RecordType type, TimeSpan timeout);
 
 /// <summary>The name servers as all queries see them: what is being asked of each, and which are silent.</summary>
 internal sealed class Upstream(Sender send, TimeProvider time)
@@ -22,13 +22,13 @@ internal sealed class Upstream(Sender send, TimeProvider time)
     private readonly Lock _turn = new();
 
     /// <summary>RFC 6840 5.9 has CD set on every query.</summary>
-    public static Sender OverNetwork(int port) => async (server, name, type, patience) =>
-        (await Inquiry.AskAsync(new(server, port), name, type, HeaderFlags.CheckingDisabled, patience)).Response;
+    public static Sender OverNetwork(int port) => async (server, name, type, timeout) =>
+        (await Inquiry.AskAsync(new(server, port), name, type, HeaderFlags.CheckingDisabled, timeout)).Response;
 
     public bool WasSilent(IPAddress server) => _silent.Find(server, time.GetUtcNow()) is not null;
 
     /// <summary>Equal questions share a query, since each would be one more chance for a forger (RFC 5452 5).</summary>
-    public async Task<Message> AskAsync(IPAddress server, Name name, RecordType type, TimeSpan patience)
+    public async Task<Message> AskAsync(IPAddress server, Name name, RecordType type, TimeSpan timeout)
     {
         Task<Message>? asking;
         lock (_turn)
@@ -39,7 +39,7 @@ internal sealed class Upstream(Sender send, TimeProvider time)
 
             _waiting[server] = waiting + 1;
             if (!_asking.TryGetValue((server, name, type), out asking))
-                _asking[(server, name, type)] = asking = Task.Run(() => SendAsync(server, name, type, patience));
+                _asking[(server, name, type)] = asking = Task.Run(() => SendAsync(server, name, type, timeout));
         }
 
         try
@@ -56,11 +56,11 @@ internal sealed class Upstream(Sender send, TimeProvider time)
         }
     }
 
-    private async Task<Message> SendAsync(IPAddress server, Name name, RecordType type, TimeSpan patience)
+    private async Task<Message> SendAsync(IPAddress server, Name name, RecordType type, TimeSpan timeout)
     {
         try
         {
-            var response = await send(server, name, type, patience);
+            var response = await send(server, name, type, timeout);
             _silent.Remove(server);
             return response;
         }

@@ -11,7 +11,7 @@ internal sealed class DnsProbe(IPEndPoint endpoint, TimeProvider time)
 {
     private static readonly Transport[] Transports = [Transport.Udp, Transport.Tcp];
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(2);
 
     public IPEndPoint Endpoint => endpoint;
 
@@ -75,7 +75,7 @@ internal sealed class DnsProbe(IPEndPoint endpoint, TimeProvider time)
         {
             using var conversation =
                 Conversation.Begin(new Peer(endpoint), request, transport, time, CancellationToken.None);
-            var response = conversation.Receive(Patience);
+            var response = conversation.Receive(AnswerTimeout);
 
             // A resolver would go on to TCP, and so does the probe.
             return transport == Transport.Udp && response.Flags.HasFlag(HeaderFlags.Truncated) ? null : judge(response);

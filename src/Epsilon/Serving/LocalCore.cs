@@ -33,7 +33,7 @@ internal sealed class LocalCore : IAsyncDisposable
     public CoreNode Node => _current.Node;
 
     /// <summary>All that is stored survives a kill, so a stop waits only long enough to hand its zones over.</summary>
-    private TimeSpan Patience => TimeSpan.FromSeconds(_settings.Endpoint is null ? 5 : 20);
+    private TimeSpan StopTimeout => TimeSpan.FromSeconds(_settings.Endpoint is null ? 5 : 20);
 
     /// <summary>
     /// A node that its cluster has dropped joins again, as a new member. It ends only with a failure.
@@ -67,7 +67,7 @@ internal sealed class LocalCore : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         var ended = System.Terminate();
-        if (await Task.WhenAny(ended, Task.Delay(Patience)) != ended)
+        if (await Task.WhenAny(ended, Task.Delay(StopTimeout)) != ended)
             return;
         Node.Dispose();
         _settings.KeyStore?.Dispose();

@@ -62,9 +62,9 @@ internal static class Server
     public static async Task DrainAsync(
         IActorRef? edge, EdgeState state, ServeSettings settings, CancellationToken stopping)
     {
-        var patience = settings.Denials.Deadline + LastAnswers;
+        var timeout = settings.Denials.Deadline + LastAnswers;
         if (edge is not null && stopping.IsCancellationRequested
-            && !await Draining.RunAsync(edge, state, patience, TimeProvider.System))
+            && !await Draining.RunAsync(edge, state, timeout, TimeProvider.System))
         {
             Terminal.Warn("Some answers or transfers were still under way, and are cut off by the stop.");
         }

@@ -24,7 +24,7 @@ internal sealed class Asker(IPEndPoint server, TimeProvider time) : IReplySource
     /// <summary>RFC 4035 4.9.2: a resolver is to pass on even what it holds to be bogus.</summary>
     private const HeaderFlags Flags = HeaderFlags.RecursionDesired | HeaderFlags.CheckingDisabled;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(3);
 
     public async Task<QueryOutcome> AskAndValidateAsync(
         Name name, RecordType type, TrustAnchors anchors, DateTimeOffset at)
@@ -68,7 +68,7 @@ internal sealed class Asker(IPEndPoint server, TimeProvider time) : IReplySource
             try
             {
                 var began = time.GetTimestamp();
-                var (message, transport) = await Inquiry.AskAsync(server, name, type, Flags, Patience);
+                var (message, transport) = await Inquiry.AskAsync(server, name, type, Flags, AnswerTimeout);
                 return new Received(message, transport, time.GetElapsedTime(began));
             }
             catch (PeerException error) when (error.IsSilence && tries < Tries)

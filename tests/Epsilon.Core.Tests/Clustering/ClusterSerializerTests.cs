@@ -36,8 +36,8 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
 
     private static readonly object[] Samples =
     [
-        new ZoneActor.Hail(Origin),
-        new ZoneActor.Present(),
+        new ZoneActor.Locate(Origin),
+        new ZoneActor.Located(),
         new OpenZone(Origin),
         new RemoveZone(Origin) { Request = Request },
         new LoadZone(Origin, "t.zone"),

@@ -14,7 +14,7 @@ public sealed class MembershipTests
     public async Task A_founder_keeps_its_heartbeat_while_it_waits_to_become_a_member()
     {
         using var system = ActorSystem.Create("founder", CoreConfig.Embedded("cluster.conf"));
-        var (cluster, table, time) = (Cluster.Get(system), new MemberTable(), new FakeTimeProvider());
+        var (cluster, table, time) = (Cluster.Get(system), new RecordingTable(), new FakeTimeProvider());
         var daemon = await ClusterDaemonOf(system);
         daemon.Suspend();
         new Thread(new Membership(cluster, table, [], time).Run) { IsBackground = true }.Start();
@@ -45,17 +45,17 @@ public sealed class MembershipTests
         }
     }
 
-    private sealed class MemberTable : IRoll
+    private sealed class RecordingTable : IMemberTable
     {
         public ConcurrentQueue<string> Writes { get; } = [];
 
-        public void Sign(string address) => Writes.Enqueue("heartbeat");
+        public void Heartbeat(string address) => Writes.Enqueue("heartbeat");
 
-        public void Strike(string address) => Writes.Enqueue("remove");
+        public void Remove(string address) => Writes.Enqueue("remove");
 
         public List<string> Living() => [];
 
-        public bool TrySignFirst(string address)
+        public bool TryHeartbeatAsFounder(string address)
         {
             Writes.Enqueue("found");
             return true;

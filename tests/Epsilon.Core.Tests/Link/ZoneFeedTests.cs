@@ -133,7 +133,7 @@ public sealed class ZoneFeedTests : ShelfKit
         Assert.Equal("snapshot 3-3, chunk", Drain(has));
     }
 
-    private static IEnumerable<FromCore> Messages(ZoneFeed feed, Edition edition)
+    private static IEnumerable<FromCore> Messages(ZoneFeed feed, CommittedVersion edition)
     {
         while (feed.Next(edition) is { } message)
             yield return message;

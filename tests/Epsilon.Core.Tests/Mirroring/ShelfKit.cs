@@ -64,7 +64,7 @@ public abstract class ShelfKit : TestKit, INoImplicitSender, IZoneObserver
     }
 
     /// <summary>Puts all that the journal has of a zone on the shelf.</summary>
-    private protected Edition Shelve(string id = "t.")
+    private protected CommittedVersion Shelve(string id = "t.")
     {
         new CatchUp(id, Services, CancellationToken.None).Run();
         return Shelf[id]!;

@@ -9,7 +9,7 @@ public sealed class CancelledOfferTests : NodeKit
     [Fact]
     public async Task A_shelf_catches_up_with_a_version_that_went_into_service_after_its_wait_had_ended()
     {
-        List<Edition> editions = [];
+        List<CommittedVersion> editions = [];
         foreach (var address in (int[])[1, 2, 3])
         {
             await Load($"a A 192.0.2.{address}");

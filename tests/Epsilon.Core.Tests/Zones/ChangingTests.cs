@@ -98,8 +98,8 @@ public sealed class ChangingTests : NodeKit
         var (actor, errand) = (await Node.ActorOfZone(Origin), Node.CreateTestProbe());
         var change = Change("+ a A 192.0.2.1") with { Request = null };
 
-        errand.Send(actor, new ZoneActor.Hail(Origin));
-        await errand.ExpectMsgAsync<ZoneActor.Present>();
+        errand.Send(actor, new ZoneActor.Locate(Origin));
+        await errand.ExpectMsgAsync<ZoneActor.Located>();
         errand.Send(actor, change);
         errand.Send(actor, change);
         var report = await errand.ExpectMsgAsync<ZoneReport>();
@@ -177,8 +177,8 @@ public sealed class ChangingTests : NodeKit
     {
         static Request Numbered(int number) => Request.For($"{number}", "");
 
-        var receipts = Enumerable.Range(0, Receipts.Kept + 1)
-            .Aggregate(Receipts.None, (all, number) => all.With(Receipt.For(Numbered(number), default)));
+        var receipts = Enumerable.Range(0, IdempotencyRecords.Kept + 1)
+            .Aggregate(IdempotencyRecords.None, (all, number) => all.With(IdempotencyRecord.For(Numbered(number), default)));
 
         Assert.Null(receipts.Find(Numbered(0)));
         Assert.NotNull(receipts.Find(Numbered(1)));

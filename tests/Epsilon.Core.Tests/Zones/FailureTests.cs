@@ -40,7 +40,7 @@ public sealed class FailureTests : NodeKit
 
         var running = Node.Run(load);
         await Node.Errors.ExpectMsgAsync<Akka.Event.Error>();
-        Time.Advance(ErrandActor.Patience);
+        Time.Advance(CommandDeliveryActor.LocateTimeout);
 
         Assert.Contains("has room", (await running).Failure);
         Execute(Folder.Journal, "DROP TRIGGER no_room");

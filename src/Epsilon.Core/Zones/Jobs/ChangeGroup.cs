@@ -27,7 +27,7 @@ internal sealed record ChangeGroup : ZoneCommand
         [.. _members.SelectMany(member => member.Changes.Deleted)],
         [.. _members.SelectMany(member => member.Changes.Added)]);
 
-    public Deed Deed => new(
+    public CommitInfo CommitInfo => new(
         $"{Count} changes",
         string.Join(", ", _members.Select(member => member.Command.Author).Distinct()),
         Request)
@@ -55,7 +55,7 @@ internal sealed record ChangeGroup : ZoneCommand
         var (members, claims) = (new List<(ZoneCommand, Changeset)>(), new Claims(ledger.Origin));
         foreach (var command in waiting)
         {
-            var isRepeated = ledger.State.Receipts.Find(command.Request) is not null;
+            var isRepeated = ledger.State.IdempotencyRecords.Find(command.Request) is not null;
             if (isRepeated || Admit(command, claims, ledger) is not { } own)
                 break;
             members.Add((command, own));

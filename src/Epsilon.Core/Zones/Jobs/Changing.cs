@@ -14,7 +14,7 @@ internal static class Changing
     public static void Run(ChangeZone change, Ledger ledger, Diagnostics diagnostics)
     {
         Open(ledger);
-        Apply(ChangesOf(change, ledger, diagnostics), Deed.Of(change, "change"), change.Force, ledger, diagnostics);
+        Apply(ChangesOf(change, ledger, diagnostics), CommitInfo.Of(change, "change"), change.Force, ledger, diagnostics);
     }
 
     /// <summary>RFC 2136 3.2 to 3.7. An update that changes nothing makes no version.</summary>
@@ -22,7 +22,7 @@ internal static class Changing
     {
         Open(ledger);
         if (ChangesOf(update, ledger, diagnostics) is var changes && changes.Records.Any())
-            Apply(changes, Deed.Of(update, "update"), force: false, ledger);
+            Apply(changes, CommitInfo.Of(update, "update"), force: false, ledger);
     }
 
     /// <summary>What a change or an update asks for, in a zone that is open.</summary>
@@ -62,7 +62,7 @@ internal static class Changing
 
     /// <summary>Completes the changes, commits them and serves the result.</summary>
     /// <param name="advice">Gets the warnings that a file with these records would, if anyone is to read them.</param>
-    public static void Apply(Changeset changes, Deed deed, bool force, Ledger ledger, Diagnostics? advice = null)
+    public static void Apply(Changeset changes, CommitInfo deed, bool force, Ledger ledger, Diagnostics? advice = null)
     {
         var (zone, draft) = (ledger.Data!, Draft.Of(ledger.Data!, changes));
         if (!force && Gate.FaultInSize(zone, draft.Zone, ledger.Services.Settings.MaxShrink, changes) is { } fault)

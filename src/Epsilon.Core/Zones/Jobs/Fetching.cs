@@ -78,7 +78,7 @@ internal sealed class Fetching(Peer primary, Secondary secondary, Ledger ledger)
     private IncomingTransfer Begin(ResourceRecord? held) => JobRunner.WhileWaiting(() =>
         IncomingTransfer.Begin(primary, ledger.Origin, held, secondary.Limits, ledger.Services.Time, Cancellation));
 
-    private Deed DeedOf(string action, IncomingTransfer transfer, OmittedDs omitted) =>
+    private CommitInfo DeedOf(string action, IncomingTransfer transfer, OmittedDs omitted) =>
         new($"{action} of serial {transfer.Serial}", $"{primary}")
         {
             Upstream = omitted.AddTo(new() { Serial = transfer.Serial.Value, Refreshed = ledger.Now.ToStored() }),

@@ -133,7 +133,7 @@ internal sealed class Ledger(Name origin, IActorRef actor, ZoneServices services
     public void CommitSnapshot(
         Func<string, ZoneVersion> build,
         Provenance provenance,
-        Deed deed,
+        CommitInfo deed,
         Changeset? changes = null,
         bool isChecked = false)
     {
@@ -142,7 +142,7 @@ internal sealed class Ledger(Name origin, IActorRef actor, ZoneServices services
         deed = lost is null ? deed : deed with { Action = $"{deed.Action}: {lost}" };
         var (zone, manifest) = services.Snapshots.Create(origin, State.Sequence + 1, BuildChecked, Workspace);
         var happened = SnapshotCommitted.From(zone, State.NextVersion, manifest, provenance);
-        (happened.Stamp, happened.Receipt) = (NewStamp(), Receipt.For(deed.Request, zone.Serial));
+        (happened.Stamp, happened.IdempotencyRecord) = (NewStamp(), IdempotencyRecord.For(deed.Request, zone.Serial));
         (happened.Book, happened.Upstream, happened.Note) =
             (BookEntry.From(deed.Book ?? State.Book), deed.Upstream, deed.ToNote(State.Note, Data, changes, Now));
         happened.Validity = Validity.Of(zone, Now);
@@ -178,7 +178,7 @@ internal sealed class Ledger(Name origin, IActorRef actor, ZoneServices services
     }
 
     /// <summary>Commits changes that are complete, as an event if they fit one.</summary>
-    public void CommitChanges(Changeset changes, Deed deed)
+    public void CommitChanges(Changeset changes, CommitInfo deed)
     {
         RequireRecovered();
         var zone = Admit(Data!.Apply(changes), State.Mode!.Value, deed);
@@ -193,11 +193,11 @@ internal sealed class Ledger(Name origin, IActorRef actor, ZoneServices services
         }
 
         Require(ZoneRules.Check(zone, State.Mode!.Value, changes));
-        (happened.Follows, happened.Stamp, happened.Receipt) =
-            (State.Stamp, NewStamp(), Receipt.For(deed.Request, zone.Serial));
+        (happened.Follows, happened.Stamp, happened.IdempotencyRecord) =
+            (State.Stamp, NewStamp(), IdempotencyRecord.For(deed.Request, zone.Serial));
         (happened.Book, happened.Upstream, happened.Note) =
             (BookEntry.From(deed.Book), deed.Upstream, deed.ToNote(State.Note, Data, changes, Now));
-        happened.MoreReceipts.Add(deed.MoreRequests.Select(request => Receipt.For(request, zone.Serial)));
+        happened.MoreIdempotencyRecords.Add(deed.MoreRequests.Select(request => IdempotencyRecord.For(request, zone.Serial)));
         (happened.Validity, happened.Checksum) = (Validity.Of(changes.Added, Now), happened.SumOfRecords());
         Journal.Append(happened);
         Agenda.NoteSigning();
@@ -239,7 +239,7 @@ internal sealed class Ledger(Name origin, IActorRef actor, ZoneServices services
             throw new RefusalException("The zone has yet to be recovered. The log says why.", Trouble.Unavailable);
     }
 
-    private ZoneVersion Admit(ZoneVersion zone, SigningMode mode, Deed deed)
+    private ZoneVersion Admit(ZoneVersion zone, SigningMode mode, CommitInfo deed)
     {
         var fault = (mode.UsesKeys() ? Gate.FaultInKeys(zone, deed.Book?.ToZoneKeys() ?? State.Keys!) : null)
             ?? Gate.FaultAtParent(Data, zone, (deed.Book ?? Book).Parent, Now);

@@ -14,7 +14,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
     public void Run()
     {
         AlgorithmDecisions.RequireSame(load, ledger.State.Keys);
-        var deed = Deed.Of(load, load.IsFromClient ? "load" : $"load of {load.Path}");
+        var deed = CommitInfo.Of(load, load.IsFromClient ? "load" : $"load of {load.Path}");
         RequireIntent();
         if (!TryRestore() || !LoadDecisions.HasSameFiles(load, ledger.State))
             Read(deed);
@@ -23,7 +23,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
     }
 
     /// <summary>Takes a zone that has been read.</summary>
-    public void Take(ZoneFile file, Deed deed)
+    public void Take(ZoneFile file, CommitInfo deed)
     {
         var mode = Check(file);
         if (mode.UsesKeys() && ledger.State is { IsSignedHere: false, Keys: { } keys })
@@ -76,7 +76,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
     /// <summary>
     /// A client's upload leaves the sources as they were, or the next start would load an old file over it.
     /// </summary>
-    private void Read(Deed deed)
+    private void Read(CommitInfo deed)
     {
         using var file = Open();
         var files = load.Upload is { } upload ? [new SourceFile(load.Path, upload.Sha256)] : file.Sources;
@@ -87,7 +87,7 @@ internal sealed class Loading(LoadZone load, Ledger ledger, Diagnostics diagnost
     /// <summary>
     /// Only the settings are new, so the zone keeps the changes that it has had since its file was read.
     /// </summary>
-    private void SignAnew(Deed deed)
+    private void SignAnew(CommitInfo deed)
     {
         var mode = load.Mode ?? SigningMode.WhiteLies;
         if (!ledger.State.IsSignedHere || !mode.UsesKeys() || (load.Mode is null && ledger.State.Mode != mode))

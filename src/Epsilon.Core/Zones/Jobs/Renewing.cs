@@ -95,7 +95,7 @@ internal static class Renewing
                 return false;
 
             var changes = ledger.ChangeSigner.Renew(ledger.Data!, rrsets, ledger.Workspace.Cancellation);
-            ledger.CommitChanges(changes, Deed.Chore(action, ledger.State));
+            ledger.CommitChanges(changes, CommitInfo.Chore(action, ledger.State));
             if (ledger.Serving is not null)
                 ledger.Publish();
             TryFold(ledger);

@@ -12,7 +12,7 @@ internal sealed class Replacing(LoadZone load, SigningMode mode, Ledger ledger, 
     private CancellationToken Cancellation => ledger.Workspace.Cancellation;
 
     /// <param name="input">Without signatures, or else presigned and checked as such.</param>
-    public void Run(ZoneVersion input, Deed deed)
+    public void Run(ZoneVersion input, CommitInfo deed)
     {
         if (ledger.Data is null)
             ParentWatch.Look(ledger);
@@ -83,7 +83,7 @@ internal sealed class Replacing(LoadZone load, SigningMode mode, Ledger ledger, 
         ledger.CommitStatus(made.Keys.Aggregate(ledger.Book, (book, key) => book.Add(key)));
     }
 
-    private void Commit(ZoneVersion zone, Deed deed)
+    private void Commit(ZoneVersion zone, CommitInfo deed)
     {
         var provenance = new Provenance(mode, deed.Sources, IsVerified: mode == SigningMode.Presigned && load.Verifies);
         if (SmallChange(zone, provenance) is { } changes)

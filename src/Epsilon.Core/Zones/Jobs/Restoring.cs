@@ -40,7 +40,7 @@ internal static class Restoring
             unsigned = unsigned.Apply(Changeset.SettingSerial(unsigned, command.Serial ?? unsigned.Serial));
             new Replacing(load with { Standby = Standbys.Of(file.Zone, mode) }, mode, ledger, diagnostics).Run(
                 LossRecovery.WithCurrentKeys(unsigned, ledger),
-                Deed.Of(command, "restore") with { Sources = sources });
+                CommitInfo.Of(command, "restore") with { Sources = sources });
             return;
         }
 
@@ -51,7 +51,7 @@ internal static class Restoring
         ledger.CommitSnapshot(
             path => zone.Fold(path, workspace.Cancellation),
             new Provenance(mode, sources, IsVerified: mode == SigningMode.Presigned && verifies),
-            Deed.Of(command, "restore") with { Book = book });
+            CommitInfo.Of(command, "restore") with { Book = book });
         Upkeep.EnsureOpen(ledger);
     }
 

@@ -86,7 +86,7 @@ internal static class Rolling
         var (zone, note) = (ledger.Data!, ledger.State.Note);
         return new CacheTimes(
             Longer(zone.Apex.Find(RecordType.DNSKEY).Ttl, note?.KeysCachedUntil),
-            Longer(Deed.LongestSignedTtl(zone, ledger.Now), note?.DataCachedUntil));
+            Longer(CommitInfo.LongestSignedTtl(zone, ledger.Now), note?.DataCachedUntil));
     }
 
     /// <summary>Commits a book in which keys have moved, with the version that it calls for.</summary>
@@ -107,7 +107,7 @@ internal static class Rolling
             var signer = new ChangeSigner(after, services.Settings.Policy, services.Signers, services.Time);
             ledger.CommitChanges(
                 signer.Sign(ledger.Data!, ledger.State.Mode!.Value, changes, cancellation),
-                Deed.Chore(action, ledger.State) with { Book = book });
+                CommitInfo.Chore(action, ledger.State) with { Book = book });
             if (ledger.Serving is not null)
                 ledger.Publish();
         }

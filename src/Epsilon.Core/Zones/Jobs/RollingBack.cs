@@ -23,7 +23,7 @@ internal static class RollingBack
         old = WithKeysOfToday(old, load, ledger, diagnostics);
         new Replacing(load, served.Mode, ledger, diagnostics).Run(
             old.Apply(Changeset.SettingSerial(old, served.Data.Serial.Next)),
-            Deed.Of(command, $"rollback to {command.To}") with { Sources = ledger.State.Sources });
+            CommitInfo.Of(command, $"rollback to {command.To}") with { Sources = ledger.State.Sources });
     }
 
     /// <summary>

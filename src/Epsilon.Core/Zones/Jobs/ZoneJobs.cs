@@ -82,7 +82,7 @@ internal static class ZoneJobs
     }
 
     private static bool IsNew(ZoneCommand command, Ledger ledger) =>
-        ledger.State.Receipts.Find(command.Request) is null;
+        ledger.State.IdempotencyRecords.Find(command.Request) is null;
 
     private static void Carry(ZoneCommand command, Ledger ledger, Diagnostics diagnostics)
     {
@@ -91,7 +91,7 @@ internal static class ZoneJobs
         {
             LoadZone load => new Loading(LoadDecisions.ForZone(load, ledger), ledger, diagnostics).Run,
             ChangeZone change => () => Changing.Run(change, ledger, diagnostics),
-            ChangeGroup group => () => Changing.Apply(group.Changes, group.Deed, force: false, ledger),
+            ChangeGroup group => () => Changing.Apply(group.Changes, group.CommitInfo, force: false, ledger),
             UpdateZone update => () => Changing.Update(update, ledger, diagnostics),
             RemoveZone remove => () => Changing.Remove(remove, ledger),
             RefreshZone refresh => () => Following.Run(refresh, ledger),
@@ -141,7 +141,7 @@ internal static class ZoneJobs
 
     /// <summary>A request that was committed has succeeded, whatever failed after that.</summary>
     private static ZoneReport Settle(ZoneReport report, ZoneCommand command, ZoneState state) =>
-        state.Receipts.Find(command.Request) switch
+        state.IdempotencyRecords.Find(command.Request) switch
         {
             null => report,
             var receipt when receipt.Digest == command.Request!.Digest =>

@@ -11,7 +11,7 @@ internal sealed class TcpConnection : IReturnPath
     private const int SmallestRead = 1024;
 
     /// <summary>How long the client of a transfer may go without reading.</summary>
-    private static readonly TimeSpan TransferPatience = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan TransferTimeout = TimeSpan.FromSeconds(60);
 
     private readonly Socket _socket;
     private readonly byte[] _address;
@@ -72,9 +72,9 @@ internal sealed class TcpConnection : IReturnPath
         _outbox.Add(message);
         _outbox.Send();
         var room = _outbox.WaitForClientAsync();
-        using var patience = room.IsCompleted
+        using var timeout = room.IsCompleted
             ? null
-            : _time.CreateTimer(_ => Close(), null, TransferPatience, Timeout.InfiniteTimeSpan);
+            : _time.CreateTimer(_ => Close(), null, TransferTimeout, Timeout.InfiniteTimeSpan);
         return await room;
     }
 

@@ -8,10 +8,10 @@ namespace Epsilon.Resolver;
 /// bears on the one name. The target of an alias is asked for anew, of its own servers.
 /// </summary>
 /// <param name="Addresses">From the additional section.</param>
-internal sealed record Heard(DnsReply Reply, IReadOnlyList<ResourceRecord> Addresses)
+internal sealed record InBailiwickReply(DnsReply Reply, IReadOnlyList<ResourceRecord> Addresses)
 {
     /// <exception cref="PeerException">The response is of no use, and another server should be asked.</exception>
-    public static Heard From(Message response, Name zone)
+    public static InBailiwickReply From(Message response, Name zone)
     {
         try
         {
@@ -23,7 +23,7 @@ internal sealed record Heard(DnsReply Reply, IReadOnlyList<ResourceRecord> Addre
                 [.. records.Where(record => record.Owner.IsAtOrBelow(zone)).Distinct()];
             reply = reply with { Answer = Within(reply.Answer), Authority = Within(reply.Authority) };
             var addresses = response.Additional.Where(found => found.Record.Type is RecordType.A or RecordType.AAAA);
-            return new Heard(Narrow(reply, zone, response.Flags), Within(DnsReply.RecordsOf(addresses)));
+            return new InBailiwickReply(Narrow(reply, zone, response.Flags), Within(DnsReply.RecordsOf(addresses)));
         }
         catch (FormatException error)
         {

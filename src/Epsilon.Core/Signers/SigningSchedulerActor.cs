@@ -8,7 +8,7 @@ namespace Epsilon.Core.Signers;
 /// Holds the only queues before a node's key store, and deals their jobs to its signers in short parts. A zone's own
 /// signing and denials take turns, so a flood can take no more than half from the former.
 /// </summary>
-internal sealed class SignerDeskActor : ReceiveActor
+internal sealed class SigningSchedulerActor : ReceiveActor
 {
     private const int LargestPart = 256;
 
@@ -19,7 +19,7 @@ internal sealed class SignerDeskActor : ReceiveActor
 
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private readonly FairQueue _stored = new(), _denials = new();
-    private readonly SignerCrew _crew;
+    private readonly SessionPool _pool;
     private readonly SigningRate _rate;
     private readonly CoreMeters _meters;
     private readonly TimeProvider _time;
@@ -29,14 +29,14 @@ internal sealed class SignerDeskActor : ReceiveActor
 
     /// <param name="signer">Describes a <see cref="SignerActor"/> that calls back after each signature.</param>
     /// <param name="rate">Denials a second, or null for as many as the store makes.</param>
-    public SignerDeskActor(Func<Action, Props> signer, int sessions, int? rate, CoreMeters meters, TimeProvider time)
+    public SigningSchedulerActor(Func<Action, Props> signer, int sessions, int? rate, CoreMeters meters, TimeProvider time)
     {
         var (self, context, never) = (Self, Context, Timeout.InfiniteTimeSpan);
         (_rate, _meters, _time) = (new SigningRate(rate, time), meters, time);
         _inspection = time.CreateTimer(_ => self.Tell(Signal.Inspect), null, never, never);
         _refill = time.CreateTimer(_ => self.Tell(Signal.Refilled), null, never, never);
-        _crew = new(sessions, hand => context.ActorOf(signer(() => hand.LastSign = time.GetTimestamp())), time);
-        _crew.Fill();
+        _pool = new(sessions, session => context.ActorOf(signer(() => session.LastProgress = time.GetTimestamp())), time);
+        _pool.Fill();
         ReceiveAny(Take);
     }
 
@@ -52,8 +52,8 @@ internal sealed class SignerDeskActor : ReceiveActor
             Enqueue(SigningJob.For(message, Sender, _time.GetUtcNow()));
         else if (ReferenceEquals(message, Signal.Inspect))
             Inspect();
-        else if (_crew.Hands.FirstOrDefault(hand => hand.Signer.Equals(Sender)) is { Part: not null } hand)
-            Collect(hand, message);
+        else if (_pool.Sessions.FirstOrDefault(session => session.Signer.Equals(Sender)) is { Part: not null } session)
+            Collect(session, message);
         Deal();
     }
 
@@ -67,36 +67,36 @@ internal sealed class SignerDeskActor : ReceiveActor
             QueueOf(job).Add(job);
     }
 
-    private void Collect(Hand hand, object reply)
+    private void Collect(PooledSession session, object reply)
     {
-        var (job, start, count, began) = hand.Part!.Value;
-        if (!hand.IsSetAside && job.MayRepeat && count > 0)
+        var (job, start, count, began) = session.Part!.Value;
+        if (!session.IsSetAside && job.MayRepeat && count > 0)
             _perSignature = ((3 * _perSignature) + (_time.GetElapsedTime(began) / count)) / 4;
 
         // A call that hung and then failed says nothing of the session that now has its work.
-        if (!(hand.IsSetAside && job.MayRepeat && reply is SignerFailed))
+        if (!(session.IsSetAside && job.MayRepeat && reply is SignerFailed))
             job.Take(start, count, reply);
-        _crew.Return(hand);
+        _pool.Return(session);
     }
 
     private void Deal()
     {
-        for (var idle = _crew.Idle; idle > 0 && NextQueue() is { } queue; idle--)
+        for (var idle = _pool.Idle; idle > 0 && NextQueue() is { } queue; idle--)
         {
-            var (job, hand) = (queue.Peek()!, _crew.NextIdle());
+            var (job, session) = (queue.Peek()!, _pool.NextIdle());
             var (start, open) = job.Open[0];
             var most = (int)Math.Clamp(Turn.Ticks / Math.Max(1, _perSignature.Ticks), 1, LargestPart);
             var count = Math.Min(open, Math.Clamp((open + idle - 1) / idle, Math.Max(1, most / 16), most));
             count = queue == _denials ? _rate.Take(count) : count;
             job.Open[0] = (start + count, open - count);
             job.Open.RemoveAll(part => part.Count == 0);
-            hand.Part = (job, start, count, hand.LastSign = _time.GetTimestamp());
-            hand.Signer.Tell(job.RequestFor(start, count), Self);
+            session.Part = (job, start, count, session.LastProgress = _time.GetTimestamp());
+            session.Signer.Tell(job.RequestFor(start, count), Self);
             queue.EndTurn();
             _isDenialsTurn = queue == _stored;
         }
 
-        if (!_isInspecting && (!_crew.IsAtRest || _denials.Peek() is not null))
+        if (!_isInspecting && (!_pool.IsAtRest || _denials.Peek() is not null))
             _isInspecting = _inspection.Change(Round, Timeout.InfiniteTimeSpan);
     }
 
@@ -115,7 +115,7 @@ internal sealed class SignerDeskActor : ReceiveActor
     private void Inspect()
     {
         _isInspecting = false;
-        foreach (var (job, start, count, _) in _crew.SetAsideHung().Select(hand => hand.Part!.Value))
+        foreach (var (job, start, count, _) in _pool.SetAsideHung().Select(session => session.Part!.Value))
         {
             // Making a key may well take this long.
             if (!job.MayRepeat)
@@ -127,8 +127,8 @@ internal sealed class SignerDeskActor : ReceiveActor
             QueueOf(job).AddFirst(job);
         }
 
-        _crew.Fill();
-        var (now, begun) = (_time.GetUtcNow(), _crew.Hands.Select(hand => hand.Part?.Job).OfType<SigningJob>());
+        _pool.Fill();
+        var (now, begun) = (_time.GetUtcNow(), _pool.Sessions.Select(session => session.Part?.Job).OfType<SigningJob>());
         foreach (var job in _denials.Jobs.Concat(_stored.Jobs).Concat(begun).Where(job => now >= job.Deadline))
             job.Fail("The key store has not answered in time. Check the HSM.");
         _meters.Queued = _denials.Jobs.Concat(_stored.Jobs).Where(job => !job.IsAnswered).Distinct()

@@ -7,10 +7,10 @@ namespace Epsilon.Core.Zones;
 /// Shards and remoting lose messages without a word. So the actor is hailed until it answers, and is then given the
 /// command until it reports. It knows a repetition by its sender.
 /// </summary>
-internal sealed class ErrandActor : ReceiveActor, IWithTimers
+internal sealed class CommandDeliveryActor : ReceiveActor, IWithTimers
 {
     /// <summary>Longer than a shard waits for the journal.</summary>
-    internal static readonly TimeSpan Patience = TimeSpan.FromSeconds(45);
+    internal static readonly TimeSpan LocateTimeout = TimeSpan.FromSeconds(45);
 
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
@@ -18,21 +18,21 @@ internal sealed class ErrandActor : ReceiveActor, IWithTimers
     private readonly ITimer _deadline;
     private IActorRef? _zone;
 
-    public ErrandActor(
+    public CommandDeliveryActor(
         ZoneCommand command, IActorRef zones, ZoneServices services, TaskCompletionSource<ZoneReport> outcome)
     {
         _outcome = outcome;
         var self = Self;
-        _deadline = services.Time.CreateTimer(_ => self.Tell(new Overdue()), null, Patience, Timeout.InfiniteTimeSpan);
+        _deadline = services.Time.CreateTimer(_ => self.Tell(new Overdue()), null, LocateTimeout, Timeout.InfiniteTimeSpan);
 
-        Receive<Again>(_ => (_zone ?? zones).Tell(_zone is null ? new ZoneActor.Hail(command.Origin) : command));
-        Receive<ZoneActor.Present>(_ => _zone is null, _ => (_zone = Context.Watch(Sender)).Tell(command));
+        Receive<Again>(_ => (_zone ?? zones).Tell(_zone is null ? new ZoneActor.Locate(command.Origin) : command));
+        Receive<ZoneActor.Located>(_ => _zone is null, _ => (_zone = Context.Watch(Sender)).Tell(command));
         Receive<ZoneReport>(End);
         Receive<Terminated>(_ => End(ZoneReport.Failed(
             Trouble.Interrupted, "The zone's actor stopped before it had finished. Try again.")));
         Receive<Overdue>(_ => _zone is null, _ => End(ZoneReport.Failed(
             Trouble.Unavailable,
-            $"The zone's actor did not start within {Patience.TotalSeconds} seconds. Check that a node has the role "
+            $"The zone's actor did not start within {LocateTimeout.TotalSeconds} seconds. Check that a node has the role "
             + "zones, and that its database has room and can be written. What was stored before is unchanged.")));
         self.Tell(new Again());
     }

@@ -6,9 +6,9 @@ namespace Epsilon.Replication;
 /// Shares requests among peers that can each answer them. The least busy is asked first. When it fails or is slow the
 /// next is asked too, and the first answer wins. For a while, such a peer then comes last for that subject.
 /// </summary>
-public sealed class Rota<TPeer>(TimeProvider time) where TPeer : notnull
+internal sealed class HedgedCall<TPeer>(TimeProvider time) where TPeer : notnull
 {
-    private static readonly TimeSpan Disgrace = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Backoff = TimeSpan.FromSeconds(5);
 
     private readonly ConcurrentDictionary<TPeer, int> _underWay = [];
     private readonly ConcurrentDictionary<(TPeer Peer, string Subject), long> _failedAt = [];
@@ -19,15 +19,15 @@ public sealed class Rota<TPeer>(TimeProvider time) where TPeer : notnull
 
     /// <summary>If all the peers fail, it throws what the first of them did.</summary>
     /// <param name="peers">At least one, in order of preference.</param>
-    /// <param name="patience">How long a peer has before the next is asked too.</param>
+    /// <param name="timeout">How long a peer has before the next is asked too.</param>
     public async Task<T> AskAsync<T>(
         IEnumerable<TPeer> peers,
         string subject,
-        TimeSpan patience,
+        TimeSpan timeout,
         Func<TPeer, CancellationToken, Task<T>> ask,
         CancellationToken cancellation)
     {
-        var unasked = new Queue<TPeer>(peers.OrderBy(peer => (IsInDisgrace(peer, subject), UnderWay(peer))));
+        var unasked = new Queue<TPeer>(peers.OrderBy(peer => (IsBackingOff(peer, subject), UnderWay(peer))));
         using var settled = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         List<(TPeer Peer, Task<T> Answer)> asked = [];
         Task<T>? firstFailure = null;
@@ -37,7 +37,7 @@ public sealed class Rota<TPeer>(TimeProvider time) where TPeer : notnull
             {
                 if (unasked.TryDequeue(out var next))
                     asked.Add((next, CountAsync(next, ask, settled.Token)));
-                var slow = Task.Delay(unasked.Count > 0 ? patience : Timeout.InfiniteTimeSpan, time, settled.Token);
+                var slow = Task.Delay(unasked.Count > 0 ? timeout : Timeout.InfiniteTimeSpan, time, settled.Token);
                 var first = await Task.WhenAny([.. asked.Select(one => one.Answer), slow]).ConfigureAwait(false);
                 cancellation.ThrowIfCancellationRequested();
                 if (first is Task<T> { IsCompletedSuccessfully: true } answer && first != slow)
@@ -57,8 +57,8 @@ public sealed class Rota<TPeer>(TimeProvider time) where TPeer : notnull
         }
     }
 
-    private bool IsInDisgrace(TPeer peer, string subject) => _failedAt.TryGetValue((peer, subject), out var at)
-        && (time.GetElapsedTime(at) < Disgrace || !_failedAt.TryRemove((peer, subject), out _));
+    private bool IsBackingOff(TPeer peer, string subject) => _failedAt.TryGetValue((peer, subject), out var at)
+        && (time.GetElapsedTime(at) < Backoff || !_failedAt.TryRemove((peer, subject), out _));
 
     private async Task<T> CountAsync<T>(TPeer peer, Func<TPeer, CancellationToken, Task<T>> ask, CancellationToken end)
     {

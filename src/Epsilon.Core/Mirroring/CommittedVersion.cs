@@ -11,20 +11,20 @@ namespace Epsilon.Core.Mirroring;
 /// <summary>A committed version as a node holds it, with the changes that led to it.</summary>
 /// <param name="Zone">Null if the zone was removed.</param>
 /// <param name="Earlier">The changes that were folded into its snapshot, for edges that are just behind.</param>
-internal sealed record Edition(Name Origin, ZoneState State, ServedZone? Zone, ImmutableList<ChangesCommitted> Earlier)
+internal sealed record CommittedVersion(Name Origin, ZoneState State, ServedZone? Zone, ImmutableList<ChangesCommitted> Earlier)
 {
     private const int MostEarlier = 2000;
 
     public Position Position { get; } = new() { Number = State.Version, Stamp = State.Stamp };
 
-    public static Edition After(Edition? held, ZoneState state, ServedZone? zone)
+    public static CommittedVersion After(CommittedVersion? held, ZoneState state, ServedZone? zone)
     {
         var earlier = held is null || state.Base is null ? []
             : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? held.Earlier
             : held.State.HasChangesUpTo(state.Base)
                 ? [.. held.State.Changes.Where(step => step.Version <= state.Base.Version).TakeLast(MostEarlier)]
             : [];
-        return new Edition(state.Origin!.Value, state, zone, earlier);
+        return new CommittedVersion(state.Origin!.Value, state, zone, earlier);
     }
 
     /// <summary>When the first version after this one was committed, as far as is known, if any was.</summary>

@@ -4,7 +4,7 @@ using Epsilon.Dns;
 namespace Epsilon.Resolver;
 
 /// <summary>The work that one client's query has caused, and the limits on it.</summary>
-internal sealed class Errand(TimeProvider time)
+internal sealed class ResolutionBudget(TimeProvider time)
 {
     public const int MostQueries = 100;
     public const int MostAddressLookups = 24;
@@ -12,7 +12,7 @@ internal sealed class Errand(TimeProvider time)
     private static readonly TimeSpan Longest = TimeSpan.FromSeconds(8);
 
     private readonly long _began = time.GetTimestamp();
-    private readonly Dictionary<(Name, RecordType, IPAddress), int> _heard = [];
+    private readonly Dictionary<(Name, RecordType, IPAddress), int> _answers = [];
     private int _queries, _addressLookups;
 
     /// <summary>The name servers whose addresses are being looked up, each for the sake of the one before.</summary>
@@ -35,15 +35,15 @@ internal sealed class Errand(TimeProvider time)
     public void SpendAddressLookup() =>
         Check(++_addressLookups <= MostAddressLookups, $"{MostAddressLookups} lookups of name servers");
 
-    public void Heard(Name name, RecordType type, IPAddress server, Delegation delegation)
+    public void NoteAnswer(Name name, RecordType type, IPAddress server, Delegation delegation)
     {
-        _heard[(name, type, server)] = _queries;
+        _answers[(name, type, server)] = _queries;
         HadChoice |= delegation.Servers.Count > 1 || delegation.Addresses.Count > 1;
     }
 
     /// <summary>Zero if the server has not answered this question, and otherwise the higher the later.</summary>
     public int WhenHeard(Name name, RecordType type, IPAddress server) =>
-        _heard.GetValueOrDefault((name, type, server));
+        _answers.GetValueOrDefault((name, type, server));
 
     private void Check(bool isWithin, string limit)
     {

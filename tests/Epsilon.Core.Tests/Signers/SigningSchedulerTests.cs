@@ -10,7 +10,7 @@ using Microsoft.Extensions.Time.Testing;
 namespace Epsilon.Core.Tests.Signers;
 
 /// <summary>The test plays the signers. All runs on its thread, so every step is over when it returns.</summary>
-public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-default = 30s, filter-leeway = 30s }")
+public sealed class SigningSchedulerTests() : TestKit("akka.test { single-expect-default = 30s, filter-leeway = 30s }")
 {
     private static readonly Name Origin = Name.Parse("t.");
     private static readonly SignData Change = new(new TestKeys(Origin).Keys.Zsk, [[1]]);
@@ -104,7 +104,7 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
         _desk.Tell(Change, TestActor);
         var hung = _dealt.Dequeue();
 
-        EventFilter.Warning(contains: "hangs").ExpectOne(() => _time.Advance(SignerCrew.Patience));
+        EventFilter.Warning(contains: "hangs").ExpectOne(() => _time.Advance(SessionPool.CallTimeout));
         hung.Reply(new SignerFailed("The connection was lost."));
         Answer();
 
@@ -118,7 +118,7 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
     {
         Start(sessions: 1);
         _desk.Tell(Change, TestActor);
-        _time.Advance(SignerCrew.Patience);
+        _time.Advance(SessionPool.CallTimeout);
 
         Answer();
 
@@ -133,7 +133,7 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
         var making = _dealt.Dequeue();
         _desk.Tell(Change, TestActor);
 
-        _time.Advance(SignerCrew.Patience);
+        _time.Advance(SessionPool.CallTimeout);
 
         Assert.IsType<SignData>(Answer());
         making.Reply(new KeysMade(new TestKeys(Origin).Keys));
@@ -191,7 +191,7 @@ public sealed class SignerDeskTests() : TestKit("akka.test { single-expect-defau
             _hired++;
             return Props.Create(() => new Forwarder(_dealt)).WithDispatcher(CallingThreadDispatcher.Id);
         };
-        _desk = Sys.ActorOf(Props.Create(() => new SignerDeskActor(signer, sessions, rate, _meters, _time))
+        _desk = Sys.ActorOf(Props.Create(() => new SigningSchedulerActor(signer, sessions, rate, _meters, _time))
             .WithDispatcher(CallingThreadDispatcher.Id));
         AwaitCondition(() => ((RepointableActorRef)_desk).IsStarted, TimeSpan.FromSeconds(30), Tenth / 20);
     }

@@ -6,7 +6,7 @@ using Epsilon.Zones;
 namespace Epsilon.Core.Zones.Jobs;
 
 /// <summary>What goes into the journal with a version: who made it and why, and what else changes with it.</summary>
-internal sealed record Deed(string Action, string Author = "epsilon", Request? Request = null)
+internal sealed record CommitInfo(string Action, string Author = "epsilon", Request? Request = null)
 {
     /// <summary>The others that the version answers.</summary>
     public IReadOnlyList<Request> MoreRequests { get; init; } = [];
@@ -20,10 +20,10 @@ internal sealed record Deed(string Action, string Author = "epsilon", Request? R
     /// <summary>The files that the zone matches afterwards, if they are others than before.</summary>
     public IReadOnlyList<SourceEntry> Sources { get; init; } = [];
 
-    public static Deed Of(ZoneCommand command, string action) => new(action, command.Author, command.Request);
+    public static CommitInfo Of(ZoneCommand command, string action) => new(action, command.Author, command.Request);
 
     /// <summary>Epsilon's own work, which leaves a secondary zone that of its primary.</summary>
-    public static Deed Chore(string action, ZoneState state) => new(action) { Upstream = state.Upstream };
+    public static CommitInfo Chore(string action, ZoneState state) => new(action) { Upstream = state.Upstream };
 
     public static uint LongestSignedTtl(ZoneVersion zone, DateTimeOffset now)
     {

@@ -3,7 +3,7 @@ using Epsilon.Dns;
 namespace Epsilon.Dnssec.Validation;
 
 /// <summary>What one secure zone has signed in one response.</summary>
-internal sealed class Testimony(
+internal sealed class SignedEvidence(
     Trust zone, DnsReply reply, Authenticator authenticator, Effort effort, Action<string> explain)
 {
     private readonly List<Authentic> _checked = [];

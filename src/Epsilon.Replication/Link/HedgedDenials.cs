@@ -7,14 +7,14 @@ namespace Epsilon.Replication;
 /// Takes a batch from peer to peer until all of it is signed, since each may lack a key or a version, or have a
 /// wrong clock.
 /// </summary>
-public static class DenialRound
+internal static class HedgedDenials
 {
     /// <summary>It never fails: what nobody signed by the deadline is null.</summary>
     public static async Task<DenialsSigned> SignAsync<TPeer>(
-        this Rota<TPeer> rota,
+        this HedgedCall<TPeer> call,
         IReadOnlyList<TPeer> peers,
         SignDenials batch,
-        TimeSpan patience,
+        TimeSpan timeout,
         Func<TPeer, SignDenials, CancellationToken, Task<DenialsSigned>> sign,
         CancellationToken deadline)
         where TPeer : notnull
@@ -23,7 +23,7 @@ public static class DenialRound
         try
         {
             if (peers.Count > 0 && records.Length > 0)
-                await rota.AskAsync(peers, subject: "", patience, FillAsync, deadline).ConfigureAwait(false);
+                await call.AskAsync(peers, subject: "", timeout, FillAsync, deadline).ConfigureAwait(false);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
@@ -38,8 +38,8 @@ public static class DenialRound
             var rest = batch with { Requests = gaps.ConvertAll(i => batch.Requests[i]) };
             var signed = await sign(peer, rest, cancellation).ConfigureAwait(false);
             foreach (var (i, record) in gaps.Zip(signed.Records))
-                records[i] ??= record?.IsValidAt(rota.Now) == true ? record : null;
-            return records.Contains(null) && !batch.IsOverdue(rota.Now)
+                records[i] ??= record?.IsValidAt(call.Now) == true ? record : null;
+            return records.Contains(null) && !batch.IsOverdue(call.Now)
                 ? throw new IOException($"{peer} did not sign the whole batch.")
                 : true;
         }

@@ -11,7 +11,7 @@ namespace Epsilon.Edge.Exchanges;
 
 /// <summary>Takes the requests that need more than an answer from a zone, and runs each on the thread pool.</summary>
 /// <param name="park">Hands an ordinary query to the waiting room.</param>
-internal sealed class ExchangeDesk(
+internal sealed class TransferDispatcher(
     ZoneCatalog catalog,
     ExchangeSettings settings,
     Relay relay,
@@ -28,21 +28,21 @@ internal sealed class ExchangeDesk(
 
     /// <summary>
     /// What is passed on waits for the core before it is authenticated, and an unproven address may be forged. So each
-    /// has seats of its own, and cannot keep a secondary from its transfer.
+    /// has a quota of its own, and cannot keep a secondary from its transfer.
     /// </summary>
-    private readonly Seats[] _seats = [new(MostAtOnce), new(MostAtOnce), new(MostAtOnce), new(MostAtOnce)];
+    private readonly RequestQuota[] _quotas = [new(MostAtOnce), new(MostAtOnce), new(MostAtOnce), new(MostAtOnce)];
 
     private readonly SparingLog _refusals = new(log, time);
     private readonly Transfers _transfers = new(catalog, settings, time);
 
-    public bool IsIdle => Array.TrueForAll(_seats, seats => seats.IsEmpty);
+    public bool IsIdle => Array.TrueForAll(_quotas, quota => quota.IsEmpty);
 
-    public bool HasRoomFor(in Query query, in Seat seat) => SeatsFor(query, seat).HasRoomFor(seat.Client);
+    public bool HasRoomFor(in Query query, in Requester requester) => QuotaFor(query, requester).HasRoomFor(requester.Client);
 
     public void Take(ParkedQuery request)
     {
-        var seats = SeatsFor(request.Read(), request.Seat);
-        seats.Take(request.Seat.Client);
+        var quota = QuotaFor(request.Read(), request.Requester);
+        quota.Take(request.Requester.Client);
         _ = Task.Run(async () =>
         {
             byte[] response = [];
@@ -57,7 +57,7 @@ internal sealed class ExchangeDesk(
 
             lock (tally)
                 tally.Add(request.Transport, response);
-            seats.Release(request.Seat.Client);
+            quota.Release(request.Requester.Client);
             request.Path!.Complete(response);
         });
     }
@@ -65,8 +65,8 @@ internal sealed class ExchangeDesk(
     private static bool IsForCore(in Query query) =>
         query.IsTransferOrChange && (query.Opcode == Opcode.Notify || (query.Opcode == Opcode.Update && query.HasTsig));
 
-    private Seats SeatsFor(in Query query, in Seat seat) =>
-        _seats[(IsForCore(query) ? 2 : 0) + (seat.IsProven ? 1 : 0)];
+    private RequestQuota QuotaFor(in Query query, in Requester requester) =>
+        _quotas[(IsForCore(query) ? 2 : 0) + (requester.IsProven ? 1 : 0)];
 
     private async Task<byte[]> AnswerAsync(ParkedQuery request)
     {
@@ -107,7 +107,7 @@ internal sealed class ExchangeDesk(
         var detour = new Detour(request.Path!.Client);
         park(new ParkedQuery(request.Message, request.Transport, detour)
         {
-            Seat = request.Seat with { IsProven = true },
+            Requester = request.Requester with { IsProven = true },
             ResponseCookie = request.ResponseCookie,
             HasValidCookie = request.HasValidCookie,
         });

@@ -2,8 +2,8 @@ using Epsilon.Edge.Clients;
 
 namespace Epsilon.Edge.Exchanges;
 
-/// <summary>Counts requests until they are answered. A prefix may hold as many seats as are free.</summary>
-internal sealed class Seats(int capacity)
+/// <summary>Counts requests until they are answered. A prefix may hold as many places as are free.</summary>
+internal sealed class RequestQuota(int capacity)
 {
     private readonly PrefixCounts _taken = new(1 << 10);
 
