@@ -61,7 +61,7 @@ public sealed class CoreMeters
 
     internal ZoneReport Count(ZoneCommand command, ZoneReport report)
     {
-        if (command is LoadZone or ChangeZone or UpdateZone or RemoveZone or RollBackZone or RestoreZone)
+        if (command.Traits.EditsRecords || command is RestoreZone)
             Count(report);
         return report;
     }

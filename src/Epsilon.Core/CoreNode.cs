@@ -1,17 +1,22 @@
+using System.Data.Common;
 using System.Net;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Event;
 using Epsilon.Core.Clustering;
+using Epsilon.Core.Health;
 using Epsilon.Core.Link;
 using Epsilon.Core.Mirroring;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Recovery;
+using Epsilon.Core.Replicas;
+using Epsilon.Core.Scheduling;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
-using Epsilon.Core.Storage.PostgreSql;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Keys;
 using Epsilon.Replication;
 
@@ -20,79 +25,76 @@ namespace Epsilon.Core;
 /// <summary>The roles zones and signer, in an actor system that <see cref="CoreConfig"/> made.</summary>
 public sealed class CoreNode : IDisposable
 {
-    /// <summary>A zone's shard is stored, so this never changes.</summary>
+    /// <summary>Nodes of every release have to put a zone into the same shard, so this never changes.</summary>
     private const int Shards = 32;
 
     private const string SignersName = "signers";
 
     private readonly Cluster _cluster;
-    private readonly ChunkFile? _chunks;
-    private readonly JournalFile? _journal;
-    private readonly Reception _reception;
+    private readonly CoreSettings _settings;
+    private readonly NodeStorage _storage;
+    private readonly RelayedRequests _relayed;
     private readonly ZoneServices _services;
-    private readonly MirrorHealth _health = new();
-    private readonly Task _priming = Task.CompletedTask;
+    private readonly FollowerStatus _follower = new();
+
+    /// <inheritdoc cref="CoreNode(ActorSystem, CoreSettings, NodeState, IZoneObserver, TimeProvider)"/>
+    [Obsolete("It is kept for programs that were built against release 0.1.0.")]
+    public CoreNode(ActorSystem system, CoreSettings settings, Shelf shelf, IZoneObserver observer, TimeProvider time)
+        : this(system, settings, shelf.Node, observer, time)
+    {
+    }
 
     /// <exception cref="StorageException">The data folder cannot be used.</exception>
-    public CoreNode(ActorSystem system, CoreSettings settings, Shelf shelf, IZoneObserver observer, TimeProvider time)
+    internal CoreNode(
+        ActorSystem system, CoreSettings settings, NodeState node, IZoneObserver observer, TimeProvider time)
     {
-        var (database, snapshots) = (default(ISql), default(SnapshotStore));
-        HashSet<Name> committed;
-        try
-        {
-            void Warn(string message) => system.Log.Warning("{0}", message);
-            database = settings.Database ?? (ISql)(_chunks = new ChunkFile(settings.Folder.Chunks, Warn));
-            _journal = settings.Database is null ? new JournalFile(settings.Folder.Journal) : null;
-            snapshots = new SnapshotStore(settings.Folder, database, isShared: _chunks is null);
-            var withChunks = _chunks is null ? [] : snapshots.Zones;
-            committed = _journal is null ? [] : CommittedZones.In(_journal, withChunks);
-            StoredZones = [.. withChunks.Union(committed)];
-            if (_journal is null)
-                shelf.Served ??= new ServedVersionFile(settings.Folder.Served, Warn);
-        }
-        catch (Exception error) when (DataFolder.IsStorageFault(error))
-        {
-            throw StorageException.Wrap(error, settings.Folder.Root);
-        }
-
-        _cluster = Cluster.Get(system);
+        (_cluster, _settings) = (Cluster.Get(system), settings);
+        (_storage, var policies) = OpenStorage(settings, node, message => system.Log.Warning("{0}", message), time);
         Join(settings, time);
-        Signers = settings.KeyStore is { } store ? StartSigners(system, store, settings, shelf, time) : null;
-        var journal = (IJournalDatabase?)_journal ?? new PostgresJournal(settings.Database!);
+
+        Signers = settings.KeyStore is { } store ? StartSigners(system, store, settings, node, time) : null;
+        var signers = new SignerPool(Signers, () => _cluster.Others(SignersName, Peers.SignerRole), time);
+        var catalog =
+            system.ActorOf(ReplicaActor.Props(node.Replicas.Catalog).WithDispatcher("replica-dispatcher"), "replica");
+        IActorRef? dueTimes = null;
         _services = new ZoneServices(
+            node,
+            new ReplicaWriter(node.Replicas, catalog, time),
+            new JournalReader(_storage.Journal),
+            new JournalWriter(_storage.Journal),
             settings.Folder,
-            snapshots,
-            new UploadStore(database, time),
-            new SignerPool(Signers, () => _cluster.Others(SignersName, Peers.SignerRole), time),
-            shelf,
-            system.ActorOf(ReplicaActor.Props(shelf.Catalog).WithDispatcher("replica-dispatcher"), "replica"),
-            settings.Zones,
+            _storage.Snapshots,
+            _storage.Uploads,
+            signers,
+            new KeyCheck(signers, node, observer, time, TokenOf(system)),
             observer,
             time)
         {
-            Journal = new JournalReader(journal),
-            Writer = new JournalWriter(journal),
-            ServedVersions = new ServedVersionQuery(_cluster, shelf, hasPeers: settings.Endpoint is not null, time),
+            ServedVersions = new ServedVersionQuery(_cluster, node, hasPeers: settings.Endpoint is not null, time),
+            WakeAt = (origin, at) => dueTimes?.Tell(new DueTimesActor.Due(origin, at), ActorRefs.NoSender),
             Meters = settings.Meters,
         };
-        shelf.CommittedAtStart = [.. committed.Select(ZoneId.Of)];
-        foreach (var origin in committed)
+        foreach (var origin in _storage.Committed)
             Expect(origin);
-        _health.HasCaughtUp = settings.Database is null;
-        if (settings.Database is not null)
-            system.ActorOf(Props.Create<MirrorActor>(_services, _health), MirrorActor.Name);
-        if (settings is { Endpoint: not null, HostsZones: true })
-            _priming = JournalPrimer.RunAsync(system, settings.Database!, time);
+        foreach (var origin in node.Problems.ZonesWith(ProblemKind.Key))
+            _services.KeyCheck.Begin(origin);
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
-        var node = system.ActorOf(Props.Create(() => new NodeActor(name, shelf, settings, time)), NodeActor.Name);
-        Census = new Census(_cluster, name, node, time);
-        Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), node, _services, _health);
-        Action? restoreKeys = settings.Vault is { } vault ? () => vault.Restore(settings.Folder.Keys) : null;
-        system.ActorOf(Props.Create(() => new RecoveryActor(Zones, _services, restoreKeys)), "recovery");
+        var nodeActor =
+            system.ActorOf(Props.Create(() => new NodeActor(name, node, policies, settings, time)), NodeActor.Name);
+        Census = new Census(_cluster, name, nodeActor, time);
+        Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), nodeActor, _services, _follower);
         Records = new ZoneRecords(_services);
-        _reception = new Reception(
-            Zones, _services, settings.Updates, settings.Cookies, Logging.GetLogger(system, typeof(Reception)));
+        PolicyEditor = new PolicyEditor(_cluster, policies, node);
+        _relayed =
+            new RelayedRequests(Zones, _services, settings.Cookies, Logging.GetLogger(system, typeof(RelayedRequests)));
+
+        Func<ZoneCommand, CancellationToken, Task<ZoneReport>> send = Zones.RunAsync;
+        if (settings.HostsZones)
+            dueTimes = system.ActorOf(Props.Create(() => new DueTimesActor(send, node, time)), DueTimesActor.Name);
+        var following = new FollowerSettings(_storage.Journal.IsShared, news => TakeNews(news, policies));
+        system.ActorOf(Props.Create<JournalFollowerActor>(_services, _follower, following), JournalFollowerActor.Name);
+        system.ActorOf(Props.Create<RecoveryActor>(Zones, _services), "recovery");
     }
 
     public ZoneDesk Zones { get; }
@@ -102,62 +104,139 @@ public sealed class CoreNode : IDisposable
     public Census Census { get; }
 
     /// <summary>Whether the last look at a shared database failed.</summary>
-    public bool LacksDatabase => _health.Outage is not null;
+    public bool LacksDatabase => _follower.Outage is not null;
 
     /// <summary>This node's own signers, which take <see cref="SignDenials"/>.</summary>
     public IActorRef? Signers { get; }
 
     /// <summary>The zones that had something in the data folder's own database when the node started.</summary>
-    public IReadOnlyList<Name> StoredZones { get; }
+    public IReadOnlyList<Name> StoredZones => _storage.Zones;
 
     /// <summary>Whether the node is a member, and has read every zone that the cluster had when it started.</summary>
-    public bool IsUp =>
-        _health.HasCaughtUp && _priming.IsCompleted && !_cluster.IsTerminated
-            && _cluster.SelfMember.Status is MemberStatus.Up or MemberStatus.WeaklyUp;
+    public bool IsUp => _follower.HasCaughtUp && !_cluster.IsTerminated
+        && _cluster.SelfMember.Status is MemberStatus.Up or MemberStatus.WeaklyUp;
+
+    internal PolicyEditor PolicyEditor { get; }
+
+    /// <summary>Ends when each stored zone is in service, or has been found to need its actor.</summary>
+    internal Task ServingStored => _follower.FirstPass.Task;
+
+    /// <inheritdoc cref="KeyCheck.HasCheckedAll"/>
+    internal bool HasCheckedKeys => _services.KeyCheck.HasCheckedAll;
+
+    /// <summary>
+    /// Those of <see cref="StoredZones"/> that are not in service, or have chunks that a crash left behind.
+    /// </summary>
+    internal IEnumerable<Name> ZonesThatNeedActors => StoredZones.Where(origin =>
+        _services.Replicas[origin] is not { Zone: not null, State: var state }
+        || _storage.Snapshots.HasOtherThan(origin, state.Snapshots.Select(kept => kept.Manifest)));
 
     /// <summary>Claims a zone's names ahead of its first version.</summary>
-    public void Expect(Name origin) => _services.Replica.Tell(new ExpectZone(origin));
+    public void Expect(Name origin) => _services.ReplicaWriter.Expect(origin);
 
     /// <inheritdoc cref="SignerPool.SignAsync(SignDenials, CancellationToken)"/>
     public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation) =>
         _services.Signers.SignAsync(batch, cancellation);
 
-    /// <inheritdoc cref="Reception.AnswerAsync"/>
-    public Task<Relayed?> ReceiveAsync(byte[] request, IPAddress client) => _reception.AnswerAsync(request, client);
+    /// <inheritdoc cref="RelayedRequests.AnswerAsync"/>
+    public Task<Relayed?> ReceiveAsync(byte[] request, IPAddress client) => _relayed.AnswerAsync(request, client);
 
     /// <summary>Call once the actor system has ended.</summary>
     public void Dispose()
     {
-        _chunks?.Dispose();
-        _journal?.Dispose();
-        _services.Shelf.Served?.Dispose();
+        _storage.Dispose();
+        _services.Replicas.Served?.Dispose();
+    }
+
+    /// <summary>For a zone that the settings no longer name. What is stored of it stays in service.</summary>
+    internal void ForgetNamed(Name origin)
+    {
+        _services.Node.Problems.Set(origin, ProblemKind.File, problem: null);
+        if (_services.Replicas[origin] is null && !_services.Replicas.Stuck.ContainsKey(ZoneId.Of(origin)))
+            _services.ReplicaWriter.StopExpecting(origin);
+    }
+
+    internal HealthReport ReadHealth() =>
+        new(_services.Node, NodeHealth.Of(_services.Node, _settings.OwnEdge), Census.HealthOfOthers, _services.Time);
+
+    /// <summary>
+    /// Whether the version in service was made from this file as it is now, so that no actor has to look.
+    /// </summary>
+    internal bool IsUpToDate(LoadZone load) => _services.Replicas[load.Origin] is { } held
+        && LoadDecisions.IsUpToDate(load, held, _services.Policies[load.Origin], _services.Time.GetUtcNow());
+
+    /// <summary>No zone's job may run before the policies are known. A node that joins anew has them already.</summary>
+    private static CancellationToken TokenOf(ActorSystem system)
+    {
+        var stopping = new CancellationTokenSource();
+        system.RegisterOnTermination(stopping.Cancel);
+        return stopping.Token;
+    }
+
+    private static (NodeStorage, PolicyStore) OpenStorage(
+        CoreSettings settings, NodeState node, Action<string> warn, TimeProvider time)
+    {
+        try
+        {
+            var (storage, isFirst) =
+                (new NodeStorage(settings.Folder, settings.Database, warn, time), !node.Policies.IsStarted);
+            if (storage.Journal.IsShared)
+                node.Replicas.Served ??= new ServedVersionFile(settings.Folder.Served, warn);
+
+            var sealing = new TsigSealing(settings.SecretFile, settings.Folder.TsigSecret);
+            var policies = new PolicyStore(new PolicyJournal(storage.Journal), node.Policies, sealing, warn, time);
+            node.Policies.Start(settings.Flags ?? new ZoneDefaults(settings.Zones, settings.Updates));
+            if (isFirst)
+                policies.Refresh();
+            return (storage, policies);
+        }
+        catch (Exception error) when (DataFolder.IsStorageFault(error))
+        {
+            throw StorageException.Wrap(error, settings.Folder.Root);
+        }
     }
 
     private static IActorRef StartSigners(
-        ActorSystem system, IKeyStore store, CoreSettings settings, Shelf shelf, TimeProvider time)
+        ActorSystem system, IKeyStore store, CoreSettings settings, NodeState node, TimeProvider time)
     {
+        SigningPolicy PolicyOf(Name origin) => node.Policies.Current[origin].Signatures;
         Func<Action, Props> signer = onSigned => SignerActor
-            .Props(store, shelf.Catalog, settings.Zones.Policy, onSigned, settings.Meters, time)
+            .Props(store, node.Replicas.Catalog, PolicyOf, onSigned, settings.Meters, time)
             .WithDispatcher("signer-dispatcher");
         return system.ActorOf(
-            Props.Create(() =>
-                new SigningSchedulerActor(signer, settings.Sessions, settings.SigningRate, settings.Meters, time)),
+            Props.Create(
+                () =>
+                    new SigningSchedulerActor(signer, settings.Sessions, settings.SigningRate, settings.Meters, time)),
             SignersName);
     }
 
     private static IActorRef StartZones(ActorSystem system, CoreSettings settings, ZoneServices services)
     {
         var extractor = HashCodeMessageExtractor.Create(
-            Shards, message => message is ZoneActor.Locate hail ? ZoneId.Of(hail.Origin) : null);
+            Shards, message => message is ZoneActor.Locate locate ? ZoneId.Of(locate.Origin) : null);
         var sharding = ClusterSharding.Get(system);
-        if (!settings.HostsZones)
-            return sharding.StartProxy(ZoneActor.Kind, Peers.ZonesRole, extractor);
-
-        // It listens before the node can have the coordinator.
-        system.EventStream.Subscribe<UnhandledMessage>(
-            system.ActorOf(Props.Create(() => new WardenActor(services.Shelf, services.Time)), "warden"));
         Props ActorOf(string id) => Props.Create(() => new ZoneActor(id, services));
-        return sharding.Start(ZoneActor.Kind, ActorOf, ClusterShardingSettings.Create(system), extractor);
+        return settings.HostsZones
+            ? sharding.Start(ZoneActor.Kind, ActorOf, ClusterShardingSettings.Create(system), extractor)
+            : sharding.StartProxy(ZoneActor.Kind, Peers.ZonesRole, extractor);
+    }
+
+    /// <summary>A database that may have gone back in time may also have lost software keys.</summary>
+    private void TakeNews(JournalNews news, PolicyStore policies)
+    {
+        if (news.HasPolicyChanges)
+            policies.Refresh();
+        try
+        {
+            if (news.IsWhole)
+                _settings.Vault?.Restore(_settings.Folder.Keys);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException
+            || (error is KeyStoreException && error.InnerException is not (DbException or StorageException)))
+        {
+            _cluster.System.Log.Warning(
+                "This node's software keys were not put back into the database. {0}", error.Message);
+        }
     }
 
     private void Join(CoreSettings settings, TimeProvider time)

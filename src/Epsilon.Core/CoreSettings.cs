@@ -1,5 +1,6 @@
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Link;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Keys;
@@ -35,6 +36,14 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
 
     /// <summary>Where the node's software keys are shared, if it has any.</summary>
     internal KeyVault? Vault { get; init; }
+
+    /// <summary>
+    /// The secret that all nodes of a cluster have, which seals TSIG keys. Null for a single process.
+    /// </summary>
+    internal string? SecretFile { get; init; }
+
+    /// <summary>Null if <see cref="Zones"/> and <see cref="Updates"/> say all.</summary>
+    internal ZoneDefaults? Flags { get; init; }
 }
 
 public sealed record OwnEdge(string Name, Func<EdgeTotals> Totals);

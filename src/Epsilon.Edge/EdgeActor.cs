@@ -25,7 +25,8 @@ public sealed class EdgeActor : ReceiveActor
     {
         var (denials, exchanges, udpSize, rateLimit, canary) = settings;
         var log = Context.GetLogger();
-        var faults = new FaultLog(message => log.Error("{0}", message));
+        var onFault = QueryHandler.FaultsTo(line => log.Error("{0}", line), time);
+        var partners = settings.Partners ?? new PartnerMonitor(exchanges);
         var cache = state.Cache = new SignatureCache(denials.CachedMissing, denials.CachedExisting);
         Responder NewResponder() => new(catalog, cache, time, udpSize);
 
@@ -34,18 +35,17 @@ public sealed class EdgeActor : ReceiveActor
             Props.Create(() => new WaitingRoomActor(room, state.Budget, signers, denials, time)), "waiting-room");
         Context.ActorOf(Props.Create(() => new LoadWatchActor(state.Budget, catalog, time)), "load-watch");
 
-        var dispatcher = new TransferDispatcher(catalog, exchanges, relay, Park, udpSize, state.Tallies.Open(), time, log);
+        var dispatcher =
+            new TransferDispatcher(catalog, partners, relay, Park, udpSize, state.Tallies.Open(), time, log);
         var limiter = rateLimit is null ? null : new RateLimiter(rateLimit, time);
         QueryHandler NewHandler() =>
-            new(NewResponder(), state, waitingRoom, faults.Report, time) { Exchanges = dispatcher, Limiter = limiter };
+            new(NewResponder(), state, waitingRoom, onFault, time) { Exchanges = dispatcher, Limiter = limiter };
         var serving = Context.ActorOf(ServingActor.Props(listeners, NewHandler, time), "serving");
-        if (exchanges.AllowTransfer.Count > 0)
-            Context.ActorOf(Props.Create(() => new TransferWatchActor(catalog, exchanges, time)), "transfer-watch");
-        foreach (var target in exchanges.Notify)
-            Context.ActorOf(Props.Create(() => new NotifyActor(catalog, target, listeners.Endpoints, time)));
+        Context.ActorOf(
+            Props.Create(() => new SecondariesActor(catalog, partners, listeners.Endpoints, time)), "secondaries");
 
         Func<InsideClient> newClient = () =>
-            InsideClient.Of(NewResponder(), state, waitingRoom, faults.Report, denials.Deadline, time);
+            InsideClient.Of(NewResponder(), state, waitingRoom, onFault, denials.Deadline, time);
         if (canary is not null)
             Context.ActorOf(Props.Create(() => new CanaryActor(catalog, newClient, state, canary, time)), "canary");
 

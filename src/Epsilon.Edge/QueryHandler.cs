@@ -56,6 +56,13 @@ internal sealed class QueryHandler : IQueryHandler
 
     public RateLimiter? Limiter { get; init; }
 
+    /// <summary>What logs a fault that has cost a query its answer, so that no client can fill the log.</summary>
+    public static Action<Exception> FaultsTo(Action<string> write, TimeProvider time)
+    {
+        var throttle = new LogThrottle(time);
+        return fault => throttle.Write($"A fault in Epsilon cost a query its answer: {fault}", write);
+    }
+
     public void Expect(ReadOnlySpan<byte> query)
     {
         if (!_isInBatch)
@@ -137,7 +144,8 @@ internal sealed class QueryHandler : IQueryHandler
         {
             if (!query.Cookie.IsEmpty)
                 _cookies.Review(ref query, client);
-            _requester = new Requester(null, Prefix.Of(client), IsProven: transport == Transport.Tcp || query.HasValidCookie);
+            _requester =
+                new Requester(null, Prefix.Of(client), IsProven: transport == Transport.Tcp || query.HasValidCookie);
             _isExchange = query.NeedsExchange && Exchanges is not null;
             return _isExchange
                 ? Exchange(query, transport, response, out length)
@@ -171,7 +179,8 @@ internal sealed class QueryHandler : IQueryHandler
             return _responder.Wanted.Count == 0 ? Disposition.Send : Keep(query, out length);
 
         // It comes before the budget, so that no signature is made for a response that is not sent.
-        if (!isProven && Limiter?.Judge(_requester.Client, _responder.HashOfSubject()) is { } verdict and not Verdict.Send)
+        if (!isProven
+            && Limiter?.Judge(_requester.Client, _responder.HashOfSubject()) is { } verdict and not Verdict.Send)
         {
             _tally.Add(verdict == Verdict.Slip ? Counted.Slipped : Counted.Dropped);
             length = _responder.Truncate(query, response);

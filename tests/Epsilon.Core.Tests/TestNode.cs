@@ -6,7 +6,7 @@ using Akka.TestKit;
 using Akka.TestKit.Xunit2;
 using Epsilon.Answering;
 using Epsilon.Core.Clustering;
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Replicas;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -39,17 +39,19 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
     {
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));
-        Shelf.Served = notesServed ? new ServedVersionFile(folder.Served, Warnings.Enqueue) : null;
-        Core = new CoreNode(Sys, For(folder, keys, zones) with { Meters = Meters }, Shelf, this, time);
+        Replicas.Served = notesServed ? new ServedVersionFile(folder.Served, Warnings.Enqueue) : null;
+        Core = new CoreNode(Sys, For(folder, keys, zones) with { Meters = Meters }, State, this, time);
     }
 
     public CoreNode Core { get; }
 
-    public Shelf Shelf { get; } = new(new ZoneCatalog());
+    public NodeState State { get; } = new(new ZoneCatalog());
+
+    public ZoneReplicas Replicas => State.Replicas;
 
     public CoreMeters Meters { get; } = new();
 
-    public ZoneCatalog Catalog => Shelf.Catalog;
+    public ZoneCatalog Catalog => Replicas.Catalog;
 
     public TestProbe Errors { get; }
 

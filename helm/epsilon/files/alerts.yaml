@@ -26,6 +26,18 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "The zone {{ $labels.zone }} has no version in service on some node."
+      - alert: EpsilonZoneFailed
+        expr: max by (namespace, job, zone) (epsilon_zone_health{state="failed"}) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "The zone {{ $labels.zone }} has missing or bogus answers."
+      - alert: EpsilonZoneWarning
+        expr: max by (namespace, job, zone) (epsilon_zone_health{state="warning"}) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "The zone {{ $labels.zone }} is served, but needs attention."
       - alert: EpsilonSignaturesOutOfDate
         expr: epsilon_out_of_date_zones > 0
         for: 1m
@@ -71,6 +83,9 @@ groups:
         expr: |
           min by (namespace, job, zone) (
             (epsilon_signature_expiry_timestamp_seconds{presigned="false"} - time())
+              / ignoring (presigned) epsilon_zone_renew_before_seconds
+            or ignoring (presigned)
+            (epsilon_signature_expiry_timestamp_seconds{presigned="false"} - time())
               / ignoring (zone, presigned) group_left epsilon_renew_before_seconds
           ) < 0.9
         for: 15m
@@ -80,6 +95,9 @@ groups:
       - alert: EpsilonSignaturesExpiring
         expr: |
           min by (namespace, job, zone) (
+            (epsilon_signature_expiry_timestamp_seconds{presigned="false"} - time())
+              / ignoring (presigned) epsilon_zone_renew_before_seconds
+            or ignoring (presigned)
             (epsilon_signature_expiry_timestamp_seconds{presigned="false"} - time())
               / ignoring (zone, presigned) group_left epsilon_renew_before_seconds
           ) < 0.3

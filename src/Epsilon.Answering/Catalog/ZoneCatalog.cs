@@ -11,6 +11,7 @@ public sealed class ZoneCatalog
     private readonly ConcurrentDictionary<byte[], ServedZone?>.AlternateLookup<ReadOnlySpan<byte>> _bySpan;
 
     private readonly ConcurrentDictionary<Name, ZoneHistory> _histories = [];
+    private readonly ConcurrentDictionary<Name, bool> _missing = [];
 
     // Most ancestors of a query's name have a length that no origin has, and need no hashing.
     private readonly bool[] _lengthsInUse = new bool[NameKey.MaxLength + 1];
@@ -20,14 +21,16 @@ public sealed class ZoneCatalog
     /// <summary>Raised on the writer's thread, with the origin of each version that is put.</summary>
     public event Action<Name>? Changed;
 
+    /// <summary>Raised on the writer's thread, with the origin of each zone that is withdrawn.</summary>
+    internal event Action<Name>? Withdrawn;
+
     /// <summary>Whether every zone that is expected has a version.</summary>
-    public bool IsComplete => _zones.All(entry => entry.Value is not null);
+    public bool IsComplete => _missing.IsEmpty;
 
     public IEnumerable<ServedZone> Zones => _zones.Select(entry => entry.Value).OfType<ServedZone>();
 
     /// <summary>The zones that are expected, and have no version.</summary>
-    public IEnumerable<Name> Missing => _zones.Where(entry => entry.Value is null)
-        .Select(entry => new Name(NameKey.ToWire(entry.Key, Name.Root.Wire, new byte[WireName.MaxLength])));
+    public IEnumerable<Name> Missing => _missing.Keys;
 
     internal SignatureDates Dates { get; }
 
@@ -36,13 +39,19 @@ public sealed class ZoneCatalog
     /// <summary>
     /// Claims a zone that has no version yet, so that its names are neither refused nor denied by a parent.
     /// </summary>
-    public void Expect(Name origin) => _zones.TryAdd(Register(origin), null);
+    public void Expect(Name origin)
+    {
+        if (_zones.TryAdd(Register(origin), null))
+            _missing[origin.ToLower()] = true;
+    }
 
     /// <param name="steps">The latest changes that led to it, oldest first, as far as they are known.</param>
     public void Put(ServedZone zone, IReadOnlyList<Changeset>? steps = null)
     {
         _histories[zone.Origin] = HistoryOf(zone.Origin).Then(zone, steps ?? []);
         _zones[Register(zone.Origin)] = zone;
+        _missing.TryRemove(zone.Origin, out _);
+        Dates.NoteChange(zone.Origin);
         Changed?.Invoke(zone.Origin);
     }
 
@@ -54,9 +63,18 @@ public sealed class ZoneCatalog
     {
         _histories.TryRemove(origin, out _);
         if (isStillOurs)
+        {
+            _missing[origin.ToLower()] = true;
             _zones[Register(origin)] = null;
+        }
         else
+        {
             _zones.TryRemove(origin.ToKey(), out _);
+            _missing.TryRemove(origin, out _);
+        }
+
+        Dates.NoteChange(origin);
+        Withdrawn?.Invoke(origin);
     }
 
     /// <summary>

@@ -12,6 +12,11 @@ namespace Epsilon.Answering;
 internal sealed class SignatureDates(ZoneCatalog catalog)
 {
     private readonly ConcurrentDictionary<Name, Entry> _entries = [];
+
+    /// <summary>The zones that have changed, or have a fault, since the last <see cref="CheckDue"/>.</summary>
+    private readonly ConcurrentDictionary<Name, bool> _unchecked = [];
+    private readonly DueQueue<Name> _periodEnds = new();
+    private DateTimeOffset _checkedAt;
     private long _visits;
 
     /// <summary>How many names have been looked at.</summary>
@@ -19,18 +24,42 @@ internal sealed class SignatureDates(ZoneCatalog catalog)
 
     /// <summary>It does not block: below the apex, it goes by the last check.</summary>
     public IEnumerable<(Name Origin, DateFault Fault)> Faults(DateTimeOffset now) =>
-        from zone in catalog.Zones
-        let fault = DateFault.AtApex(zone, now) ?? _entries.GetValueOrDefault(zone.Origin)?.Fault
-        where fault is not null
-        select (zone.Origin, fault);
+        from zone in catalog.Zones let fault = FaultOf(zone, now) where fault is not null select (zone.Origin, fault);
 
-    /// <summary>It blocks while it walks a zone.</summary>
-    public void CheckAll(TimeProvider time)
+    /// <inheritdoc cref="Faults"/>
+    public DateFault? FaultOf(ServedZone zone, DateTimeOffset now) =>
+        DateFault.AtApex(zone, now) ?? _entries.GetValueOrDefault(zone.Origin)?.Fault;
+
+    public void NoteChange(Name origin) => _unchecked[origin] = true;
+
+    /// <summary>
+    /// Checks the zones that have changed, have a fault, or whose period has ended, and returns the faults. It blocks
+    /// while it walks a zone, and is for one thread at a time.
+    /// </summary>
+    public List<(Name Origin, DateFault Fault)> CheckDue(TimeProvider time)
     {
-        foreach (var gone in _entries.Where(entry => catalog[entry.Key] is null))
-            _entries.TryRemove(gone);
-        foreach (var zone in catalog.Zones)
-            Check(zone.Origin, time);
+        var (now, faults) = (time.GetUtcNow(), new List<(Name, DateFault)>());
+        var wasSetBack = now < _checkedAt;
+        _checkedAt = now;
+        foreach (var origin in _unchecked.Keys.Union(wasSetBack ? _entries.Keys : _periodEnds.TakeDue(now)))
+        {
+            _unchecked.TryRemove(origin, out _);
+            if (Check(origin, time) is { } fault)
+            {
+                faults.Add((origin, fault));
+                NoteChange(origin);
+            }
+
+            var seconds = ValidityPeriod.SecondsOf(now);
+            var period = _entries.GetValueOrDefault(origin)?.Last.Period;
+            _periodEnds.Set(
+                origin,
+                period is { } known && !known.HasEnded(seconds) ? now.AddSeconds(known.Left(seconds) - 1.0) : null);
+            if (catalog[origin] is null)
+                _entries.TryRemove(origin, out _);
+        }
+
+        return faults;
     }
 
     /// <summary>The first fault of the version in service, if it has any. It blocks while it walks the zone.</summary>

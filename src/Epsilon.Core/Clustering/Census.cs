@@ -1,6 +1,8 @@
 using System.Net;
 using Akka.Actor;
 using Akka.Cluster;
+using Epsilon.Core.Health;
+using Epsilon.Dns;
 using Epsilon.Replication;
 
 namespace Epsilon.Core.Clustering;
@@ -34,14 +36,26 @@ public sealed class Census
     /// <summary>This node's.</summary>
     public string Name { get; }
 
-    /// <summary>It asks nobody.</summary>
+    /// <summary>The members as this node sees them, without a network call.</summary>
     public IReadOnlyList<MemberView> Members => [.. Known.Select(View)];
+
+    /// <summary>What the other members said when they were last asked.</summary>
+    internal IReadOnlyList<(string Node, NodeHealth Health)> HealthOfOthers { get; private set; } = [];
 
     private IEnumerable<Member> Known => _cluster.IsTerminated ? [] : _cluster.State.Members;
 
     /// <summary>The members, with what each says within a second.</summary>
-    public Task<MemberView[]> AskAsync(CancellationToken cancellation) =>
-        Task.WhenAll(Known.Select(member => AskAsync(member, cancellation)));
+    public async Task<MemberView[]> AskAsync(CancellationToken cancellation)
+    {
+        var members = await Task.WhenAll(Known.Select(member => AskAsync(member, cancellation))).ConfigureAwait(false);
+        if (!cancellation.IsCancellationRequested)
+        {
+            HealthOfOthers = [.. members.Where(member => member.Address != Name && member.Answer is not null)
+                .Select(member => (member.Address, member.Answer!.Health))];
+        }
+
+        return members;
+    }
 
     private async Task<MemberView> AskAsync(Member member, CancellationToken cancellation)
     {

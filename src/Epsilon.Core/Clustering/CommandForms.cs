@@ -2,13 +2,14 @@ using Epsilon.Core.Clustering.Wire;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
-using Epsilon.Dnssec;
-using Epsilon.Replication;
+using Epsilon.Replication.Wire;
 using static Epsilon.Replication.Wire.WireForms;
 
 namespace Epsilon.Core.Clustering;
 
-/// <summary>Zone commands and their answers, to and from the messages of cluster.proto.</summary>
+/// <summary>
+/// What all zone commands have in common, and their reports, to and from the messages of cluster.proto.
+/// </summary>
 internal static class CommandForms
 {
     /// <summary>Keeps a report within one message.</summary>
@@ -34,48 +35,8 @@ internal static class CommandForms
         ExpectedSerial = wire.HasExpectedSerial ? new Serial(wire.ExpectedSerial) : null,
     };
 
-    public static Load ToWire(LoadZone load)
-    {
-        var wire = new Load
-        {
-            Subject = SubjectOf(load),
-            Path = load.Path,
-            Verifies = load.Verifies,
-            Upload = ToWire(load.Upload),
-            IsFromClient = load.IsFromClient,
-            KeepsMode = load.KeepsMode,
-            Standby = (int)load.Standby,
-            KeepsStandby = load.KeepsStandby,
-        };
-        if (load.Mode is { } mode)
-            wire.Mode = (int)mode;
-        if (load.Algorithm is { } algorithm)
-            wire.Algorithm = (uint)algorithm;
-        return wire;
-    }
-
-    public static LoadZone FromWire(Load wire) => wire.Subject.Fill(
-        new LoadZone(wire.Subject.Origin.ToName(), wire.Path)
-        {
-            Mode = wire.HasMode ? (SigningMode)wire.Mode : null,
-            Algorithm = wire.HasAlgorithm ? (Algorithm)wire.Algorithm : null,
-            Verifies = wire.Verifies,
-            Upload = FromWire(wire.Upload),
-            IsFromClient = wire.IsFromClient,
-            KeepsMode = wire.KeepsMode,
-            Standby = (Standby)wire.Standby,
-            KeepsStandby = wire.KeepsStandby,
-        });
-
-    public static Change ToWire(ChangeZone change) => new()
-    {
-        Subject = SubjectOf(change),
-        Changes = ChangesCommitted.From(change.Changes, version: 0, serial: default),
-        Upload = ToWire(change.Upload),
-    };
-
-    public static ChangeZone FromWire(Change wire) => wire.Subject.Fill(
-        new ChangeZone(wire.Subject.Origin.ToName(), wire.Changes.ToChangeset()) { Upload = FromWire(wire.Upload) });
+    public static Order WithNumber(this Order wire, long? number) =>
+        number is { } value ? new Order(wire) { Number = value } : wire;
 
     public static Report ToWire(ZoneReport report)
     {
@@ -96,6 +57,8 @@ internal static class CommandForms
             wire.Failure = Shorten(failure);
         if (report.Serial is { } serial)
             wire.Serial = serial.Value;
+        if (report.UntilDue is { } wait)
+            wire.UntilDueMilliseconds = (long)wait.TotalMilliseconds;
         return wire;
     }
 
@@ -110,62 +73,10 @@ internal static class CommandForms
             Trouble = (Trouble)wire.Trouble,
             Serial = wire.HasSerial ? new Serial(wire.Serial) : null,
             Version = wire.Version,
+            UntilDue = wire.HasUntilDueMilliseconds ? TimeSpan.FromMilliseconds(wire.UntilDueMilliseconds) : null,
             Rcode = wire.Rcode == 0 ? null : (Rcode)wire.Rcode,
             Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime()),
         };
-    }
-
-    public static NodeView ToWire(ZoneAtNode view)
-    {
-        var wire = new NodeView { Node = view.Node, HostsZone = view.HostsZone, Edges = { view.Edges.Select(ToWire) } };
-        wire.Served.Add(view.Served);
-        if (view.Signatures is { } signatures)
-            wire.Signatures = signatures;
-        if (view.Clock is { } clock)
-            wire.ClockMilliseconds = clock.ToUnixTimeMilliseconds();
-        return wire;
-    }
-
-    public static ZoneAtNode FromWire(NodeView wire) => new(wire.Node, wire.HostsZone, [.. wire.Edges.Select(FromWire)])
-    {
-        Signatures = wire.HasSignatures ? wire.Signatures : null,
-        Served = [.. wire.Served],
-        Clock = wire.HasClockMilliseconds ? DateTimeOffset.FromUnixTimeMilliseconds(wire.ClockMilliseconds) : null,
-    };
-
-    private static ZoneAtEdge FromWire(EdgeView wire) =>
-        new(wire.Name, wire.HasSerial ? wire.Serial : null, wire.Rejection)
-        {
-            Totals = wire.Totals is { } totals ? FromWire(totals) : null,
-            Canary = wire.Canary is { } canary && Enum.IsDefined((CanaryState)canary.State)
-                ? new(
-                    (CanaryState)canary.State,
-                    DateTimeOffset.FromUnixTimeSeconds(canary.Since),
-                    canary.Question,
-                    canary.Reason)
-                : null,
-            Alarms = wire.Alarms,
-            AlarmedZones = [.. wire.AlarmedZones],
-        };
-
-    private static EdgeTotals FromWire(EdgeCounts wire) => new(wire.Queries, wire.Unanswered, wire.StandbyAnswers)
-    {
-        ClockSkew = wire.HasClockSkewMilliseconds ? ClockSkews.FromWire(wire.ClockSkewMilliseconds) : null,
-    };
-
-    private static EdgeView ToWire(ZoneAtEdge edge)
-    {
-        var wire = new EdgeView { Name = edge.Name, Rejection = edge.Rejection, Alarms = edge.Alarms };
-        wire.AlarmedZones.Add(edge.AlarmedZones);
-        if (edge.Canary?.ToWire() is { } one)
-            wire.Canary = new() { State = one.State, Since = one.Since, Question = one.Question, Reason = one.Reason };
-        if (edge.Serial is { } serial)
-            wire.Serial = serial;
-        if (edge.Totals is var (queries, unanswered, standbyAnswers))
-            wire.Totals = new() { Queries = queries, Unanswered = unanswered, StandbyAnswers = standbyAnswers };
-        if (edge.Totals?.ClockSkew is { } skew)
-            wire.Totals.ClockSkewMilliseconds = (long)skew.TotalMilliseconds;
-        return wire;
     }
 
     private static Wire.Finding ToWire(Diagnostic diagnostic) => new()

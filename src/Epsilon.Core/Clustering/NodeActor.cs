@@ -1,7 +1,9 @@
 using Akka.Actor;
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Health;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Replication;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Clustering;
 
@@ -18,6 +20,9 @@ public sealed record ZoneAtNode(string Node, bool HostsZone, IReadOnlyList<ZoneA
 
     /// <summary>The latest versions of the zone that the node and its edges have served.</summary>
     internal IReadOnlyList<ServedVersion> Served { get; init; } = [];
+
+    /// <summary>It is told only if no zone was asked about.</summary>
+    internal NodeHealth Health { get; init; } = NodeHealth.Unknown;
 
     /// <summary>The node's time when it answered. Null if its release does not say.</summary>
     public DateTimeOffset? Clock { get; init; }
@@ -48,9 +53,25 @@ internal sealed class NodeActor : ReceiveActor
     /// <summary>What an edge says is cut short, so that it cannot overfill the answer.</summary>
     private const int LongestText = 600, MostZonesNamed = 5;
 
-    public NodeActor(string node, Shelf shelf, CoreSettings settings, TimeProvider time) => Receive<DescribeZone>(ask =>
+    public NodeActor(string name, NodeState node, PolicyStore policies, CoreSettings settings, TimeProvider time)
     {
-        var edges = shelf.Edges.Keys.Select(edge => (edge.Name, edge.Totals, Holding: edge.HoldingOf(ask.Id)))
+        Receive<DescribeZone>(ask => Sender.Tell(
+            new ZoneAtNode(name, node.Actors.ContainsKey(ask.Id), EdgesIn(ask.Id, node, settings.OwnEdge))
+            {
+                Signatures = settings.Meters.Signatures,
+                Served = node.ServedVersionsOf(ask.Id),
+                Health = ask.Id.Length == 0 ? NodeHealth.Of(node, settings.OwnEdge) : NodeHealth.Unknown,
+                Clock = time.GetUtcNow(),
+            }));
+
+        // If the database fails, the next poll reads the policies.
+        Receive<RefreshPolicies>(notice => Background.OnOwnThread(policies.Refresh)
+            .PipeTo(Sender, success: () => notice, failure: _ => notice));
+    }
+
+    private static List<ZoneAtEdge> EdgesIn(string id, NodeState node, OwnEdge? own)
+    {
+        var edges = node.Edges.Keys.Select(edge => (edge.Name, edge.Totals, Holding: edge.HoldingOf(id)))
             .Select(edge => new ZoneAtEdge(
                 Shorten(edge.Name),
                 edge.Holding is { Position.Number: > 0 } ? edge.Holding.Serial : null,
@@ -59,24 +80,19 @@ internal sealed class NodeActor : ReceiveActor
                 Totals = edge.Totals,
             })
             .ToList();
-        if (settings.OwnEdge is { } own)
-            edges.Add(new ZoneAtEdge(own.Name, shelf[ask.Id]?.Zone?.Data.Serial.Value, "") { Totals = own.Totals() });
-        var origin = shelf[ask.Id]?.Zone?.Origin;
-        edges = edges.ConvertAll(edge => origin is { } zone
-            ? edge with { Canary = edge.Totals?.Canary.GetValueOrDefault(zone) }
-            : ask.Id.Length == 0 ? WithAlarms(edge) : edge);
-        Sender.Tell(new ZoneAtNode(node, shelf.Residents.ContainsKey(ask.Id), edges)
-        {
-            Signatures = settings.Meters.Signatures,
-            Served = shelf.ServedVersionsOf(ask.Id),
-            Clock = time.GetUtcNow(),
-        });
-    });
+        var zone = node.Replicas[id]?.Zone;
+        if (own is not null)
+            edges.Add(new ZoneAtEdge(own.Name, zone?.Data.Serial.Value, "") { Totals = own.Totals() });
+        return edges.ConvertAll(edge =>
+            zone is not null ? edge with { Canary = edge.Totals?.Canary.GetValueOrDefault(zone.Origin) }
+            : id.Length == 0 ? WithAlarms(edge)
+            : edge);
+    }
 
     /// <summary>Bogus zones are named first, and then those whose alarm is the oldest.</summary>
     private static ZoneAtEdge WithAlarms(ZoneAtEdge edge)
     {
-        var alarms = edge.Totals?.Canary.Where(zone => zone.Value.State.IsAlarm()).ToList() ?? [];
+        var alarms = EdgeProblems.AlarmsIn(edge.Totals?.Canary ?? []);
         var first = alarms.OrderBy(zone => (zone.Value.State, zone.Value.Since)).Take(MostZonesNamed);
         return edge with { Alarms = alarms.Count, AlarmedZones = [.. first.Select(zone => $"{zone.Key}")] };
     }

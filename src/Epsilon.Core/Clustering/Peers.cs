@@ -8,6 +8,21 @@ internal static class Peers
     public const string ZonesRole = "zones";
     public const string SignerRole = "signer";
 
+    /// <summary>Every node has it whose release reads stored policies.</summary>
+    public const string PoliciesRole = "policies";
+
+    public static IEnumerable<Address> MembersWithoutPolicies(this Cluster cluster) =>
+        cluster.State.Members.Where(member => !member.HasRole(PoliciesRole)).Select(member => member.Address);
+
+    /// <summary>What each of these nodes that answers in time knows of a zone.</summary>
+    public static async Task<List<ZoneAtNode>> DescribeAsync(
+        this IEnumerable<ICanTell> nodes, string id, TimeSpan timeout, CancellationToken cancellation)
+    {
+        var asked = nodes.Select(node => node.Ask<ZoneAtNode>(new DescribeZone(id), timeout, cancellation)).ToList();
+        await ((Task)Task.WhenAll(asked)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return [.. asked.Where(answer => answer.IsCompletedSuccessfully).Select(answer => answer.Result)];
+    }
+
     /// <summary>The top-level actor of this name, on each other member that can be reached and has the role.</summary>
     public static IEnumerable<ICanTell> Others(this Cluster cluster, string name, string? role = null)
     {

@@ -4,17 +4,20 @@ using Akka.Configuration;
 using Akka.Discovery;
 using Akka.Discovery.KubernetesApi;
 using Akka.Event;
+using Epsilon.Replication;
 using k8s.Autorest;
 
 namespace Epsilon.Core.Clustering;
 
-/// <summary>The pods that Kubernetes lists. A failure gives none, and is logged once, with its remedy.</summary>
+/// <summary>
+/// The pods that Kubernetes lists. A failure gives none, and is logged once a minute, with its remedy.
+/// </summary>
 internal sealed class PodDiscovery(ExtendedActorSystem system) : ServiceDiscovery
 {
     private readonly ILoggingAdapter _log = Logging.GetLogger(system, typeof(PodDiscovery));
     private readonly Config _settings = system.Settings.Config.GetConfig("akka.discovery.kubernetes-api");
     private KubernetesApiServiceDiscovery? _api;
-    private string? _lastFault;
+    private readonly LogThrottle _faults = new(TimeProvider.System);
 
     public override async Task<Resolved> Lookup(Lookup lookup, TimeSpan resolveTimeout) =>
         new(lookup.ServiceName, await Task.Run(() => ListAsync(lookup, resolveTimeout)));
@@ -27,7 +30,6 @@ internal sealed class PodDiscovery(ExtendedActorSystem system) : ServiceDiscover
         {
             _api ??= new KubernetesApiServiceDiscovery(system, _settings);
             var pods = await _api.Lookup(lookup, timeout);
-            _lastFault = null;
             return pods.Addresses;
         }
         catch (Exception error)
@@ -62,8 +64,7 @@ internal sealed class PodDiscovery(ExtendedActorSystem system) : ServiceDiscover
 
     private ResolvedTarget[] Fail(string fault)
     {
-        if (_lastFault != fault)
-            _log.Error("Discovery cannot list the pods: {0}", _lastFault = fault);
+        _faults.Write(fault, line => _log.Error("Discovery cannot list the pods: {0}", line));
         return [];
     }
 }

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Health;
+using Epsilon.Core.Policy;
+using Epsilon.Core.Replicas;
 using Epsilon.Replication;
 using Epsilon.Replication.Wire;
 using Google.Protobuf;
@@ -8,10 +10,10 @@ using Grpc.Core;
 namespace Epsilon.Core.Link;
 
 /// <summary>
-/// Feeds one edge from the shelf, as fast as that edge reads. It keeps no queue, only the edge's place in each zone, so
-/// a slow edge delays nobody. Zones take turns message by message.
+/// Feeds one edge from the node's replica, as fast as that edge reads. It keeps no queue, only the edge's place in each
+/// zone, so a slow edge delays nobody. Zones take turns message by message, and one that is level costs nothing.
 /// </summary>
-internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
+internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time)
 {
     private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1);
 
@@ -21,9 +23,15 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
     private readonly ConcurrentDictionary<string, ZoneFeed> _feeds = new(hello.Zones
         .DistinctBy(IdOf).Select(holding => KeyValuePair.Create(IdOf(holding), new ZoneFeed(holding, time))));
 
+    /// <summary>The ids of the zones in which the edge has not been seen to have what this node has.</summary>
+    private readonly ConcurrentDictionary<string, bool> _unlevel = [];
     private readonly DateTimeOffset _began = time.GetUtcNow();
+    private PolicySet? _sentPolicies;
 
-    public string Name => hello.Name;
+    /// <summary>An edge chooses its own name, so that gets no control of a log or a terminal.</summary>
+    public string Name { get; } = string.Concat(hello.Name.Where(character => !char.IsControl(character)));
+
+    public bool TakesPolicy => hello.TakesPolicy;
 
     public CookieSecrets? Cookies { get; init; }
 
@@ -31,33 +39,63 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
     public EdgeTotals? Totals { get; private set; }
 
     /// <summary>The zones of which the edge has long had a version that this node lacks.</summary>
-    public IEnumerable<Dns.Name> ZonesAhead =>
-        _feeds.Where(zone => zone.Value.AheadFor > LongestAhead).Select(zone => shelf[zone.Key]!.Origin);
+    public IEnumerable<Dns.Name> ZonesAhead => Unlevel
+        .Where(zone => _feeds.GetValueOrDefault(zone.Id)?.AheadFor > LongestAhead).Select(zone => zone.Version.Origin);
+
+    private ZoneReplicas Replicas => node.Replicas;
+
+    private IEnumerable<(string Id, CommittedVersion Version)> Unlevel =>
+        from zone in _unlevel let version = Replicas[zone.Key] where version is not null select (zone.Key, version);
 
     public Holding? HoldingOf(string id) => _feeds.GetValueOrDefault(id)?.Holding;
 
     /// <summary>How long the edge has lacked a version that this node has, while it has followed this node.</summary>
-    public TimeSpan Lag()
-    {
-        var now = time.GetUtcNow();
-        var since = shelf.Versions
-            .Min(zone => zone.Value.CommitAfter(HoldingOf(zone.Key)?.Position?.Number ?? 0)) ?? now;
-        return since >= now ? TimeSpan.Zero : now - (since > _began ? since : _began);
-    }
+    public TimeSpan Lag() => Unlevel.Select(zone => LagIn(zone.Id, zone.Version)).DefaultIfEmpty().Max();
+
+    public IEnumerable<ZoneProblem> Problems() => EdgeProblems.OfCanary(Name, Totals?.Canary ?? []).Concat(
+        from zone in Unlevel
+        let problem = EdgeProblems.OfTransfer(Name, HoldingOf(zone.Id)?.Rejection, LagIn(zone.Id, zone.Version))
+        where problem is not null
+        select new ZoneProblem(zone.Version.Origin, problem));
 
     /// <summary>Ends when the edge's side of the stream does.</summary>
     public async Task RunAsync(
         IAsyncStreamReader<FromEdge> verdicts, IServerStreamWriter<FromCore> output, CancellationToken cancellation)
     {
-        var hearing = HearAsync(verdicts, cancellation);
+        Replicas.Published += NoteChange;
+        try
+        {
+            foreach (var id in _feeds.Keys.Concat(Replicas.Versions.Select(zone => zone.Key)))
+                _unlevel[id] = true;
+            var hearing = HearAsync(verdicts, cancellation);
+            await SendAsync(output, hearing, cancellation).ConfigureAwait(false);
+            await hearing.ConfigureAwait(false);
+        }
+        finally
+        {
+            Replicas.Published -= NoteChange;
+        }
+    }
+
+    private static string IdOf(Holding holding) => ZoneId.Of(holding.Origin.ToName());
+
+    private void NoteChange(string id, CommittedVersion _) => _unlevel[id] = true;
+
+    private TimeSpan LagIn(string id, CommittedVersion version)
+    {
+        var now = time.GetUtcNow();
+        var since = version.CommitAfter(HoldingOf(id)?.Position?.Number ?? 0) ?? now;
+        return since >= now ? TimeSpan.Zero : now - (since > _began ? since : _began);
+    }
+
+    private async Task SendAsync(IServerStreamWriter<FromCore> output, Task hearing, CancellationToken cancellation)
+    {
         for (long? beaten = null; !hearing.IsCompleted;)
         {
             // Both are read before the pass, so that the pass has seen all that they stand for.
-            var (changed, isCurrent, isIdle) = (shelf.Changed, shelf.IsCurrent, true);
-            foreach (var (id, edition) in shelf.Versions)
+            var (changed, isCurrent, isIdle) = (Replicas.Changed, Replicas.IsCurrent, true);
+            foreach (var message in PolicyMessages(isCurrent).Concat(Unlevel.Select(Next).OfType<FromCore>()))
             {
-                if (Next(id, edition) is not { } message)
-                    continue;
                 await output.WriteAsync(message, cancellation).ConfigureAwait(false);
                 isIdle = false;
             }
@@ -74,17 +112,33 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
-
-        await hearing.ConfigureAwait(false);
     }
 
-    private static string IdOf(Holding holding) => ZoneId.Of(holding.Origin.ToName());
+    /// <summary>
+    /// A node that is not current, or cannot read a change, might bring back a right that was taken away.
+    /// </summary>
+    private IEnumerable<FromCore> PolicyMessages(bool isCurrent) =>
+        TakesPolicy && isCurrent && node.Policies is { IsStarted: true, Current.Stored.Damage: null }
+        && _sentPolicies != (_sentPolicies = node.Policies.Current)
+            ? EdgePolicies.PartsOf(_sentPolicies).Select(part => new FromCore { Policy = part.ToByteString() })
+            : [];
 
-    private FromCore? Next(string id, CommittedVersion edition)
+    private FromCore? Next((string Id, CommittedVersion Version) zone)
     {
-        var feed = _feeds.GetOrAdd(id, static (_, time) => new ZoneFeed(new Holding(), time), time);
+        var feed = _feeds.GetOrAdd(zone.Id, static (_, time) => new ZoneFeed(new Holding(), time), time);
         lock (feed)
-            return feed.Next(edition);
+        {
+            var message = feed.Next(zone.Version);
+
+            // A version that is published during the removal must not be missed.
+            if (message is null && feed.IsLevelWith(zone.Version) && _unlevel.TryRemove(zone.Id, out _)
+                && !ReferenceEquals(Replicas[zone.Id], zone.Version))
+            {
+                _unlevel[zone.Id] = true;
+            }
+
+            return message;
+        }
     }
 
     private async Task HearAsync(IAsyncStreamReader<FromEdge> verdicts, CancellationToken cancellation)
@@ -95,8 +149,12 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
                 Hear(totals);
             if (verdicts.Current.Verdict is not { } verdict || !_feeds.TryGetValue(IdOf(verdict), out var feed))
                 continue;
+
             lock (feed)
+            {
                 feed.Hear(verdict);
+                _unlevel[IdOf(verdict)] = true;
+            }
         }
     }
 
@@ -121,14 +179,17 @@ internal sealed class EdgeSession(Hello hello, Shelf shelf, TimeProvider time)
 
     private Beat BeatFor(bool isCurrent)
     {
-        var beat = new Beat { IsCurrent = isCurrent, IsBehind = !shelf.Stuck.IsEmpty || shelf.AwaitsCommittedZone };
+        var beat = new Beat { IsCurrent = isCurrent, IsBehind = !Replicas.Stuck.IsEmpty };
         beat.CookieSecrets.Add((Cookies?.At(time.GetUtcNow()) ?? []).Select(secret => ByteString.CopyFrom(secret)));
-        foreach (var (id, feed) in _feeds.Where(zone => zone.Value.Holding.Origin.Length > 0))
+        foreach (var id in _unlevel.Keys.Union(Replicas.Stuck.Keys))
         {
-            var isBehind = feed.AheadFor is not null || shelf.Stuck.ContainsKey(id)
-                || (shelf[id] is null && feed.Holding.Position?.Number > 0);
+            if (_feeds.GetValueOrDefault(id) is not { Holding.Origin.Length: > 0 } feed)
+                continue;
+
+            var isBehind = feed.AheadFor is not null || Replicas.Stuck.ContainsKey(id)
+                || (Replicas[id] is null && feed.Holding.Position?.Number > 0);
             beat.IsBehind |= isBehind;
-            if (isBehind || !feed.IsSettled || shelf[id] is null)
+            if (isBehind || !feed.IsSettled || Replicas[id] is null)
                 beat.Unconfirmed.Add(feed.Holding.Origin);
         }
 

@@ -22,14 +22,26 @@ public static class LinkServer
 
     private const int MostConnections = 1024;
 
-    /// <param name="builder">One with Kestrel, and with nothing to listen on yet.</param>
-    /// <param name="sign">Has a batch signed by the pool.</param>
-    /// <param name="relay">Answers an UPDATE or a NOTIFY. Without one, none is.</param>
+    /// <inheritdoc cref="BuildFor"/>
+    [Obsolete("It is kept for programs that were built against release 0.1.0.")]
     public static WebApplication Build(
         WebApplicationBuilder builder,
         IPEndPoint endpoint,
         Identity identity,
         Shelf shelf,
+        Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
+        TimeProvider time,
+        Relay? relay = null,
+        CookieSecrets? cookies = null) => BuildFor(builder, endpoint, identity, shelf.Node, sign, time, relay, cookies);
+
+    /// <param name="builder">One with Kestrel, and with nothing to listen on yet.</param>
+    /// <param name="sign">Has a batch signed by the pool.</param>
+    /// <param name="relay">Answers an UPDATE or a NOTIFY. Without one, none is.</param>
+    internal static WebApplication BuildFor(
+        WebApplicationBuilder builder,
+        IPEndPoint endpoint,
+        Identity identity,
+        NodeState node,
         Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
         TimeProvider time,
         Relay? relay = null,
@@ -58,7 +70,7 @@ public static class LinkServer
         builder.Services.AddSingleton(services =>
         {
             var stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
-            return new LinkService(shelf, sign, relay, cookies, time, stopping);
+            return new LinkService(node, sign, relay, cookies, time, stopping);
         });
         var app = builder.Build();
         app.MapGrpcService<LinkService>();

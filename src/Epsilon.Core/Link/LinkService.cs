@@ -1,5 +1,4 @@
 using System.Net;
-using Epsilon.Core.Mirroring;
 using Epsilon.Replication;
 using Epsilon.Replication.Wire;
 using Google.Protobuf;
@@ -9,7 +8,7 @@ namespace Epsilon.Core.Link;
 
 /// <summary>All that an edge can have a core node do.</summary>
 internal sealed class LinkService(
-    Shelf shelf,
+    NodeState node,
     Func<SignDenials, CancellationToken, Task<DenialsSigned>> sign,
     Relay? relay,
     CookieSecrets? cookies,
@@ -35,14 +34,14 @@ internal sealed class LinkService(
         var hasSpoken = await requestStream.MoveNext(ending.Token).ConfigureAwait(false);
         if (!hasSpoken || requestStream.Current.Hello is not { } hello)
             throw new RpcException(new Status(StatusCode.InvalidArgument, "The first message must be a hello."));
-        if (shelf.Edges.Count >= MostSessions || hello.Zones.Count > shelf.Versions.Count() + MostUnknownZones)
+        if (node.Edges.Count >= MostSessions || hello.Zones.Count > node.Replicas.Versions.Count() + MostUnknownZones)
         {
             throw new RpcException(new Status(
                 StatusCode.ResourceExhausted, "The node has too many edges, or lacks too many of this one's zones."));
         }
 
-        var session = Read(() => new EdgeSession(hello, shelf, time) { Cookies = cookies });
-        shelf.Edges[session] = true;
+        var session = Read(() => new EdgeSession(hello, node, time) { Cookies = cookies });
+        node.Edges[session] = true;
         try
         {
             await session.RunAsync(requestStream, responseStream, ending.Token).ConfigureAwait(false);
@@ -53,7 +52,7 @@ internal sealed class LinkService(
         }
         finally
         {
-            shelf.Edges.TryRemove(session, out _);
+            node.Edges.TryRemove(session, out _);
         }
     }
 
@@ -62,9 +61,10 @@ internal sealed class LinkService(
         var batch = Read(() => request.Denials.Count <= LargestBatch
             ? request.ToRequests(time.GetUtcNow()) with { Source = context.Peer }
             : throw new InvalidDataException($"A batch has at most {LargestBatch} denials."));
-        long VersionOf(Answering.DenialRequest denial) => shelf.Catalog[denial.Zone]?.Number ?? 0;
+        long VersionOf(Answering.DenialRequest denial) => node.Replicas.Catalog[denial.Zone]?.Number ?? 0;
 
-        await shelf.UntilAsync(() => batch.Requests.All(denial => VersionOf(denial) >= denial.Version), Lag, time)
+        await node.Replicas.UntilAsync(
+            () => batch.Requests.All(denial => VersionOf(denial) >= denial.Version), Lag, time)
             .ConfigureAwait(false);
         var signed = (await sign(batch, context.CancellationToken).ConfigureAwait(false)).ToWire();
         foreach (var (denial, answer) in batch.Requests.Zip(signed.Denials))

@@ -1,4 +1,4 @@
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Replicas;
 using Epsilon.Core.Storage;
 using Epsilon.Replication.Wire;
 
@@ -28,6 +28,11 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
     /// <summary>How long the edge has had a version that this node lacks. Null if it has none.</summary>
     public TimeSpan? AheadFor => _aheadSince is { } since ? time.GetElapsedTime(since) : null;
 
+    /// <summary>Whether the edge has said that it has this version, or has been told of its removal.</summary>
+    public bool IsLevelWith(CommittedVersion version) =>
+        IsSettled && _sent.Equals(version.Position)
+            && (version.Zone is null || version.Position.Equals(Holding.Position));
+
     /// <summary>After a rejection it starts again with a snapshot, and each time waits twice as long.</summary>
     public void Hear(Holding verdict)
     {
@@ -43,14 +48,14 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
     }
 
     /// <summary>Null if the edge needs nothing now.</summary>
-    public FromCore? Next(CommittedVersion edition)
+    public FromCore? Next(CommittedVersion version)
     {
-        _aheadSince = _transfer is null && IsAhead(edition) ? _aheadSince ?? time.GetTimestamp() : null;
+        _aheadSince = _transfer is null && IsAhead(version) ? _aheadSince ?? time.GetTimestamp() : null;
         var message = _transfer is not null ? Continue(_transfer)
-            : _aheadSince is not null || Has(edition) || IsPausing() ? null
-            : edition.Zone is null ? Remove(edition)
-            : (_rejectedAt is null ? Step(edition) : null) ?? Begin(edition);
-        message?.Origin = edition.Origin.ToWire();
+            : _aheadSince is not null || Has(version) || IsPausing() ? null
+            : version.Zone is null ? Remove(version)
+            : (_rejectedAt is null ? Step(version) : null) ?? Begin(version);
+        message?.Origin = version.Origin.ToWire();
         return message;
     }
 
@@ -58,49 +63,49 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
     /// Either this node is about to catch up, or the database has gone back in time. In neither case may the edge get
     /// an earlier serial, or its own with other content.
     /// </summary>
-    private bool IsAhead(CommittedVersion edition) => _sent.Number > edition.Position.Number
-        || (!_sent.Equals(edition.Position) && _sent.Equals(Holding.Position)
-            && ServedVersion.Of(Holding)?.IsLackedBy(edition.State) == true);
+    private bool IsAhead(CommittedVersion version) => _sent.Number > version.Position.Number
+        || (!_sent.Equals(version.Position) && _sent.Equals(Holding.Position)
+            && ServedVersion.Of(Holding)?.IsLackedBy(version.State) == true);
 
     /// <summary>An edge that reports a fault with the latest version in hand has failed to store it anew.</summary>
-    private bool Has(CommittedVersion edition) => _sent.Equals(edition.Position) && _rejectedAt is null;
+    private bool Has(CommittedVersion version) => _sent.Equals(version.Position) && _rejectedAt is null;
 
     private bool IsPausing() => _rejectedAt is { } at
         && time.GetElapsedTime(at).TotalSeconds < Math.Min(Math.Pow(2, _rejections - 1) - 1, LongestPause.TotalSeconds);
 
-    private FromCore? Remove(CommittedVersion edition)
+    private FromCore? Remove(CommittedVersion version)
     {
         var hasAny = _sent.Number > 0 || _rejectedAt is not null || Holding.Origin.Length > 0;
-        (_sent, _rejectedAt) = (edition.Position, null);
-        return hasAny ? new FromCore { Removal = edition.Position } : null;
+        (_sent, _rejectedAt) = (version.Position, null);
+        return hasAny ? new FromCore { Removal = version.Position } : null;
     }
 
-    private FromCore? Step(CommittedVersion edition)
+    private FromCore? Step(CommittedVersion version)
     {
-        if (edition.StepFrom(_sent) is not { } changes)
+        if (version.StepFrom(_sent) is not { } changes)
             return null;
         _sent = changes.To;
         return new FromCore { Changes = changes };
     }
 
-    private FromCore Begin(CommittedVersion edition)
+    private FromCore Begin(CommittedVersion version)
     {
-        var (stored, snapshot) = (edition.State.Base!, edition.Zone!.Data.Snapshot);
+        var (stored, snapshot) = (version.State.Base!, version.Zone!.Data.Snapshot);
         var canResume = _greeting.PartialChecksum == snapshot.Checksum;
         _offset = canResume ? Math.Clamp(_greeting.PartialLength, 0, snapshot.Length) : 0;
-        (_greeting, _transfer, _rejectedAt) = (new(), edition, null);
+        (_greeting, _transfer, _rejectedAt) = (new(), version, null);
         _sent = new Position { Number = stored.Version, Stamp = stored.Stamp };
-        var isUnverified = edition.Zone.Mode == Dnssec.SigningMode.Presigned && !stored.Verified;
+        var isUnverified = version.Zone.Mode == Dnssec.SigningMode.Presigned && !stored.Verified;
         var start = new SnapshotStart
         {
             Base = _sent,
-            Target = edition.Position,
-            Signing = WireForms.SigningOf(edition.Zone, isUnverified),
+            Target = version.Position,
+            Signing = WireForms.SigningOf(version.Zone, isUnverified),
             Length = snapshot.Length,
             Checksum = snapshot.Checksum,
             Offset = _offset,
         };
-        return EndIfWhole(edition, new FromCore { Start = start });
+        return EndIfWhole(version, new FromCore { Start = start });
     }
 
     private FromCore Continue(CommittedVersion transfer)

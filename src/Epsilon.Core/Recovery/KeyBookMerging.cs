@@ -1,3 +1,4 @@
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Recovery;
@@ -14,6 +15,11 @@ internal static class KeyBookMerging
     {
         Keys = [.. other.Keys.Where(key => !book.Has(key)).Select(key => key.To(KeyState.Removed, now)), .. book.Keys],
     };
+
+    /// <summary>Whether a record is the DNSKEY, CDNSKEY or CDS of one of the book's keys.</summary>
+    public static bool Owns(this KeyBook book, ResourceRecord record) =>
+        ZoneKeys.IsAboutKeys(record.Type) && book.Keys.Exists(own => record.Data.Span.SequenceEqual(
+            record.Type == RecordType.CDS ? own.Key.Ds(book.Origin, ttl: 0).Data.Span : own.Key.Data.Span));
 
     private static bool Has(this KeyBook book, ManagedKey key) => book.Keys.Exists(own => own.Key.Equals(key.Key));
 }

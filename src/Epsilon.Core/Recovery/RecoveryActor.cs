@@ -1,13 +1,12 @@
 using Akka.Actor;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
-using Epsilon.Zones;
 
 namespace Epsilon.Core.Recovery;
 
 /// <summary>
 /// Asks a zone's actor to read its journal again when this node or one of its edges has served what that lacks. The
-/// actor would otherwise not notice before its next commit. It also puts back the software keys that a database lost.
+/// actor would otherwise not notice before its next commit.
 /// </summary>
 internal sealed class RecoveryActor : ReceiveActor, IWithTimers
 {
@@ -17,17 +16,11 @@ internal sealed class RecoveryActor : ReceiveActor, IWithTimers
     private readonly Dictionary<Name, Attempt> _attempts = [];
     private readonly ZoneDesk _zones;
     private readonly ZoneServices _services;
-    private readonly Action? _restoreKeys;
-    private (Task Task, long Began, long ZonesBehind)? _restoring;
 
-    public RecoveryActor(ZoneDesk zones, ZoneServices services, Action? restoreKeys)
+    public RecoveryActor(ZoneDesk zones, ZoneServices services)
     {
-        (_zones, _services, _restoreKeys) = (zones, services, restoreKeys);
-        Receive<Tick>(_ =>
-        {
-            RestoreKeysIfDue();
-            AskWhereDue();
-        });
+        (_zones, _services) = (zones, services);
+        Receive<Tick>(_ => AskWhereDue());
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
@@ -38,8 +31,9 @@ internal sealed class RecoveryActor : ReceiveActor, IWithTimers
 
     private void AskWhereDue()
     {
-        var shelf = _services.Shelf;
-        var behind = shelf.Unrecovered.Values.Concat(shelf.Edges.Keys.SelectMany(edge => edge.ZonesAhead)).ToHashSet();
+        var node = _services.Node;
+        var behind = node.Replicas.Unrecovered.Values
+            .Concat(node.Edges.Keys.SelectMany(edge => edge.ZonesAhead)).ToHashSet();
         foreach (var (origin, _) in _attempts.Where(one => one.Value.Task.IsCompleted && !behind.Contains(one.Key)))
             _attempts.Remove(origin);
 
@@ -52,19 +46,6 @@ internal sealed class RecoveryActor : ReceiveActor, IWithTimers
             var asking = _zones.RunAsync(new OpenZone(origin) { Force = true }, CancellationToken.None);
             _attempts[origin] = new Attempt(asking, Time.GetTimestamp(), pause);
         }
-    }
-
-    private void RestoreKeysIfDue()
-    {
-        var behind = _services.Meters.ZonesFoundBehind.Value;
-        if (_restoreKeys is not { } restore || _restoring is { Task.IsCompleted: false }
-            || (_restoring is { Task.IsCompletedSuccessfully: true } last && last.ZonesBehind == behind
-                && Time.GetElapsedTime(last.Began) < LongestPause))
-        {
-            return;
-        }
-
-        _restoring = (Background.Run(restore), Time.GetTimestamp(), behind);
     }
 
     private sealed record Attempt(Task Task, long Began, TimeSpan Pause);

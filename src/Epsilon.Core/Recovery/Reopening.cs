@@ -1,15 +1,19 @@
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
-using Epsilon.Core.Zones.Jobs;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Recovery;
+
+/// <summary>The state from which a zone's actor goes on.</summary>
+/// <param name="NeedsSnapshot">Whether the journal is damaged, so that the state has to be stored anew.</param>
+/// <param name="LostStatus">The number of a lost event that held only the state of the keys.</param>
+internal sealed record Reopened(ZoneState State, bool NeedsSnapshot = false, long? LostStatus = null);
 
 /// <summary>
 /// Reads a zone's journal for its actor, and holds it against what has been served. It runs before the actor's first
 /// job, and after any sign that the journal is not as the actor knew it.
 /// </summary>
-internal static class Reopening
+internal sealed class Reopening(WorkingCopy copy, ZoneServices services)
 {
     /// <summary>How long other nodes get to write again what they hold, before it is given up as lost.</summary>
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(60);
@@ -18,41 +22,39 @@ internal static class Reopening
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(10);
 
     /// <exception cref="RefusalException">The zone still waits for another node.</exception>
-    public static void Run(Ledger ledger)
+    public Reopened Run()
     {
-        var (services, id, stopping) = (ledger.Services, ledger.Journal.Id, ledger.Workspace.Cancellation);
-        ledger.Journal.IsStale = true;
+        var (id, stopping) = (copy.Journal.Id, copy.Workspace.Cancellation);
+        copy.Journal.IsStale = true;
 
         // They are asked first, so that none can have a version that was committed after the journal was read.
         var (served, hasSilentNode, isComplete) = services.ServedVersions!.Run(id, stopping);
-        var shelved = services.Shelf[id];
-        Rewriting.Run(id, ledger.State, ledger.Data, services, stopping);
-        if (shelved is not null)
-            Rewriting.Run(id, shelved.State, shelved.Zone?.Data, services, stopping);
+        var replica = services.Replicas[id];
+        Rewriting.Run(id, copy.State, copy.Data, services, stopping);
+        if (replica is not null)
+            Rewriting.Run(id, replica.State, replica.Zone?.Data, services, stopping);
 
-        var stored = WithIdempotencyRecordsOf([ledger.State, shelved?.State], services.Journal!.Read(id));
+        var stored = WithIdempotencyRecordsOf([copy.State, replica?.State], services.Journal.Read(id));
         bool IsWholeCopy(ZoneState? held) => held is { Loss: null, Base: not null } && held.Head == stored.Head;
-        if (stored.Loss is not null && Array.Find([ledger.State, shelved?.State], IsWholeCopy) is { } whole
+        if (stored.Loss is not null && Array.Find([copy.State, replica?.State], IsWholeCopy) is { } whole
             && (stored.Loss.Damage is not null || whole.Version > stored.Version))
         {
             services.Observer.Warn(
-                ledger.Origin, "Its journal is damaged. This node holds it whole, and stores it anew.");
-            ledger.Reset(whole, needsSnapshot: true);
-            return;
+                copy.Origin, "Its journal is damaged. This node holds it whole, and stores it anew.");
+            return new(whole, NeedsSnapshot: true);
         }
 
         var lacked = served.FindAll(version => version.IsLackedBy(stored));
         if (lacked.Count == 0)
         {
             if (hasSilentNode)
-                Wait("A core node has not said which version of the zone it has.", LongestSilence, ledger);
-            ledger.Reset(stored);
-            return;
+                Wait("A core node has not said which version of the zone it has.", LongestSilence);
+            return new(stored);
         }
 
         if (stored.Loss?.Damage is null && (lacked.Exists(version => version.IsHeld) || !isComplete))
-            Wait("The database is behind what was served, and another node may hold the rest.", LongestWait, ledger);
-        Accept(stored, lacked, ledger);
+            Wait("The database is behind what was served, and another node may hold the rest.", LongestWait);
+        return Accept(stored, lacked, services.Time.GetUtcNow());
     }
 
     /// <summary>A checkpoint can be missing or late, so what this node knows of the same history counts too.</summary>
@@ -64,29 +66,23 @@ internal static class Reopening
                 .Aggregate(state.IdempotencyRecords, (both, record) => both.With(record)),
         });
 
-    private static void Wait(string reason, TimeSpan longest, Ledger ledger)
+    private void Wait(string reason, TimeSpan longest)
     {
-        var time = ledger.Services.Time;
-        if (time.GetElapsedTime(ledger.Journal.WaitingSince ??= time.GetTimestamp()) < longest)
+        var time = services.Time;
+        if (time.GetElapsedTime(copy.Journal.WaitingSince ??= time.GetTimestamp()) < longest)
         {
             throw new RefusalException(
                 $"{reason} The zone waits for it, for up to {longest.TotalSeconds} seconds.", Trouble.Interrupted);
         }
     }
 
-    private static void Accept(ZoneState stored, List<ServedVersion> lacked, Ledger ledger)
+    private static Reopened Accept(ZoneState stored, List<ServedVersion> lacked, DateTimeOffset now)
     {
-        var state = stored.With(BookOf(stored, lacked, ledger.Now));
-        if (stored.Loss is not null || !lacked.TrueForAll(version => stored.StampOf(version.Version) == version.Stamp))
-        {
-            ledger.Reset(state with { Loss = Loss.Of(lacked, stored.Loss) });
-            return;
-        }
-
-        ledger.Reset(state);
-        ledger.CommitStatus(ledger.Book, after: lacked.Max(version => version.Sequence));
-        ledger.Services.Observer.Warn(
-            ledger.Origin, "The database had lost no version, but the latest state of the keys. It was written again.");
+        var state = stored.With(BookOf(stored, lacked, now));
+        return stored.Loss is not null
+        || !lacked.TrueForAll(version => stored.StampOf(version.Version) == version.Stamp)
+            ? new(state with { Loss = Loss.Of(lacked, stored.Loss) })
+            : new(state, LostStatus: lacked.Max(version => version.Sequence));
     }
 
     /// <summary>

@@ -10,8 +10,8 @@ namespace Epsilon.Core.Recovery;
 /// </summary>
 internal static class Rewriting
 {
-    /// <summary>Ends the id of an event that was written again behind the place of a lost fold.</summary>
-    private const char WithoutFold = '+';
+    /// <summary>Ends the id of an event that was written again behind the place of a lost compaction.</summary>
+    private const char WithoutCompaction = '+';
 
     /// <summary>Does nothing unless the journal ends with an event that led to the held state.</summary>
     /// <param name="data">The version of that state. Null after a removal.</param>
@@ -21,7 +21,7 @@ internal static class Rewriting
             return;
 
         // Another node may write a part in the meantime.
-        for (var (head, tried) = (services.Journal!.HeadOf(id), default(EventId?));
+        for (var (head, tried) = (services.Journal.HeadOf(id), default(EventId?));
             head != tried && IsAncestor(head, held);
             (head, tried) = (services.Journal.HeadOf(id), head))
         {
@@ -35,7 +35,7 @@ internal static class Rewriting
             if (data is not null && !TrySave(data.Snapshot, held.Base!.Snapshot, services, stop))
                 return;
             var entries = Writable(held, head, services);
-            if (services.Writer!.AppendAgain(id, head, entries, held) == CommitOutcome.Conflict)
+            if (services.Writer.AppendAgain(id, head, entries, held) == CommitOutcome.Conflict)
                 continue;
 
             services.Observer.Warn(
@@ -52,7 +52,7 @@ internal static class Rewriting
         head.Sequence < held.Sequence && held.Entries.Find(entry => entry.Sequence >= head.Sequence) is { } next
         && (next.Sequence == head.Sequence ? Original(next.Id) == Original(head) : head.Created <= next.Id.Created);
 
-    private static EventId Original(EventId id) => id with { Writer = id.Writer.TrimEnd(WithoutFold) };
+    private static EventId Original(EventId id) => id with { Writer = id.Writer.TrimEnd(WithoutCompaction) };
 
     private static bool TrySave(Snapshot snapshot, Manifest manifest, ZoneServices services, CancellationToken stop)
     {
@@ -68,25 +68,27 @@ internal static class Rewriting
     }
 
     /// <summary>
-    /// A fold that this node had yet to fetch may be lost for good. It changed no record, so a status takes its place,
-    /// and from there on the ids are marked, so that a node which knows the fold sees that it is gone.
+    /// A compaction that this node had yet to fetch may be lost for good. It changed no record, so a status takes its
+    /// place, and from there on the ids are marked, so that a node which knows the compaction sees that it is gone.
     /// </summary>
     private static List<JournalEntry> Writable(ZoneState held, EventId head, ZoneServices services)
     {
         List<JournalEntry> entries = [];
-        var isNew = head.Writer.EndsWith(WithoutFold) && !held.Entries.Exists(entry => entry.Id == head);
+        var isNew = head.Writer.EndsWith(WithoutCompaction) && !held.Entries.Exists(entry => entry.Id == head);
         foreach (var entry in held.Entries.Where(entry => entry.Sequence > head.Sequence))
         {
             var happened = entry.Event;
-            if (happened is SnapshotCommitted fold && fold.Snapshot.Id != held.Base!.Snapshot.Id
-                && !services.Snapshots.Has(held.Origin!.Value, fold.Snapshot))
+            if (happened is SnapshotCommitted compaction && compaction.Snapshot.Id != held.Base!.Snapshot.Id
+                && !services.Snapshots.Has(held.Origin!.Value, compaction.Snapshot))
             {
-                var book = fold.Book ?? BookEntry.From(Dnssec.KeyBook.Empty(held.Origin.Value));
-                (happened, isNew) = (new StatusChanged { Book = book, Upstream = fold.Upstream }, true);
+                var book = compaction.Book ?? BookEntry.From(Dnssec.KeyBook.Empty(held.Origin.Value));
+                (happened, isNew) = (new StatusChanged { Book = book, Upstream = compaction.Upstream }, true);
             }
 
             entries.Add(
-                isNew ? new JournalEntry(entry.Id with { Writer = entry.Id.Writer + WithoutFold }, happened) : entry);
+                isNew
+                    ? new JournalEntry(entry.Id with { Writer = entry.Id.Writer + WithoutCompaction }, happened)
+                    : entry);
         }
 
         return entries;

@@ -12,7 +12,7 @@ internal static class Salvage
     /// <param name="zone">Without signatures and chain, if it is signed here.</param>
     public static ZoneVersion? TryApply(ChangesCommitted step, ZoneVersion zone, bool isSignedHere)
     {
-        if (step.Checksum != 0 && step.Checksum != step.SumOfRecords())
+        if (!step.MatchesChecksum)
             return null;
 
         bool IsData(ResourceRecord record) => !isSignedHere || !record.Type.IsMadeBySigner();

@@ -1,13 +1,11 @@
-using Akka.Actor;
 using Akka.Cluster;
 using Epsilon.Core.Clustering;
-using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
 
 namespace Epsilon.Core.Recovery;
 
 /// <summary>Asks the core nodes which versions of a zone they and their edges have served.</summary>
-internal sealed class ServedVersionQuery(Cluster cluster, Shelf shelf, bool hasPeers, TimeProvider time)
+internal sealed class ServedVersionQuery(Cluster cluster, NodeState node, bool hasPeers, TimeProvider time)
 {
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(2);
 
@@ -19,12 +17,9 @@ internal sealed class ServedVersionQuery(Cluster cluster, Shelf shelf, bool hasP
     /// <summary>It blocks. Only other nodes are said to hold a version.</summary>
     public Answers Run(string id, CancellationToken cancellation)
     {
-        var asked = cluster.Others(NodeActor.Name)
-            .Select(node => node.Ask<ZoneAtNode>(new DescribeZone(id), Timeout, cancellation)).ToList();
-        ((Task)Task.WhenAll(asked)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
-        var answers = asked.FindAll(answer => answer.IsCompletedSuccessfully).ConvertAll(answer => answer.Result);
-
-        var own = shelf.ServedVersionsOf(id).Select(served => new ServedVersion(served) { IsHeld = false });
+        var asked = cluster.Others(NodeActor.Name).ToList();
+        var answers = asked.DescribeAsync(id, Timeout, cancellation).GetAwaiter().GetResult();
+        var own = node.ServedVersionsOf(id).Select(served => new ServedVersion(served) { IsHeld = false });
         var hasSilentNode = answers.Count < asked.Count;
         var isComplete = !hasPeers
             || (!hasSilentNode && cluster.State.Unreachable.Count == 0 && time.GetElapsedTime(_started) >= StartPeriod);

@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
 using Epsilon.Replication;
@@ -10,28 +11,27 @@ namespace Epsilon.Core.Signers;
 /// <summary>Owns one session with the key store. Its calls block, so it runs on a thread of its own.</summary>
 internal sealed class SignerActor : ReceiveActor
 {
-    private static readonly TimeSpan QuietPeriod = TimeSpan.FromSeconds(30);
-
     private readonly IKeyStore _store;
     private readonly ZoneCatalog _replica;
-    private readonly SigningPolicy _policy;
+    private readonly Func<Name, SigningPolicy> _policyOf;
     private readonly CoreMeters _meters;
     private readonly TimeProvider _time;
     private readonly OnDemandSignature.Signer _sign;
     private readonly ILoggingAdapter _log = Context.GetLogger();
+    private readonly LogThrottle _failures;
     private IKeySession? _session;
-    private long? _lastLogged;
 
     /// <param name="onSigned">Called after each signature, to show that the store still answers.</param>
     public SignerActor(
         IKeyStore store,
         ZoneCatalog replica,
-        SigningPolicy policy,
+        Func<Name, SigningPolicy> policyOf,
         Action onSigned,
         CoreMeters meters,
         TimeProvider time)
     {
-        (_store, _replica, _policy, _meters, _time) = (store, replica, policy, meters, time);
+        (_store, _replica, _policyOf, _meters, _time) = (store, replica, policyOf, meters, time);
+        _failures = new LogThrottle(time);
         _sign = (key, data) =>
         {
             var (session, began) = (Session, time.GetTimestamp());
@@ -54,11 +54,11 @@ internal sealed class SignerActor : ReceiveActor
     public static Props Props(
         IKeyStore store,
         ZoneCatalog replica,
-        SigningPolicy policy,
+        Func<Name, SigningPolicy> policyOf,
         Action onSigned,
         CoreMeters meters,
         TimeProvider time) =>
-        Akka.Actor.Props.Create(() => new SignerActor(store, replica, policy, onSigned, meters, time));
+        Akka.Actor.Props.Create(() => new SignerActor(store, replica, policyOf, onSigned, meters, time));
 
     private IKeySession Session => _session ??= _store.OpenSession();
 
@@ -85,18 +85,14 @@ internal sealed class SignerActor : ReceiveActor
 
         try
         {
-            var id = new RRsetId(request.Name, request.Type);
-            return OnDemandSignature.For(id, zone.Data, zone.Mode, keys, _policy, _time.GetUtcNow(), _sign);
+            var (id, policy) = (new RRsetId(request.Name, request.Type), _policyOf(zone.Origin));
+            return OnDemandSignature.For(id, zone.Data, zone.Mode, keys, policy, _time.GetUtcNow(), _sign);
         }
         catch (KeyStoreException error)
         {
             _meters.KeyStoreErrors.Add();
-            if (_lastLogged is not { } last || _time.GetElapsedTime(last) >= QuietPeriod)
-            {
-                _log.Error("Denials for {0} cannot be signed. {1}", zone.Origin, error.Message);
-                _lastLogged = _time.GetTimestamp();
-            }
-
+            _failures.Write(
+                error.Message, line => _log.Error("Denials for {0} cannot be signed. {1}", zone.Origin, line));
             return null;
         }
     }

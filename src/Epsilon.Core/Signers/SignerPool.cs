@@ -46,7 +46,9 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
 
     /// <summary>Fails unless a store holds the private half of each key that signs.</summary>
     public void Prove(ZoneKeys keys, CancellationToken cancellation) =>
-        Task.WhenAll(keys.Signers.Select(key => SignAsync(key, Proof, cancellation))).GetAwaiter().GetResult();
+        Task.WhenAll(keys.Signers.Select(key => ProveAsync(key, cancellation))).GetAwaiter().GetResult();
+
+    public Task ProveAsync(ZoneKey key, CancellationToken cancellation) => SignAsync(key, Proof, cancellation);
 
     /// <summary>Has this node's store find the keys now, while whatever it fetches them from is there.</summary>
     public void Prepare(ZoneKeys keys)
@@ -85,7 +87,9 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
             cancellation);
     }
 
-    /// <param name="ending">The hedged call cancels it in the end, and so frees what still waits for the answer.</param>
+    /// <param name="ending">
+    /// The hedged call cancels it in the end, and so frees what still waits for the answer.
+    /// </param>
     private Task<T> AskWithinAsync<T>(TimeSpan deadline, ICanTell node, object request, CancellationToken ending) =>
         node.Ask<T>(request, Timeout.InfiniteTimeSpan, ending).WaitAsync(deadline, time, ending);
 

@@ -29,13 +29,15 @@ internal sealed class SigningSchedulerActor : ReceiveActor
 
     /// <param name="signer">Describes a <see cref="SignerActor"/> that calls back after each signature.</param>
     /// <param name="rate">Denials a second, or null for as many as the store makes.</param>
-    public SigningSchedulerActor(Func<Action, Props> signer, int sessions, int? rate, CoreMeters meters, TimeProvider time)
+    public SigningSchedulerActor(
+        Func<Action, Props> signer, int sessions, int? rate, CoreMeters meters, TimeProvider time)
     {
         var (self, context, never) = (Self, Context, Timeout.InfiniteTimeSpan);
         (_rate, _meters, _time) = (new SigningRate(rate, time), meters, time);
         _inspection = time.CreateTimer(_ => self.Tell(Signal.Inspect), null, never, never);
         _refill = time.CreateTimer(_ => self.Tell(Signal.Refilled), null, never, never);
-        _pool = new(sessions, session => context.ActorOf(signer(() => session.LastProgress = time.GetTimestamp())), time);
+        _pool =
+            new(sessions, session => context.ActorOf(signer(() => session.LastProgress = time.GetTimestamp())), time);
         _pool.Fill();
         ReceiveAny(Take);
     }
@@ -128,7 +130,8 @@ internal sealed class SigningSchedulerActor : ReceiveActor
         }
 
         _pool.Fill();
-        var (now, begun) = (_time.GetUtcNow(), _pool.Sessions.Select(session => session.Part?.Job).OfType<SigningJob>());
+        var (now, begun) =
+            (_time.GetUtcNow(), _pool.Sessions.Select(session => session.Part?.Job).OfType<SigningJob>());
         foreach (var job in _denials.Jobs.Concat(_stored.Jobs).Concat(begun).Where(job => now >= job.Deadline))
             job.Fail("The key store has not answered in time. Check the HSM.");
         _meters.Queued = _denials.Jobs.Concat(_stored.Jobs).Where(job => !job.IsAnswered).Distinct()

@@ -4,7 +4,7 @@ namespace Epsilon.Core.Storage;
 
 /// <summary>
 /// A file that only holds room, for a start on a disk that something else has filled. SQLite needs some room to open a
-/// database, and sharding writes to the journal before it starts a zone.
+/// database, even if it only reads.
 /// </summary>
 internal static class Ballast
 {

@@ -4,7 +4,7 @@ using Google.Protobuf;
 
 namespace Epsilon.Core.Storage;
 
-/// <summary>Finds the zones that a single process has to answer for, before any of their actors has started.</summary>
+/// <summary>Finds the zones that a single process has to answer for, before it has read them.</summary>
 internal static class CommittedZones
 {
     /// <summary>It reads the index, and the last event or two of each zone.</summary>
@@ -25,18 +25,20 @@ internal static class CommittedZones
         try
         {
             var known = withChunks.ToLookup(ZoneId.Of);
-            return [.. journal.Query(IdsSql, row => row.GetString(0)).SelectMany(id => id.EndsWith('.')
-                ? [Name.Parse(id)]
+            return [.. journal.Query(IdsSql, row => row.GetString(0)).SelectMany(id => ZoneId.OriginOf(id) is { } origin
+                ? [origin]
                 : known.Contains(id) ? known[id] : OriginsInEvents(journal, id))];
         }
         catch (Exception error) when (error is DbException or InvalidProtocolBufferException or FormatException)
         {
-            // Before the first start has ended, the journal has no table, and no zone has chunks.
             return [.. withChunks];
         }
     }
 
     private static IEnumerable<Name> OriginsInEvents(ISql journal, string id) => journal
-        .Query(SnapshotsSql, row => SnapshotCommitted.Parser.ParseFrom(row.GetFieldValue<byte[]>(0)), $"zone-{id}")
+        .Query(
+            SnapshotsSql,
+            row => SnapshotCommitted.Parser.ParseFrom(row.GetFieldValue<byte[]>(0)),
+            JournalReader.PersistenceIdOf(id))
         .Where(snapshot => !snapshot.Origin.IsEmpty).Select(snapshot => new Name(snapshot.Origin.Span));
 }

@@ -51,6 +51,8 @@ public sealed class DataFolder : IDisposable
 
     internal string Served => Path.Combine(Root, "served.db");
 
+    internal string TsigSecret => Path.Combine(Keys, "tsig.secret");
+
     internal string Snapshots => Path.Combine(Root, "snapshots");
 
     /// <param name="hasJournal">False for an edge, and for a node whose database is elsewhere.</param>

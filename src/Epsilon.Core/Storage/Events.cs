@@ -34,8 +34,9 @@ internal sealed partial class ZoneRemoved : IZoneEvent
 
 internal sealed partial class SnapshotCommitted : IZoneEvent
 {
-    public static SnapshotCommitted From(ZoneVersion zone, long version, Manifest manifest, Provenance provenance) =>
-        new()
+    public static SnapshotCommitted From(ZoneVersion zone, long version, Manifest manifest, Provenance provenance)
+    {
+        var snapshot = new SnapshotCommitted
         {
             Origin = ByteString.CopyFrom(zone.Origin.Wire),
             Version = version,
@@ -45,6 +46,16 @@ internal sealed partial class SnapshotCommitted : IZoneEvent
             Sources = { provenance.Sources },
             Verified = provenance.IsVerified,
         };
+        if (provenance.WithoutPolicy.Mode is { } mode)
+            snapshot.ModeWithoutPolicy = (int)mode;
+        if (provenance.WithoutPolicy.Standby is { } standby)
+            snapshot.StandbyWithoutPolicy = (int)standby;
+        return snapshot;
+    }
+
+    public SigningFallback ToFallback() => new(
+        HasModeWithoutPolicy ? (Dnssec.SigningMode)ModeWithoutPolicy : null,
+        HasStandbyWithoutPolicy ? (Dnssec.Standby)StandbyWithoutPolicy : null);
 }
 
 internal sealed partial class SourceEntry
@@ -78,6 +89,9 @@ internal sealed partial class ChangesCommitted : IZoneEvent
             Added = { changes.Added.Select(ToEntry) },
             Sources = { sources ?? [] },
         };
+
+    /// <summary>Release 0.1.0 wrote some changes without a checksum.</summary>
+    public bool MatchesChecksum => Checksum == 0 || Checksum == SumOfRecords();
 
     public bool IsNextAfter(long version, ulong stamp) => Version == version + 1 && Follows == stamp;
 

@@ -28,8 +28,9 @@ internal interface IJournalDatabase : ISql
     /// <param name="octets">How much was written before it, which a standby has to copy first.</param>
     CommitOutcome Commit(string zone, IReadOnlyList<Statement> statements, long octets = 0);
 
-    /// <summary>It also finds an index.</summary>
-    bool HasTable(string name);
+    /// <summary>It is another after a restart, a failover or a restore, when the database may have lost rows.</summary>
+    /// <exception cref="StorageException">The journal is not there whole, as while a dump is restored.</exception>
+    string ReadIncarnation();
 
     /// <summary>After a restart of the database, each pooled connection would otherwise fail one request.</summary>
     void ForgetConnections();

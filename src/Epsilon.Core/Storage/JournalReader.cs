@@ -6,8 +6,9 @@ namespace Epsilon.Core.Storage;
 /// <summary>Reads what the zones' actors have committed, wherever they are. The methods block.</summary>
 internal interface IJournalReader
 {
-    /// <summary>The last event of each zone, by its <see cref="ZoneId"/>.</summary>
-    Dictionary<string, EventId> Heads();
+    /// <summary>What is new since the last call. It is for one caller.</summary>
+    /// <param name="wantsAll">Whether to list every zone.</param>
+    JournalNews Poll(bool wantsAll);
 
     EventId HeadOf(string id);
 
@@ -28,42 +29,21 @@ internal sealed class JournalReader(IJournalDatabase database) : IJournalReader
     private const string OfZone = "FROM journal WHERE persistence_id = $1";
     private const string Entries = $"SELECT {Id}, manifest, message {OfZone}";
 
-    /// <summary>Steps through the index from zone to zone, so the cost does not grow with the journal.</summary>
-    private const string HeadsSql = $"""
-        WITH RECURSIVE ids (id) AS (
-            SELECT min(persistence_id) FROM journal
-            UNION ALL
-            SELECT (SELECT min(persistence_id) FROM journal WHERE persistence_id > id) FROM ids WHERE id IS NOT NULL)
-        SELECT {Id}, substr(id, 6) FROM ids JOIN journal ON persistence_id = id
-            AND sequence_number = (SELECT max(sequence_number) FROM journal WHERE persistence_id = id)
-        WHERE id LIKE 'zone-%'
-        """;
+    private const string ZonePrefix = "zone-";
 
-    private volatile bool _hasTable;
-    private volatile bool _hasCheckpoints;
+    private readonly JournalTail _tail = new(database);
 
-    /// <summary>Sharding makes the table, before it starts the first zone actor.</summary>
-    private bool HasTable => _hasTable = _hasTable || database.HasTable("journal_uq");
+    public static string PersistenceIdOf(string id) => ZonePrefix + id;
 
-    /// <summary>Sharding makes this table too, but not in the same transaction.</summary>
-    private bool HasCheckpoints => _hasCheckpoints = _hasCheckpoints || database.HasTable("snapshot");
+    /// <summary>Null for rows that are not a zone's.</summary>
+    public static string? ZoneOf(string persistenceId) =>
+        persistenceId.StartsWith(ZonePrefix, StringComparison.Ordinal) ? persistenceId[ZonePrefix.Length..] : null;
 
-    public static string PersistenceIdOf(string id) => $"zone-{id}";
-
-    public Dictionary<string, EventId> Heads()
+    public JournalNews Poll(bool wantsAll)
     {
-        try
-        {
-            // While a dump is restored, the table is there before its rows and its index.
-            if (_hasTable && !database.HasTable("journal_uq"))
-                throw new StorageException("The table journal or its index journal_uq is missing.");
-            return HasTable ? database.Query(HeadsSql, row => (row.GetString(3), IdOf(row))).ToDictionary() : [];
-        }
-        catch (DbException)
-        {
-            database.ForgetConnections();
-            throw;
-        }
+        if (wantsAll)
+            _tail.Reset();
+        return _tail.Read();
     }
 
     public EventId HeadOf(string id) => database
@@ -72,17 +52,14 @@ internal sealed class JournalReader(IJournalDatabase database) : IJournalReader
 
     public ZoneState Read(string id)
     {
-        // A node that has served a zone also looks for it in a database that is still empty.
-        if (database.IsShared && !_hasTable && !database.HasTable("journal"))
-            return ZoneState.Empty;
-
         // Keys of the first format are in no later event.
         const string Sql = $"{Entries} AND (sequence_number >= $2 OR manifest LIKE 'keys-%') ORDER BY sequence_number";
-        var (first, checkpoint) = HasCheckpoints ? CheckpointOf(id) : (0, null);
+        var (first, checkpoint) = CheckpointOf(id);
         var entries = database.Query(Sql, EntryOf, PersistenceIdOf(id), first);
 
-        // The checkpoint has a copy of its snapshot's event. That of a fold comes after where the checkpoint stands.
-        var earliest = checkpoint?.Snapshot.FoldedAt > 0 ? first + 1 : first;
+        // The checkpoint has a copy of its snapshot's event. That of a compaction comes after where the checkpoint
+        // stands.
+        var earliest = checkpoint?.Snapshot.CompactedAt > 0 ? first + 1 : first;
         var at = entries.FindIndex(entry => entry.Sequence >= earliest && entry.Event is SnapshotCommitted);
         if (checkpoint is not null && at >= 0 && (entries[at].Sequence == first || earliest > first)
             && entries[at].Damage is not null)

@@ -67,7 +67,7 @@ internal sealed class JournalWriter(IJournalDatabase database)
         var statements = InsertsOf(id, head, entries).ToList();
         if (held.Entries.Find(entry => ReferenceEquals(entry.Event, held.Base)) is { } snapshot)
         {
-            var at = held.Base!.FoldedAt > 0 ? held.Base.FoldedAt : snapshot.Sequence;
+            var at = held.Base!.CompactedAt > 0 ? held.Base.CompactedAt : snapshot.Sequence;
             statements.Add(InsertOf(id, snapshot.Id, at, held.ToCheckpoint()));
             statements.Add(Known(Touch, id, entries[^1].Id));
         }
@@ -80,7 +80,7 @@ internal sealed class JournalWriter(IJournalDatabase database)
     /// </summary>
     public CommitOutcome Confirm(string id, EventId head) => database.Commit(id, [Known(Touch, id, head)]);
 
-    /// <summary>It stands where its snapshot does, so that a replay has the changes made during a fold.</summary>
+    /// <summary>It stands where its snapshot does, so that a replay has the changes made during a compaction.</summary>
     public void SaveCheckpoint(string id, ZoneState state)
     {
         var at = state.Snapshots[^1].Sequence;

@@ -4,37 +4,21 @@ using Epsilon.Keys;
 
 namespace Epsilon.Core.Storage;
 
-/// <summary>
-/// Lets every signer of a cluster have its software keys. They lie in the database under AES-256-GCM, with a secret
-/// that the database never sees.
-/// </summary>
+/// <summary>Lets every signer of a cluster have its software keys, which lie sealed in the database.</summary>
 public sealed class KeyVault(Postgres database, string secretFile) : IKeyVault
 {
-    private const byte Format = 1;
-    private const int NonceLength = 12;
-    private const int TagLength = 16;
-    private const int HeadLength = 1 + NonceLength + TagLength;
-
-    public void Put(string id, string text) => Use(cipher =>
+    public void Put(string id, string text) => Use(() =>
     {
-        var plain = Encoding.UTF8.GetBytes(text);
-        byte[] box = [Format, .. RandomNumberGenerator.GetBytes(NonceLength), .. new byte[TagLength + plain.Length]];
-        cipher.Encrypt(Nonce(box), plain, box.AsSpan(HeadLength), Tag(box), Encoding.UTF8.GetBytes(id));
+        var box = SecretBox.Seal(secretFile, Encoding.UTF8.GetBytes(text), id);
         database.Run("INSERT INTO software_keys VALUES ($1, $2) ON CONFLICT DO NOTHING", id, box);
         return text;
     });
 
-    public string? Find(string id) => Use(cipher =>
-    {
-        const string Sql = "SELECT sealed FROM software_keys WHERE id = $1";
-        if (database.Query(Sql, row => row.GetFieldValue<byte[]>(0), id) is not [var box])
-            return null;
-        if (box is not [Format, ..] || box.Length < HeadLength)
-            throw new KeyStoreException($"The key {id} in the database is damaged, or of a later format.");
-        var plain = new byte[box.Length - HeadLength];
-        cipher.Decrypt(Nonce(box), box.AsSpan(HeadLength), Tag(box), plain, Encoding.UTF8.GetBytes(id));
-        return Encoding.UTF8.GetString(plain);
-    });
+    public string? Find(string id) => Use(() =>
+        database.Query("SELECT sealed FROM software_keys WHERE id = $1", row => row.GetFieldValue<byte[]>(0), id)
+            is [var box]
+            ? Encoding.UTF8.GetString(SecretBox.Open(secretFile, box, id))
+            : null);
 
     /// <summary>Puts back those keys of a node's folder that the database has lost.</summary>
     internal void Restore(string folder)
@@ -47,16 +31,15 @@ public sealed class KeyVault(Postgres database, string secretFile) : IKeyVault
         }
     }
 
-    private static Span<byte> Nonce(byte[] box) => box.AsSpan(1, NonceLength);
-
-    private static Span<byte> Tag(byte[] box) => box.AsSpan(1 + NonceLength, TagLength);
-
-    private string? Use(Func<AesGcm, string?> work)
+    private string? Use(Func<string?> work)
     {
         try
         {
-            using var cipher = new AesGcm(Convert.FromHexString(File.ReadAllText(secretFile).Trim()), TagLength);
-            return work(cipher);
+            return work();
+        }
+        catch (InvalidDataException error)
+        {
+            throw new KeyStoreException(error.Message);
         }
         catch (Exception error) when (error is CryptographicException or FormatException)
         {

@@ -11,7 +11,7 @@ public sealed class Postgres : ISql, IDisposable
     /// A node that is frozen or cut off in the middle of a transaction would hold its locks against its successor.
     /// The limit is set in each transaction, because a pooler keeps no setting from one to the next.
     /// </summary>
-    internal const string LimitIdling = "SET LOCAL idle_in_transaction_session_timeout = 5000";
+    private const string LimitIdling = "SET LOCAL idle_in_transaction_session_timeout = 5000";
 
     /// <summary>
     /// Only events wait for a synchronous standby, which copies in order and so has all that came before them.
@@ -35,8 +35,6 @@ public sealed class Postgres : ISql, IDisposable
         "CREATE TABLE IF NOT EXISTS software_keys (id TEXT PRIMARY KEY, sealed BYTEA NOT NULL)",
     ];
 
-    private static readonly string[] AkkaTables = ["journal", "journal_uq", "tags", "snapshot"];
-
     private readonly PrimaryMonitor _primary;
 
     private Postgres(PostgresUrl url) => (Url, _primary) = (url, new PrimaryMonitor(url, TimeProvider.System));
@@ -45,9 +43,6 @@ public sealed class Postgres : ISql, IDisposable
 
     /// <summary>Made with the tables. Nodes that disagree on it have two databases, and cannot join.</summary>
     internal string ClusterId { get; private set; } = "";
-
-    /// <summary>Whether Akka had made all its tables when this was opened.</summary>
-    internal bool HasJournal { get; private set; }
 
     /// <summary>Makes the tables if the database is new.</summary>
     /// <exception cref="StorageException">It cannot be reached or used.</exception>
@@ -90,8 +85,6 @@ public sealed class Postgres : ISql, IDisposable
     internal int RunExclusively(string sql, params object[] values) =>
         Exclusively(connection => Command(connection, sql, values).Run());
 
-    internal bool HasAkkaTables() => AkkaTables.All(HasTable);
-
     internal bool HasTable(string name) =>
         Query("SELECT to_regclass($1) IS NOT NULL", row => row.GetBoolean(0), name)[0];
 
@@ -102,9 +95,6 @@ public sealed class Postgres : ISql, IDisposable
     /// An open connection to the host that takes writes. Start a transaction with <see cref="Begin"/>.
     /// </summary>
     internal NpgsqlConnection Connect() => _primary.Open();
-
-    /// <summary>A connection for a caller that opens it itself.</summary>
-    internal NpgsqlConnection CreateConnection() => _primary.Latest.Create();
 
     /// <summary>Starts a transaction that the server ends if this node falls silent in it.</summary>
     internal static NpgsqlTransaction Begin(NpgsqlConnection connection)
@@ -171,7 +161,8 @@ public sealed class Postgres : ISql, IDisposable
             TryTransaction();
             if (!HasTable("epsilon"))
                 Exclusively(connection => Tables.Sum(sql => Command(connection, sql).Run()));
-            HasJournal = HasAkkaTables();
+            if (!JournalTables.Names.All(HasTable))
+                Exclusively(connection => JournalTables.ForPostgres.Sum(sql => Command(connection, sql).Run()));
             (var format, ClusterId) = Query("TABLE epsilon", row => (row.GetInt32(0), row.GetString(1)), []).Single();
             if (format > FormatVersion)
             {

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Epsilon.Replication;
 using Google.Protobuf;
 
 namespace Epsilon.Core.Storage;
@@ -13,7 +14,7 @@ internal sealed class ServedVersionFile : IDisposable
     private readonly string _path;
     private readonly Action<string> _warn;
     private readonly SqliteFile? _file;
-    private volatile bool _isFailing;
+    private readonly LogThrottle _failures = new(TimeProvider.System, TimeSpan.FromHours(1));
 
     /// <exception cref="StorageException">A later release wrote it.</exception>
     public ServedVersionFile(string path, Action<string> warn)
@@ -52,7 +53,6 @@ internal sealed class ServedVersionFile : IDisposable
         try
         {
             _file?.Run("INSERT OR REPLACE INTO served VALUES ($1, $2)", id, served.ToByteArray());
-            _isFailing = false;
         }
         catch (Exception error) when (error is InvalidOperationException || DataFolder.IsStorageFault(error))
         {
@@ -62,14 +62,8 @@ internal sealed class ServedVersionFile : IDisposable
 
     public void Dispose() => _file?.Dispose();
 
-    private void Warn(Exception error)
-    {
-        if (!_isFailing)
-        {
-            _warn($"{_path} cannot be used, so after a restart this node may not notice a database that has gone back "
-                + $"in time. If the disk has room, delete the file. {error.Message}");
-        }
-
-        _isFailing = true;
-    }
+    private void Warn(Exception error) => _failures.Write(
+        $"{_path} cannot be used, so after a restart this node may not notice a database that has gone back in time. "
+        + $"If the disk has room, delete the file. {error.Message}",
+        _warn);
 }

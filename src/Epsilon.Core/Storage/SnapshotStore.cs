@@ -43,6 +43,10 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
     public bool Has(Name origin, Manifest manifest) =>
         _chunks.OrdinalsOf(origin, manifest.Id).Count == ChunkTable.CountFor(manifest.Length);
 
+    /// <summary>Whether the database has chunks of a snapshot that is not among these.</summary>
+    public bool HasOtherThan(Name origin, IEnumerable<Manifest> kept) =>
+        _chunks.IdsOf(origin).Except(kept.Select(manifest => manifest.Id)).Any();
+
     /// <summary>Writes those chunks of a committed snapshot that the database has lost.</summary>
     public void SaveAgain(Snapshot snapshot, Manifest manifest, CancellationToken cancellation) => Save(
         Expected(snapshot, manifest),

@@ -5,7 +5,8 @@ using Google.Protobuf;
 namespace Epsilon.Core.Zones;
 
 /// <summary>What a zone's latest requests came to, so that one which is sent again is not applied again.</summary>
-internal sealed record IdempotencyRecords(ImmutableDictionary<ByteString, IdempotencyRecord> ByKey, ImmutableQueue<IdempotencyRecord> ByAge)
+internal sealed record IdempotencyRecords(
+    ImmutableDictionary<ByteString, IdempotencyRecord> ByKey, ImmutableQueue<IdempotencyRecord> ByAge)
 {
     public const int Kept = 50_000;
 

@@ -4,241 +4,246 @@ using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Event;
 using Epsilon.Core.Clustering;
-using Epsilon.Core.Mirroring;
-using Epsilon.Core.Zones.Jobs;
+using Epsilon.Core.Health;
+using Epsilon.Core.Replicas;
+using Epsilon.Core.Scheduling;
 using Epsilon.Dns;
-using Epsilon.Zones;
+using Epsilon.Replication;
 
 namespace Epsilon.Core.Zones;
 
 /// <summary>
-/// One zone. It runs the zone's jobs one at a time, and wakes when upkeep is due. What a job decides and writes is in
-/// <see cref="ZoneJobs"/>.
+/// One zone's queue. It runs the zone's jobs one at a time, with upkeep between them, and passivates when it has long
+/// had nothing to do. What a job does is in <see cref="CommandRunner"/>, and waits for other servers are in
+/// <see cref="NetworkWork"/>.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "An actor releases what it owns in PostStop.")]
 internal sealed class ZoneActor : ReceiveActor
 {
-    /// <summary>Its name in sharding, which is stored.</summary>
+    /// <summary>Its name in sharding, which nodes of every release share.</summary>
     public const string Kind = "zones";
 
-    private const int LongestQueue = 1024;
+    /// <summary>
+    /// Longer than a signed update can be sent again, as only the actor knows those that made no version.
+    /// </summary>
+    internal static readonly TimeSpan IdleTimeout = TimeSpan.FromMinutes(10);
 
-    /// <summary>Failed upkeep is tried at every pulse, but the same failure is logged only this often.</summary>
-    private static readonly TimeSpan QuietPeriod = TimeSpan.FromHours(1);
+    private static readonly TimeSpan ShortestAlarm = TimeSpan.FromMilliseconds(100);
 
     private readonly string _id;
     private readonly ZoneServices _services;
     private readonly ILoggingAdapter _log = Context.GetLogger();
-    private readonly List<(ZoneCommand Command, IActorRef Requester)> _queue = [];
-    private readonly Dictionary<IActorRef, ZoneReport?> _requesters = [];
+    private readonly CommandQueue _queue = new();
     private readonly CancellationTokenSource _stopping = new();
     private readonly ITimer _alarm;
     private readonly UpkeepPacing _pacing;
-    private Ledger? _ledger;
-    private bool _isBusy;
 
-    /// <summary>How many of the queue the running job was given. Upkeep has none.</summary>
-    private int _running;
-    private DateTimeOffset? _servedSince;
-    private (string? Failure, long At) _logged;
-    private string _stopReason = "The zone's actor was stopped before it had finished.";
+    /// <summary>Failed upkeep is tried at every pulse, and the same failure is logged once an hour.</summary>
+    private readonly LogThrottle _failures;
+    private (CommandRunner Runner, NetworkWork Network)? _zone;
+    private bool _isBusy, _isPassivating;
+    private long _lastJob;
 
     public ZoneActor(string id, ZoneServices services)
     {
-        (_id, _services) = (id, services);
-        services.Shelf.Residents[id] = Self;
-        _pacing = new UpkeepPacing(services.Time, retry: services.Settings.Policy.RenewBefore / 20);
-        var self = Self;
-        _alarm = services.Time.CreateTimer(
-            _ => self.Tell(new Wake()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        (_id, _services, _lastJob) = (id, services, services.Time.GetTimestamp());
+        (_pacing, _failures) = (new(services.Time), new(services.Time, TimeSpan.FromHours(1)));
+        var self = services.Node.Actors[id] = Self;
+        _alarm =
+            services.Time.CreateTimer(_ => self.Tell(new Wake()), null, UpkeepPacing.Pulse, Timeout.InfiniteTimeSpan);
 
+        // The shard holds this back until the next actor has started.
+        Receive<Locate>(_ => _isPassivating, Context.Parent.Forward);
         Receive<Locate>(_ =>
         {
-            _requesters.TryAdd(Context.Watch(Sender), null);
+            _queue.Register(Context.Watch(Sender));
             Sender.Tell(new Located());
         });
-        Receive<Terminated>(gone => Forget(gone.ActorRef));
+        Receive<Terminated>(gone => _queue.Forget(gone.ActorRef));
         Receive<ZoneCommand>(Accept);
+        Receive<Step>(step => Enqueue(step.Command, Sender));
         Receive<Committed>(Announce);
         Receive<JobEnded>(Finish);
-        Receive<Wake>(_ => WakeUp());
-        Receive<OriginRead>(Begin);
-    }
-
-    /// <summary>Sharding starts the actor by its id alone, and only the journal knows what a hash stands for.</summary>
-    protected override void PreStart()
-    {
-        if (ZoneId.OriginOf(_id) is { } origin)
-        {
-            Begin(new OriginRead(origin));
-            return;
-        }
-
-        Background.OnOwnThread(() => _services.Journal!.Read(_id).Origin, _stopping.Token)
-            .PipeTo(Self, success: read => new OriginRead(read), failure: error => new OriginRead(null, error));
+        Receive<NetworkEnded>(Finish);
+        Receive<Wake>(_ => StartNext());
     }
 
     protected override void PostStop()
     {
         _alarm.Dispose();
         _stopping.Cancel();
-        _stopping.Dispose();
-        _services.Shelf.Residents.TryRemove(KeyValuePair.Create(_id, Self));
-        foreach (var (requester, report) in _requesters)
-            requester.Tell(report ?? ZoneReport.Failed(Trouble.Interrupted, _stopReason));
-        base.PostStop();
-    }
-
-    private void Begin(OriginRead read)
-    {
-        if (read.Origin is { } origin)
-        {
-            _ = LedgerOf(origin);
-            StartNext();
-        }
-        else if (_ledger is null && read.Failure is { } failure)
-        {
-            _stopReason = $"The journal of the zone {_id} cannot be read: {failure.GetBaseException().Message}";
-            _log.Error("{0}", _stopReason);
-            Context.Stop(Self);
-        }
-    }
-
-    private void Forget(IActorRef requester)
-    {
-        _requesters.Remove(requester);
-        var waiting = _queue.FindIndex(queued => queued.Requester.Equals(requester));
-        if (waiting >= _running)
-            _queue.RemoveAt(waiting);
+        _services.Node.Actors.TryRemove(KeyValuePair.Create(_id, Self));
+        if (_zone?.Runner.Copy.Origin is { } origin)
+            _services.Node.Problems.ClearActors(origin);
+        _queue.AnswerAll(
+            ZoneReport.Failed(Trouble.Interrupted, "The zone's actor was stopped before it had finished."));
     }
 
     private void Announce(Committed notice)
     {
-        foreach (var mirror in Cluster.Get(Context.System).Others(MirrorActor.Name))
-            mirror.Tell(notice, ActorRefs.NoSender);
+        foreach (var follower in Cluster.Get(Context.System).Others(JournalFollowerActor.Name))
+            follower.Tell(notice, ActorRefs.NoSender);
     }
 
     /// <summary>A requester has one command, which it repeats until it has the report.</summary>
     private void Accept(ZoneCommand command)
     {
-        if (_requesters.GetValueOrDefault(Sender) is { } report)
-            Sender.Tell(report);
-        else if (command is ListKeys && _ledger is { Journal.WasRead: true } ledger)
-            Sender.Tell(new ZoneReport(null, new Diagnostics()) { Keys = new KeyView(ledger.Book, _servedSince) });
-        else if (_queue.Exists(queued => queued.Requester.Equals(Sender)))
+        var (runner, network) = _zone ??= Open(command.Origin.ToLower());
+        var requester = Sender;
+        if (_queue.IsRepetition(requester))
             return;
-        else if (_queue.Count < LongestQueue)
-            Enqueue(command, Sender);
+
+        if (command is OpenZone { IsReminder: true })
+        {
+            StartNext();
+
+            // An actor that has to stay is asked for often, so that a failover starts it again.
+            var untilDue = _isBusy || !network.IsIdle ? TimeSpan.Zero
+                : runner.Upkeep.NeedsActor ? new[] { UntilDue(), UpkeepPacing.Pulse }.Min()
+                : UntilDue() ?? Timeout.InfiniteTimeSpan;
+            requester.Tell(new ZoneReport(null, new Diagnostics()) { UntilDue = untilDue });
+        }
+        else if (command is ListKeys && runner.Copy.Journal.WasRead)
+        {
+            requester.Tell(ListKeys.ReportOf(runner.Copy.State, command.Origin, _services.Replicas));
+        }
+        else if (_queue.IsFull)
+        {
+            requester.Tell(ZoneReport.Failed(Trouble.Unavailable, "Too many requests wait for this zone. Try later."));
+        }
+        else if (network.Concerns(command))
+        {
+            _queue.SetAside(requester);
+            network.RunAsync(command).PipeTo(Self, success: report => new NetworkEnded(requester, report));
+        }
         else
-            Sender.Tell(ZoneReport.Failed(Trouble.Unavailable, "Too many requests wait for this zone. Try later."));
+        {
+            Enqueue(command, requester);
+        }
     }
 
-    private Ledger LedgerOf(Name origin) => _ledger ??= new Ledger(origin.ToLower(), Self, _services, _stopping.Token);
+    private (CommandRunner, NetworkWork) Open(Name origin)
+    {
+        var (self, stopping) = (Self, _stopping.Token);
+        var runner = new CommandRunner(origin, self, _services, stopping);
+        Task<ZoneReport> Run(ZoneCommand step) =>
+            self.Ask<ZoneReport>(new Step(step), Timeout.InfiniteTimeSpan, stopping);
+        return (runner, new NetworkWork(origin, Run, runner.Upkeep.Schedule, _services, stopping));
+    }
 
     private void Enqueue(ZoneCommand command, IActorRef requester)
     {
-        _queue.Add((command, requester));
-        LedgerOf(command.Origin).DoClientsWait = true;
+        _queue.Add(command, requester);
+        if (_zone is var (runner, _))
+            runner.Upkeep.Renewer.DoClientsWait = true;
         StartNext();
     }
 
-    /// <summary>While a job runs the ledger is its own, and its end calls this again.</summary>
+    /// <summary>While a job runs the zone is its own, and its end calls this again.</summary>
     private void StartNext()
     {
-        if (_isBusy || _ledger is not { } ledger)
+        if (_isBusy || _isPassivating)
             return;
+        if (_zone is not var (runner, network))
+        {
+            Sleep();
+            return;
+        }
 
-        if (_pacing.IsNext(ledger, doClientsWait: _queue.Count > 0))
+        if (!runner.Upkeep.MustReadJournal && network.TryBeginDue() is { } due)
+            due.PipeTo(Self, success: report => new NetworkEnded(null, report));
+
+        if (_pacing.IsNext(runner.Upkeep, doClientsWait: _queue.HasWaiting))
         {
             _pacing.UpkeepBegan();
-            Start(() => (ZoneJobs.RunUpkeep(ledger), 0), ledger);
+            Start(Lane.Upkeep, runner, () => (runner.RunUpkeep(), 0));
         }
-        else if (_queue.Count > 0)
+        else if (_queue.HasWaiting)
         {
-            var group = _queue.Select(queued => queued.Command).TakeWhile(ChangeGroup.MayJoin);
-            var commands = group.Take(ChangeGroup.MostMembers).DefaultIfEmpty(_queue[0].Command).ToList();
-            _running = commands.Count;
-            Start(() => ZoneJobs.RunSome(commands, ledger), ledger);
-        }
-        else if ((IsEmpty(ledger) ? UpkeepPacing.Pulse : _pacing.SleepFor(ledger)) is { } sleep)
-        {
-            _alarm.Change(sleep, Timeout.InfiniteTimeSpan);
-        }
-    }
-
-    private static bool IsEmpty(Ledger ledger) => ledger is { State.Sequence: 0, Journal.IsStale: false };
-
-    private void Start(Func<(ZoneReport Report, int Count)> job, Ledger ledger)
-    {
-        (_isBusy, ledger.DoClientsWait) = (true, _queue.Count > _running);
-        var (before, turns) = (ledger.State.Sequence, _services.Shelf.Turns);
-        var running = _services.Settings.Secondaries.ContainsKey(ledger.Origin)
-            ? turns.RunForSecondaryAsync(_id, job, _stopping.Token)
-            : turns.RunAsync(_id, job, onlyReads: false, _stopping.Token);
-        running.PipeTo(
-            Self,
-            success: ended => new JobEnded(ledger, before, ended.Report, ended.Count),
-            failure: fault => new JobEnded(
-                ledger, before, ZoneReport.Failed(Trouble.Unavailable, $"A fault in Epsilon: {fault}"), 1));
-    }
-
-    /// <summary>A job that an earlier incarnation started has another ledger.</summary>
-    private void Finish(JobEnded ended)
-    {
-        if (ended.Ledger != _ledger)
-            return;
-
-        var (report, wasUpkeep) = (ended.Report, _running == 0);
-        (_isBusy, _running, _servedSince) = (false, 0, _ledger.ServedSince);
-        if (report.Aftermath is { } aftermath)
-            LogFailure(_ledger.Origin, aftermath);
-
-        if (wasUpkeep)
-        {
-            _pacing.UpkeepEnded(_ledger, _ledger.State.Sequence != ended.SequenceBefore, report.Failure is not null);
-            if (report.Failure is { } failure && !_queue.Exists(IsLoadOrOpen))
-                LogFailure(_ledger.Origin, failure);
+            var commands = _queue.TakeNext();
+            Start(commands[0].Traits.Lane, runner, () => runner.RunSome(commands));
         }
         else
         {
+            Sleep();
+        }
+    }
+
+    private void Start(Lane lane, CommandRunner runner, Func<(ZoneReport Report, int Count)> job)
+    {
+        (_isBusy, runner.Upkeep.Renewer.DoClientsWait) = (true, _queue.HasWaiting);
+        var before = runner.Copy.State.Sequence;
+        _services.Lanes.InTurnAsync(lane, _id, job, _stopping.Token).PipeTo(
+            Self,
+            success: ended => new JobEnded(runner, before, ended.Report, ended.Count),
+            failure: fault => new JobEnded(runner, before, ZoneReport.OfFault(fault), 1));
+    }
+
+    /// <summary>A job that an earlier incarnation started has another runner.</summary>
+    private void Finish(JobEnded ended)
+    {
+        if (ended.Runner != _zone?.Runner)
+            return;
+
+        var (runner, report, origin) = (ended.Runner, ended.Report, ended.Runner.Copy.Origin);
+        (_isBusy, _lastJob) = (false, _services.Time.GetTimestamp());
+        LogFailure(origin, report.LaterFailure);
+        if (_queue.IsRunning)
+        {
             _pacing.ClientJobEnded();
-            Answer(ended.Count, report);
+            _queue.Answer(ended.Count, report);
+        }
+        else
+        {
+            _pacing.UpkeepEnded(
+                runner.Upkeep, runner.Copy.State.Sequence != ended.SequenceBefore, report.Failure is not null);
+            _services.Node.Problems.Set(origin, ProblemKind.Upkeep, ZoneHealth.WarningIf(report.Failure));
+            LogFailure(origin, _queue.HasLoadOrOpen ? null : report.Failure);
         }
 
+        if (!runner.Upkeep.IsDue)
+            _services.Node.Problems.Set(origin, ProblemKind.Upkeep, problem: null);
         StartNext();
     }
 
-    private void Answer(int count, ZoneReport report)
+    private void Finish(NetworkEnded ended)
     {
-        foreach (var (_, requester) in _queue.Take(count))
+        if (ended.Requester is { } requester)
+            _queue.Answer(requester, ended.Report);
+        else if (_zone is var (runner, _))
+            LogFailure(runner.Copy.Origin, ended.Report.Failure);
+        StartNext();
+    }
+
+    private void LogFailure(Name origin, string? failure)
+    {
+        if (failure is not null)
+            _failures.Write(failure, line => _log.Error("{0}: {1}", origin, line));
+    }
+
+    /// <summary>Null is never.</summary>
+    private TimeSpan? UntilDue() =>
+        _zone is var (runner, network) ? new[] { _pacing.UntilNext(runner.Upkeep), network.UntilDue }.Min() : null;
+
+    /// <summary>An actor that has stored nothing was started by a slip, and need not stay long.</summary>
+    private void Sleep()
+    {
+        var (wait, origin) = (UntilDue(), _zone?.Runner.Copy.Origin);
+        var timeout = _zone?.Runner.Copy.State.Sequence > 0 ? IdleTimeout : UpkeepPacing.Pulse;
+        var isNeeded = _queue.HasRequesters || wait < IdleTimeout
+            || _zone is { Runner.Upkeep.NeedsActor: true } or { Network.IsIdle: false }
+            || (origin is { } zone && _services.Node.Problems.HasActors(zone));
+        if (isNeeded || _services.Time.GetElapsedTime(_lastJob) < timeout)
         {
-            if (_requesters.ContainsKey(requester))
-                _requesters[requester] = report;
-            requester.Tell(report);
+            var alarm = wait < UpkeepPacing.Pulse ? wait.Value : UpkeepPacing.Pulse;
+            _alarm.Change(alarm > ShortestAlarm ? alarm : ShortestAlarm, Timeout.InfiniteTimeSpan);
+            return;
         }
 
-        _queue.RemoveRange(0, count);
-    }
-
-    /// <summary>These meet the same failure as the upkeep before them, and report it themselves.</summary>
-    private static bool IsLoadOrOpen((ZoneCommand Command, IActorRef _) queued) =>
-        queued.Command is LoadZone or OpenZone or SignZone or RefreshZone;
-
-    private void LogFailure(Name origin, string failure)
-    {
-        if (failure == _logged.Failure && _services.Time.GetElapsedTime(_logged.At) < QuietPeriod)
-            return;
-        _logged = (failure, _services.Time.GetTimestamp());
-        _log.Error("{0}: {1}", origin, failure);
-    }
-
-    private void WakeUp()
-    {
-        // An actor that has stored nothing was hailed by a slip, and would otherwise be remembered for ever.
-        if (_ledger is not null && !_isBusy && IsEmpty(_ledger) && _requesters.Count == 0)
-            Context.Parent.Tell(new Passivate(PoisonPill.Instance));
-        else
-            StartNext();
+        if (wait is { } until)
+            _services.WakeAt(origin!.Value, _services.Time.GetUtcNow() + until);
+        _isPassivating = true;
+        Context.Parent.Tell(new Passivate(PoisonPill.Instance));
     }
 
     /// <summary>Finds the actor, and starts it if need be. Unlike a command, it may be repeated.</summary>
@@ -247,11 +252,15 @@ internal sealed class ZoneActor : ReceiveActor
     /// <summary>Answers a <see cref="Locate"/>, whose sender from then on gets a report if the actor stops.</summary>
     internal sealed record Located : IPeerMessage;
 
-    /// <summary>There may be upkeep to do: the alarm has rung, a fold has ended, or the clock was set.</summary>
+    /// <summary>There may be work to do: the alarm has rung, a compaction has ended, or the clock was set.</summary>
     internal sealed record Wake;
 
-    private sealed record OriginRead(Name? Origin, Exception? Failure = null);
+    /// <summary>A command of the zone's own <see cref="NetworkWork"/>.</summary>
+    private sealed record Step(ZoneCommand Command);
 
     /// <param name="Count">How many commands the report answers.</param>
-    private sealed record JobEnded(Ledger Ledger, long SequenceBefore, ZoneReport Report, int Count);
+    private sealed record JobEnded(CommandRunner Runner, long SequenceBefore, ZoneReport Report, int Count);
+
+    /// <param name="Requester">Null for work that was due.</param>
+    private sealed record NetworkEnded(IActorRef? Requester, ZoneReport Report);
 }

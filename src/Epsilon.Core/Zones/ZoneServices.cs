@@ -1,32 +1,52 @@
-using Akka.Actor;
-using Epsilon.Core.Mirroring;
+using Epsilon.Answering;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Recovery;
+using Epsilon.Core.Replicas;
+using Epsilon.Core.Scheduling;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
+using Epsilon.Dns;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
 
-/// <summary>What all the zone actors of a node share.</summary>
+/// <summary>The parts of a node from which the jobs of its zones are put together. No decision sees them.</summary>
 internal sealed record ZoneServices(
+    NodeState Node,
+    ReplicaWriter ReplicaWriter,
+    IJournalReader Journal,
+    JournalWriter Writer,
     DataFolder Folder,
     SnapshotStore Snapshots,
     UploadStore Uploads,
     SignerPool Signers,
-    Shelf Shelf,
-    IActorRef Replica,
-    ZoneSettings Settings,
+    KeyCheck KeyCheck,
     IZoneObserver Observer,
     TimeProvider Time)
 {
-    /// <summary>This and the next two are null only where no zone actor runs.</summary>
-    public IJournalReader? Journal { get; init; }
-
-    public JournalWriter? Writer { get; init; }
-
+    /// <summary>Null only where no zone's actor runs.</summary>
     public ServedVersionQuery? ServedVersions { get; init; }
 
+    /// <summary>Tells the table of due times that a zone's actor is needed by then.</summary>
+    public Action<Name, DateTimeOffset> WakeAt { get; init; } = (_, _) => { };
+
     public CoreMeters Meters { get; init; } = new();
+
+    public ZoneReplicas Replicas => Node.Replicas;
+
+    public Lanes Lanes => Node.Lanes;
+
+    public PolicySet Policies => Node.Policies.Current;
+
+    /// <summary>
+    /// Announces a stored zone's first version on this node, and has its blocks and its keys checked.
+    /// </summary>
+    public void NoteServedFromStorage(ServedZone zone)
+    {
+        Observer.Serving(zone, isFromStorage: true);
+        CheckRest(zone.Data);
+        KeyCheck.Begin(zone.Origin);
+    }
 
     /// <summary>Has the blocks of a large snapshot checked and mended before a query comes to them.</summary>
     public void CheckRest(ZoneVersion zone) => _ = zone.Snapshot.CheckRestAsync(

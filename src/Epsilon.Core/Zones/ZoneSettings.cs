@@ -3,7 +3,7 @@ using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
 
-/// <summary>How a node's zone actors go about their work. Every core node needs the same.</summary>
+/// <summary>What holds for a zone unless its policy says otherwise. Every core node needs the same.</summary>
 /// <param name="MaxShrink">The share of its names that a zone of over 1,000 may lose in one unforced step.</param>
 public sealed record ZoneSettings(SigningPolicy Policy, double MaxShrink)
 {

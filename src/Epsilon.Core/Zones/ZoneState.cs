@@ -9,7 +9,15 @@ namespace Epsilon.Core.Zones;
 
 /// <summary>What a version was made from, and how.</summary>
 /// <param name="IsVerified">Whether it is presigned, and its signatures were verified.</param>
-internal sealed record Provenance(SigningMode Mode, IReadOnlyList<SourceEntry> Sources, bool IsVerified = false);
+internal sealed record Provenance(SigningMode Mode, IReadOnlyList<SourceEntry> Sources, bool IsVerified = false)
+{
+    public SigningFallback WithoutPolicy { get; init; }
+}
+
+/// <summary>
+/// What a zone goes back to when its policy no longer chooses. Each is null unless a policy chose it.
+/// </summary>
+internal readonly record struct SigningFallback(SigningMode? Mode, Standby? Standby);
 
 /// <summary>What a zone's journal adds up to.</summary>
 /// <param name="Changes">Those since the snapshot.</param>
@@ -90,7 +98,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     /// <summary>Whether there is a version, and Epsilon signs it.</summary>
     public bool IsSignedHere => Mode?.UsesKeys() == true;
 
-    public Provenance? Provenance => Base is null ? null : new Provenance(Mode!.Value, Sources, Base.Verified);
+    public Provenance? Provenance =>
+        Base is null ? null : new(Mode!.Value, Sources, Base.Verified) { WithoutPolicy = Base.ToFallback() };
 
     /// <param name="entries">From where the checkpoint stands.</param>
     public static ZoneState From(Checkpoint? checkpoint, IEnumerable<JournalEntry> entries)
@@ -98,7 +107,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         var book = checkpoint?.Keys is { } keys ? KeyBook.Of(keys.ToKeys(), null) : checkpoint?.Snapshot.Book?.ToBook();
         var start = Empty.With(book) with
         {
-            IdempotencyRecords = (checkpoint?.IdempotencyRecords ?? []).Aggregate(IdempotencyRecords.None, (all, receipt) => all.With(receipt)),
+            IdempotencyRecords = (checkpoint?.IdempotencyRecords ?? [])
+                .Aggregate(IdempotencyRecords.None, (all, receipt) => all.With(receipt)),
         };
         return entries.Aggregate(start, (state, entry) => state.Apply(entry)).UpToGap();
     }
@@ -118,7 +128,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 Note = changes.Note,
                 Upstream = changes.Upstream,
                 Sources = changes.Sources.Count > 0 ? changes.Sources : Sources,
-                IdempotencyRecords = changes.MoreIdempotencyRecords.Aggregate(IdempotencyRecords.With(changes.IdempotencyRecord), (all, one) => all.With(one)),
+                IdempotencyRecords = changes.MoreIdempotencyRecords.Aggregate(
+                    IdempotencyRecords.With(changes.IdempotencyRecord), (all, one) => all.With(one)),
                 Validity = Validity.OfBoth(Validity, changes.Validity),
             },
             ZoneRemoved removal => Keeping(entry).Since(entry.Sequence).With(removal.Book?.ToBook()) with
@@ -146,11 +157,11 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
 
     public ZoneState With(KeyBook? book) => book is null ? this : this with { Book = book, Keys = book.ToZoneKeys() };
 
-    /// <summary>Takes all from an event but the snapshot itself, which a fold lets a node do later.</summary>
+    /// <summary>Takes all from an event but the snapshot itself, which a compaction lets a node do later.</summary>
     public ZoneState Noting(JournalEntry entry)
     {
         var snapshot = (SnapshotCommitted)entry.Event;
-        var sequence = snapshot.FoldedAt > 0 ? snapshot.FoldedAt : entry.Sequence;
+        var sequence = snapshot.CompactedAt > 0 ? snapshot.CompactedAt : entry.Sequence;
         return Keeping(entry).With(snapshot.Book?.ToBook()) with
         {
             LastWhole = entry.Sequence,
@@ -162,19 +173,21 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         };
     }
 
-    /// <summary>Whether both are at the same event, and on the same snapshot, which a fold can make differ.</summary>
+    /// <summary>
+    /// Whether both are at the same event, and on the same snapshot, which a compaction can make differ.
+    /// </summary>
     public bool IsLevelWith(ZoneState other) =>
         Head == other.Head && Base?.Snapshot.Id == other.Base?.Snapshot.Id;
 
     /// <summary>Whether a snapshot has the version that one of <see cref="Changes"/> made.</summary>
-    public bool HasChangesUpTo(SnapshotCommitted fold) => Changes.Exists(step => step.Stamp == fold.Stamp);
+    public bool HasChangesUpTo(SnapshotCommitted compaction) => Changes.Exists(step => step.Stamp == compaction.Stamp);
 
     /// <summary>With another base, and only the changes that came after its version.</summary>
     public ZoneState On(JournalEntry entry)
     {
         var snapshot = (SnapshotCommitted)entry.Event;
-        var later = snapshot.FoldedAt > 0 ? Changes.RemoveAll(step => step.Version <= snapshot.Version) : [];
-        return Since(snapshot.FoldedAt > 0 ? snapshot.FoldedAt + 1 : entry.Sequence) with
+        var later = snapshot.CompactedAt > 0 ? Changes.RemoveAll(step => step.Version <= snapshot.Version) : [];
+        return Since(snapshot.CompactedAt > 0 ? snapshot.CompactedAt + 1 : entry.Sequence) with
         {
             Base = snapshot,
             Changes = later,
@@ -203,7 +216,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         if (Base is null)
             return null;
 
-        if (Changes.Find(step => step.Checksum != 0 && step.Checksum != step.SumOfRecords()) is { } damaged)
+        if (Changes.Find(step => !step.MatchesChecksum) is { } damaged)
             throw new InvalidDataException($"The journal's version {damaged.Version} does not match its checksum.");
         var snapshot = new ZoneVersion(snapshots.Open(Origin!.Value, Base.Snapshot));
         try
@@ -250,7 +263,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         {
             Changes = Changes.GetRange(0, whole),
             Upstream = whole > 0 ? Changes[whole - 1].Upstream : Base?.Upstream,
-            IdempotencyRecords = IdempotencyRecords.Without(behind.SelectMany(step => step.MoreIdempotencyRecords.Append(step.IdempotencyRecord))),
+            IdempotencyRecords = IdempotencyRecords.Without(
+                behind.SelectMany(step => step.MoreIdempotencyRecords.Append(step.IdempotencyRecord))),
             Loss = Loss.OfGap(behind, Base is not null, Loss),
         };
     }

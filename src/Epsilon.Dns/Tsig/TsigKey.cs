@@ -33,7 +33,16 @@ public sealed class TsigKey
 
     internal Name Algorithm { get; }
 
+    /// <summary>As files have it, such as <c>hmac-sha256</c>.</summary>
+    internal string AlgorithmText => $"{Algorithm}".TrimEnd('.');
+
+    internal ReadOnlySpan<byte> Secret => _secret;
+
     public override string ToString() => $"{Name}";
+
+    internal bool IsSameAs(TsigKey other) =>
+        (Name, Algorithm) == (other.Name, other.Algorithm)
+            && CryptographicOperations.FixedTimeEquals(_secret, other._secret);
 
     internal IncrementalHash BeginMac() => IncrementalHash.CreateHMAC(_hash, _secret);
 }

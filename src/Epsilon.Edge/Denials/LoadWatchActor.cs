@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
+using Epsilon.Dns;
 
 namespace Epsilon.Edge.Denials;
 
@@ -14,6 +15,8 @@ internal sealed class LoadWatchActor : ReceiveActor
 
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private readonly Dictionary<ZoneLoad, Seen> _seen = [];
+    private readonly HashSet<ZoneLoad> _watched = [];
+    private readonly Action<Name> _onWithdrawn;
     private readonly SigningBudget _budget;
     private readonly ZoneCatalog _catalog;
     private readonly TimeProvider _time;
@@ -24,14 +27,28 @@ internal sealed class LoadWatchActor : ReceiveActor
         (_budget, _catalog, _time) = (budget, catalog, time);
         var self = Self;
         _timer = time.CreateTimer(_ => self.Tell(new Tick()), null, Interval, Interval);
+        _onWithdrawn = origin => self.Tell(new Withdrawn(origin));
+        Receive<Withdrawn>(gone =>
+        {
+            if (budget.Find(gone.Origin) is { } zone)
+                _watched.Add(zone);
+        });
         Receive<Tick>(_ =>
         {
-            foreach (var zone in budget.Zones)
+            _watched.UnionWith(budget.TakeTroubled());
+            foreach (var zone in _watched.ToList())
                 Watch(zone);
+            _watched.RemoveWhere(zone => !zone.IsOverloaded && catalog[zone.Origin] is not null);
         });
     }
 
-    protected override void PostStop() => _timer.Dispose();
+    protected override void PreStart() => _catalog.Withdrawn += _onWithdrawn;
+
+    protected override void PostStop()
+    {
+        _catalog.Withdrawn -= _onWithdrawn;
+        _timer.Dispose();
+    }
 
     private void Watch(ZoneLoad zone)
     {
@@ -52,6 +69,7 @@ internal sealed class LoadWatchActor : ReceiveActor
         else if (!zone.IsOverloaded && _catalog[zone.Origin] is null)
         {
             _seen.Remove(zone);
+            _watched.Remove(zone);
             _budget.Forget(zone);
         }
     }
@@ -67,6 +85,8 @@ internal sealed class LoadWatchActor : ReceiveActor
 
     /// <param name="Before">The total when the zone was last calm.</param>
     private readonly record struct Seen(long Total, long At, long Before);
+
+    private sealed record Withdrawn(Name Origin) : IDeadLetterSuppression;
 
     private sealed record Tick : IDeadLetterSuppression;
 }

@@ -26,6 +26,7 @@ public sealed class SigningBudget(int maxParked)
     private const int LeastForProven = 64;
 
     private readonly ConcurrentDictionary<Name, ZoneLoad> _zones = [];
+    private readonly ConcurrentQueue<ZoneLoad> _troubled = [];
     private readonly PrefixCounts _proven = new(Counters), _unproven = new(Counters);
     private volatile int _window = Math.Min(Governor.FirstWindow, 2 * maxParked);
     private volatile bool _hasRefused, _isClosed;
@@ -49,7 +50,17 @@ public sealed class SigningBudget(int maxParked)
         set => _isClosed = value;
     }
 
-    internal ZoneLoad Of(Name origin) => _zones.GetOrAdd(origin, static origin => new ZoneLoad(origin));
+    internal ZoneLoad Of(Name origin) =>
+        _zones.GetOrAdd(origin, static (origin, troubled) => new ZoneLoad(origin) { Troubled = troubled }, _troubled);
+
+    internal ZoneLoad? Find(Name origin) => _zones.GetValueOrDefault(origin);
+
+    /// <summary>The zones that have had to do without a signature since they were last resumed.</summary>
+    internal IEnumerable<ZoneLoad> TakeTroubled()
+    {
+        while (_troubled.TryDequeue(out var zone))
+            yield return zone;
+    }
 
     internal void Forget(ZoneLoad zone) => _zones.TryRemove(zone.Origin, out _);
 
@@ -57,7 +68,8 @@ public sealed class SigningBudget(int maxParked)
     {
         var free = requester.IsProven ? Math.Max(_window, LeastForProven) - _proven.Total : _window - Parked;
         var hasRoom = !_isClosed
-            && CountsOf(requester)[requester.Client] < Math.Min(free, (ZoneShare * free) - requester.Zone!.Taken(requester.IsProven))
+            && CountsOf(requester)[requester.Client] < Math.Min(
+                free, (ZoneShare * free) - requester.Zone!.Taken(requester.IsProven))
             && Parked < (requester.IsProven ? maxParked : maxParked - (maxParked / 4));
         if (!hasRoom && !_hasRefused)
             _hasRefused = true;

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Epsilon.Dns;
 using Epsilon.Edge.Counting;
 
@@ -9,6 +10,7 @@ public sealed class ZoneLoad(Name origin)
     private int _proven, _unproven;
     private long _standbyAnswers, _refusals;
     private volatile bool _isResting;
+    private bool _isListed;
 
     public Name Origin => origin;
 
@@ -28,15 +30,33 @@ public sealed class ZoneLoad(Name origin)
     /// </summary>
     internal bool IsResting => _isResting;
 
+    /// <summary>Where it puts itself, once until the next <see cref="Resume"/>, when it has to do without.</summary>
+    internal ConcurrentQueue<ZoneLoad>? Troubled { get; init; }
+
     internal ref int Taken(bool isProven) => ref isProven ? ref _proven : ref _unproven;
 
     internal void Count(bool isFromStandby, Tally tally)
     {
         Interlocked.Increment(ref isFromStandby ? ref _standbyAnswers : ref _refusals);
         tally.Add(isFromStandby ? Counted.StandbyAnswer : Counted.Unanswered);
+        List();
     }
 
-    internal void Rest() => _isResting = true;
+    internal void Rest()
+    {
+        _isResting = true;
+        List();
+    }
 
-    internal void Resume() => _isResting = false;
+    internal void Resume()
+    {
+        Interlocked.Exchange(ref _isListed, false);
+        _isResting = false;
+    }
+
+    private void List()
+    {
+        if (!Volatile.Read(ref _isListed) && !Interlocked.Exchange(ref _isListed, true))
+            Troubled?.Enqueue(this);
+    }
 }

@@ -9,7 +9,7 @@ namespace Epsilon.Edge.Exchanges;
 public sealed record Grant(TsigKey? Key, IPNetwork? Network)
 {
     internal bool Admits(TsigKey? key, IPAddress client) =>
-        (Key is null || Key == key) && Network?.Contains(client) != false;
+        (Key is null || Key.Name == key?.Name) && Network?.Contains(client) != false;
 }
 
 /// <summary>How an edge deals with other name servers.</summary>
@@ -23,7 +23,9 @@ public sealed record ExchangeSettings(
     public static bool CanTransfer(ServedZone zone) => !zone.Mode.With(zone.Standby).SignsOnDemand();
 
     /// <summary>Null unless somebody has the right to transfer the zone, and would be refused even so.</summary>
-    public string? WarningAbout(ServedZone zone) => CanTransfer(zone) || !AllowTransfer.For(zone.Origin).Any()
+    public string? WarningAbout(ServedZone zone) => WarningAbout(zone, AllowTransfer.For(zone.Origin).Any());
+
+    internal static string? WarningAbout(ServedZone zone, bool hasGrants) => CanTransfer(zone) || !hasGrants
         ? null
         : $"{zone.Origin} has --allow-transfer, but its secondaries are refused, since {zone.Mode.ToText()} signs "
             + "denials on demand. Give it --standby nsec3 or nsec3-opt-out.";

@@ -11,7 +11,7 @@ using Epsilon.Zones;
 namespace Epsilon.Edge.Exchanges;
 
 /// <summary>
-/// Tells one secondary of each new serial (RFC 1996), and at the start of every zone (4.1). Versions that come while
+/// Tells one secondary of each new serial (RFC 1996). Versions that come while
 /// a NOTIFY is under way share the next.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "An actor releases what it owns in PostStop.")]
@@ -29,45 +29,39 @@ internal sealed class NotifyActor : ReceiveActor
     private readonly HashSet<Name> _waiting = [];
     private readonly HashSet<Name> _underWay = [];
     private readonly ZoneCatalog _catalog;
-    private readonly Peer _peer;
+    private readonly PartnerMonitor _partners;
+    private readonly IPEndPoint _target;
     private readonly IPAddress? _source;
     private readonly TimeProvider _time;
-    private readonly Action<Name> _listener;
 
     /// <param name="served">This edge's addresses. A secondary knows its primary by one of them (3.10).</param>
-    public NotifyActor(ZoneCatalog catalog, Scoped<Peer> target, IReadOnlyList<IPEndPoint> served, TimeProvider time)
+    public NotifyActor(
+        ZoneCatalog catalog,
+        PartnerMonitor partners,
+        IPEndPoint target,
+        IReadOnlyList<IPEndPoint> served,
+        TimeProvider time)
     {
-        (_catalog, _peer, _time) = (catalog, target.Value, time);
-        _source = served.FirstOrDefault(own => !own.IsWildcard() && own.AddressFamily == _peer.Endpoint.AddressFamily
-            && IPAddress.IsLoopback(own.Address) == IPAddress.IsLoopback(_peer.Endpoint.Address))?.Address;
-        var (self, log) = (Self, new SparingLog(Context.GetLogger(), time));
-        _listener = origin =>
-        {
-            if (target.Zone is not { } only || only == origin)
-                self.Tell(origin);
-        };
+        (_catalog, _partners, _target, _time) = (catalog, partners, target, time);
+        _source = served.FirstOrDefault(own => !own.IsWildcard() && own.AddressFamily == target.AddressFamily
+            && IPAddress.IsLoopback(own.Address) == IPAddress.IsLoopback(target.Address))?.Address;
 
-        Receive<Name>(origin => Proceed(_waiting.Add(origin)));
+        var warn = LogThrottle.Warnings(Context.GetLogger(), time);
+        Receive<Notify>(notify =>
+        {
+            if (notify.IsAgain)
+                _told.Remove(notify.Origin);
+            Proceed(_waiting.Add(notify.Origin));
+        });
         Receive<Ended>(ended =>
         {
             if (ended.Failure is { } failure)
-                log.Warn($"{_peer} was not notified of {ended.Origin} {failure}");
+                warn($"{target} was not notified of {ended.Origin} {failure}");
             Proceed(_underWay.Remove(ended.Origin));
         });
     }
 
-    protected override void PreStart()
-    {
-        _catalog.Changed += _listener;
-        foreach (var zone in _catalog.Zones)
-            _listener(zone.Origin);
-    }
-
-    protected override void PostStop()
-    {
-        _catalog.Changed -= _listener;
-        _stopping.Cancel();
-    }
+    protected override void PostStop() => _stopping.Cancel();
 
     private void Proceed(bool hasChanged)
     {
@@ -110,14 +104,24 @@ internal sealed class NotifyActor : ReceiveActor
         }
     }
 
+    /// <summary>The rules are read at each try, so that a secondary which has lost its place hears no more.</summary>
     private string? Send(Name origin)
     {
         var soa = _catalog[origin]?.Data.Apex.Find(RecordType.SOA).ToRecords(origin)[0];
-        var request = Message.Request(Opcode.Notify, origin, RecordType.SOA, soa);
-        using var conversation = Conversation.Begin(_peer, request, Transport.Udp, _time, _stopping.Token, _source);
+        var failures = _partners.Current.TargetsOf(origin).Where(peer => peer.Endpoint.Equals(_target)).Distinct()
+            .Select(peer => Send(peer, Message.Request(Opcode.Notify, origin, RecordType.SOA, soa)));
+        return failures.ToList().Find(failure => failure is not null);
+    }
+
+    private string? Send(Peer peer, byte[] request)
+    {
+        using var conversation = Conversation.Begin(peer, request, Transport.Udp, _time, _stopping.Token, _source);
         var response = conversation.Receive(2 * Second);
         return response.Rcode == Rcode.NoError ? null : Conversation.Refusal(response).Message;
     }
+
+    /// <param name="IsAgain">Whether a serial that the secondary was told of is told once more.</param>
+    internal sealed record Notify(Name Origin, bool IsAgain);
 
     private sealed record Ended(Name Origin, string? Failure);
 }

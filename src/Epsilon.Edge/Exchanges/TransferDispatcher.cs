@@ -13,7 +13,7 @@ namespace Epsilon.Edge.Exchanges;
 /// <param name="park">Hands an ordinary query to the waiting room.</param>
 internal sealed class TransferDispatcher(
     ZoneCatalog catalog,
-    ExchangeSettings settings,
+    PartnerMonitor partners,
     Relay relay,
     Action<ParkedQuery> park,
     int udpSize,
@@ -32,12 +32,13 @@ internal sealed class TransferDispatcher(
     /// </summary>
     private readonly RequestQuota[] _quotas = [new(MostAtOnce), new(MostAtOnce), new(MostAtOnce), new(MostAtOnce)];
 
-    private readonly SparingLog _refusals = new(log, time);
-    private readonly Transfers _transfers = new(catalog, settings, time);
+    private readonly Action<string> _warn = LogThrottle.Warnings(log, time);
+    private readonly Transfers _transfers = new(catalog, partners, time);
 
     public bool IsIdle => Array.TrueForAll(_quotas, quota => quota.IsEmpty);
 
-    public bool HasRoomFor(in Query query, in Requester requester) => QuotaFor(query, requester).HasRoomFor(requester.Client);
+    public bool HasRoomFor(in Query query, in Requester requester) =>
+        QuotaFor(query, requester).HasRoomFor(requester.Client);
 
     public void Take(ParkedQuery request)
     {
@@ -52,7 +53,7 @@ internal sealed class TransferDispatcher(
             }
             catch (Exception fault)
             {
-                _refusals.Warn($"A fault in Epsilon cost a request its answer: {fault}");
+                _warn($"A fault in Epsilon cost a request its answer: {fault}");
             }
 
             lock (tally)
@@ -76,16 +77,17 @@ internal sealed class TransferDispatcher(
         if (IsForCore(query))
             return await RelayAsync(message, path, request.ResponseCookie);
 
-        using var exchange = new Exchange(message, transport, udpSize, settings.Keys, time, request.ResponseCookie);
+        using var exchange =
+            new Exchange(message, transport, udpSize, partners.Current.Keys, time, request.ResponseCookie);
         if (exchange.Fault is { } fault)
-            _refusals.Warn($"A request from {path.Client} was refused: {fault}.");
+            _warn($"A request from {path.Client} was refused: {fault}.");
         if (exchange.Rejection is { } rejection)
             return rejection;
         if (isOrdinary)
             return exchange.Seal(await AskAsync(request));
 
         var origin = exchange.Request!.Question!.Record.Owner;
-        return opcode == Opcode.Query ? await _transfers.ServeAsync(exchange, transport, path, _refusals)
+        return opcode == Opcode.Query ? await _transfers.ServeAsync(exchange, transport, path, _warn)
             : catalog[origin] is not { } zone ? exchange.Answer(Rcode.NotAuth)
             : exchange.Answer(Rcode.Refused, zone.IsOptIn ? "an Opt-In zone takes no updates" : "an update needs TSIG");
     }

@@ -1,12 +1,11 @@
 using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Edge.Transports;
-using Epsilon.Replication;
 
 namespace Epsilon.Edge.Exchanges;
 
 /// <summary>Decides who gets which zone by AXFR (RFC 5936) or IXFR (RFC 1995), and sends it from one version.</summary>
-internal sealed class Transfers(ZoneCatalog catalog, ExchangeSettings settings, TimeProvider time)
+internal sealed class Transfers(ZoneCatalog catalog, PartnerMonitor partners, TimeProvider time)
 {
     private const string NoStandby = "the zone's denials are signed on demand, so a secondary needs "
         + "--standby nsec3 or nsec3-opt-out";
@@ -14,7 +13,7 @@ internal sealed class Transfers(ZoneCatalog catalog, ExchangeSettings settings, 
     private readonly TransferQuota _quota = new();
 
     /// <summary>Sends all but the last message, and returns that.</summary>
-    public async Task<byte[]> ServeAsync(Exchange exchange, Transport transport, IReturnPath path, SparingLog log)
+    public async Task<byte[]> ServeAsync(Exchange exchange, Transport transport, IReturnPath path, Action<string> warn)
     {
         var (question, kind) = exchange.Request!.Question!;
         var zone = kind == RecordClass.Internet ? catalog[question.Owner] : null;
@@ -22,7 +21,7 @@ internal sealed class Transfers(ZoneCatalog catalog, ExchangeSettings settings, 
             .FirstOrDefault(record => record.Type == RecordType.SOA && Rdata.IsValid(record.Type, record.Data.Span));
         var isIncremental = question.Type == RecordType.IXFR;
         (Rcode Rcode, string Reason)? refusal =
-            !settings.AllowTransfer.For(question.Owner).Any(grant => grant.Admits(exchange.Key, path.Client))
+            !partners.Current.GrantsFor(question.Owner).Any(grant => grant.Admits(exchange.Key, path.Client))
                 ? (Rcode.Refused, "no --allow-transfer admits this client")
             : zone is null ? (Rcode.NotAuth, "there is no such zone in service")
             : isIncremental && held is null ? (Rcode.FormErr, "an IXFR needs the client's SOA")
@@ -53,14 +52,14 @@ internal sealed class Transfers(ZoneCatalog catalog, ExchangeSettings settings, 
         var client = $"{path.Client}{(exchange.Key is { } key ? $" with the key {key}" : "")}";
         var manner = steps is null ? "whole" : $"as the changes since {serial}";
         if (last.Length == 0)
-            log.Warn($"The transfer of {zone.Origin} to {client} was cut short: the client left or read nothing.");
+            warn($"The transfer of {zone.Origin} to {client} was cut short: the client left or read nothing.");
         else
-            settings.Sent?.Invoke($"{zone.Origin} serial {zone.Data.Serial} went {manner} to {client}");
+            partners.Current.Flags.Sent?.Invoke($"{zone.Origin} serial {zone.Data.Serial} went {manner} to {client}");
         return last;
 
         byte[] Refuse(Rcode code, string why)
         {
-            log.Warn($"The transfer of {question.Owner} to {path.Client} was refused: {why}.");
+            warn($"The transfer of {question.Owner} to {path.Client} was refused: {why}.");
             return exchange.Answer(code, why);
         }
     }

@@ -23,7 +23,7 @@ public sealed record EdgeLinkSettings(
 }
 
 /// <summary>An edge's side of the link. It follows one core node at a time, and has any of them sign denials.</summary>
-public sealed class EdgeLink : IAsyncDisposable
+public sealed class EdgeLink : IAsyncDisposable, ICoreClient
 {
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
@@ -36,7 +36,7 @@ public sealed class EdgeLink : IAsyncDisposable
     private readonly Receiver _receiver;
     private readonly Follower _follower;
     private readonly ITimer _expiry;
-    private readonly SparingLog _misdated;
+    private readonly Action<string> _warnOfDates;
     private readonly Task _clocks;
 
     public EdgeLink(ActorSystem system, EdgeLinkSettings settings, ZoneCatalog catalog, TimeProvider time)
@@ -53,7 +53,8 @@ public sealed class EdgeLink : IAsyncDisposable
             Totals = settings.Totals,
         };
         _expiry = time.CreateTimer(_ => _receiver.Expire(), null, Second, Second);
-        (_misdated, Skews) = (new SparingLog(log, time), new ClockSkews(message => log.Warning("{0}", message)));
+        _warnOfDates = LogThrottle.Warnings(log, time);
+        Skews = new ClockSkews(message => log.Warning("{0}", message));
         _clocks = Task.WhenAll(_cores.Select(core => new CoreClocks(Skews, time).WatchAsync(core, _stopping.Token)));
         Signers = system.ActorOf(DenialRelayActor.Props(SignAsync));
         Opened = Background.OnOwnThread(_receiver.OpenStored);
@@ -86,6 +87,10 @@ public sealed class EdgeLink : IAsyncDisposable
 
     /// <summary>Those of the core nodes.</summary>
     internal ClockSkews Skews { get; }
+
+    ReceivedPolicy ICoreClient.EdgePolicy => _receiver.Policy;
+
+    Task<DenialsSigned> ICoreClient.SignAsync(SignDenials batch) => SignAsync(batch);
 
     /// <inheritdoc cref="Relay"/>
     /// <remarks>An update that two nodes get is still applied once, as its TSIG is its idempotency key.</remarks>
@@ -147,7 +152,7 @@ public sealed class EdgeLink : IAsyncDisposable
         var now = _time.GetUtcNow();
         var signatures = signed.ToSignatures(now);
         if (core.ClockSkew is null && signatures.Records.Any(record => record?.IsValidAt(now) == false))
-            _misdated.Warn($"The core node {core} gives signatures outside their dates. Check its clock and this one.");
+            _warnOfDates($"The core node {core} gives signatures outside their dates. Check its clock and this one.");
         return signatures;
     }
 }

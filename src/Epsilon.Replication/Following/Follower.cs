@@ -14,7 +14,7 @@ internal sealed class Follower(
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(4);
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
-    private readonly Dictionary<CoreConnection, string> _logged = [];
+    private readonly LogThrottle _failures = new(time, TimeSpan.FromMinutes(10));
     private volatile CoreConnection _core = cores[0];
     private volatile bool _isBehind;
 
@@ -63,7 +63,8 @@ internal sealed class Follower(
     {
         using var watchdog = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(watchdog.Token, stopping);
-        var hello = new FromEdge { Hello = new Hello { Name = name, Zones = { receiver.Greet() } } };
+        var hello =
+            new FromEdge { Hello = new Hello { Name = name, TakesPolicy = true, Zones = { receiver.Greet() } } };
         using var call = core.Client.Follow(cancellationToken: ending.Token);
 
         // Only waiting counts as silence, and not the time that it takes to check a version.
@@ -80,7 +81,6 @@ internal sealed class Follower(
         {
             if (receiver.MustGreet || !Await(call.ResponseStream.MoveNext(ending.Token)).Result)
                 return;
-            _logged.Remove(core);
             var message = call.ResponseStream.Current;
             if (receiver.Take(message) is { } verdict)
                 Await(call.RequestStream.WriteAsync(new FromEdge { Verdict = verdict }, CancellationToken.None));
@@ -107,7 +107,7 @@ internal sealed class Follower(
             RpcException refusal => refusal.Status.Detail,
             _ => error.Message,
         };
-        if (_logged.GetValueOrDefault(core) != (_logged[core] = reason))
-            log.Warning("The core node {0} cannot be followed, and is tried again: {1}", core, reason);
+        _failures.Write(
+            $"The core node {core} cannot be followed, and is tried again: {reason}", line => log.Warning("{0}", line));
     }
 }

@@ -4,6 +4,7 @@ using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Replication.Wire;
 using Epsilon.Zones;
+using Kind = Epsilon.Replication.Wire.FromCore.KindOneofCase;
 
 namespace Epsilon.Replication;
 
@@ -17,7 +18,15 @@ internal sealed class Receiver(
     private const uint LeastExpireSeconds = 10;
 
     private readonly Dictionary<Name, Entry> _zones = [];
+
+    /// <summary>The zones that the last beat did not confirm. Only they take work at a beat.</summary>
+    private readonly HashSet<Name> _unconfirmed = [];
+
+    /// <summary>When each zone may expire, and when its confirmation is next written to its file.</summary>
+    private readonly DueQueue<Name> _expiries = new(), _writes = new();
+    private readonly LogThrottle _unwritten = new(time, TimeSpan.FromMinutes(1));
     private readonly Lock _lock = new();
+    private DateTimeOffset _lastBeat;
     private long _confirmedAt = time.GetTimestamp(), _rejections;
     private volatile bool _knowsItsZones;
     private volatile bool _mustGreet;
@@ -36,8 +45,13 @@ internal sealed class Receiver(
     /// <summary>How many of its zones the last beat did not vouch for.</summary>
     public int Unconfirmed { get; private set; }
 
+    public ReceivedPolicy Policy { get; } = new(Path.Combine(folder, "policy"));
+
     /// <summary>It is there until a new edge has had every zone, lest a restart make the edge ready.</summary>
     private string FillingMark => Path.Combine(folder, "filling");
+
+    private IEnumerable<(Name Origin, Entry Entry)> UnconfirmedZones =>
+        _unconfirmed.Select(origin => (origin, _zones[origin]));
 
     /// <summary>Whether every zone has a version in service, with valid signatures. It does not block.</summary>
     public bool IsReadyWith(ZoneCatalog catalog) =>
@@ -48,6 +62,7 @@ internal sealed class Receiver(
         lock (_lock)
         {
             Directory.CreateDirectory(folder);
+            OpenPolicy();
             var logs = ReplicaFiles.LogsIn(folder);
             if (logs.Length == 0)
                 File.WriteAllBytes(FillingMark, []);
@@ -64,7 +79,9 @@ internal sealed class Receiver(
         lock (_lock)
         {
             _mustGreet = false;
-            return [.. _zones.Values.Select(entry => entry.Receiver.Greet())];
+            Policy.DiscardParts();
+            var hasParts = ReplicaFiles.HasPartsIn(folder);
+            return [.. _zones.Values.Select(entry => entry.Receiver.Greet(hasParts))];
         }
     }
 
@@ -75,10 +92,14 @@ internal sealed class Receiver(
         {
             if (message.Beat is { } beat)
                 Confirm(beat);
-            var verdict = message.KindCase is FromCore.KindOneofCase.Beat or FromCore.KindOneofCase.None
+            if (message.HasPolicy)
+                IfPossible(() => Policy.Take(EdgePolicyPart.Parser.ParseFrom(message.Policy)));
+            else if (message.Beat is not null)
+                IfPossible(Policy.Store);
+            var verdict = message.KindCase is Kind.Beat or Kind.Policy or Kind.None
                 ? null
                 : Take(message.Origin.ToName().ToLower(), message);
-            if (_isFilling && _knowsItsZones && _zones.Values.All(entry => entry.Receiver.Zone is not null))
+            if (_isFilling && _knowsItsZones && _unconfirmed.All(origin => _zones[origin].Receiver.Zone is not null))
             {
                 _isFilling = false;
                 IfPossible(() => File.Delete(FillingMark));
@@ -97,17 +118,14 @@ internal sealed class Receiver(
             return;
         try
         {
-            foreach (var (origin, entry) in _zones.Where(zone => zone.Value.IsServed && HasExpired(zone.Value)))
-            {
-                (entry.IsServed, entry.HasLapsed) = (false, true);
-                replica.Tell(new WithdrawZone(origin, IsStillOurs: true), ActorRefs.NoSender);
-                LogExpiry(origin, entry);
-            }
+            foreach (var origin in _expiries.TakeDue(time.GetUtcNow()))
+                ExpireIfDue(origin);
 
             // These expired only because the clock was ahead.
-            foreach (var (origin, entry) in _zones.Where(zone => IsServableAgain(zone.Value)))
+            foreach (var (origin, entry) in UnconfirmedZones.Where(zone => IsServableAgain(zone.Entry)))
             {
                 (entry.IsServed, entry.HasLapsed) = (true, false);
+                _expiries.Set(origin, entry.ConfirmedAt + ExpireOf(entry));
                 replica.Tell(new OfferVersion(entry.Receiver.Zone!) { Scrutiny = null }, ActorRefs.Nobody);
                 log.Warning("{0} is served again, as the clock was set back to before it expires.", origin);
             }
@@ -127,6 +145,43 @@ internal sealed class Receiver(
     private bool IsServableAgain(Entry entry) =>
         entry is { HasLapsed: true, Receiver.Zone: not null } && !HasExpired(entry);
 
+    private void ExpireIfDue(Name origin)
+    {
+        if (_zones.GetValueOrDefault(origin) is not { IsServed: true } entry)
+            return;
+
+        Unconfirm(origin);
+        if (!HasExpired(entry))
+        {
+            _expiries.Set(origin, entry.ConfirmedAt + ExpireOf(entry));
+            return;
+        }
+
+        (entry.IsServed, entry.HasLapsed) = (false, true);
+        replica.Tell(new WithdrawZone(origin, IsStillOurs: true), ActorRefs.NoSender);
+        LogExpiry(origin, entry);
+    }
+
+    /// <summary>The zone keeps the time of the last beat, and the next one looks at it again.</summary>
+    private void Unconfirm(Name origin)
+    {
+        if (_zones.TryGetValue(origin, out var entry) && _unconfirmed.Add(origin))
+            entry.ConfirmedAt = _lastBeat;
+    }
+
+    /// <summary>The edge goes by its flags until the core has sent the policy again.</summary>
+    private void OpenPolicy()
+    {
+        try
+        {
+            Policy.OpenStored();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
+        {
+            log.Error("The stored policy is not used, and is fetched again. {0}", error.Message);
+        }
+    }
+
     private void LogExpiry(Name origin, Entry entry) => log.Error(
         "{0} has expired, as no core node has confirmed it since {1:u}. It is served again once one does.",
         origin,
@@ -142,6 +197,7 @@ internal sealed class Receiver(
             entry.ConfirmedAt = files.ConfirmedAt;
             Expect(origin);
             _zones[origin] = NewEntry(origin, files);
+            _unconfirmed.Add(origin);
             entry.Receiver.Restore(head, changes);
             entry.HasLapsed = HasExpired(entry);
             if (entry.IsServed = !entry.HasLapsed)
@@ -149,6 +205,7 @@ internal sealed class Receiver(
             else
                 LogExpiry(origin, entry);
             _zones[origin] = entry;
+            _expiries.Set(origin, entry.ConfirmedAt + ExpireOf(entry));
             var snapshot = entry.Receiver.Zone!.Data.Snapshot;
             _ = snapshot.CheckRestAsync(damage => Drop(entry, snapshot, path, damage), time);
         }
@@ -168,6 +225,7 @@ internal sealed class Receiver(
         {
             if (entry.Receiver.Zone?.Data.Snapshot != damaged)
                 return;
+            Unconfirm(damaged.Origin);
             (entry.IsServed, _mustGreet) = (false, true);
             entry.Receiver.Forget();
             LogDamage(path, reason);
@@ -175,27 +233,32 @@ internal sealed class Receiver(
     }
 
     private Entry NewEntry(Name origin, ReplicaFiles files) => new(
-        new ZoneReceiver(origin, files, Ask, () => FinishFold(origin), time, stopping)
+        new ZoneReceiver(origin, files, Ask, () => FinishCompaction(origin), time, stopping)
         {
-            FoldRefused = fault => log.Warning("The changes of {0} were not folded. {1}", origin, fault),
+            CompactionRefused = fault => log.Warning("The changes of {0} were not compacted. {1}", origin, fault),
         });
 
-    private void FinishFold(Name origin)
+    private void FinishCompaction(Name origin)
     {
         lock (_lock)
         {
-            // An expired zone must stay out of service. Its next change finishes the fold.
+            // An expired zone must stay out of service. Its next change finishes the compaction.
             if (_zones.GetValueOrDefault(origin) is not { IsServed: true } entry)
                 return;
-            if (entry.Receiver.TryFinishFold() is { } fault)
-                log.Warning("The changes of {0} were not folded, which the next one tries again. {1}", origin, fault);
+            if (entry.Receiver.TryFinishCompaction() is { } fault)
+            {
+                log.Warning(
+                    "The changes of {0} were not compacted, which the next one tries again. {1}", origin, fault);
+            }
         }
     }
 
     private Holding? Take(Name origin, FromCore message)
     {
+        Unconfirm(origin);
         if (!_zones.TryGetValue(origin, out var entry))
         {
+            _unconfirmed.Add(origin);
             _zones[origin] = entry = NewEntry(origin, new ReplicaFiles(folder, origin));
 
             // A zone that comes later must not make every edge unready at once.
@@ -211,9 +274,9 @@ internal sealed class Receiver(
         if (verdict.Rejection.Length > 0)
             log.Error("A version of {0} was rejected, and the last good one stays. {1}", origin, verdict.Rejection);
         else if (message.Removal is not null)
-            _zones.Remove(origin);
+            _ = _zones.Remove(origin) && _unconfirmed.Remove(origin);
         else
-            Confirm(entry, isWritten: true);
+            Confirm(origin, entry, isWritten: true);
         return verdict;
     }
 
@@ -227,22 +290,34 @@ internal sealed class Receiver(
         // A node that is behind may lack a zone of which this edge has never heard.
         _knowsItsZones |= !beat.IsBehind;
         var unconfirmed = beat.Unconfirmed.Select(WireForms.ToName).ToHashSet();
-        Unconfirmed = _zones.Keys.Count(unconfirmed.Contains);
-        var vouchedFor = _zones.Where(zone => zone.Value.Receiver.IsSettled && !unconfirmed.Contains(zone.Key));
-        foreach (var (_, entry) in vouchedFor)
+        Unconfirmed = unconfirmed.Count(_zones.ContainsKey);
+
+        // Once the clock has been set back, all the times that were planned are too late.
+        var now = time.GetUtcNow();
+        foreach (var origin in now < _lastBeat ? [.. _zones.Keys] : unconfirmed.Concat(_writes.TakeDue(now)))
+            Unconfirm(origin);
+        _lastBeat = now;
+
+        var vouchedFor =
+            UnconfirmedZones.Where(zone => zone.Entry.Receiver.IsSettled && !unconfirmed.Contains(zone.Origin));
+        foreach (var (origin, entry) in vouchedFor.ToList())
         {
             if (!entry.IsServed)
                 entry.Receiver.Serve();
-            Confirm(entry, isWritten: false);
+            Confirm(origin, entry, isWritten: false);
+            _unconfirmed.Remove(origin);
         }
     }
 
     /// <param name="isWritten">Whether the log was just written, which left the file system's time on it.</param>
-    private void Confirm(Entry entry, bool isWritten)
+    private void Confirm(Name origin, Entry entry, bool isWritten)
     {
+        var expire = ExpireOf(entry);
         (entry.IsServed, entry.HasLapsed, entry.ConfirmedAt) = (true, false, time.GetUtcNow());
-        if (isWritten || (entry.ConfirmedAt - entry.StoredAt).Duration() > ExpireOf(entry) / 100)
+        if (isWritten || (entry.ConfirmedAt - entry.StoredAt).Duration() >= expire / 100)
             IfPossible(() => entry.Receiver.Files.ConfirmedAt = entry.StoredAt = entry.ConfirmedAt);
+        _expiries.Set(origin, entry.ConfirmedAt + expire);
+        _writes.Set(origin, entry.StoredAt + (expire / 100));
     }
 
     /// <summary>For what only a restart would miss, and so is no reason to end the stream.</summary>
@@ -254,7 +329,8 @@ internal sealed class Receiver(
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            log.Warning("The replicas in {0} cannot be written. {1}", folder, error.Message);
+            _unwritten.Write(
+                error.Message, line => log.Warning("The replicas in {0} cannot be written. {1}", folder, line));
         }
     }
 
@@ -277,6 +353,7 @@ internal sealed class Receiver(
         /// <summary>Whether it is out of service because its expire time has passed.</summary>
         public bool HasLapsed { get; set; }
 
+        /// <summary>For a zone that the last beat confirmed, it may be earlier than that beat.</summary>
         public DateTimeOffset ConfirmedAt { get; set; }
 
         /// <summary>The time of confirmation that a restart would find.</summary>

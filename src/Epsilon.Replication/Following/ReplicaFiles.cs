@@ -29,6 +29,9 @@ internal sealed class ReplicaFiles(string folder, Name origin)
 
     public static string[] LogsIn(string folder) => Directory.GetFiles(folder, "*.log");
 
+    public static bool HasPartsIn(string folder) =>
+        Directory.CreateDirectory(folder).EnumerateFiles("*.part").Any();
+
     /// <summary>Reads up to the first entry that is damaged, which is what a crash leaves at the end.</summary>
     /// <exception cref="InvalidDataException">Not even the head is whole.</exception>
     public static (ReplicaFiles Files, LogHead Head, List<Changes> Changes) Read(string log)

@@ -11,26 +11,26 @@ namespace Epsilon.Replication;
 /// block, and are for one thread at a time.
 /// </summary>
 /// <param name="replica">Hands a message to the <see cref="ReplicaActor"/>, and throws if that rejects it.</param>
-/// <param name="folded">Called on another thread when it is time for <see cref="TryFinishFold"/>.</param>
+/// <param name="compacted">Called on another thread when it is time for <see cref="TryFinishCompaction"/>.</param>
 internal sealed class ZoneReceiver(
     Name origin,
     ReplicaFiles files,
     Action<object> replica,
-    Action folded,
+    Action compacted,
     TimeProvider time,
     CancellationToken stopping)
 {
-    private const int VersionsAfterRefusedFold = 256;
+    private const int VersionsAfterRefusedCompaction = 256;
 
     private Held? _held;
-    private long _foldNotBefore;
+    private long _compactNotBefore;
     private IncomingSnapshot? _incoming;
-    private Fold? _fold;
+    private Compaction? _compaction;
     private List<Changeset> _restored = [];
     private string _rejection = "";
 
-    /// <summary>Told why, when a change finds that the disk has no room for a fold.</summary>
-    public Action<string>? FoldRefused { get; init; }
+    /// <summary>Told why, when a change finds that the disk has no room for a compaction.</summary>
+    public Action<string>? CompactionRefused { get; init; }
 
     public ReplicaFiles Files => files;
 
@@ -84,17 +84,17 @@ internal sealed class ZoneReceiver(
     /// <summary>Drops a replica that is damaged, so that the next stream brings the zone whole.</summary>
     public void Forget()
     {
-        AbandonFold();
+        AbandonCompaction();
         _held = null;
         replica(new WithdrawZone(origin, IsStillOurs: true));
     }
 
     /// <summary>Moves the zone onto its new snapshot, if that is ready. Returns why not, if it has failed.</summary>
-    public string? TryFinishFold()
+    public string? TryFinishCompaction()
     {
         try
         {
-            FinishFold();
+            FinishCompaction();
             return null;
         }
         catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
@@ -104,12 +104,13 @@ internal sealed class ZoneReceiver(
     }
 
     /// <summary>For a new stream. The chunks of an unfinished snapshot stay, so that it can be resumed.</summary>
-    public Holding Greet()
+    /// <param name="mayHavePart">False spares a look into the folder.</param>
+    public Holding Greet(bool mayHavePart)
     {
         Abandon();
         _rejection = "";
         var holding = Holding;
-        (holding.PartialChecksum, holding.PartialLength) = files.FindPart();
+        (holding.PartialChecksum, holding.PartialLength) = mayHavePart ? files.FindPart() : default;
         return holding;
     }
 
@@ -157,7 +158,7 @@ internal sealed class ZoneReceiver(
     private void Begin(SnapshotStart start)
     {
         Abandon();
-        AbandonFold();
+        AbandonCompaction();
         RequireNoOlder(start.Target?.Number ?? 0);
         _incoming = new IncomingSnapshot(origin, start, files);
     }
@@ -192,27 +193,27 @@ internal sealed class ZoneReceiver(
             Store = () => files.Append(changes),
         });
         (_held, _restored) = (held with { Zone = zone, Position = changes.To }, []);
-        _fold?.Folding.Follow(changeset);
-        _fold?.Meanwhile.Add(changes);
-        if (_fold is null && zone.Data.IsDueForFolding && zone.Number >= _foldNotBefore)
-            BeginFold(_held);
+        _compaction?.Folding.Follow(changeset);
+        _compaction?.Meanwhile.Add(changes);
+        if (_compaction is null && zone.Data.IsDueForFolding && zone.Number >= _compactNotBefore)
+            BeginCompaction(_held);
         try
         {
-            FinishFold();
+            FinishCompaction();
         }
         catch (DiskSpaceException error)
         {
             // The version is stored and served. A rejection would bring a whole snapshot, which has no room either.
-            _foldNotBefore = zone.Number + VersionsAfterRefusedFold;
-            FoldRefused?.Invoke(error.Message);
+            _compactNotBefore = zone.Number + VersionsAfterRefusedCompaction;
+            CompactionRefused?.Invoke(error.Message);
         }
     }
 
-    private void BeginFold(Held held)
+    private void BeginCompaction(Held held)
     {
         var (path, data) = (files.NewSnapshotPath(), held.Zone.Data);
         var head = new LogHead { Position = held.Position, Signing = held.Signing };
-        _fold = new Fold(new Folding(data, Store, folded, stopping), head, path, []);
+        _compaction = new Compaction(new Folding(data, Store, compacted, stopping), head, path, []);
 
         ZoneVersion Store(CancellationToken abandoned)
         {
@@ -222,50 +223,50 @@ internal sealed class ZoneReceiver(
         }
     }
 
-    private void FinishFold()
+    private void FinishCompaction()
     {
-        if (_fold is not { Folding.HasEnded: true } fold || _held is not { } held)
+        if (_compaction is not { Folding.HasEnded: true } compaction || _held is not { } held)
             return;
         ServedZone zone;
         try
         {
-            zone = held.Signing.Serve(fold.Folding.Finish(), held.Position.Number);
+            zone = held.Signing.Serve(compaction.Folding.Finish(), held.Position.Number);
 
             // From here the log may name the file, even if the wait for the replica is cut short.
-            _fold = null;
-            fold.Folding.Dispose();
+            _compaction = null;
+            compaction.Folding.Dispose();
         }
         finally
         {
-            AbandonFold();
+            AbandonCompaction();
         }
 
         replica(new OfferVersion(zone) { Scrutiny = null, Store = Store });
         _held = held with { Zone = zone };
         Folding.Retire(held.Zone.Data.Snapshot);
 
-        // A fold is no word from the core, so it must not move the zone's expiry.
+        // A compaction is no word from the core, so it must not move the zone's expiry.
         void Store()
         {
             var confirmed = files.ConfirmedAt;
-            files.Replace(fold.Head, zone.Data.Snapshot, fold.Path, fold.Meanwhile);
+            files.Replace(compaction.Head, zone.Data.Snapshot, compaction.Path, compaction.Meanwhile);
             files.ConfirmedAt = confirmed;
         }
     }
 
-    private void AbandonFold()
+    private void AbandonCompaction()
     {
-        var fold = _fold;
-        _fold = null;
-        fold?.Folding.Dispose();
-        if (File.Exists(fold?.Path))
-            SnapshotFiles.Delete(fold.Path);
+        var compaction = _compaction;
+        _compaction = null;
+        compaction?.Folding.Dispose();
+        if (File.Exists(compaction?.Path))
+            SnapshotFiles.Delete(compaction.Path);
     }
 
     private bool Remove(Position removal)
     {
         RequireNoOlder(removal.Number);
-        AbandonFold();
+        AbandonCompaction();
         (_held, _incoming) = (null, null);
         replica(new WithdrawZone(origin, IsStillOurs: false));
         files.DeleteAll();
@@ -297,7 +298,7 @@ internal sealed class ZoneReceiver(
     }
 
     /// <param name="Meanwhile">The changes since it began, with which the new log starts.</param>
-    private sealed record Fold(Folding Folding, LogHead Head, string Path, List<Changes> Meanwhile);
+    private sealed record Compaction(Folding Folding, LogHead Head, string Path, List<Changes> Meanwhile);
 
     private sealed record Held(ServedZone Zone, Position Position, Signing Signing);
 }

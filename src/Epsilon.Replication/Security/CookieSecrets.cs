@@ -12,17 +12,24 @@ public sealed class CookieSecrets
     public const int Length = 16;
 
     private readonly byte[] _seed;
-    private volatile byte[][]? _adopted;
+    private volatile byte[][]? _adopted, _fixed;
     private volatile Derived _derived = new(-1, []);
 
     /// <param name="seed">Without one, the secrets are this process's own until it adopts others.</param>
     public CookieSecrets(byte[]? seed = null) => _seed = seed ?? RandomNumberGenerator.GetBytes(32);
 
     /// <summary>Those that an operator has set, which then stand whatever the core sends.</summary>
-    public byte[][]? Fixed { get; init; }
+    public byte[][]? Fixed
+    {
+        get => _fixed;
+        init => _fixed = value;
+    }
 
     /// <summary>The first makes cookies, and all are accepted. It is the same array for as long as they hold.</summary>
     public byte[][] At(DateTimeOffset now) => Fixed ?? _adopted ?? Of(now.ToUnixTimeSeconds() / 3600);
+
+    /// <summary>Takes the operator's secrets anew, after their file was read again.</summary>
+    internal void SetFixed(byte[][]? secrets) => _fixed = secrets;
 
     public void Adopt(byte[][] secrets)
     {

@@ -17,7 +17,8 @@ internal sealed record Delegation(
     public static IPAddress AddressOf(ResourceRecord record) => new(record.Data.Span);
 
     /// <summary>It ends no later than its parent, so that a zone cannot keep itself alive once it is removed.</summary>
-    public Delegation Child(Name zone, IReadOnlyList<ResourceRecord> authority, InBailiwickReply answer, DateTimeOffset now)
+    public Delegation Child(
+        Name zone, IReadOnlyList<ResourceRecord> authority, InBailiwickReply answer, DateTimeOffset now)
     {
         var servers = ServersOf(zone, authority).ToHashSet();
         var glue = answer.Addresses.Where(record => servers.Contains(record.Owner)).ToList();

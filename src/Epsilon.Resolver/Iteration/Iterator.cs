@@ -28,7 +28,8 @@ internal sealed class Iterator(
     }
 
     /// <summary>Each referral leads further down, so there is an end.</summary>
-    private async Task<(InBailiwickReply Answer, Delegation From)> DescendAsync(Delegation delegation, Name name, RecordType type)
+    private async Task<(InBailiwickReply Answer, Delegation From)> DescendAsync(
+        Delegation delegation, Name name, RecordType type)
     {
         while (true)
         {
@@ -62,7 +63,8 @@ internal sealed class Iterator(
             budget.SpendQuery();
             try
             {
-                var answer = InBailiwickReply.From(await upstream.AskAsync(server, name, type, timeout), delegation.Zone);
+                var answer =
+                    InBailiwickReply.From(await upstream.AskAsync(server, name, type, timeout), delegation.Zone);
                 budget.NoteAnswer(name, type, server, delegation);
                 return answer;
             }

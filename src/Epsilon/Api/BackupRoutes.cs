@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
-using Epsilon.Core;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -14,12 +13,38 @@ namespace Epsilon.Api;
 /// <summary>
 /// A zone's backup is its master file after a <see cref="BackupHead"/>. No route gives out a private key.
 /// </summary>
-internal sealed class BackupRoutes(Call call, CoreNode core, SigningSettings settings, ZoneReads current)
+internal static class BackupRoutes
 {
     private const int LongestHead = 1 << 20;
 
     public static readonly JsonSerializerOptions Strict =
         new(Documents.Options) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
+
+    public static void Map(Routes routes)
+    {
+        routes.Add(
+            "GET",
+            $"{ApiRoutes.Zone}/backup",
+            SaveAsync,
+            new("backUpZone", "A zone's backup") { Answer = Body.MasterFile });
+        routes.Add(
+            "PUT",
+            $"{ApiRoutes.Zone}/backup",
+            UploadLimit.Around(RestoreAsync),
+            new("restoreZone", "Make a zone from its backup")
+            {
+                Description = "For software keys that the server lacks, the first line's JSON also has privateKeys: "
+                    + "each key's PEM, by its id.",
+                Parameters =
+                [
+                    Parameter.Number("serial", "A later one than any that was served."),
+                    Parameter.IdempotencyKey,
+                    Parameter.Author,
+                ],
+                Request = Body.MasterFile,
+                Failures = [404, 409, 413, 422, 507],
+            });
+    }
 
     public static BackupHead ParseHead(string? line)
     {
@@ -39,41 +64,40 @@ internal sealed class BackupRoutes(Call call, CoreNode core, SigningSettings set
     public static string LineOf(BackupHead head) =>
         $"{BackupHead.Mark}{JsonSerializer.Serialize(head, Documents.Options)}\n";
 
-    public Task SaveAsync(Name origin)
+    private static Task SaveAsync(Call call)
     {
-        call.AllowParameters();
-        var backup = core.Records.BackupOf(origin) ?? throw current.NoSuchZone(origin);
+        var backup = call.Node.Records.BackupOf(call.Origin) ?? throw call.NoSuchZone();
         var (zone, book, isVerified) = backup;
         var head = new BackupHead(
             BackupHead.CurrentFormat,
             zone.Mode.ToText(),
             isVerified,
             KeyList.Of(book, _ => null),
-            settings.KeyStore is null,
+            call.Settings.Signing.KeyStore is null,
             Sources: backup.Sources);
         return HistoryRoutes.WriteAsync(call, zone.Data, LineOf(head));
     }
 
-    public async Task RestoreAsync(Name origin)
+    private static async Task RestoreAsync(Call call)
     {
-        call.AllowParameters("serial");
-        if (current.Has(origin))
-            throw new ProblemException(Status409Conflict, $"{origin} is there already. Remove it first.");
+        if (call.HasZone)
+            throw new ProblemException(Status409Conflict, $"{call.Origin} is there already. Remove it first.");
 
-        var head = Call.Read("The first line", await ReadLineAsync(), ParseHead, null!);
+        var head = Call.Read("The first line", await ReadLineAsync(call), ParseHead, null!);
         var (book, mode) =
-            Call.Read("The first line", "", _ => (head.Keys.ToBook(origin), Values.Mode(head.Signing)), default);
+            Call.Read("The first line", "", _ => (head.Keys.ToBook(call.Origin), Values.Mode(head.Signing)), default);
         var restore =
-            new RestoreZone(origin, await ImportAsync(book, head), mode, head.Verified, call.SerialParameter("serial"))
+            new RestoreZone(
+                call.Origin, await ImportAsync(call, book, head), mode, head.Verified, call.SerialParameter("serial"))
             {
                 Sources = [.. (head.Sources ?? []).OfType<SourceFile>()],
             };
-        await call.AnswerSerialAsync(await core.Zones.RestoreAsync(
+        await call.AnswerSerialAsync(await call.Node.Zones.RestoreAsync(
             call.Complete(restore, "restore"), call.Context.Request.BodyReader.AsStream(), call.Aborted));
     }
 
     /// <summary>Software keys get new ids. Those of an HSM have to be there under their old ones.</summary>
-    private async Task<KeyBook> ImportAsync(KeyBook book, BackupHead head)
+    private static async Task<KeyBook> ImportAsync(Call call, KeyBook book, BackupHead head)
     {
         var live = book.Keys.Where(key => key.State != KeyState.Removed).Select(key => key.Key).Distinct().ToList();
         foreach (var key in live)
@@ -85,7 +109,7 @@ internal sealed class BackupRoutes(Call call, CoreNode core, SigningSettings set
                 text,
                 source => KeyRoutes.OrderFor(book.Origin, key.Role, source, null, key),
                 null!);
-            var stored = await KeyRoutes.StoreAsync(core.Zones, order, call.Aborted);
+            var stored = await KeyRoutes.StoreAsync(call.Node.Zones, order, call.Aborted);
             var keys = book.Keys.ConvertAll(entry => entry.Key.Equals(key) ? entry with { Key = stored } : entry);
             book = book with { Keys = keys };
         }
@@ -94,7 +118,7 @@ internal sealed class BackupRoutes(Call call, CoreNode core, SigningSettings set
     }
 
     /// <summary>The line may hold private keys, so it is kept out of the upload and the database.</summary>
-    private async Task<string> ReadLineAsync()
+    private static async Task<string> ReadLineAsync(Call call)
     {
         for (var reader = call.Context.Request.BodyReader; ;)
         {

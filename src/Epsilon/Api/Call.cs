@@ -1,20 +1,53 @@
 using System.Text.Json;
+using Epsilon.Answering;
+using Epsilon.Core;
+using Epsilon.Core.Policy;
+using Epsilon.Core.Replicas;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Serving;
 using Epsilon.Settings;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
 
-/// <summary>One request to the API: what it says, and how a zone's report becomes its answer.</summary>
+/// <summary>
+/// One request to the API: what it says, the node that it came to, and how a report becomes its answer.
+/// </summary>
 internal sealed class Call(HttpContext context)
 {
     private const int LargestDocument = 16 << 20;
     private const int LongestAuthor = 100;
 
+    private Name? _origin;
+    private readonly CoreService _core =
+        context.RequestServices.GetRequiredService<CoreService>() is { Node: not null } core
+        ? core
+        : throw new ProblemException(Status503ServiceUnavailable, "The node is starting.");
+
     public HttpContext Context => context;
+
+    public ServeSettings Settings => context.RequestServices.GetRequiredService<ServeSettings>();
+
+    public ILogger Log => context.RequestServices.GetRequiredService<ILogger>();
+
+    public CoreNode Node => _core.Node!;
+
+    public ZoneReplicas Replicas => _core.State.Replicas;
+
+    public PolicySet Policies => _core.State.Policies.Current;
+
+    /// <summary>That of the zone which the route is about.</summary>
+    public Name Origin => _origin ??= NameInPath("origin");
+
+    public bool HasZone => Replicas.Catalog[Origin] is not null;
+
+    /// <summary>The version in service on this node.</summary>
+    public ServedZone Zone => Replicas.Catalog[Origin] ?? throw NoSuchZone();
 
     public CancellationToken Aborted => context.RequestAborted;
 
@@ -23,7 +56,7 @@ internal sealed class Call(HttpContext context)
         : null;
 
     /// <summary>The name is the client's own word, as all clients share one token.</summary>
-    private string Author
+    public string Author
     {
         get
         {
@@ -50,18 +83,19 @@ internal sealed class Call(HttpContext context)
 
     /// <summary>Returns a report that has no failure, and turns any other into a problem.</summary>
     public static ZoneReport Require(ZoneReport report) =>
-        report.Failure is { } failure ? throw ProblemOf(report, failure) : report;
+        report.Failure is null ? report : throw ProblemOf(report);
 
-    private static ProblemException ProblemOf(ZoneReport report, string failure) => report.Trouble switch
+    public static ProblemException ProblemOf(ZoneReport report) => report.Trouble switch
     {
         Trouble.Refused when Lines(report, Severity.Error) is { } errors =>
             Faulty(Status422UnprocessableEntity, errors),
-        Trouble.Refused => new ProblemException(Status422UnprocessableEntity, failure),
-        Trouble.Conflict => new ProblemException(Status409Conflict, failure),
-        Trouble.NoSuchZone => new ProblemException(Status404NotFound, failure),
-        Trouble.Unavailable when report.LacksRoom => new ProblemException(Status507InsufficientStorage, failure),
-        Trouble.Unavailable => new ProblemException(Status503ServiceUnavailable, failure),
-        _ => new ProblemException(Status503ServiceUnavailable, $"{failure} The request may have been applied. "
+        Trouble.Refused => new ProblemException(Status422UnprocessableEntity, report.Failure!),
+        Trouble.Conflict => new ProblemException(Status409Conflict, report.Failure!),
+        Trouble.NoSuchZone => new ProblemException(Status404NotFound, report.Failure!),
+        Trouble.Unavailable when report.LacksRoom =>
+            new ProblemException(Status507InsufficientStorage, report.Failure!),
+        Trouble.Unavailable => new ProblemException(Status503ServiceUnavailable, report.Failure!),
+        _ => new ProblemException(Status503ServiceUnavailable, $"{report.Failure} The request may have been applied. "
             + "Send it again with the same idempotency key."),
     };
 
@@ -71,10 +105,42 @@ internal sealed class Call(HttpContext context)
     public Serial? SerialParameter(string name) =>
         Parameter(name, Values.Serial, null) is { } serial ? new(serial) : null;
 
-    public void AllowParameters(params string[] names)
+    public Name NameInPath(string part) =>
+        Read(
+            $"The {part} is not a name",
+            Uri.UnescapeDataString($"{context.Request.RouteValues[part]}"),
+            Values.Origin,
+            default);
+
+    public int Limit(int absent) => Parameter("limit", Values.Number(1, 100_000), absent);
+
+    /// <summary>The names that limit and after ask for, in canonical order, and where the next page begins.</summary>
+    public (List<Name> Page, string? Next) PageOf(IEnumerable<Name> names)
     {
-        if (context.Request.Query.Keys.Except(names, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
-            throw new ProblemException(Status400BadRequest, $"This route has no parameter {unknown}.");
+        var (limit, after) =
+            (Limit(absent: int.MaxValue - 1), Parameter<Name?>("after", text => Values.Origin(text), null));
+        var page =
+            names.Where(name => after is not { } last || name.CompareTo(last) > 0).Order().Take(limit + 1).ToList();
+        return page.Count > limit ? (page[..limit], $"{page[limit - 1]}") : (page, null);
+    }
+
+    public ProblemException NoSuchZone()
+    {
+        RequireCurrent();
+        var health = Node.ReadHealth();
+        return new(
+            Status404NotFound,
+            $"There is no zone {Origin}{(health.Origins.Contains(Origin) ? $" {health.Of(Origin).Reason}" : "")}");
+    }
+
+    /// <summary>A node that has yet to read the journal cannot say that a zone is not there.</summary>
+    public void RequireCurrent()
+    {
+        if (Replicas is { IsCurrent: true, LacksZone: false })
+            return;
+        throw new ProblemException(Status503ServiceUnavailable, Replicas.Unreadable.FirstOrDefault() is { } zone
+            ? $"The node cannot read the zone {zone}"
+            : "The node is starting, or cannot read all of its database.");
     }
 
     public void AllowBody(long octets) =>
@@ -114,6 +180,11 @@ internal sealed class Call(HttpContext context)
                 : $"{Guid.NewGuid()}",
             content),
     };
+
+    /// <summary>Has the zone carry out a command, and answers with its serial afterwards.</summary>
+    /// <inheritdoc cref="Complete"/>
+    public async Task RunAsync(ZoneCommand command, string content) =>
+        await AnswerSerialAsync(await Node.Zones.RunAsync(Complete(command, content), Aborted));
 
     public Task AnswerAsync<T>(T document) => context.Response.WriteAsJsonAsync(document, Documents.Options);
 

@@ -1,6 +1,8 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Replication;
 using Microsoft.AspNetCore.WebUtilities;
 
@@ -30,7 +32,8 @@ internal sealed record ChangeDocument(
 
 internal sealed record DifferenceDocument(IEnumerable<string> Delete, IEnumerable<string> Add);
 
-internal sealed record VersionList(IReadOnlyList<VersionDocument> Versions);
+/// <param name="Next">Set if there are more. Give it as after.</param>
+internal sealed record VersionList(IReadOnlyList<VersionDocument> Versions, string? Next = null);
 
 /// <param name="Deleted">The number of records. Null, like those added, if the zone was replaced whole.</param>
 internal sealed record VersionDocument(
@@ -39,22 +42,37 @@ internal sealed record VersionDocument(
 internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnings);
 
 /// <param name="Unreadable">The stored zones that are not among them, each with the reason. Null for none.</param>
-internal sealed record ZoneList(IReadOnlyList<ZoneDocument> Zones, IReadOnlyList<string>? Unreadable = null);
+internal sealed record ZoneList(IReadOnlyList<ZoneDocument> Zones, IReadOnlyList<string>? Unreadable = null)
+{
+    /// <summary>The first 100 zones that are not in service, unless all were asked for.</summary>
+    public IReadOnlyList<string>? NotInService { get; init; }
+
+    /// <summary>Set if there are more. Give it as after.</summary>
+    public string? Next { get; init; }
+}
+
+/// <param name="State">One of ok, warning and failed.</param>
+/// <param name="Reason">Null while all is well.</param>
+internal sealed record HealthDocument(string State, string? Reason);
 
 /// <param name="Node">Where the zone's actor is. Like the edges, it is only in the document of a single zone.</param>
+/// <param name="Serial">Null, like the next four, for a zone that is not in service.</param>
 internal sealed record ZoneDocument(
     string Origin,
-    uint Serial,
-    long Version,
-    string Signing,
-    string Standby,
-    long Names,
+    uint? Serial,
+    long? Version,
+    string? Signing,
+    string? Standby,
+    long? Names,
     string? Ds,
     string? Node = null,
     IReadOnlyList<EdgeDocument>? Edges = null)
 {
     /// <summary>Of its stored signatures. Null if it has none, or that is not known yet.</summary>
     public DateTimeOffset? FirstExpiry { get; init; }
+
+    /// <summary>Null only from a server of release 0.1.0.</summary>
+    public HealthDocument? Health { get; init; }
 }
 
 /// <param name="Core">The node that the edge follows.</param>

@@ -1,19 +1,69 @@
+using System.Globalization;
 using System.Text.Json;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Output;
-using Epsilon.Settings;
 using Epsilon.Zones;
 using Microsoft.AspNetCore.Http;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
 
-/// <summary>The routes that read a zone's records, as they are or as they were.</summary>
-internal sealed class HistoryRoutes(Call call, ZoneRecords records, ZoneReads current)
+/// <summary>The routes about a zone's records as they are or as they were.</summary>
+internal static class HistoryRoutes
 {
     private const int LinesAtOnce = 1000;
+    private const string InService = "The default is the one in service.";
+
+    public static void Map(Routes routes)
+    {
+        routes.Add("GET", $"{ApiRoutes.Zone}/export", ExportAsync, new("exportZone", "A version as a master file")
+        {
+            Parameters = [Parameter.Number("serial", InService)],
+            Answer = Body.MasterFile,
+        });
+        routes.Add(
+            "GET",
+            $"{ApiRoutes.Zone}/history",
+            ListAsync,
+            new("listVersions", "Recent versions and changes of policy")
+            {
+                Parameters =
+                [
+                    Parameter.Limit with { Description = $"{Parameter.Limit.Description} The default is 50." },
+                    Parameter.After,
+                ],
+                Answer = Body.Json<VersionList>(),
+            });
+        routes.Add(
+            "GET",
+            $"{ApiRoutes.Zone}/diff",
+            CompareAsync,
+            new("compareVersions", "What differs between two versions")
+            {
+                Parameters =
+                [
+                    Parameter.Number("from", "A serial that is kept.") with { IsRequired = true },
+                    Parameter.Number("to", InService),
+                ],
+                Answer = Body.Json<DifferenceDocument>(),
+            });
+        routes.Add(
+            "POST",
+            $"{ApiRoutes.Zone}/rollback",
+            RollBackAsync,
+            new("rollBackZone", "Serve earlier data again, under a new serial")
+            {
+                Parameters =
+                [
+                    Parameter.Number("to", "The serial to go back to.") with { IsRequired = true },
+                    Parameter.Force,
+                    .. Parameter.OfWrites,
+                ],
+                Failures = [404, 409, 422, 507],
+            });
+    }
 
     public static async Task WriteAsync(Call call, ZoneVersion zone, string head = "")
     {
@@ -23,34 +73,46 @@ internal sealed class HistoryRoutes(Call call, ZoneRecords records, ZoneReads cu
             await call.Context.Response.WriteAsync(string.Concat(lines.Select(record => $"{record}\n")), call.Aborted);
     }
 
-    public async Task ListAsync(Name origin)
+    private static async Task ListAsync(Call call)
     {
-        call.AllowParameters("limit");
-        var versions = await records.HistoryAsync(origin, call.Parameter("limit", Values.Number(1, 100_000), 50))
-            ?? throw current.NoSuchZone(origin);
-        await call.AnswerAsync(new VersionList([.. versions.Select(version => new VersionDocument(
+        var (limit, after) = (call.Limit(absent: 50), call.Parameter("after", PlaceOf, (long.MaxValue, 0)));
+        var lines = await call.Node.Records.HistoryAsync(call.Origin, after, limit + 1) ?? throw call.NoSuchZone();
+        var versions = lines.Take(limit).Select(line => line.Summary).Select(version => new VersionDocument(
             version.Serial.Value,
             version.Number,
             version.At,
             version.Author,
             version.Action,
             version.Deleted,
-            version.Added))]));
+            version.Added));
+        var next = lines.Count > limit && lines[limit - 1].Place is var (number, change) ? $"{number}.{change}" : null;
+        await call.AnswerAsync(new VersionList([.. versions], next));
     }
 
-    public async Task ExportAsync(Name origin)
+    private static (long, int) PlaceOf(string text) => text.Split('.') is [var version, var change]
+        && long.TryParse(version, CultureInfo.InvariantCulture, out var number)
+        && int.TryParse(change, CultureInfo.InvariantCulture, out var index)
+            ? (number, index)
+            : throw new FormatException("It is not the next of an earlier page.");
+
+    private static Task RollBackAsync(Call call)
     {
-        call.AllowParameters("serial");
-        await WriteAsync(call, await OpenAsync(origin, call.SerialParameter("serial")));
+        var serial = call.SerialParameter("to")
+            ?? throw new ProblemException(Status400BadRequest, "Give a serial as to.");
+        return call.RunAsync(new RollBackZone(call.Origin, serial), $"rollback {serial}");
+    }
+
+    private static async Task ExportAsync(Call call)
+    {
+        await WriteAsync(call, await OpenAsync(call, call.SerialParameter("serial")));
     }
 
     /// <summary>In the form of a change, and without what a signer makes.</summary>
-    public async Task CompareAsync(Name origin)
+    private static async Task CompareAsync(Call call)
     {
-        call.AllowParameters("from", "to");
         var from = call.SerialParameter("from")
             ?? throw new ProblemException(Status400BadRequest, "Give a serial as from.");
-        var (before, after) = (await OpenAsync(origin, from), await OpenAsync(origin, call.SerialParameter("to")));
+        var (before, after) = (await OpenAsync(call, from), await OpenAsync(call, call.SerialParameter("to")));
         IEnumerable<string> Lacking(ZoneVersion zone, ZoneVersion other) =>
             ZoneDifference.Lacking(zone, other, withSignatures: false).Select(record => $"{record}");
 
@@ -59,9 +121,9 @@ internal sealed class HistoryRoutes(Call call, ZoneRecords records, ZoneReads cu
         await JsonSerializer.SerializeAsync(call.Context.Response.Body, document, Documents.Options, call.Aborted);
     }
 
-    private async Task<ZoneVersion> OpenAsync(Name origin, Serial? serial) => serial is not { } wanted
-        ? current.Find(origin).Data
-        : await records.OpenAsync(origin, wanted) ?? throw new ProblemException(
+    private static async Task<ZoneVersion> OpenAsync(Call call, Serial? serial) => serial is not { } wanted
+        ? call.Zone.Data
+        : await call.Node.Records.OpenAsync(call.Origin, wanted) ?? throw new ProblemException(
             Status404NotFound,
-            $"No version of {origin} with serial {wanted} is kept. `epsilon zone history` lists those that are.");
+            $"No version of {call.Origin} with serial {wanted} is kept. `epsilon zone history` lists those that are.");
 }

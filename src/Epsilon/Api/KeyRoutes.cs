@@ -9,73 +9,108 @@ using static Microsoft.AspNetCore.Http.StatusCodes;
 namespace Epsilon.Api;
 
 /// <summary>The routes about a zone's keys. Each answers with the list of them.</summary>
-internal sealed class KeyRoutes(Call call, ZoneDesk desk, KeyPolicy policy, ZoneReads current)
+internal static class KeyRoutes
 {
     /// <summary>Far more than any key file, and less than a message between nodes.</summary>
     private const int LongestSource = 32 << 10;
 
     private const int MostDs = 32;
 
-    public async Task ListAsync(Name origin)
+    public static void Map(Routes routes)
     {
-        call.AllowParameters();
-        var keys = await RunAsync(new ListKeys(origin));
-        if (keys.Book is { Keys.IsEmpty: true, Parent.Sets.IsEmpty: true } && !current.Has(origin))
-            throw current.NoSuchZone(origin);
-        await AnswerAsync(keys);
+        var answer = Body.Json<KeyList>();
+        var role = new Parameter("role", "Which key. The default is zsk.") { Choices = ["zsk", "ksk"] };
+        routes.Add("GET", $"{ApiRoutes.Zone}/keys", ListAsync, new("listKeys", "Each key's state, and its next step")
+        {
+            Answer = answer,
+        });
+        routes.Add(
+            "POST",
+            $"{ApiRoutes.Zone}/keys",
+            ImportAsync,
+            new("importKeys", "Have a zone signed with keys from elsewhere")
+            {
+                Description = "The zone need not be there yet.",
+                Parameters = [Parameter.Author],
+                Request = Body.Json<ImportDocument>(),
+                Answer = answer,
+                Failures = [404, 409, 413, 422],
+            });
+        var roll = new Operation("rollKey", "Begin a rollover")
+        {
+            Parameters = [role, Parameter.Author],
+            Answer = answer,
+            Failures = [404, 409, 422],
+        };
+        routes.Add("POST", $"{ApiRoutes.Zone}/rollovers", RollAsync, roll);
+        routes.Add("DELETE", $"{ApiRoutes.Zone}/rollovers", CancelAsync, roll with
+        {
+            Id = "cancelRollover",
+            Summary = "Give up a rollover before its key is active",
+        });
+        routes.Add("PUT", $"{ApiRoutes.Zone}/parent", ConfirmAsync, new("confirmDs", "Say which DS the parent serves")
+        {
+            Parameters = [Parameter.Switch("force", "And no resolver holds an earlier DS."), Parameter.Author],
+            Request = Body.Json<ConfirmDocument>(),
+            Answer = answer,
+            Failures = [404, 409, 413, 422],
+        });
     }
 
-    public async Task RollAsync(Name origin)
+    private static async Task ListAsync(Call call)
     {
-        call.AllowParameters("role");
-        await AnswerAsync(
-            await RunAsync(new RollKey(origin, call.Parameter("role", Values.KeyRole, KeyRole.ZoneSigning))));
+        var keys = await RunAsync(call, new ListKeys(call.Origin));
+        if (keys.Book is { Keys.IsEmpty: true, Parent.Sets.IsEmpty: true } && !call.HasZone)
+            throw call.NoSuchZone();
+        await AnswerAsync(call, keys);
     }
 
-    public async Task CancelAsync(Name origin)
-    {
-        call.AllowParameters("role");
-        await AnswerAsync(
-            await RunAsync(new CancelRoll(origin, call.Parameter("role", Values.KeyRole, KeyRole.ZoneSigning))));
-    }
+    private static async Task RollAsync(Call call) =>
+        await AnswerAsync(call, await RunAsync(call, new RollKey(call.Origin, RoleOf(call))));
 
-    public async Task ConfirmAsync(Name origin)
+    private static async Task CancelAsync(Call call) =>
+        await AnswerAsync(call, await RunAsync(call, new CancelRoll(call.Origin, RoleOf(call))));
+
+    private static KeyRole RoleOf(Call call) => call.Parameter("role", Values.KeyRole, KeyRole.ZoneSigning);
+
+    private static async Task ConfirmAsync(Call call)
     {
-        call.AllowParameters("force");
         var document = await call.ReadAsync<ConfirmDocument>("""{"ds": [...], "ttl": N}, or {}""");
         var errors = new List<string>();
-        var records = document.Ds is null ? null : ZoneWrites.Parse(document.Ds, "ds", origin, errors);
-        bool IsUnfit(ResourceRecord ds) => ds.Type != RecordType.DS || ds.Owner != origin || ds.Data.Length > 256;
+        var records = document.Ds is null ? null : ZoneWriteRoutes.Parse(document.Ds, "ds", call.Origin, errors);
+        bool IsUnfit(ResourceRecord ds) => ds.Type != RecordType.DS || ds.Owner != call.Origin || ds.Data.Length > 256;
         if (records is not null && (records.Count > MostDs || records.Exists(IsUnfit)))
-            errors.Add($"ds: Give at most {MostDs} DS records, all of {origin}");
+            errors.Add($"ds: Give at most {MostDs} DS records, all of {call.Origin}");
 
         if (errors.Count > 0)
             throw Call.Faulty(Status400BadRequest, errors);
 
         var ttl = document.Ttl ?? records?.Where(ds => ds.Ttl != ChangeZone.NoTtl).Max(ds => (uint?)ds.Ttl);
         await AnswerAsync(
-            await RunAsync(new ConfirmDs(origin, records, ttl is { } seconds ? TimeSpan.FromSeconds(seconds) : null)));
+            call,
+            await RunAsync(
+                call, new ConfirmDs(call.Origin, records, ttl is { } seconds ? TimeSpan.FromSeconds(seconds) : null)));
     }
 
-    public async Task ImportAsync(Name origin)
+    private static async Task ImportAsync(Call call)
     {
-        call.AllowParameters();
         var document = await call.ReadAsync<ImportDocument>("""{"keys": [{"source": ..., "dnskey": ...}]}""");
         var orders = document.Keys is { Count: 1 or 2 } given
-            ? given.Select((key, index) => Call.Read($"keys[{index}]", "", _ => Read(origin, key), default)).ToList()
+            ? given.Select((key, index) => Call.Read($"keys[{index}]", "", _ => Read(call.Origin, key), default))
+                .ToList()
             : throw new ProblemException(
                 Status400BadRequest, "Give one or two keys: the KSK and the ZSK that sign the zone now.");
 
-        var (known, keys) = ((await RunAsync(new ListKeys(origin))).Book.Keys, new List<ManagedKey>());
+        var (known, keys) = ((await RunAsync(call, new ListKeys(call.Origin))).Book.Keys, new List<ManagedKey>());
         foreach (var (import, role) in orders)
         {
             var held = known.Find(key => key.State != KeyState.Removed && key.Key.Role == import.Flags
                 && key.Key.BareKey.Span.SequenceEqual(import.PublicKey));
-            var stored = held?.Key ?? await StoreAsync(desk, import, call.Aborted);
+            var stored = held?.Key ?? await StoreAsync(call.Node.Zones, import, call.Aborted);
             keys.Add(new ManagedKey(stored, role, KeyState.New, Since: null));
         }
 
-        await AnswerAsync(await RunAsync(new AdoptKeys(origin, keys)));
+        await AnswerAsync(call, await RunAsync(call, new AdoptKeys(call.Origin, keys)));
     }
 
     public static async Task<ZoneKey> StoreAsync(ZoneDesk desk, ImportKey import, CancellationToken cancellation)
@@ -121,13 +156,13 @@ internal sealed class KeyRoutes(Call call, ZoneDesk desk, KeyPolicy policy, Zone
         return (OrderFor(origin, published?.Role ?? role, key.Source ?? "", algorithm, published), role);
     }
 
-    private async Task<KeyView> RunAsync(KeyCommand command) =>
-        Call.Require(await desk.RunAsync(call.Complete(command, "keys"), call.Aborted)).Keys!;
+    private static async Task<KeyView> RunAsync(Call call, KeyCommand command) =>
+        Call.Require(await call.Node.Zones.RunAsync(call.Complete(command, "keys"), call.Aborted)).Keys!;
 
-    private Task AnswerAsync(KeyView keys)
+    private static Task AnswerAsync(Call call, KeyView keys)
     {
         var now = TimeProvider.System.GetUtcNow();
-        var rollover = new Rollover(keys.Book, policy, keys.ServedSince ?? now);
+        var rollover = new Rollover(keys.Book, call.Policies.Resolve(call.Origin).Keys, keys.ServedSince ?? now);
         return call.AnswerAsync(KeyList.Of(keys.Book, key => rollover.NextOf(key, now)));
     }
 }

@@ -29,13 +29,25 @@ internal sealed record EdgeStatusDocument(
 internal sealed record AlarmsDocument(int Count, IReadOnlyList<string> Zones);
 
 /// <summary>The members and edges of the whole cluster.</summary>
-internal sealed class StatusRoute(Call call, Census census)
+internal static class StatusRoute
 {
+    public static void Map(Routes routes) => routes.Add(
+        "GET",
+        "status",
+        DescribeAsync,
+        new("getStatus", "The cluster's members and edges, with their running totals")
+        {
+            Answer = Body.Json<StatusDocument>(),
+            Failures = [],
+            IsLenient = true,
+        });
+
     public static string WordFor(Akka.Cluster.MemberStatus status) =>
         JsonNamingPolicy.KebabCaseLower.ConvertName($"{status}");
 
-    public async Task DescribeAsync()
+    private static async Task DescribeAsync(Call call)
     {
+        var census = call.Node.Census;
         var members = await census.AskAsync(call.Aborted);
         var edges =
             from member in members

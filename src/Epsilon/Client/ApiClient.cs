@@ -25,8 +25,22 @@ internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
         (Environment.GetEnvironmentVariable("EPSILON_AUTHOR") ?? $"{Environment.UserName}@{Environment.MachineName}")
         .Select(letter => char.IsBetween(letter, ' ', '~') ? letter : '?'));
 
-    public static string PathOf(Name origin) =>
-        $"zones/{(origin == Name.Root ? "@" : Uri.EscapeDataString($"{origin}"))}";
+    public static string PathOf(Name origin) => $"zones/{SegmentOf(origin)}";
+
+    public static string SegmentOf(Name name) => name == Name.Root ? "@" : Uri.EscapeDataString($"{name}");
+
+    /// <summary>The answer to a GET, or null if the server has no such route.</summary>
+    public async Task<string?> FindAsync(string path)
+    {
+        try
+        {
+            return await CallAsync(HttpMethod.Get, path);
+        }
+        catch (CommandException error) when (Equals(error.Data[nameof(HttpStatusCode)], HttpStatusCode.NotFound))
+        {
+            return null;
+        }
+    }
 
     /// <summary>The answer's JSON, as the server wrote it.</summary>
     public async Task<string> CallAsync(HttpMethod method, string path, HttpContent? content = null, string? key = null)
@@ -54,7 +68,10 @@ internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
             if (!response.IsSuccessStatusCode)
             {
                 var isUnsure = response.StatusCode == HttpStatusCode.ServiceUnavailable;
-                throw new CommandException(await ExplainAsync(response) + (isUnsure ? advice : ""));
+                throw new CommandException(await ExplainAsync(response) + (isUnsure ? advice : ""))
+                {
+                    Data = { [nameof(HttpStatusCode)] = response.StatusCode },
+                };
             }
 
             await response.Content.CopyToAsync(output);

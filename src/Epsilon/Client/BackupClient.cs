@@ -10,7 +10,8 @@ using Epsilon.Replication;
 namespace Epsilon.Client;
 
 /// <summary>
-/// A backup is a folder: a file for each zone, the software keys, and a list of the zones that is written last.
+/// A backup is a folder: a file for each zone, the software keys, the policies, and a list of the zones that is
+/// written last.
 /// </summary>
 internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(api, printsJson)
 {
@@ -39,6 +40,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
             zones.Add(new Entry($"{origin}", Path.GetFileName(path), HashOf(path)));
         }
 
+        await new PolicyBackup(Api, folder).SaveAsync();
         var list = JsonSerializer.Serialize(new Contents(BackupHead.CurrentFormat, zones), Documents.Options);
         PrivateFile.Write(Path.Combine(folder, ListName), list);
         Terminal.Result(PrintsJson ? list : $"{Terminal.Count(zones.Count, "zone")} backed up to {folder}.");
@@ -77,6 +79,9 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
 
         if (failures > 0)
             throw new CommandException($"{failures} of {Terminal.Count(zones.Count, "zone")} failed.");
+
+        // They come last, or a secondary zone would be transferred and get new keys before its own were back.
+        await new PolicyBackup(Api, folder).RestoreAsync(origins);
     }
 
     private static string KeyFile(string folder, string id) =>

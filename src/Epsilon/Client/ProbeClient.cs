@@ -26,8 +26,8 @@ internal sealed class ProbeClient(ApiClient api, bool printsJson, TimeSpan wait,
         {
             var isSigned = zone.Signing != SigningMode.Off.ToText();
             var fault = await PersistAsync(
-                () => probe.FaultOf(Name.Parse(zone.Origin), new Serial(zone.Serial), isSigned), deadline);
-            findings.Add(new Finding(zone.Origin, zone.Serial, isSigned, fault));
+                () => probe.FaultOf(Name.Parse(zone.Origin), new Serial(zone.Serial!.Value), isSigned), deadline);
+            findings.Add(new Finding(zone.Origin, zone.Serial!.Value, isSigned, fault));
             if (fault is null)
                 continue;
             Terminal.Say($"{zone.Origin} at {fault}");

@@ -10,7 +10,17 @@ namespace Epsilon.Client;
 /// <summary>What each <c>epsilon zone</c> command asks of the API, and prints.</summary>
 internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(api, printsJson)
 {
-    public async Task ListAsync() => Print<ZoneList>(await Api.CallAsync(HttpMethod.Get, "zones"), ZoneTable.Of);
+    public async Task ListAsync(bool all, int? limit, string? after)
+    {
+        var query = Query(all ? "all=true" : null, limit is null ? null : $"limit={limit}", After(after));
+        var json = await Api.CallAsync(HttpMethod.Get, $"zones{query}");
+        Print<ZoneList>(json, ZoneTable.Of);
+
+        var list = Read<ZoneList>(json);
+        if (list.NotInService is { } missing)
+            Terminal.Warn($"These zones are not in service, and --all says why: {string.Join(' ', missing)}");
+        SayWhereNext(list.Next);
+    }
 
     public async Task StatusAsync(Name origin) => Print<ZoneDocument>(await GetAsync(origin), ZoneTable.Of);
 
@@ -67,14 +77,27 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         $"{origin} refreshed",
         path: null);
 
-    public async Task HistoryAsync(Name origin, int limit) => Print<VersionList>(
-        await Api.CallAsync(HttpMethod.Get, $"{ApiClient.PathOf(origin)}/history?limit={limit}"), ZoneTable.Of);
+    public async Task HistoryAsync(Name origin, int limit, string? after)
+    {
+        var json = await Api.CallAsync(
+            HttpMethod.Get, $"{ApiClient.PathOf(origin)}/history{Query($"limit={limit}", After(after))}");
+        Print<VersionList>(json, ZoneTable.Of);
+        SayWhereNext(Read<VersionList>(json).Next);
+    }
 
     public async Task CompareAsync(Name origin, uint from, uint? to) => Print<DifferenceDocument>(
         await Api.CallAsync(
             HttpMethod.Get, $"{ApiClient.PathOf(origin)}/diff{Query($"from={from}", to is null ? null : $"to={to}")}"),
         difference =>
             [.. difference.Delete.Select(line => $"- {line}"), .. difference.Add.Select(line => $"+ {line}")]);
+
+    private static string? After(string? after) => after is null ? null : $"after={Uri.EscapeDataString(after)}";
+
+    private static void SayWhereNext(string? next)
+    {
+        if (next is not null)
+            Terminal.Inform($"There are more. For the next page, add --after {next}");
+    }
 
     /// <summary>The server knows the file only as "upload".</summary>
     private static string Locate(string messages, string? path) => string.Join('\n', messages.Split('\n').Select(

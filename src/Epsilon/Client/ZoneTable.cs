@@ -7,18 +7,26 @@ internal static class ZoneTable
 {
     public static IEnumerable<string> Of(ZoneList list) => Align(
     [
-        ["ZONE", "SERIAL", "SIGNING", "NAMES"],
-        .. list.Zones.Select(zone => (string[])[zone.Origin, $"{zone.Serial}", zone.Signing, $"{zone.Names}"]),
+        ["ZONE", "SERIAL", "SIGNING", "NAMES", "HEALTH"],
+        .. list.Zones.Select(zone => (string[])
+        [
+            zone.Origin,
+            zone.Serial is { } serial ? $"{serial}" : "-",
+            zone.Signing ?? "-",
+            $"{zone.Names ?? 0}",
+            Describe(zone.Health),
+        ]),
     ]).Concat((list.Unreadable ?? []).Select(zone => $"Not served: {zone}"));
 
     public static IEnumerable<string> Of(ZoneDocument zone) => Align(
     [
         ["zone", zone.Origin],
         ["serial", $"{zone.Serial}"],
-        ["signing", zone.Signing],
-        ["standby", zone.Standby],
+        ["signing", $"{zone.Signing}"],
+        ["standby", $"{zone.Standby}"],
         ["names", $"{zone.Names}"],
-        ["lives on", zone.Node ?? "no node at this moment"],
+        ["health", Describe(zone.Health)],
+        ["lives on", zone.Node ?? "no node at this moment, as it has nothing to do"],
         .. (zone.Edges ?? []).SelectMany(RowsOf),
     ]);
 
@@ -50,6 +58,9 @@ internal static class ZoneTable
         .. list.Parent.Select(Describe),
     ];
 
+    private static string Describe(HealthDocument? health) =>
+        Tame(health?.Reason is { } reason ? $"{health.State}: {reason}" : $"{health?.State}");
+
     private static string Describe(DsDocument set) =>
         (set.Until is null ? "At the parent: " : $"In caches until {set.Until:u}: ")
         + (set.Ds is [] ? "no DS" : $"DS {string.Join(", ", set.Ds.Select(ds => ds.Split(' ')[0]))}, TTL {set.Ttl}");
@@ -73,7 +84,7 @@ internal static class ZoneTable
     private static string Tame(string text) =>
         string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
 
-    private static IEnumerable<string> Align(List<string[]> rows)
+    public static IEnumerable<string> Align(List<string[]> rows)
     {
         var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToList();
         return rows.Select(row => string.Join("  ", row.Zip(widths, (cell, width) => cell.PadRight(width))).TrimEnd());

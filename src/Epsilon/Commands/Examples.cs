@@ -186,6 +186,53 @@ internal static class Examples
             # The parent has no DS
             epsilon key confirm example. --none
             """,
+        _ => OfPolicies(command),
+    };
+
+    private static string? OfPolicies(string command) => command switch
+    {
+        "policy" => """
+            # Each setting of a zone, and where it comes from
+            epsilon policy show example.
+            """,
+        "policy show" => """
+            # As JSON
+            epsilon policy show example. --json
+            """,
+        "policy set" => """
+            # Another mode, with no upload
+            epsilon policy set example. signing=nsec3-opt-out
+            # A partner gets its right and its NOTIFY
+            epsilon policy set example. allow-transfer=partner notify=partner@127.0.0.1:5353
+            # A key that may update only the delegations
+            epsilon policy set example. 'allow-update=registry *.example. NS DS'
+            """,
+        "policy unset" => """
+            # The partner loses both
+            epsilon policy unset example. allow-transfer notify
+            """,
+        "apply" => """
+            # See what would change
+            epsilon apply policies.conf --dry-run
+            # Make the server match the file, and nothing else
+            epsilon apply policies.conf --prune
+            """,
+        "tsig" or "tsig list" => """
+            # The keys of the cluster, and those of the node's file
+            epsilon tsig list
+            """,
+        "tsig add" => """
+            # A file from tsig-keygen
+            epsilon tsig add partner.key
+            """,
+        "tsig remove" => """
+            # Once no policy names it
+            epsilon tsig remove partner
+            """,
+        "check-config" => """
+            # Before a restart or a SIGHUP
+            epsilon check-config --config epsilon.conf
+            """,
         _ => null,
     };
 }

@@ -13,10 +13,14 @@ internal static class Root
         var root = new RootCommand(Purpose)
         {
             ServeCommand.Create(),
+            CheckConfigCommand.Create(),
             CheckCommand.Create(),
             SignCommand.Create(),
             ZoneCommands.Create(),
             KeyCommands.Create(),
+            PolicyCommands.Policy(),
+            PolicyCommands.Apply(),
+            PolicyCommands.Tsig(),
             BackupCommands.Backup(),
             BackupCommands.Restore(),
             CertsCommand.Create(),

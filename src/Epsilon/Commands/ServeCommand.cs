@@ -11,6 +11,22 @@ internal static class ServeCommand
     public static Command Create()
     {
         var command = new Command("serve", "Sign and serve zones. Those stored in the data folder are served too.");
+        var flags = AddFlags(command);
+        command.SetAction((parsed, _) => ServerHost.RunAsync(Read(flags.Read(parsed)), () => flags.ReadAgain(parsed)));
+        return command;
+    }
+
+    public static ServeSettings Read(SettingSource source)
+    {
+        // First, so that a fault in another setting is logged in that form.
+        Terminal.Format = source.One("log-format", ServeSettings.LogFormatOf);
+        var settings = ServeSettings.From(source);
+        Terminal.Say(source.Warnings);
+        return settings;
+    }
+
+    public static Flags AddFlags(Command command)
+    {
         var flags = new Flags(command);
         flags.AddZones();
         flags.Add("listen", "ADDR:PORT", "DNS over UDP and TCP; repeatable");
@@ -42,16 +58,6 @@ internal static class ServeCommand
         flags.Add("certs", "DIR", "A folder from `epsilon certs`");
         flags.Add("log-format", "text|json", "With json, standard error has one object a line");
         flags.AddSwitch("force", "Load files at start even if they shrink their zones by a great deal");
-        command.SetAction((parsed, _) =>
-        {
-            // First, so that a fault in another setting is logged in that form.
-            var source = flags.Read(parsed);
-            Terminal.Format = source.One("log-format", text =>
-                Values.OneOf(text, Enum.GetValues<LogFormat>(), format => $"{format}".ToLowerInvariant()));
-            var settings = ServeSettings.From(source);
-            Terminal.Say(source.Warnings);
-            return Server.RunAsync(settings);
-        });
-        return command;
+        return flags;
     }
 }

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Epsilon.Answering;
 using Epsilon.Core;
-using Epsilon.Core.Mirroring;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -84,7 +83,7 @@ internal static class SignCommand
         using var folder = DataFolder.Open(settings.Data);
         var node = new CoreSettings(folder, settings.OpenKeys(folder), settings.Signers, settings.Zones);
         await using var core =
-            new LocalCore(node, source.Akka.ForCore, new Shelf(new ZoneCatalog()), new ProgressOnly());
+            new LocalCore(node, source.Akka.ForCore, new NodeState(new ZoneCatalog()), new ProgressOnly());
         var report = await core.Node.Zones.RunAsync(new SignZone(load), cancellation);
         Terminal.Say(report.Diagnostics);
         return report.Signed ?? throw new CommandException($"error: {load.Origin} was not signed. {report.Failure}");
@@ -96,7 +95,7 @@ internal static class SignCommand
 
         public void Serving(ServedZone zone, bool isFromStorage)
         {
-            // Other zones of the data folder wake with the core, but nothing serves them.
+            // Other zones of the data folder are read by the core, but nothing serves them.
         }
     }
 }

@@ -1,4 +1,5 @@
 using Epsilon.Dns;
+using Epsilon.Settings;
 using Epsilon.Zones;
 
 namespace Epsilon.Commands;
@@ -22,7 +23,7 @@ internal sealed record ZoneArgument(Name? Origin, string Path)
     {
         try
         {
-            return text == "@" ? Name.Root : Name.Parse(text).ToLower();
+            return Values.Origin(text);
         }
         catch (FormatException error)
         {

@@ -19,9 +19,12 @@ internal static class ZoneCommands
         Description = "A request that is sent again with the same key is applied once",
     };
 
+    private static readonly Option<string> After =
+        new("--after") { HelpName = "TEXT", Description = "Where the page before has ended, as that said" };
+
     public static Command Create() => new Command("zone", "List, load and change the zones of a running server.")
     {
-        With(new("list", "Show every zone."), (client, _) => client.ListAsync()),
+        List(),
         With(new("status", "Show where a zone lives, and each edge's serial.") { Origin }, (client, parsed) =>
             client.StatusAsync(OriginOf(parsed))),
         Load(),
@@ -40,6 +43,17 @@ internal static class ZoneCommands
             client.DsAsync(OriginOf(parsed))),
         ProbeCommand.Create(),
     }.WithClientOptions();
+
+    private static Command List()
+    {
+        var all = new Option<bool>("--all") { Description = "Also those that are not in service" };
+        var limit = new Option<string>("--limit") { HelpName = "N", Description = "[default: all]" };
+        return With(new("list", "Show the zones, each with its health.") { all, limit, After }, (client, parsed) =>
+            client.ListAsync(
+                parsed.GetValue(all),
+                parsed.Read(limit, Values.OrAuto(Values.Number(1, 100_000)), null),
+                parsed.GetValue(After)));
+    }
 
     private static Command Load()
     {
@@ -112,8 +126,10 @@ internal static class ZoneCommands
     private static Command History()
     {
         var limit = new Option<string>("--limit") { HelpName = "N", Description = "[default: 50]" };
-        return With(new("history", "Show recent versions, and who made each.") { Origin, limit }, (client, parsed) =>
-            client.HistoryAsync(OriginOf(parsed), parsed.Read(limit, Values.Number(1, 100_000), 50)));
+        return With(
+            new("history", "Show recent versions, and who made each.") { Origin, limit, After }, (client, parsed) =>
+            client.HistoryAsync(
+                OriginOf(parsed), parsed.Read(limit, Values.Number(1, 100_000), 50), parsed.GetValue(After)));
     }
 
     private static Command Compare()

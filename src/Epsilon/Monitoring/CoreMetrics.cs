@@ -1,20 +1,21 @@
 using Akka.Cluster;
 using Epsilon.Api;
 using Epsilon.Core;
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Health;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Monitoring;
 
 /// <summary>The metrics of a core node. They ask neither another node nor the database.</summary>
 /// <param name="node">Null while it is starting.</param>
-internal sealed class CoreMetrics(Shelf shelf, CoreMeters meters, SigningPolicy policy, Func<CoreNode?> node)
+internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPolicy policy, CoreNode? node)
 {
     public void Collect(Scrape scrape, ZoneLabels labels)
     {
         CollectKeyStore(scrape);
         CollectExpiries(scrape, labels);
-        CollectCluster(scrape, node());
+        CollectHealth(scrape, labels);
+        CollectCluster(scrape, node);
         TransferMetrics.Collect(scrape, meters);
         foreach (var outcome in Enum.GetValues<ChangeOutcome>())
         {
@@ -39,9 +40,19 @@ internal sealed class CoreMetrics(Shelf shelf, CoreMeters meters, SigningPolicy 
     {
         scrape.Gauge(
             "epsilon_renew_before_seconds", "What a signature has left at renewal.", policy.RenewBefore.TotalSeconds);
+        var signed = state.Replicas.Catalog.Zones.Where(zone => zone.Mode.UsesKeys());
+        foreach (var zones in signed.GroupBy(zone => labels[zone.Origin], zone => state.Policies.Current[zone.Origin]))
+        {
+            scrape.Gauge(
+                "epsilon_zone_renew_before_seconds",
+                "What a zone's signature has left at renewal, by its policy.",
+                zones.Min(own => own.Signatures.RenewBefore).TotalSeconds,
+                ("zone", zones.Key));
+        }
+
         var groups =
-            from zone in shelf.Catalog.Zones
-            let expiry = shelf.FirstExpiry(zone.Origin, TimeProvider.System)
+            from zone in state.Replicas.Catalog.Zones
+            let expiry = state.Replicas.FirstExpiry(zone.Origin, TimeProvider.System)
             where expiry is not null
             group expiry.Value by (Zone: labels[zone.Origin], IsPresigned: zone.Mode == SigningMode.Presigned);
         foreach (var expiries in groups)
@@ -55,9 +66,27 @@ internal sealed class CoreMetrics(Shelf shelf, CoreMeters meters, SigningPolicy 
         }
     }
 
+    private void CollectHealth(Scrape scrape, ZoneLabels labels)
+    {
+        var report = node?.ReadHealth();
+        var counts =
+            (report?.Origins ?? []).CountBy(origin => (labels[origin], report!.Of(origin).State)).ToDictionary();
+        foreach (var label in labels.All)
+        {
+            foreach (var health in Enum.GetValues<HealthState>())
+            {
+                var count = counts.GetValueOrDefault((label, health));
+                scrape.Gauge(
+                    "epsilon_zone_health", "Zones in each state.", count, ("zone", label), ("state", health.ToText()));
+            }
+        }
+
+        scrape.Gauge("epsilon_zone_actors", "Zones whose actors run on this node.", state.Actors.Count);
+    }
+
     private void CollectCluster(Scrape scrape, CoreNode? own)
     {
-        var (members, lags) = (own?.Census.Members ?? [], shelf.EdgeLags.ToList());
+        var (members, lags) = (own?.Census.Members ?? [], state.EdgeLags.ToList());
         foreach (var status in Enum.GetValues<MemberStatus>())
         {
             scrape.Gauge(
@@ -71,7 +100,7 @@ internal sealed class CoreMetrics(Shelf shelf, CoreMeters meters, SigningPolicy 
             "epsilon_unreachable_members", "Those that do not answer.", members.Count(member => !member.IsReachable));
         scrape.Gauge("epsilon_signing_members", "Those that can sign.", members.Count(member => member.CanSign));
         scrape.Flag("epsilon_database_up", "Whether the database answers.", own is { LacksDatabase: false });
-        scrape.Gauge("epsilon_stuck_zones", "Zones whose journal this node cannot follow.", shelf.StuckZones);
+        scrape.Gauge("epsilon_stuck_zones", "Zones whose journal this node cannot follow.", state.Replicas.Stuck.Count);
         scrape.Counter(
             "epsilon_database_behind_total",
             "Times that a zone's journal lacked what this node had served.",

@@ -2,6 +2,8 @@ using System.Diagnostics;
 using System.Reflection;
 using Epsilon.Answering;
 using Epsilon.Replication;
+using Epsilon.Serving;
+using Epsilon.Settings;
 
 namespace Epsilon.Monitoring;
 
@@ -22,6 +24,19 @@ internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? 
     public required ClockSkews Skews { get; init; }
 
     public bool IsReady => isReady();
+
+    public static NodeMetrics For(
+        IZoneSource source, ServeSettings settings, ProcessResources resources, Func<bool> isReady)
+    {
+        var metrics = new NodeMetrics(source.Catalog, settings.MeasuredZones, resources.Identity, isReady)
+        {
+            Skews = source.Skews,
+            Roles = { source.Collect },
+        };
+        if (resources.Listeners is not null)
+            metrics.Roles.Add(new EdgeMetrics(resources.Edge).Collect);
+        return metrics;
+    }
 
     public Scrape Collect()
     {

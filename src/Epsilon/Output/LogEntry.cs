@@ -14,15 +14,18 @@ internal enum LogFormat
 /// <param name="Source">The part of the program that speaks, or the file and line that it speaks of.</param>
 internal sealed record LogEntry(DateTime Time, string Level, string Message, string? Zone, string? Source)
 {
-    public const string Info = "info", Warning = "warning", Error = "error";
+    public const string Debug = "debug", Info = "info", Warning = "warning", Error = "error";
 
-    private static readonly string[] Levels = ["debug", Info, Warning, Error];
+    private static readonly string[] Levels = [Debug, Info, Warning, Error];
 
     private static readonly JsonSerializerOptions Options = new(JsonSerializerDefaults.Web)
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
     };
+
+    /// <summary>The name of an event of <see cref="Log"/>.</summary>
+    public string? Event { get; init; }
 
     /// <param name="level">For a line of the text form that does not begin with one.</param>
     public static LogEntry Of(string line, string level, string? zone, string? source)

@@ -18,10 +18,9 @@ internal static partial class Terminal
     public static void Result(string line) => Write(Console.Out, line);
 
     /// <summary>In JSON, a message that does not begin with its level is an error.</summary>
-    public static void Say(string message, Name? zone = null, string? source = null) =>
-        Log(message, LogEntry.Error, zone, source);
+    public static void Say(string message) => Log(message, LogEntry.Error);
 
-    public static void Inform(string message, Name? zone = null) => Log(message, LogEntry.Info, zone);
+    public static void Inform(string message) => Log(message, LogEntry.Info);
 
     public static void Warn(string message) => Say($"warning: {message}");
 
@@ -29,7 +28,7 @@ internal static partial class Terminal
     {
         List<string> lines = Format == LogFormat.Text ? [.. diagnostics.Kept.Select(found => $"{found}")] : [];
         foreach (var (severity, where, message) in Format == LogFormat.Json ? diagnostics.Kept : [])
-            Log(message, severity == Severity.Error ? LogEntry.Error : LogEntry.Warning, zone, $"{where}");
+            Log(message, severity == Severity.Error ? LogEntry.Error : LogEntry.Warning, zone?.ToString(), $"{where}");
         if (diagnostics.Warnings > Diagnostics.Cap)
             lines.Add($"{Count(diagnostics.Warnings - Diagnostics.Cap, "more warning")} not shown.");
         if (diagnostics.IsFull)
@@ -37,7 +36,7 @@ internal static partial class Terminal
         else if (diagnostics.Errors > 0)
             lines.Add($"{Count(diagnostics.Errors, "error")}.");
         if (lines.Count > 0)
-            Log(string.Join('\n', lines), diagnostics.Errors > 0 ? LogEntry.Error : LogEntry.Warning, zone);
+            Log(string.Join('\n', lines), diagnostics.Errors > 0 ? LogEntry.Error : LogEntry.Warning, zone?.ToString());
     }
 
     /// <summary>Shows one line that the next output replaces, and only to a person.</summary>
@@ -67,11 +66,13 @@ internal static partial class Terminal
 
     public static string Count(long number, string noun) => $"{number:N0} {noun}{(number == 1 ? "" : "s")}";
 
-    private static void Log(string message, string level, Name? zone, string? source = null) => Write(
+    public static void Log(
+        string message, string level, string? zone = null, string? source = null, string? name = null) => Write(
         Console.Error,
         Format == LogFormat.Text
             ? Hide(message)
-            : LogEntry.Of(Hide(message), level, zone?.ToString(), source is null ? null : Hide(source)).ToJson());
+            : (LogEntry.Of(Hide(message), level, zone, source is null ? null : Hide(source)) with { Event = name })
+                .ToJson());
 
     /// <summary>A mistyped command line can put a PIN or a password anywhere, so every message is searched.</summary>
     private static string Hide(string text) => Secret().Replace(text, "$1(hidden)");

@@ -3,11 +3,12 @@ using Epsilon.Answering;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Microsoft.Extensions.Logging;
 
 namespace Epsilon.Output;
 
 /// <summary>Tells the operator of each version that goes into service, and once of each zone's DS.</summary>
-internal sealed class ZoneAnnouncer : IZoneObserver
+internal sealed class ZoneAnnouncer(ILogger log) : IZoneObserver
 {
     private readonly ConcurrentDictionary<Name, bool> _hasShownDs = [];
 
@@ -17,18 +18,18 @@ internal sealed class ZoneAnnouncer : IZoneObserver
 
     public void Serving(ServedZone zone, bool isFromStorage)
     {
-        Terminal.Inform(
-            $"{zone.Origin} {(isFromStorage ? "restored" : "loaded")}: serial {zone.Data.Serial}, "
-            + $"{Terminal.Count(zone.Data.Names, "name")}, signing {zone.Mode.ToText()}.",
-            zone.Origin);
+        var (names, signing) = (Terminal.Count(zone.Data.Names, "name"), zone.Mode.ToText());
+        log.ZoneInService(zone.Origin, isFromStorage ? "restored" : "loaded", zone.Data.Serial, names, signing);
         if (DsOf(zone) is { } ds && _hasShownDs.TryAdd(zone.Origin, true))
             Terminal.Result(ds);
     }
 
-    public void KeyMoved(Name origin, ManagedKey key) => Terminal.Inform(
-        $"{origin} {key.Role.ToText()} {key.Key.Tag} is {key.State.ToText()}."
-        + (key.State == KeyState.Ready ? $" Give the parent its DS: {key.Key.Ds(origin, 3600)}" : ""),
-        origin);
+    public void KeyMoved(Name origin, ManagedKey key)
+    {
+        var (role, state) = (key.Role.ToText(), key.State.ToText());
+        var advice = key.State == KeyState.Ready ? $" Give the parent its DS: {key.Key.Ds(origin, 3600)}" : "";
+        log.KeyMoved(origin, role, key.Key.Tag, state, advice);
+    }
 
-    public void Warn(Name origin, string message) => Terminal.Say($"warning: {origin}: {message}", origin);
+    public void Warn(Name origin, string message) => log.ZoneWarning(origin, message);
 }

@@ -1,6 +1,7 @@
 using Epsilon.Keys;
 using Epsilon.Output;
 using Epsilon.Zones;
+using Microsoft.Extensions.Logging;
 
 namespace Epsilon.Serving;
 
@@ -12,7 +13,7 @@ internal static class FirstLogin
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
 
-    public static async Task WaitAsync(IKeyStore keys, TimeProvider time, CancellationToken stopping)
+    public static async Task WaitAsync(IKeyStore keys, TimeProvider time, ILogger log, CancellationToken stopping)
     {
         for (var isFirst = true; ; isFirst = false)
         {
@@ -24,7 +25,7 @@ internal static class FirstLogin
             catch (KeyStoreException error)
             {
                 if (isFirst)
-                    Terminal.Say($"error: This node is not ready until it reaches its key store. {error.Message}");
+                    log.WaitingForKeyStore(error.Message);
                 await Task.Delay(Pause, time, stopping);
             }
         }

@@ -4,31 +4,39 @@ using Akka.Configuration;
 using Epsilon.Commands;
 using Epsilon.Core;
 using Epsilon.Core.Clustering;
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Zones;
 using Epsilon.Output;
 using Epsilon.Replication;
 using Epsilon.Settings;
+using Microsoft.Extensions.Logging;
 
 namespace Epsilon.Serving;
 
 /// <summary>This process's core node, with its actor system.</summary>
-internal sealed class LocalCore : IAsyncDisposable
+internal sealed class LocalCore : IAsyncDisposable, ICoreClient
 {
     private readonly CoreSettings _settings;
     private readonly Config _overrides;
+    private readonly NodeState _state;
     private readonly IZoneObserver _observer;
     private volatile Incarnation _current;
 
-    public LocalCore(CoreSettings settings, Config overrides, Shelf shelf, IZoneObserver observer)
+    public LocalCore(CoreSettings settings, Config overrides, NodeState state, IZoneObserver observer)
     {
-        (_settings, _overrides, Shelf, _observer) = (settings, overrides, shelf, observer);
+        (_settings, _overrides, _state, _observer) = (settings, overrides, state, observer);
         _current = Start();
+        if (settings.OwnEdge is null)
+            return;
+
+        // The first policy is taken as if it were a change, so that no later one can overtake it.
+        state.Policies.Changed += (_, policies) => EdgePolicies.PartsOf(policies).ForEach(EdgePolicy.Take);
+        state.Policies.Update(policies => policies);
     }
 
-    public Shelf Shelf { get; }
+    public ReceivedPolicy EdgePolicy { get; } = new(path: null);
 
-    public ActorSystem System => _current.System;
+    private ActorSystem System => _current.System;
 
     public CoreNode Node => _current.Node;
 
@@ -38,14 +46,14 @@ internal sealed class LocalCore : IAsyncDisposable
     /// <summary>
     /// A node that its cluster has dropped joins again, as a new member. It ends only with a failure.
     /// </summary>
-    public async Task KeepAliveAsync(CancellationToken stopping)
+    public async Task KeepAliveAsync(ILogger log, CancellationToken stopping)
     {
         while (true)
         {
             await System.WhenTerminated.WaitAsync(stopping);
             if (_settings.Endpoint is null)
                 throw new CommandException("The actor system has stopped, for the reason above.");
-            Terminal.Say("warning: This node was dropped from the cluster, and joins it anew.");
+            log.DroppedFromCluster();
             var ended = _current;
             _current = Start();
             ended.Replaced.SetResult();
@@ -61,8 +69,11 @@ internal sealed class LocalCore : IAsyncDisposable
         return await (first == signing ? signing : SignAsync(batch, cancellation));
     }
 
+    public Task<DenialsSigned> SignAsync(SignDenials batch) =>
+        SignAsync(batch with { Source = _settings.OwnEdge!.Name }, CancellationToken.None);
+
     /// <summary>For those who outlive one actor system.</summary>
-    public Task<Relayed?> ReceiveAsync(byte[] request, IPAddress client) => Node.ReceiveAsync(request, client);
+    public Task<Relayed?> RelayAsync(byte[] request, IPAddress client) => Node.ReceiveAsync(request, client);
 
     public async ValueTask DisposeAsync()
     {
@@ -75,8 +86,9 @@ internal sealed class LocalCore : IAsyncDisposable
 
     private Incarnation Start()
     {
-        var system = AkkaSettings.Start(_overrides, config => CoreConfig.CreateSystem(_settings, config));
-        return new Incarnation(system, new CoreNode(system, _settings, Shelf, _observer, TimeProvider.System));
+        var system = AkkaSettings.Start(
+            _overrides, () => CoreConfig.CreateSystem(_settings, _overrides.WithFallback(AkkaLogBridge.Settings)));
+        return new Incarnation(system, new CoreNode(system, _settings, _state, _observer, TimeProvider.System));
     }
 
     private sealed record Incarnation(ActorSystem System, CoreNode Node)

@@ -1,5 +1,6 @@
 using Epsilon.Commands;
 using Epsilon.Core;
+using Epsilon.Core.Health;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Output;
@@ -10,53 +11,56 @@ namespace Epsilon.Serving;
 /// <summary>The zones that the operator named, and the loading of them.</summary>
 internal sealed class ZoneRoster
 {
-    /// <summary>Enough to keep the journal's batches full, and far below what a shard region buffers.</summary>
+    /// <summary>Enough to keep the lanes busy, and far below what a shard region buffers.</summary>
     private const int AtOnce = 64;
 
-    private readonly Dictionary<Name, LoadZone> _loads = [];
-    private readonly List<Name> _secondaries;
+    private readonly Dictionary<ZoneArgument, Name> _origins = [];
+    private readonly bool _force;
+
+    /// <summary>Whether a zone's actor may be on another node, which cannot read these files.</summary>
     private readonly bool _isShared;
+    private Dictionary<Name, LoadZone> _loads;
+    private List<Name> _secondaries;
 
     /// <summary>Reads no more of a file than it takes to find its origin.</summary>
-    /// <param name="isShared">Whether a zone's actor may be on another node, which cannot read these files.</param>
-    public ZoneRoster(IEnumerable<ZoneArgument> zones, SigningSettings signing, bool isShared)
+    public ZoneRoster(ServeSettings settings)
     {
-        (_secondaries, _isShared) = ([.. signing.Zones.Secondaries.Keys], isShared);
-        foreach (var zone in zones)
-        {
-            var diagnostics = new Diagnostics();
-            if (zone.FindOrigin(diagnostics) is not { } origin)
-            {
-                Terminal.Say(diagnostics);
-                IsWhole = false;
-            }
-            else if (_secondaries.Contains(origin))
-            {
-                throw CommandException.Usage($"The zone {origin} has both the file {zone.Path} and a --secondary.");
-            }
-            else if (!_loads.TryAdd(origin, signing.LoadOf(origin, zone.Path)))
-            {
-                throw CommandException.Usage(
-                    $"The zone {origin} is named twice, by {_loads[origin].Path} and {zone.Path}.");
-            }
-        }
+        (_isShared, _force) = (settings.Cluster.Node is not null, settings.Force);
+        (_loads, _secondaries) = (LoadsOf(settings), [.. settings.Signing.Zones.Secondaries.Keys]);
+        IsWhole = settings.Zones.All(_origins.ContainsKey);
     }
 
-    /// <summary>Whether every file told its origin.</summary>
-    public bool IsWhole { get; } = true;
+    /// <summary>Whether every file told its origin at the start.</summary>
+    public bool IsWhole { get; }
 
-    /// <summary>Loads the named zones and opens the other stored ones. Returns how many are in service.</summary>
-    public Task<int> StartAsync(CoreNode core, bool force, CancellationToken cancellation)
+    /// <summary>
+    /// Loads the named zones whose files have changed, and opens the stored ones that need their actors.
+    /// </summary>
+    public async Task StartAsync(CoreNode core, ZoneProblems problems, CancellationToken cancellation)
     {
         foreach (var origin in _loads.Keys.Concat(_secondaries))
             core.Expect(origin);
-        var others = core.StoredZones.Except(_loads.Keys).Union(_secondaries).Select(origin => new OpenZone(origin));
-        return RunAsync(core, [.. _loads.Values.Select(load => load with { Force = force }), .. others], cancellation);
+        await core.ServingStored.WaitAsync(cancellation);
+
+        var others = core.ZonesThatNeedActors.ToHashSet();
+        var loads = _loads.Values.Where(load => _isShared || others.Contains(load.Origin) || !core.IsUpToDate(load));
+        var opens = others.Except(_loads.Keys).Union(_secondaries).Select(origin => new OpenZone(origin));
+        await RunAsync(core, [.. loads.Select(load => load with { Force = _force }), .. opens], problems, cancellation);
     }
 
-    /// <summary>Makes a new version of each zone whose files have changed.</summary>
-    public Task ReloadAsync(CoreNode core, CancellationToken cancellation) =>
-        RunAsync(core, [.. _loads.Values], cancellation);
+    /// <summary>A zone whose file is no longer named stays as it is stored, as it would at a restart.</summary>
+    /// <inheritdoc cref="IZoneSource.Apply"/>
+    public void Apply(ServeSettings next, CoreNode core)
+    {
+        var (loads, secondaries) = (LoadsOf(next), next.Signing.Zones.Secondaries.Keys.ToList());
+        foreach (var origin in _loads.Keys.Concat(_secondaries).Except(loads.Keys.Concat(secondaries)))
+            core.ForgetNamed(origin);
+        (_loads, _secondaries) = (loads, secondaries);
+    }
+
+    /// <inheritdoc cref="IZoneSource.ReloadZonesAsync"/>
+    public Task ReloadAsync(CoreNode core, ZoneProblems problems, CancellationToken cancellation) =>
+        RunAsync(core, [.. _loads.Values], problems, cancellation);
 
     /// <summary>A zone that is not served at all waits for the nodes that it lacks, such as a first signer.</summary>
     private static async Task<ZoneReport> ShareAsync(CoreNode core, LoadZone load, CancellationToken cancellation)
@@ -67,11 +71,7 @@ internal sealed class ZoneRoster
             if (report is not { Serving: null, Trouble: Trouble.Unavailable or Trouble.Interrupted })
                 return report;
             if (pause == 1)
-            {
-                Terminal.Say(
-                    $"error: {load.Origin} is not served yet, and is tried again. {report.Failure}", load.Origin);
-            }
-
+                ProcessLog.Logger.ZoneNotServedYet(load.Origin, report.Failure);
             await Task.Delay(TimeSpan.FromSeconds(pause), cancellation);
         }
     }
@@ -90,26 +90,62 @@ internal sealed class ZoneRoster
         }
     }
 
-    private async Task<int> RunAsync(CoreNode core, ZoneCommand[] commands, CancellationToken cancellation)
+    /// <summary>A failure that is not the file's is the zone's own problem, which its actor reports.</summary>
+    private static ZoneHealth? ProblemWith(LoadZone load, ZoneReport report) =>
+        report is { Failure: not null, Trouble: Trouble.Refused or Trouble.Conflict }
+            or { Failure: not null, Serving: null }
+            ? ZoneHealth.Warning($"Its file {load.Path} was not loaded. "
+                + (report.Diagnostics.Kept.FirstOrDefault(found => found.Severity == Severity.Error)?.ToString()
+                    ?? report.Failure))
+            : null;
+
+    /// <summary>
+    /// A file keeps the origin that it first told, so that an edit which breaks it is reported for its zone.
+    /// </summary>
+    private Dictionary<Name, LoadZone> LoadsOf(ServeSettings settings)
     {
-        var served = 0;
+        Dictionary<Name, LoadZone> loads = [];
+        foreach (var zone in settings.Zones)
+        {
+            var diagnostics = new Diagnostics();
+            if ((_origins.TryGetValue(zone, out var known) ? known : zone.FindOrigin(diagnostics)) is not { } origin)
+            {
+                Terminal.Say(diagnostics);
+            }
+            else if (settings.Signing.Zones.Secondaries.ContainsKey(_origins[zone] = origin))
+            {
+                throw CommandException.Usage($"The zone {origin} has both the file {zone.Path} and a --secondary.");
+            }
+            else if (!loads.TryAdd(origin, settings.Signing.LoadOf(origin, zone.Path)))
+            {
+                throw CommandException.Usage(
+                    $"The zone {origin} is named twice, by {loads[origin].Path} and {zone.Path}.");
+            }
+        }
+
+        return loads;
+    }
+
+    private async Task RunAsync(
+        CoreNode core, ZoneCommand[] commands, ZoneProblems problems, CancellationToken cancellation)
+    {
         var options = new ParallelOptions { MaxDegreeOfParallelism = AtOnce, CancellationToken = cancellation };
         await Parallel.ForEachAsync(commands, options, async (command, token) =>
         {
-            var report = await (_isShared && command is LoadZone load
-                ? ShareAsync(core, load, token)
-                : core.Zones.RunAsync(command, token));
+            var load = command as LoadZone;
+            var report = _isShared && load is not null
+                ? await ShareAsync(core, load, token)
+                : await core.Zones.RunAsync(command, token);
             Terminal.Say(report.Diagnostics, command.Origin);
             var outcome = report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served";
-            if (report.Failure is not null)
-                Terminal.Say($"error: {command.Origin} {outcome}. {report.Failure}", command.Origin);
-            if (report.Serving is not null)
-                Interlocked.Increment(ref served);
+            if (report.Failure is { } failure)
+                ProcessLog.Logger.ZoneRefused(command.Origin, outcome, failure);
+            if (load is not null)
+                problems.Set(load.Origin, ProblemKind.File, ProblemWith(load, report));
         });
 
         // A load's buffers would otherwise stay for good, since answering allocates too little to cause a collection.
         // So would the mappings of replaced snapshots.
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        return served;
     }
 }

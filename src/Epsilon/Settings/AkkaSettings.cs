@@ -2,7 +2,6 @@ using Akka.Actor;
 using Akka.Configuration;
 using Akka.Configuration.Hocon;
 using Epsilon.Commands;
-using Epsilon.Output;
 using Epsilon.Settings.Hocon;
 
 namespace Epsilon.Settings;
@@ -48,11 +47,11 @@ internal sealed class AkkaSettings
     public static bool Covers(string name) => Sections.Contains(name.Split('.', 2)[0]);
 
     /// <summary>Akka checks a value only as it starts, and has no one exception for a bad one.</summary>
-    public static ActorSystem Start(Config overrides, Func<Config, ActorSystem> create)
+    public static ActorSystem Start(Config overrides, Func<ActorSystem> create)
     {
         try
         {
-            return create(overrides.WithFallback(TerminalLogger.Settings));
+            return create();
         }
         catch (Exception error) when (!overrides.IsEmpty && error is not OutOfMemoryException)
         {
@@ -60,6 +59,8 @@ internal sealed class AkkaSettings
                 + error.GetBaseException().Message);
         }
     }
+
+    public bool IsSameAs(AkkaSettings other) => ForCore.Root?.ToString() == other.ForCore.Root?.ToString();
 
     private static bool IsOfEdges(string name) =>
         OfEdges.Any(start => name.StartsWith(start, StringComparison.Ordinal));

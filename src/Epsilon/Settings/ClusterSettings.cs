@@ -33,7 +33,7 @@ internal sealed record ClusterSettings(
         var database = source.One("database", Values.OrNone(PostgresUrl.Parse));
         var isAlone = database is null ? seeds.All(seed => seed.Equals(node)) : node is null && seeds.Count == 0;
         var settings = new ClusterSettings(
-            source.Many("role", Values.Roles).Aggregate(Roles.None, (all, role) => all | role),
+            source.Many("role", ParseRoles).Aggregate(Roles.None, (all, role) => all | role),
             isAlone ? null : node ?? new DnsEndPoint("127.0.0.1", 0),
             seeds,
             source.One("link", Values.OrNone(Values.HostAndPort)),
@@ -45,6 +45,11 @@ internal sealed record ClusterSettings(
     }
 
     public bool Has(Roles any) => (Roles & any) != Roles.None;
+
+    public static Roles ParseRoles(string text) => text.Split(',', StringSplitOptions.TrimEntries)
+        .Select(
+            word => Values.OneOf(word, [Roles.Zones, Roles.Signer, Roles.Edge], role => $"{role}".ToLowerInvariant()))
+        .Aggregate((all, role) => all | role);
 
     private string? Fault() => this switch
     {

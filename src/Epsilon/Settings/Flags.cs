@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Epsilon.Commands;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Settings;
@@ -61,7 +62,14 @@ internal sealed class Flags
     public SettingSource Read(ParseResult parsed) => new(
         setting => _readers.GetValueOrDefault(setting)?.Invoke(parsed) is { Length: > 0 } values ? values : null,
         Environment.GetEnvironmentVariable,
-        (parsed.GetValue(_config) ?? Environment.GetEnvironmentVariable("EPSILON_CONFIG")) is { } path
-            ? ConfigFile.Read(path, Environment.GetEnvironmentVariable)
-            : ConfigFile.None);
+        PathOfFile(parsed) is { } path ? ConfigFile.Read(path, Environment.GetEnvironmentVariable) : ConfigFile.None);
+
+    /// <summary>
+    /// Null if the file is a pipe, which would now be empty and so take every setting back to its default.
+    /// </summary>
+    public SettingSource? ReadAgain(ParseResult parsed) =>
+        PathOfFile(parsed) is { } path && SpecialFile.Exists(path) ? null : Read(parsed);
+
+    private string? PathOfFile(ParseResult parsed) =>
+        parsed.GetValue(_config) ?? Environment.GetEnvironmentVariable("EPSILON_CONFIG");
 }

@@ -1,5 +1,6 @@
 using Epsilon.Commands;
 using Epsilon.Core.Link;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Edge.Exchanges;
@@ -24,22 +25,21 @@ internal sealed record PeerSettings(
 
         List<TsigKey> keys = [.. entries.Select(entry => entry.Key).OfType<TsigKey>()];
         var named = entries.ToDictionary(entry => entry.Name);
-        TsigKey Key(string text) => named.TryGetValue(Name.Parse(text), out var entry)
-            ? entry.Key ?? throw new FormatException($"{entry.Where}: {entry.Unsupported}")
-            : throw new FormatException($"'{text}' is not a key of the --tsig-file.");
-        Peer Peer(string text) => text.Split('@', 2) is [var key, var where]
-            ? new(Values.Server(where), Key(key))
-            : new(Values.Server(text));
-        Grant Grant(string text) => text.Split('@', 2) is [var key, var where] ? new(Key(key), Values.Network(where))
-            : text.All(letter => char.IsAsciiDigit(letter) || letter == '.') || text.AsSpan().ContainsAny('/', ':')
-                ? new(null, Values.Network(text))
-            : new(Key(text), null);
+        TsigKey? Find(Name? name) => name is not { } wanted ? null
+            : named.TryGetValue(wanted, out var entry)
+                ? entry.Key ?? throw new FormatException($"{entry.Where}: {entry.Unsupported}")
+            : throw new FormatException($"'{$"{wanted}".TrimEnd('.')}' is not a key of the --tsig-file.");
+        TsigKey Key(string text) => Find(Name.Parse(text))!;
+        Peer WithKey(NamedPeer peer) => new(peer.Endpoint, Find(peer.Key));
+        Grant GrantOf(TransferRight right) => new(Find(right.Key), right.Network);
+        Peer Peer(string text) => WithKey(NamedPeer.Parse(text));
+        Grant Grant(string text) => GrantOf(TransferRight.Parse(text));
 
         var settings = new PeerSettings(
             new ExchangeSettings(
                 keys, source.Many("allow-transfer", Scoped(Grant)), source.Many("notify", Scoped(Peer)))
             {
-                Sent = line => Terminal.Inform(line),
+                Sent = ProcessLog.Logger.TransferSent,
             },
             new UpdateSettings(keys, source.Many("allow-update", Scoped(Key)))
             {
@@ -52,15 +52,9 @@ internal sealed record PeerSettings(
         return settings.Fault(cluster) is { } fault ? throw CommandException.Usage(fault) : settings;
     }
 
-    public Dictionary<Name, Secondary> Secondaries(SettingSource source, SigningSettings signing)
-    {
-        var limits = new TransferLimits(
-            source.One("transfers.max-size", Values.Size),
-            source.One("transfers.max-time", Values.PositiveDuration),
-            source.One("transfers.max-silence", Values.PositiveDuration));
-        return Primaries.GroupBy(primary => primary.Zone!.Value, primary => primary.Value).ToDictionary(
+    public Dictionary<Name, Secondary> Secondaries(TransferLimits limits, SigningSettings signing) =>
+        Primaries.GroupBy(primary => primary.Zone!.Value, primary => primary.Value).ToDictionary(
             zone => zone.Key, zone => new Secondary([.. zone.Distinct()], signing.LoadOf(zone.Key, path: ""), limits));
-    }
 
     /// <summary>A zone may be loaded later, so a setting for one that is not here is no error.</summary>
     public IEnumerable<string> WarningsOfZonesBeyond(IReadOnlySet<Name> zones)
@@ -77,7 +71,7 @@ internal sealed record PeerSettings(
 
     private static Func<string, Scoped<T>> Scoped<T>(Func<string, T> parse) => text =>
         text.Split('=', 2) is [var origin, var rest]
-            ? new(origin == "@" ? Name.Root : Name.Parse(origin).ToLower(), parse(rest))
+            ? new(Values.Origin(origin), parse(rest))
             : new(null, parse(text));
 
     private static List<TsigKeyEntry> ReadKeys(string path)

@@ -1,8 +1,11 @@
 using Epsilon.Commands;
+using Epsilon.Core.Policy;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Edge;
 using Epsilon.Edge.Canary;
 using Epsilon.Edge.Serving;
+using Epsilon.Output;
 
 namespace Epsilon.Settings;
 
@@ -25,12 +28,22 @@ internal sealed record ServeSettings(
     CanarySettings? Canary,
     AkkaSettings Akka)
 {
+    /// <summary>What a zone's stored policy falls back on.</summary>
+    public required ZoneDefaults Defaults { get; init; }
+
+    /// <inheritdoc cref="SettingSource.Texts"/>
+    public required IReadOnlyDictionary<string, string> Texts { get; init; }
+
     public EdgeSettings Edge => new(Denials, Peers.Edge, UdpSize, Floods.RateLimit, Canary);
+
+    public static LogFormat LogFormatOf(string text) =>
+        Values.OneOf(text, Enum.GetValues<LogFormat>(), format => $"{format}".ToLowerInvariant());
 
     public static ServeSettings From(SettingSource source)
     {
+        _ = source.One("log-format", LogFormatOf);
         var (signing, cluster) = (SigningSettings.From(source), ClusterSettings.From(source));
-        if (SigningSettings.FaultIn(signing.Mode, signing.Standby) is { } fault)
+        if (ZonePolicy.FaultIn(signing.Mode, signing.Standby) is { } fault)
             throw CommandException.Usage(fault);
 
         if (!cluster.Has(Roles.Core))
@@ -39,12 +52,16 @@ internal sealed record ServeSettings(
                 source.Warnings.Warning(value.Where, $"{name} is for core nodes, and has no effect on an edge.");
         }
 
+        if (!cluster.Has(Roles.Core) && source.Many("zones", ZoneArgument.Parse).Count > 0)
+            throw CommandException.Usage("An edge gets its zones from the core. Load them there.");
+
+        var limits = LimitsFrom(source);
         var peers = PeerSettings.From(source, cluster);
         var zones = signing.Zones with
         {
             Keys = KeysFrom(source),
             Parents = peers.Parents,
-            Secondaries = peers.Secondaries(source, signing),
+            Secondaries = peers.Secondaries(limits, signing),
         };
         return new ServeSettings(
             source.Many("zones", ZoneArgument.Parse),
@@ -59,8 +76,27 @@ internal sealed record ServeSettings(
             DenialsFrom(source, cluster.Cores.Count + signing.Signers),
             FloodSettings.From(source),
             CanaryFrom(source),
-            source.Akka);
+            source.Akka)
+        {
+            Texts = source.Texts,
+            Defaults = new ZoneDefaults(zones, peers.Updates)
+            {
+                Mode = signing.Mode,
+                Standby = signing.Standby,
+                Algorithm = signing.Algorithm,
+                Verifies = signing.Verifies,
+                Limits = limits,
+                AllowTransfer = [.. peers.Edge.AllowTransfer.Select(
+                    one => new Scoped<TransferRight>(one.Zone, new(one.Value.Key?.Name, one.Value.Network)))],
+                Notify = [.. peers.Edge.Notify.Select(one => new Scoped<NamedPeer>(one.Zone, NamedPeer.Of(one.Value)))],
+            },
+        };
     }
+
+    private static TransferLimits LimitsFrom(SettingSource source) => new(
+        source.One("transfers.max-size", Values.Size),
+        source.One("transfers.max-time", Values.PositiveDuration),
+        source.One("transfers.max-silence", Values.PositiveDuration));
 
     private static CanarySettings? CanaryFrom(SettingSource source)
     {

@@ -12,6 +12,9 @@ internal sealed class SettingSource(Func<string, string[]?> flag, Func<string, s
     /// <summary>What was taken, but is probably not meant. It is said once the form of the log is known.</summary>
     public Diagnostics Warnings => file.Warnings;
 
+    /// <summary>By name, each setting that has been read, as it was given.</summary>
+    public Dictionary<string, string> Texts { get; } = [];
+
     public static string DefaultOf(string setting) =>
         string.Join(", ", ItemsOf(ConfigFile.None[setting]).Cast<Scalar>().Select(item => item.Value));
 
@@ -34,6 +37,7 @@ internal sealed class SettingSource(Func<string, string[]?> flag, Func<string, s
         try
         {
             var items = ItemsOf(node);
+            Texts[setting] = string.Join('\n', given ?? items.Select(item => (item as Scalar)?.Value));
             if (!isList && (given?.Length ?? items.Count) != 1)
                 throw new FormatException("It takes one value.");
             return given is not null

@@ -1,11 +1,11 @@
 using Epsilon.Commands;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
 using Epsilon.Output;
-using Epsilon.Replication;
 
 namespace Epsilon.Settings;
 
@@ -34,11 +34,6 @@ internal sealed record SigningSettings(
             EarlierSnapshots = source.One("history.snapshots", Values.Number(0, 100)),
         });
 
-    public static string? FaultIn(SigningMode? mode, Standby standby) =>
-        standby != Standby.None && mode?.SignsOnDemand() == false
-        ? $"A standby is for white-lies and compact. With {mode.Value.ToText()}, nothing is signed on demand."
-        : null;
-
     public LoadZone LoadOf(Name origin, string path) =>
         new(origin, path, Mode, Algorithm, Verifies) { Standby = Standby };
 
@@ -63,10 +58,7 @@ internal sealed record SigningSettings(
 
     private static SigningPolicy PolicyFrom(SettingSource source)
     {
-        // With less, an edge whose clock is a moment behind would refuse new signatures as not valid yet.
-        var backdating = source.One("signatures.backdating", Values.Duration);
-        backdating = backdating > ClockSkews.Tolerance ? backdating : ClockSkews.Tolerance;
-
+        var backdating = ZonePolicy.AtLeastTolerance(source.One("signatures.backdating", Values.Duration));
         var policy = new SigningPolicy(
             source.One("signatures.validity", Values.PositiveDuration),
             source.One("signatures.jitter", Values.Duration),
@@ -74,11 +66,6 @@ internal sealed record SigningSettings(
             source.One("denials.validity", Values.PositiveDuration),
             backdating,
             (uint)source.One("signatures.dnskey-ttl", Values.Duration).TotalSeconds);
-        return policy.Validity > (policy.Jitter * 1.1) + policy.RenewBefore
-            ? policy
-            : throw new CommandException("signatures.validity must be well above jitter and renew-before together, "
-                + "or a signature would be due for renewal as soon as it is made. "
-                + $"It is {policy.Validity.TotalSeconds} s, and has to pass renew-before of "
-                + $"{policy.RenewBefore.TotalSeconds} s and 1.1 times the jitter of {policy.Jitter.TotalSeconds} s.");
+        return ZonePolicy.FaultIn(policy) is { } fault ? throw new CommandException(fault) : policy;
     }
 }

@@ -1,5 +1,7 @@
 using System.Net;
+using Akka.Actor;
 using Epsilon.Commands;
+using Epsilon.Edge;
 using Epsilon.Edge.Serving;
 using Epsilon.Output;
 using Epsilon.Resolver;
@@ -19,13 +21,12 @@ internal static class ResolverServer
         using var signals = new Signals();
         using var listeners =
             Listeners.Bind(new(endpoints, Environment.ProcessorCount, MaxTcpConnections, TcpIdleTimeout));
-        var system = Server.NewEdgeSystem();
-        await using var ending = new Finally(() => system.Terminate());
+        var system = ActorSystem.Create("resolver", EdgeService.ConfigFor(Akka.Configuration.Config.Empty));
 
         var server = new RecursiveServer(settings, TimeProvider.System);
-        var faults = new FaultLog(message => Terminal.Say(message));
+        var onFault = QueryHandler.FaultsTo(Terminal.Say, TimeProvider.System);
         system.ActorOf(
-            PlainService.Props(listeners, server.AnswerAsync, faults.Report, TimeProvider.System), "resolver");
+            PlainService.Props(listeners, server.AnswerAsync, onFault, TimeProvider.System), "resolver");
         if (settings.StaysOnLoopback)
             Terminal.Inform("The root hints are on loopback, so no other address is asked; see --allow-upstream.");
         if (settings.Clients.Count == 0 && !endpoints.All(endpoint => IPAddress.IsLoopback(endpoint.Address)))
@@ -34,6 +35,7 @@ internal static class ResolverServer
 
         await Task.Delay(Timeout.Infinite, signals.Stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Terminal.Inform("Stopped.");
+        await system.Terminate();
         return ExitStatus.Success;
     }
 }

@@ -1,10 +1,11 @@
-using System.Collections.Frozen;
 using System.Security.Cryptography;
+using Epsilon.Api;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 
 namespace Epsilon.Web;
 
-/// <summary>The status page and the API's description. They are built into the program, and need no token.</summary>
+/// <summary>The status page and the API's description. They need no token.</summary>
 internal static class Assets
 {
     private const string Prefix = "web";
@@ -14,12 +15,31 @@ internal static class Assets
         + "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
         + "require-trusted-types-for 'script'; trusted-types 'none'";
 
-    private static readonly FrozenDictionary<string, Asset> All = typeof(Assets).Assembly.GetManifestResourceNames()
-        .Where(name => name.StartsWith($"{Prefix}/", StringComparison.Ordinal))
-        .ToFrozenDictionary(name => name == $"{Prefix}/index.html" ? "/" : name[Prefix.Length..], Read);
+    /// <summary>Each is read or generated when it is first asked for.</summary>
+    public static void Map(WebApplication app)
+    {
+        foreach (var name in typeof(Assets).Assembly.GetManifestResourceNames())
+        {
+            if (name.StartsWith($"{Prefix}/", StringComparison.Ordinal))
+            {
+                Map(
+                    app,
+                    name == $"{Prefix}/index.html" ? "/" : name[Prefix.Length..],
+                    () => Task.FromResult(Read(name)));
+            }
+        }
 
-    public static RequestDelegate? Find(string? path) =>
-        All.GetValueOrDefault(path ?? "") is { } asset ? context => ServeAsync(context, asset) : null;
+        Map(
+            app,
+            "/openapi.json",
+            async () => new Asset(await ApiDescription.GenerateAsync(app.Services), "application/json"));
+    }
+
+    private static void Map(WebApplication app, string path, Func<Task<Asset>> make)
+    {
+        var asset = new Lazy<Task<Asset>>(make);
+        app.Map(path, async context => await ServeAsync(context, await asset.Value));
+    }
 
     private static Asset Read(string name)
     {
@@ -32,10 +52,9 @@ internal static class Assets
             ".css" => "text/css; charset=utf-8",
             ".js" => "text/javascript; charset=utf-8",
             ".svg" => "image/svg+xml",
-            ".json" => "application/json",
             _ => "application/octet-stream",
         };
-        return new Asset(content, type, $"\"{Convert.ToHexStringLower(SHA256.HashData(content), 0, 12)}\"");
+        return new Asset(content, type);
     }
 
     private static async Task ServeAsync(HttpContext context, Asset asset)
@@ -71,5 +90,8 @@ internal static class Assets
         headers["Cross-Origin-Resource-Policy"] = "same-origin";
     }
 
-    private sealed record Asset(byte[] Content, string Type, string Tag);
+    private sealed record Asset(byte[] Content, string Type)
+    {
+        public string Tag { get; } = $"\"{Convert.ToHexStringLower(SHA256.HashData(Content), 0, 12)}\"";
+    }
 }

@@ -90,7 +90,7 @@ public sealed class SignatureDatesTests
 
     private string? Fault()
     {
-        Dates.CheckAll(_zone.Server.Time);
+        Dates.CheckDue(_zone.Server.Time);
         return Dates.Faults(_zone.Server.Time.GetUtcNow()).Select(zone => $"{zone.Fault}").SingleOrDefault();
     }
 }

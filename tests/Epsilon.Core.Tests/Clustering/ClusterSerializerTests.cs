@@ -6,7 +6,8 @@ using Akka.Configuration;
 using Akka.Serialization;
 using Akka.TestKit.Xunit2;
 using Epsilon.Core.Clustering;
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Policy;
+using Epsilon.Core.Replicas;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
@@ -69,6 +70,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new ImportKey(Origin, KeyRole.ZoneSigning, "pkcs11:id=%01") { Algorithm = Algorithm.ED448, PublicKey = [1] },
         new KeyMade(Keys.Ksk),
         new Committed("t.", 3),
+        new RefreshPolicies(),
         new DescribeZone("t."),
         new ZoneAtNode("node", true, [new("a", 0, ""), new("b", null, "It breaks a rule.")]),
         new ZoneAtNode("node", false, [new("a", null, "") { Totals = new(3, 2, 1) }]) { Signatures = 0 },
@@ -161,6 +163,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
     {
         null => "null",
         ReadOnlyMemory<byte> octets => Convert.ToHexString(octets.Span),
+        CommandTraits => "",
         string or ValueType or ResourceRecord => $"'{value}'",
         IEnumerable items => $"[{string.Join(", ", items.Cast<object?>().Select(Show))}]",
         _ => $"{value.GetType().Name}({string.Join(", ", value.GetType()

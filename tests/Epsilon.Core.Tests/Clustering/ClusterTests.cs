@@ -1,9 +1,6 @@
 using System.Runtime.Serialization;
-using Akka.Actor;
-using Akka.Cluster.Sharding;
 using Akka.Remote;
 using Epsilon.Core.Storage;
-using Epsilon.Dns;
 
 namespace Epsilon.Core.Tests.Clustering;
 
@@ -43,33 +40,6 @@ public sealed class ClusterTests : NodeKit
         Assert.Contains("SolitaryTransport", transport.TransportClass);
         if (OperatingSystem.IsLinux())
             Assert.Empty(ListeningSockets().Intersect(OwnDescriptors()));
-    }
-
-    [Fact]
-    public async Task A_zone_is_never_passivated_and_starts_again_unasked()
-    {
-        await Load("");
-        await Stop();
-        Time.Advance(TimeSpan.FromDays(12));
-
-        await Until(() => Node.Catalog[Origin] is not null);
-        await UntilRenewed();
-
-        var settings = ClusterShardingSettings.Create(Node.Sys);
-        Assert.Equal((true, TimeSpan.Zero), (settings.RememberEntities, settings.PassivateIdleEntityAfter));
-    }
-
-    [Fact]
-    public async Task Zones_still_get_actors_after_the_coordinator_has_lost_its_store()
-    {
-        await Load("");
-        var store = await Node.Sys.ActorSelection("/system/sharding/*/singleton/coordinator/RememberEntitiesStore")
-            .ResolveOne(TestNode.Patience);
-        await store.GracefulStop(TestNode.Patience);
-
-        var other = await Succeed(FileOf("") with { Origin = Name.Parse("other.") });
-
-        Assert.Equal(Name.Parse("other."), other.Origin);
     }
 
     private static IEnumerable<string?> ListeningSockets() =>

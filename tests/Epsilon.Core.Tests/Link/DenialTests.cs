@@ -30,7 +30,8 @@ public sealed class DenialTests : LinkServerKit
         _store = new FaultyKeyStore(Services.Folder.Keys);
         using (var session = _store.OpenSession())
             Journal.AddKeys(_keys = KeyFactory.Create(session, Origin, Algorithm.ECDSAP256SHA256));
-        var signer = Sys.ActorOf(SignerActor.Props(_store, Shelf.Catalog, ZoneText.Policy, () => { }, new(), Time));
+        var signer =
+            Sys.ActorOf(SignerActor.Props(_store, Replicas.Catalog, _ => ZoneText.Policy, () => { }, new(), Time));
         Pool = new SignerPool(signer, () => [], Time);
     }
 
@@ -135,7 +136,7 @@ public sealed class DenialTests : LinkServerKit
         new ZoneSigner(_keys, ZoneText.Policy, Pool, Time)
             .Sign(ZoneText.With(records), mode, null, output, new Workspace());
         Journal.Load(new ZoneVersion(output.Finish()), mode);
-        return Shelve().Zone!.Data;
+        return Replicate().Zone!.Data;
     }
 
     private async Task<SignedDenial> Sign(Denial denial) => Assert.Single(

@@ -1,11 +1,11 @@
 using Epsilon.Core.Link;
-using Epsilon.Core.Tests.Mirroring;
+using Epsilon.Core.Tests.Replicas;
 using Epsilon.Dns;
 using Epsilon.Replication.Wire;
 
 namespace Epsilon.Core.Tests.Link;
 
-public sealed class EdgeSessionTests : ShelfKit
+public sealed class EdgeSessionTests : ReplicaKit
 {
     private readonly CancellationTokenSource _ending = new();
     private readonly Holding _holding;
@@ -13,8 +13,8 @@ public sealed class EdgeSessionTests : ShelfKit
     public EdgeSessionTests()
     {
         Journal.Load("");
-        _holding = new Holding { Origin = Origin.ToWire(), Position = Shelve().Position };
-        Shelf.IsCurrent = true;
+        _holding = new Holding { Origin = Origin.ToWire(), Position = Replicate().Position };
+        Replicas.IsCurrent = true;
     }
 
     [Fact]
@@ -24,7 +24,7 @@ public sealed class EdgeSessionTests : ShelfKit
         for (var version = 2; version <= 50; version++)
         {
             Journal.Change($"+ n{version} TXT x");
-            Shelve();
+            Replicate();
             await fast.ReadUntil(message => message.Changes?.To.Number == version);
         }
 
@@ -38,7 +38,7 @@ public sealed class EdgeSessionTests : ShelfKit
     {
         Journal.Load(Bulk, "large.");
         Journal.Change("+ a TXT a");
-        var (_, large) = (Shelve(), Shelve("large.").Zone!.Data.Snapshot);
+        var (_, large) = (Replicate(), Replicate("large.").Zone!.Data.Snapshot);
 
         var messages = await Follow().ReadUntil(message => message.Changes is not null);
 
@@ -49,7 +49,7 @@ public sealed class EdgeSessionTests : ShelfKit
     public async Task The_first_beat_comes_once_every_zone_has_been_started()
     {
         Journal.Load("", "other.");
-        Shelve("other.");
+        Replicate("other.");
 
         var messages = await Follow().ReadUntil(message => message.Beat is not null);
 
@@ -62,7 +62,7 @@ public sealed class EdgeSessionTests : ShelfKit
         var edge = Follow(_holding);
         Assert.Equal(new Beat { IsCurrent = true }, (await edge.Read()).Beat);
 
-        Shelf.IsCurrent = false;
+        Replicas.IsCurrent = false;
         for (var i = 0; i < 4; i++)
             await Time.Pass(TimeSpan.FromSeconds(0.25));
 
@@ -86,30 +86,20 @@ public sealed class EdgeSessionTests : ShelfKit
     [InlineData("new.", 0)]
     public async Task A_node_that_cannot_read_a_zone_says_that_it_is_behind(string id, int unconfirmed)
     {
-        Shelf.Stuck[id] = "Its chunks are gone.";
+        Replicas.Stuck[id] = "Its chunks are gone.";
 
         var beat = (await Follow(_holding).Read()).Beat;
 
         Assert.Equal((true, unconfirmed), (beat.IsBehind, beat.Unconfirmed.Count));
     }
 
-    [Theory]
-    [InlineData("t.", false)]
-    [InlineData("unopened.", true)]
-    public async Task A_node_is_behind_until_it_has_opened_each_zone_that_it_had_at_its_start(string id, bool isBehind)
-    {
-        Shelf.CommittedAtStart = [id];
-
-        Assert.Equal(isBehind, (await Follow(_holding).Read()).Beat.IsBehind);
-    }
-
     [Fact]
     public async Task A_rejection_is_kept_for_the_status_and_answered_with_a_snapshot()
     {
-        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, Shelf, Time));
+        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, State, Time));
         _ = session.RunAsync(edge, edge, _ending.Token);
         Journal.Change("+ a TXT a");
-        Shelve();
+        Replicate();
         await edge.ReadUntil(message => message.Changes is not null);
 
         edge.Say(new Holding(_holding) { Rejection = "It breaks a rule." });
@@ -123,13 +113,13 @@ public sealed class EdgeSessionTests : ShelfKit
     [Fact]
     public async Task An_edge_lags_until_it_says_that_it_has_the_latest_version()
     {
-        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, Shelf, Time));
+        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, State, Time));
         _ = session.RunAsync(edge, edge, _ending.Token);
         Time.Advance(TimeSpan.FromSeconds(30));
         Assert.Equal(TimeSpan.Zero, session.Lag());
 
         Journal.Change("+ a TXT x");
-        var latest = Shelve();
+        var latest = Replicate();
         Time.Advance(TimeSpan.FromSeconds(90));
         Assert.InRange(session.Lag().TotalSeconds, 90, 120);
 
@@ -140,7 +130,7 @@ public sealed class EdgeSessionTests : ShelfKit
     [Fact]
     public async Task The_canarys_findings_are_kept_until_they_end_and_only_for_the_edges_zones()
     {
-        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, Shelf, Time));
+        var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, State, Time));
         _ = session.RunAsync(edge, edge, _ending.Token);
         ZoneFinding Bogus(string zone) => new() { Origin = Name.Parse(zone).ToWire(), Finding = new() { State = 3 } };
 
@@ -163,7 +153,7 @@ public sealed class EdgeSessionTests : ShelfKit
     private HeldStream Follow(params Holding[] zones)
     {
         var stream = new HeldStream();
-        _ = new EdgeSession(new Hello { Zones = { zones } }, Shelf, Time).RunAsync(stream, stream, _ending.Token);
+        _ = new EdgeSession(new Hello { Zones = { zones } }, State, Time).RunAsync(stream, stream, _ending.Token);
         return stream;
     }
 }

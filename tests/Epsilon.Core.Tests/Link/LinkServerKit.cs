@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Security;
 using Epsilon.Core.Link;
 using Epsilon.Core.Signers;
-using Epsilon.Core.Tests.Mirroring;
+using Epsilon.Core.Tests.Replicas;
 using Epsilon.Replication;
 using Grpc.Net.Client;
 using Microsoft.AspNetCore.Builder;
@@ -12,19 +12,19 @@ using LinkClient = Epsilon.Replication.Wire.Link.LinkClient;
 namespace Epsilon.Core.Tests.Link;
 
 /// <summary>A node's side of the link, on loopback.</summary>
-public abstract class LinkServerKit : ShelfKit, IAsyncLifetime
+public abstract class LinkServerKit : ReplicaKit, IAsyncLifetime
 {
     private readonly List<GrpcChannel> _channels = [];
     private readonly WebApplication _app;
 
     private protected LinkServerKit()
     {
-        (Authority, Pool, Shelf.IsCurrent) = (new TestAuthority(Scratch), Services.Signers, true);
+        (Authority, Pool, Replicas.IsCurrent) = (new TestAuthority(Scratch), Services.Signers, true);
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore();
         var endpoint = new IPEndPoint(IPAddress.Loopback, 0);
-        _app = LinkServer.Build(
-            builder, endpoint, Authority.Core, Shelf, (batch, end) => Pool.SignAsync(batch, end), Time);
+        _app = LinkServer.BuildFor(
+            builder, endpoint, Authority.Core, State, (batch, end) => Pool.SignAsync(batch, end), Time);
     }
 
     private protected TestAuthority Authority { get; }

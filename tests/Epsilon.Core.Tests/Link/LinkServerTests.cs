@@ -16,7 +16,7 @@ public sealed class LinkServerTests : LinkServerKit
         using var stalled = Dial(Authority.Edge).Follow();
         await stalled.RequestStream.WriteAsync(Hello);
         Journal.Load(Bulk);
-        Shelve();
+        Replicate();
         var catalog = new ZoneCatalog();
         var settings = new EdgeLinkSettings("edge", [Endpoint], Authority.Edge, Scratch.PathOf("edge"), TimeSpan.Zero);
         await using var edge = new EdgeLink(Sys, settings, catalog, Time);
@@ -26,14 +26,14 @@ public sealed class LinkServerTests : LinkServerKit
         foreach (var commit in (Action[])[() => Journal.Change("+ a TXT a"), () => Journal.Load("b TXT b")])
         {
             commit();
-            Shelve();
+            Replicate();
             await UntilServed(catalog);
         }
 
         Journal.Remove();
-        Shelve();
+        Replicate();
         await Until(() => catalog[Origin] is null);
-        Assert.Equal(2, Shelf.Edges.Count);
+        Assert.Equal(2, State.Edges.Count);
     }
 
     [Theory]
@@ -46,7 +46,7 @@ public sealed class LinkServerTests : LinkServerKit
         await Assert.ThrowsAsync<RpcException>(() => FirstAnswer(client.Follow(), Hello));
         await Assert.ThrowsAsync<RpcException>(async () => await client.SignAsync(new DenialBatch()));
 
-        Assert.Empty(Shelf.Edges);
+        Assert.Empty(State.Edges);
         Assert.NotNull((await FirstAnswer(Dial(Authority.Edge).Follow(), Hello)).Beat);
     }
 
@@ -64,7 +64,7 @@ public sealed class LinkServerTests : LinkServerKit
         Assert.NotEqual(before.RemoteCertificate, after.RemoteCertificate);
         Assert.NotNull((await FirstAnswer(Dial(edge).Follow(), Hello)).Beat);
         Journal.Load("");
-        Shelve();
+        Replicate();
         Assert.True(await call.ResponseStream.MoveNext().WaitAsync(WatchedClock.Patience));
     }
 
@@ -91,10 +91,10 @@ public sealed class LinkServerTests : LinkServerKit
         using (var call = Dial(Authority.Edge).Follow())
         {
             await FirstAnswer(call, Hello);
-            Assert.Single(Shelf.Edges);
+            Assert.Single(State.Edges);
         }
 
-        await Until(() => Shelf.Edges.IsEmpty);
+        await Until(() => State.Edges.IsEmpty);
     }
 
     private static async Task<FromCore> FirstAnswer(AsyncDuplexStreamingCall<FromEdge, FromCore> call, FromEdge first)

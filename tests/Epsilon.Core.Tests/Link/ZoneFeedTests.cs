@@ -1,18 +1,18 @@
 using Epsilon.Core.Link;
-using Epsilon.Core.Mirroring;
-using Epsilon.Core.Tests.Mirroring;
+using Epsilon.Core.Replicas;
+using Epsilon.Core.Tests.Replicas;
 using Epsilon.Replication.Wire;
 
 namespace Epsilon.Core.Tests.Link;
 
-public sealed class ZoneFeedTests : ShelfKit
+public sealed class ZoneFeedTests : ReplicaKit
 {
     private readonly Position _first;
 
     public ZoneFeedTests()
     {
         Journal.Load("");
-        _first = Shelve().Position;
+        _first = Replicate().Position;
     }
 
     [Fact]
@@ -56,7 +56,7 @@ public sealed class ZoneFeedTests : ShelfKit
     }
 
     [Fact]
-    public void Changes_outlast_one_fold_but_not_two()
+    public void Changes_outlast_one_compaction_but_not_two()
     {
         Journal.Change("+ a TXT a");
         Journal.Fold();
@@ -74,10 +74,10 @@ public sealed class ZoneFeedTests : ShelfKit
     public void A_transfer_resumes_only_within_the_same_snapshot(bool isSame, long held, int offset)
     {
         Journal.Load(Bulk);
-        var snapshot = Shelve().Zone!.Data.Snapshot;
+        var snapshot = Replicate().Zone!.Data.Snapshot;
         var holding = new Holding { PartialChecksum = isSame ? snapshot.Checksum : 1, PartialLength = held };
 
-        var messages = Messages(new ZoneFeed(holding, Time), Shelve()).ToList();
+        var messages = Messages(new ZoneFeed(holding, Time), Replicate()).ToList();
 
         var rest = new byte[snapshot.Length - offset];
         snapshot.Read(offset, rest);
@@ -89,7 +89,7 @@ public sealed class ZoneFeedTests : ShelfKit
     public void A_transfer_ends_with_the_version_that_it_began_with()
     {
         var feed = FeedAt(new());
-        Assert.NotNull(feed.Next(Shelve())?.Start);
+        Assert.NotNull(feed.Next(Replicate())?.Start);
         Assert.False(feed.IsSettled);
         Journal.Change("+ a TXT a");
         Journal.Fold();
@@ -107,12 +107,12 @@ public sealed class ZoneFeedTests : ShelfKit
 
         Assert.Equal([0, 1, 3, 7, 15, 31, 60, 60], Enumerable.Range(0, 8).Select(_ => PauseAfterRejection(feed)));
 
-        feed.Hear(new Holding { Position = Shelve().Position });
+        feed.Hear(new Holding { Position = Replicate().Position });
         Assert.Equal(0, PauseAfterRejection(feed));
     }
 
     [Fact]
-    public void An_edge_that_took_a_version_and_failed_to_fold_it_gets_it_again()
+    public void An_edge_that_took_a_version_and_failed_to_compaction_it_gets_it_again()
     {
         var feed = FeedAt(_first);
 
@@ -141,7 +141,8 @@ public sealed class ZoneFeedTests : ShelfKit
 
     private ZoneFeed FeedAt(Position position) => new(new() { Origin = Origin.ToWire(), Position = position }, Time);
 
-    private string Drain(ZoneFeed feed) => string.Join(", ", Messages(feed, Shelve()).Select(message => message switch
+    private string Drain(ZoneFeed feed) => string.Join(
+        ", ", Messages(feed, Replicate()).Select(message => message switch
     {
         { Start: { } start } => $"snapshot {start.Base.Number}-{start.Target.Number}",
         { Changes: { } changes } => $"changes {changes.To.Number}",

@@ -23,13 +23,13 @@ public sealed class DamageTests : RecoveryKit
 
         await Fail(Adding("c"), $"Event {sequence} of its journal is cut short");
         Assert.Equal([Origin], Node.Catalog.Missing);
-        Assert.True(Node.Shelf.LacksZone);
+        Assert.True(Node.Replicas.LacksZone);
 
         await Fail(FileOf(Many), "may lack the changes");
         var served = await Succeed(FileOf(Many) with { IsFromClient = true });
         Assert.Equal(keys.Ksk, served.Keys!.Ksk);
         Assert.True(served.Data.Serial.IsAfter(new Serial(3)));
-        Assert.True(served.Number > 3 && !Node.Shelf.LacksZone);
+        Assert.True(served.Number > 3 && !Node.Replicas.LacksZone);
         await AssertValidAndStored();
     }
 
@@ -55,7 +55,7 @@ public sealed class DamageTests : RecoveryKit
 
         Assert.Null(await Succeed(new RemoveZone(Origin)));
 
-        Assert.True(Node.Catalog.IsComplete && !Node.Shelf.LacksZone);
+        Assert.True(Node.Catalog.IsComplete && !Node.Replicas.LacksZone);
         await Stop();
         Assert.Null(await Open());
     }
@@ -97,7 +97,7 @@ public sealed class DamageTests : RecoveryKit
     {
         await Load("");
         await Add("a");
-        var state = Node.Shelf[Origin]!.State;
+        var state = Node.Replicas[Origin]!.State;
         var before = ZoneState.From(checkpoint: null, state.Entries.SkipLast(1));
         var octets = state.Changes[0].ToByteArray();
 

@@ -193,7 +193,7 @@ public sealed class LossTests : RecoveryKit
         Assert.StartsWith("recovery: the versions after serial 2 up to serial 4 were lost", await LastAction());
         Assert.True(Has("a") && Has("b") && Has("c") && !Has("gone"));
         Assert.Null(await Node.Core.Records.OpenAsync(Origin, new Serial(7)));
-        Assert.Null(Node.Shelf[Origin]!.State.IdempotencyRecords.Find(Adding("c").Request));
+        Assert.Null(Node.Replicas[Origin]!.State.IdempotencyRecords.Find(Adding("c").Request));
         await AssertValidAndStored();
     }
 

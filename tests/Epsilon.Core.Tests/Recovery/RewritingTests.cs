@@ -113,7 +113,7 @@ public sealed class RewritingTests : RecoveryKit
 
         await Succeed(new OpenZone(Origin) { Force = true });
 
-        await Until(() => Node.Shelf[Origin]!.State.Changes.IsEmpty);
+        await Until(() => Node.Replicas[Origin]!.State.Changes.IsEmpty);
         await AssertValidAndStored();
         Assert.True(Has("a") && Has("b"));
     }

@@ -1,5 +1,4 @@
 using Epsilon.Core.Zones;
-using Epsilon.Core.Zones.Jobs;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 
@@ -9,7 +8,7 @@ namespace Epsilon.Core.Tests.Rollovers;
 public sealed class TakeoverTests : RolloverKit
 {
     [Fact]
-    public async Task A_rollover_to_a_key_that_was_lost_is_cancelled_and_the_zone_served_again()
+    public async Task A_rollover_to_a_key_that_was_lost_is_cancelled_while_the_zone_is_served()
     {
         await Delegate("", Day);
         await Do(new RollKey(Origin, Ksk));
@@ -17,7 +16,8 @@ public sealed class TakeoverTests : RolloverKit
         var lost = Book.SuccessorOf(Ksk)!.Key;
         await Stop();
         File.Delete(Assert.Single(Directory.GetFiles(Folder.Keys, $"{lost.Id}*")));
-        await Fail(new OpenZone(Origin), lost.Id);
+        await Open();
+        await Until(() => Node.Warnings.Any(warning => warning.Contains(lost.Id)));
 
         await Do(new CancelRoll(Origin, Ksk));
         await Pass(25 * Day);

@@ -73,7 +73,7 @@ public sealed class CompatibilityTests : NodeKit
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public async Task A_fold_in_the_background_keeps_the_group_of_changes_that_overtook_it(bool withCheckpoints)
+    public async Task A_compaction_in_the_background_keeps_the_group_of_changes_that_overtook_it(bool withCheckpoints)
     {
         var fixture = Install("format-1-fold", "2027-01-02Z");
         if (!withCheckpoints)

@@ -46,7 +46,7 @@ public sealed class LargeSnapshotTests : NodeKit
 
         Assert.Throws<InvalidDataException>(() => zone.Records().Count());
         await Until(() => Node.Warnings.Any(warning => warning.Contains("snapshot is damaged")));
-        Assert.True(Node.Shelf.HasDamage);
+        Assert.True(Node.Replicas.HasDamage);
         Assert.Equal(records.Count, (await Load(ZoneText.Large, SigningMode.Off)).Data.Records().Count());
     }
 

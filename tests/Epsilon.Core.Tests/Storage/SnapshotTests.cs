@@ -47,7 +47,7 @@ public sealed class SnapshotTests : NodeKit
         Array.ForEach(Directory.GetFiles(Folder.Snapshots), File.Delete);
         Execute(Folder.Chunks, damage);
 
-        Assert.Null((await Fail(new OpenZone(Origin), "snapshot is damaged")).Serving);
+        Assert.Null((await Fail(new OpenZone(Origin), "What is stored is damaged")).Serving);
         await Until(() => !Node.Catalog.IsComplete);
 
         Assert.Equal(keys.Ds(0), (await Load(records)).Keys!.Ds(0));

@@ -1,5 +1,5 @@
 using Epsilon.Answering;
-using Epsilon.Core.Mirroring;
+using Epsilon.Core.Replicas;
 using Epsilon.Replication;
 
 namespace Epsilon.Core.Tests.Zones;
@@ -7,24 +7,24 @@ namespace Epsilon.Core.Tests.Zones;
 public sealed class CancelledOfferTests : NodeKit
 {
     [Fact]
-    public async Task A_shelf_catches_up_with_a_version_that_went_into_service_after_its_wait_had_ended()
+    public async Task A_replica_catches_up_with_a_version_that_went_into_service_after_its_wait_had_ended()
     {
-        List<CommittedVersion> editions = [];
+        List<CommittedVersion> versions = [];
         foreach (var address in (int[])[1, 2, 3])
         {
             await Load($"a A 192.0.2.{address}");
-            editions.Add(Node.Shelf[Origin]!);
+            versions.Add(Node.Replicas[Origin]!);
         }
 
-        var shelf = new Shelf(new ZoneCatalog());
-        var replica = Node.Sys.ActorOf(ReplicaActor.Props(shelf.Catalog));
-        shelf.Catalog.Put(editions[^1].Zone!);
+        var replicas = new ZoneReplicas(new ZoneCatalog());
+        var writer = new ReplicaWriter(replicas, Node.Sys.ActorOf(ReplicaActor.Props(replicas.Catalog)), Time);
+        replicas.Catalog.Put(versions[^1].Zone!);
 
-        foreach (var edition in editions)
+        foreach (var version in versions)
         {
-            shelf.Put(edition.State, edition.Zone!.Data, changes: null, scrutiny: null, replica, default);
-            Assert.Equal(edition.Position, shelf[Origin]!.Position);
-            Assert.Equal(3, shelf.Catalog[Origin]!.Number);
+            writer.Publish(version.State, version.Zone!.Data, changes: null, scrutiny: null, default);
+            Assert.Equal(version.Position, replicas[Origin]!.Position);
+            Assert.Equal(3, replicas.Catalog[Origin]!.Number);
         }
     }
 }

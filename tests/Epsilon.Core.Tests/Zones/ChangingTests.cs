@@ -11,7 +11,7 @@ public sealed class ChangingTests : NodeKit
     [Theory]
     [InlineData(SigningMode.Off)]
     [InlineData(SigningMode.Nsec3OptOut)]
-    public async Task A_request_is_applied_once_also_after_a_fold_and_a_restart(SigningMode mode)
+    public async Task A_request_is_applied_once_also_after_a_compaction_and_a_restart(SigningMode mode)
     {
         await Load("", mode);
         var first = Change("+ a NS ns.other.", key: "one");
@@ -168,8 +168,8 @@ public sealed class ChangingTests : NodeKit
     public async Task The_actor_of_a_zone_that_never_was_is_forgotten()
     {
         await Fail(Change("+ a A 192.0.2.1"), "no zone");
-        Assert.Single(Node.Shelf.Residents);
-        await Until(() => Node.Shelf.Residents.IsEmpty);
+        Assert.Single(Node.State.Actors);
+        await Until(() => Node.State.Actors.IsEmpty);
     }
 
     [Fact]
@@ -178,7 +178,8 @@ public sealed class ChangingTests : NodeKit
         static Request Numbered(int number) => Request.For($"{number}", "");
 
         var receipts = Enumerable.Range(0, IdempotencyRecords.Kept + 1)
-            .Aggregate(IdempotencyRecords.None, (all, number) => all.With(IdempotencyRecord.For(Numbered(number), default)));
+            .Aggregate(
+                IdempotencyRecords.None, (all, number) => all.With(IdempotencyRecord.For(Numbered(number), default)));
 
         Assert.Null(receipts.Find(Numbered(0)));
         Assert.NotNull(receipts.Find(Numbered(1)));

@@ -31,23 +31,6 @@ public sealed class FailureTests : NodeKit
     }
 
     [Fact]
-    public async Task A_shard_that_cannot_write_fails_the_command_in_time_and_works_again_later()
-    {
-        Overrides = "akka.cluster.sharding { updating-state-timeout = 3s, coordinator-failure-backoff = 200ms }";
-        await Load(Old);
-        Fill(Folder.Journal, "journal");
-        var load = FileOf("") with { Origin = Dns.Name.Parse("new.") };
-
-        var running = Node.Run(load);
-        await Node.Errors.ExpectMsgAsync<Akka.Event.Error>();
-        Time.Advance(CommandDeliveryActor.LocateTimeout);
-
-        Assert.Contains("has room", (await running).Failure);
-        Execute(Folder.Journal, "DROP TRIGGER no_room");
-        await Succeed(load);
-    }
-
-    [Fact]
     public async Task Renewal_resumes_unasked_once_the_journal_has_room_again()
     {
         await Load(Old);
@@ -62,7 +45,7 @@ public sealed class FailureTests : NodeKit
     }
 
     [Fact]
-    public async Task Expired_signatures_are_renewed_at_a_start_although_no_fold_has_room()
+    public async Task Expired_signatures_are_renewed_at_a_start_although_no_compaction_has_room()
     {
         await Load("$GENERATE 1-600 host$ A 192.0.2.1");
         await Stop();
@@ -72,7 +55,7 @@ public sealed class FailureTests : NodeKit
         await Node.Run(new OpenZone(Origin));
 
         Assert.True(Lifetimes.Min() > ZoneText.Policy.RenewBefore);
-        Assert.Contains(Node.Warnings, warning => warning.Contains("not folded"));
+        Assert.Contains(Node.Warnings, warning => warning.Contains("not compacted"));
     }
 
     [Fact]
@@ -162,8 +145,11 @@ public sealed class FailureTests : NodeKit
         string PathOf(Dnssec.ZoneKey key) => Path.Combine(Folder.Keys, $"{key.Id}.pem");
         File.Copy(PathOf(keys.Ksk), PathOf(keys.Zsk), overwrite: true);
 
-        Assert.Null((await Fail(new OpenZone(Origin), "does not match")).Serving);
-        Assert.Null((await Fail(FileOf(New), "does not match")).Serving);
+        await Fail(FileOf(New), "does not match");
+        await Until(() => Node.State.Problems.LacksNeededKey);
+
+        Assert.True(Serves(Old));
+        Assert.Contains("does not match", Node.Core.ReadHealth().Of(Origin).Reason);
     }
 
     [Fact]

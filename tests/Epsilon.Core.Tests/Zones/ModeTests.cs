@@ -53,7 +53,7 @@ public sealed class ModeTests : NodeKit
         await Stop();
         Keys.Fault = FaultyKeyStore.Outage;
 
-        await Until(() => Node.Errors.HasMessages);
+        await Until(() => Node.Warnings.Any(warning => warning.Contains("cannot sign")));
         Keys.Fault = null;
 
         Assert.True(Serves("www.t. A 192.0.2.1"));

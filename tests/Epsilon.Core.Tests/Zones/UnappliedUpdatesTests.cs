@@ -1,5 +1,4 @@
 using Epsilon.Core.Zones;
-using Epsilon.Core.Zones.Jobs;
 using Epsilon.Dns;
 using Epsilon.Zones;
 
@@ -7,7 +6,8 @@ namespace Epsilon.Core.Tests.Zones;
 
 public sealed class UnappliedUpdatesTests
 {
-    private static readonly Changeset Addition = ZoneText.Changes("+ www A 192.0.2.1");
+    private static readonly Proposal Addition =
+        new ChangeProposal(ZoneText.Changes("+ www A 192.0.2.1"), new("update"));
     private static readonly Request First = Request.For("first", ""), Second = Request.For("second", "");
 
     private readonly UnappliedUpdates _updates = new();
@@ -15,9 +15,9 @@ public sealed class UnappliedUpdatesTests
     [Fact]
     public void A_late_copy_of_an_update_that_changed_nothing_changes_nothing()
     {
-        _updates.Once(First, () => new Changeset([], []));
+        _updates.Once(First, () => Proposal.None);
 
-        Assert.Empty(_updates.Once(First, () => Addition).Records);
+        Assert.Same(Proposal.None, _updates.Once(First, () => Addition));
         Assert.Same(Addition, _updates.Once(Second, () => Addition));
     }
 

@@ -2,6 +2,7 @@ using Epsilon.Edge.Serving;
 
 namespace Epsilon.Edge.Tests.Serving;
 
+[Obsolete("It tests a type that is kept for programs built against release 0.1.0.")]
 public sealed class FaultLogTests
 {
     [Fact]

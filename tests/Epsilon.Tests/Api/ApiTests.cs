@@ -75,7 +75,7 @@ public sealed class ApiTests(ServedApi api) : IClassFixture<ServedApi>
             (BadRequest, "POST zones/bad/changes", "{}", "no records"),
             (BadRequest, "POST zones/bad/changes", """{"add": ["a A 192.0.2.1"], "remove": []}""", "$.remove"),
             (BadRequest, "POST zones/bad/changes", """{"add": ["a A 192.0.2.1", null]}""", "add[1]"),
-            (MethodNotAllowed, "POST zones/bad", Zone, "GET, PUT, DELETE"),
+            (MethodNotAllowed, "POST zones/bad", Zone, "DELETE, GET, PUT"),
             (NotFound, "GET keys", null, "no such route"),
         ];
 

@@ -22,6 +22,7 @@ public sealed class FailoverTests(SharedCluster.Fixture shared)
         traffic.WaitForWrites();
 
         Assert.NotSame(host, _cluster.HostOf(Origin));
+        Assert.Contains(_cluster.Cores, core => core.Process.Stderr.Contains("SBR took decision"));
         var report = traffic.Finish();
         Assert.Equal(report.Asked, report.Denied);
         new Unbound(_cluster.Site, _cluster.Edges[0].Dns, _cluster.Ds(Origin))

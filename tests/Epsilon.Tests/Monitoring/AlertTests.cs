@@ -25,7 +25,8 @@ public sealed class AlertTests
     public void Each_alert_has_a_remedy_in_the_manual()
     {
         var rows = Shipped.Manual.Split('\n').Where(line => line.StartsWith("| `Epsilon", StringComparison.Ordinal))
-            .Select(line => line.Split('|', StringSplitOptions.TrimEntries)).ToList();
+            .Select(line => line.Split('|', StringSplitOptions.TrimEntries)).Where(cells => cells[1] != "`Epsilon`")
+            .ToList();
 
         Assert.Equal(Alerts, rows.Select(cells => cells[1].Trim('`')).Order());
         Assert.All(rows, cells => Assert.NotEmpty(cells[3]));

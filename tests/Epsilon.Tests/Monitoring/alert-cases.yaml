@@ -121,6 +121,10 @@ tests:
         values: "860000+60x90"
       - series: epsilon_signature_expiry_timestamp_seconds{job="epsilon-2", instance="b", zone="p.", presigned="true"}
         values: "700000x90"
+      - series: epsilon_signature_expiry_timestamp_seconds{job="epsilon", instance="a", zone="s.", presigned="false"}
+        values: "100000x90"
+      - series: epsilon_zone_renew_before_seconds{job="epsilon", instance="a", zone="s."}
+        values: "86400x90"
       - series: epsilon_renew_before_seconds{job="epsilon", instance="a"}
         values: "864000x90"
       - series: epsilon_renew_before_seconds{job="epsilon-2", instance="b"}
@@ -411,3 +415,37 @@ tests:
             exp_annotations: {summary: "The clock of a differs from a peer's, or lately did."}
           - exp_labels: {severity: warning, job: epsilon, instance: c}
             exp_annotations: {summary: "The clock of c differs from a peer's, or lately did."}
+
+  - interval: 1m
+    input_series:
+      - series: epsilon_zone_health{job="epsilon", instance="a", zone="t.", state="failed"}
+        values: "0x9 1x80"
+      - series: epsilon_zone_health{job="epsilon", instance="c", zone="t.", state="failed"}
+        values: "0x90"
+      - series: epsilon_zone_health{job="epsilon-2", instance="b", zone="t.", state="failed"}
+        values: "0x86 1x3"
+      - series: epsilon_zone_health{job="epsilon-2", instance="b", zone="u.", state="warning"}
+        values: "1x90"
+    alert_rule_test:
+      - alertname: EpsilonZoneFailed
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: epsilon, zone: t.}
+            exp_annotations: {summary: "The zone t. has missing or bogus answers."}
+
+  - interval: 1m
+    input_series:
+      - series: epsilon_zone_health{job="epsilon", instance="a", zone="t.", state="warning"}
+        values: "0x9 1x80"
+      - series: epsilon_zone_health{job="epsilon", instance="c", zone="t.", state="warning"}
+        values: "0x90"
+      - series: epsilon_zone_health{job="epsilon-2", instance="b", zone="t.", state="warning"}
+        values: "0x64 1x25"
+      - series: epsilon_zone_health{job="epsilon-2", instance="b", zone="u.", state="ok"}
+        values: "1x90"
+    alert_rule_test:
+      - alertname: EpsilonZoneWarning
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: epsilon, zone: t.}
+            exp_annotations: {summary: "The zone t. is served, but needs attention."}

@@ -75,7 +75,7 @@ public sealed class FullDiskTests
             Assert.True(new HttpCall("POST /v1/zones/t./changes", $$"""{"add": [{{records}}]}""").SendTo(http).IsOk);
         }
 
-        Monitoring.Scraped.Until(() => edge.Serial("t.") == "3" && edge.Log.Contains("were not folded"));
+        Monitoring.Scraped.Until(() => edge.Serial("t.") == "3" && edge.Log.Contains("were not compacted"));
         edge.Log.Says("no room");
     }
 }

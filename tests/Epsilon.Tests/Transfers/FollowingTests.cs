@@ -7,7 +7,7 @@ public sealed class FollowingTests(Neighbourhood here)
     [InlineData("knot")]
     [InlineData("nsd")]
     [InlineData("bind")]
-    public void We_follow_by_notify_and_ixfr_both_as_signed_and_signing_in_passing(string name)
+    public void We_follow_by_notify_and_ixfr_both_as_signed_and_signed_inline(string name)
     {
         var (other, plain, signed) = (here.Other(name), $"plain.{name}.", $"signed.{name}.");
         Reaches(1, plain, signed);

@@ -52,7 +52,8 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
     [Fact]
     public async Task The_description_has_exactly_the_routes_and_methods_of_the_server()
     {
-        var paths = WordsOfTheApi().SelectMany(word => (string[])[$"/v1/{word}", $"{Zone}/{word}"]).Append(Zone);
+        var paths = WordsOfTheApi().SelectMany(word => (string[])[$"/v1/{word}", $"{Zone}/{word}"])
+            .Append("/v1/tsig-keys/{name}").Append(Zone);
         List<(string, string)> served = [];
         foreach (var path in paths)
         {
@@ -68,7 +69,9 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
     public async Task The_description_has_exactly_the_parameters_of_each_route()
     {
         var (description, words) = (new ApiDescription(await TextAsync()), WordsOfTheApi());
-        foreach (var (method, path) in await OperationsAsync())
+
+        // The list of zones passes over a parameter that it does not know, as it did in release 0.1.0.
+        foreach (var (method, path) in (await OperationsAsync()).Where(operation => operation.Path != "/v1/zones"))
         {
             List<string> known = [];
             foreach (var word in words)
@@ -128,7 +131,15 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         await CallAsync(OK, $"DELETE {Zone}/rollovers?role=ksk");
         foreach (var part in (string[])["", "/export", "/history", "/diff?from=1&to=2", "/keys"])
             await CallAsync(OK, $"GET {Zone}{part}");
-        await CallAsync(OK, "GET /v1/zones");
+        var tsig = new { name = "described", algorithm = "hmac-sha256", secret = Convert.ToBase64String(new byte[32]) };
+        await CallAsync(OK, "POST /v1/tsig-keys", JsonSerializer.Serialize(new { keys = new[] { tsig } }));
+        await CallAsync(OK, "GET /v1/tsig-keys");
+        await CallAsync(OK, "DELETE /v1/tsig-keys/{name}");
+        await CallAsync(OK, $"PATCH {Zone}/policy", """{"max-shrink": "5", "verify": null}""");
+        await CallAsync(UnprocessableEntity, $"PATCH {Zone}/policy", """{"template": "missing"}""");
+        await CallAsync(OK, $"GET {Zone}/policy");
+        await CallAsync(OK, "PUT /v1/policies?dry-run=true", await CallAsync(OK, "GET /v1/policies"));
+        await CallAsync(OK, "GET /v1/zones?all=true&limit=1&after=a.");
         await CallAsync(OK, "GET /v1/status");
         var backup = await CallAsync(OK, $"GET {Zone}/backup");
         await CallAsync(OK, $"DELETE {Zone}");
@@ -157,7 +168,8 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
     private async Task<HttpResponseMessage> SendAsync(
         string method, string target, string? body = null, bool hasToken = true)
     {
-        var url = api.Url + target.Replace("{origin}", "described.", StringComparison.Ordinal);
+        var url = api.Url + target.Replace("{origin}", "described.", StringComparison.Ordinal)
+            .Replace("{name}", "described.", StringComparison.Ordinal);
         using var request = new HttpRequestMessage(new HttpMethod(method), url);
         request.Content = body is null ? null : new StringContent(body);
         request.Headers.Authorization = hasToken ? new("Bearer", api.Token) : null;

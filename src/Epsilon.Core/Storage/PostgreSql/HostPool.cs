@@ -65,9 +65,6 @@ internal sealed class HostPool : IDisposable
         || (error is PostgresException { SqlState: PostgresErrorCodes.ProtocolViolation, MessageText: var text }
             && (text.Contains("server") || text.Contains("timeout") || text.Contains("max_client_conn")));
 
-    /// <summary>A connection that is not open yet.</summary>
-    public NpgsqlConnection Create() => _source.CreateConnection();
-
     /// <exception cref="NpgsqlException">The host cannot be reached, or takes no writes.</exception>
     public NpgsqlConnection Open()
     {

@@ -30,6 +30,13 @@ internal sealed class PostgresJournal(Postgres database) : IJournalDatabase
             AND datname = current_database() AND wait_event = 'ClientRead' AND xact_start < now() - interval '5 seconds'
         """;
 
+    /// <summary>A table gets another file when it is emptied or made anew.</summary>
+    private const string IncarnationSql = """
+        SELECT concat_ws(' ', pg_postmaster_start_time(), inet_server_addr(), inet_server_port(),
+            pg_relation_filenode(to_regclass('journal')))
+        WHERE to_regclass('journal_uq') IS NOT NULL
+        """;
+
     private const int WaitSeconds = 10, WaitSecondsWhileAway = 1, MostWaitSeconds = 120;
 
     /// <summary>A standby is taken to copy at least this much in a second.</summary>
@@ -61,7 +68,8 @@ internal sealed class PostgresJournal(Postgres database) : IJournalDatabase
 
     public void RunExclusively(string sql) => database.RunExclusively(sql);
 
-    public bool HasTable(string name) => database.HasTable(name);
+    public string ReadIncarnation() => database.Query(IncarnationSql, row => row.GetString(0)).FirstOrDefault()
+        ?? throw new StorageException("The table journal or its index journal_uq is missing.");
 
     public void ForgetConnections() => database.ForgetConnections();
 

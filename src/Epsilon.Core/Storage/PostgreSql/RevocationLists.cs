@@ -8,7 +8,7 @@ namespace Epsilon.Core.Storage.PostgreSql;
 /// <summary>The lists that sslcrl and sslcrldir name. .NET can fetch such lists, but reads none from files.</summary>
 internal sealed class RevocationLists(ConnectionParameters given)
 {
-    private readonly string? _folder = given["sslcrldir"];
+    private readonly string? _compactioner = given["sslcrldir"];
     private readonly string? _file =
         given["sslcrl"] ?? (given["sslcrldir"] is null ? given.InHome(".postgresql/root.crl") : null);
 
@@ -18,9 +18,9 @@ internal sealed class RevocationLists(ConnectionParameters given)
         string[] files =
         [
             .. File.Exists(_file) ? [_file] : Array.Empty<string>(),
-            .. Directory.Exists(_folder) ? Directory.GetFiles(_folder, "*.r?") : [],
+            .. Directory.Exists(_compactioner) ? Directory.GetFiles(_compactioner, "*.r?") : [],
         ];
-        if (files.Length == 0 && _folder is null)
+        if (files.Length == 0 && _compactioner is null)
             return null;
 
         var now = chain.ChainPolicy.VerificationTime.ToUniversalTime();

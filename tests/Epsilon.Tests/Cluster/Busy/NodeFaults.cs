@@ -26,6 +26,17 @@ internal static class NodeFaults
         busy.Cluster.MakeWhole();
     }
 
+    /// <summary>The zone gets the other of two modes, and no record changes.</summary>
+    public static void ChangePolicyAndKill(this BusyCluster busy, CoreNode core)
+    {
+        string? Mode() => (string?)busy.Cluster.Status(BusyZone.Origin)["signing"];
+        var wanted = Mode() == "nsec3" ? "white-lies" : "nsec3";
+        busy.WaitUntil("the policy is stored", () =>
+            busy.Cluster.Run(core, $"policy set {BusyZone.Origin} signing={wanted}").ExitCode == 0);
+        busy.KillCores(core);
+        busy.WaitUntil($"the zone has {wanted}", () => Mode() == wanted);
+    }
+
     public static void RestartCoresInTurn(this BusyCluster busy)
     {
         foreach (var core in busy.CoresFromHost())

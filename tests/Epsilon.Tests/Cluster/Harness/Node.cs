@@ -18,6 +18,8 @@ internal abstract class Node(Site site, Transcript transcript, string name, IPAd
     /// <summary>What comes before the program.</summary>
     public IReadOnlyList<string> Launcher { get; init; } = [];
 
+    public string Program { get; set; } = Site.Program;
+
     public Daemon Process => _process ?? throw new InvalidOperationException($"{name} was never started.");
 
     public bool IsRunning => _process is { HasExited: false };
@@ -30,7 +32,7 @@ internal abstract class Node(Site site, Transcript transcript, string name, IPAd
     {
         transcript.Note("test", $"Starting {name}.");
         string[] words =
-            [.. Launcher, Site.Program, "serve", "--data", name, "--http", $"{Http}", .. Ports, .. Arguments];
+            [.. Launcher, Program, "serve", "--data", name, "--http", $"{Http}", .. Ports, .. Arguments];
         _process = site.Start(words[0], words[1..]);
         _process.Wrote += line => transcript.Note(name, line);
     }

@@ -1,0 +1,33 @@
+using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
+using Epsilon.Dns;
+using Epsilon.Replication;
+
+namespace Epsilon.Core.Health;
+
+/// <summary>Puts into words what is wrong with a zone at an edge.</summary>
+internal static class EdgeProblems
+{
+    /// <summary>A large zone takes this long to reach an edge when all is well.</summary>
+    public static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(30);
+
+    /// <summary>Findings change rarely, and are asked about every second.</summary>
+    private static readonly ConditionalWeakTable<object, List<KeyValuePair<Name, CanaryFinding>>> AlarmsByFindings = [];
+
+    public static List<KeyValuePair<Name, CanaryFinding>> AlarmsIn(ImmutableDictionary<Name, CanaryFinding> findings) =>
+        AlarmsByFindings.GetValue(findings, _ => [.. findings.Where(zone => zone.Value.State.IsAlarm())]);
+
+    public static IEnumerable<ZoneProblem> OfCanary(string edge, ImmutableDictionary<Name, CanaryFinding> findings) =>
+        from alarm in AlarmsIn(findings)
+        let detail = $"{alarm.Value.Question}: {alarm.Value.Reason}"
+        select new ZoneProblem(alarm.Key, alarm.Value.State == CanaryState.Bogus
+            ? ZoneHealth.Failed($"The canary of the edge {edge} got a bogus answer to {detail}")
+            : ZoneHealth.Warning($"The canary of the edge {edge} got no answer to {detail}"));
+
+    /// <summary>Null if the edge has the zone's latest version, or is about to.</summary>
+    public static ZoneHealth? OfTransfer(string edge, string? rejection, TimeSpan lag) =>
+        rejection?.Length > 0 ? ZoneHealth.Warning($"The edge {edge} rejected a version. {rejection}")
+        : lag > LongestLag
+            ? ZoneHealth.Warning($"The edge {edge} has lacked a version for {lag.TotalSeconds:0} seconds.")
+        : null;
+}

@@ -1,0 +1,51 @@
+using System.Collections.Concurrent;
+using Akka.Actor;
+using Epsilon.Answering;
+using Epsilon.Core.Health;
+using Epsilon.Core.Link;
+using Epsilon.Core.Policy;
+using Epsilon.Core.Replicas;
+using Epsilon.Core.Scheduling;
+using Epsilon.Core.Storage;
+
+namespace Epsilon.Core;
+
+/// <summary>
+/// What a core node holds in memory. It outlasts the actor system, which starts anew if the cluster drops it.
+/// </summary>
+internal sealed class NodeState(ZoneCatalog catalog)
+{
+    /// <summary>Keeps a node's answer about a zone within one message.</summary>
+    private const int MostEdgeVersions = 64;
+
+    public ZoneReplicas Replicas { get; } = new(catalog);
+
+    public PolicyMonitor Policies { get; } = new();
+
+    public ZoneProblems Problems { get; } = new();
+
+    public Lanes Lanes { get; } = new();
+
+    /// <summary>By <see cref="ZoneId"/>, the actors of zones that run on this node.</summary>
+    public ConcurrentDictionary<string, IActorRef> Actors { get; } = [];
+
+    /// <summary>The edges that follow this node.</summary>
+    public ConcurrentDictionary<EdgeSession, bool> Edges { get; } = [];
+
+    /// <summary>For each edge that follows this node, how long it has lacked a version.</summary>
+    public IEnumerable<TimeSpan> EdgeLags => Edges.Keys.Select(edge => edge.Lag());
+
+    /// <summary>The latest version that this node has served, and the latest of those that its edges have.</summary>
+    public List<ServedVersion> ServedVersionsOf(string id)
+    {
+        var versions = Edges.Keys.Select(edge => ServedVersion.Of(edge.HoldingOf(id))).OfType<ServedVersion>()
+            .Distinct().OrderByDescending(version => version.Version).Take(MostEdgeVersions).ToList();
+        if (Replicas.LastServed(id) is { } own)
+        {
+            var isHeld = Replicas[id]?.State.Stamp == own.Stamp && !Replicas.Unrecovered.ContainsKey(id);
+            versions.Add(new ServedVersion(own) { IsHeld = isHeld });
+        }
+
+        return versions;
+    }
+}

@@ -1,0 +1,99 @@
+using Akka.Actor;
+using Akka.Cluster;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Policy;
+
+/// <summary>A change of policies that an operator asks for.</summary>
+/// <param name="Plan">Gives the edits for the policies as they are.</param>
+internal sealed record PolicyRequest(Func<PolicySet, IEnumerable<PolicyEdit>> Plan, string Author)
+{
+    public bool Force { get; init; }
+
+    public bool IsDryRun { get; init; }
+
+    /// <summary>Whether it states all the policies.</summary>
+    public bool IsWhole { get; init; }
+}
+
+/// <param name="Errors">If there are any, nothing was stored.</param>
+internal sealed record PolicyOutcome(
+    PolicySet Before, IReadOnlyList<PolicyEdit> Edits, IReadOnlyList<string> Errors, IReadOnlyList<string> Warnings);
+
+/// <summary>Answered with itself, once the node has read the stored policies again.</summary>
+internal sealed record RefreshPolicies : IPeerMessage;
+
+/// <summary>Checks a change of policies, stores it, and tells the other core nodes.</summary>
+internal sealed class PolicyEditor(Cluster cluster, PolicyStore store, NodeState node)
+{
+    private static readonly TimeSpan NoticeTimeout = TimeSpan.FromSeconds(2);
+
+    /// <exception cref="RefusalException">The cluster cannot take it now.</exception>
+    public PolicyEdit Seal(TsigKey key) => store.Sealing.Seal(key);
+
+    /// <inheritdoc cref="Seal"/>
+    public async Task<PolicyOutcome> ChangeAsync(PolicyRequest request)
+    {
+        RequireUpgradedMembers();
+        var outcome = await Background.OnOwnThread(() => Change(request)).ConfigureAwait(false);
+        if (request.IsDryRun || outcome.Errors.Count > 0)
+            return outcome;
+
+        // The next request may go to another node. One that misses this finds the change at its next poll.
+        var told = cluster.Others(NodeActor.Name).Select(other => other.Ask(new RefreshPolicies(), NoticeTimeout));
+        await ((Task)Task.WhenAll(told)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return outcome;
+    }
+
+    private PolicyOutcome Change(PolicyRequest request)
+    {
+        PolicyOutcome? outcome = null;
+        IReadOnlyList<PolicyEdit> Plan(PolicySet before)
+        {
+            var edits = request.Plan(before).ToList();
+            var review =
+                new PolicyReview(before, store.Preview(before, edits), node.Replicas, request.Force).Run(edits);
+            outcome = new PolicyOutcome(before, edits, review.Errors, review.Warnings);
+            return review.Errors.Count > 0 || request.IsDryRun ? throw new OperationCanceledException() : edits;
+        }
+
+        try
+        {
+            store.Change(Plan, request.Author, request.IsWhole);
+        }
+        catch (OperationCanceledException) when (outcome is not null)
+        {
+            // The review has ended the change before anything was written.
+        }
+        catch (Exception error) when (DataFolder.IsStorageFault(error))
+        {
+            throw new RefusalException(
+                $"The database failed: {error.GetBaseException().Message.TrimEnd('.')}. The request may have taken "
+                + "effect, and can be sent again.",
+                Trouble.Unavailable);
+        }
+
+        return outcome!;
+    }
+
+    /// <summary>
+    /// A node of release 0.1.0 would go on by its flags, and a node that lacks a zone cannot review it.
+    /// </summary>
+    private void RequireUpgradedMembers()
+    {
+        if (cluster.MembersWithoutPolicies().FirstOrDefault() is { } old)
+        {
+            throw new RefusalException(
+                $"The core node {old.Host}:{old.Port} is of a release without stored policies. Upgrade every core node "
+                + "first.",
+                Trouble.Conflict);
+        }
+
+        if (!node.Replicas.IsCurrent)
+            throw new RefusalException("The node is starting, or cannot reach its database.", Trouble.Unavailable);
+    }
+}

@@ -1,0 +1,165 @@
+using Epsilon.Answering;
+using Epsilon.Core.Replicas;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Core.Policy;
+
+/// <summary>Checks a change of policies before it is stored.</summary>
+/// <param name="force">Whether the operator accepts a change that can make a zone bogus.</param>
+internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplicas replicas, bool force)
+{
+    public List<string> Errors { get; } = [];
+
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>Says what is wrong with a name or a value by itself, if anything is.</summary>
+    /// <param name="value">Null if the setting is taken away.</param>
+    public static string? FaultIn(ScopeKind kind, string name, string? value, ZonePolicy any)
+    {
+        if (PolicySettings.Find(name) is not { } setting)
+        {
+            return "There is no such setting. A policy has "
+                + $"{string.Join(", ", PolicySettings.All.Select(s => s.Name))}.";
+        }
+
+        if (kind == ScopeKind.Template && setting == PolicySettings.Template)
+            return "A template cannot name another template.";
+        try
+        {
+            _ = value is null ? any : setting.Apply(any, value);
+            return null;
+        }
+        catch (FormatException error)
+        {
+            return error.Message;
+        }
+    }
+
+    public PolicyReview Run(IReadOnlyList<PolicyEdit> edits)
+    {
+        var named =
+            edits.Where(edit => edit.Kind == ScopeKind.Zone).Select(edit => Name.Parse(edit.Subject)).ToHashSet();
+        var isWide = edits.Any(edit => edit.Kind != ScopeKind.Zone);
+        foreach (var (name, own) in after.Stored.Templates.Where(_ => isWide))
+            CheckValues($"The template {name}", after.OfTemplate(name), own.Keys);
+        foreach (var origin in isWide ? named.Union(after.Stored.Zones.Keys).Union(replicas.Origins) : named)
+            CheckZone(origin);
+        if (after.OfTemplate(ZonePolicy.DefaultTemplate).IsSecondary)
+            Errors.Add("The template default cannot have primaries, or every zone would follow them. Use another.");
+        CheckKeysStayInCore();
+        return this;
+    }
+
+    /// <summary>
+    /// The mode that this change gives to the zone's next transfer or file, which may be that of the flags.
+    /// </summary>
+    private static SigningMode? ModeOfNextInput(ZoneState state, ZonePolicy old, ZonePolicy policy) =>
+        (policy.IsSecondary || state.Sources.Count > 0)
+        && (policy.Mode, policy.IsSecondary) != (old.Mode, old.IsSecondary)
+            ? policy.Mode
+            : null;
+
+    private void CheckZone(Name origin)
+    {
+        var (old, policy) = (before.Resolve(origin), after.Resolve(origin));
+        var own = after.Stored.Zones.GetValueOrDefault(origin, StoredPolicies.NoSettings);
+        if (!own.IsEmpty)
+            CheckValues($"{origin}", policy, own.Keys);
+        if (policy.Template != ZonePolicy.DefaultTemplate && !after.Stored.Templates.ContainsKey(policy.Template))
+            Errors.Add($"{origin}: There is no template {policy.Template}. Make it with `epsilon apply`.");
+        foreach (var right in policy.AllowUpdate.Where(_ => own.ContainsKey("allow-update")))
+        {
+            if (right.Names?.IsAtOrBelow(origin) == false)
+                Errors.Add($"{origin}: allow-update names {right.Names}, which is outside the zone.");
+        }
+
+        if (replicas[origin] is not { State: var state } held || old.HasSameValues(policy))
+            return;
+        if (held.Zone is { } zone)
+            CheckEffect(zone, state, old, policy);
+        else if (state.LastMode is { } last && ModeOfNextInput(state, old, policy) is { } next && next != last)
+            CheckMode(origin, state, last, next, policy);
+    }
+
+    /// <param name="own">The names of the settings that this zone or template has itself.</param>
+    private void CheckValues(string subject, ZonePolicy policy, IEnumerable<string> own)
+    {
+        var hasBoth = own.Contains(PolicySettings.Signing.Name) && own.Contains(PolicySettings.Standby.Name);
+        var ofStandby = hasBoth ? ZonePolicy.FaultIn(policy.Mode, policy.Standby) : null;
+        if ((ZonePolicy.FaultIn(policy.Signatures) ?? ofStandby) is { } fault)
+            Errors.Add($"{subject}: {fault}");
+
+        var peers = policy.Primaries.Concat(policy.Parents).Select(peer => peer.Key).OfType<Name>();
+        foreach (var key in peers.Concat(policy.UpdateKeys).Concat(policy.EdgeKeys).Distinct())
+        {
+            if (after.Keys.ContainsKey(key) || after.Stored.Keys.ContainsKey(key))
+                continue;
+            Errors.Add(before.Stored.Keys.ContainsKey(key)
+                ? $"{subject} still names the TSIG key {key} Take it out of that policy first."
+                : $"{subject}: There is no TSIG key {key} Add it with `epsilon tsig add`.");
+        }
+
+        foreach (var key in policy.EdgeKeys.Distinct().Where(after.Keys.ContainsKey).Except(after.Stored.Keys.Keys))
+        {
+            Warnings.Add($"{subject}: The TSIG key {key} is only in this node's file, so an edge that lacks it refuses "
+                + "the partner. Add it with `epsilon tsig add`.");
+        }
+    }
+
+    private void CheckKeysStayInCore()
+    {
+        foreach (var key in after.WithheldKeys.Except(before.WithheldKeys))
+        {
+            Errors.Add($"The TSIG key {key} may send updates, so it is never given to edges, which need the keys of "
+                + "allow-transfer and notify. Use one key for each purpose.");
+        }
+    }
+
+    private void CheckEffect(ServedZone zone, ZoneState state, ZonePolicy old, ZonePolicy policy)
+    {
+        var (origin, wanted) = (zone.Origin, PolicyEnforcement.WantedFor(state, zone.Standby, policy));
+        if (wanted.Mode != zone.Mode && wanted.Mode != PolicyEnforcement.WantedFor(state, zone.Standby, old).Mode)
+            CheckMode(origin, state, zone.Mode, wanted.Mode, policy);
+        else if (ModeOfNextInput(state, old, policy) is { } next && next != zone.Mode && next != wanted.Mode)
+            CheckMode(origin, state, zone.Mode, next, policy);
+        if (wanted.Mode.UsesKeys() && PolicyEnforcement.FaultIn(origin, wanted, state.Keys, policy) is { } fault)
+            Errors.Add($"{origin}: {fault}");
+
+        if (policy.IsSecondary && !old.IsSecondary && policy.SourceOf(PolicySettings.Primaries) != PolicySource.Zone)
+            RequireForce($"{origin} would become a secondary through its template, and a transfer would replace it.");
+        if (policy.Algorithm != old.Algorithm && state.Keys?.Zsk.Cipher is { } held
+            && (policy.Algorithm ?? held) != held)
+        {
+            Warnings.Add(
+                $"{origin} keeps its keys of {held}. The algorithm counts only for a zone that has no keys yet.");
+        }
+
+        if (policy.AllowTransfer.Count > 0 && wanted.Mode.With(wanted.Standby).SignsOnDemand())
+        {
+            Warnings.Add($"{origin} cannot be transferred, since {wanted.Mode.ToText()} signs denials on demand. "
+                + "Set standby to nsec3 or nsec3-opt-out.");
+        }
+    }
+
+    private void CheckMode(Name origin, ZoneState state, SigningMode held, SigningMode mode, ZonePolicy policy)
+    {
+        var move = $"would go from {held.ToText()} to {mode.ToText()}";
+        var needsNewInput = held == SigningMode.Presigned || mode == SigningMode.Presigned;
+        if (mode == SigningMode.Off && state.Book?.Parent.Served.Any(set => set.Records.Count > 0) == true)
+            Errors.Add($"{origin} {move}, and its parent has a DS. Have that removed first.");
+        else if (mode == SigningMode.Off && state.Book?.Parent.IsWhole != true)
+            RequireForce($"{origin} {move}, and is bogus from then on if its parent has a DS.");
+        else if (needsNewInput && policy.SourceOf(PolicySettings.Signing) != PolicySource.Zone)
+            RequireForce($"{origin} {move}, and so to other keys. To keep it as it is, give it a signing of its own.");
+        else if (needsNewInput && held != SigningMode.Off)
+            Warnings.Add($"{origin} goes to other keys. It is bogus unless its parent has a DS for one of those.");
+
+        if (needsNewInput && !policy.IsSecondary)
+            Warnings.Add($"{origin} stays {held.ToText()} until it is loaded again.");
+    }
+
+    private void RequireForce(string risk) =>
+        (force ? Warnings : Errors).Add(force ? risk : $"{risk} If that is meant, give --force.");
+}

@@ -1,0 +1,122 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Settings;
+
+namespace Epsilon.Core.Policy;
+
+/// <summary>One name of a policy, with the way from its text to a <see cref="ZonePolicy"/> and back.</summary>
+/// <param name="Apply">Throws a <see cref="FormatException"/> that says what the value should be.</param>
+internal sealed record PolicySetting(
+    string Name, Func<ZonePolicy, string, ZonePolicy> Apply, Func<ZonePolicy, string> Format)
+{
+    /// <summary>Whether its text is items with commas between them.</summary>
+    public bool IsList { get; init; }
+}
+
+/// <summary>The settings that a zone or a template can have. docs/policy.md describes them.</summary>
+internal static class PolicySettings
+{
+    public static readonly PolicySetting Template =
+        new("template", (p, text) => p with { Template = Values.TemplateName(text) }, p => p.Template);
+
+    public static readonly PolicySetting Signing =
+        new(
+            "signing",
+            (p, text) => p with { Mode = Values.OrAuto(Values.Mode)(text) },
+            p => p.Mode?.ToText() ?? "auto");
+
+    public static readonly PolicySetting Standby =
+        new("standby", (p, text) => p with { Standby = Values.Standby(text) }, p => p.Standby.ToText());
+
+    public static readonly PolicySetting Algorithm = new(
+        "algorithm",
+        (p, text) => p with { Algorithm = Values.OrAuto(Values.Algorithm)(text) },
+        p => p.Algorithm?.ToString() ?? "auto");
+
+    public static readonly PolicySetting Verify =
+        new("verify", (p, text) => p with { Verifies = Values.Verifies(text) }, p => p.Verifies ? "all" : "structure");
+
+    public static readonly PolicySetting DnskeyTtl = Signatures(
+        "dnskey-ttl",
+        (s, text) => s with { DnskeyTtl = (uint)Values.Duration(text).TotalSeconds },
+        s => TimeSpan.FromSeconds(s.DnskeyTtl));
+
+    public static readonly PolicySetting Primaries =
+        List("primaries", NamedPeer.Parse, (p, all) => p with { Primaries = all }, p => p.Primaries);
+
+    public static readonly PolicySetting AllowTransfer =
+        List("allow-transfer", TransferRight.Parse, (p, all) => p with { AllowTransfer = all }, p => p.AllowTransfer);
+
+    public static readonly PolicySetting Notify =
+        List("notify", NamedPeer.Parse, (p, all) => p with { Notify = all }, p => p.Notify);
+
+    public static readonly IReadOnlyList<PolicySetting> All =
+    [
+        Template,
+        Signing,
+        Standby,
+        Algorithm,
+        Verify,
+        new(
+            "max-shrink",
+            (p, text) => p with { MaxShrink = Values.Percentage(text) / 100 },
+            p => $"{p.MaxShrink * 100:0.######}"),
+        Keys("zsk-lifetime", (k, text) => k with { ZskLifetime = Values.Lifetime(text) }, k => k.ZskLifetime),
+        Keys("ksk-lifetime", (k, text) => k with { KskLifetime = Values.Lifetime(text) }, k => k.KskLifetime),
+        Keys("propagation", (k, text) => k with { Propagation = Values.Duration(text) }, k => k.Propagation),
+        Keys("parent-ds-ttl", (k, text) => k with { ParentDsTtl = Values.Duration(text) }, k => k.ParentDsTtl),
+        Keys(
+            "parent-check",
+            (k, text) => k with { ParentInterval = Values.PositiveDuration(text) },
+            k => k.ParentInterval),
+        Signatures("validity", (s, text) => s with { Validity = Values.PositiveDuration(text) }, s => s.Validity),
+        Signatures("jitter", (s, text) => s with { Jitter = Values.Duration(text) }, s => s.Jitter),
+        Signatures(
+            "renew-before", (s, text) => s with { RenewBefore = Values.PositiveDuration(text) }, s => s.RenewBefore),
+        Signatures(
+            "backdating",
+            (s, text) => s with { Backdating = ZonePolicy.AtLeastTolerance(Values.Duration(text)) },
+            s => s.Backdating),
+        DnskeyTtl,
+        Primaries,
+        List("parent", NamedPeer.Parse, (p, all) => p with { Parents = all }, p => p.Parents),
+        AllowTransfer,
+        Notify,
+        List("allow-update", UpdateRight.Parse, (p, all) => p with { AllowUpdate = all }, p => p.AllowUpdate),
+        List(
+            "allow-dnskey-update",
+            Values.KeyName,
+            (p, all) => p with { AllowDnskeyUpdate = all },
+            p => p.AllowDnskeyUpdate),
+    ];
+
+    private static readonly Dictionary<string, PolicySetting> ByName = All.ToDictionary(setting => setting.Name);
+
+    public static PolicySetting? Find(string name) => ByName.GetValueOrDefault(name);
+
+    /// <summary>The items of a list. The word <c>none</c> stands for an empty one.</summary>
+    public static string[] ItemsOf(string text) =>
+        text == "none" ? [] : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    private static PolicySetting Keys(
+        string name, Func<KeyPolicy, string, KeyPolicy> apply, Func<KeyPolicy, TimeSpan?> read) =>
+        new($"keys.{name}", (p, text) => p with { Keys = apply(p.Keys, text) }, p => Values.ToText(read(p.Keys)));
+
+    private static PolicySetting Signatures(
+        string name, Func<SigningPolicy, string, SigningPolicy> apply, Func<SigningPolicy, TimeSpan> read) => new(
+        $"signatures.{name}",
+        (p, text) => p with { Signatures = apply(p.Signatures, text) },
+        p => Values.ToText(read(p.Signatures)));
+
+    private static PolicySetting List<T>(
+        string name,
+        Func<string, T> parse,
+        Func<ZonePolicy, T[], ZonePolicy> apply,
+        Func<ZonePolicy, IReadOnlyList<T>> read) => new(
+        name,
+        (p, text) => apply(p, [.. ItemsOf(text).Select(parse).Distinct()]),
+        p => read(p) is { Count: > 0 } items ? string.Join(',', items) : "none")
+        {
+            IsList = true,
+        };
+}

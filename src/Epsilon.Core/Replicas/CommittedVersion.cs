@@ -1,0 +1,65 @@
+using System.Collections.Immutable;
+using Epsilon.Answering;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Replication.Wire;
+using Google.Protobuf;
+
+namespace Epsilon.Core.Replicas;
+
+/// <summary>A committed version as a node holds it, with the changes that led to it.</summary>
+/// <param name="Zone">Null if the zone was removed.</param>
+/// <param name="Earlier">The changes that were folded into its snapshot, for edges that are just behind.</param>
+internal sealed record CommittedVersion(
+    Name Origin, ZoneState State, ServedZone? Zone, ImmutableList<ChangesCommitted> Earlier)
+{
+    private const int MostEarlier = 2000;
+
+    public Position Position { get; } = new() { Number = State.Version, Stamp = State.Stamp };
+
+    /// <summary>Since when this node has had the zone in service without a break.</summary>
+    public DateTimeOffset ServedSince { get; private init; }
+
+    public static CommittedVersion After(CommittedVersion? held, ZoneState state, ServedZone? zone, DateTimeOffset now)
+    {
+        var earlier = held is null || state.Base is null ? []
+            : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? held.Earlier
+            : held.State.HasChangesUpTo(state.Base)
+                ? [.. held.State.Changes.Where(step => step.Version <= state.Base.Version).TakeLast(MostEarlier)]
+            : [];
+        return new(state.Origin!.Value, state, zone, earlier)
+        {
+            ServedSince = held?.Zone is null ? now : held.ServedSince,
+        };
+    }
+
+    /// <summary>When the first version after this one was committed, as far as is known, if any was.</summary>
+    public DateTimeOffset? CommitAfter(long number)
+    {
+        if (Zone is null || number >= State.Version)
+            return null;
+        var note = number < State.Base!.Version
+            ? State.Base.Note
+            : State.Changes[(int)(number - State.Base.Version)].Note;
+        return note?.At.ToTime() ?? DateTimeOffset.UnixEpoch;
+    }
+
+    /// <summary>The changes that lead on from a version, or null if that is too old or of another history.</summary>
+    public Changes? StepFrom(Position position)
+    {
+        var steps = position.Number < State.Base!.Version ? Earlier : State.Changes;
+        var index = steps.IsEmpty ? -1 : position.Number + 1 - steps[0].Version;
+        if (index < 0 || index >= steps.Count || steps[(int)index] is not { } step || step.Follows != position.Stamp)
+            return null;
+
+        var changes = step.ToChangeset().ToWire(position, new Position { Number = step.Version, Stamp = step.Stamp });
+        if (step.Book?.ToBook().ToZoneKeys() is { } keys)
+        {
+            (changes.Ksk, changes.Zsk) =
+                (ByteString.CopyFrom(keys.Ksk.Data.Span), ByteString.CopyFrom(keys.Zsk.Data.Span));
+        }
+
+        return changes;
+    }
+}

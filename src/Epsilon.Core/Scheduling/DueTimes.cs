@@ -1,0 +1,29 @@
+using Epsilon.Core.Policy;
+using Epsilon.Core.Replicas;
+using Epsilon.Core.Zones;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Core.Scheduling;
+
+/// <summary>When a zone's actor is next needed, as far as a node can tell from its replica.</summary>
+internal static class DueTimes
+{
+    /// <summary>It is never later than the true time, which only the actor knows. Null is never.</summary>
+    public static DateTimeOffset? Estimate(CommittedVersion? version, ZonePolicy policy, DateTimeOffset now)
+    {
+        if (policy.IsSecondary)
+            return now;
+        if (version is not { Zone: { } zone, State: var state })
+            return null;
+        if (policy.Parents.Count > 0 || zone.Data.IsDueForFolding || PolicyEnforcement.IsDue(state, zone, policy))
+            return now;
+        if (!state.IsSignedHere && !state.Base!.Verified)
+            return null;
+
+        var renewal = RenewalDecisions.NotBefore(state, policy, now) ?? now;
+        var keyStep = !state.IsSignedHere ? null
+            : KeySteps.IsRolling(state.Book) ? now
+            : new Rollover(state.Book!, policy.Keys, version.ServedSince).NextDue(now);
+        return keyStep < renewal ? keyStep : renewal;
+    }
+}

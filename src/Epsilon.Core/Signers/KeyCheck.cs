@@ -1,0 +1,94 @@
+using System.Threading.Channels;
+using Epsilon.Core.Health;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Keys;
+
+namespace Epsilon.Core.Signers;
+
+/// <summary>
+/// Has each key of a stored zone make one signature, once the zone is in service. A key that cannot is an alarm, and is
+/// tried again. It keeps no zone out of service, since stored signatures go on validating.
+/// </summary>
+/// <param name="stopping">That of the node, as a check outlasts the zone's actor.</param>
+internal sealed class KeyCheck(
+    SignerPool signers, NodeState node, IZoneObserver observer, TimeProvider time, CancellationToken stopping)
+{
+    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(10);
+
+    /// <summary>Checks take turns with denials at the key store, and must not crowd them out at a start.</summary>
+    private readonly Channel<bool> _running = Channel.CreateBounded<bool>(4);
+    private int _unchecked;
+
+    /// <summary>Whether each zone so far has had its first check.</summary>
+    public bool HasCheckedAll => Volatile.Read(ref _unchecked) == 0;
+
+    public void Begin(Name origin)
+    {
+        Interlocked.Increment(ref _unchecked);
+        _ = RunAsync(origin);
+    }
+
+    private async Task RunAsync(Name origin)
+    {
+        bool isWell;
+        try
+        {
+            isWell = await CheckAsync(origin).ConfigureAwait(false);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _unchecked);
+        }
+
+        while (!isWell)
+        {
+            await Task.Delay(RetryPause, time, stopping).ConfigureAwait(false);
+            isWell = await CheckAsync(origin).ConfigureAwait(false);
+        }
+    }
+
+    private async Task<bool> CheckAsync(Name origin)
+    {
+        await _running.Writer.WriteAsync(true, stopping).ConfigureAwait(false);
+        try
+        {
+            var problem = await FindProblemAsync(origin).ConfigureAwait(false);
+            if (node.Problems.Set(origin, ProblemKind.Key, problem) && problem?.Reason is { } reason)
+                observer.Warn(origin, reason);
+            return problem is null;
+        }
+        finally
+        {
+            _running.Reader.TryRead(out _);
+        }
+    }
+
+    /// <summary>The ZSK comes first, as more depends on it.</summary>
+    private async Task<ZoneHealth?> FindProblemAsync(Name origin)
+    {
+        if (node.Replicas.Catalog[origin] is not { Keys: { } keys } zone)
+            return null;
+
+        foreach (var key in keys.KeySigners.Prepend(keys.Zsk).Distinct())
+        {
+            try
+            {
+                await signers.ProveAsync(key, stopping).ConfigureAwait(false);
+            }
+            catch (KeyStoreException error)
+            {
+                return key != keys.Zsk
+                    ? ZoneHealth.Warning($"The KSK {key.Tag} cannot sign. The zone is served until the signature over "
+                        + $"its keys expires. {error.Message}")
+                    : zone.Mode.SignsOnDemand() && zone.Standby == Standby.None
+                    ? ZoneHealth.Failed($"The ZSK {key.Tag} cannot sign, so denials get SERVFAIL. {error.Message}")
+                    : ZoneHealth.Warning($"The ZSK {key.Tag} cannot sign. The zone cannot change, and is served until "
+                        + $"its signatures expire. {error.Message}");
+            }
+        }
+
+        return null;
+    }
+}

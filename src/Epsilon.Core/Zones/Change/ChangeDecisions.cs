@@ -1,0 +1,58 @@
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>What holds for every change to a zone in service, be it from the API, an UPDATE or an IXFR.</summary>
+internal static class ChangeDecisions
+{
+    /// <summary>Stands for the file in a warning about a change.</summary>
+    private static readonly SourceLine Source = new("change", 0);
+
+    /// <param name="advice">Gets the warnings that a file with these records would, if anyone is to read them.</param>
+    public static ChangeProposal Propose(
+        Changeset changes, CommitInfo info, ZoneView zone, bool force = false, Diagnostics? advice = null)
+    {
+        var (before, after) = (zone.Data!, Draft.Of(zone.Data!, changes).Zone);
+        if (!force && Gate.FaultInSize(before, after, zone.Policy.MaxShrink, changes) is { } fault)
+            throw new RefusalException($"The {info.Action} {fault} If that is meant, give --force.");
+
+        foreach (var finding in advice is null ? [] : ZoneRules.Advise(before, after, changes).Kept)
+            advice!.Warning(Source, finding.Message);
+        if (zone.State.Mode == SigningMode.Presigned)
+            RequireSignedChange(after, changes, zone);
+        return new ChangeProposal(changes, info);
+    }
+
+    /// <summary>
+    /// Any change makes the ZONEMD of an unsigned zone false, unless it brings a new one. To compute it again would
+    /// cost each change a pass over the whole zone.
+    /// </summary>
+    public static Changeset WithoutStaleDigest(Changeset changes, ZoneView zone, Diagnostics diagnostics)
+    {
+        var mode = zone.State.Mode!.Value;
+        bool IsDigest(ResourceRecord record) => record.Type == RecordType.ZONEMD && record.Owner == zone.Origin;
+        if (mode.UsesKeys() && changes.Added.Any(IsDigest))
+            throw new RefusalException("A zone that Epsilon signs can have no ZONEMD, since signing makes it false.");
+
+        var held = zone.Data!.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin);
+        if (mode != SigningMode.Off || held.Count == 0 || !changes.Records.Any() || changes.Records.Any(IsDigest))
+            return changes;
+
+        diagnostics.Warning(Source, "The ZONEMD record is dropped, since it is a digest of the zone as it was.");
+        return changes with { Deleted = [.. changes.Deleted, .. held] };
+    }
+
+    private static void RequireSignedChange(ZoneVersion after, Changeset changes, ZoneView zone)
+    {
+        var state = zone.State;
+        var scrutiny = state.Base!.Verified ? Scrutiny.All(zone.Now) : Scrutiny.Structure;
+        VersionChecks.Require(ZoneRules.Check(after, SigningMode.Presigned, changes, scrutiny));
+        if (!after.Serial.IsAfter(state.LastSerial!.Value)
+            && !(after.Serial == state.Loss?.Serial && state.Upstream is not null))
+        {
+            throw new RefusalException("A change to a presigned zone needs a signed SOA with a later serial.");
+        }
+    }
+}

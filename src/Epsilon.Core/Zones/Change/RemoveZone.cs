@@ -1,0 +1,24 @@
+using Epsilon.Core.Clustering;
+using Epsilon.Dns;
+using Epsilon.Replication.Wire;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>Stop serving the zone, and drop its data. Its keys and its policy stay.</summary>
+public sealed record RemoveZone(Name Origin) : ZoneCommand(Origin), IPeerMessage
+{
+    internal static readonly WireForm Form = WireForm.Of(
+        "remove.v1",
+        (RemoveZone remove) => CommandForms.SubjectOf(remove),
+        wire => wire.Fill(new RemoveZone(wire.Origin.ToName())));
+
+    /// <summary>A zone that cannot be read can still be removed.</summary>
+    internal override CommandTraits Traits => base.Traits with { Needs = Needs.State };
+
+    internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
+    {
+        if (zone.State.Loss is null)
+            zone.RequireZone();
+        return new RemovalProposal(Request);
+    }
+}

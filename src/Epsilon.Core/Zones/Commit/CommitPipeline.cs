@@ -1,0 +1,209 @@
+using Epsilon.Answering;
+using Epsilon.Core.Scheduling;
+using Epsilon.Core.Storage;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>
+/// Carries out a proposal. Every version goes through the same stages in the same order: it is signed, checked, stored
+/// if it is a snapshot, written to the journal, and then served. It blocks, and runs in the zone's turn.
+/// </summary>
+internal sealed class CommitPipeline(
+    WorkingCopy copy, Compactor compactor, ZoneSchedule schedule, ZoneServices services)
+{
+    /// <summary>Larger changes become a snapshot. An event is one row, and one message to each edge.</summary>
+    private const int MaxEventLength = 1 << 20;
+
+    private ZoneState State => copy.State;
+
+    private ProposalSigner Signer => new(copy.View, services.Signers, services.Time);
+
+    /// <exception cref="RefusalException">It fails a check, or the journal did not take it.</exception>
+    public void Commit(Proposal proposal)
+    {
+        switch (proposal)
+        {
+            case ChangeProposal change:
+                CommitChanges(Signer.Sign(change), change.Info);
+                PublishIfServed();
+                break;
+            case RenewalProposal renewal:
+                CommitChanges(Signer.Sign(renewal), renewal.Info);
+                PublishIfServed();
+                break;
+            case ZoneProposal whole:
+                CommitZone(whole);
+                copy.Publish();
+                services.Observer.Serving(copy.Serving!, isFromStorage: false);
+                break;
+            case SnapshotProposal stored:
+                var zone = Signer.Sign(stored);
+                CommitSnapshot(path => zone.Fold(path, copy.Workspace.Cancellation), stored.Provenance, stored.Info);
+                break;
+            case StatusProposal status:
+                CommitStatus(status);
+                break;
+            case NewKeyProposal key:
+                CommitStatus(Signer.MakeKey(key));
+                break;
+            case RemovalProposal removal:
+                CommitRemoval(removal);
+                copy.Publish();
+                break;
+        }
+
+        foreach (var key in proposal.MovedKeys)
+            services.Observer.KeyMoved(copy.Origin, key);
+    }
+
+    /// <summary>Signs and checks a zone that is not to be stored. Only its keys are, if they are new.</summary>
+    public ServedZone SignOnly(ZoneProposal proposal)
+    {
+        PrepareKeys(proposal);
+        var (signed, mode) = (Signer.Sign(proposal, previous: null, path: null), proposal.Provenance.Mode);
+        VersionChecks.Require(ZoneRules.Check(signed, mode, copy.Workspace));
+        return new ServedZone(signed, 0, mode, State.Keys);
+    }
+
+    private static ulong NewStamp() => (ulong)Random.Shared.NextInt64();
+
+    /// <summary>Keys are stored before they sign anything.</summary>
+    private void PrepareKeys(ZoneProposal proposal)
+    {
+        if (Signer.PrepareKeys(proposal) is { } status)
+            CommitStatus(status);
+    }
+
+    private void CommitZone(ZoneProposal proposal)
+    {
+        PrepareKeys(proposal);
+        var (signer, isPresigned) = (Signer, proposal.Provenance.Mode == SigningMode.Presigned);
+        if (signer.TrySignAsChanges(proposal) is { } changes)
+        {
+            CommitChanges(changes, proposal.Info);
+            return;
+        }
+
+        var previous = State.IsSignedHere ? copy.Data : null;
+        CommitSnapshot(
+            path => signer.Sign(proposal, previous, path), proposal.Provenance, proposal.Info, null, isPresigned);
+    }
+
+    private void CommitStatus(StatusProposal status)
+    {
+        if (status.AwaitsRecovery)
+        {
+            copy.Reset(State.With(status.Book));
+            return;
+        }
+
+        if (State.IsSignedHere)
+            VersionChecks.RequireRecovered(copy.View);
+        var happened =
+            new StatusChanged { Book = BookEntry.From(status.Book), Upstream = status.Upstream ?? State.Upstream };
+        copy.Journal.Append(happened, status.After);
+        if (copy.Serving?.Number == State.Version)
+            copy.Publish();
+    }
+
+    /// <param name="changes">With their serial, chain and signatures.</param>
+    private void CommitChanges(Changeset changes, CommitInfo info)
+    {
+        var (before, mode) = (copy.View, State.Mode!.Value);
+        VersionChecks.RequireRecovered(before);
+        var zone = before.Data!.Apply(changes);
+        VersionChecks.RequireChainOfTrust(before, zone, mode, info);
+
+        var happened = ChangesCommitted.From(changes, State.NextVersion, zone.Serial, info.Sources);
+        if (happened.CalculateSize() > MaxEventLength || State.Loss is not null)
+        {
+            if (info.MoreRequests.Count > 0)
+                throw new RefusalException("These changes are too large to go together.");
+            var provenance = State.Provenance! with { Sources = info.Sources.Count > 0 ? info.Sources : State.Sources };
+            CommitSnapshot(path => zone.Fold(path, copy.Workspace.Cancellation), provenance, info, changes);
+            return;
+        }
+
+        VersionChecks.Require(ZoneRules.Check(zone, mode, changes));
+        (happened.Follows, happened.Stamp) = (State.Stamp, NewStamp());
+        (happened.Book, happened.Upstream) = (BookEntry.From(info.Book), info.Upstream);
+        happened.Note = info.ToNote(State.Note, before.Data, changes, before.Now);
+        happened.IdempotencyRecord = IdempotencyRecord.For(info.Request, zone.Serial);
+        happened.MoreIdempotencyRecords.Add(
+            info.MoreRequests.Select(other => IdempotencyRecord.For(other, zone.Serial)));
+        (happened.Validity, happened.Checksum) = (Validity.Of(changes.Added, before.Now), happened.SumOfRecords());
+        copy.Journal.Append(happened);
+
+        schedule.NoteSigning();
+        compactor.Follow(changes);
+        copy.Advance(zone, isChecked: before.Serving is not null, isSnapshot: false);
+    }
+
+    /// <param name="build">Makes the snapshot, at the path that it is given if that takes a file.</param>
+    /// <param name="isChecked">Whether what it makes has passed the zone rules already.</param>
+    private void CommitSnapshot(
+        Func<string, ZoneVersion> build,
+        Provenance provenance,
+        CommitInfo info,
+        Changeset? changes = null,
+        bool isChecked = false)
+    {
+        compactor.Abandon();
+        var lost = State.Loss is { Damage: null } loss ? loss.Describe(State.Serial) : null;
+        info = lost is null ? info : info with { Action = $"{info.Action}: {lost}" };
+        var (zone, manifest) = services.Snapshots.Create(copy.Origin, State.Sequence + 1, BuildChecked, copy.Workspace);
+
+        var (happened, now) =
+            (SnapshotCommitted.From(zone, State.NextVersion, manifest, provenance), services.Time.GetUtcNow());
+        (happened.Stamp, happened.IdempotencyRecord) = (NewStamp(), IdempotencyRecord.For(info.Request, zone.Serial));
+        (happened.Book, happened.Upstream) = (BookEntry.From(info.Book ?? State.Book), info.Upstream);
+        (happened.Note, happened.Validity) = (info.ToNote(State.Note, copy.Data, changes, now), Validity.Of(zone, now));
+        compactor.CommitBase(happened, zone, isChecked: true);
+
+        if (lost is not null)
+            ReportLoss(lost);
+
+        ZoneVersion BuildChecked(string path)
+        {
+            var built = build(path);
+            VersionChecks.RequireChainOfTrust(copy.View, built, provenance.Mode, info);
+            if (!isChecked)
+                VersionChecks.Require(ZoneRules.Check(built, provenance.Mode, copy.Workspace));
+            return built;
+        }
+    }
+
+    private void CommitRemoval(RemovalProposal removal)
+    {
+        compactor.Abandon();
+        var happened = ZoneRemoved.From(copy.Origin, State.NextVersion, State.LastSerial ?? default, removal.Request);
+        (happened.Book, happened.HasExpired) = (BookEntry.From(State.Book), removal.HasExpired);
+        if (removal.HasExpired)
+        {
+            happened.Earlier.Add(State.Snapshots);
+            (happened.Mode, (happened.Names, happened.Secure)) = ((int)State.Mode!.Value, Gate.SizeOf(copy.Data!));
+        }
+
+        copy.Journal.Append(happened);
+        copy.Advance(data: null, isChecked: false, isSnapshot: true);
+        (schedule.Renewal, schedule.KeyStep) = (null, null);
+        new Pruning(copy, services).DeleteSnapshots();
+    }
+
+    /// <summary>A stored zone whose signatures have expired is renewed first, and only then served.</summary>
+    private void PublishIfServed()
+    {
+        if (copy.Serving is not null)
+            copy.Publish();
+    }
+
+    private void ReportLoss(string lost)
+    {
+        services.Meters.Losses.Add();
+        services.Observer.Warn(copy.Origin, "The database is behind what was served, and no node holds the rest. This "
+            + $"is a recovery: {lost}, and any later ones that only a node which is gone has seen. The zone goes on "
+            + $"with serial {State.Serial}.");
+    }
+}

@@ -1,0 +1,57 @@
+using Epsilon.Core.Storage;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>
+/// What a decision wants to change. The <see cref="CommitPipeline"/> carries it out, or refuses it whole.
+/// </summary>
+internal abstract record Proposal
+{
+    public static readonly Proposal None = new NoProposal();
+
+    /// <summary>The keys that reach a new state with it, for the log.</summary>
+    public IReadOnlyList<ManagedKey> MovedKeys { get; init; } = [];
+
+    private sealed record NoProposal : Proposal;
+}
+
+/// <summary>
+/// Records to delete and add. The pipeline adds what the mode calls for: a serial, a chain and signatures.
+/// </summary>
+internal sealed record ChangeProposal(Changeset Changes, CommitInfo Info) : Proposal;
+
+/// <summary>RRsets whose signatures are to be replaced.</summary>
+internal sealed record RenewalProposal(IReadOnlyList<RRsetId> RRsets, CommitInfo Info) : Proposal;
+
+/// <summary>A whole zone in place of the last. The pipeline makes its keys if it has none, and signs it.</summary>
+/// <param name="Zone">Without signatures, or else presigned and checked as such.</param>
+/// <param name="Algorithm">That of its keys.</param>
+internal sealed record ZoneProposal(
+    ZoneVersion Zone, Provenance Provenance, Standby Standby, Algorithm Algorithm, CommitInfo Info) : Proposal;
+
+/// <summary>
+/// A whole zone that has its signatures, such as a backup. It is stored, and then opened like any stored zone.
+/// </summary>
+/// <param name="Serial">A later one to give it.</param>
+internal sealed record SnapshotProposal(ZoneVersion Zone, Provenance Provenance, CommitInfo Info, Serial? Serial = null)
+    : Proposal;
+
+/// <summary>What changes without a new version. While the zone is signed here, its keys sign as before.</summary>
+/// <param name="Upstream">Null if it stays as it is.</param>
+internal sealed record StatusProposal(KeyBook Book, Upstream? Upstream = null) : Proposal
+{
+    /// <summary>A number that its event has to be above.</summary>
+    public long After { get; init; }
+
+    /// <summary>Whether it is left to the recovery that follows to store it.</summary>
+    public bool AwaitsRecovery { get; init; }
+}
+
+/// <summary>A key for the key store to make, which then waits to take over from the active one.</summary>
+internal sealed record NewKeyProposal(KeyRole Role, Algorithm Algorithm, IReadOnlyList<ushort> TakenTags) : Proposal;
+
+/// <param name="HasExpired">Whether it is a secondary zone that is still ours, so that its history stays.</param>
+internal sealed record RemovalProposal(Request? Request, bool HasExpired = false) : Proposal;

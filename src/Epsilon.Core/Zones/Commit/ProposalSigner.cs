@@ -1,0 +1,115 @@
+using Epsilon.Core.Signers;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>The pipeline's first stage, and the only one that uses the key store. The methods block.</summary>
+internal sealed class ProposalSigner(ZoneView zone, SignerPool signers, TimeProvider time)
+{
+    private CancellationToken Cancellation => zone.Workspace.Cancellation;
+
+    /// <summary>Adds what the zone's mode calls for: a later serial, and the chain and signatures.</summary>
+    public Changeset Sign(ChangeProposal proposal)
+    {
+        var (mode, changes) = (zone.State.Mode!.Value, proposal.Changes);
+        if (mode.UsesKeys())
+            return ChangeSignerFor(proposal.Info.Book).Sign(zone.Data!, mode, changes, Cancellation);
+
+        var draft = Draft.Of(zone.Data!, changes);
+        if (mode == SigningMode.Off)
+            draft.RaiseSerial();
+        return draft.ToChangeset();
+    }
+
+    public Changeset Sign(RenewalProposal proposal) =>
+        ChangeSignerFor(book: null).Renew(zone.Data!, proposal.RRsets, Cancellation);
+
+    /// <summary>Keys that come with the zone have to be in the key store.</summary>
+    public ZoneVersion Sign(SnapshotProposal proposal)
+    {
+        var (data, mode, book) = (proposal.Zone, proposal.Provenance.Mode, proposal.Info.Book);
+        if (mode.UsesKeys() && book is not null)
+            signers.Prove(book.ToZoneKeys()!, Cancellation);
+        if (proposal.Serial is not { } serial)
+            return data;
+
+        var changes = Changeset.SettingSerial(data, serial);
+        return data.Apply(mode.UsesKeys() ? ChangeSignerFor(book).Sign(data, mode, changes, Cancellation) : changes);
+    }
+
+    /// <summary>Makes the snapshot.</summary>
+    /// <param name="previous">The version whose signatures may be kept.</param>
+    public ZoneVersion Sign(ZoneProposal proposal, ZoneVersion? previous, string? path)
+    {
+        if (!proposal.Provenance.Mode.UsesKeys())
+            return proposal.Zone.Fold(path!, Cancellation);
+
+        using var output = new SnapshotWriter(zone.Origin, path, zone.Workspace.ScratchFolder);
+        WholeSigner.Sign(proposal.Zone, proposal.Provenance.Mode, previous, output, zone.Workspace, proposal.Standby);
+        return new ZoneVersion(output.Finish());
+    }
+
+    /// <summary>The signed changes that lead to a whole zone, if that is much like the one in service.</summary>
+    public Changeset? TrySignAsChanges(ZoneProposal proposal)
+    {
+        var (next, made, held) = (proposal.Zone, proposal.Provenance, zone.State.Provenance);
+        if (zone is not { IsInService: true, Serving: { Data: var served } serving }
+            || (serving.Mode, serving.Standby, held!.IsVerified) != (made.Mode, proposal.Standby, made.IsVerified)
+            || next.NegativeTtl != served.NegativeTtl || !next.Serial.IsAfter(served.Serial))
+        {
+            return null;
+        }
+
+        var most = (int)Math.Clamp(served.Names / 16, 64, 2000);
+        if (!made.Mode.UsesKeys())
+            return ZoneDifference.Between(served, next, most, withSignatures: true);
+        try
+        {
+            return ZoneDifference.Between(served, WholeSigner.WithKeys(next), most) is { } changes
+                ? ChangeSignerFor(book: null).Sign(served, made.Mode, changes, Cancellation)
+                : null;
+        }
+        catch (HashCollisionException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>
+    /// Proves the keys that a whole zone needs, or makes them. Returns what has to be stored of them first.
+    /// </summary>
+    public StatusProposal? PrepareKeys(ZoneProposal proposal)
+    {
+        if (!proposal.Provenance.Mode.UsesKeys())
+            return null;
+        if (zone.State.Keys is not { } keys)
+        {
+            var made = KeyBook.Of(signers.CreateKeys(zone.Origin, proposal.Algorithm, Cancellation), time.GetUtcNow());
+            return new(made.Keys.Aggregate(zone.Book, (book, key) => book.Add(key)));
+        }
+
+        // A zone that is signed here keeps the signature over its keys, and so may do without its KSK.
+        if (zone.State.IsSignedHere)
+            signers.ProveAsync(keys.Zsk, Cancellation).GetAwaiter().GetResult();
+        else
+            signers.Prove(keys, Cancellation);
+
+        // A ZSK that was waiting its turn has not been in the zone meanwhile, so its wait begins again.
+        return !zone.State.IsSignedHere && zone.Book.SuccessorOf(KeyRole.ZoneSigning) is { } next
+            ? new(zone.Book.Replace(next, next.To(KeyState.New, zone.Now)))
+            : null;
+    }
+
+    public StatusProposal MakeKey(NewKeyProposal proposal)
+    {
+        var made = signers.CreateKey(zone.Origin, proposal.Role, proposal.Algorithm, proposal.TakenTags, Cancellation);
+        return new(zone.Book.Add(new ManagedKey(made, proposal.Role, KeyState.New, time.GetUtcNow())));
+    }
+
+    private ZoneSigner WholeSigner => new(zone.State.Keys!, zone.Policy.Signatures, signers, time);
+
+    /// <param name="book">Null for the zone's own.</param>
+    private ChangeSigner ChangeSignerFor(KeyBook? book) =>
+        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time);
+}

@@ -1,0 +1,53 @@
+using Epsilon.Core.Storage;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>
+/// Deletes what a zone no longer needs. It is planned in the zone's turn, and may be carried out later. What stays only
+/// takes room, so a failure fails no command.
+/// </summary>
+internal sealed class Pruning(WorkingCopy copy, ZoneServices services)
+{
+    private readonly ZoneState _state = copy.State;
+
+    private readonly Action _deleteChunks = services.Snapshots.PlanToDiscardAllBut(
+        copy.Origin,
+        copy.State.Base?.Snapshot,
+        copy.State.Snapshots.Select(kept => kept.Manifest),
+        copy.State.LastWhole);
+
+    private JournalWriter Writer => services.Writer;
+
+    private string Id => copy.Journal.Id;
+
+    /// <summary>A database that has gone back to before the state may need just those.</summary>
+    public void DeleteSnapshots() => Try(() =>
+    {
+        if (!Writer.IsShared || Writer.Has(Id, _state.Head))
+            _deleteChunks();
+    });
+
+    public void AfterSnapshot()
+    {
+        Try(() => Writer.SaveCheckpoint(Id, _state));
+        DeleteSnapshots();
+        Try(() => Writer.DeleteBefore(Id, _state.Head, _state.Snapshots[0].Sequence));
+    }
+
+    private void Try(Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // A stop closes the database under a pruning in the background.
+            if (!copy.Workspace.Cancellation.IsCancellationRequested)
+            {
+                services.Observer.Warn(copy.Origin, "What it no longer needs was not deleted from the "
+                    + $"database. That is tried again with its next snapshot. {error.Message}");
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+using Epsilon.Core.Scheduling;
+using Epsilon.Dns;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>Sign a master file under the zone's keys, and hand it back instead of storing or serving it.</summary>
+public sealed record SignZone(LoadZone Load) : ZoneCommand(Load.Origin)
+{
+    internal override CommandTraits Traits => new(Needs.State, Lane.Bulk) { IsAcknowledged = false };
+
+    internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
+    {
+        AlgorithmDecisions.RequireSame(Load, zone.State.Keys);
+        return new WholeZone(Load, zone, diagnostics).ToSign(zone.Inputs.ReadZone(Load.Path, Load.Upload, diagnostics));
+    }
+}

@@ -1,0 +1,56 @@
+using Epsilon.Core.Policy;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>Which stored signatures are to be replaced, and when.</summary>
+internal static class RenewalDecisions
+{
+    /// <summary>How long before a presigned zone expires its operator is told.</summary>
+    public static readonly TimeSpan Notice = TimeSpan.FromDays(3);
+
+    private const int OctetsInVersion = 100_000;
+
+    /// <summary>
+    /// A time before which no signature is due, if the journal can tell one without a walk through the zone.
+    /// </summary>
+    public static DateTimeOffset? NotBefore(ZoneState state, ZonePolicy policy, DateTimeOffset now) =>
+        (state.IsSignedHere ? policy.Signatures.RenewBefore : Notice) is var lead
+        && state.Validity?.Holds(now, lead) == true
+            ? state.Validity.End - lead
+            : null;
+
+    /// <summary>When the first signature is due. For a presigned zone, when to warn that they run out.</summary>
+    public static DateTimeOffset? NextDue(ZoneView zone) => zone.State switch
+    {
+        { Base.Verified: true } =>
+            NotBefore(zone.State, zone.Policy, zone.Now) ?? Renewals.FirstExpiry(zone.Data!, zone.Now) - Notice,
+        { IsSignedHere: true } =>
+            NotBefore(zone.State, zone.Policy, zone.Now) ?? Renewals.Next(zone.Data!, zone.Policy.Signatures, zone.Now),
+        _ => null,
+    };
+
+    /// <summary>The versions that replace these signatures, each small enough for one event.</summary>
+    public static IEnumerable<RenewalProposal> Decide(ZoneView zone, IEnumerable<RRsetId> due, string action) =>
+        due.Chunk(RRsetsInVersion(zone.State.Keys!))
+            .Select(rrsets => new RenewalProposal(rrsets, CommitInfo.Chore(action, zone.State)));
+
+    /// <summary>The part of a renewal that needs no KSK. It is null if that is all of it.</summary>
+    public static Proposal? WithoutKeys(RenewalProposal renewal, Name origin)
+    {
+        var rest = renewal.RRsets.Where(id => id.Owner != origin || !ZoneKeys.IsAboutKeys(id.Type)).ToList();
+        return rest.Count == renewal.RRsets.Count ? null
+            : rest.Count == 0 ? Proposal.None
+            : renewal with { RRsets = rest };
+    }
+
+    /// <summary>Each has an old and a new RRSIG, perhaps under the longest of names.</summary>
+    private static int RRsetsInVersion(ZoneKeys keys)
+    {
+        // No signature is over twice as long as its public key.
+        const int FixedFields = 40;
+        var signature = 2 * keys.All.Max(key => key.PublicKey.Length);
+        return OctetsInVersion / (2 * (WireName.MaxLength + FixedFields + keys.Origin.Wire.Length + signature));
+    }
+}

@@ -1,0 +1,95 @@
+using Epsilon.Core.Connections;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Output;
+using Epsilon.Serving;
+using Epsilon.Settings;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.Logging;
+using static Microsoft.AspNetCore.Http.StatusCodes;
+
+namespace Epsilon.Api;
+
+/// <summary>
+/// What holds for every request under /v1, before it is routed: the token, the limits, and the form of errors.
+/// </summary>
+internal sealed class ApiMiddleware(ApiToken token, HttpSettings settings, ILogger log)
+{
+    public static bool Covers(HttpContext context) => context.Request.Path.StartsWithSegments("/v1");
+
+    public async Task InvokeAsync(HttpContext context, RequestDelegate next)
+    {
+        if (!Covers(context))
+        {
+            await next(context);
+            return;
+        }
+
+        try
+        {
+            RequireToken(context);
+            using var request = ConnectionLimit.TryBeginRequest(context) ?? throw new ProblemException(
+                Status503ServiceUnavailable,
+                "Too many requests are under way, and this one was not begun. Send fewer at once, or raise "
+                + "epsilon.http-limits.max-connections.");
+            UsePathAsSent(context);
+            await next(TimedBody.Install(context, settings.IdleTimeout, TimeProvider.System));
+            RequireRoute(context.Response);
+        }
+        catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
+        {
+            var problem = Explain(error).Problem;
+            context.Response.StatusCode = problem.Status;
+            if (problem.Status == Status408RequestTimeout)
+                context.Response.Headers.Connection = "close";
+            if (problem.Status == Status503ServiceUnavailable)
+                context.Response.Headers.RetryAfter = "1";
+            await context.Response.WriteAsJsonAsync(problem, Documents.Options, "application/problem+json");
+        }
+    }
+
+    /// <summary>
+    /// An origin may hold an encoded slash or be a lone dot, so <see cref="Call"/> decodes it after the routing.
+    /// </summary>
+    private static void UsePathAsSent(HttpContext context)
+    {
+        var target = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0];
+        context.Request.Path = new PathString(target.StartsWith('/') ? target : context.Request.Path.ToUriComponent());
+    }
+
+    private static void RequireRoute(HttpResponse response)
+    {
+        if (response is { HasStarted: false, StatusCode: Status404NotFound })
+            throw new ProblemException(Status404NotFound, "There is no such route.");
+        if (response is { HasStarted: false, StatusCode: Status405MethodNotAllowed })
+            throw new ProblemException(Status405MethodNotAllowed, $"This route takes {response.Headers.Allow}.");
+    }
+
+    private void RequireToken(HttpContext context)
+    {
+        if (token.Admits(context.Request.Headers.Authorization))
+            return;
+        context.Response.Headers.WWWAuthenticate = "Bearer";
+        throw new ProblemException(Status401Unauthorized, "Give the API token, as Authorization: Bearer TOKEN.");
+    }
+
+    private ProblemException Explain(Exception error)
+    {
+        switch (error)
+        {
+            case ProblemException problem:
+                return problem;
+            case BadHttpRequestException bad:
+                return new ProblemException(bad.StatusCode, bad.Message);
+            case StorageException:
+                return new ProblemException(Status503ServiceUnavailable, error.Message);
+            case RefusalException refusal:
+                return Call.ProblemOf(ZoneReport.Failed(refusal.Trouble, refusal.Message));
+            default:
+                log.RequestFault($"{error}");
+                return new ProblemException(
+                    Status500InternalServerError, "There was a fault in Epsilon. Its log has more.");
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using Epsilon.Core.Health;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Output;
+using Epsilon.Settings;
+
+namespace Epsilon.Api;
+
+/// <summary>The routes that describe zones. They answer from this node's replica, so they need no database.</summary>
+internal static class ZoneReadRoutes
+{
+    /// <summary>So many of the zones that are not in service are named in a list without them.</summary>
+    private const int MostNamed = 100;
+
+    public static void Map(Routes routes)
+    {
+        routes.Add("GET", "zones", ListAsync, new("listZones", "List the zones, in canonical order")
+        {
+            Parameters =
+                [Parameter.Switch("all", "Also list those that are not in service."), Parameter.Limit, Parameter.After],
+            Answer = Body.Json<ZoneList>(),
+            Failures = [],
+            IsLenient = true,
+        });
+        routes.Add("GET", ApiRoutes.Zone, DescribeAsync, new("getZone", "A zone, with its node and each edge's serial")
+        {
+            Answer = Body.Json<ZoneDocument>(),
+            IsLenient = true,
+        });
+    }
+
+    private static Task ListAsync(Call call)
+    {
+        var (catalog, all) = (call.Replicas.Catalog, call.Parameter("all", Values.Switch, false));
+        if (!all && !catalog.Zones.Any())
+            call.RequireCurrent();
+
+        var health = call.Node.ReadHealth();
+        var inService = health.Origins.ToLookup(origin => catalog[origin] is not null);
+        var (page, next) = call.PageOf(all ? inService[true].Concat(inService[false]) : inService[true]);
+        var missing = all ? [] : inService[false].Order().Take(MostNamed).Select(origin => $"{origin}").ToList();
+        var unreadable = call.Replicas.Unreadable.ToList();
+        return call.AnswerAsync(
+            new ZoneList(
+                [.. page.Select(origin => Describe(origin, health, call))], unreadable.Count > 0 ? unreadable : null)
+            {
+                NotInService = missing.Count > 0 ? missing : null,
+                Next = next,
+            });
+    }
+
+    private static async Task DescribeAsync(Call call)
+    {
+        var origin = call.Zone.Origin;
+        var nodes = await call.Node.Zones.DescribeAsync(origin, call.Aborted);
+        var edges = from node in nodes
+                    from edge in node.Edges
+                    orderby edge.Name
+                    select new EdgeDocument(
+                        edge.Name,
+                        node.Node,
+                        edge.Serial,
+                        edge.Rejection.Length > 0 ? edge.Rejection : null,
+                        CanaryDocument.Of(edge.Canary));
+        await call.AnswerAsync(Describe(origin, call.Node.ReadHealth(), call) with
+        {
+            Node = nodes.FirstOrDefault(node => node.HostsZone)?.Node,
+            Edges = [.. edges],
+        });
+    }
+
+    private static ZoneDocument Describe(Name origin, HealthReport report, Call call)
+    {
+        var (zone, (state, reason)) = (call.Replicas.Catalog[origin], report.Of(origin));
+        return new ZoneDocument(
+            $"{origin}",
+            zone?.Data.Serial.Value,
+            zone?.Number,
+            zone?.Mode.ToText(),
+            zone?.Standby.ToText(),
+            zone?.Data.Names,
+            zone is null ? null : ZoneAnnouncer.DsOf(zone))
+        {
+            FirstExpiry = call.Replicas.FirstExpiry(origin, TimeProvider.System),
+            Health = new HealthDocument(state.ToText(), reason),
+        };
+    }
+}

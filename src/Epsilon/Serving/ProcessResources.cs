@@ -1,0 +1,77 @@
+using System.Net.Sockets;
+using Epsilon.Commands;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Storage;
+using Epsilon.Edge;
+using Epsilon.Edge.Serving;
+using Epsilon.Output;
+using Epsilon.Replication;
+using Epsilon.Settings;
+
+namespace Epsilon.Serving;
+
+/// <summary>What a process holds from its start to its end: its folder, its certificate and its sockets.</summary>
+internal sealed class ProcessResources : IDisposable
+{
+    /// <summary>What fails quickest comes first.</summary>
+    public ProcessResources(ServeSettings settings)
+    {
+        var (cluster, isCore) = (settings.Cluster, settings.Cluster.Has(Roles.Core));
+        Identity = isCore ? null : OpenIdentity(cluster.Certs!, isCore);
+        Folder = DataFolder.Open(settings.Signing.Data, hasJournal: isCore && cluster.Database is null);
+        if (isCore && (cluster.Certs is not null || cluster.Link is not null))
+            Identity = OpenIdentity(cluster.Certs ?? OwnCertificates(Folder), isCore);
+
+        Listeners = cluster.Has(Roles.Edge) ? Listeners.Bind(settings.Listen) : null;
+        Endpoint = Bind(cluster, Identity);
+        Edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(isCore ? Identity?.Folder : null));
+    }
+
+    public DataFolder Folder { get; }
+
+    /// <summary>Null for a process without certificates.</summary>
+    public Identity? Identity { get; }
+
+    /// <summary>Null without the role edge.</summary>
+    public Listeners? Listeners { get; }
+
+    /// <summary>Null outside a cluster.</summary>
+    public NodeEndpoint? Endpoint { get; }
+
+    /// <summary>A core node without the role edge uses only its cookies.</summary>
+    public EdgeState Edge { get; }
+
+    public string NameOfEdge => $"{Environment.MachineName} {Listeners!.Endpoints[0]}";
+
+    public void Dispose()
+    {
+        Endpoint?.Dispose();
+        Listeners?.Dispose();
+        Folder.Dispose();
+    }
+
+    public static Identity OpenIdentity(string certs, bool isCore) =>
+        new(certs, isCore, ProcessLog.Logger.CertificateWarning);
+
+    private static string OwnCertificates(DataFolder folder)
+    {
+        var certs = Path.Combine(folder.Root, "certs");
+        if (!Directory.Exists(certs))
+            Certificates.Make(certs, CertsCommand.DefaultValidity, TimeProvider.System.GetUtcNow());
+        return certs;
+    }
+
+    private static NodeEndpoint? Bind(ClusterSettings cluster, Identity? identity)
+    {
+        try
+        {
+            return cluster.Node is { } node
+                ? new(node, cluster.Seeds, identity!) { Discovers = cluster.Discovers }
+                : null;
+        }
+        catch (SocketException error)
+        {
+            throw WebServer.CannotListen(cluster.Node!.ToText(), "--node", error);
+        }
+    }
+}
