@@ -1,4 +1,6 @@
 using Epsilon.Answering;
+using Epsilon.Core.Health;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -49,6 +51,9 @@ public abstract class NodeKit : IAsyncLifetime
     private protected List<TimeSpan> Lifetimes =>
         [.. Signatures.Select(record => new Rrsig(record.Data.Span).Expiration(Now) - Now)];
 
+    private protected ZoneHealth Health =>
+        new HealthReport(Node.State, NodeHealth.Of(Node.State, null), [], Time).Of(Origin);
+
     private DateTimeOffset Now => Time.GetUtcNow();
 
     public Task InitializeAsync() => Task.CompletedTask;
@@ -98,6 +103,16 @@ public abstract class NodeKit : IAsyncLifetime
         var report = await Node.Run(command);
         Assert.Contains(because, report.Failure);
         return report;
+    }
+
+    /// <inheritdoc cref="Policies.Edits"/>
+    private protected async Task SetPolicy(string settings)
+    {
+        await Node.Core.ServingStored.WaitAsync(TestNode.Patience);
+        Node.Replicas.IsCurrent = true;
+        var outcome =
+            await Node.Core.PolicyEditor.ChangeAsync(new PolicyRequest(_ => Policies.Edits(settings), "test"));
+        Assert.Empty(outcome.Errors);
     }
 
     private protected bool Serves(string record) => Served.Data.Records().Contains(ResourceRecord.Parse(record));

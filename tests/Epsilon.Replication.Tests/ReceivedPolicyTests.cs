@@ -1,0 +1,61 @@
+namespace Epsilon.Replication.Tests;
+
+public sealed class ReceivedPolicyTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public void A_policy_is_in_force_only_when_its_last_part_has_come()
+    {
+        var policy = new ReceivedPolicy(path: null);
+
+        policy.Take(Part("a.", isLast: false));
+        policy.DiscardParts();
+        policy.Take(Part("b.", isLast: false));
+        Assert.Empty(policy.Current.Zones);
+        policy.Take(Part("c.", isLast: true));
+
+        Assert.Equal(["b.", "c."], policy.Current.Zones.Select(zone => zone.Name));
+    }
+
+    [Fact]
+    public void A_policy_that_cannot_be_stored_is_in_force_and_is_stored_later()
+    {
+        var path = _scratch.PathOf("replicas/policy");
+        var (policy, restarted) = (new ReceivedPolicy(path), new ReceivedPolicy(path));
+
+        Assert.ThrowsAny<IOException>(() => policy.Take(Part("a.", isLast: true)));
+        Assert.Single(policy.Current.Zones);
+        Directory.CreateDirectory(_scratch.PathOf("replicas"));
+        policy.Store();
+        restarted.OpenStored();
+
+        Assert.Equal(policy.Current, restarted.Current);
+    }
+
+    /// <summary>Never make this file anew: a new format gets a new one.</summary>
+    [Fact]
+    public void A_file_of_format_1_opens_whole()
+    {
+        var policy = new ReceivedPolicy(Repository.PathOf("tests/Epsilon.Replication.Tests/Fixtures/policy-1"));
+
+        policy.OpenStored();
+
+        var zone = Assert.Single(policy.Current.Zones);
+        Assert.Equal(
+            ("t.", "tld", "partner."), (zone.Name, zone.Template, Assert.Single(zone.AllowTransfer.Partners).Key));
+        Assert.Equal("a secret for the fixture, only..", Assert.Single(policy.Current.Keys).Secret.ToStringUtf8());
+    }
+
+    [Theory]
+    [InlineData("EPSPOLICY 2 AA==")]
+    [InlineData("EPSPOLICY 1 ")]
+    [InlineData("EPSPOLICY 1 !")]
+    public void A_file_that_is_damaged_or_of_a_later_format_is_refused(string text) =>
+        Assert.Throws<InvalidDataException>(new ReceivedPolicy(_scratch.Write("policy", text)).OpenStored);
+
+    private static EdgePolicyPart Part(string zone, bool isLast) =>
+        new() { Zones = { new EdgeScope { Name = zone } }, IsLast = isLast };
+}
