@@ -51,6 +51,8 @@ internal sealed record Fault(string Name, Action<BusyCluster, Random> Run)
             busy.RestoreDumpUnderStoppedNodes(Lag(busy, random))),
         new("a backup is restored to an empty database", (busy, random) =>
             busy.RestoreBackupToEmptyDatabase(Lag(busy, random))),
+        new("the zone's policy changes, and a core node is killed", (busy, random) =>
+            busy.ChangePolicyAndKill(AnyCore(busy, random))),
     ];
 
     /// <summary>Whether it takes network namespaces, which only root may make.</summary>
