@@ -27,9 +27,11 @@ internal sealed class ZoneProblems
     public IEnumerable<ZoneProblem> All =>
         _problems.OrderBy(one => one.Key.Kind).Select(one => new ZoneProblem(one.Key.Origin, one.Value));
 
-    /// <summary>Whether a zone signs its denials on demand with a key that cannot sign.</summary>
-    public bool LacksNeededKey =>
-        _problems.Any(one => one is { Key.Kind: ProblemKind.Key, Value.State: HealthState.Failed });
+    /// <summary>The zones that sign their denials on demand with a key that cannot sign.</summary>
+    public IEnumerable<Name> LackingNeededKey =>
+        from problem in _problems
+        where problem is { Key.Kind: ProblemKind.Key, Value.State: HealthState.Failed }
+        select problem.Key.Origin;
 
     public IEnumerable<Name> ZonesWith(ProblemKind kind) =>
         _problems.Keys.Where(key => key.Kind == kind).Select(key => key.Origin);

@@ -61,7 +61,7 @@ internal sealed class CoreService(
     public bool IsReady => Started.IsCompleted && roster.IsWhole && _firstLogin.IsCompletedSuccessfully
         && Catalog.Missing.All(MayBeMissing) && State.Replicas is { LacksZone: false, HasDamage: false }
         && !(_cluster.Has(Roles.Edge) && Catalog.Dates.Faults(TimeProvider.System.GetUtcNow()).Any())
-        && (_cluster.Node is null ? !State.Problems.LacksNeededKey : Node!.IsUp);
+        && (_cluster.Node is null ? !State.Problems.LackingNeededKey.Any() : Node!.IsUp);
 
     public void Collect(Scrape scrape, ZoneLabels labels) =>
         new CoreMetrics(State, _meters, settings.Signing.Zones.Policy, Node).Collect(scrape, labels);
@@ -179,6 +179,21 @@ internal sealed class CoreService(
             State.Replicas.IsCurrent = true;
         _loaded.SetResult();
         await UntilAsync(() => _cluster.Node is not null || core.Node.HasCheckedKeys, stopping);
+        if (_cluster.Node is null && settings.Zones.Count > 0)
+            RequireUsableKeyStore();
         _started.SetResult();
+    }
+
+    /// <summary>
+    /// If every zone lacks the key for its denials, the process was most likely given the wrong store.
+    /// </summary>
+    private void RequireUsableKeyStore()
+    {
+        var lacking = State.Problems.LackingNeededKey.ToList();
+        if (lacking.Count == 0 || State.Replicas.Origins.Except(lacking).Any())
+            return;
+        foreach (var origin in lacking)
+            log.ZoneRefused(origin, "is not served", "Its denials need its ZSK.");
+        throw new CommandException("No zone can be served.");
     }
 }
