@@ -37,11 +37,13 @@ public sealed class ReceivedPolicyTests : IDisposable
 
     /// <summary>Never make this file anew: a new format gets a new one.</summary>
     [Fact]
-    public void A_file_of_format_1_opens_whole()
+    public void A_file_of_format_1_opens_whole_with_its_transfer_rights_closed_at_first()
     {
         var policy = new ReceivedPolicy(Repository.PathOf("tests/Epsilon.Replication.Tests/Fixtures/policy-1"));
 
         policy.OpenStored();
+        Assert.Empty(Assert.Single(policy.Current.Zones).AllowTransfer.Partners);
+        policy.UseStoredRights();
 
         var zone = Assert.Single(policy.Current.Zones);
         Assert.Equal(

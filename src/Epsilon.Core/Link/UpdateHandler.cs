@@ -24,7 +24,7 @@ internal sealed class UpdateHandler(ZoneDesk zones, ZoneServices services, Actio
         var forbidden = update.Authority.Select(entry => entry.Record).FirstOrDefault(
             record => !(ZoneKeys.IsAboutKeys(record.Type) ? hasKeys : rights.Exists(right => right.Covers(record))));
         if (rights.Count == 0 && (!hasKeys || forbidden is not null))
-            return $"No --allow-update admits {key?.ToString() ?? "a client without TSIG"}";
+            return $"No --allow-update or policy admits {key?.ToString() ?? "a client without TSIG"}";
 
         return forbidden is null ? null
             : ZoneKeys.IsAboutKeys(forbidden.Type)

@@ -68,13 +68,15 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
         if (!own.IsEmpty)
             CheckValues($"{origin}", policy, own.Keys);
         if (policy.Template != ZonePolicy.DefaultTemplate && !after.Stored.Templates.ContainsKey(policy.Template))
-            Errors.Add($"{origin}: There is no template {policy.Template}. Make it with `epsilon apply`.");
+            Errors.Add($"{origin}: There is no template {policy.Template}. Define it in the file for `epsilon apply`.");
         foreach (var right in policy.AllowUpdate.Where(_ => own.ContainsKey("allow-update")))
         {
             if (right.Names?.IsAtOrBelow(origin) == false)
                 Errors.Add($"{origin}: allow-update names {right.Names}, which is outside the zone.");
         }
 
+        if (!own.IsEmpty && !before.Stored.Zones.ContainsKey(origin) && replicas[origin] is null && !policy.IsSecondary)
+            Warnings.Add($"There is no zone {origin} yet. Its policy is kept for when it is loaded.");
         if (replicas[origin] is not { State: var state } held || old.HasSameValues(policy))
             return;
         if (held.Zone is { } zone)
@@ -91,6 +93,7 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
         if ((ZonePolicy.FaultIn(policy.Signatures) ?? ofStandby) is { } fault)
             Errors.Add($"{subject}: {fault}");
 
+        WarnOfTimes(subject, policy, own);
         var peers = policy.Primaries.Concat(policy.Parents).Select(peer => peer.Key).OfType<Name>();
         foreach (var key in peers.Concat(policy.UpdateKeys).Concat(policy.EdgeKeys).Distinct())
         {
@@ -105,6 +108,28 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
         {
             Warnings.Add($"{subject}: The TSIG key {key} is only in this node's file, so an edge that lacks it refuses "
                 + "the partner. Add it with `epsilon tsig add`.");
+        }
+    }
+
+    private void WarnOfTimes(string subject, ZonePolicy policy, IEnumerable<string> own)
+    {
+        var (keys, ttl) = (policy.Keys, TimeSpan.FromSeconds(policy.Signatures.DnskeyTtl));
+        if (own.Contains(PolicySettings.DnskeyTtl.Name)
+            && (ttl == TimeSpan.Zero || ttl > policy.Signatures.RenewBefore))
+        {
+            Warnings.Add($"{subject}: signatures.dnskey-ttl should be above zero and below signatures.renew-before. "
+                + "Each rollover waits for it.");
+        }
+
+        if (own.Contains("keys.propagation") && keys.Propagation == TimeSpan.Zero)
+            Warnings.Add($"{subject}: With keys.propagation of zero, a rollover gives secondaries no time to follow.");
+        foreach (var (name, lifetime) in new[] { ("zsk", keys.ZskLifetime), ("ksk", keys.KskLifetime) })
+        {
+            if (own.Contains($"keys.{name}-lifetime") && lifetime < keys.Propagation + ttl)
+            {
+                Warnings.Add(
+                    $"{subject}: keys.{name}-lifetime is shorter than a rollover, so one will always be under way.");
+            }
         }
     }
 
@@ -136,7 +161,15 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
                 $"{origin} keeps its keys of {held}. The algorithm counts only for a zone that has no keys yet.");
         }
 
-        if (policy.AllowTransfer.Count > 0 && wanted.Mode.With(wanted.Standby).SignsOnDemand())
+        if (old.IsStored(PolicySettings.DnskeyTtl) && !policy.IsStored(PolicySettings.DnskeyTtl)
+            && zone.Mode.UsesKeys())
+        {
+            Warnings.Add(
+                $"{origin} keeps the TTL that its DNSKEY records have. Set signatures.dnskey-ttl to change it.");
+        }
+
+        var isNews = old.AllowTransfer.Count == 0 || wanted != (zone.Mode, zone.Standby);
+        if (isNews && policy.AllowTransfer.Count > 0 && wanted.Mode.With(wanted.Standby).SignsOnDemand())
         {
             Warnings.Add($"{origin} cannot be transferred, since {wanted.Mode.ToText()} signs denials on demand. "
                 + "Set standby to nsec3 or nsec3-opt-out.");
@@ -145,7 +178,7 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
 
     private void CheckMode(Name origin, ZoneState state, SigningMode held, SigningMode mode, ZonePolicy policy)
     {
-        var move = $"would go from {held.ToText()} to {mode.ToText()}";
+        var move = $"{(force ? "goes" : "would go")} from {held.ToText()} to {mode.ToText()}";
         var needsNewInput = held == SigningMode.Presigned || mode == SigningMode.Presigned;
         if (mode == SigningMode.Off && state.Book?.Parent.Served.Any(set => set.Records.Count > 0) == true)
             Errors.Add($"{origin} {move}, and its parent has a DS. Have that removed first.");

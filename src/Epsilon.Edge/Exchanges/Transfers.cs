@@ -22,7 +22,7 @@ internal sealed class Transfers(ZoneCatalog catalog, PartnerMonitor partners, Ti
         var isIncremental = question.Type == RecordType.IXFR;
         (Rcode Rcode, string Reason)? refusal =
             !partners.Current.GrantsFor(question.Owner).Any(grant => grant.Admits(exchange.Key, path.Client))
-                ? (Rcode.Refused, "no --allow-transfer admits this client")
+                ? (Rcode.Refused, "no --allow-transfer or policy admits this client")
             : zone is null ? (Rcode.NotAuth, "there is no such zone in service")
             : isIncremental && held is null ? (Rcode.FormErr, "an IXFR needs the client's SOA")
             : !isIncremental && transport == Transport.Udp ? (Rcode.NotImp, "an AXFR needs TCP")

@@ -24,6 +24,10 @@ internal sealed class Receiver(
 
     /// <summary>When each zone may expire, and when its confirmation is next written to its file.</summary>
     private readonly DueQueue<Name> _expiries = new(), _writes = new();
+    /// <summary>How long the core gets to send its policy, before the stored transfer rights count.</summary>
+    private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(5);
+
+    private long? _policyOpenedAt;
     private readonly LogThrottle _unwritten = new(time, TimeSpan.FromMinutes(1));
     private readonly Lock _lock = new();
     private DateTimeOffset _lastBeat;
@@ -118,6 +122,12 @@ internal sealed class Receiver(
             return;
         try
         {
+            if (_policyOpenedAt is { } opened && time.GetElapsedTime(opened) >= FirstContact)
+            {
+                _policyOpenedAt = null;
+                Policy.UseStoredRights();
+            }
+
             foreach (var origin in _expiries.TakeDue(time.GetUtcNow()))
                 ExpireIfDue(origin);
 
@@ -175,6 +185,7 @@ internal sealed class Receiver(
         try
         {
             Policy.OpenStored();
+            _policyOpenedAt = time.GetTimestamp();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
         {

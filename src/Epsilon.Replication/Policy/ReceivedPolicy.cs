@@ -11,6 +11,7 @@ internal sealed class ReceivedPolicy(string? path)
     private const string Format = "EPSPOLICY 1 ";
 
     private EdgePolicyPart _incoming = new();
+    private EdgePolicyPart _whole = new();
     private bool _isStored = true;
 
     /// <summary>Raised on the thread that brings a new policy.</summary>
@@ -18,6 +19,9 @@ internal sealed class ReceivedPolicy(string? path)
 
     public EdgePolicyPart Current { get; private set; } = new();
 
+    /// <summary>
+    /// The transfer rights stay closed until <see cref="UseStoredRights"/>, as the core may have taken one away.
+    /// </summary>
     /// <exception cref="InvalidDataException">The file is damaged, or of a later format.</exception>
     public void OpenStored()
     {
@@ -26,17 +30,25 @@ internal sealed class ReceivedPolicy(string? path)
         try
         {
             var text = File.ReadAllText(path).Trim();
-            Adopt(text.StartsWith(Format, StringComparison.Ordinal)
+            _whole = text.StartsWith(Format, StringComparison.Ordinal)
                 && EdgePolicyPart.Parser.ParseFrom(
                     Convert.FromBase64String(text[Format.Length..])) is { IsLast: true } whole
                 ? whole
-                : throw new FormatException());
+                : throw new FormatException();
         }
         catch (Exception error) when (error is FormatException or InvalidProtocolBufferException)
         {
             throw new InvalidDataException($"{path} is damaged, or of a later format.", error);
         }
+
+        var closed = _whole.Clone();
+        foreach (var scope in closed.Templates.Concat(closed.Zones))
+            scope.AllowTransfer?.Partners.Clear();
+        Adopt(closed);
     }
+
+    /// <summary>For when the core has had its time to send a newer policy.</summary>
+    public void UseStoredRights() => Adopt(_whole);
 
     /// <summary>A new stream sends the policy from its first part.</summary>
     public void DiscardParts() => _incoming = new();
@@ -51,12 +63,8 @@ internal sealed class ReceivedPolicy(string? path)
 
         var whole = _incoming;
         DiscardParts();
-        if (!whole.Equals(Current))
-        {
-            Adopt(whole);
-            _isStored = path is null;
-        }
-
+        _isStored &= path is null || whole.Equals(_whole);
+        Adopt(_whole = whole);
         Store();
     }
 
@@ -65,12 +73,14 @@ internal sealed class ReceivedPolicy(string? path)
     public void Store()
     {
         if (!_isStored)
-            PrivateFile.Write(path!, Format + Convert.ToBase64String(Current.ToByteArray()));
+            PrivateFile.Write(path!, Format + Convert.ToBase64String(_whole.ToByteArray()));
         _isStored = true;
     }
 
     private void Adopt(EdgePolicyPart whole)
     {
+        if (ReferenceEquals(whole, Current) || whole.Equals(Current))
+            return;
         Current = whole;
         Changed?.Invoke();
     }

@@ -63,6 +63,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
         if (zones.Find(zone => HashOf(Path.Combine(folder, zone.File)) != zone.Sha256) is { } damaged)
             throw new CommandException($"{Path.Combine(folder, damaged.File)} is damaged. Nothing was restored.");
 
+        await new PolicyBackup(Api, folder).RestoreAsync(origins, isDryRun: true);
         var failures = 0;
         foreach (var zone in zones)
         {

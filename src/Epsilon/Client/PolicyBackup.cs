@@ -32,7 +32,7 @@ internal sealed class PolicyBackup(ApiClient api, string folder) : ClientBase(ap
 
     /// <summary>A template or a policy that the server has is newer than the backup's, and stays.</summary>
     /// <param name="origins">Empty for every zone of the backup.</param>
-    public async Task RestoreAsync(IReadOnlyList<Name> origins)
+    public async Task RestoreAsync(IReadOnlyList<Name> origins, bool isDryRun = false)
     {
         if (!File.Exists(FilePath))
             return;
@@ -50,12 +50,14 @@ internal sealed class PolicyBackup(ApiClient api, string folder) : ClientBase(ap
             var templates = (saved.Templates ?? []).ExceptBy(held.Templates!.Keys, template => template.Key)
                 .Where(template => origins.Count == 0 || IsNamed(template.Key));
             await new PolicyClient(Api, printsJson: false)
-                .ApplyAsync(new(templates.ToDictionary(), zones.ToDictionary()));
+                .ApplyAsync(new(templates.ToDictionary(), zones.ToDictionary()), isDryRun ? "?dry-run=true" : "");
         }
         catch (CommandException error)
         {
-            throw new CommandException(
-                $"The policies were not restored. {error.Message}\nMend that, and run `epsilon apply {FilePath}`.");
+            throw new CommandException(isDryRun
+                ? $"Nothing was restored, since the backup's policies do not fit this server. {error.Message}"
+                : $"The zones were restored, but not their policies. {error.Message}\n"
+                    + $"Mend that, and run `epsilon apply {FilePath}`.");
         }
     }
 }

@@ -40,6 +40,22 @@ public sealed class LivePolicyTests : SecondaryKit
         Assert.True(Serves("later.t. 60 TXT x"));
     }
 
+    [Theory]
+    [InlineData(SigningMode.WhiteLies, SigningMode.Off)]
+    [InlineData(SigningMode.Off, SigningMode.Nsec)]
+    [InlineData(SigningMode.Off, null)]
+    [InlineData(SigningMode.Nsec3, null)]
+    public async Task Nor_does_a_new_signing_flag(SigningMode before, SigningMode? after)
+    {
+        var file = FileOf("", before);
+        await Succeed(file);
+        await Succeed(new ChangeZone(Origin, ZoneText.Changes("+ later 60 TXT x")));
+
+        await Succeed(file with { Mode = after });
+
+        Assert.Equal((after ?? SigningMode.WhiteLies, true), (Served.Mode, Serves("later.t. 60 TXT x")));
+    }
+
     [Fact]
     public async Task A_zone_follows_the_primary_of_its_policy_and_its_warning_goes_with_that()
     {

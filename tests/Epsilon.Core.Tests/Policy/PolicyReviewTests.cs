@@ -80,6 +80,9 @@ public sealed class PolicyReviewTests
 
     [Theory]
     [InlineData("allow-transfer=k", "cannot be transferred")]
+    [InlineData("signatures.dnskey-ttl=60d", "Each rollover waits for it")]
+    [InlineData("keys.propagation=0s", "no time to follow")]
+    [InlineData("keys.zsk-lifetime=1s", "always be under way")]
     [InlineData("algorithm=ED25519", "keeps its keys")]
     [InlineData("signing=presigned", "until it is loaded again")]
     public void A_change_that_will_not_do_what_it_seems_to_gets_a_warning(string edits, string warning)

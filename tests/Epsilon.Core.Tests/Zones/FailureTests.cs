@@ -146,7 +146,7 @@ public sealed class FailureTests : NodeKit
         File.Copy(PathOf(keys.Ksk), PathOf(keys.Zsk), overwrite: true);
 
         await Fail(FileOf(New), "does not match");
-        await Until(() => Node.State.Problems.LacksNeededKey);
+        await Until(() => Node.State.Problems.LackingNeededKey.Any());
 
         Assert.True(Serves(Old));
         Assert.Contains("does not match", Node.Core.ReadHealth().Of(Origin).Reason);

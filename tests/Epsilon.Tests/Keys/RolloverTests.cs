@@ -54,7 +54,7 @@ public sealed class RolloverTests : IDisposable
         ValidateUntil(unbound, () => unbound.Validates($"{Child} DNSKEY").Answer is { Count: 2 } now
             && !now.Select(Data).Intersect(keys.Select(Data)).Any());
         Assert.Empty(_operator.Server.Ask($"{Child} CDS").Answer);
-        Assert.DoesNotMatch("(?m)^(error|warning):", _operator.Server.Log);
+        Assert.DoesNotMatch("(?m)^(error|warning):(?! --parent names)", _operator.Server.Log);
     }
 
     private static string Data(ResourceRecord record) => Rdata.Format(record.Type, record.Data.Span);

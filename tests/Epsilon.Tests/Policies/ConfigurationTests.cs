@@ -100,6 +100,9 @@ public sealed class ConfigurationTests : IDisposable
 
         _here.Do($"apply {fixture}");
         _here.Do("backup saved");
+        _here.Do("policy unset t. template allow-transfer");
+        _here.Do("tsig remove partner");
+        _here.Run("restore saved").IsRefused("Nothing was restored", "tsig add");
 
         Assert.Equal(File.ReadAllText(fixture), File.ReadAllText(_here.Site.PathOf("saved/policies.json")));
     }

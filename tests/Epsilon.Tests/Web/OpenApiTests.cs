@@ -156,7 +156,7 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
             .SelectMany(file => Word().Matches(File.ReadAllText(file))).Select(word => word.Groups[1].Value).Distinct(),
     ];
 
-    [GeneratedRegex("\"([a-z][A-Za-z-]*)\"")]
+    [GeneratedRegex("[\"/]([a-z][A-Za-z-]*)\"")]
     private static partial Regex Word();
 
     private Task<string> TextAsync() => _http.GetStringAsync($"{api.Url}/openapi.json");

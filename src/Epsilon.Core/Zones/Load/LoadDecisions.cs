@@ -76,7 +76,7 @@ internal static class LoadDecisions
         if (movesKeys && load.Mode is null)
         {
             throw new RefusalException($"{load.Path} would put the zone under other keys, which needs a new DS at its "
-                + $"parent. If that is meant, give --signing {mode.ToText()}.");
+                + $"parent. If that is meant, give --signing {mode.ToText()}, or set that in its policy.");
         }
     }
 

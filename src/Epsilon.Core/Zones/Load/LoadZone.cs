@@ -83,16 +83,29 @@ public sealed record LoadZone(
     private Proposal SignAnew(ZoneView zone, CommitInfo info, Diagnostics diagnostics)
     {
         var (state, mode) = (zone.State, Mode ?? SigningMode.WhiteLies);
-        if (!state.IsSignedHere || !mode.UsesKeys() || (Mode is null && state.Mode != mode))
+        if (NeedsFile(zone, mode))
             return zone.Policy.IsStored(PolicySettings.Signing) ? Proposal.None : Read(zone, info, diagnostics);
 
         LoadDecisions.RequireRoomForHashes(mode.With(Standby), zone.Origin);
         var sources = SourceEntry.From(state.Sources.Select(source => source.ToFile()), LoadDecisions.MannerOf(this));
-        var data = UnsignedZone.From(zone.Data!, zone.Workspace);
         return new WholeZone(this, zone, diagnostics).From(
-            data.Apply(Changeset.SettingSerial(data, data.Serial.Next)),
+            PolicyEnforcement.InputFor(zone, mode),
             mode,
             info with { Action = "new signing settings", Sources = sources });
+    }
+
+    /// <summary>Another signer's keys and signatures are weighed only in a file.</summary>
+    private bool NeedsFile(ZoneView zone, SigningMode mode)
+    {
+        if (zone.State.Mode == SigningMode.Presigned || mode == SigningMode.Presigned
+            || (zone.State.Mode == SigningMode.Off && zone.Data!.Apex.Has(RecordType.DNSKEY)))
+        {
+            return true;
+        }
+
+        return Mode is null && zone.State.Mode != mode
+            && (zone.Policy.IsStored(PolicySettings.Signing)
+                || zone.Inputs.ReadZone(Path, Upload, new Diagnostics()).Holds(RecordType.RRSIG));
     }
 
     private static Load ToWire(LoadZone load)

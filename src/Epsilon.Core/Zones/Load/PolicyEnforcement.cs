@@ -4,6 +4,7 @@ using Epsilon.Core.Recovery;
 using Epsilon.Core.Replicas;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Settings;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
@@ -35,10 +36,18 @@ internal static class PolicyEnforcement
         && (held == SigningMode.Presigned || wanted == SigningMode.Presigned
             || (policy.IsSecondary && (held == SigningMode.Off || wanted == SigningMode.Off)));
 
-    /// <summary>The mode or standby that a zone keeps from a load, where the flags would give it another.</summary>
+    /// <summary>The mode, standby or DNSKEY TTL that a zone has kept, where the flags would give it another.</summary>
     public static string? ChosenByLoad(PolicySetting setting, CommittedVersion version, ZonePolicy policy)
     {
-        if (version.Zone is not { } zone || policy.IsSecondary)
+        if (version.Zone is not { } zone)
+            return null;
+        if (setting == PolicySettings.DnskeyTtl)
+        {
+            var ttl = zone.Mode.UsesKeys() ? zone.Data.Apex.Find(RecordType.DNSKEY).Ttl : policy.Signatures.DnskeyTtl;
+            return ttl == policy.Signatures.DnskeyTtl ? null : Values.ToText(TimeSpan.FromSeconds(ttl));
+        }
+
+        if (policy.IsSecondary)
             return null;
 
         var (mode, standby) = WantedFor(version.State, zone.Standby, policy);
@@ -116,7 +125,7 @@ internal static class PolicyEnforcement
     }
 
     /// <summary>A new serial makes a digest false, and an unsigned zone must not go on publishing our keys.</summary>
-    private static ZoneVersion InputFor(ZoneView zone, SigningMode mode)
+    public static ZoneVersion InputFor(ZoneView zone, SigningMode mode)
     {
         var data = zone.State.IsSignedHere ? UnsignedZone.From(zone.Data!, zone.Workspace) : zone.Data!;
         var dropped = data.Apex.ToRecords(zone.Origin).FindAll(
