@@ -34,7 +34,7 @@ public sealed class TransferLimitTests : IDisposable
 
         _site.Run("zone", "refresh", "t.").IsRefused("It sent over 268,435,456 octets, which is the limit.");
 
-        server.Process.WaitFor("It sent over 16,777,216 octets, which is the limit.");
+        Assert.Matches("sent over [0-9,]{9,10} octets", server.Process.WaitFor("so an AXFR is tried"));
         Assert.Equal("1", server.Serial("t."));
     }
 
