@@ -53,7 +53,10 @@ public sealed class CoreNode : IDisposable
         Join(settings, time);
 
         Signers = settings.KeyStore is { } store ? StartSigners(system, store, settings, node, time) : null;
-        var signers = new SignerPool(Signers, () => _cluster.Others(SignersName, Peers.SignerRole), time);
+        var signers = new SignerPool(Signers, () => _cluster.Others(SignersName, Peers.SignerRole), time)
+        {
+            IsAlone = settings.Endpoint is null,
+        };
         var catalog =
             system.ActorOf(ReplicaActor.Props(node.Replicas.Catalog).WithDispatcher("replica-dispatcher"), "replica");
         IActorRef? dueTimes = null;

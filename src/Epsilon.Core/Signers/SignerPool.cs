@@ -28,6 +28,9 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
 
     private readonly HedgedCall<ICanTell> _calls = new(time);
 
+    /// <summary>Whether this is a single process, which no other node can join.</summary>
+    public bool IsAlone { get; init; }
+
     public ZoneKeys CreateKeys(Name origin, Algorithm algorithm, CancellationToken cancellation) =>
         AskAsync<KeysMade>(new CreateKeys(origin, algorithm), "", TimeSpan.FromSeconds(10), cancellation)
             .GetAwaiter().GetResult().Keys;
@@ -79,12 +82,26 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation)
     {
         var latest = time.GetUtcNow() + DenialDeadline;
+        batch = batch.Deadline < latest ? batch : batch with { Deadline = latest };
+        if (IsAlone && local is not null)
+            return SignAloneAsync(local, batch, cancellation);
         return _calls.SignAsync(
             All().FindAll(node => _calls.UnderWay(node) < Room),
-            batch.Deadline < latest ? batch : batch with { Deadline = latest },
+            batch,
             timeout: TimeSpan.FromMilliseconds(300),
             (node, rest, ending) => AskWithinAsync<DenialsSigned>(DenialDeadline, node, rest, ending),
             cancellation);
+    }
+
+    /// <summary>With nobody else to ask, hedging would only cost each batch its tasks and timers.</summary>
+    private static async Task<DenialsSigned> SignAloneAsync(
+        IActorRef signers, SignDenials batch, CancellationToken cancellation)
+    {
+        var signing = signers.Ask<DenialsSigned>(batch, DenialDeadline, cancellation);
+        await ((Task)signing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return signing.IsCompletedSuccessfully
+            ? signing.Result
+            : new DenialsSigned(batch.Batch, new OnDemandSignature?[batch.Requests.Count]);
     }
 
     /// <param name="ending">

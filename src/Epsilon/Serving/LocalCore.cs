@@ -69,8 +69,13 @@ internal sealed class LocalCore : IAsyncDisposable, ICoreClient
         return await (first == signing ? signing : SignAsync(batch, cancellation));
     }
 
-    public Task<DenialsSigned> SignAsync(SignDenials batch) =>
-        SignAsync(batch with { Source = _settings.OwnEdge!.Name }, CancellationToken.None);
+    public Task<DenialsSigned> SignAsync(SignDenials batch)
+    {
+        var own = batch with { Source = _settings.OwnEdge!.Name };
+        return _settings.Endpoint is null
+            ? Node.SignAsync(own, CancellationToken.None)
+            : SignAsync(own, CancellationToken.None);
+    }
 
     /// <summary>For those who outlive one actor system.</summary>
     public Task<Relayed?> RelayAsync(byte[] request, IPAddress client) => Node.ReceiveAsync(request, client);
