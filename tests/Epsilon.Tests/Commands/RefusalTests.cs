@@ -48,8 +48,9 @@ public sealed class RefusalTests : IDisposable
         var noModule = token.Uri.Replace(SoftHsmToken.Module, _site.PathOf("absent.so"));
         results.Add(Serve(_zone, "--key-store", wrongPin).IsRefused("PIN"));
         results.Add(Serve(_zone, "--key-store", noModule).IsRefused("absent.so"));
-        results.Add(Serve(_zone, "--key-store", token.AddToken("empty")).IsRefused("t. is not served"));
-        results.Add(Serve(_zone).IsRefused("t. is not served"));
+        results.AddRange(Serve(_zone, "--key-store", token.AddToken("empty")), Serve(_zone));
+        Assert.All(results[^2..], result => Assert.Equal(1, result.ExitCode));
+        Assert.All(results[^2..], result => result.Stderr.Says("t. is not served"));
 
         var second = _site.Serve(_zone, "--key-store", token.Uri);
         Assert.Equal(first.Ds("t."), second.Ds("t."));
