@@ -18,6 +18,9 @@ public interface IKeySession : IDisposable
     /// <summary>Makes a key pair, durable when this returns. The label is for people who list the store.</summary>
     StoredKey Generate(Algorithm algorithm, string label);
 
+    /// <summary>Makes a key pair. An RSA key has 1024 to 4096 bits, or 2048 for null; others ignore the size.</summary>
+    internal StoredKey Generate(Algorithm algorithm, string label, int? rsaBits) => Generate(algorithm, label);
+
     /// <summary>
     /// Signs <paramref name="data"/>, and returns the signature field of an RRSIG. Before a session first uses a key,
     /// it proves that the private key matches <see cref="StoredKey.PublicKey"/>.
@@ -39,6 +42,12 @@ public sealed record StoredKey(string Id, Algorithm Algorithm, ReadOnlyMemory<by
 /// <summary>A key store's failure, in words for its operator. The message holds no PIN and no key.</summary>
 public sealed class KeyStoreException(string message, Exception? cause = null) : Exception(message, cause)
 {
+    /// <summary>Whether the store cannot be reached or logged in to, as against refusing a key or a request.</summary>
+    internal bool IsOutage { get; init; }
+
     /// <summary>Whether the module works, and offers no token that matches the URI.</summary>
     internal bool IsTokenMissing { get; init; }
+
+    internal static KeyStoreException Outage(string message, Exception? cause = null) =>
+        new(message, cause) { IsOutage = true };
 }

@@ -45,6 +45,37 @@ public abstract class KeyStoreContract
     }
 
     [Theory]
+    [InlineData(null, 2048)]
+    [InlineData(1024, 1024)]
+    [InlineData(1280, 1280)]
+    public void An_rsa_key_has_the_size_that_is_asked_for(int? asked, int bits)
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+
+        var key = session.Generate(Algorithm.RSASHA512, "example.", asked);
+
+        Assert.Equal(4 + (bits / 8), key.PublicKey.Length);
+        session.SignsWith(key);
+    }
+
+    [Theory]
+    [InlineData(1016)]
+    [InlineData(2047)]
+    [InlineData(4104)]
+    public void A_size_that_rsa_cannot_have_is_refused_and_means_nothing_to_a_curve(int bits)
+    {
+        using var store = Open();
+        using var session = store.OpenSession();
+
+        var error = Assert.Throws<KeyStoreException>(() => session.Generate(Algorithm.RSASHA256, "example.", bits));
+
+        Assert.Contains("1024 to 4096 bits", error.Message);
+        Assert.False(error.IsOutage);
+        session.SignsWith(session.Generate(P256, "example.", bits));
+    }
+
+    [Theory]
     [InlineData(P256, "", 32)]
     [InlineData(Algorithm.DSA, "08", 20)]
     public void A_signature_keeps_its_length_when_a_half_begins_with_zero(Algorithm algorithm, string start, int half)

@@ -49,12 +49,12 @@ internal static class Cryptoki
         }
         catch (Exception e) when (e is Pkcs11Exception or UnmanagedException or LibraryArchitectureException)
         {
-            throw new KeyStoreException(
+            throw KeyStoreException.Outage(
                 $"The PKCS#11 module {path} did not start: {(e as Pkcs11Exception)?.Describe() ?? e.Message}. "
                 + "Check its own configuration (for SoftHSM, the file that SOFTHSM2_CONF names).", e);
         }
     }
 
-    private static KeyStoreException NotAModule(string path, string problem) =>
-        new($"The PKCS#11 module {path} {problem}. Set module-path to the HSM's PKCS#11 library.");
+    private static KeyStoreException NotAModule(string path, string problem) => KeyStoreException.Outage(
+        $"The PKCS#11 module {path} {problem}. Set module-path to the HSM's PKCS#11 library.");
 }

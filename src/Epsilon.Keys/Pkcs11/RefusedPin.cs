@@ -13,7 +13,8 @@ internal sealed class RefusedPin(string folder, TokenUri uri)
     {
         if (File.Exists(_note) && File.ReadAllText(_note) == _attempt)
         {
-            throw new KeyStoreException($"The token {uri.Selector} refused this PIN at an earlier start, and to try "
+            throw KeyStoreException.Outage(
+                $"The token {uri.Selector} refused this PIN at an earlier start, and to try "
                 + $"again could lock it. Write the PIN file anew, or delete {_note}.{PinFile.SlipIn(uri.ReadPin())}");
         }
     }

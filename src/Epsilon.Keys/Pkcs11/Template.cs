@@ -22,13 +22,13 @@ internal sealed class Template : List<IObjectAttribute>, IDisposable
         .With(true, CKA.CKA_PRIVATE, CKA.CKA_SENSITIVE, CKA.CKA_SIGN)
         .With(false, CKA.CKA_EXTRACTABLE, CKA.CKA_DECRYPT, CKA.CKA_UNWRAP, CKA.CKA_DERIVE, CKA.CKA_SIGN_RECOVER);
 
-    public static Template PublicKey(Algorithm algorithm, string id, string label)
+    public static Template PublicKey(Algorithm algorithm, string id, string label, int rsaBits)
     {
         var template = Key(id, label)
             .With(true, CKA.CKA_VERIFY)
             .With(false, CKA.CKA_PRIVATE, CKA.CKA_ENCRYPT, CKA.CKA_WRAP, CKA.CKA_VERIFY_RECOVER);
         if (algorithm.IsRsa())
-            return template.With(CKA.CKA_MODULUS_BITS, KeyRules.RsaBits).With(CKA.CKA_PUBLIC_EXPONENT, [1, 0, 1]);
+            return template.With(CKA.CKA_MODULUS_BITS, (ulong)rsaBits).With(CKA.CKA_PUBLIC_EXPONENT, [1, 0, 1]);
         if (algorithm.IsDsa())
         {
             var domain = DsaDomain.Generate();

@@ -33,7 +33,7 @@ internal sealed class TokenLogin
         var (slot, token) = Find(module, uri);
         var flags = token.TokenFlags;
         if (pin is null && flags.LoginRequired && !flags.ProtectedAuthenticationPath)
-            throw new KeyStoreException($"The token {uri.Selector} needs a PIN. Add pin-source=FILE to its URI.");
+            throw KeyStoreException.Outage($"The token {uri.Selector} needs a PIN. Add pin-source=FILE to its URI.");
 
         var login = new TokenLogin(slot, token, module.Epoch);
         try
@@ -97,9 +97,10 @@ internal sealed class TokenLogin
                 $"No token matches {uri.Selector}. {uri.ModulePath} offers {Names(tokens)}. "
                 + "Check the URI, and that the token is connected and this user may use it.")
             {
+                IsOutage = true,
                 IsTokenMissing = true,
             },
-            var several => throw new KeyStoreException(
+            var several => throw KeyStoreException.Outage(
                 $"Several tokens match {uri.Selector}: {Names(several)}. Choose one with token= or serial=."),
         };
     }

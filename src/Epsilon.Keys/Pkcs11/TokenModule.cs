@@ -39,7 +39,7 @@ internal sealed class TokenModule(Func<IPkcs11Library> initialize)
 
     public Hold Own() => _lock.TryEnterWriteLock(LongestWait)
         ? new Hold(_lock)
-        : throw new KeyStoreException(
+        : throw KeyStoreException.Outage(
             $"A call to the PKCS#11 module has not returned in {LongestWait.TotalSeconds} seconds. "
             + "Check the token and the connection to it.");
 

@@ -15,10 +15,10 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
     /// <summary>False once the module has restarted, when our handles may be someone else's.</summary>
     public bool IsCurrent => login.Epoch == store.Module.Epoch;
 
-    public StoredKey Generate(Algorithm algorithm, string label)
+    public StoredKey Generate(Algorithm algorithm, string label, int rsaBits)
     {
         var id = KeyRules.NewId();
-        using var publicTemplate = Template.PublicKey(algorithm, id, label);
+        using var publicTemplate = Template.PublicKey(algorithm, id, label, rsaBits);
         using var privateTemplate = Template.PrivateKey(id, label);
         IObjectHandle publicKey, privateKey;
         lock (store.Module.Objects)

@@ -22,10 +22,14 @@ internal sealed class TokenSession : IKeySession
         return session;
     }
 
-    public StoredKey Generate(Algorithm algorithm, string label)
+    public StoredKey Generate(Algorithm algorithm, string label) => Generate(algorithm, label, rsaBits: null);
+
+    public StoredKey Generate(Algorithm algorithm, string label, int? rsaBits)
     {
         KeyRules.CheckAlgorithm(algorithm);
-        return _store.Run($"make {algorithm.WithArticle()} key", login => Attach(login).Generate(algorithm, label));
+        var bits = KeyRules.RsaBits(algorithm, rsaBits);
+        return _store.Run(
+            $"make {algorithm.WithArticle()} key", login => Attach(login).Generate(algorithm, label, bits));
     }
 
     public StoredKey Import(ForeignKey key, string label)

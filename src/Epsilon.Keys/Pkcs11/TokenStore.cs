@@ -82,7 +82,7 @@ internal sealed class TokenStore : IKeyStore
                 catch (Pkcs11Exception e)
                 {
                     if (recovered || e.RefusesRequest() || IsPaused)
-                        throw Failure(action, e);
+                        throw Failure(action, e, isOutage: !e.RefusesRequest());
                     recovered = true;
                 }
             }
@@ -103,9 +103,9 @@ internal sealed class TokenStore : IKeyStore
     private void ThrowIfUnavailable()
     {
         if (_disposed)
-            throw new KeyStoreException($"The connection to {Description} was closed.");
+            throw KeyStoreException.Outage($"The connection to {Description} was closed.");
         if (_outage is { } outage && (_pinRefused || IsPaused))
-            throw new KeyStoreException(outage.Message, outage.InnerException);
+            throw KeyStoreException.Outage(outage.Message, outage.InnerException);
     }
 
     private void Reconnect(TokenLogin? lost)
@@ -172,15 +172,15 @@ internal sealed class TokenStore : IKeyStore
                 CKR.CKR_PIN_EXPIRED => "has expired. Set a new one",
                 _ => "is wrong. It is not tried again, as that could lock the token. Correct it",
             };
-            throw new KeyStoreException(
+            throw KeyStoreException.Outage(
                 $"The PIN for {Description} {problem}, then start Epsilon again.{PinFile.SlipIn(_pin)}", e);
         }
         catch (Pkcs11Exception e)
         {
-            throw Failure("log in", e);
+            throw Failure("log in", e, isOutage: true);
         }
     }
 
-    private KeyStoreException Failure(string action, Pkcs11Exception e) =>
-        new($"Cannot {action} with {Description}: {e.Describe()}. {e.Advice()}", e);
+    private KeyStoreException Failure(string action, Pkcs11Exception e, bool isOutage) =>
+        new($"Cannot {action} with {Description}: {e.Describe()}. {e.Advice()}", e) { IsOutage = isOutage };
 }

@@ -7,8 +7,7 @@ namespace Epsilon.Keys;
 /// <summary>What both stores require of the keys they make and are asked for.</summary>
 internal static class KeyRules
 {
-    public const int RsaBits = 2048;
-
+    private const int DefaultRsaBits = 2048;
     private const int IdDigits = 32;
 
     public static string NewId() => RandomNumberGenerator.GetHexString(IdDigits, lowercase: true);
@@ -26,6 +25,15 @@ internal static class KeyRules
                 $"Epsilon does not sign with {algorithm}. Use one of {string.Join(", ", SigningAlgorithms.All)}.");
         }
     }
+
+    /// <summary>The size of a new key's modulus, if it has one. RFC 5702 2 allows these for both its hashes.</summary>
+    public static int RsaBits(Algorithm algorithm, int? wanted) => wanted switch
+    {
+        { } bits when algorithm.IsRsa() => bits is >= 1024 and <= 4096 && bits % 8 == 0
+            ? bits
+            : throw new KeyStoreException($"An RSA key has 1024 to 4096 bits, in steps of 8, and not {bits}."),
+        _ => DefaultRsaBits,
+    };
 
     /// <summary>A first signature has the key proven.</summary>
     public static StoredKey Proven(this IKeySession session, StoredKey key)

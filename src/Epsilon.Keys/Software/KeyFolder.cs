@@ -22,7 +22,7 @@ internal sealed class KeyFolder
         }
         catch (Exception e) when (IsFileError(e))
         {
-            throw new KeyStoreException(
+            throw KeyStoreException.Outage(
                 $"Cannot use {Root} for keys: {Reason(e)}. It must be a folder that this user owns.", e);
         }
     }
@@ -69,7 +69,10 @@ internal sealed class KeyFolder
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
             throw new KeyStoreException(
-                $"The key file {path} is missing. Restore it, or use the key store that the zone was signed with.", e);
+                $"The key file {path} is missing. Restore it, or use the key store that the zone was signed with.", e)
+            {
+                IsOutage = e is DirectoryNotFoundException,
+            };
         }
         catch (Exception e) when (IsFileError(e))
         {

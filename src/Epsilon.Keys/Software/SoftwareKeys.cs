@@ -15,13 +15,13 @@ namespace Epsilon.Keys;
 internal static class SoftwareKeys
 {
     /// <summary>Returns the private key, and the public key field of its DNSKEY.</summary>
-    public static (byte[] Pkcs8, byte[] PublicKey) Generate(Algorithm algorithm)
+    public static (byte[] Pkcs8, byte[] PublicKey) Generate(Algorithm algorithm, int? rsaBits = null)
     {
         if (algorithm.IsDsa())
             return DsaKey.Generate();
         if (algorithm.IsRsa())
         {
-            using var rsa = RSA.Create(KeyRules.RsaBits);
+            using var rsa = RSA.Create(KeyRules.RsaBits(algorithm, rsaBits));
             var key = rsa.ExportParameters(includePrivateParameters: false);
             return (rsa.ExportPkcs8PrivateKey(), RsaPublicKey.Encode(key.Exponent, key.Modulus));
         }

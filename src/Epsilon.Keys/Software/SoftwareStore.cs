@@ -44,10 +44,12 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
     {
         private readonly KeyRing _keys = new(store.Load, store.Description);
 
-        public StoredKey Generate(Algorithm algorithm, string label)
+        public StoredKey Generate(Algorithm algorithm, string label) => Generate(algorithm, label, rsaBits: null);
+
+        public StoredKey Generate(Algorithm algorithm, string label, int? rsaBits)
         {
             KeyRules.CheckAlgorithm(algorithm);
-            var (pkcs8, publicKey) = SoftwareKeys.Generate(algorithm);
+            var (pkcs8, publicKey) = SoftwareKeys.Generate(algorithm, rsaBits);
             var id = KeyRules.NewId();
             store.Keep(id, KeyFile.Format(algorithm, label, pkcs8));
             return new StoredKey(id, algorithm, publicKey);

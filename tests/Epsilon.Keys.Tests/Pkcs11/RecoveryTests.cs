@@ -55,7 +55,7 @@ public sealed class RecoveryTests : IDisposable
         {
             _token.Unplug();
             _time.Advance(TokenStore.Pause);
-            Assert.StartsWith("No token matches", _session.Refuses(_key));
+            Assert.StartsWith("No token matches", _session.IsOutFor(_key));
 
             _token.PlugIn();
             _time.Advance(TokenStore.Pause);
@@ -71,7 +71,7 @@ public sealed class RecoveryTests : IDisposable
         using var session = store.OpenSession();
 
         _token.Unplug();
-        Assert.StartsWith("No token matches", session.Refuses(_key));
+        Assert.StartsWith("No token matches", session.IsOutFor(_key));
 
         _token.PlugIn();
         _time.Advance(TokenStore.Pause);
@@ -103,11 +103,11 @@ public sealed class RecoveryTests : IDisposable
 
         for (var second = 1; second <= 3; second++)
         {
-            _session.Refuses(_key);
+            _session.IsOutFor(_key);
             var calls = _module.AllCalls;
             _time.Advance(TokenStore.Pause / 2);
-            _session.Refuses(_key);
-            other.Refuses(_key);
+            _session.IsOutFor(_key);
+            other.IsOutFor(_key);
             Assert.Throws<KeyStoreException>(_store.OpenSession);
 
             Assert.Equal(calls, _module.AllCalls);
@@ -122,7 +122,7 @@ public sealed class RecoveryTests : IDisposable
         _module.Overrides["Sign"] = _ => throw new Pkcs11Exception("C_Sign", CKR.CKR_DEVICE_ERROR);
 
         for (var count = 0; count < 10; count++)
-            Assert.Contains("C_Sign returned CKR_DEVICE_ERROR", _session.Refuses(_key));
+            Assert.Contains("C_Sign returned CKR_DEVICE_ERROR", _session.IsOutFor(_key));
 
         Assert.Equal(2, _module.Calls("Initialize"));
     }
@@ -180,7 +180,7 @@ public sealed class RecoveryTests : IDisposable
             using var session = sessions[thread];
             for (var count = 0; count < 10; count++)
             {
-                Assert.Contains("is wrong", session.Refuses(_key));
+                Assert.Contains("is wrong", session.IsOutFor(_key));
                 _time.Advance(TimeSpan.FromHours(1));
             }
         });

@@ -89,7 +89,7 @@ public sealed class TokenStoreTests : KeyStoreContract, IDisposable
 
         store.Dispose();
         Assert.Equal(1, _module.Calls("Finalize"));
-        Assert.Contains("was closed", session.Refuses(key));
+        Assert.Contains("was closed", session.IsOutFor(key));
     }
 
     [Fact]
