@@ -48,6 +48,9 @@ public sealed class KeyStoreException(string message, Exception? cause = null) :
     /// <summary>Whether the module works, and offers no token that matches the URI.</summary>
     internal bool IsTokenMissing { get; init; }
 
+    /// <summary>Whether a token was searched for a private key, and showed none.</summary>
+    internal bool IsKeyUnseen { get; init; }
+
     internal static KeyStoreException Outage(string message, Exception? cause = null) =>
         new(message, cause) { IsOutage = true };
 }

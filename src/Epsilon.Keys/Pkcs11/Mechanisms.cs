@@ -33,6 +33,9 @@ internal static class Mechanisms
         EddsaSign,
         new byte[(Platform.IsWindows ? 1 : Platform.NativeULongSize) + Platform.NativeULongSize + nint.Size]);
 
+    /// <summary>This one signs a DigestInfo.</summary>
+    public static IMechanism RsaPkcs { get; } = Of(CKM.CKM_RSA_PKCS);
+
     public static CKK KeyType(Algorithm algorithm) =>
         algorithm.IsRsa() ? CKK.CKK_RSA
         : algorithm.IsDsa() ? CKK.CKK_DSA

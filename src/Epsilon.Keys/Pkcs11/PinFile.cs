@@ -26,13 +26,13 @@ internal static class PinFile
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
             var problem = Path.Exists(path) ? "cannot be read" : "does not exist";
-            throw new KeyStoreException($"{name} {problem}. Set pin-source to a file that this user can read.");
+            throw KeyStoreException.Outage($"{name} {problem}. Set pin-source to a file that this user can read.");
         }
 
         // What cannot be the PIN must not use up one of the token's attempts.
         var pin = new string(buffer, 0, length).TrimEnd('\r', '\n');
         if (pin.Length == 0 || length > LongestPin || pin.AsSpan().ContainsAny("\n\0\uFFFD"))
-            throw new KeyStoreException($"{name} must hold the PIN as one line of text, and nothing else.");
+            throw KeyStoreException.Outage($"{name} must hold the PIN as one line of text, and nothing else.");
         return Encoding.UTF8.GetBytes(pin);
     }
 

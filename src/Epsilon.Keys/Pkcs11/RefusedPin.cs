@@ -11,7 +11,7 @@ internal sealed class RefusedPin(string folder, TokenUri uri)
 
     public void RequireUntried()
     {
-        if (File.Exists(_note) && File.ReadAllText(_note) == _attempt)
+        if (File.Exists(_note) && File.ReadLines(_note).Contains(_attempt))
         {
             throw KeyStoreException.Outage(
                 $"The token {uri.Selector} refused this PIN at an earlier start, and to try "
@@ -23,8 +23,9 @@ internal sealed class RefusedPin(string folder, TokenUri uri)
     {
         try
         {
+            // Each store of a data folder has its own line.
             if (_attempt is not null)
-                File.WriteAllText(_note, _attempt);
+                File.WriteAllLines(_note, [.. File.Exists(_note) ? File.ReadAllLines(_note) : [], _attempt]);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

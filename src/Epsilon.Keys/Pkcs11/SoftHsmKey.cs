@@ -18,8 +18,8 @@ internal sealed class SoftHsmKey(TokenObjects objects, IObjectHandle handle, Alg
     /// </summary>
     public const int OriginalInterval = 31;
 
-    private readonly TokenKey _original = new(objects.Session, handle, algorithm);
-    private (IObjectHandle Handle, TokenKey Key)? _copy;
+    private readonly IPrivateKey _original = TokenKey.Of(objects.Session, handle, algorithm);
+    private (IObjectHandle Handle, IPrivateKey Key)? _copy;
     private long _count;
 
     public byte[] Sign(ReadOnlySpan<byte> data)
@@ -28,13 +28,13 @@ internal sealed class SoftHsmKey(TokenObjects objects, IObjectHandle handle, Alg
         var signature = key.Sign(data);
         // Only success counts, so an original that has failed is asked again.
         if (++_count == BusyAfter && objects.TryCopyToSession(handle) is { } copied)
-            _copy = (copied, new TokenKey(objects.Session, copied, algorithm));
+            _copy = (copied, TokenKey.Of(objects.Session, copied, algorithm));
         return signature;
     }
 
     public void Dispose()
     {
         if (_copy is { } copy)
-            objects.DestroyCopy(copy.Handle);
+            objects.TryDestroy(copy.Handle);
     }
 }

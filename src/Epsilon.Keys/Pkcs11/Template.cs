@@ -1,5 +1,4 @@
 using System.Formats.Asn1;
-using System.Text;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Net.Pkcs11Interop.Common;
@@ -18,15 +17,17 @@ internal sealed class Template : List<IObjectAttribute>, IDisposable
 
     public static Template SessionCopy() => new Template().With(false, CKA.CKA_TOKEN);
 
-    public static Template PrivateKey(string id, string label) => Key(id, label)
-        .With(true, CKA.CKA_PRIVATE, CKA.CKA_SENSITIVE, CKA.CKA_SIGN)
-        .With(false, CKA.CKA_EXTRACTABLE, CKA.CKA_DECRYPT, CKA.CKA_UNWRAP, CKA.CKA_DERIVE, CKA.CKA_SIGN_RECOVER);
+    public static Template PrivateKeySearch(string id) => Search(id).With(CKA.CKA_CLASS, (ulong)CKO.CKO_PRIVATE_KEY);
 
-    public static Template PublicKey(Algorithm algorithm, string id, string label, int rsaBits)
+    // CloudHSM refuses CKA_SIGN_RECOVER and CKA_VERIFY_RECOVER even if they are false.
+    public static Template PrivateKey(string id, byte[] label) => Key(id, label)
+        .With(true, CKA.CKA_PRIVATE, CKA.CKA_SENSITIVE, CKA.CKA_SIGN)
+        .With(false, CKA.CKA_EXTRACTABLE, CKA.CKA_DECRYPT, CKA.CKA_UNWRAP, CKA.CKA_DERIVE);
+
+    // CloudHSM refuses a CKA_PRIVATE that is false here, and YubiHSM one that is true.
+    public static Template PublicKey(Algorithm algorithm, string id, byte[] label, int rsaBits)
     {
-        var template = Key(id, label)
-            .With(true, CKA.CKA_VERIFY)
-            .With(false, CKA.CKA_PRIVATE, CKA.CKA_ENCRYPT, CKA.CKA_WRAP, CKA.CKA_VERIFY_RECOVER);
+        var template = Key(id, label).With(true, CKA.CKA_VERIFY).With(false, CKA.CKA_ENCRYPT, CKA.CKA_WRAP);
         if (algorithm.IsRsa())
             return template.With(CKA.CKA_MODULUS_BITS, (ulong)rsaBits).With(CKA.CKA_PUBLIC_EXPONENT, [1, 0, 1]);
         if (algorithm.IsDsa())
@@ -50,10 +51,16 @@ internal sealed class Template : List<IObjectAttribute>, IDisposable
 
     public Template With(CKA type, ulong value) => With([Attributes.Create(type, value)]);
 
+    public Template Without(CKA type)
+    {
+        if (Find(attribute => attribute.Type == (ulong)type) is { } found && Remove(found))
+            found.Dispose();
+        return this;
+    }
+
     public void Dispose() => ForEach(attribute => attribute.Dispose());
 
-    private static Template Key(string id, string label) =>
-        Search(id).With(CKA.CKA_LABEL, Encoding.UTF8.GetBytes(label));
+    private static Template Key(string id, byte[] label) => Search(id).With(CKA.CKA_LABEL, label);
 
     public Template With(CKA type, byte[] value) => With([Attributes.Create(type, value)]);
 

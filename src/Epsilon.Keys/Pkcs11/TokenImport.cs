@@ -16,7 +16,7 @@ internal sealed class TokenImport(TokenStore store, TokenObjects objects)
     public StoredKey Create(KeyMaterial material, string label)
     {
         var key = new StoredKey(KeyRules.NewId(), material.Algorithm!.Value, material.PublicKey);
-        using var template = Template.PrivateKey(key.Id, label)
+        using var template = store.Templates.ToImport(key.Id, label)
             .With(CKA.CKA_CLASS, (ulong)CKO.CKO_PRIVATE_KEY)
             .With(CKA.CKA_KEY_TYPE, (ulong)Mechanisms.KeyType(key.Algorithm));
         foreach (var (type, value) in ValuesOf(key.Algorithm, material.Pkcs8))
@@ -31,23 +31,32 @@ internal sealed class TokenImport(TokenStore store, TokenObjects objects)
     {
         try
         {
-            var id = Convert.ToHexStringLower(
-                objects.Read(Only(CKO.CKO_PRIVATE_KEY, reference.Id, reference.Label), CKA.CKA_ID));
+            if (reference.AttributeAgainst(objects.Login.Token) is { } attribute)
+            {
+                throw new FormatException($"its {attribute}= names another token than {objects.Login.Token}. "
+                    + "Use the key store of that token, or leave the attribute out.");
+            }
+
+            var id = objects.ReadId(Only(CKO.CKO_PRIVATE_KEY, reference.Id, reference.Label)
+                ?? throw new KeyStoreException(Refusal(reference, "it is not there.")) { IsKeyUnseen = true });
             if (id.Length == 0)
                 throw new FormatException("it has no CKA_ID. Give it one with the HSM's own tool.");
             if (reference is { Algorithm: { } stated, PublicKey: { } known })
                 return new StoredKey(id, stated, known);
 
-            var half = Only(CKO.CKO_PUBLIC_KEY, Convert.FromHexString(id), label: null);
+            var half = Only(CKO.CKO_PUBLIC_KEY, Convert.FromHexString(id), label: null)
+                ?? throw new FormatException("its public half is not there. Give its DNSKEY.");
             var algorithm = reference.Algorithm ?? AlgorithmOf(half);
             return new StoredKey(id, algorithm, objects.ReadPublicKey(algorithm, half));
         }
         catch (FormatException error)
         {
-            throw new KeyStoreException(
-                $"Cannot use the key {reference.Description} in {store.Description}: {error.Message}");
+            throw new KeyStoreException(Refusal(reference, error.Message));
         }
     }
+
+    private string Refusal(TokenReference reference, string reason) =>
+        $"Cannot use the key {reference.Description} in {store.Description}: {reason}";
 
     private static (CKA, byte[])[] ValuesOf(Algorithm algorithm, byte[] pkcs8)
     {
@@ -74,7 +83,7 @@ internal sealed class TokenImport(TokenStore store, TokenObjects objects)
         };
     }
 
-    private IObjectHandle Only(CKO kind, byte[]? id, byte[]? label)
+    private IObjectHandle? Only(CKO kind, byte[]? id, byte[]? label)
     {
         using var template = new Template().With(true, CKA.CKA_TOKEN).With(CKA.CKA_CLASS, (ulong)kind);
         if (id is not null)
@@ -84,9 +93,7 @@ internal sealed class TokenImport(TokenStore store, TokenObjects objects)
         return objects.Find(template) switch
         {
             [var only] => only,
-            [] when kind == CKO.CKO_PUBLIC_KEY =>
-                throw new FormatException("its public half is not there. Give its DNSKEY."),
-            [] => throw new FormatException("it is not there."),
+            [] => null,
             _ => throw new FormatException("there are several. Name one by an id that no other key has."),
         };
     }

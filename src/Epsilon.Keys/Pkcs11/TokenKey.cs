@@ -5,10 +5,13 @@ using Net.Pkcs11Interop.HighLevelAPI;
 
 namespace Epsilon.Keys;
 
-/// <summary>A private key in a token.</summary>
+/// <summary>A DSA, ECDSA or EdDSA key in a token.</summary>
 internal sealed class TokenKey(ISession session, IObjectHandle handle, Algorithm algorithm) : IPrivateKey
 {
     private readonly IMechanism _mechanism = Mechanisms.ToSign(algorithm);
+
+    public static IPrivateKey Of(ISession session, IObjectHandle handle, Algorithm algorithm) =>
+        algorithm.IsRsa() ? new RsaTokenKey(session, handle, algorithm) : new TokenKey(session, handle, algorithm);
 
     public byte[] Sign(ReadOnlySpan<byte> data)
     {

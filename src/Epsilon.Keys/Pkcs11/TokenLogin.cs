@@ -9,59 +9,63 @@ internal sealed class TokenLogin
 {
     private readonly ISlot _slot;
     private readonly SessionType _sessionType;
+    private readonly bool _logsInEachSession;
+
+    // Null if the token needs no login.
+    private readonly TokenPin? _pin;
 
     // A token logs the process out when its last session closes.
     private readonly ISession _anchor;
 
-    private TokenLogin(ISlot slot, ITokenInfo token, long epoch)
+    private TokenLogin(ISlot slot, ITokenInfo token, TokenUri uri, TokenPin pin)
     {
-        (_slot, Epoch) = (slot, epoch);
-        IsSoftHsm = TokenName.Of(token).Model == "SoftHSM v2";
+        (_slot, Token, _logsInEachSession) = (slot, TokenName.Of(token), uri.LogsInEachSession);
+        _pin = pin.IsGiven || token.TokenFlags.LoginRequired ? pin : null;
         _sessionType = token.TokenFlags.WriteProtected ? SessionType.ReadOnly : SessionType.ReadWrite;
-        _anchor = OpenSession();
+        _anchor = OpenSession(mustLogIn: true);
     }
 
-    public long Epoch { get; }
+    public required long Epoch { get; init; }
 
-    public bool IsSoftHsm { get; }
+    /// <summary>Those of all sessions together.</summary>
+    public required RefusalStreak Refusals { get; init; }
+
+    public TokenName Token { get; }
+
+    public bool IsSoftHsm => Token.Model == "SoftHSM v2";
 
     /// <summary>Private keys by id. A handle serves every session, and a search may read the whole token.</summary>
     public ConcurrentDictionary<string, IObjectHandle> Handles { get; } = [];
 
-    public static TokenLogin Open(TokenModule module, TokenUri uri, byte[]? pin)
+    public static TokenLogin Open(TokenModule module, TokenUri uri, TokenPin pin, TimeProvider time)
     {
         var (slot, token) = Find(module, uri);
         var flags = token.TokenFlags;
-        if (pin is null && flags.LoginRequired && !flags.ProtectedAuthenticationPath)
+        if (!pin.IsGiven && flags.LoginRequired && !flags.ProtectedAuthenticationPath)
             throw KeyStoreException.Outage($"The token {uri.Selector} needs a PIN. Add pin-source=FILE to its URI.");
 
-        var login = new TokenLogin(slot, token, module.Epoch);
-        try
-        {
-            if (pin is not null || flags.LoginRequired)
-                login._anchor.Login(CKU.CKU_USER, pin);
-        }
-        catch (Pkcs11Exception e) when (e.RV == CKR.CKR_USER_ALREADY_LOGGED_IN)
-        {
-            // A login belongs to the process, and another store has made it.
-        }
-        catch
-        {
-            login.Close();
-            throw;
-        }
-        return login;
+        return new TokenLogin(slot, token, uri, pin) { Epoch = module.Epoch, Refusals = new RefusalStreak(time) };
     }
 
-    public ISession OpenSession() => _slot.OpenSession(_sessionType);
+    public ISession OpenSession() => OpenSession(mustLogIn: _logsInEachSession);
 
     /// <summary>Throws as a lost token would. A search does not: it finds nothing when the login has ended.</summary>
     public void CheckAlive(ISession session)
     {
-        if (_slot.GetTokenInfo().TokenFlags.LoginRequired
-            && session.GetSessionInfo().State is not (CKS.CKS_RO_USER_FUNCTIONS or CKS.CKS_RW_USER_FUNCTIONS))
-        {
+        if (_slot.GetTokenInfo().TokenFlags.LoginRequired && !IsLoggedIn(session))
             throw new Pkcs11Exception("C_GetSessionInfo", CKR.CKR_USER_NOT_LOGGED_IN);
+    }
+
+    public bool IsAlive(ISession session)
+    {
+        try
+        {
+            CheckAlive(session);
+            return true;
+        }
+        catch (Pkcs11Exception)
+        {
+            return false;
         }
     }
 
@@ -76,6 +80,26 @@ internal sealed class TokenLogin
         catch (Pkcs11Exception)
         {
             // The session went with its token.
+        }
+    }
+
+    private static bool IsLoggedIn(ISession session) =>
+        session.GetSessionInfo().State is CKS.CKS_RO_USER_FUNCTIONS or CKS.CKS_RW_USER_FUNCTIONS;
+
+    // PKCS#11 has one login for all sessions, but NetHSM has one for each.
+    private ISession OpenSession(bool mustLogIn)
+    {
+        var session = _slot.OpenSession(_sessionType);
+        try
+        {
+            if (_pin is not null && (mustLogIn || !IsLoggedIn(session)))
+                _pin.LogIn(_slot, session);
+            return session;
+        }
+        catch
+        {
+            Close(session);
+            throw;
         }
     }
 

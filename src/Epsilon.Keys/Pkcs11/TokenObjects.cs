@@ -12,14 +12,16 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
 
     public ISession Session => session;
 
+    public RefusalStreak Refusals { get; } = new(store.Time);
+
     /// <summary>False once the module has restarted, when our handles may be someone else's.</summary>
     public bool IsCurrent => login.Epoch == store.Module.Epoch;
 
     public StoredKey Generate(Algorithm algorithm, string label, int rsaBits)
     {
         var id = KeyRules.NewId();
-        using var publicTemplate = Template.PublicKey(algorithm, id, label, rsaBits);
-        using var privateTemplate = Template.PrivateKey(id, label);
+        var templates = store.Templates.ToGenerate(algorithm, id, label, rsaBits);
+        using Template publicTemplate = templates.Public, privateTemplate = templates.Private;
         IObjectHandle publicKey, privateKey;
         lock (store.Module.Objects)
         {
@@ -29,13 +31,14 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
 
         try
         {
-            var key = new StoredKey(id, algorithm, ReadPublicKey(algorithm, publicKey));
-            login.Handles[id] = privateKey;
+            var key = new StoredKey(IdOfNew(privateKey, id), algorithm, ReadPublicKey(algorithm, publicKey));
+            login.Handles[key.Id] = privateKey;
             return key;
         }
         catch (FormatException e)
         {
-            Destroy(id);
+            TryDestroy(privateKey);
+            TryDestroy(publicKey);
             throw new KeyStoreException($"Cannot use the {algorithm} key that {store.Description} made: {e.Message}");
         }
     }
@@ -49,7 +52,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
             throw ProvenKey.Mismatch(key, store.Description);
         return login.IsSoftHsm
             ? new SoftHsmKey(this, handle, key.Algorithm)
-            : new TokenKey(session, handle, key.Algorithm);
+            : TokenKey.Of(session, handle, key.Algorithm);
     }
 
     public IObjectHandle? TryCopyToSession(IObjectHandle key)
@@ -67,18 +70,19 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         }
     }
 
-    public void DestroyCopy(IObjectHandle copy)
+    /// <summary>For an object that nothing refers to, so that a failure is not worth reporting.</summary>
+    public void TryDestroy(IObjectHandle unused)
     {
         if (!IsCurrent)
             return;
         try
         {
             lock (store.Module.Objects)
-                session.DestroyObject(copy);
+                session.DestroyObject(unused);
         }
         catch (Pkcs11Exception)
         {
-            // It ends with the session in any case.
+            // A copy ends with the session in any case, and a public key may have gone with its private one.
         }
     }
 
@@ -86,7 +90,13 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
     public int Destroy(string id)
     {
         login.Handles.TryRemove(id, out _);
-        using var template = Template.Search(id);
+        // Cloud KMS lets only the private half be destroyed, and the public one goes with it.
+        using Template privateKey = Template.PrivateKeySearch(id), rest = Template.Search(id);
+        return DestroyAll(privateKey) + DestroyAll(rest);
+    }
+
+    private int DestroyAll(Template template)
+    {
         lock (store.Module.Objects)
         {
             var found = Find(template);
@@ -95,14 +105,27 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         }
     }
 
+    /// <summary>Some tokens choose the id, or shorten it. It must find this key alone after a restart.</summary>
+    private string IdOfNew(IObjectHandle privateKey, string asked)
+    {
+        var id = ReadId(privateKey);
+        using var template = Template.PrivateKeySearch(id);
+        return id == asked || (id.Length > 0 && Find(template) is [_])
+            ? id
+            : throw new FormatException("the token gave it no CKA_ID of its own.");
+    }
+
     private IObjectHandle FindPrivateKey(string id)
     {
-        using var template = Template.Search(id).With(CKA.CKA_CLASS, (ulong)CKO.CKO_PRIVATE_KEY);
+        using var template = Template.PrivateKeySearch(id);
         return Find(template) switch
         {
             [var only] => only,
             [] => throw new KeyStoreException(
-                $"Key {id} is not in {store.Description}. Use the key store that the zone was signed with."),
+                $"Key {id} is not in {store.Description}. Use the key store that the zone was signed with.")
+            {
+                IsKeyUnseen = true,
+            },
             _ => throw new KeyStoreException(
                 $"Several private keys in {store.Description} have the id {id}. Remove all but the zone's own."),
         };
@@ -126,6 +149,8 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
             Read(key, CKA.CKA_SUBPRIME), Read(key, CKA.CKA_PRIME), Read(key, CKA.CKA_BASE), Read(key, CKA.CKA_VALUE)),
         _ => TokenEncodings.PublicKey(algorithm, Read(key, CKA.CKA_EC_POINT)),
     };
+
+    public string ReadId(IObjectHandle key) => Convert.ToHexStringLower(Read(key, CKA.CKA_ID));
 
     public byte[] Read(IObjectHandle key, CKA type)
     {

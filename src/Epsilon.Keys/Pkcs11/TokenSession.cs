@@ -1,10 +1,17 @@
 using Epsilon.Dns;
+using Net.Pkcs11Interop.Common;
 
 namespace Epsilon.Keys;
 
 /// <summary>One PKCS#11 session, which is opened anew after each login.</summary>
 internal sealed class TokenSession : IKeySession
 {
+    /// <summary>A session that gets only refusals for this long is replaced.</summary>
+    public static readonly TimeSpan SessionTimeout = TimeSpan.FromSeconds(1);
+
+    /// <summary>A token that gives all its sessions only refusals for this long counts as lost.</summary>
+    public static readonly TimeSpan TokenTimeout = TimeSpan.FromSeconds(5);
+
     private readonly TokenStore _store;
     private readonly KeyRing _keys;
     private TokenObjects? _objects;
@@ -28,17 +35,16 @@ internal sealed class TokenSession : IKeySession
     {
         KeyRules.CheckAlgorithm(algorithm);
         var bits = KeyRules.RsaBits(algorithm, rsaBits);
-        return _store.Run(
-            $"make {algorithm.WithArticle()} key", login => Attach(login).Generate(algorithm, label, bits));
+        return Run($"make {algorithm.WithArticle()} key", objects => objects.Generate(algorithm, label, bits));
     }
 
     public StoredKey Import(ForeignKey key, string label)
     {
         if (key.Algorithm is { } algorithm)
             KeyRules.CheckAlgorithm(algorithm);
-        var stored = _store.Run("import a key", login =>
+        var stored = Run("import a key", objects =>
         {
-            var import = new TokenImport(_store, Attach(login));
+            var import = new TokenImport(_store, objects);
             return key is KeyMaterial material ? import.Create(material, label) : import.Adopt((TokenReference)key);
         });
         return key is KeyMaterial ? this.ProvenOrDiscarded(stored) : this.Proven(stored);
@@ -47,16 +53,17 @@ internal sealed class TokenSession : IKeySession
     public byte[] Sign(StoredKey key, ReadOnlySpan<byte> data)
     {
         var copy = data.ToArray();
-        return _store.Run("sign", login =>
+        return Run("sign", objects =>
         {
-            Attach(login);
-            return _keys.Sign(key, copy);
+            var signature = _keys.Sign(key, copy);
+            objects.Refusals.End();
+            objects.Login.Refusals.End();
+            return signature;
         });
     }
 
-    public void Discard(StoredKey key) => _store.Run("destroy a key", login =>
+    public void Discard(StoredKey key) => Run("destroy a key", objects =>
     {
-        var objects = Attach(login);
         _keys.Close(key.Id);
         return objects.Destroy(KeyRules.CheckId(key.Id));
     });
@@ -66,6 +73,24 @@ internal sealed class TokenSession : IKeySession
         using var hold = _store.Module.Share();
         Detach();
     }
+
+    private T Run<T>(string action, Func<TokenObjects, T> work) => _store.Run(action, login =>
+    {
+        var objects = Attach(login);
+        try
+        {
+            return work(objects);
+        }
+        catch (Pkcs11Exception e) when (e.MayRefuseRequest())
+        {
+            // A module may answer the check from memory, so a loss can also show as refusals that do not end.
+            if (!login.IsAlive(objects.Session) || login.Refusals.Extend() >= TokenTimeout)
+                throw;
+            if (objects.Refusals.Extend() >= SessionTimeout)
+                Detach();
+            throw _store.Failure(action, e, isOutage: false);
+        }
+    });
 
     private TokenObjects Attach(TokenLogin login)
     {

@@ -11,9 +11,11 @@ internal sealed class TokenStore : IKeyStore
     /// <summary>The time from one look for a missing token to the next, at a first start.</summary>
     public static readonly TimeSpan PauseAtStart = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>The least time from one restart that looks for a key to the next.</summary>
+    public static readonly TimeSpan PauseAfterMiss = TimeSpan.FromMinutes(1);
+
     private readonly TokenUri _uri;
-    private readonly byte[]? _pin;
-    private readonly TimeProvider _time;
+    private readonly TokenPin _pin;
 
     private readonly Lock _reconnecting = new();
 
@@ -21,27 +23,32 @@ internal sealed class TokenStore : IKeyStore
     private volatile TokenLogin? _login;
     private volatile KeyStoreException? _outage;
     private long? _lastRecovery;
-    private bool _pinRefused;
+    private long? _lastMiss;
     private bool _disposed;
 
-    private TokenStore(TokenUri uri, TokenModule module, TimeProvider time) =>
-        (_uri, Module, _time, _pin, Description) = (uri, module, time, uri.ReadPin(), $"the token {uri.Selector}");
+    private TokenStore(TokenUri uri, TokenModule module, TimeProvider time, RefusedPin? refused)
+    {
+        (_uri, Module, Time, Description) = (uri, module, time, $"the token {uri.Selector}");
+        _pin = new TokenPin(uri.ReadPin(), Description, refused);
+    }
 
     public string Description { get; }
 
     public TokenModule Module { get; }
 
-    private RefusedPin? Refused { get; init; }
+    public TimeProvider Time { get; }
+
+    public KeyTemplates Templates => _uri.Templates;
 
     private TokenLogin? Login => _login is { } login && login.Epoch == Module.Epoch ? login : null;
 
-    private bool IsPaused => _lastRecovery is { } last && _time.GetElapsedTime(last) < Pause;
+    private bool IsPaused => _lastRecovery is { } last && Time.GetElapsedTime(last) < Pause;
 
     public static TokenStore Open(
         TokenUri uri, TimeProvider time, TokenModule? module = null, bool mayBeAway = false, RefusedPin? refused = null)
     {
         refused?.RequireUntried();
-        var store = new TokenStore(uri, module ?? TokenModule.At(uri.ModulePath), time) { Refused = refused };
+        var store = new TokenStore(uri, module ?? TokenModule.At(uri.ModulePath), time, refused);
         using var hold = store.Module.Own();
         store.Module.AddStore();
         try
@@ -49,7 +56,7 @@ internal sealed class TokenStore : IKeyStore
             store.ConnectFirst(attempts: mayBeAway ? 1 : 3);
             return store;
         }
-        catch (KeyStoreException e) when (mayBeAway && !store._pinRefused)
+        catch (KeyStoreException e) when (mayBeAway && !store._pin.IsRefused)
         {
             store._outage = e;
             return store;
@@ -63,13 +70,16 @@ internal sealed class TokenStore : IKeyStore
 
     public IKeySession OpenSession() => TokenSession.Open(this);
 
-    /// <summary>Works while the module cannot restart. If the token was lost, recovers and tries again.</summary>
+    /// <summary>
+    /// Works while the module cannot restart. If the token was lost or shows no such key, connects and tries again.
+    /// </summary>
     public T Run<T>(string action, Func<TokenLogin, T> work)
     {
         var recovered = false;
         while (true)
         {
             TokenLogin? lost;
+            KeyStoreException? miss = null;
             using (Module.Share())
             {
                 ThrowIfUnavailable();
@@ -85,8 +95,16 @@ internal sealed class TokenStore : IKeyStore
                         throw Failure(action, e, isOutage: !e.RefusesRequest());
                     recovered = true;
                 }
+                catch (KeyStoreException e) when (e.IsKeyUnseen && !recovered)
+                {
+                    (miss, recovered) = (e, true);
+                }
             }
-            Reconnect(lost);
+
+            if (miss is null)
+                Reconnect(lost);
+            else if (!TryRefresh(lost))
+                throw miss;
         }
     }
 
@@ -104,8 +122,23 @@ internal sealed class TokenStore : IKeyStore
     {
         if (_disposed)
             throw KeyStoreException.Outage($"The connection to {Description} was closed.");
-        if (_outage is { } outage && (_pinRefused || IsPaused))
+        if (_outage is { } outage && (_pin.IsRefused || IsPaused))
             throw KeyStoreException.Outage(outage.Message, outage.InnerException);
+    }
+
+    /// <summary>Some modules show a key that another process has made only after C_Initialize.</summary>
+    private bool TryRefresh(TokenLogin? stale)
+    {
+        using var turn = _reconnecting.EnterScope();
+        if (Login != stale)
+            return true;
+
+        // With no PIN to log in again, a restart would end the sessions that still sign.
+        if (_pin.IsRefused || (_lastMiss is { } last && Time.GetElapsedTime(last) < PauseAfterMiss))
+            return false;
+        _lastMiss = Time.GetTimestamp();
+        Reconnect(stale);
+        return true;
     }
 
     private void Reconnect(TokenLogin? lost)
@@ -137,7 +170,7 @@ internal sealed class TokenStore : IKeyStore
         finally
         {
             if (isRecovery || _outage is not null)
-                _lastRecovery = _time.GetTimestamp();
+                _lastRecovery = Time.GetTimestamp();
         }
     }
 
@@ -150,7 +183,7 @@ internal sealed class TokenStore : IKeyStore
         }
         catch (KeyStoreException e) when (attempts > 1 && e.IsTokenMissing)
         {
-            Task.Delay(PauseAtStart, _time).Wait();
+            Task.Delay(PauseAtStart, Time).Wait();
             Module.Reset();
             ConnectFirst(attempts - 1);
         }
@@ -160,20 +193,7 @@ internal sealed class TokenStore : IKeyStore
     {
         try
         {
-            _login = TokenLogin.Open(Module, _uri, _pin);
-        }
-        catch (Pkcs11Exception e) when (e.RefusesPin())
-        {
-            _pinRefused = true;
-            Refused?.Remember();
-            var problem = e.RV switch
-            {
-                CKR.CKR_PIN_LOCKED => "is locked. Have the token's security officer reset it",
-                CKR.CKR_PIN_EXPIRED => "has expired. Set a new one",
-                _ => "is wrong. It is not tried again, as that could lock the token. Correct it",
-            };
-            throw KeyStoreException.Outage(
-                $"The PIN for {Description} {problem}, then start Epsilon again.{PinFile.SlipIn(_pin)}", e);
+            _login = TokenLogin.Open(Module, _uri, _pin, Time);
         }
         catch (Pkcs11Exception e)
         {
@@ -181,6 +201,6 @@ internal sealed class TokenStore : IKeyStore
         }
     }
 
-    private KeyStoreException Failure(string action, Pkcs11Exception e, bool isOutage) =>
+    public KeyStoreException Failure(string action, Pkcs11Exception e, bool isOutage) =>
         new($"Cannot {action} with {Description}: {e.Describe()}. {e.Advice()}", e) { IsOutage = isOutage };
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Web;
@@ -7,14 +6,16 @@ namespace Epsilon.Keys;
 
 /// <summary>
 /// An RFC 7512 URI that names a module, a token and a PIN. Any part of a malformed one may be the PIN, so errors
-/// quote only attribute names that the RFC defines.
+/// quote only attribute names that it knows.
 /// </summary>
 internal sealed partial class TokenUri
 {
     private const string Scheme = "pkcs11:";
 
-    private static readonly string[] PathNames = ["token", "serial", "slot-id", "manufacturer", "model"];
-    private static readonly string[] QueryNames = ["module-path", "pin-source", "pin-value"];
+    private static readonly string[] PathNames = TokenName.Attributes;
+    private static readonly string[] QueryNames =
+        ["module-path", "pin-source", "pin-value", "x-login", "x-template", "x-label", "x-public", "x-private"];
+
     private static readonly string[] UnusedNames =
     [
         "id", "object", "type", "module-name", "slot-description", "slot-manufacturer",
@@ -34,6 +35,10 @@ internal sealed partial class TokenUri
         .Where(_attributes.ContainsKey)
         .Select(name => $"{name}={Uri.EscapeDataString(Text(name)!)}"));
 
+    public bool LogsInEachSession => Text("x-login") == "session";
+
+    public KeyTemplates Templates { get; private set; } = null!;
+
     public DateTime? PinWritten => Text("pin-source") is { } source ? PinFile.WrittenAt(source) : null;
 
     public static TokenUri Parse(string text)
@@ -51,15 +56,23 @@ internal sealed partial class TokenUri
             throw Malformed("has no module-path, the file of the HSM's PKCS#11 library");
         if (uri._attributes.ContainsKey("pin-source") && uri._attributes.ContainsKey("pin-value"))
             throw Malformed("has both pin-source and pin-value");
-        if (uri.Text("slot-id") is { } slot && SlotId(slot) is null)
+        if (uri.Text("slot-id") is { } slot && TokenName.ParseSlotId(slot) is null)
             throw Malformed("has a slot-id that is not a decimal number");
+        if (uri.Text("x-login") is not (null or "token" or "session"))
+            throw Malformed("has an x-login that is neither token nor session");
+        try
+        {
+            uri.Templates = new KeyTemplates(uri.Text);
+        }
+        catch (FormatException e)
+        {
+            throw Malformed(e.Message);
+        }
         return uri;
     }
 
     public bool Matches(TokenName token) =>
-        Allows("token", token.Label) && Allows("serial", token.Serial)
-        && Allows("manufacturer", token.Manufacturer) && Allows("model", token.Model)
-        && (Text("slot-id") is not { } slot || SlotId(slot) == token.SlotId);
+        PathNames.All(name => Text(name) is not { } value || token.Has(name, value));
 
     /// <summary>Returns null if the URI names no PIN.</summary>
     public byte[]? ReadPin() => Text("pin-source") is { } source
@@ -110,12 +123,6 @@ internal sealed partial class TokenUri
 
     private string? Text(string name) =>
         _attributes.TryGetValue(name, out var value) ? Encoding.UTF8.GetString(value) : null;
-
-    // Tokens pad their fields with spaces.
-    private bool Allows(string name, string actual) => Text(name) is not { } wanted || wanted.TrimEnd(' ') == actual;
-
-    private static ulong? SlotId(string text) =>
-        ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var id) ? id : null;
 
     private static KeyStoreException Malformed(string problem) => new(
         $"The key store URI {problem}. Its form is pkcs11:token=LABEL?module-path=FILE&pin-source=FILE (RFC 7512); "

@@ -58,7 +58,7 @@ public sealed class ImportTests : IDisposable
         using var store = KeyStores.Open(_token.Uri, "unused");
         using var session = store.OpenSession();
 
-        foreach (var uri in (string[])["pkcs11:object=old%20ksk", "pkcs11:token=any;id=%01%AB;type=private"])
+        foreach (var uri in (string[])["pkcs11:object=old%20ksk", "pkcs11:token=epsilon;id=%01%AB;type=private"])
         {
             var key = session.Import(ForeignKey.Parse(uri), "t. KSK");
             Assert.Equal(("01ab", algorithm), (key.Id, key.Algorithm));
@@ -86,6 +86,24 @@ public sealed class ImportTests : IDisposable
 
         Assert.Equal(before, Objects());
         Assert.Equal("02", session.Import(ForeignKey.Parse("pkcs11:id=%02"), "t.").Id);
+    }
+
+    [Fact]
+    public void A_reference_to_another_token_does_not_take_the_key_of_that_name_in_this_one()
+    {
+        MakeInToken("EC:prime256v1", "k", "01");
+        using var store = KeyStores.Open(_token.Uri, "unused");
+        using var session = store.OpenSession();
+        StoredKey Import(string token) => session.Import(ForeignKey.Parse($"pkcs11:{token};object=k"), "t.");
+
+        foreach (var name in (string[])["token", "TOKEN", "serial", "slot-id", "manufacturer", "token=epsilon;model"])
+        {
+            var error = Assert.Throws<KeyStoreException>(() => Import($"{name}=other"));
+            Assert.Contains("= names another token than \"epsilon\"", error.Message);
+            Assert.False(error.IsOutage);
+        }
+
+        Assert.Equal("01", Import("model=SoftHSM%20v2;manufacturer=SoftHSM%20project;token=epsilon").Id);
     }
 
     [Fact]

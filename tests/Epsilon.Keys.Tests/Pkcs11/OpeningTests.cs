@@ -59,6 +59,19 @@ public sealed class OpeningTests : IDisposable
     }
 
     [Fact]
+    public void The_refused_pins_of_two_stores_are_both_remembered()
+    {
+        using var data = new Scratch();
+        string[] uris = [_token.Uri, _token.AddToken("other")];
+        File.WriteAllText(_token.PinFile, "mistaken");
+        string Start(string uri) =>
+            Assert.Throws<KeyStoreException>(() => KeyStores.Open(uri, "unused", dataFolder: data.Root)).Message;
+
+        Assert.All(uris, uri => Assert.Contains("is wrong", Start(uri)));
+        Assert.All(uris, uri => Assert.Contains("at an earlier start", Start(uri)));
+    }
+
+    [Fact]
     public void A_uri_without_a_pin_says_how_to_give_one() =>
         Assert.Contains("Add pin-source=FILE", Refusal($"pkcs11:token=epsilon?module-path={SoftHsmToken.Module}"));
 
@@ -157,6 +170,7 @@ public sealed class OpeningTests : IDisposable
     {
         var error = Assert.Throws<KeyStoreException>(() => KeyStores.Open(uri, "unused"));
         Assert.DoesNotContain(SoftHsmToken.Pin, error.ToString());
+        Assert.True(error.IsOutage);
         return error.Message;
     }
 }

@@ -119,10 +119,10 @@ public sealed class RecoveryTests : IDisposable
     [Fact]
     public void A_token_that_logs_in_but_cannot_sign_is_restarted_once_a_second()
     {
-        _module.Overrides["Sign"] = _ => throw new Pkcs11Exception("C_Sign", CKR.CKR_DEVICE_ERROR);
+        _module.Overrides["Sign"] = _ => throw new Pkcs11Exception("C_Sign", CKR.CKR_GENERAL_ERROR);
 
         for (var count = 0; count < 10; count++)
-            Assert.Contains("C_Sign returned CKR_DEVICE_ERROR", _session.IsOutFor(_key));
+            Assert.Contains("C_Sign returned CKR_GENERAL_ERROR", _session.IsOutFor(_key));
 
         Assert.Equal(2, _module.Calls("Initialize"));
     }
@@ -156,14 +156,13 @@ public sealed class RecoveryTests : IDisposable
     }
 
     [Fact]
-    public void A_missing_key_or_algorithm_does_not_restart_the_module()
+    public void A_missing_algorithm_does_not_restart_the_module()
     {
         _module.Overrides["GenerateKeyPair"] =
             _ => throw new Pkcs11Exception("C_GenerateKeyPair", CKR.CKR_MECHANISM_INVALID);
 
         var error = Assert.Throws<KeyStoreException>(() => _session.Generate(Algorithm.ED448, "example."));
         Assert.Contains("lacks this algorithm", error.Message);
-        Assert.Contains("is not in the token", _session.Refuses(_key with { Id = KeyRules.NewId() }));
 
         Assert.Equal(1, _module.Calls("Initialize"));
     }

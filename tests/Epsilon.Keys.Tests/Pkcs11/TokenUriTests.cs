@@ -53,6 +53,18 @@ public sealed class TokenUriTests
     [InlineData("pkcs11:?module-path=m&pin-source=SECRET", "does not exist")]
     [InlineData("pkcs11:?module-path=m&pin-source=|/bin/echo%20SECRET", "must be a local file")]
     [InlineData("pkcs11:?module-path=m&pin-source=file://SECRET/pin", "must be a local file")]
+    [InlineData("pkcs11:?module-path=m&x-other=SECRET", "unknown name")]
+    [InlineData("pkcs11:?module-path=m&x-login=SECRET", "neither token nor session")]
+    [InlineData("pkcs11:?module-path=m&x-template=SECRET", "neither standard nor cloud-kms")]
+    [InlineData("pkcs11:?module-path=m&x-label=", "x-label that is empty")]
+    [InlineData("pkcs11:?module-path=m&x-label={SECRET}", "braces other than")]
+    [InlineData("pkcs11:?module-path=m&x-template=cloud-kms&x-label=SECRET", "without {id}")]
+    [InlineData("pkcs11:?module-path=m&x-public=CKA_WRAP:true,SECRET", "no NAME:VALUE in change 2 of x-public")]
+    [InlineData("pkcs11:?module-path=m&x-private=CKA_TOKEN:false", "a name in change 1 of x-private")]
+    [InlineData("pkcs11:?module-path=m&x-private=CKA_SENSITIVE:false", "a name in change 1")]
+    [InlineData("pkcs11:?module-path=m&x-private=0x1:false", "a name in change 1")]
+    [InlineData("pkcs11:?module-path=m&x-private=CKA_DERIVE:1", "a value in change 1")]
+    [InlineData("pkcs11:?module-path=m&x-private=0x80000001:SECRET", "a value in change 1")]
     public void A_mistake_is_explained_without_the_pin(string uri, string problem)
     {
         var error = Assert.Throws<KeyStoreException>(() => TokenUri.Parse(uri).ReadPin());

@@ -23,13 +23,17 @@ internal sealed class WatchedModule
     /// <summary>By method name, what to do in place of the real call, which it is given.</summary>
     public ConcurrentDictionary<string, Func<Func<object?>, object?>> Overrides { get; } = [];
 
+    /// <summary>The same for a vendor's behaviour, which sees the arguments and may change them.</summary>
+    public ConcurrentDictionary<string, Func<ModuleCall, object?>> Plays { get; } = [];
+
     public int AllCalls => _calls.Values.Sum();
 
     public bool WasFinalizedDuringACall => _finalizedDuringACall > 0;
 
     public int Calls(string method) => _calls.GetValueOrDefault(method);
 
-    public IKeyStore Open(string uri, TimeProvider time) => TokenStore.Open(TokenUri.Parse(uri), time, _module);
+    public IKeyStore Open(string uri, TimeProvider time, bool mayBeAway = false) =>
+        TokenStore.Open(TokenUri.Parse(uri), time, _module, mayBeAway);
 
     private object? Call(string method, Func<object?> real)
     {
@@ -46,12 +50,15 @@ internal sealed class WatchedModule
         }
     }
 
+    private object? Play(ModuleCall call) =>
+        Plays.TryGetValue(call.Method.Name, out var play) ? play(call) : call.Proceed();
+
     private T Watch<T>(T target) where T : class
     {
         var proxy = DispatchProxy.Create<T, Proxy>();
         ((Proxy)(object)proxy).Handler = (method, arguments) => Call(
             target is IPkcs11Library && method.Name == "Dispose" ? "Finalize" : method.Name,
-            () => method.Invoke(target, BindingFlags.DoNotWrapExceptions, null, arguments, null)) switch
+            () => Play(new ModuleCall(target, method, arguments ?? []))) switch
         {
             List<ISlot> slots => slots.ConvertAll(Watch),
             ISession session => Watch(session),

@@ -39,6 +39,19 @@ public sealed class SoftwareStoreTests : KeyStoreContract, IDisposable
     protected override IKeyStore Open() => KeyStores.Open(null, Folder);
 
     [Fact]
+    public void A_folder_that_is_gone_is_an_outage_and_no_lost_key()
+    {
+        using var scratch = new Scratch();
+        using var store = KeyStores.Open(null, scratch.PathOf("keys"));
+        using var session = store.OpenSession();
+        var key = session.Generate(P256, "example.");
+
+        Directory.Move(scratch.PathOf("keys"), scratch.PathOf("unmounted"));
+
+        Assert.Contains("is missing", session.IsOutFor(key));
+    }
+
+    [Fact]
     public void A_file_of_format_1_is_written_as_ever_and_signs_also_when_saved_with_crlf_and_a_bom()
     {
         Assert.Equal(FormatOne, KeyFile.Format(Algorithm.ED25519, "example. ZSK", KeyFile.Parse(FormatOne)));
