@@ -7,7 +7,7 @@ export MSBUILDDISABLENODEREUSE=1 DOTNET_CLI_USE_MSBUILD_SERVER=0 UseSharedCompil
 
 packages=(
   softhsm2 opensc openssl unbound bind9-dnsutils bind9-utils knot knot-dnsutils knot-dnssecutils nsd ldnsutils
-  bind9 postgresql pgbouncer iproute2 nftables prometheus chromium curl libfaketime
+  bind9 postgresql pgbouncer iproute2 nftables prometheus chromium curl libfaketime libnss3-tools p11-kit-modules
 )
 
 # Runs as root. Debian starts a name server when it installs one, and again at every boot; the tests start their own.

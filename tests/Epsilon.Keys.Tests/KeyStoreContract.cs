@@ -14,10 +14,15 @@ public abstract class KeyStoreContract
 
     protected abstract IKeyStore Open();
 
+    protected virtual bool Lacks(Algorithm algorithm) => false;
+
     [Theory]
     [MemberData(nameof(Algorithms))]
     public void A_key_signs_after_a_restart_and_openssl_agrees(Algorithm algorithm)
     {
+        if (IsRefusedAsLacking(algorithm))
+            return;
+
         StoredKey key;
         using (var first = Open())
         using (var maker = first.OpenSession())
@@ -105,6 +110,9 @@ public abstract class KeyStoreContract
     [MemberData(nameof(Algorithms))]
     public void A_key_that_is_not_the_published_dnskey_is_refused(Algorithm algorithm)
     {
+        if (IsRefusedAsLacking(algorithm))
+            return;
+
         using var store = Open();
         using var session = store.OpenSession();
         var (key, other) = (session.Generate(algorithm, "example."), session.Generate(algorithm, "example."));
@@ -120,7 +128,8 @@ public abstract class KeyStoreContract
     {
         using var store = Open();
         using var session = store.OpenSession();
-        var keys = Stored.Select(algorithm => session.Generate(algorithm, "example.")).ToList();
+        var keys = Stored.Where(algorithm => !Lacks(algorithm))
+            .Select(algorithm => session.Generate(algorithm, "example.")).ToList();
 
         foreach (var key in keys)
         {
@@ -187,5 +196,17 @@ public abstract class KeyStoreContract
                     session.SignsWith(key);
             }
         });
+    }
+
+    private bool IsRefusedAsLacking(Algorithm algorithm)
+    {
+        if (!Lacks(algorithm))
+            return false;
+
+        using var store = Open();
+        using var session = store.OpenSession();
+        var error = Assert.Throws<KeyStoreException>(() => session.Generate(algorithm, "example."));
+        Assert.Contains("lacks this algorithm", error.Message);
+        return true;
     }
 }

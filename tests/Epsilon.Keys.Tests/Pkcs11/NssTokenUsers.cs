@@ -1,0 +1,4 @@
+namespace Epsilon.Keys.Tests;
+
+[CollectionDefinition(nameof(NssToken))]
+public sealed class NssTokenUsers : ICollectionFixture<NssToken>;
