@@ -59,7 +59,10 @@ public sealed class CoreNode : IDisposable
         };
         var catalog =
             system.ActorOf(ReplicaActor.Props(node.Replicas.Catalog).WithDispatcher("replica-dispatcher"), "replica");
-        IActorRef? dueTimes = null;
+        IActorRef? dueTimes = null, nodeActor = null;
+        var stopping = TokenOf(system);
+        Edges = new KnownEdges(_cluster, () => nodeActor!, _storage.Journal, node, time);
+        Edges.Start(settings.OwnEdge?.Name, stopping);
         _services = new ZoneServices(
             node,
             new ReplicaWriter(node.Replicas, catalog, time),
@@ -69,12 +72,13 @@ public sealed class CoreNode : IDisposable
             _storage.Snapshots,
             _storage.Uploads,
             signers,
-            new KeyCheck(signers, node, observer, time, TokenOf(system)),
+            new KeyCheck(signers, node, observer, time, stopping),
             observer,
             time)
         {
             ServedVersions = new ServedVersionQuery(_cluster, node, hasPeers: settings.Endpoint is not null, time),
             WakeAt = (origin, at) => dueTimes?.Tell(new DueTimesActor.Due(origin, at), ActorRefs.NoSender),
+            Edges = Edges,
             Meters = settings.Meters,
         };
         foreach (var origin in _storage.Committed)
@@ -83,7 +87,7 @@ public sealed class CoreNode : IDisposable
             _services.KeyCheck.Begin(origin);
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
-        var nodeActor =
+        nodeActor =
             system.ActorOf(Props.Create(() => new NodeActor(name, node, policies, settings, time)), NodeActor.Name);
         Census = new Census(_cluster, name, nodeActor, time);
         Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), nodeActor, _services, _follower);
@@ -120,6 +124,8 @@ public sealed class CoreNode : IDisposable
         && _cluster.SelfMember.Status is MemberStatus.Up or MemberStatus.WeaklyUp;
 
     internal PolicyEditor PolicyEditor { get; }
+
+    internal KnownEdges Edges { get; }
 
     /// <summary>Ends when each stored zone is in service, or has been found to need its actor.</summary>
     internal Task ServingStored => _follower.FirstPass.Task;

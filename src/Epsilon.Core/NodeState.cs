@@ -32,6 +32,8 @@ internal sealed class NodeState(ZoneCatalog catalog)
     /// <summary>The edges that follow this node.</summary>
     public ConcurrentDictionary<EdgeSession, bool> Edges { get; } = [];
 
+    public EdgeSightings EdgeSightings { get; } = new();
+
     /// <summary>For each edge that follows this node, how long it has lacked a version.</summary>
     public IEnumerable<TimeSpan> EdgeLags => Edges.Keys.Select(edge => edge.Lag());
 

@@ -36,9 +36,12 @@ internal sealed class FaultyKeyStore(string folder) : IKeyStore
 
     private sealed class Session(FaultyKeyStore store, IKeySession inner) : IKeySession
     {
-        public StoredKey Generate(Algorithm algorithm, string label)
+        public StoredKey Generate(Algorithm algorithm, string label) =>
+            ((IKeySession)this).Generate(algorithm, label, rsaBits: null);
+
+        StoredKey IKeySession.Generate(Algorithm algorithm, string label, int? rsaBits)
         {
-            var key = inner.Generate(algorithm, label);
+            var key = inner.Generate(algorithm, label, rsaBits);
             return store.Disguises.TryDequeue(out var disguise) ? key with { PublicKey = disguise } : key;
         }
 

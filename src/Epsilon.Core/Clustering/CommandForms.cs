@@ -48,6 +48,7 @@ internal static class CommandForms
             Rcode = (int)(report.Rcode ?? Rcode.NoError),
             Book = BookEntry.From(report.Keys?.Book),
             ServedSince = (report.Keys?.ServedSince).ToStored(),
+            AwaitedEdges = { report.Keys?.AwaitedEdges.Take(10) ?? [] },
             Errors = diagnostics.Errors,
             Warnings = diagnostics.Warnings,
             Findings =
@@ -75,7 +76,10 @@ internal static class CommandForms
             Version = wire.Version,
             UntilDue = wire.HasUntilDueMilliseconds ? TimeSpan.FromMilliseconds(wire.UntilDueMilliseconds) : null,
             Rcode = wire.Rcode == 0 ? null : (Rcode)wire.Rcode,
-            Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime()),
+            Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime())
+            {
+                AwaitedEdges = wire.AwaitedEdges,
+            },
         };
     }
 

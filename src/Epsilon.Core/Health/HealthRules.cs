@@ -16,6 +16,20 @@ internal static class HealthRules
             ? "The DS at its parent names none of the keys that sign it, so the zone is bogus."
             : null;
 
+    /// <summary>RFC 4035 2.2 asks for signatures of each algorithm in the DS RRset.</summary>
+    public static string? UnusedDsAlgorithm(CommittedVersion? version)
+    {
+        if (version is not { Zone.Data: var data, State.Book: { } book })
+            return null;
+        var signing = data.Apex.SignaturesOf(RecordType.DNSKEY).ToRecords(data.Origin)
+            .ConvertAll(signature => new Rrsig(signature.Data.Span).Algorithm);
+        return book.Parent.Served.SelectMany(set => set.Records).Select(ds => (Algorithm)ds.Data.Span[2])
+            .Except(signing)
+            .Select(algorithm => $"Its parent has a DS of {algorithm}, which signs nothing here. Validators that "
+                + "demand every algorithm find the zone bogus. Have that DS removed.")
+            .FirstOrDefault();
+    }
+
     /// <summary>A signature that we made is renewed long before it has only half of its reserve left.</summary>
     public static string? NearExpiry(
         ServedZone zone, DateTimeOffset? firstExpiry, ZonePolicy policy, DateTimeOffset now) =>

@@ -15,12 +15,14 @@ internal enum ProblemKind
     Refresh,
     Upkeep,
     Parent,
+    Rollover,
 }
 
 /// <summary>The problems that this node has met, and that no replica shows. Any thread may use it.</summary>
 internal sealed class ZoneProblems
 {
-    private static readonly ProblemKind[] OfActors = [ProblemKind.Refresh, ProblemKind.Upkeep, ProblemKind.Parent];
+    private static readonly ProblemKind[] OfActors =
+        [ProblemKind.Refresh, ProblemKind.Upkeep, ProblemKind.Parent, ProblemKind.Rollover];
 
     private readonly ConcurrentDictionary<(Name Origin, ProblemKind Kind), ZoneHealth> _problems = [];
 

@@ -27,9 +27,10 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     private readonly ConcurrentDictionary<string, bool> _unlevel = [];
     private readonly DateTimeOffset _began = time.GetUtcNow();
     private PolicySet? _sentPolicies;
+    private long _notedAt;
 
     /// <summary>An edge chooses its own name, so that gets no control of a log or a terminal.</summary>
-    public string Name { get; } = string.Concat(hello.Name.Where(character => !char.IsControl(character)));
+    public string Name { get; } = NameOf(hello.Name);
 
     public bool TakesPolicy => hello.TakesPolicy;
 
@@ -47,6 +48,10 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     private IEnumerable<(string Id, CommittedVersion Version)> Unlevel =>
         from zone in _unlevel let version = Replicas[zone.Key] where version is not null select (zone.Key, version);
 
+    /// <summary>It is cut to a length that every message about an edge has room for.</summary>
+    public static string NameOf(string told) =>
+        string.Concat(told.Where(character => !char.IsControl(character)).Take(400));
+
     public Holding? HoldingOf(string id) => _feeds.GetValueOrDefault(id)?.Holding;
 
     /// <summary>How long the edge has lacked a version that this node has, while it has followed this node.</summary>
@@ -62,6 +67,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     public async Task RunAsync(
         IAsyncStreamReader<FromEdge> verdicts, IServerStreamWriter<FromCore> output, CancellationToken cancellation)
     {
+        NoteSighting();
         Replicas.Published += NoteChange;
         try
         {
@@ -80,6 +86,12 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     private static string IdOf(Holding holding) => ZoneId.Of(holding.Origin.ToName());
 
     private void NoteChange(string id, CommittedVersion _) => _unlevel[id] = true;
+
+    private void NoteSighting()
+    {
+        _notedAt = time.GetTimestamp();
+        node.EdgeSightings.Note(Name, time.GetUtcNow());
+    }
 
     private TimeSpan LagIn(string id, CommittedVersion version)
     {
@@ -145,6 +157,8 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     {
         while (await verdicts.MoveNext(cancellation).ConfigureAwait(false))
         {
+            if (time.GetElapsedTime(_notedAt) >= EdgeSightings.Interval)
+                NoteSighting();
             if (verdicts.Current.Totals is { } totals)
                 Hear(totals);
             if (verdicts.Current.Verdict is not { } verdict || !_feeds.TryGetValue(IdOf(verdict), out var feed))

@@ -1,4 +1,5 @@
 using System.Net;
+using Epsilon.Core.Storage;
 using Epsilon.Replication;
 using Epsilon.Replication.Wire;
 using Google.Protobuf;
@@ -80,6 +81,12 @@ internal sealed class LinkService(
         if (relayed is not var (response, zone, version))
             throw new RpcException(new Status(StatusCode.InvalidArgument, "Only an UPDATE or a NOTIFY is passed on."));
         return new() { Message = ByteString.CopyFrom(response), Origin = zone.ToWire(), Version = version };
+    }
+
+    public override Task<SignedOff> SignOff(Farewell request, ServerCallContext context)
+    {
+        node.EdgeSightings.Note(EdgeSession.NameOf(request.Name), time.GetUtcNow(), EdgeKind.SignedOff);
+        return Task.FromResult(new SignedOff());
     }
 
     public override Task<ClockReading> ReadClock(ClockRequest request, ServerCallContext context) =>

@@ -63,6 +63,8 @@ internal static class PolicySettings
             p => $"{p.MaxShrink * 100:0.######}"),
         Keys("zsk-lifetime", (k, text) => k with { ZskLifetime = Values.Lifetime(text) }, k => k.ZskLifetime),
         Keys("ksk-lifetime", (k, text) => k with { KskLifetime = Values.Lifetime(text) }, k => k.KskLifetime),
+        new("keys.ksk-bits", (p, text) => p with { KskBits = Bits(text) }, p => $"{p.KskBits ?? (object)"auto"}"),
+        new("keys.zsk-bits", (p, text) => p with { ZskBits = Bits(text) }, p => $"{p.ZskBits ?? (object)"auto"}"),
         Keys("propagation", (k, text) => k with { Propagation = Values.Duration(text) }, k => k.Propagation),
         Keys("parent-ds-ttl", (k, text) => k with { ParentDsTtl = Values.Duration(text) }, k => k.ParentDsTtl),
         Keys(
@@ -97,6 +99,10 @@ internal static class PolicySettings
     /// <summary>The items of a list. The word <c>none</c> stands for an empty one.</summary>
     public static string[] ItemsOf(string text) =>
         text == "none" ? [] : text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+
+    private static int? Bits(string text) => Values.OrAuto(Values.Number(1024, 4096))(text) is var bits && bits % 8 > 0
+        ? throw new FormatException($"'{text}' is not a multiple of 8.")
+        : bits;
 
     private static PolicySetting Keys(
         string name, Func<KeyPolicy, string, KeyPolicy> apply, Func<KeyPolicy, TimeSpan?> read) =>

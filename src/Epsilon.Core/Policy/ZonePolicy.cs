@@ -28,6 +28,12 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
     /// <summary>That of new keys. Null is the default.</summary>
     public Algorithm? Algorithm { get; init; }
 
+    /// <summary>For a new RSA key. Null is the size of the key that it replaces, or else 2048.</summary>
+    public int? KskBits { get; init; }
+
+    /// <inheritdoc cref="KskBits"/>
+    public int? ZskBits { get; init; }
+
     public bool Verifies { get; init; } = true;
 
     public IReadOnlyList<NamedPeer> Primaries { get; init; } = [];
@@ -55,6 +61,8 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
     /// <summary>The keys that edges need.</summary>
     public IEnumerable<Name> EdgeKeys =>
         AllowTransfer.Select(right => right.Key).Concat(Notify.Select(peer => peer.Key)).OfType<Name>();
+
+    public int? BitsOf(KeyRole role) => role == KeyRole.KeySigning ? KskBits : ZskBits;
 
     public bool IsStored(PolicySetting setting) => Stored.ContainsKey(setting.Name);
 

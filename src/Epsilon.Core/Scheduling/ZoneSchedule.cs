@@ -21,6 +21,9 @@ internal sealed class ZoneSchedule(TimeProvider time)
 
     public DateTimeOffset? KeyStep { get; set; }
 
+    /// <summary>Set while a key step waits for edges.</summary>
+    public DateTimeOffset? EdgeCheck { get; set; }
+
     /// <summary>Set while the zone is not as its policy says.</summary>
     public DateTimeOffset? Enforcement { get; set; }
 
@@ -58,7 +61,7 @@ internal sealed class ZoneSchedule(TimeProvider time)
     /// <summary>Also once the clock has been set back, since signatures may then not be valid yet.</summary>
     public bool IsRenewalDue => Renewal is { } due && time.GetUtcNow() is var now && (due <= now || now < _plannedAt);
 
-    private DateTimeOffset?[] All => [Renewal, KeyStep, Enforcement];
+    private DateTimeOffset?[] All => [Renewal, KeyStep, EdgeCheck, Enforcement];
 
     public void MakeNetworkWorkDue() => (Refresh, ParentCheck, DoesKeyStepAwaitParent) = (null, null, false);
 

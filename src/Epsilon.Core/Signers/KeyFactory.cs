@@ -7,18 +7,20 @@ namespace Epsilon.Core.Signers;
 internal static class KeyFactory
 {
     /// <summary>Makes a KSK and a ZSK. Their tags differ, so that no validator has to try both.</summary>
-    public static ZoneKeys Create(IKeySession session, Name origin, Algorithm algorithm)
+    public static ZoneKeys Create(IKeySession session, CreateKeys order)
     {
-        var ksk = Create(session, new CreateKey(origin, KeyRole.KeySigning, algorithm, []));
-        return new ZoneKeys(
-            origin, ksk, Create(session, new CreateKey(origin, KeyRole.ZoneSigning, algorithm, [ksk.Tag])));
+        var first = new CreateKey(order.Origin, KeyRole.KeySigning, order.Algorithm, []) { Bits = order.KskBits };
+        var ksk = Create(session, first);
+        var zsk =
+            Create(session, first with { Role = KeyRole.ZoneSigning, TakenTags = [ksk.Tag], Bits = order.ZskBits });
+        return new ZoneKeys(order.Origin, ksk, zsk);
     }
 
     public static ZoneKey Create(IKeySession session, CreateKey order)
     {
         while (true)
         {
-            var made = session.Generate(order.Algorithm, $"{order.Origin} {order.Role.ToText()}");
+            var made = session.Generate(order.Algorithm, $"{order.Origin} {order.Role.ToText()}", order.Bits);
             var key = ZoneKey.Publish(made.Id, order.Role, order.Algorithm, made.PublicKey);
             if (!order.TakenTags.Contains(key.Tag))
                 return key;

@@ -45,8 +45,7 @@ internal sealed class SignerActor : ReceiveActor
             [.. batch.Requests.Select(request => batch.IsOverdue(time.GetUtcNow()) ? null : SignDenial(request))])));
         Receive<SignData>(batch =>
             Reply(() => new DataSigned([.. batch.Data.Select(data => _sign(batch.Key, data))])));
-        Receive<CreateKeys>(create =>
-            Reply(() => new KeysMade(KeyFactory.Create(Session, create.Origin, create.Algorithm))));
+        Receive<CreateKeys>(create => Reply(() => new KeysMade(KeyFactory.Create(Session, create))));
         Receive<CreateKey>(create => Reply(() => new KeyMade(KeyFactory.Create(Session, create))));
         Receive<ImportKey>(import => Reply(() => new KeyMade(KeyFactory.Import(Session, import))));
     }
@@ -106,7 +105,7 @@ internal sealed class SignerActor : ReceiveActor
         catch (KeyStoreException error)
         {
             _meters.KeyStoreErrors.Add();
-            Sender.Tell(new SignerFailed(error.Message));
+            Sender.Tell(new SignerFailed(error.Message, error.IsOutage));
         }
     }
 }

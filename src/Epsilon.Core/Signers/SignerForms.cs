@@ -24,8 +24,18 @@ internal static class SignerForms
         WireForm.Of<KeyMade, KeyEntry>("key-made.v1", made => KeyEntry.From(made.Key), wire => new(wire.ToKey())),
         WireForm.Of<CreateKeys, Signing>(
             "create-keys.v1",
-            ask => new() { Origin = ask.Origin.ToWire(), Algorithm = (uint)ask.Algorithm },
-            wire => new(wire.Origin.ToName(), (Algorithm)wire.Algorithm)),
+            ask => new()
+            {
+                Origin = ask.Origin.ToWire(),
+                Algorithm = (uint)ask.Algorithm,
+                KskBits = ask.KskBits ?? 0,
+                ZskBits = ask.ZskBits ?? 0,
+            },
+            wire => new(wire.Origin.ToName(), (Algorithm)wire.Algorithm)
+            {
+                KskBits = BitsOf(wire.KskBits),
+                ZskBits = BitsOf(wire.ZskBits),
+            }),
         WireForm.Of<KeysMade, KeysCreated>(
             "keys-made.v1", made => KeysCreated.From(made.Keys), wire => new(wire.ToKeys())),
         WireForm.Of<SignData, Signing>(
@@ -35,7 +45,9 @@ internal static class SignerForms
         WireForm.Of<DataSigned, Signing>(
             "data-signed.v1", signed => new() { Items = { Items(signed.Signatures) } }, wire => new(Items(wire))),
         WireForm.Of<SignerFailed, Signing>(
-            "signer-failed.v1", failed => new() { Failure = failed.Reason }, wire => new(wire.Failure)),
+            "signer-failed.v1",
+            failed => new() { Failure = failed.Reason, IsOutage = failed.IsOutage },
+            wire => new(wire.Failure, wire.IsOutage)),
         WireForm.Of<SignDenials, DenialBatch>(
             "sign-denials.v1", batch => batch.ToWire(Now), wire => wire.ToRequests(Now)),
         WireForm.Of<DenialsSigned, SignedBatch>(
@@ -50,13 +62,19 @@ internal static class SignerForms
         Flags = (uint)create.Role,
         Algorithm = (uint)create.Algorithm,
         TakenTags = { create.TakenTags.Select(tag => (uint)tag) },
+        Bits = create.Bits ?? 0,
     };
 
     private static CreateKey ToCreation(KeyOrder wire) => new(
         wire.Origin.ToName(),
         (KeyRole)wire.Flags,
         (Algorithm)wire.Algorithm,
-        [.. wire.TakenTags.Select(tag => (ushort)tag)]);
+        [.. wire.TakenTags.Select(tag => (ushort)tag)])
+    {
+        Bits = BitsOf(wire.Bits),
+    };
+
+    private static int? BitsOf(int wire) => wire > 0 ? wire : null;
 
     private static KeyOrder ToWire(ImportKey import) => new()
     {

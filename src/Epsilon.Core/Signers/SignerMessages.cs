@@ -5,13 +5,24 @@ using Epsilon.Dnssec;
 namespace Epsilon.Core.Signers;
 
 /// <summary>Answered with <see cref="KeysMade"/> or <see cref="SignerFailed"/>.</summary>
-internal sealed record CreateKeys(Name Origin, Algorithm Algorithm) : IPeerMessage;
+internal sealed record CreateKeys(Name Origin, Algorithm Algorithm) : IPeerMessage
+{
+    /// <summary>For RSA. Null is the default.</summary>
+    public int? KskBits { get; init; }
+
+    /// <inheritdoc cref="KskBits"/>
+    public int? ZskBits { get; init; }
+}
 
 internal sealed record KeysMade(ZoneKeys Keys) : IPeerMessage;
 
 /// <summary>Answered with <see cref="KeyMade"/> or <see cref="SignerFailed"/>.</summary>
 internal sealed record CreateKey(Name Origin, KeyRole Role, Algorithm Algorithm, IReadOnlyList<ushort> TakenTags)
-    : IPeerMessage;
+    : IPeerMessage
+{
+    /// <inheritdoc cref="CreateKeys.KskBits"/>
+    public int? Bits { get; init; }
+}
 
 /// <summary>Answered likewise.</summary>
 /// <param name="Flags">Those of its DNSKEY record.</param>
@@ -35,4 +46,4 @@ internal sealed record SignData(ZoneKey Key, IReadOnlyList<byte[]> Data) : IPeer
 
 internal sealed record DataSigned(IReadOnlyList<byte[]> Signatures) : IPeerMessage;
 
-internal sealed record SignerFailed(string Reason) : IPeerMessage;
+internal sealed record SignerFailed(string Reason, bool IsOutage = false) : IPeerMessage;

@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
 using Epsilon.Replication;
@@ -31,18 +30,11 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     /// <summary>Whether this is a single process, which no other node can join.</summary>
     public bool IsAlone { get; init; }
 
-    public ZoneKeys CreateKeys(Name origin, Algorithm algorithm, CancellationToken cancellation) =>
-        AskAsync<KeysMade>(new CreateKeys(origin, algorithm), "", TimeSpan.FromSeconds(10), cancellation)
-            .GetAwaiter().GetResult().Keys;
+    public ZoneKeys CreateKeys(CreateKeys order, CancellationToken cancellation) =>
+        AskAsync<KeysMade>(order, "", TimeSpan.FromSeconds(10), cancellation).GetAwaiter().GetResult().Keys;
 
-    public ZoneKey CreateKey(
-        Name origin,
-        KeyRole role,
-        Algorithm algorithm,
-        IReadOnlyList<ushort> takenTags,
-        CancellationToken cancellation) =>
-        AskAsync<KeyMade>(new CreateKey(origin, role, algorithm, takenTags), "", TimeSpan.FromSeconds(10), cancellation)
-            .GetAwaiter().GetResult().Key;
+    public ZoneKey CreateKey(CreateKey order, CancellationToken cancellation) =>
+        AskAsync<KeyMade>(order, "", TimeSpan.FromSeconds(10), cancellation).GetAwaiter().GetResult().Key;
 
     public async Task<ZoneKey> ImportAsync(ImportKey import, CancellationToken cancellation) =>
         (await AskAsync<KeyMade>(import, "import", TimeSpan.FromSeconds(10), cancellation).ConfigureAwait(false)).Key;
@@ -115,11 +107,13 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
         try
         {
             var answer = await AskWithinAsync<object>(Deadline, node, request, cancellation).ConfigureAwait(false);
-            return answer is SignerFailed failure ? throw new KeyStoreException(failure.Reason) : (T)answer;
+            return answer is SignerFailed failure
+                ? throw new KeyStoreException(failure.Reason) { IsOutage = failure.IsOutage }
+                : (T)answer;
         }
         catch (TimeoutException error)
         {
-            throw new KeyStoreException(
+            throw KeyStoreException.Outage(
                 $"The key store has not answered for {Deadline.TotalMinutes} minutes. Check the HSM.", error);
         }
     }
@@ -132,7 +126,7 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
         {
             var nodes = All() is { Count: > 0 } found
                 ? found
-                : throw new KeyStoreException("No node with the role signer can be reached. Start one.");
+                : throw KeyStoreException.Outage("No node with the role signer can be reached. Start one.");
             using var round = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             var asking = _calls.AskAsync(
                 nodes, subject, timeout, (node, ending) => AskOneAsync<T>(node, request, ending), round.Token);

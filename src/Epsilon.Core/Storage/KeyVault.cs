@@ -48,7 +48,7 @@ public sealed class KeyVault(Postgres database, string secretFile) : IKeyVault
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
-            throw new KeyStoreException($"The cluster's software keys cannot be reached. {error.Message}", error);
+            throw KeyStoreException.Outage($"The cluster's software keys cannot be reached. {error.Message}", error);
         }
     }
 }

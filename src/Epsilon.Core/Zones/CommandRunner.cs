@@ -77,7 +77,7 @@ internal sealed class CommandRunner
         ServedZone? signed = null;
         var failed = Attempt(() =>
         {
-            if (command is KeyCommand || Copy.State.IdempotencyRecords.Find(command.Request) is null)
+            if (Copy.State.IdempotencyRecords.Find(command.Request) is null)
                 signed = Carry(command, diagnostics);
         });
         Copy.Inputs.Release();
@@ -92,9 +92,7 @@ internal sealed class CommandRunner
             Signed = signed,
             View = command is IRefreshStep ? zone : null,
         };
-        report = command is KeyCommand
-            ? report with { Keys = new KeyView(zone.Book, zone.ServedSince) }
-            : Settle(report, command, zone.State);
+        report = Settle(report, command, zone.State) with { Keys = command is KeyCommand ? Copy.Keys : null };
         return Attempt(() => Verify(report, command, hasWritten: zone.State.Sequence != sequence)) ?? report;
     }
 

@@ -105,7 +105,7 @@ internal sealed class ZoneActor : ReceiveActor
         }
         else if (command is ListKeys && runner.Copy.Journal.WasRead)
         {
-            requester.Tell(ListKeys.ReportOf(runner.Copy.State, command.Origin, _services.Replicas));
+            requester.Tell(new ZoneReport(null, new Diagnostics()) { Keys = runner.Copy.Keys });
         }
         else if (_queue.IsFull)
         {

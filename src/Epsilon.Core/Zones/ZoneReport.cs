@@ -85,4 +85,8 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
 }
 
 /// <param name="ServedSince">When the node of the zone's actor began to serve it, if it has.</param>
-public sealed record KeyView(KeyBook Book, DateTimeOffset? ServedSince);
+public sealed record KeyView(KeyBook Book, DateTimeOffset? ServedSince)
+{
+    /// <summary>The edges that a step is waiting for.</summary>
+    internal IReadOnlyList<string> AwaitedEdges { get; init; } = [];
+}

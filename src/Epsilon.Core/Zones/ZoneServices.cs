@@ -1,4 +1,5 @@
 using Epsilon.Answering;
+using Epsilon.Core.Link;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Recovery;
 using Epsilon.Core.Replicas;
@@ -26,6 +27,9 @@ internal sealed record ZoneServices(
 {
     /// <summary>Null only where no zone's actor runs.</summary>
     public ServedVersionQuery? ServedVersions { get; init; }
+
+    /// <inheritdoc cref="ServedVersions"/>
+    public KnownEdges? Edges { get; init; }
 
     /// <summary>Tells the table of due times that a zone's actor is needed by then.</summary>
     public Action<Name, DateTimeOffset> WakeAt { get; init; } = (_, _) => { };

@@ -120,7 +120,11 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         : entry.Event switch
         {
             KeysCreated created => Keeping(entry).With(KeyBook.Of(created.ToKeys(), since: null)),
-            StatusChanged status => Keeping(entry).With(status.Book.ToBook()) with { Upstream = status.Upstream },
+            StatusChanged status => Keeping(entry).With(status.Book.ToBook()) with
+            {
+                Upstream = status.Upstream,
+                IdempotencyRecords = IdempotencyRecords.With(status.IdempotencyRecord),
+            },
             SnapshotCommitted => Noting(entry).On(entry),
             ChangesCommitted changes => Keeping(entry).With(changes.Book?.ToBook()) with
             {

@@ -77,6 +77,14 @@ public sealed class Conversation : IDisposable
         answer = answer is null || answer.Flags.HasFlag(HeaderFlags.Truncated) ? Over(Transport.Tcp) : answer;
         if (answer.Rcode is not (Rcode.NoError or Rcode.NXDomain))
             throw Refusal(answer);
+
+        // A server that has only the child answers from that, where there is no DS (RFC 4035 3.1.4.1).
+        if (type == RecordType.DS
+            && answer.Authority.Any(found => found.Record.Type == RecordType.SOA && found.Record.Owner == name))
+        {
+            throw new PeerException("It answers from the zone itself, and does not serve its parent.");
+        }
+
         var records = answer.Answer.Select(found => found.Record)
             .Where(record => record.Owner == name && record.Type == type).ToList();
         return !answer.Flags.HasFlag(HeaderFlags.Authoritative) ? throw new PeerException("It has no authority there.")

@@ -10,7 +10,19 @@ public sealed record DsSet(IReadOnlyList<ResourceRecord> Records, TimeSpan Ttl, 
 {
     public bool Names(ReadOnlyMemory<byte> dnskey) => Records.Any(ds => new Dnskey(dnskey.Span).IsNamedBy(ds));
 
+    /// <summary>
+    /// Whether it names the key by its strongest digest. Validators pass over SHA-1 beside SHA-256 (RFC 4509 3), and
+    /// Unbound also passes over SHA-256 beside SHA-384.
+    /// </summary>
+    internal bool NamesForEveryValidator(ReadOnlyMemory<byte> dnskey)
+    {
+        var strongest = Records.Select(DigestOf).Where(digest => digest is 1 or 2 or 4).DefaultIfEmpty().Max();
+        return Records.Any(ds => DigestOf(ds) == strongest && new Dnskey(dnskey.Span).IsNamedBy(ds));
+    }
+
     internal bool IsSameAs(DsSet other) => Bare.SetEquals(other.Bare);
+
+    private static byte DigestOf(ResourceRecord ds) => ds.Data.Span[3];
 
     private HashSet<ResourceRecord> Bare => [.. Records.Select(record => record with { Ttl = 0 })];
 }
@@ -24,7 +36,7 @@ public sealed record ParentDs(ImmutableList<DsSet> Sets, bool IsWhole)
     public IEnumerable<DsSet> Served => Sets.Where(set => set.Until is null);
 
     /// <summary>Whether every server has a DS for the key.</summary>
-    public bool Has(ZoneKey key) => IsWhole && Served.All(set => set.Names(key.Data));
+    public bool Has(ZoneKey key) => IsWhole && Served.All(set => set.NamesForEveryValidator(key.Data));
 
     /// <summary>The sets by which a resolver may now be validating.</summary>
     public IEnumerable<DsSet> Trusted(DateTimeOffset now) =>

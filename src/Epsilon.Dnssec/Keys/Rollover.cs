@@ -75,7 +75,8 @@ public sealed record Rollover(KeyBook Book, KeyPolicy Policy, DateTimeOffset Ser
         var others =
             Book.Keys.FindAll(other => other is { Role: KeyRole.KeySigning, IsPublished: true } && other != key);
         var needing = Book.Parent.Trusted(now)
-            .Where(set => set.Names(key.Key.Data) && !others.Exists(other => set.Names(other.Key.Data))).ToList();
+            .Where(set => set.Names(key.Key.Data))
+            .Where(set => !others.Exists(other => set.NamesForEveryValidator(other.Key.Data))).ToList();
         return needing.Exists(set => set.Until is null)
             ? null
             : Latest([key.Until, .. needing.Select(set => set.Until)]);

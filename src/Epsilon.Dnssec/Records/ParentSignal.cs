@@ -24,6 +24,6 @@ internal static class ParentSignal
     }
 
     /// <summary>RFC 8078 4: the algorithm 0.</summary>
-    private static bool AsksForRemoval(ResourceRecord record) =>
+    public static bool AsksForRemoval(ResourceRecord record) =>
         record.Data.Span[record.Type == RecordType.CDS ? 2 : 3] == 0;
 }

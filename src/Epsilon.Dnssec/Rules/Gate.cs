@@ -46,7 +46,7 @@ public static class Gate
     /// <summary>A zone that was already cut off from a DS is not held back, or it could not even be renewed.</summary>
     /// <param name="before">Null for a first version.</param>
     public static string? FaultAtParent(ZoneVersion? before, ZoneVersion after, ParentDs parent, DateTimeOffset now) =>
-        parent.Trusted(now).FirstOrDefault(set => !Leads(set, after) && (before is null || Leads(set, before))) switch
+        parent.Trusted(now).FirstOrDefault(set => IsCutOff(set, before, after)) switch
         {
             null => null,
             var set => $"None of the keys that sign its DNSKEY records has the DS "
@@ -56,10 +56,16 @@ public static class Gate
         };
 
     /// <summary>RFC 4035 5.2: a DS has to name a key that signs the DNSKEY RRset.</summary>
-    public static bool Leads(DsSet ds, ZoneVersion zone)
+    public static bool Leads(DsSet ds, ZoneVersion zone) => Leads(ds.Names, zone);
+
+    private static bool IsCutOff(DsSet ds, ZoneVersion? before, ZoneVersion after) =>
+        (!Leads(ds, after) && (before is null || Leads(ds, before)))
+        || (before is not null && !Leads(ds.NamesForEveryValidator, after) && Leads(ds.NamesForEveryValidator, before));
+
+    private static bool Leads(Func<ReadOnlyMemory<byte>, bool> names, ZoneVersion zone)
     {
         var signatures = zone.Apex.SignaturesOf(RecordType.DNSKEY).ToRecords(zone.Origin);
-        return new PublishedKeys(zone).All.Exists(key => ds.Names(key.Data) && signatures.Exists(signature =>
+        return new PublishedKeys(zone).All.Exists(key => names(key.Data) && signatures.Exists(signature =>
             new Rrsig(signature.Data.Span) is var rrsig
             && rrsig.KeyTag == key.Tag && rrsig.Algorithm == key.Algorithm.Number));
     }

@@ -66,6 +66,12 @@ public static class ZoneRules
                 findings.Warning(finding.Owner, finding.Type, finding.Message, finding.Data);
         }
 
+        foreach (var type in ParentSignal.Types.Where(type => changes.Records.Any(record => record.Type == type)))
+        {
+            if (ParentSignal.WouldBreak(after, type, new PublishedKeys(after).All.ConvertAll(key => key.Data)))
+                findings.Warning(after.Origin, type, $"{after.Origin} {ParentSignal.Danger(type)}");
+        }
+
         return findings;
     }
 

@@ -72,6 +72,14 @@ public static class UnsignedZone
                 findings.Warning(zone.Origin, type, $"{zone.Origin} {ParentSignal.Danger(type)}");
         }
 
+        foreach (var type in hadSigner ? ParentSignal.Types : [])
+        {
+            Drop(
+                type,
+                record => ParentSignal.AsksForRemoval(record) && !dropped.Contains(record),
+                "the earlier signer asked the parent to remove the DS with it (RFC 8078 4)");
+        }
+
         return dropped;
 
         void Drop(RecordType type, Predicate<ResourceRecord> isFalse, string reason)

@@ -118,6 +118,19 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
         }
     }
 
+    /// <summary>
+    /// Stops following, for an edge that answers no more. If the core does not hear it, the edge has vanished.
+    /// </summary>
+    internal async Task SignOffAsync()
+    {
+        await _stopping.CancelAsync().ConfigureAwait(false);
+        await Following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        using var deadline = new CancellationTokenSource(Second, _time);
+        using var call = _follower.Core.Client.SignOffAsync(
+            new Farewell { Name = _settings.Name }, cancellationToken: deadline.Token);
+        await ((Task)call.ResponseAsync).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
     public async ValueTask DisposeAsync()
     {
         await _expiry.DisposeAsync().ConfigureAwait(false);

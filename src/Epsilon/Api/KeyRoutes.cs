@@ -38,7 +38,7 @@ internal static class KeyRoutes
             });
         var roll = new Operation("rollKey", "Begin a rollover")
         {
-            Parameters = [role, Parameter.Author],
+            Parameters = [role, Parameter.IdempotencyKey, Parameter.Author],
             Answer = answer,
             Failures = [404, 409, 422],
         };
@@ -101,7 +101,9 @@ internal static class KeyRoutes
             : throw new ProblemException(
                 Status400BadRequest, "Give one or two keys: the KSK and the ZSK that sign the zone now.");
 
-        var (known, keys) = ((await RunAsync(call, new ListKeys(call.Origin))).Book.Keys, new List<ManagedKey>());
+        var book = (await RunAsync(call, new ListKeys(call.Origin))).Book;
+        RequireFit(orders, book, call.Replicas.Catalog[call.Origin]?.Mode.UsesKeys() == true);
+        var (known, keys) = (book.Keys, new List<ManagedKey>());
         foreach (var (import, role) in orders)
         {
             var held = known.Find(key => key.State != KeyState.Removed && key.Key.Role == import.Flags
@@ -113,6 +115,24 @@ internal static class KeyRoutes
         await AnswerAsync(call, await RunAsync(call, new AdoptKeys(call.Origin, keys)));
     }
 
+    /// <summary>Keys that the zone would refuse are not put into the key store, where they would stay.</summary>
+    private static void RequireFit(List<(ImportKey Import, KeyRole Role)> orders, KeyBook book, bool isSigning)
+    {
+        var keys =
+            from order in orders
+            where order.Import is { Algorithm: not null, PublicKey: not null }
+            let key = ZoneKey.Publish("", order.Import.Flags, order.Import.Algorithm!.Value, order.Import.PublicKey)
+            select new ManagedKey(key, order.Role, KeyState.New, Since: null);
+        try
+        {
+            KeyDecisions.Adopt(book, [.. keys], isSigning, TimeProvider.System.GetUtcNow());
+        }
+        catch (RefusalException refusal)
+        {
+            Call.Require(ZoneReport.Failed(refusal.Trouble, refusal.Message));
+        }
+    }
+
     public static async Task<ZoneKey> StoreAsync(ZoneDesk desk, ImportKey import, CancellationToken cancellation)
     {
         try
@@ -121,7 +141,8 @@ internal static class KeyRoutes
         }
         catch (KeyStoreException error)
         {
-            throw new ProblemException(Status422UnprocessableEntity, $"The key was not imported. {error.Message}");
+            var status = error.IsOutage ? Status503ServiceUnavailable : Status422UnprocessableEntity;
+            throw new ProblemException(status, $"The key was not imported. {error.Message}");
         }
     }
 
@@ -157,12 +178,17 @@ internal static class KeyRoutes
     }
 
     private static async Task<KeyView> RunAsync(Call call, KeyCommand command) =>
-        Call.Require(await call.Node.Zones.RunAsync(call.Complete(command, "keys"), call.Aborted)).Keys!;
+        Call.Require(
+            await call.Node.Zones.RunAsync(
+                call.Complete(command, $"{command.GetType().Name} {RoleOf(call)}"), call.Aborted)).Keys!;
 
     private static Task AnswerAsync(Call call, KeyView keys)
     {
         var now = TimeProvider.System.GetUtcNow();
         var rollover = new Rollover(keys.Book, call.Policies.Resolve(call.Origin).Keys, keys.ServedSince ?? now);
-        return call.AnswerAsync(KeyList.Of(keys.Book, key => rollover.NextOf(key, now)));
+        KeyStep? NextOf(ManagedKey key) => keys.AwaitedEdges.Count > 0 && EdgeEvidence.IsPropagating(key)
+            ? new($"wait for the edge {string.Join(", and ", keys.AwaitedEdges)}", When: null)
+            : rollover.NextOf(key, now);
+        return call.AnswerAsync(KeyList.Of(keys.Book, NextOf));
     }
 }

@@ -1,7 +1,9 @@
+using System.Globalization;
 using System.Net.Http.Json;
 using Epsilon.Api;
 using Epsilon.Commands;
 using Epsilon.Dns;
+using Epsilon.Output;
 
 namespace Epsilon.Client;
 
@@ -26,6 +28,8 @@ internal sealed class KeyClient(ApiClient api, bool printsJson) : ClientBase(api
     public async Task ImportAsync(Name origin, IEnumerable<string> sources, ImportedKey stated)
     {
         var names = sources.Select(PrivateFileOf).Distinct().ToList();
+        if (names.Count > 1)
+            names.RemoveAll(IsPassedOver);
         var keys = names.ConvertAll(name => stated with
         {
             Source = IsUri(name) ? name.Split('?')[0] : ReadText(name),
@@ -42,6 +46,23 @@ internal sealed class KeyClient(ApiClient api, bool printsJson) : ClientBase(api
                 message = message.Replace($"keys[{index}]", name.Split('?')[0], StringComparison.Ordinal);
             throw new CommandException(message);
         }
+    }
+
+    /// <summary>A folder of BIND's has retired and standby keys too, which the times in their files tell.</summary>
+    private static bool IsPassedOver(string source)
+    {
+        var times = (IsUri(source) ? "" : ReadText(source)).Split('\n', StringSplitOptions.TrimEntries)
+            .Select(line => line.Split(": ")).Where(pair => pair.Length == 2)
+            .ToLookup(pair => pair[0], pair => pair[1]);
+        var now = TimeProvider.System.GetUtcNow().ToString("yyyyMMddHHmmss", CultureInfo.InvariantCulture);
+        bool HasPassed(string step) => times[step].Any(time => string.CompareOrdinal(time, now) <= 0);
+
+        var reason = HasPassed("Inactive") || HasPassed("Delete") || HasPassed("Revoke") ? "is retired"
+            : (times.Contains("Publish") || times.Contains("Activate")) && !HasPassed("Activate") ? "is not active yet"
+            : null;
+        if (reason is not null)
+            Terminal.Inform($"{source} is passed over, since it {reason}.");
+        return reason is not null;
     }
 
     private static bool IsUri(string source) => source.StartsWith("pkcs11:", StringComparison.OrdinalIgnoreCase);

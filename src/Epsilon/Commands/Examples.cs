@@ -221,6 +221,14 @@ internal static class Examples
             # The keys of the cluster, and those of the node's file
             epsilon tsig list
             """,
+        "edge" or "edge list" => """
+            # Connected edges, and those that have vanished
+            epsilon edge list
+            """,
+        "edge forget" => """
+            # Its machine is gone for good, so rollovers need not wait for it
+            epsilon edge forget 'edge-7 0.0.0.0:53'
+            """,
         "tsig add" => """
             # A file from tsig-keygen
             epsilon tsig add partner.key

@@ -21,6 +21,7 @@ internal static class Root
             PolicyCommands.Policy(),
             PolicyCommands.Apply(),
             PolicyCommands.Tsig(),
+            EdgeCommands.Create(),
             BackupCommands.Backup(),
             BackupCommands.Restore(),
             CertsCommand.Create(),

@@ -16,6 +16,9 @@ internal static partial class Log
     [LoggerMessage(Warning, "Some answers or transfers were still under way, and are cut off by the stop.")]
     public static partial void StopCutAnswers(this ILogger log);
 
+    [LoggerMessage(Information, "{Author} said that the edge {Edge} answers no more.")]
+    public static partial void EdgeForgotten(this ILogger log, string author, string edge);
+
     [LoggerMessage(Information, "Reload finished.")]
     public static partial void Reloaded(this ILogger log);
 

@@ -80,6 +80,8 @@ internal sealed class CoreService(
         await base.StopAsync(cancellationToken);
         if (_link is not null)
             await WebServer.StopAsync(_link);
+        if (Node is { } node)
+            await SignOffAsync(node);
         if (_core is not null)
             await _core.DisposeAsync();
         _database?.Dispose();
@@ -101,6 +103,14 @@ internal sealed class CoreService(
         var alive = core.KeepAliveAsync(log, stopping);
         await await Task.WhenAny(StartZonesAsync(core, stopping), alive);
         await alive;
+    }
+
+    /// <summary>If the database does not take it in time, this process's edge counts as vanished.</summary>
+    private static async Task SignOffAsync(CoreNode node)
+    {
+        using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(1));
+        await node.Edges.SignOffAsync(deadline.Token).WaitAsync(deadline.Token)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>A silent primary is silent for every node, and must not take away the API or the other zones.</summary>

@@ -56,6 +56,7 @@ internal sealed class LinkedCore : ServerService, IZoneSource
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
         await base.StopAsync(cancellationToken);
+        await _link.SignOffAsync();
         await _link.DisposeAsync();
     }
 

@@ -12,7 +12,7 @@ public sealed class KeyFactoryTests
         // A KSK's flags add one to its tag, and so does this last octet of the second key.
         using var session = new ScriptedSession([0, 0], [0, 1], [0, 2]);
 
-        var keys = KeyFactory.Create(session, Name.Parse("t."), Algorithm.ED25519);
+        var keys = KeyFactory.Create(session, new CreateKeys(Name.Parse("t."), Algorithm.ED25519));
 
         Assert.Equal(("0", "2"), (keys.Ksk.Id, keys.Zsk.Id));
         Assert.Equal(["1"], session.Discarded);

@@ -8,7 +8,7 @@ public sealed class RolloverTests : IDisposable
 
     private const string Apex = """
         $TTL 2
-        @ SOA ns.other. hostmaster.other. 1 1800 900 604800 2
+        @ SOA ns.other. hostmaster.other. 1 1 1 604800 2
         @ NS ns.other.
 
         """;

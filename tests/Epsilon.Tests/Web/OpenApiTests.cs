@@ -141,6 +141,8 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         await CallAsync(OK, "PUT /v1/policies?dry-run=true", await CallAsync(OK, "GET /v1/policies"));
         await CallAsync(OK, "GET /v1/zones?all=true&limit=1&after=a.");
         await CallAsync(OK, "GET /v1/status");
+        await CallAsync(OK, "GET /v1/edges");
+        await CallAsync(NotFound, "DELETE /v1/edges?name=gone");
         var backup = await CallAsync(OK, $"GET {Zone}/backup");
         await CallAsync(OK, $"DELETE {Zone}");
         await CallAsync(OK, $"PUT {Zone}/backup", backup);

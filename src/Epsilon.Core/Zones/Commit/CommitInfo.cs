@@ -62,6 +62,12 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
             KeysCachedUntil = Math.Max(last?.KeysCachedUntil ?? 0, now.AddSeconds(keysTtl).ToStored()),
             DataCachedUntil = Math.Max(last?.DataCachedUntil ?? 0, now.AddSeconds(dataTtl).ToStored()),
         };
+        var expire = SecondaryTimers.Expire(before) ?? TimeSpan.Zero;
+        (note.EarlierExpire, note.EarlierExpireUntil) =
+            last?.EarlierExpire > expire.TotalSeconds && last.EarlierExpireUntil > note.At
+                ? (last.EarlierExpire, last.EarlierExpireUntil)
+                : ((uint)expire.TotalSeconds, (now + expire).ToStored());
+
         static int Count(IEnumerable<ResourceRecord> records) =>
             records.Count(record => record.Type != RecordType.SOA && !record.Type.IsMadeBySigner());
         if (changes is not null)

@@ -103,6 +103,7 @@ internal sealed class CommitPipeline(
             VersionChecks.RequireRecovered(copy.View);
         var happened =
             new StatusChanged { Book = BookEntry.From(status.Book), Upstream = status.Upstream ?? State.Upstream };
+        happened.IdempotencyRecord = IdempotencyRecord.For(status.Request, State.Serial ?? default);
         copy.Journal.Append(happened, status.After);
         if (copy.Serving?.Number == State.Version)
             copy.Publish();
@@ -188,7 +189,7 @@ internal sealed class CommitPipeline(
 
         copy.Journal.Append(happened);
         copy.Advance(data: null, isChecked: false, isSnapshot: true);
-        (schedule.Renewal, schedule.KeyStep) = (null, null);
+        (schedule.Renewal, schedule.KeyStep, schedule.EdgeCheck) = (null, null, null);
         new Pruning(copy, services).DeleteSnapshots();
     }
 

@@ -43,6 +43,9 @@ internal sealed record SnapshotProposal(ZoneVersion Zone, Provenance Provenance,
 /// <param name="Upstream">Null if it stays as it is.</param>
 internal sealed record StatusProposal(KeyBook Book, Upstream? Upstream = null) : Proposal
 {
+    /// <summary>The one that it answers, if that must not be carried out twice.</summary>
+    public Request? Request { get; init; }
+
     /// <summary>A number that its event has to be above.</summary>
     public long After { get; init; }
 
@@ -51,7 +54,13 @@ internal sealed record StatusProposal(KeyBook Book, Upstream? Upstream = null) :
 }
 
 /// <summary>A key for the key store to make, which then waits to take over from the active one.</summary>
-internal sealed record NewKeyProposal(KeyRole Role, Algorithm Algorithm, IReadOnlyList<ushort> TakenTags) : Proposal;
+internal sealed record NewKeyProposal(KeyRole Role, Algorithm Algorithm, IReadOnlyList<ushort> TakenTags) : Proposal
+{
+    /// <summary>For RSA.</summary>
+    public int? Bits { get; init; }
+
+    public Request? Request { get; init; }
+}
 
 /// <param name="HasExpired">Whether it is a secondary zone that is still ours, so that its history stays.</param>
 internal sealed record RemovalProposal(Request? Request, bool HasExpired = false) : Proposal;

@@ -85,7 +85,12 @@ internal sealed class ProposalSigner(ZoneView zone, SignerPool signers, TimeProv
             return null;
         if (zone.State.Keys is not { } keys)
         {
-            var made = KeyBook.Of(signers.CreateKeys(zone.Origin, proposal.Algorithm, Cancellation), time.GetUtcNow());
+            var order = new CreateKeys(zone.Origin, proposal.Algorithm)
+            {
+                KskBits = zone.Policy.KskBits,
+                ZskBits = zone.Policy.ZskBits,
+            };
+            var made = KeyBook.Of(signers.CreateKeys(order, Cancellation), time.GetUtcNow());
             return new(made.Keys.Aggregate(zone.Book, (book, key) => book.Add(key)));
         }
 
@@ -103,8 +108,10 @@ internal sealed class ProposalSigner(ZoneView zone, SignerPool signers, TimeProv
 
     public StatusProposal MakeKey(NewKeyProposal proposal)
     {
-        var made = signers.CreateKey(zone.Origin, proposal.Role, proposal.Algorithm, proposal.TakenTags, Cancellation);
-        return new(zone.Book.Add(new ManagedKey(made, proposal.Role, KeyState.New, time.GetUtcNow())));
+        var order =
+            new CreateKey(zone.Origin, proposal.Role, proposal.Algorithm, proposal.TakenTags) { Bits = proposal.Bits };
+        var key = new ManagedKey(signers.CreateKey(order, Cancellation), proposal.Role, KeyState.New, time.GetUtcNow());
+        return new(zone.Book.Add(key)) { Request = proposal.Request };
     }
 
     private ZoneSigner WholeSigner => new(zone.State.Keys!, zone.Policy.Signatures, signers, time);

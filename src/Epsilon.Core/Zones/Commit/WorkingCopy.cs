@@ -1,6 +1,7 @@
 using Epsilon.Answering;
 using Epsilon.Core.Replicas;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
@@ -24,6 +25,7 @@ internal sealed class WorkingCopy
             new(services.Folder.Snapshots, (stage, done) => services.Observer.Progress(origin, stage, done), stopping);
         Journal = new ZoneJournal(ZoneId.Of(origin), onCommitted, services, stopping);
         Inputs = new CommandInputs(origin, services, Workspace);
+        Edges = new EdgeEvidence(origin, services, stopping);
     }
 
     /// <summary>Raised when the data is dropped or replaced other than by changes.</summary>
@@ -36,6 +38,8 @@ internal sealed class WorkingCopy
     public ZoneJournal Journal { get; }
 
     public CommandInputs Inputs { get; }
+
+    public EdgeEvidence Edges { get; }
 
     public ZoneState State => Journal.State;
 
@@ -58,13 +62,15 @@ internal sealed class WorkingCopy
         ServedSince = ServedSince,
     };
 
+    public KeyView Keys => new(State.Book ?? KeyBook.Empty(Origin), ServedSince) { AwaitedEdges = Edges.Awaited };
+
     /// <summary>
-    /// In a rollover it is this actor's own time. Its node may have served the zone all through an outage, while edges
-    /// could not get the last step.
+    /// In a rollover it is no earlier than this actor, nor than the moment at which every edge had the last step. The
+    /// node may have served the zone all through an outage, while secondaries could not get that step.
     /// </summary>
     private DateTimeOffset? ServedSince => _services.Replicas[Journal.Id] is not { Zone: not null } held ? null
-        : KeySteps.IsRolling(State.Book) && _firstPublished > held.ServedSince ? _firstPublished
-        : held.ServedSince;
+        : !KeySteps.IsRolling(State.Book) ? held.ServedSince
+        : new[] { held.ServedSince, _firstPublished, Edges.NotBefore(State.Book, _services.Time.GetUtcNow()) }.Max();
 
     /// <summary>Goes on from what the journal has now. Returns whether that is another state than was held.</summary>
     public bool Reset(ZoneState state, bool needsSnapshot = false)

@@ -1,6 +1,5 @@
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Clustering.Wire;
-using Epsilon.Core.Replicas;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -20,13 +19,6 @@ public sealed record ListKeys(Name Origin) : KeyCommand(Origin), IPeerMessage
         WireForm.OfOrder<ListKeys>("list-keys.v1", _ => new Order(), (origin, _) => new(origin));
 
     internal override CommandTraits Traits => new(Needs.State) { IsAcknowledged = false };
-
-    internal static ZoneReport ReportOf(ZoneState state, Name origin, ZoneReplicas replicas) => new(
-        null, new Diagnostics())
-    {
-        Keys = new KeyView(
-            state.Book ?? KeyBook.Empty(origin), replicas[origin] is { Zone: not null } held ? held.ServedSince : null),
-    };
 }
 
 /// <summary>Begin a rollover to a new key.</summary>
@@ -44,7 +36,7 @@ public sealed record RollKey(Name Origin, KeyRole Role) : KeyCommand(Origin), IP
         if (!zone.State.IsSignedHere)
             throw new RefusalException($"Epsilon does not sign {zone.Origin}, so it has no key to roll.");
         KeyDecisions.RequireNoSuccessor(zone.Book, Role);
-        return KeySteps.NewSuccessor(zone, Role);
+        return KeySteps.NewSuccessor(zone, Role) with { Request = Request };
     }
 }
 
@@ -70,7 +62,7 @@ public sealed record CancelRoll(Name Origin, KeyRole Role) : KeyCommand(Origin),
         // A recovery cannot begin while it has to prove a key that is lost.
         var book = zone.Book.Replace(successor, successor.To(KeyState.Removed, zone.Now));
         return zone.State.Loss is { Damage: null } ? new StatusProposal(book) { AwaitsRecovery = true }
-            : zone.Data is not null ? KeySteps.MoveTo(zone, book)
+            : zone.Data is not null ? KeySteps.MoveTo(zone, book, Request)
             : throw new RefusalException("What is stored is damaged. Load or restore the zone.", Trouble.Unavailable);
     }
 }

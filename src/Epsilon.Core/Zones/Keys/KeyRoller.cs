@@ -8,10 +8,12 @@ internal sealed class KeyRoller(WorkingCopy copy, CommitPipeline pipeline, Renew
 {
     public void Plan()
     {
+        copy.Edges.Update(copy.View);
         var zone = copy.View;
         var due = KeySteps.NextDue(zone);
         var hold = schedule.HoldOnKeySteps(() => KeySteps.IsSigning(zone) ? KeySteps.LongestWait(zone) : TimeSpan.Zero);
         schedule.KeyStep = hold > TimeSpan.Zero && due < zone.Now + hold ? zone.Now + hold : due;
+        schedule.EdgeCheck = zone.Now + copy.Edges.UntilNext;
     }
 
     /// <param name="hasAskedParent">Whether the parent's servers were asked just now.</param>

@@ -34,26 +34,27 @@ internal static class KeySteps
     public static bool RemovesKsk(Proposal step) =>
         step.MovedKeys.Any(key => key is { Role: KeyRole.KeySigning, State: KeyState.Removed });
 
-    public static Proposal NewSuccessor(ZoneView zone, KeyRole role)
+    public static NewKeyProposal NewSuccessor(ZoneView zone, KeyRole role)
     {
         var published = zone.Data!.Apex.Find(RecordType.DNSKEY).ToRecords(zone.Origin);
         var taken =
             published.Select(key => new Dnskey(key.Data.Span).Tag).Union(zone.Book.Keys.Select(key => key.Key.Tag));
-        return new NewKeyProposal(role, zone.Book.Find(role, KeyState.Active)!.Key.Cipher, [.. taken]);
+        var active = zone.Book.Find(role, KeyState.Active)!.Key;
+        return new(role, active.Cipher, [.. taken]) { Bits = zone.Policy.BitsOf(role) ?? RsaBitsOf(active) };
     }
 
     /// <summary>A book in which keys have moved, with the version that it calls for.</summary>
-    public static Proposal MoveTo(ZoneView zone, KeyBook book)
+    public static Proposal MoveTo(ZoneView zone, KeyBook book, Request? request = null)
     {
         var (before, after) = (zone.State.Keys!, book.ToZoneKeys()!);
         var changes = after.ChangesAt(
             zone.Data!, zone.Policy.Signatures.DnskeyTtl, endsSignal: before.SignalsParent && !after.SignalsParent);
         var moved = book.Keys.Where((key, i) => key.State != zone.Book.Keys[i].State).ToList();
         if (!changes.Records.Any() && before.Zsk.Equals(after.Zsk) && before.KeySigners.SequenceEqual(after.KeySigners))
-            return new StatusProposal(book) { MovedKeys = moved };
+            return new StatusProposal(book) { MovedKeys = moved, Request = request };
 
         var action = string.Join(", ", moved.Select(key => $"{key.Role.ToText()} {key.Key.Tag} {key.State.ToText()}"));
-        return new ChangeProposal(changes, CommitInfo.Chore(action, zone.State) with { Book = book })
+        return new ChangeProposal(changes, CommitInfo.Chore(action, zone.State) with { Book = book, Request = request })
         {
             MovedKeys = moved,
         };
@@ -65,6 +66,18 @@ internal static class KeySteps
         var (policy, (keys, data)) = (zone.Policy.Keys, CacheTimesOf(zone));
         var parent = zone.Book.Parent.Served.Select(set => set.Ttl).Append(policy.ParentDsTtl);
         return policy.Propagation + parent.Append(keys).Append(data).Max();
+    }
+
+    /// <summary>
+    /// RFC 3110 2: the modulus comes after the exponent and its length. Stores make no key below 1024 bits.
+    /// </summary>
+    private static int? RsaBitsOf(ZoneKey key)
+    {
+        if (!key.Cipher.IsRsa())
+            return null;
+        var field = key.BareKey.Span;
+        var modulus = field[0] > 0 ? field[(1 + field[0])..] : field[(3 + (field[1] << 8) + field[2])..];
+        return Math.Clamp(8 * modulus.TrimStart((byte)0).Length, 1024, 4096);
     }
 
     private static Rollover RolloverOf(ZoneView zone) => new(zone.Book, zone.Policy.Keys, zone.ServedSince ?? zone.Now);

@@ -51,7 +51,9 @@ internal sealed class ParentCheck(
             if (schedule.DoesKeyStepAwaitParent && policy.Keys.ParentInterval > RetryPause)
                 schedule.ParentCheck = services.Time.GetUtcNow() + RetryPause;
             services.Node.Problems.Set(origin, ProblemKind.Parent, ZoneHealth.WarningIf(failure));
-            if (onlyIfDue && (HealthRules.DsMismatch(services.Replicas[origin]) ?? failure) is { } warning)
+            var held = services.Replicas[origin];
+            var warning = HealthRules.DsMismatch(held) ?? HealthRules.UnusedDsAlgorithm(held) ?? failure;
+            if (onlyIfDue && warning is not null)
                 services.Observer.Warn(origin, warning);
             return report;
         }

@@ -94,6 +94,24 @@ internal static class LoadDecisions
         }
     }
 
+    /// <summary>Resolvers hold the last signer's signatures, and may fetch the keys for them only now.</summary>
+    public static void RequireSigningKeysStay(LoadZone load, ZoneVersion served, ZoneVersion input, ZoneKeys keys)
+    {
+        var published = served.Apex.Find(RecordType.DNSKEY).ToRecords(served.Origin);
+        var signing = served.Apex.SignaturesOf(RecordType.SOA).ToRecords(served.Origin)
+            .ConvertAll(signature => new Rrsig(signature.Data.Span).KeyTag);
+        var dropped = published.Find(key => signing.Contains(new Dnskey(key.Data.Span).Tag)
+            && !input.Apex.Find(RecordType.DNSKEY).Contains(key.Data.Span)
+            && !keys.All.Any(own => own.Data.Span.SequenceEqual(key.Data.Span)));
+        if (!load.Force && dropped is not null && served.Apex.Find(RecordType.DNSKEY).Contains(keys.Ksk.Data.Span))
+        {
+            throw new RefusalException(
+                $"{load.Path} lacks the ZSK {new Dnskey(dropped.Data.Span).Tag}, whose signatures "
+                + "resolvers still hold. Put its DNSKEY record into the file until their TTL has passed, or give "
+                + "--force.");
+        }
+    }
+
     public static void RequireRoomForHashes(SigningMode mode, Name origin)
     {
         if (mode.HashesNames() && !Nsec3Parameters.FitsBelow(origin))

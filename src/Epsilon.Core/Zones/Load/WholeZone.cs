@@ -18,6 +18,10 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
             LoadDecisions.RequirePublishedZsk(load, zone.Data ?? file.Zone, keys);
 
         var input = InputOf(file, mode);
+        if (mode.UsesKeys() && State is { Mode: SigningMode.Presigned, Keys: { } own } && zone.Data is { } served)
+            LoadDecisions.RequireSigningKeysStay(load, served, input, own);
+        foreach (var advice in mode.UsesKeys() ? TimerAdvice.For(input, zone.Policy) : [])
+            diagnostics.Warn(load, advice);
         if (mode != SigningMode.Presigned && file.Holds(RecordType.RRSIG) && !file.IsReceived)
             input = LoadDecisions.WithSerialOfItsOwn(load, input, State.Serial, diagnostics);
         return From(input, mode, info);

@@ -1,0 +1,118 @@
+using Akka.Actor;
+using Akka.Cluster;
+using Epsilon.Core.Clustering;
+using Epsilon.Core.Scheduling;
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+
+namespace Epsilon.Core.Link;
+
+/// <param name="Core">The node that it follows. Null if none that answers has it.</param>
+/// <param name="Serial">Of the zone that was asked about, if the edge is known to have it.</param>
+internal sealed record KnownEdge(string Name, string? Core, Serial? Serial)
+{
+    /// <summary>For one that follows no node, when it last did. It may be a minute too early.</summary>
+    public DateTimeOffset? Heard { get; init; }
+
+    /// <summary>For one that follows no node.</summary>
+    public DateTimeOffset? AnswersUntil { get; init; }
+}
+
+/// <summary>Every edge that may be answering: those that follow a core node, and those that have vanished.</summary>
+internal sealed class KnownEdges(
+    Cluster cluster, Func<IActorRef> ownNode, IJournalDatabase database, NodeState node, TimeProvider time)
+{
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(2);
+
+    private readonly EdgeTable _table = new(database);
+    private volatile string? _own;
+
+    /// <summary>Whether this is a single process that no edge follows or has left. It blocks.</summary>
+    public bool IsAlone => !database.IsShared && node.Edges.IsEmpty && Sightings().Count == 0;
+
+    /// <param name="own">The name of the edge in this process, if there is one.</param>
+    public void Start(string? own, CancellationToken stopping)
+    {
+        _own = database.IsShared ? own : null;
+        _ = node.EdgeSightings.SaveAsync(_table, node.Lanes, time, stopping);
+        _ = NoteOwnAsync(stopping);
+    }
+
+    /// <param name="origin">
+    /// The zone whose serials and times count. Null gives no serials, and counts all zones.
+    /// </param>
+    public async Task<List<KnownEdge>> ListAsync(Name? origin, CancellationToken cancellation)
+    {
+        var sightings = await node.Lanes.RunAsync(Lane.Network, Sightings, cancellation).ConfigureAwait(false);
+        var answers = await cluster.Others(NodeActor.Name).Append(ownNode())
+            .DescribeAsync(origin is { } asked ? ZoneId.Of(asked) : "", AnswerTimeout, cancellation)
+            .ConfigureAwait(false);
+
+        // Of two with one name, the one that is behind counts.
+        var following =
+            from answer in answers
+            from edge in answer.Edges
+            group new KnownEdge(edge.Name, answer.Node, edge.Serial is { } held ? new Serial(held) : null) by edge.Name
+            into same
+            select same.Aggregate((one, other) => IsBehind(other.Serial, one.Serial) ? other : one);
+
+        List<Name> zones = origin is { } only ? [only] : [.. node.Replicas.Origins];
+        var vanished =
+            from edge in sightings
+            let span = zones.Select(zone => AnsweringSpan(zone, edge.Value.Kind)).DefaultIfEmpty().Max()
+            let until = edge.Value.At + (2 * EdgeSightings.Interval) + span
+            where until > time.GetUtcNow()
+            select new KnownEdge(edge.Key, Core: null, Serial: null) { Heard = edge.Value.At, AnswersUntil = until };
+        return [.. following.UnionBy(vanished, edge => edge.Name).OrderBy(edge => edge.Name, StringComparer.Ordinal)];
+    }
+
+    /// <param name="heard">When it was last heard, by the clock of the node that heard it.</param>
+    public Task ForgetAsync(string name, DateTimeOffset heard, CancellationToken cancellation) => node.Lanes.RunAsync(
+        Lane.Network,
+        () =>
+        {
+            node.EdgeSightings.Note(name, heard, EdgeKind.SignedOff);
+            _table.Write(name, new(heard, EdgeKind.SignedOff));
+            return true;
+        },
+        cancellation);
+
+    /// <summary>For the edge in this process, once it answers no more.</summary>
+    public Task SignOffAsync(CancellationToken cancellation) => Interlocked.Exchange(ref _own, null) is { } own
+        ? ForgetAsync(own, time.GetUtcNow(), cancellation)
+        : Task.CompletedTask;
+
+    private static bool IsBehind(Serial? one, Serial? other) => one is not { } held || other?.IsAfter(held) == true;
+
+    /// <summary>How long an edge that is cut off goes on answering for a zone.</summary>
+    private TimeSpan AnsweringSpan(Name origin, EdgeKind kind)
+    {
+        var version = node.Replicas[origin];
+        var note = version?.State.Note;
+        return new[]
+        {
+            SecondaryTimers.Expire(version?.Zone?.Data),
+            note?.EarlierExpireUntil > time.GetUtcNow().ToStored() ? TimeSpan.FromSeconds(note.EarlierExpire) : null,
+            kind == EdgeKind.InCoreNode ? node.Policies.Current[origin].Signatures.Validity : TimeSpan.Zero,
+        }.Max()!.Value;
+    }
+
+    private Dictionary<string, EdgeSighting> Sightings()
+    {
+        // What is saved meanwhile must be in the one or the other.
+        var unsaved = node.EdgeSightings.Unsaved.ToList();
+        return unsaved.Concat(_table.Read()).GroupBy(edge => edge.Key)
+            .Select(same => same.MaxBy(edge => edge.Value.At))
+            .Where(edge => edge.Value.Kind != EdgeKind.SignedOff).ToDictionary();
+    }
+
+    private async Task NoteOwnAsync(CancellationToken stopping)
+    {
+        while (_own is { } own)
+        {
+            node.EdgeSightings.Note(own, time.GetUtcNow(), EdgeKind.InCoreNode);
+            await Task.Delay(EdgeSightings.Interval, time, stopping).ConfigureAwait(false);
+        }
+    }
+}
