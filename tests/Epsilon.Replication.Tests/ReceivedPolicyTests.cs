@@ -23,12 +23,12 @@ public sealed class ReceivedPolicyTests : IDisposable
     [Fact]
     public void A_policy_that_cannot_be_stored_is_in_force_and_is_stored_later()
     {
-        var path = _scratch.PathOf("replicas/policy");
+        var (path, obstacle) = (_scratch.PathOf("replicas/policy"), _scratch.Write("replicas", "not a folder"));
         var (policy, restarted) = (new ReceivedPolicy(path), new ReceivedPolicy(path));
 
         Assert.ThrowsAny<IOException>(() => policy.Take(Part("a.", isLast: true)));
         Assert.Single(policy.Current.Zones);
-        Directory.CreateDirectory(_scratch.PathOf("replicas"));
+        File.Delete(obstacle);
         policy.Store();
         restarted.OpenStored();
 
