@@ -26,15 +26,19 @@ internal static class NodeFaults
         busy.Cluster.MakeWhole();
     }
 
-    /// <summary>The zone gets the other of two modes, and no record changes.</summary>
+    /// <summary>The zone goes to NSEC3 and back to white lies, and no record changes.</summary>
     public static void ChangePolicyAndKill(this BusyCluster busy, CoreNode core)
     {
-        string? Mode() => (string?)busy.Cluster.Status(BusyZone.Origin)["signing"];
-        var wanted = Mode() == "nsec3" ? "white-lies" : "nsec3";
-        busy.WaitUntil("the policy is stored", () =>
-            busy.Cluster.Run(core, $"policy set {BusyZone.Origin} signing={wanted}").ExitCode == 0);
+        void Run(string words) =>
+            busy.WaitUntil("the policy is stored", () => busy.Cluster.Run(core, words).ExitCode == 0);
+        void WaitFor(string mode) => busy.WaitUntil(
+            $"the zone has {mode}", () => (string?)busy.Cluster.Status(BusyZone.Origin)["signing"] == mode);
+
+        Run($"policy set {BusyZone.Origin} signing=nsec3");
         busy.KillCores(core);
-        busy.WaitUntil($"the zone has {wanted}", () => Mode() == wanted);
+        WaitFor("nsec3");
+        Run($"policy unset {BusyZone.Origin} signing");
+        WaitFor("white-lies");
     }
 
     public static void RestartCoresInTurn(this BusyCluster busy)
