@@ -36,6 +36,7 @@ internal static class NodeFaults
 
         Run($"policy set {BusyZone.Origin} signing=nsec3");
         busy.KillCores(core);
+        busy.Cluster.MakeWhole();
         WaitFor("nsec3");
         Run($"policy unset {BusyZone.Origin} signing");
         WaitFor("white-lies");
