@@ -34,6 +34,13 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
     /// <inheritdoc cref="KskBits"/>
     public int? ZskBits { get; init; }
 
+    public string KskStore { get; init; } = ZoneKey.DefaultStore;
+
+    public string ZskStore { get; init; } = ZoneKey.DefaultStore;
+
+    /// <summary>Null for a zone without a standby KSK.</summary>
+    public string? StandbyKskStore { get; init; }
+
     public bool Verifies { get; init; } = true;
 
     public IReadOnlyList<NamedPeer> Primaries { get; init; } = [];
@@ -63,6 +70,8 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
         AllowTransfer.Select(right => right.Key).Concat(Notify.Select(peer => peer.Key)).OfType<Name>();
 
     public int? BitsOf(KeyRole role) => role == KeyRole.KeySigning ? KskBits : ZskBits;
+
+    public string StoreOf(KeyRole role) => role == KeyRole.KeySigning ? KskStore : ZskStore;
 
     public bool IsStored(PolicySetting setting) => Stored.ContainsKey(setting.Name);
 

@@ -36,9 +36,11 @@ internal sealed partial class KeyEntry
         Flags = (uint)key.Role,
         Algorithm = (uint)key.Algorithm,
         PublicKey = ByteString.CopyFrom(key.PublicKey.Span),
+        Store = key.Store == ZoneKey.DefaultStore ? "" : key.Store,
     };
 
-    public ZoneKey ToKey() => new(Id, (KeyRole)Flags, (Algorithm)Algorithm, PublicKey.Memory);
+    public ZoneKey ToKey() => new ZoneKey(Id, (KeyRole)Flags, (Algorithm)Algorithm, PublicKey.Memory) is var key
+        && Store.Length > 0 ? key.In(Store) : key;
 }
 
 internal sealed partial class BookEntry

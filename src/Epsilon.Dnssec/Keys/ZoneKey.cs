@@ -12,6 +12,14 @@ public enum KeyRole
 /// <summary>A key as its zone publishes it.</summary>
 public sealed class ZoneKey : IEquatable<ZoneKey>
 {
+    internal const string DefaultStore = "default";
+
+    /// <summary>The store of a KSK that is kept on another machine, which signs key sets in advance.</summary>
+    internal const string OfflineStore = "offline";
+
+    /// <summary>The store of another signer's key (RFC 8901).</summary>
+    internal const string ForeignStore = "foreign";
+
     /// <param name="id">What finds the private key in its store.</param>
     public ZoneKey(string id, KeyRole role, Algorithm algorithm, ReadOnlyMemory<byte> publicKey)
     {
@@ -43,6 +51,12 @@ public sealed class ZoneKey : IEquatable<ZoneKey>
     /// <summary>The public key as its store knows it.</summary>
     public ReadOnlyMemory<byte> BareKey { get; }
 
+    /// <summary>The name of the key store that has its private half.</summary>
+    internal string Store { get; private init; } = DefaultStore;
+
+    /// <summary>Whether no key store of this cluster has its private half.</summary>
+    internal bool IsPublicOnly => Store is OfflineStore or ForeignStore;
+
     /// <summary>What leads its key and its signatures: the name of an alias, or nothing.</summary>
     internal ReadOnlySpan<byte> Alias => PublicKey.Span[..^BareKey.Length];
 
@@ -62,4 +76,6 @@ public sealed class ZoneKey : IEquatable<ZoneKey>
     public override bool Equals(object? obj) => Equals(obj as ZoneKey);
 
     public override int GetHashCode() => Tag;
+
+    internal ZoneKey In(string store) => new(Id, Role, Algorithm, PublicKey) { Store = store };
 }

@@ -27,13 +27,17 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
     /// <summary>Whether CDS and CDNSKEY records ask the parent for the DS of <see cref="Ksk"/>.</summary>
     public bool SignalsParent { get; init; }
 
-    public IEnumerable<ZoneKey> Signers => KeySigners.Union([Zsk]);
+    public IEnumerable<ZoneKey> Signers => KeySigners.Union(DataSigners);
 
     /// <summary>Equal wherever signatures over ordinary data can stand in for each other.</summary>
-    public ulong Fingerprint { get; } =
-        BitConverter.ToUInt64(SHA256.HashData([.. origin.ToLower().Wire, .. zsk.Data.Span]));
+    public ulong Fingerprint { get; private init; } = FingerprintOf(origin, [zsk]);
 
-    private IReadOnlyList<ZoneKey> DataSigners { get; } = [zsk];
+    /// <summary>Those that sign the data: one for each algorithm, with <see cref="Zsk"/> first.</summary>
+    internal IReadOnlyList<ZoneKey> DataSigners
+    {
+        get;
+        init => (field, Fingerprint) = (value, FingerprintOf(Origin, value));
+    } = [zsk];
 
     /// <summary>The record for the parent zone.</summary>
     public ResourceRecord Ds(uint ttl) => Ksk.Ds(Origin, ttl);
@@ -87,4 +91,7 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
 
         return count == signers.Count;
     }
+
+    private static ulong FingerprintOf(Name origin, IEnumerable<ZoneKey> signers) => BitConverter.ToUInt64(
+        SHA256.HashData([.. origin.ToLower().Wire, .. signers.SelectMany(key => key.Data.ToArray())]));
 }
