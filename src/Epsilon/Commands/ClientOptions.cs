@@ -18,13 +18,14 @@ internal static class ClientOptions
     private static readonly Option<string> Server =
         Shared("--server", "URL", "A core node's API", "http://127.0.0.1:8053");
 
-    private static readonly Option<bool> Json =
-        new("--json") { Description = "Print the API's answer", Recursive = true };
+    private static readonly Option<bool> Json = new("--json") { Description = "Print the API's answer" };
 
-    /// <summary>Gives them to a command and all below it.</summary>
+    /// <summary>Gives them to a command and all that are below it so far.</summary>
     public static Command WithClientOptions(this Command command)
     {
         Array.ForEach<Option>([Server, Data, Json], command.Add);
+        foreach (var below in command.Subcommands)
+            below.WithClientOptions();
         return command;
     }
 
@@ -47,7 +48,6 @@ internal static class ClientOptions
     {
         HelpName = valueName,
         Description = description,
-        Recursive = true,
         DefaultValueFactory = _ =>
             Environment.GetEnvironmentVariable($"EPSILON_{name[2..].ToUpperInvariant()}") ?? absent,
     };

@@ -170,6 +170,14 @@ internal static class Examples
             # The KSK, which waits for its DS at the parent
             epsilon key roll example. --ksk
             """,
+        "key sign-ksr" => """
+            # At the offline machine, which makes the KSK the first time
+            epsilon key sign-ksr example. example.ksr --data offline > example.skr
+            # Begin a KSK rollover
+            epsilon key sign-ksr example. example.ksr --data offline --roll > example.skr
+            # End it, once no cache has the old DS
+            epsilon key sign-ksr example. example.ksr --data offline --retire 12121 > example.skr
+            """,
         "key cancel" => """
             # Keep the KSK that is active
             epsilon key cancel example. --ksk

@@ -20,7 +20,7 @@ internal static class KeyCommands
             client.CancelAsync(OriginOf(parsed), RoleOf(parsed) ?? "zsk")),
         Import(),
         Confirm(),
-    }.WithClientOptions();
+    }.WithClientOptions().WithSignKsr();
 
     private static Command List()
     {

@@ -12,6 +12,8 @@ public sealed class CompletionTests
     [InlineData("epsilon sign a.zone --signing ", "nsec nsec3 nsec3-opt-out opt-in")]
     [InlineData("epsilon serve --standby n", "none nsec3 nsec3-opt-out")]
     [InlineData("epsilon key import . --algorithm ed", "ED25519 ED448")]
+    [InlineData("epsilon key si", "sign-ksr")]
+    [InlineData("epsilon key sign-ksr . a.ksr --", "--roll --retire --ksk-bits --config --data --key-store --help")]
     [InlineData("epsilon serve --role zones,", "zones,signer zones,edge")]
     [InlineData("epsilon check --verify=", "--verify=all --verify=structure")]
     [InlineData("epsilon completion ", "bash fish zsh")]
