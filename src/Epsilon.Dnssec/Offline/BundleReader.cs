@@ -115,7 +115,7 @@ internal sealed class BundleReader(string kind, Name origin)
 
         _hasEnded = time == "generated";
 
-        // Knot ends with a bundle at the end of the period, even if it has no keys for that time.
+        // A last header without records only marks the end of the period.
         if (_from is { } from && !(_hasEnded && _records.Count == 0))
             EndBundle(from);
         if (!_hasEnded)
