@@ -41,6 +41,9 @@ public sealed class Responder
     /// <summary>Whether the last response has a proof from a standby.</summary>
     public bool HasUsedStandby { get; private set; }
 
+    /// <summary>How many signatures the key store makes for <see cref="Wanted"/>.</summary>
+    internal int WantedSignatures => Wanted.Count * _onDemand.SignaturesPerRequest;
+
     /// <summary>
     /// Equal for responses that rate limiting counts as one: all referrals to a delegation, all that a zone lacks or
     /// has a wildcard for, and all errors. Otherwise a sender could escape it by changing the name.

@@ -92,7 +92,7 @@ public sealed class CoreNode : IDisposable
         Census = new Census(_cluster, name, nodeActor, time);
         Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), nodeActor, _services, _follower);
         Records = new ZoneRecords(_services);
-        PolicyEditor = new PolicyEditor(_cluster, policies, node);
+        PolicyEditor = new PolicyEditor(_cluster, policies, node, Census);
         _relayed =
             new RelayedRequests(Zones, _services, settings.Cookies, Logging.GetLogger(system, typeof(RelayedRequests)));
 

@@ -8,16 +8,17 @@ namespace Epsilon.Answering.Tests;
 /// <summary>A responder with its zones, and a signer that it never has to wait for.</summary>
 internal sealed class NameServer
 {
-    private readonly Dictionary<Name, TestKeys> _keys = [];
+    private readonly Dictionary<Name, OnDemandSignature.Signer> _signers = [];
     private readonly byte[] _buffer = new byte[ushort.MaxValue];
 
-    public NameServer(int cacheSize = 1024)
+    public NameServer(int cacheSize = 1024, DateTimeOffset? now = null)
     {
+        Time = new(now ?? new DateTimeOffset(2030, 1, 1, 0, 0, 0, TimeSpan.Zero));
         Cache = new SignatureCache(cacheSize, cacheSize);
         Responder = new Responder(Catalog, Cache, Time, udpSize: 1232);
     }
 
-    public FakeTimeProvider Time { get; } = new(new DateTimeOffset(2030, 1, 1, 0, 0, 0, TimeSpan.Zero));
+    public FakeTimeProvider Time { get; }
 
     public ZoneCatalog Catalog { get; } = new();
 
@@ -36,10 +37,15 @@ internal sealed class NameServer
 
     public NameServer Serve(ZoneVersion zone, SigningMode mode, Standby standby = Standby.None)
     {
-        var keys = _keys[zone.Origin] = new TestKeys(zone.Origin, mode) { Standby = standby };
-        Catalog.Put(mode.UsesKeys()
-            ? new ServedZone(keys.Sign(zone, Time), 1, mode, keys.Keys)
-            : new ServedZone(zone, 1, mode, null));
+        var keys = new TestKeys(zone.Origin, mode) { Standby = standby };
+        return Serve(
+            mode.UsesKeys() ? new(keys.Sign(zone, Time), 1, mode, keys.Keys) : new(zone, 1, mode, null), keys.Sign);
+    }
+
+    public NameServer Serve(ServedZone zone, OnDemandSignature.Signer signer)
+    {
+        _signers[zone.Origin] = signer;
+        Catalog.Put(zone);
         return this;
     }
 
@@ -60,10 +66,9 @@ internal sealed class NameServer
 
     private OnDemandSignature Sign(DenialRequest request)
     {
-        var keys = _keys[request.Zone];
         var (id, zone) = (new RRsetId(request.Name, request.Type), Catalog[request.Zone]!);
         var signed = OnDemandSignature.For(
-            id, zone.Data, zone.Mode, keys.Keys, ZoneText.Policy, Time.GetUtcNow(), keys.Sign)!;
+            id, zone.Data, zone.Mode, zone.Keys!, ZoneText.Policy, Time.GetUtcNow(), _signers[request.Zone])!;
         Cache.Add(signed, request.IsOneOff);
         Signatures++;
         return signed;

@@ -21,6 +21,9 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
 
     public List<DenialRequest> Wanted { get; } = [];
 
+    /// <summary>How many signatures the key store makes for each of <see cref="Wanted"/>.</summary>
+    public int SignaturesPerRequest { get; private set; }
+
     /// <summary>How many of the response's signatures the cache had.</summary>
     public int CacheHits { get; private set; }
 
@@ -55,7 +58,7 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
 
         var ttl = response.TtlUnder(signed);
         response.Put(Section.Authority, nsec.Owner, RecordType.NSEC, ttl, nsec.Data);
-        response.Put(Section.Authority, nsec.Owner, RecordType.RRSIG, ttl, signed.Rrsig);
+        response.Put(Section.Authority, nsec.Owner, signed, ttl);
     }
 
     /// <summary>Answers a query for the NSEC itself, or its signature: the bitmap says that both exist.</summary>
@@ -70,7 +73,7 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
         if (subject.Type == RecordType.NSEC)
             response.Put(Section.Answer, owner, RecordType.NSEC, ttl, nsec.Data);
         if (signed is not null)
-            response.Put(Section.Answer, owner, RecordType.RRSIG, ttl, signed.Rrsig);
+            response.Put(Section.Answer, owner, signed, ttl);
     }
 
     /// <summary>RFC 9824 3.3: a wildcard's records, signed as if they stood at the name itself.</summary>
@@ -82,7 +85,7 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
 
         var ttl = response.TtlUnder(signed);
         response.Put(Section.Answer, link.Name, default, set, ttl);
-        response.Put(Section.Answer, link.Name, RecordType.RRSIG, ttl, signed.Rrsig);
+        response.Put(Section.Answer, link.Name, signed, ttl);
     }
 
     /// <summary>Two records with one owner would be one RRset, which neither signature covers.</summary>
@@ -121,6 +124,7 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
         var request = new DenialRequest(zone.Origin, zone.Number, name, subject.IsOneOff, subject.Type);
         if (!Wanted.Contains(request))
             Wanted.Add(request);
+        SignaturesPerRequest = zone.Keys.DataSigners.Count;
         return null;
     }
 

@@ -57,6 +57,7 @@ internal sealed class HealthReport
         return failure is not null ? ZoneHealth.Failed(failure) : problems.FirstOrDefault() ?? ZoneHealth.WarningIf(
             (stuck is null ? null : $"This node cannot follow its journal. {stuck}")
             ?? HealthRules.NearExpiry(zone, replicas.FirstExpiry(origin, _time), policy, now)
+            ?? HealthRules.OldEdgeInRollover(zone, _oldEdge)
             ?? HealthRules.UnusedDsAlgorithm(version)
             ?? _policies.Stored.Damage
             ?? HealthRules.PolicyNotInForce(version, policy)

@@ -30,6 +30,13 @@ internal static class HealthRules
             .FirstOrDefault();
     }
 
+    /// <param name="oldEdge">An edge of release 0.1.0 that follows a core node, if there is one.</param>
+    public static string? OldEdgeInRollover(ServedZone zone, string? oldEdge) =>
+        oldEdge is not null && zone.Keys?.DataSigners.Count > 1
+            ? $"It is in an algorithm rollover, and the edge {oldEdge} is of a release that knows only one algorithm "
+                + $"at a time{(zone.Mode.SignsOnDemand() ? ", so it gets no denials signed" : "")}. Upgrade that edge."
+            : null;
+
     /// <summary>A signature that we made is renewed long before it has only half of its reserve left.</summary>
     public static string? NearExpiry(
         ServedZone zone, DateTimeOffset? firstExpiry, ZonePolicy policy, DateTimeOffset now) =>

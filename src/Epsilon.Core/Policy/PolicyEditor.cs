@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Cluster;
 using Epsilon.Core.Clustering;
+using Epsilon.Core.Health;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -28,7 +29,7 @@ internal sealed record PolicyOutcome(
 internal sealed record RefreshPolicies : IPeerMessage;
 
 /// <summary>Checks a change of policies, stores it, and tells the other core nodes.</summary>
-internal sealed class PolicyEditor(Cluster cluster, PolicyStore store, NodeState node)
+internal sealed class PolicyEditor(Cluster cluster, PolicyStore store, NodeState node, Census census)
 {
     private static readonly TimeSpan NoticeTimeout = TimeSpan.FromSeconds(2);
 
@@ -39,7 +40,8 @@ internal sealed class PolicyEditor(Cluster cluster, PolicyStore store, NodeState
     public async Task<PolicyOutcome> ChangeAsync(PolicyRequest request)
     {
         RequireUpgradedMembers();
-        var outcome = await Background.OnOwnThread(() => Change(request)).ConfigureAwait(false);
+        var oldEdge = await FindOldEdgeAsync().ConfigureAwait(false);
+        var outcome = await Background.OnOwnThread(() => Change(request, oldEdge)).ConfigureAwait(false);
         if (request.IsDryRun || outcome.Errors.Count > 0)
             return outcome;
 
@@ -49,14 +51,22 @@ internal sealed class PolicyEditor(Cluster cluster, PolicyStore store, NodeState
         return outcome;
     }
 
-    private PolicyOutcome Change(PolicyRequest request)
+    /// <summary>The other nodes are asked anew, since an edge may have been upgraded a moment ago.</summary>
+    private async Task<string?> FindOldEdgeAsync()
+    {
+        await census.AskAsync(CancellationToken.None).ConfigureAwait(false);
+        return census.HealthOfOthers.Select(other => other.Health).Prepend(NodeHealth.Of(node, own: null))
+            .SelectMany(health => health.EdgesWithoutPolicies).FirstOrDefault();
+    }
+
+    private PolicyOutcome Change(PolicyRequest request, string? oldEdge)
     {
         PolicyOutcome? outcome = null;
         IReadOnlyList<PolicyEdit> Plan(PolicySet before)
         {
             var edits = request.Plan(before).ToList();
-            var review =
-                new PolicyReview(before, store.Preview(before, edits), node.Replicas, request.Force).Run(edits);
+            var after = store.Preview(before, edits);
+            var review = new PolicyReview(before, after, node.Replicas, request.Force) { OldEdge = oldEdge }.Run(edits);
             outcome = new PolicyOutcome(before, edits, review.Errors, review.Warnings);
             return review.Errors.Count > 0 || request.IsDryRun ? throw new OperationCanceledException() : edits;
         }

@@ -10,6 +10,9 @@ namespace Epsilon.Core.Policy;
 /// <param name="force">Whether the operator accepts a change that can make a zone bogus.</param>
 internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplicas replicas, bool force)
 {
+    /// <summary>An edge of release 0.1.0 that follows a core node, if there is one.</summary>
+    public string? OldEdge { get; init; }
+
     public List<string> Errors { get; } = [];
 
     public List<string> Warnings { get; } = [];
@@ -77,6 +80,8 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
 
         if (!own.IsEmpty && !before.Stored.Zones.ContainsKey(origin) && replicas[origin] is null && !policy.IsSecondary)
             Warnings.Add($"There is no zone {origin} yet. Its policy is kept for when it is loaded.");
+        if (replicas[origin]?.Zone?.Keys is { } keys)
+            CheckAlgorithm(keys, old, policy);
         if (replicas[origin] is not { State: var state } held || old.HasSameValues(policy))
             return;
         if (held.Zone is { } zone)
@@ -133,6 +138,19 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
         }
     }
 
+    /// <summary>A return to an algorithm that still signs is let through, since that ends a rollover.</summary>
+    private void CheckAlgorithm(ZoneKeys keys, ZonePolicy old, ZonePolicy policy)
+    {
+        static Algorithm? StoredIn(ZonePolicy one) => one.IsStored(PolicySettings.Algorithm) ? one.Algorithm : null;
+
+        if (OldEdge is not null && StoredIn(policy) is { } wanted && wanted != StoredIn(old)
+            && keys.DataSigners.All(key => key.Cipher != wanted))
+        {
+            Errors.Add($"{keys.Origin} would roll from {keys.Zsk.Cipher} to {wanted}, but the edge {OldEdge} is of a "
+                + "release that knows only one algorithm at a time. Upgrade every edge first.");
+        }
+    }
+
     private void CheckKeysStayInCore()
     {
         foreach (var key in after.WithheldKeys.Except(before.WithheldKeys))
@@ -154,13 +172,6 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
 
         if (policy.IsSecondary && !old.IsSecondary && policy.SourceOf(PolicySettings.Primaries) != PolicySource.Zone)
             RequireForce($"{origin} would become a secondary through its template, and a transfer would replace it.");
-        if (policy.Algorithm != old.Algorithm && state.Keys?.Zsk.Cipher is { } held
-            && (policy.Algorithm ?? held) != held)
-        {
-            Warnings.Add(
-                $"{origin} keeps its keys of {held}. The algorithm counts only for a zone that has no keys yet.");
-        }
-
         if (old.IsStored(PolicySettings.DnskeyTtl) && !policy.IsStored(PolicySettings.DnskeyTtl)
             && zone.Mode.UsesKeys())
         {

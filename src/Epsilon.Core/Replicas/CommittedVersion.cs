@@ -4,7 +4,6 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Replication.Wire;
-using Google.Protobuf;
 
 namespace Epsilon.Core.Replicas;
 
@@ -55,11 +54,7 @@ internal sealed record CommittedVersion(
 
         var changes = step.ToChangeset().ToWire(position, new Position { Number = step.Version, Stamp = step.Stamp });
         if (step.Book?.ToBook().ToZoneKeys() is { } keys)
-        {
-            (changes.Ksk, changes.Zsk) =
-                (ByteString.CopyFrom(keys.Ksk.Data.Span), ByteString.CopyFrom(keys.Zsk.Data.Span));
-        }
-
+            changes.SetKeys(keys);
         return changes;
     }
 }

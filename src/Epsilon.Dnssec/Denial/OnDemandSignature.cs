@@ -6,6 +6,7 @@ namespace Epsilon.Dnssec;
 
 /// <summary>
 /// A signature that was made on demand: over an NSEC record, or over what a wildcard gives a name (RFC 9824 3.3).
+/// During an algorithm rollover it has an RRSIG by each signer of data (RFC 4035 2.2).
 /// </summary>
 public sealed class OnDemandSignature
 {
@@ -37,8 +38,11 @@ public sealed class OnDemandSignature
     /// <summary>The <see cref="ZoneKeys.Fingerprint"/> of the keys that signed.</summary>
     public ulong Keys { get; }
 
-    /// <summary>The data of the RRSIG record.</summary>
+    /// <summary>The data of the first RRSIG record, which is the only one outside an algorithm rollover.</summary>
     public ReadOnlySpan<byte> Rrsig => _rrsig;
+
+    /// <summary>The data of those of the other algorithms. They have the dates of <see cref="Rrsig"/>.</summary>
+    internal byte[][] OtherRrsigs { get; init; } = [];
 
     /// <summary>
     /// Builds and signs the records of a type at a name. The zone, not the caller, decides what they say, and the
@@ -64,20 +68,23 @@ public sealed class OnDemandSignature
         }
         else if (mode == SigningMode.Compact && Expansion(zone, key, id.Type) is { IsEmpty: false } set)
         {
-            var rrsig = UnsignedRrsig.Over(id.Owner.ToLower().Wire, set, keys, policy.ForDenial(now, set.Ttl))[0];
-            signed = Sign(ContentOf(id.Owner.Wire, set, buffer).ToArray(), set.Ttl, rrsig);
+            var rrsigs = UnsignedRrsig.Over(id.Owner.ToLower().Wire, set, keys, policy.ForDenial(now, set.Ttl));
+            signed = Sign(ContentOf(id.Owner.Wire, set, buffer).ToArray(), set.Ttl, rrsigs);
         }
 
         GC.KeepAlive(zone);
         return signed;
 
-        OnDemandSignature Sign(byte[] content, uint ttl, UnsignedRrsig rrsig) => new(
-            content,
-            ttl,
-            keys.Fingerprint,
-            rrsig.With(signer(rrsig.Key, rrsig.SignedData)),
-            now,
-            reuse: policy.DenialValidity / 2);
+        OnDemandSignature Sign(byte[] content, uint ttl, UnsignedRrsig[] unsigned)
+        {
+            var rrsigs = new byte[unsigned.Length][];
+            for (var i = 0; i < rrsigs.Length; i++)
+                rrsigs[i] = unsigned[i].With(signer(unsigned[i].Key, unsigned[i].SignedData));
+            return new(content, ttl, keys.Fingerprint, rrsigs[0], now, reuse: policy.DenialValidity / 2)
+            {
+                OtherRrsigs = rrsigs[1..],
+            };
+        }
     }
 
     /// <summary>Stands for an RRset under another owner. After the owner comes an octet that begins no name.</summary>

@@ -92,6 +92,10 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
         return count == signers.Count;
     }
 
-    private static ulong FingerprintOf(Name origin, IEnumerable<ZoneKey> signers) => BitConverter.ToUInt64(
-        SHA256.HashData([.. origin.ToLower().Wire, .. signers.SelectMany(key => key.Data.ToArray())]));
+    /// <summary>
+    /// The order of the signers does not count. It changes with a version that an edge may take minutes to check.
+    /// </summary>
+    private static ulong FingerprintOf(Name origin, IEnumerable<ZoneKey> signers) =>
+        BitConverter.ToUInt64(SHA256.HashData(
+            [.. origin.ToLower().Wire, .. signers.OrderBy(key => key.Cipher).SelectMany(key => key.Data.ToArray())]));
 }

@@ -37,9 +37,12 @@ internal sealed class SignatureRules(ZoneVersion zone, PublishedKeys keys, Scrut
         _signers.Clear();
         _faults.Clear();
         var signatures = node.SignaturesOf(set.Type);
+        var skipsUnpublished = SkipsUnpublished(node, set.Type, signatures);
         foreach (var data in signatures)
         {
             var rrsig = new Rrsig(data);
+            if (skipsUnpublished && IsOfRollover(rrsig))
+                continue;
             if (_check.FaultOf(node.Key, set, rrsig, signatures.Ttl, out var key) is { } fault)
                 _faults.Add((rrsig.Unwrap(out _), $"by key {rrsig.KeyTag} {fault}", data.ToArray()));
             else
@@ -57,6 +60,27 @@ internal sealed class SignatureRules(ZoneVersion zone, PublishedKeys keys, Scrut
         if (isKeySet && isExcused)
             CheckEntryPoints(node);
     }
+
+    /// <summary>
+    /// In an algorithm rollover every RRset has signatures that validators ignore (RFC 6840 5.12). Those over the SOA
+    /// and the keys get a warning, which stands for all. Those with no other beside them explain an error.
+    /// </summary>
+    private bool SkipsUnpublished(Node node, RecordType type, RRset signatures)
+    {
+        if (!signatures.HasSeveral || (node.IsApex && type is RecordType.SOA or RecordType.DNSKEY))
+            return false;
+        foreach (var data in signatures)
+        {
+            if (!IsOfRollover(new Rrsig(data)))
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>RFC 6781 4.1.4: an algorithm signs before its keys are published, and after they are gone.</summary>
+    private bool IsOfRollover(Rrsig rrsig) => rrsig.Unwrap(out _) is var algorithm
+        && !keys.Algorithms.Contains(algorithm) && (algorithm.IsOptIn || !keys.AreOptIn);
 
     /// <summary>
     /// A validator needs one good signature, so a bad one beside it is only worth a warning (RFC 6840 5.12). Not so for

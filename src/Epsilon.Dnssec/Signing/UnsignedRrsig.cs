@@ -49,11 +49,17 @@ internal sealed class UnsignedRrsig
     }
 
     /// <param name="record">In canonical form, and the only one of its RRset.</param>
-    public static UnsignedRrsig Over(in RecordView record, ZoneKeys keys, Lifetime lifetime)
+    /// <returns>One for each key that signs data.</returns>
+    public static UnsignedRrsig[] Over(in RecordView record, ZoneKeys keys, Lifetime lifetime)
     {
-        var rrsig = new UnsignedRrsig(record, record.WireLength, keys.Origin, keys.Zsk, lifetime);
-        record.WriteTo(rrsig.Records);
-        return rrsig;
+        var rrsigs = new UnsignedRrsig[keys.DataSigners.Count];
+        for (var i = 0; i < rrsigs.Length; i++)
+        {
+            rrsigs[i] = new(record, record.WireLength, keys.Origin, keys.DataSigners[i], lifetime);
+            record.WriteTo(rrsigs[i].Records);
+        }
+
+        return rrsigs;
     }
 
     /// <summary>The data of the finished record.</summary>

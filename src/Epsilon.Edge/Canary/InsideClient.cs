@@ -69,7 +69,7 @@ internal sealed class InsideClient(IQueryHandler handler, Responder responder, T
             return Task.FromResult(_response[..length]);
 
         var path = new ReturnPath();
-        Signatures += responder.Wanted.Count;
+        Signatures += responder.WantedSignatures;
         handler.Park(query, Transport.Tcp, path);
         handler.Flush();
         return path.Task;

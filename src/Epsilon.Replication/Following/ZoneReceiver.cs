@@ -66,6 +66,7 @@ internal sealed class ZoneReceiver(
         var zone = position.Number >= head.FirstServed
             ? signing.Serve(data, position.Number)
             : throw new InvalidDataException("Its log is cut short.");
+        RequireAllSigners(zone);
         _held = data.Snapshot.Length <= Snapshot.LargeLength
             && ZoneRules.Check(data, zone.Mode, new Workspace()).FirstError is { } fault
             ? throw new InvalidDataException(fault.Message)
@@ -136,6 +137,18 @@ internal sealed class ZoneReceiver(
 
     private static Scrutiny ScrutinyOf(Signing signing) =>
         new(At: null, Verifies: signing is not { Mode: (int)SigningMode.Presigned, IsUnverified: true });
+
+    /// <summary>
+    /// Release 0.1.0 loses track of a second signer of data when it compacts its log, and no denial would fit the keys
+    /// that are left. Each version has a new SOA record, whose signatures show how many signers there are.
+    /// </summary>
+    private static void RequireAllSigners(ServedZone zone)
+    {
+        var algorithms = zone.Data.Apex.SignaturesOf(RecordType.SOA).ToRecords(zone.Origin)
+            .Select(signature => new Rrsig(signature.Data.Span).Unwrap(out _)).Distinct();
+        if (zone.Mode.SignsOnDemand() && algorithms.Count() != zone.Keys!.DataSigners.Count)
+            throw new InvalidDataException("Its log does not name the keys that sign it.");
+    }
 
     private bool Apply(FromCore message)
     {

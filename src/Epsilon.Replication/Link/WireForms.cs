@@ -40,6 +40,7 @@ public static class WireForms
         Mode = (int)zone.Mode,
         Ksk = ByteString.CopyFrom(zone.Keys is null ? [] : zone.Keys.Ksk.Data.Span),
         Zsk = ByteString.CopyFrom(zone.Keys is null ? [] : zone.Keys.Zsk.Data.Span),
+        OtherDataSigners = { zone.Keys is null ? [] : OtherDataSigners(zone.Keys) },
         IsUnverified = isUnverified,
     };
 
@@ -67,17 +68,51 @@ public static class WireForms
     public static DenialsSigned ToSignatures(this SignedBatch signed, DateTimeOffset now) =>
         new(signed.Batch, [.. signed.Denials.Select(denial => ToSignature(denial, now))]);
 
+    /// <summary>Names the keys of the version that the changes make.</summary>
+    internal static void SetKeys(this Changes changes, ZoneKeys keys)
+    {
+        (changes.Ksk, changes.Zsk) = (ByteString.CopyFrom(keys.Ksk.Data.Span), ByteString.CopyFrom(keys.Zsk.Data.Span));
+        changes.OtherDataSigners.Add(OtherDataSigners(keys));
+    }
+
     /// <summary>The signing of the version that the changes make.</summary>
-    internal static Signing After(this Signing signing, Changes changes) =>
-        changes.Zsk.IsEmpty ? signing : new Signing(signing) { Ksk = changes.Ksk, Zsk = changes.Zsk };
+    internal static Signing After(this Signing signing, Changes changes)
+    {
+        if (changes.Zsk.IsEmpty)
+            return signing;
+        var after = new Signing(signing) { Ksk = changes.Ksk, Zsk = changes.Zsk };
+        after.OtherDataSigners.Clear();
+        after.OtherDataSigners.Add(changes.OtherDataSigners);
+        return after;
+    }
 
     internal static ServedZone Serve(this Signing signing, ZoneVersion data, long number)
     {
         var mode = (SigningMode)signing.Mode;
         if (!Enum.IsDefined(mode))
             throw new InvalidDataException($"The signing mode {signing.Mode} is of a later release. Upgrade the edge.");
-        var keys = mode.UsesKeys() ? new ZoneKeys(data.Origin, ToKey(signing.Ksk), ToKey(signing.Zsk)) : null;
+        var keys = mode.UsesKeys() ? ToKeys(signing, data) : null;
         return new ServedZone(data, number, mode, keys) { IsVerified = !signing.IsUnverified };
+    }
+
+    private static IEnumerable<ByteString> OtherDataSigners(ZoneKeys keys) =>
+        keys.DataSigners.Skip(1).Select(key => ByteString.CopyFrom(key.Data.Span));
+
+    /// <summary>A signer need not be published while no key of its algorithm is (RFC 6781 4.1.4).</summary>
+    private static ZoneKeys ToKeys(Signing signing, ZoneVersion data)
+    {
+        var (ksk, zsk) = (ToKey(signing.Ksk), ToKey(signing.Zsk));
+        if (signing.OtherDataSigners.Count == 0)
+            return new ZoneKeys(data.Origin, ksk, zsk);
+
+        List<ZoneKey> signers = [zsk, .. signing.OtherDataSigners.Select(ToKey)];
+        if (signers.DistinctBy(key => key.Cipher).Count() < signers.Count)
+            throw new InvalidDataException("The zone came with two signers of data that have the same algorithm.");
+        var algorithms = new PublishedKeys(data).Algorithms;
+        var published = signers.FindAll(key => algorithms.Contains(new(key.Algorithm, key.Cipher)));
+        return published.Count > 0
+            ? new ZoneKeys(data.Origin, ksk, zsk) { All = [ksk, .. published], DataSigners = signers }
+            : throw new InvalidDataException("The zone publishes none of the keys that sign its data.");
     }
 
     private static ZoneKey ToKey(ByteString dnskey) => dnskey.Span is [var high, var low, _, var algorithm, _, ..]
@@ -114,16 +149,29 @@ public static class WireForms
         Content = ByteString.CopyFrom(signature.Content),
         Ttl = signature.Ttl,
         Keys = signature.Keys,
-        Rrsig = ByteString.CopyFrom(signature.Rrsig),
+        Rrsig = signature.OtherRrsigs is [] ? ByteString.CopyFrom(signature.Rrsig) : ByteString.Empty,
+        Rrsigs = { SeveralRrsigs(signature) },
         ReuseMilliseconds = (long)signature.Reuse.TotalMilliseconds,
     };
 
-    private static OnDemandSignature? ToSignature(SignedDenial denial, DateTimeOffset now) =>
-        denial.Rrsig.IsEmpty || !Rdata.IsValid(RecordType.RRSIG, denial.Rrsig.Span) ? null : new OnDemandSignature(
-            denial.Content.ToByteArray(),
-            denial.Ttl,
-            denial.Keys,
-            denial.Rrsig.ToByteArray(),
-            now,
-            TimeSpan.FromMilliseconds(Math.Clamp(denial.ReuseMilliseconds, 0, uint.MaxValue)));
+    private static ByteString[] SeveralRrsigs(OnDemandSignature signature) => signature.OtherRrsigs is []
+        ? []
+        : [ByteString.CopyFrom(signature.Rrsig), .. signature.OtherRrsigs.Select(rrsig => ByteString.CopyFrom(rrsig))];
+
+    private static OnDemandSignature? ToSignature(SignedDenial denial, DateTimeOffset now)
+    {
+        var first = (denial.Rrsigs.Count > 0 ? denial.Rrsigs[0] : denial.Rrsig).ToByteArray();
+        byte[][] others = denial.Rrsigs.Count > 1 ? [.. denial.Rrsigs.Skip(1).Select(one => one.ToByteArray())] : [];
+        if (first is [] || !Rdata.IsValid(RecordType.RRSIG, first))
+            return null;
+        foreach (var other in others)
+        {
+            // Only the first one's dates are looked at when they are served.
+            if (!Rdata.IsValid(RecordType.RRSIG, other) || ValidityPeriod.Of(other) != ValidityPeriod.Of(first))
+                return null;
+        }
+
+        var reuse = TimeSpan.FromMilliseconds(Math.Clamp(denial.ReuseMilliseconds, 0, uint.MaxValue));
+        return new(denial.Content.ToByteArray(), denial.Ttl, denial.Keys, first, now, reuse) { OtherRrsigs = others };
+    }
 }

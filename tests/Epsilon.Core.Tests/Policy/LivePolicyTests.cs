@@ -1,8 +1,10 @@
 using Epsilon.Core.Health;
+using Epsilon.Core.Link;
 using Epsilon.Core.Tests.Secondaries;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Hello = Epsilon.Replication.Wire.Hello;
 
 namespace Epsilon.Core.Tests.Policy;
 
@@ -81,6 +83,23 @@ public sealed class LivePolicyTests : SecondaryKit
         await Succeed(new ChangeZone(Origin, ZoneText.Changes("+ a 60 TXT x")));
 
         Assert.InRange(Lifetimes.Min(), TimeSpan.FromDays(2.9), TimeSpan.FromDays(3));
+    }
+
+    [Fact]
+    public async Task An_edge_that_takes_no_policy_bars_a_second_algorithm_and_is_a_warning_beside_one()
+    {
+        await Load("");
+        await SetPolicy("algorithm=ECDSAP256SHA256");
+        Node.State.Edges[new EdgeSession(new Hello { Name = "e1" }, Node.State, Time)] = true;
+        ZoneHealth Now() => new HealthReport(Node.State, NodeHealth.Of(Node.State, null), [], Time).Of(Origin);
+
+        var outcome =
+            await Node.Core.PolicyEditor.ChangeAsync(new(_ => Policies.Edits("algorithm=ED25519"), "test"));
+
+        Assert.Contains("the edge e1", Assert.Single(outcome.Errors));
+        Assert.Equal(ZoneHealth.Ok, Now());
+        Node.State.Replicas.Catalog.Put(Served with { Keys = RolloverVersions.NewSignatures });
+        Assert.Contains("algorithm rollover, and the edge e1", Now().Reason);
     }
 
     [Fact]

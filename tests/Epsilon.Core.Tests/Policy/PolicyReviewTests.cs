@@ -83,7 +83,6 @@ public sealed class PolicyReviewTests
     [InlineData("signatures.dnskey-ttl=60d", "Each rollover waits for it")]
     [InlineData("keys.propagation=0s", "no time to follow")]
     [InlineData("keys.zsk-lifetime=1s", "always be under way")]
-    [InlineData("algorithm=ED25519", "keeps its keys")]
     [InlineData("signing=presigned", "until it is loaded again")]
     public void A_change_that_will_not_do_what_it_seems_to_gets_a_warning(string edits, string warning)
     {
@@ -93,13 +92,40 @@ public sealed class PolicyReviewTests
         Assert.Contains(review.Warnings, text => text.Contains(warning));
     }
 
+    [Theory]
+    [InlineData("algorithm=ED25519", null)]
+    [InlineData("default:algorithm=ED25519", null)]
+    [InlineData("algorithm=ED25519", Algorithm.ED25519)]
+    public void An_algorithm_rollover_is_refused_while_an_old_edge_follows(string edits, Algorithm? flag)
+    {
+        var flags = Policies.Flags with { Algorithm = flag };
+        var (beside, without) =
+            (Review(Views.Of(), "", edits, flags, force: true, oldEdge: "e1"), Review(Views.Of(), "", edits, flags));
+
+        Assert.Contains("from ECDSAP256SHA256 to ED25519, but the edge e1", Assert.Single(beside.Errors));
+        Assert.Empty(without.Errors.Concat(without.Warnings));
+    }
+
+    [Theory]
+    [InlineData(SigningMode.WhiteLies, "algorithm=ED25519", "algorithm=ECDSAP256SHA256")]
+    [InlineData(SigningMode.WhiteLies, "algorithm=ED25519", "keys.propagation=2h")]
+    [InlineData(SigningMode.Presigned, "", "algorithm=ED25519")]
+    public void An_old_edge_holds_back_no_change_that_begins_none(SigningMode mode, string held, string edits) =>
+        Assert.Empty(Review(Views.Of(mode: mode), held, edits, oldEdge: "e1").Errors);
+
     private static PolicyReview Review(
-        ZoneView zone, string held, string edits, ZoneDefaults? flags = null, bool force = false)
+        ZoneView zone,
+        string held,
+        string edits,
+        ZoneDefaults? flags = null,
+        bool force = false,
+        string? oldEdge = null)
     {
         var (replicas, key) = (new ZoneReplicas(new ZoneCatalog()), Policies.Key("k."));
+        if (zone.Serving is { } served)
+            replicas.Catalog.Put(served);
         replicas.Set("t.", CommittedVersion.After(null, zone.State, zone.Serving, Views.Now));
-        return new PolicyReview(
-            Policies.SetOf(held, flags, key), Policies.SetOf($"{held} {edits}", flags, key), replicas, force)
-            .Run(Policies.Edits(edits));
+        var (before, after) = (Policies.SetOf(held, flags, key), Policies.SetOf($"{held} {edits}", flags, key));
+        return new PolicyReview(before, after, replicas, force) { OldEdge = oldEdge }.Run(Policies.Edits(edits));
     }
 }

@@ -32,6 +32,9 @@ public abstract class CanaryKit() : TestKit("akka.stdout-loglevel = off, akka.lo
     private protected Func<DenialRequest, Func<OnDemandSignature?>, OnDemandSignature?> Signer { get; set; } =
         (_, sign) => sign();
 
+    /// <summary>For a zone with other keys than <see cref="TestKeys"/>.</summary>
+    private protected OnDemandSignature.Signer? KeyStore { get; set; }
+
     private protected bool SignersHang { get; set; }
 
     private protected long Rounds => Enum.GetValues<CanaryState>().Sum(Edge.Canary.Rounds);
@@ -119,5 +122,5 @@ public abstract class CanaryKit() : TestKit("akka.stdout-loglevel = off, akka.lo
             keys,
             ZoneText.Policy,
             Time.GetUtcNow(),
-            new TestKeys(zone.Origin).Sign);
+            KeyStore ?? new TestKeys(zone.Origin).Sign);
 }

@@ -151,6 +151,25 @@ public sealed class QuietTests : CanaryKit
         Assert.Equal((0, new EdgeTotals(0, 0, 0)), (Faults, Edge.Tallies.Totals));
     }
 
+    [Theory]
+    [InlineData(SigningMode.WhiteLies, Standby.Existing)]
+    [InlineData(SigningMode.Compact, Standby.Nsec3)]
+    public void Each_version_of_an_algorithm_rollover_is_valid(SigningMode mode, Standby standby)
+    {
+        KeyStore = RolloverVersions.Sign;
+        var versions = RolloverVersions.Of(Varied, mode, standby, Time);
+        foreach (var (number, version) in versions.Index())
+        {
+            Catalog.Put(new ServedZone(version.Data, number + 1, mode, version.Keys));
+            if (number == 0)
+                Start();
+            UntilMoreRounds(3);
+        }
+
+        Assert.NotEmpty(Requests);
+        Assert.Equal(0, Faults);
+    }
+
     [Fact]
     public void A_zone_of_an_unknown_algorithm_is_insecure()
     {

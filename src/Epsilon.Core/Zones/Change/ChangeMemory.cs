@@ -21,14 +21,14 @@ internal static class ChangeMemory
     public static long Estimate(ServedZone? zone, long records, long octets) =>
         (records * PerRecord(zone)) + (octets * PerOctet);
 
-    /// <summary>At worst a record has a name to itself, with a signature, and a link with another.</summary>
+    /// <summary>At worst a record has a name and a link to itself, and each data signer signs both.</summary>
     private static int PerRecord(ServedZone? zone)
     {
         if (zone?.Keys is not { } keys || !zone.Mode.UsesKeys())
             return PerPlainRecord;
 
         // A signature is about as long as its key.
-        var signed = PerPlainRecord + PerSignature + (keys.Zsk.Data.Length * PerOctet);
+        var signed = PerPlainRecord + keys.DataSigners.Sum(key => PerSignature + (key.Data.Length * PerOctet));
         return zone.Mode.HasChain() || zone.Standby != Standby.None ? 2 * signed : signed;
     }
 }
