@@ -28,6 +28,7 @@ public sealed class Total
 public sealed class CoreMeters
 {
     private readonly Total[] _changes = [new(), new(), new()];
+    private int _queued;
 
     /// <summary>One for each signature that the key store made.</summary>
     public Durations Signing { get; } = new([1e-4, 2.5e-4, 5e-4, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2]);
@@ -39,7 +40,7 @@ public sealed class CoreMeters
     public Total KeyStoreHangs { get; } = new();
 
     /// <summary>The signatures that wait for a session, as of a moment ago.</summary>
-    public int Queued { get; internal set; }
+    public int Queued => Volatile.Read(ref _queued);
 
     /// <summary>Transfers from a primary that began, and were not taken.</summary>
     public Total RejectedTransfers { get; } = new();
@@ -58,6 +59,9 @@ public sealed class CoreMeters
 
     /// <summary>The requests to change a zone's content that came to this node.</summary>
     public Total Changes(ChangeOutcome outcome) => _changes[(int)outcome];
+
+    /// <summary>Each key store's scheduler adds the change in its own queues.</summary>
+    internal void AddQueued(int change) => Interlocked.Add(ref _queued, change);
 
     internal ZoneReport Count(ZoneCommand command, ZoneReport report)
     {

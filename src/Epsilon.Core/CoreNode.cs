@@ -28,8 +28,6 @@ public sealed class CoreNode : IDisposable
     /// <summary>Nodes of every release have to put a zone into the same shard, so this never changes.</summary>
     private const int Shards = 32;
 
-    private const string SignersName = "signers";
-
     private readonly Cluster _cluster;
     private readonly CoreSettings _settings;
     private readonly NodeStorage _storage;
@@ -52,10 +50,13 @@ public sealed class CoreNode : IDisposable
         (_storage, var policies) = OpenStorage(settings, node, message => system.Log.Warning("{0}", message), time);
         Join(settings, time);
 
-        Signers = settings.KeyStore is { } store ? StartSigners(system, store, settings, node, time) : null;
-        var signers = new SignerPool(Signers, () => _cluster.Others(SignersName, Peers.SignerRole), time)
+        var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
+        Signers = settings.KeyStore is null ? null : StartSigners(system, settings, node, time);
+        SignerMembers = new SignerMembers(_cluster, name, Signers);
+        var signers = new SignerPool(Signers, () => _cluster.Others(SignerMembers.ActorName, Peers.SignerRole), time)
         {
             IsAlone = settings.Endpoint is null,
+            Members = SignerMembers.All,
         };
         var catalog =
             system.ActorOf(ReplicaActor.Props(node.Replicas.Catalog).WithDispatcher("replica-dispatcher"), "replica");
@@ -86,13 +87,12 @@ public sealed class CoreNode : IDisposable
         foreach (var origin in node.Problems.ZonesWith(ProblemKind.Key))
             _services.KeyCheck.Begin(origin);
 
-        var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
         nodeActor =
             system.ActorOf(Props.Create(() => new NodeActor(name, node, policies, settings, time)), NodeActor.Name);
         Census = new Census(_cluster, name, nodeActor, time);
         Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), nodeActor, _services, _follower);
         Records = new ZoneRecords(_services);
-        PolicyEditor = new PolicyEditor(_cluster, policies, node, Census);
+        PolicyEditor = new PolicyEditor(_cluster, policies, node, Census, SignerMembers);
         _relayed =
             new RelayedRequests(Zones, _services, settings.Cookies, Logging.GetLogger(system, typeof(RelayedRequests)));
 
@@ -126,6 +126,10 @@ public sealed class CoreNode : IDisposable
     internal PolicyEditor PolicyEditor { get; }
 
     internal KnownEdges Edges { get; }
+
+    internal SignerMembers SignerMembers { get; }
+
+    internal SignerPool SignerPool => _services.Signers;
 
     /// <summary>Ends when each stored zone is in service, or has been found to need its actor.</summary>
     internal Task ServingStored => _follower.FirstPass.Task;
@@ -205,18 +209,26 @@ public sealed class CoreNode : IDisposable
         }
     }
 
-    private static IActorRef StartSigners(
-        ActorSystem system, IKeyStore store, CoreSettings settings, NodeState node, TimeProvider time)
+    /// <summary>A node with one key store has nothing to route, and spares each request that step.</summary>
+    private static IActorRef StartSigners(ActorSystem system, CoreSettings settings, NodeState node, TimeProvider time)
     {
+        var (stores, catalog) = (new NodeStores(settings.Stores, settings.SigningRate, time), node.Replicas.Catalog);
         SigningPolicy PolicyOf(Name origin) => node.Policies.Current[origin].Signatures;
         Func<Action, Props> signer = onSigned => SignerActor
-            .Props(store, node.Replicas.Catalog, PolicyOf, onSigned, settings.Meters, time)
+            .Props(stores, catalog, PolicyOf, onSigned, settings.Meters, time)
             .WithDispatcher("signer-dispatcher");
+        Func<IReadOnlyList<string>, Props> scheduler = names => Props.Create(() => new SigningSchedulerActor(
+            signer,
+            settings.Sessions,
+            stores.RateOf(names[0]),
+            settings.Meters,
+            time,
+            stores.AreSeveral ? string.Join(" or ", names) : null));
         return system.ActorOf(
-            Props.Create(
-                () =>
-                    new SigningSchedulerActor(signer, settings.Sessions, settings.SigningRate, settings.Meters, time)),
-            SignersName);
+            stores.AreSeveral
+                ? Props.Create(() => new StoreRouterActor(stores, catalog, scheduler))
+                : scheduler([ZoneKey.DefaultStore]),
+            SignerMembers.ActorName);
     }
 
     private static IActorRef StartZones(ActorSystem system, CoreSettings settings, ZoneServices services)

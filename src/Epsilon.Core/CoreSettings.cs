@@ -3,13 +3,14 @@ using Epsilon.Core.Link;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
+using Epsilon.Dnssec;
 using Epsilon.Keys;
 using Epsilon.Replication;
 
 namespace Epsilon.Core;
 
-/// <param name="KeyStore">Null for a node without the role signer.</param>
-/// <param name="Sessions">The number of signer actors, each with a session of its own.</param>
+/// <param name="KeyStore">The default one. Null for a node without the role signer.</param>
+/// <param name="Sessions">The number of signer actors for each key store, each with a session of its own.</param>
 public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Sessions, ZoneSettings Zones)
 {
     /// <summary>Whether the node has the role zones.</summary>
@@ -21,7 +22,7 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
     /// <summary>Null for a cluster of one, which opens no port. Any other needs a <see cref="Database"/>.</summary>
     public NodeEndpoint? Endpoint { get; init; }
 
-    /// <summary>Signatures on demand a second. Null for what the key store sustains.</summary>
+    /// <summary>Signatures on demand a second, for each key store. Null for what it sustains.</summary>
     public int? SigningRate { get; init; }
 
     public UpdateSettings Updates { get; init; } = UpdateSettings.Nobody;
@@ -33,6 +34,13 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
     public OwnEdge? OwnEdge { get; init; }
 
     public CoreMeters Meters { get; init; } = new();
+
+    /// <summary>By name, the key stores beside the default one.</summary>
+    internal IReadOnlyDictionary<string, IKeyStore> NamedStores { get; init; } = new Dictionary<string, IKeyStore>();
+
+    /// <summary>By name, all the node's key stores.</summary>
+    internal Dictionary<string, IKeyStore> Stores =>
+        KeyStore is null ? [] : new(NamedStores) { [ZoneKey.DefaultStore] = KeyStore };
 
     /// <summary>Where the node's software keys are shared, if it has any.</summary>
     internal KeyVault? Vault { get; init; }

@@ -30,8 +30,14 @@ public interface IKeySession : IDisposable
     /// <summary>Takes a key into the store, or finds it there, and proves that it signs.</summary>
     StoredKey Import(ForeignKey key, string label);
 
-    /// <summary>Destroys a key that was just made and never published.</summary>
+    /// <summary>Destroys a key that no zone uses. It succeeds if the key is gone already.</summary>
     void Discard(StoredKey key);
+
+    /// <summary>Lets go of this session's copy of a key, which would outlast the key's destruction.</summary>
+    internal void Close(StoredKey key)
+    {
+        // A store from outside this assembly looks after its own copies.
+    }
 }
 
 /// <summary>The public side of a key in a store.</summary>
@@ -50,6 +56,9 @@ public sealed class KeyStoreException(string message, Exception? cause = null) :
 
     /// <summary>Whether a token was searched for a private key, and showed none.</summary>
     internal bool IsKeyUnseen { get; init; }
+
+    /// <summary>Whether the store has another key under that id.</summary>
+    internal bool IsMismatch { get; init; }
 
     internal static KeyStoreException Outage(string message, Exception? cause = null) =>
         new(message, cause) { IsOutage = true };

@@ -2,10 +2,17 @@ namespace Epsilon.Keys;
 
 public static class KeyStores
 {
-    /// <summary>Opens a store, and logs in at once, so that a mistake shows at startup.</summary>
     /// <exception cref="KeyStoreException">The URI is malformed.</exception>
     internal static void Check(string uri) => TokenUri.Parse(uri);
 
+    /// <summary>What tells one token from another, without the PIN.</summary>
+    internal static string TokenOf(string uri)
+    {
+        var token = TokenUri.Parse(uri);
+        return $"{token.Selector}?module-path={Uri.EscapeDataString(token.ModulePath)}";
+    }
+
+    /// <summary>Opens a store, and logs in at once, so that a mistake shows at startup.</summary>
     /// <param name="uri">A token, as an RFC 7512 URI; or null for software keys.</param>
     /// <param name="softwareFolder">Where software keys are kept.</param>
     /// <param name="mayBeAway">Whether a token that cannot be reached is only an outage, and no mistake.</param>

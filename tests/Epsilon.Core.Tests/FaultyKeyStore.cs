@@ -1,4 +1,6 @@
+using Epsilon.Core.Signers;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Keys;
 
 namespace Epsilon.Core.Tests;
@@ -25,6 +27,9 @@ internal sealed class FaultyKeyStore(string folder) : IKeyStore
     public static void Outage(byte[] _) => throw new KeyStoreException("The token is gone.");
 
     public static void FlipBit(byte[] signature) => signature[^1] ^= 1;
+
+    public NodeStores AsOnlyStore() =>
+        new(new Dictionary<string, IKeyStore> { [ZoneKey.DefaultStore] = this }, rate: null, TimeProvider.System);
 
     public IKeySession OpenSession()
     {
@@ -56,6 +61,8 @@ internal sealed class FaultyKeyStore(string folder) : IKeyStore
         }
 
         public void Discard(StoredKey key) => inner.Discard(key);
+
+        public void Close(StoredKey key) => inner.Close(key);
 
         public void Dispose()
         {

@@ -5,6 +5,7 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Keys;
 using Microsoft.Data.Sqlite;
 
 namespace Epsilon.Core.Tests;
@@ -39,8 +40,12 @@ public abstract class NodeKit : IAsyncLifetime
     /// <summary>Whether the next node remembers what it has served, as one does whose database is elsewhere.</summary>
     private protected bool NotesServed { get; set; }
 
+    /// <summary>The next node's key stores beside <see cref="Keys"/>, by name.</summary>
+    private protected Dictionary<string, IKeyStore> NamedStores { get; } = [];
+
     /// <summary>Started at its first use, also after <see cref="Stop"/>.</summary>
-    private protected TestNode Node => _node ??= new TestNode(Folder, Keys, Time, Overrides, Settings, NotesServed);
+    private protected TestNode Node =>
+        _node ??= new TestNode(Folder, Keys, Time, Overrides, Settings, NotesServed, NamedStores);
 
     private protected ServedZone Served => Node.Catalog[Origin] ?? throw new InvalidOperationException("Not served.");
 

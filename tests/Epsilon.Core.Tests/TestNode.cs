@@ -32,15 +32,16 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         TimeProvider time,
         string overrides = "",
         ZoneSettings? zones = null,
-        bool notesServed = false)
+        bool notesServed = false,
+        IReadOnlyDictionary<string, IKeyStore>? namedStores = null)
         : base(
             ConfigurationFactory.ParseString(overrides).WithFallback(Quiet)
-                .WithFallback(CoreConfig.For(For(folder, keys, zones))))
+                .WithFallback(CoreConfig.For(For(folder, keys, zones, namedStores))))
     {
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));
         Replicas.Served = notesServed ? new ServedVersionFile(folder.Served, Warnings.Enqueue) : null;
-        Core = new CoreNode(Sys, For(folder, keys, zones) with { Meters = Meters }, State, this, time);
+        Core = new CoreNode(Sys, For(folder, keys, zones, namedStores) with { Meters = Meters }, State, this, time);
     }
 
     public CoreNode Core { get; }
@@ -77,8 +78,12 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         Dispose();
     }
 
-    private static CoreSettings For(DataFolder folder, IKeyStore keys, ZoneSettings? zones) =>
-        new(folder, keys, Sessions: 2, zones ?? new(ZoneText.Policy, 0.1));
+    private static CoreSettings For(
+        DataFolder folder, IKeyStore keys, ZoneSettings? zones, IReadOnlyDictionary<string, IKeyStore>? namedStores) =>
+        new(folder, keys, Sessions: 2, zones ?? new(ZoneText.Policy, 0.1))
+        {
+            NamedStores = namedStores ?? new Dictionary<string, IKeyStore>(),
+        };
 
     void IZoneObserver.Progress(Name origin, string stage, double share)
     {

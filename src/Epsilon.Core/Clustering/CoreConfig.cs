@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Actor.Setup;
 using Akka.Configuration;
+using Epsilon.Core.Signers;
 
 namespace Epsilon.Core.Clustering;
 
@@ -22,6 +23,7 @@ public static class CoreConfig
             roles.Add(Peers.ZonesRole);
         if (settings.KeyStore is not null)
             roles.Add(Peers.SignerRole);
+        roles.AddRange(settings.Stores.Select(store => SignerMembers.RoleFor(store.Key, store.Value)));
 
         return ConfigurationFactory.ParseString($"akka.cluster.roles = [{string.Join(", ", roles)}]")
             .WithFallback(settings.Endpoint is { Discovers: true } own ? Bootstrapping.Defaults(own) : Config.Empty)

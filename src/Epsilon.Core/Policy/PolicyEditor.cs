@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Cluster;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Health;
+using Epsilon.Core.Signers;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -29,7 +30,8 @@ internal sealed record PolicyOutcome(
 internal sealed record RefreshPolicies : IPeerMessage;
 
 /// <summary>Checks a change of policies, stores it, and tells the other core nodes.</summary>
-internal sealed class PolicyEditor(Cluster cluster, PolicyStore store, NodeState node, Census census)
+internal sealed class PolicyEditor(
+    Cluster cluster, PolicyStore store, NodeState node, Census census, SignerMembers signers)
 {
     private static readonly TimeSpan NoticeTimeout = TimeSpan.FromSeconds(2);
 
@@ -67,6 +69,7 @@ internal sealed class PolicyEditor(Cluster cluster, PolicyStore store, NodeState
             var edits = request.Plan(before).ToList();
             var after = store.Preview(before, edits);
             var review = new PolicyReview(before, after, node.Replicas, request.Force) { OldEdge = oldEdge }.Run(edits);
+            StoreReview.Run(edits, signers.All(), review);
             outcome = new PolicyOutcome(before, edits, review.Errors, review.Warnings);
             return review.Errors.Count > 0 || request.IsDryRun ? throw new OperationCanceledException() : edits;
         }

@@ -33,6 +33,19 @@ internal static class PolicySettings
         (p, text) => p with { Algorithm = Values.OrAuto(Values.Algorithm)(text) },
         p => p.Algorithm?.ToString() ?? "auto");
 
+    public static readonly PolicySetting KskStore = new(
+        "ksk-store",
+        (p, text) => p with { KskStore = text == ZoneKey.OfflineStore ? text : Values.StoreName(text) },
+        p => p.KskStore);
+
+    public static readonly PolicySetting ZskStore =
+        new("zsk-store", (p, text) => p with { ZskStore = Values.StoreName(text) }, p => p.ZskStore);
+
+    public static readonly PolicySetting StandbyKskStore = new(
+        "standby-ksk-store",
+        (p, text) => p with { StandbyKskStore = text == "none" ? null : Values.StoreName(text) },
+        p => p.StandbyKskStore ?? "none");
+
     public static readonly PolicySetting Verify =
         new("verify", (p, text) => p with { Verifies = Values.Verifies(text) }, p => p.Verifies ? "all" : "structure");
 
@@ -56,6 +69,9 @@ internal static class PolicySettings
         Signing,
         Standby,
         Algorithm,
+        KskStore,
+        ZskStore,
+        StandbyKskStore,
         Verify,
         new(
             "max-shrink",

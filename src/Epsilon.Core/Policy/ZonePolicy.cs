@@ -73,6 +73,9 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
 
     public string StoreOf(KeyRole role) => role == KeyRole.KeySigning ? KskStore : ZskStore;
 
+    /// <summary>Where a key goes that has to sign here. With an offline KSK, that is the store of the ZSK.</summary>
+    public string OnlineStoreOf(KeyRole role) => StoreOf(role) == ZoneKey.OfflineStore ? ZskStore : StoreOf(role);
+
     public bool IsStored(PolicySetting setting) => Stored.ContainsKey(setting.Name);
 
     public PolicySource SourceOf(PolicySetting setting) => Stored.GetValueOrDefault(setting.Name).Source;

@@ -105,6 +105,15 @@ internal static partial class Values
             ? text
             : throw Not(text, "the name of a template, of up to 63 letters, digits, hyphens and underscores");
 
+    /// <summary>The error does not quote the text, which may be a part of a URI with a PIN.</summary>
+    public static string StoreName(string text) => text is ZoneKey.OfflineStore or ZoneKey.ForeignStore or "none"
+        ? throw new FormatException($"No key store can be named {text}: offline, foreign and none are reserved.")
+        : text is { Length: <= 32 } and [>= 'a' and <= 'z', ..]
+            && text.All(letter => char.IsAsciiLetterLower(letter) || char.IsAsciiDigit(letter) || letter == '-')
+        ? text
+        : throw new FormatException(
+            "The name of a key store has up to 32 small letters, digits and hyphens, and begins with a letter.");
+
     public static SigningMode Mode(string text) => OneOf(text, SigningModes.All, mode => mode.ToText());
 
     public static Standby Standby(string text) => OneOf(text, Enum.GetValues<Standby>(), standby => standby.ToText());

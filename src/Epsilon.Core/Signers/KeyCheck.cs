@@ -1,4 +1,4 @@
-using System.Threading.Channels;
+using System.Collections.Concurrent;
 using Epsilon.Core.Health;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -17,8 +17,8 @@ internal sealed class KeyCheck(
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(10);
 
-    /// <summary>Checks take turns with denials at the key store, and must not crowd them out at a start.</summary>
-    private readonly Channel<bool> _running = Channel.CreateBounded<bool>(4);
+    /// <summary>Checks take turns with denials at each key store, and must not crowd them out at a start.</summary>
+    private readonly ConcurrentDictionary<string, SemaphoreSlim> _running = [];
     private int _unchecked;
 
     /// <summary>Whether each zone so far has had its first check.</summary>
@@ -51,35 +51,41 @@ internal sealed class KeyCheck(
 
     private async Task<bool> CheckAsync(Name origin)
     {
-        await _running.Writer.WriteAsync(true, stopping).ConfigureAwait(false);
+        var problem = await FindProblemAsync(origin).ConfigureAwait(false);
+        if (node.Problems.Set(origin, ProblemKind.Key, problem) && problem?.Reason is { } reason)
+            observer.Warn(origin, reason);
+        return problem is null;
+    }
+
+    private async Task ProveAsync(ZoneKey key)
+    {
+        var running = _running.GetOrAdd(key.Store, _ => new SemaphoreSlim(4));
+        await running.WaitAsync(stopping).ConfigureAwait(false);
         try
         {
-            var problem = await FindProblemAsync(origin).ConfigureAwait(false);
-            if (node.Problems.Set(origin, ProblemKind.Key, problem) && problem?.Reason is { } reason)
-                observer.Warn(origin, reason);
-            return problem is null;
+            await signers.ProveAsync(key, stopping).ConfigureAwait(false);
         }
         finally
         {
-            _running.Reader.TryRead(out _);
+            running.Release();
         }
     }
 
-    /// <summary>The ZSK comes first, as more depends on it.</summary>
+    /// <summary>The signers of data come first, as more depends on them.</summary>
     private async Task<ZoneHealth?> FindProblemAsync(Name origin)
     {
         if (node.Replicas.Catalog[origin] is not { Keys: { } keys } zone)
             return null;
 
-        foreach (var key in keys.KeySigners.Prepend(keys.Zsk).Distinct())
+        foreach (var key in keys.DataSigners.Union(keys.KeySigners))
         {
             try
             {
-                await signers.ProveAsync(key, stopping).ConfigureAwait(false);
+                await ProveAsync(key).ConfigureAwait(false);
             }
             catch (KeyStoreException error)
             {
-                return key != keys.Zsk
+                return !keys.DataSigners.Contains(key)
                     ? ZoneHealth.Warning($"The KSK {key.Tag} cannot sign. The zone is served until the signature over "
                         + $"its keys expires. {error.Message}")
                     : zone.Mode.SignsOnDemand() && zone.Standby == Standby.None

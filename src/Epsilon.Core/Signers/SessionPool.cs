@@ -39,11 +39,20 @@ internal sealed class SessionPool(int size, Func<PooledSession, IActorRef> start
     /// <summary>Whether a call has come back in good time since the last one hung.</summary>
     private bool _storeAnswers;
 
+    /// <summary>When the first call was set aside since the last that came back in good time.</summary>
+    private long? _firstHang;
+
     public IReadOnlyList<PooledSession> Sessions => _sessions;
 
     public int Idle => _sessions.Count(session => session.Part is null);
 
     public bool IsAtRest => _sessions.Count >= size && _sessions.TrueForAll(session => session.Part is null);
+
+    /// <summary>For how long the whole store has seemed to hang, or null. Making a key may just be slow.</summary>
+    public TimeSpan? HungFor => _firstHang is { } since && Idle == 0
+        && _sessions.Count(session => session is { IsSetAside: true, Part.Job.MayRepeat: true }) >= size
+            ? time.GetElapsedTime(since)
+            : null;
 
     private int Working => _sessions.Count(session => !session.IsSetAside);
 
@@ -70,6 +79,7 @@ internal sealed class SessionPool(int size, Func<PooledSession, IActorRef> start
             && time.GetElapsedTime(session.LastProgress) >= CallTimeout);
         hung.ForEach(session => session.IsSetAside = true);
         _storeAnswers &= hung.Count == 0;
+        _firstHang ??= hung.Count > 0 ? time.GetTimestamp() : null;
         return hung;
     }
 
@@ -83,6 +93,7 @@ internal sealed class SessionPool(int size, Func<PooledSession, IActorRef> start
         }
 
         _storeAnswers |= !session.IsSetAside;
+        _firstHang = session.IsSetAside ? _firstHang : null;
         (session.Part, session.IsSetAside) = (null, false);
     }
 }

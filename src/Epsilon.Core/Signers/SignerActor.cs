@@ -8,10 +8,12 @@ using Epsilon.Replication;
 
 namespace Epsilon.Core.Signers;
 
-/// <summary>Owns one session with the key store. Its calls block, so it runs on a thread of its own.</summary>
+/// <summary>
+/// Owns one session with each key store that it is asked to use. Its calls block, so it runs on a thread of its own.
+/// </summary>
 internal sealed class SignerActor : ReceiveActor
 {
-    private readonly IKeyStore _store;
+    private readonly NodeStores _stores;
     private readonly ZoneCatalog _replica;
     private readonly Func<Name, SigningPolicy> _policyOf;
     private readonly CoreMeters _meters;
@@ -19,22 +21,22 @@ internal sealed class SignerActor : ReceiveActor
     private readonly OnDemandSignature.Signer _sign;
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private readonly LogThrottle _failures;
-    private IKeySession? _session;
+    private readonly Dictionary<string, IKeySession> _sessions = [];
 
     /// <param name="onSigned">Called after each signature, to show that the store still answers.</param>
     public SignerActor(
-        IKeyStore store,
+        NodeStores stores,
         ZoneCatalog replica,
         Func<Name, SigningPolicy> policyOf,
         Action onSigned,
         CoreMeters meters,
         TimeProvider time)
     {
-        (_store, _replica, _policyOf, _meters, _time) = (store, replica, policyOf, meters, time);
+        (_stores, _replica, _policyOf, _meters, _time) = (stores, replica, policyOf, meters, time);
         _failures = new LogThrottle(time);
         _sign = (key, data) =>
         {
-            var (session, began) = (Session, time.GetTimestamp());
+            var (session, began) = (SessionOf(key.Store), time.GetTimestamp());
             var signature = session.Sign(key.ToStored(), data);
             meters.Signing.AddSince(began, time);
             onSigned();
@@ -45,32 +47,43 @@ internal sealed class SignerActor : ReceiveActor
             [.. batch.Requests.Select(request => batch.IsOverdue(time.GetUtcNow()) ? null : SignDenial(request))])));
         Receive<SignData>(batch =>
             Reply(() => new DataSigned([.. batch.Data.Select(data => _sign(batch.Key, data))])));
-        Receive<CreateKeys>(create => Reply(() => new KeysMade(KeyFactory.Create(Session, create))));
-        Receive<CreateKey>(create => Reply(() => new KeyMade(KeyFactory.Create(Session, create))));
-        Receive<ImportKey>(import => Reply(() => new KeyMade(KeyFactory.Import(Session, import))));
+        Receive<CreateKeys>(create => Reply(() => new KeysMade(KeyFactory.Create(SessionOf(create.KskStore), create))));
+        Receive<CreateKey>(create => Reply(() => new KeyMade(KeyFactory.Create(SessionOf(create.Store), create))));
+        Receive<ImportKey>(import => Reply(() => new KeyMade(KeyFactory.Import(SessionOf(import.Store), import))));
+        Receive<DestroyKey>(destroy => Reply(() =>
+        {
+            KeyFactory.Destroy(SessionOf(destroy.Store), destroy.Key);
+            return new KeyDestroyed();
+        }));
+        Receive<CloseKey>(close => _sessions.GetValueOrDefault(close.Key.Store)?.Close(close.Key.ToStored()));
     }
 
     public static Props Props(
-        IKeyStore store,
+        NodeStores stores,
         ZoneCatalog replica,
         Func<Name, SigningPolicy> policyOf,
         Action onSigned,
         CoreMeters meters,
         TimeProvider time) =>
-        Akka.Actor.Props.Create(() => new SignerActor(store, replica, policyOf, onSigned, meters, time));
-
-    private IKeySession Session => _session ??= _store.OpenSession();
+        Akka.Actor.Props.Create(() => new SignerActor(stores, replica, policyOf, onSigned, meters, time));
 
     protected override void PreRestart(Exception reason, object message)
     {
-        if (message is SignData or CreateKeys or CreateKey or ImportKey)
+        if (message is IStoreRequest)
             Sender.Tell(new SignerFailed($"A fault in the signer: {reason.Message}"));
         if (message is SignDenials batch)
             Sender.Tell(new DenialsSigned(batch.Batch, new OnDemandSignature?[batch.Requests.Count]));
         base.PreRestart(reason, message);
     }
 
-    protected override void PostStop() => _session?.Dispose();
+    protected override void PostStop()
+    {
+        foreach (var session in _sessions.Values)
+            session.Dispose();
+    }
+
+    private IKeySession SessionOf(string store) =>
+        _sessions.TryGetValue(store, out var session) ? session : _sessions[store] = _stores.OpenSession(store);
 
     /// <summary>The record comes from the signer's own replica, so no edge can have an existing name denied.</summary>
     private OnDemandSignature? SignDenial(DenialRequest request)
@@ -85,7 +98,12 @@ internal sealed class SignerActor : ReceiveActor
         try
         {
             var (id, policy) = (new RRsetId(request.Name, request.Type), _policyOf(zone.Origin));
-            return OnDemandSignature.For(id, zone.Data, zone.Mode, keys, policy, _time.GetUtcNow(), _sign);
+            var signed = OnDemandSignature.For(id, zone.Data, zone.Mode, keys, policy, _time.GetUtcNow(), _sign);
+
+            // The scheduler has counted only the first signature.
+            for (var i = 1; signed is not null && i < keys.DataSigners.Count; i++)
+                _stores.RateOf(keys.DataSigners[i].Store).Take(1);
+            return signed;
         }
         catch (KeyStoreException error)
         {

@@ -30,11 +30,15 @@ internal static class SignerForms
                 Algorithm = (uint)ask.Algorithm,
                 KskBits = ask.KskBits ?? 0,
                 ZskBits = ask.ZskBits ?? 0,
+                KskStore = ask.KskStore,
+                ZskStore = ask.ZskStore,
             },
             wire => new(wire.Origin.ToName(), (Algorithm)wire.Algorithm)
             {
                 KskBits = BitsOf(wire.KskBits),
                 ZskBits = BitsOf(wire.ZskBits),
+                KskStore = StoreOf(wire.KskStore),
+                ZskStore = StoreOf(wire.ZskStore),
             }),
         WireForm.Of<KeysMade, KeysCreated>(
             "keys-made.v1", made => KeysCreated.From(made.Keys), wire => new(wire.ToKeys())),
@@ -44,6 +48,8 @@ internal static class SignerForms
             wire => new(wire.Key.ToKey(), Items(wire))),
         WireForm.Of<DataSigned, Signing>(
             "data-signed.v1", signed => new() { Items = { Items(signed.Signatures) } }, wire => new(Items(wire))),
+        WireForm.Of<DestroyKey, KeyEntry>("destroy-key.v1", ask => KeyEntry.From(ask.Key), wire => new(wire.ToKey())),
+        WireForm.Of<KeyDestroyed, Signing>("key-destroyed.v1", _ => new(), _ => new()),
         WireForm.Of<SignerFailed, Signing>(
             "signer-failed.v1",
             failed => new() { Failure = failed.Reason, IsOutage = failed.IsOutage },
@@ -63,6 +69,7 @@ internal static class SignerForms
         Algorithm = (uint)create.Algorithm,
         TakenTags = { create.TakenTags.Select(tag => (uint)tag) },
         Bits = create.Bits ?? 0,
+        Store = create.Store,
     };
 
     private static CreateKey ToCreation(KeyOrder wire) => new(
@@ -72,9 +79,12 @@ internal static class SignerForms
         [.. wire.TakenTags.Select(tag => (ushort)tag)])
     {
         Bits = BitsOf(wire.Bits),
+        Store = StoreOf(wire.Store),
     };
 
     private static int? BitsOf(int wire) => wire > 0 ? wire : null;
+
+    private static string StoreOf(string wire) => wire.Length > 0 ? wire : ZoneKey.DefaultStore;
 
     private static KeyOrder ToWire(ImportKey import) => new()
     {
@@ -83,12 +93,14 @@ internal static class SignerForms
         Algorithm = (uint)(import.Algorithm ?? Algorithm.None),
         PublicKey = ByteString.CopyFrom(import.PublicKey ?? []),
         Source = import.Source,
+        Store = import.Store,
     };
 
     private static ImportKey ToImport(KeyOrder wire) => new(wire.Origin.ToName(), (KeyRole)wire.Flags, wire.Source)
     {
         Algorithm = wire.Algorithm == 0 ? null : (Algorithm)wire.Algorithm,
         PublicKey = wire.PublicKey.IsEmpty ? null : wire.PublicKey.ToByteArray(),
+        Store = StoreOf(wire.Store),
     };
 
     private static IEnumerable<ByteString> Items(IEnumerable<byte[]> items) => items.Select(ByteString.CopyFrom);

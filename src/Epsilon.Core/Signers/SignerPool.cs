@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Akka.Actor;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
@@ -19,10 +20,14 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     /// <summary>What a message between nodes may hold, less its key and its envelope.</summary>
     private const int BatchOctets = 100_000;
 
+    private const string NoSigner = "No node with the role signer can be reached. Start one.";
+
     /// <summary>Making RSA keys can take an HSM many seconds, and other zones may be ahead in the queue.</summary>
     internal static readonly TimeSpan Deadline = TimeSpan.FromMinutes(5);
 
     internal static readonly TimeSpan DenialDeadline = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan ProofDeadline = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan DestroyDeadline = TimeSpan.FromSeconds(30);
     private static readonly byte[][] Proof = ["Epsilon key proof"u8.ToArray()];
 
     private readonly HedgedCall<ICanTell> _calls = new(time);
@@ -30,25 +35,102 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     /// <summary>Whether this is a single process, which no other node can join.</summary>
     public bool IsAlone { get; init; }
 
-    public ZoneKeys CreateKeys(CreateKeys order, CancellationToken cancellation) =>
-        AskAsync<KeysMade>(order, "", TimeSpan.FromSeconds(10), cancellation).GetAwaiter().GetResult().Keys;
+    /// <inheritdoc cref="SignerMembers.All"/>
+    public Func<IReadOnlyList<SignerMember>> Members { get; init; } = () => [];
+
+    public ZoneKeys CreateKeys(CreateKeys order, CancellationToken cancellation)
+    {
+        if (order.KskStore == order.ZskStore)
+        {
+            return AskAsync<KeysMade>(order, order.KskStore, TimeSpan.FromSeconds(10), cancellation)
+                .GetAwaiter().GetResult().Keys;
+        }
+
+        var ksk = CreateKey(order.ForKsk(), cancellation);
+        try
+        {
+            return new ZoneKeys(order.Origin, ksk, CreateKey(order.ForZsk(ksk), cancellation));
+        }
+        catch (KeyStoreException)
+        {
+            // Each attempt during an outage of the ZSK's store would otherwise leave a KSK in the other.
+            DestroyAsync(ksk, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing)
+                .GetAwaiter().GetResult();
+            throw;
+        }
+    }
 
     public ZoneKey CreateKey(CreateKey order, CancellationToken cancellation) =>
-        AskAsync<KeyMade>(order, "", TimeSpan.FromSeconds(10), cancellation).GetAwaiter().GetResult().Key;
+        AskAsync<KeyMade>(order, order.Store, TimeSpan.FromSeconds(10), cancellation).GetAwaiter().GetResult().Key;
 
     public async Task<ZoneKey> ImportAsync(ImportKey import, CancellationToken cancellation) =>
         (await AskAsync<KeyMade>(import, "import", TimeSpan.FromSeconds(10), cancellation).ConfigureAwait(false)).Key;
 
-    /// <summary>Fails unless a store holds the private half of each key that signs.</summary>
+    /// <summary>Fails unless a store holds the private half of each key that signs here.</summary>
     public void Prove(ZoneKeys keys, CancellationToken cancellation) =>
         Task.WhenAll(keys.Signers.Select(key => ProveAsync(key, cancellation))).GetAwaiter().GetResult();
 
-    public Task ProveAsync(ZoneKey key, CancellationToken cancellation) => SignAsync(key, Proof, cancellation);
+    public Task ProveAsync(ZoneKey key, CancellationToken cancellation) =>
+        key.IsPublicOnly ? Task.CompletedTask : SignAsync(key, Proof, cancellation);
 
-    /// <summary>Has this node's store find the keys now, while whatever it fetches them from is there.</summary>
+    /// <summary>
+    /// Has every signer sign with a key, and returns the names of those that gave no valid signature within two
+    /// seconds. It blocks. A key that is public only needs no proof.
+    /// </summary>
+    public IReadOnlyList<string> Unproved(ZoneKey key, CancellationToken cancellation)
+    {
+        if (key.IsPublicOnly)
+            return [];
+        if (Members() is not [_, ..] members)
+            return ["any signer"];
+
+        // No RRSIG covers type 0, so this signature is of no use to anyone.
+        byte[] challenge = [0, 0, .. RandomNumberGenerator.GetBytes(30)];
+        var request = new SignData(key, [challenge]);
+        var answers = members.Select(member => member.Signers?.Ask(request, ProofDeadline, cancellation)).ToList();
+        ((Task)Task.WhenAll(answers.OfType<Task<object>>())).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing)
+            .GetAwaiter().GetResult();
+        cancellation.ThrowIfCancellationRequested();
+
+        using var verifier = Verifier.Create(key.Cipher, key.BareKey.Span);
+        bool Proves(Task<object>? answer) =>
+            answer is { IsCompletedSuccessfully: true, Result: DataSigned { Signatures: [var signature] } }
+            && verifier.Verify(challenge, signature);
+        return [.. members.Where((_, i) => !Proves(answers[i])).Select(member => member.Name)];
+    }
+
+    /// <summary>Destroys a private key at every signer. It succeeds if the key is gone already.</summary>
+    /// <exception cref="KeyStoreException">A signer or its store is away. Others may have done it.</exception>
+    public async Task DestroyAsync(ZoneKey key, CancellationToken cancellation)
+    {
+        if (key.IsPublicOnly)
+            return;
+        if (Members() is not [_, ..] members)
+            throw KeyStoreException.Outage(NoSigner);
+        if (members.FirstOrDefault(member => member.Signers is null) is { } away)
+            throw KeyStoreException.Outage($"The signer {away.Name} cannot be reached. Try again when it is back.");
+
+        // They take turns, since two that share a token would each find objects that the other is destroying.
+        foreach (var member in members)
+        {
+            try
+            {
+                var answer = member.Signers!.Ask(new DestroyKey(key), DestroyDeadline, cancellation);
+                if (await answer.ConfigureAwait(false) is SignerFailed failure)
+                    throw new KeyStoreException($"{member.Name}: {failure.Reason}") { IsOutage = failure.IsOutage };
+            }
+            catch (AskTimeoutException error)
+            {
+                throw KeyStoreException.Outage(
+                    $"The signer {member.Name} has not answered. Check its key store and its release.", error);
+            }
+        }
+    }
+
+    /// <summary>Has this node's stores find the keys now, while whatever they fetch them from is there.</summary>
     public void Prepare(ZoneKeys keys)
     {
-        foreach (var key in keys.All)
+        foreach (var key in keys.All.Union(keys.DataSigners).Where(key => !key.IsPublicOnly))
             local?.Tell(new SignData(key, Proof), ActorRefs.NoSender);
     }
 
@@ -126,7 +208,7 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
         {
             var nodes = All() is { Count: > 0 } found
                 ? found
-                : throw KeyStoreException.Outage("No node with the role signer can be reached. Start one.");
+                : throw KeyStoreException.Outage(NoSigner);
             using var round = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             var asking = _calls.AskAsync(
                 nodes, subject, timeout, (node, ending) => AskOneAsync<T>(node, request, ending), round.Token);

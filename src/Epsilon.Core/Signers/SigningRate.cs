@@ -1,10 +1,13 @@
 namespace Epsilon.Core.Signers;
 
-/// <summary>A token bucket for signatures on demand. It holds a tenth of a second's worth.</summary>
+/// <summary>
+/// A token bucket for one key store's signatures on demand. It holds a tenth of a second's worth. It is thread-safe.
+/// </summary>
 /// <param name="perSecond">Null for no limit.</param>
 internal sealed class SigningRate(int? perSecond, TimeProvider time)
 {
     private readonly double _capacity = Math.Max(2, (perSecond ?? 0) / 10.0);
+    private readonly Lock _lock = new();
     private long _filled = time.GetTimestamp();
     private double _tokens = double.MaxValue;
 
@@ -13,16 +16,21 @@ internal sealed class SigningRate(int? perSecond, TimeProvider time)
         ? TimeSpan.FromMilliseconds(Math.Ceiling(1000 * missing / rate))
         : null;
 
-    /// <summary>Returns how many of those wanted may be signed now.</summary>
+    /// <summary>Returns how many of those wanted may be signed now: at least one, even on credit.</summary>
     public int Take(int wanted)
     {
-        var granted = perSecond is { } rate ? (int)Math.Min(wanted, Tokens(rate)) : wanted;
+        if (perSecond is not { } rate)
+            return wanted;
+
+        using var turn = _lock.EnterScope();
+        var granted = (int)Math.Min(wanted, Math.Max(1, Tokens(rate)));
         _tokens -= granted;
         return granted;
     }
 
     private double Tokens(int rate)
     {
+        using var turn = _lock.EnterScope();
         var now = time.GetTimestamp();
         _tokens = Math.Min(_capacity, _tokens + (rate * time.GetElapsedTime(_filled, now).TotalSeconds));
         _filled = now;

@@ -5,7 +5,7 @@ using Epsilon.Replication;
 namespace Epsilon.Core.Signers;
 
 /// <summary>
-/// Holds the only queues before a node's key store, and deals their jobs to its signers in short parts. A zone's own
+/// Holds the only queues before one key store, and deals their jobs to its signers in short parts. A zone's own
 /// signing and denials take turns, so a flood can take no more than half from the former.
 /// </summary>
 internal sealed class SigningSchedulerActor : ReceiveActor
@@ -17,6 +17,9 @@ internal sealed class SigningSchedulerActor : ReceiveActor
 
     private static readonly TimeSpan Round = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>How long a zone's own signing waits for a store that hangs, on a node that has others.</summary>
+    private static readonly TimeSpan LongestHang = TimeSpan.FromSeconds(10);
+
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private readonly FairQueue _stored = new(), _denials = new();
     private readonly SessionPool _pool;
@@ -24,16 +27,18 @@ internal sealed class SigningSchedulerActor : ReceiveActor
     private readonly CoreMeters _meters;
     private readonly TimeProvider _time;
     private readonly ITimer _inspection, _refill;
+    private readonly string? _store;
     private TimeSpan _perSignature = Turn / 4;
+    private int _queued;
     private bool _isInspecting, _isDenialsTurn;
 
     /// <param name="signer">Describes a <see cref="SignerActor"/> that calls back after each signature.</param>
-    /// <param name="rate">Denials a second, or null for as many as the store makes.</param>
+    /// <param name="store">Names the store in messages. Null if the node has no other.</param>
     public SigningSchedulerActor(
-        Func<Action, Props> signer, int sessions, int? rate, CoreMeters meters, TimeProvider time)
+        Func<Action, Props> signer, int sessions, SigningRate rate, CoreMeters meters, TimeProvider time, string? store)
     {
         var (self, context, never) = (Self, Context, Timeout.InfiniteTimeSpan);
-        (_rate, _meters, _time) = (new SigningRate(rate, time), meters, time);
+        (_rate, _meters, _time, _store) = (rate, meters, time, store);
         _inspection = time.CreateTimer(_ => self.Tell(Signal.Inspect), null, never, never);
         _refill = time.CreateTimer(_ => self.Tell(Signal.Refilled), null, never, never);
         _pool =
@@ -42,21 +47,45 @@ internal sealed class SigningSchedulerActor : ReceiveActor
         ReceiveAny(Take);
     }
 
+    private string Description => _store is null ? "key store" : $"key store {_store}";
+
     protected override void PostStop()
     {
+        _meters.AddQueued(-_queued);
         _inspection.Dispose();
         _refill.Dispose();
     }
 
     private void Take(object message)
     {
-        if (message is SignDenials or SignData or CreateKeys or CreateKey or ImportKey)
+        if (message is SignDenials or IStoreRequest)
             Enqueue(SigningJob.For(message, Sender, _time.GetUtcNow()));
+        else if (message is CloseKey close)
+            TellAll(close);
         else if (ReferenceEquals(message, Signal.Inspect))
             Inspect();
         else if (_pool.Sessions.FirstOrDefault(session => session.Signer.Equals(Sender)) is { Part: not null } session)
             Collect(session, message);
         Deal();
+        FailIfHung();
+    }
+
+    private void TellAll(CloseKey close)
+    {
+        foreach (var session in _pool.Sessions)
+            session.Signer.Tell(close, Self);
+    }
+
+    /// <summary>
+    /// What waits here holds one of an edge's few batches or one of a lane's threads, which other stores' zones need.
+    /// </summary>
+    private void FailIfHung()
+    {
+        if (_store is null || _pool.HungFor is not { } hung)
+            return;
+        var jobs = hung < LongestHang ? _denials.Jobs : _denials.Jobs.Concat(_stored.Jobs);
+        foreach (var job in jobs.Where(job => job.Open.Count > 0))
+            job.Fail($"Calls to the {Description} hang. Check the HSM.");
     }
 
     private FairQueue QueueOf(SigningJob job) => job is SigningJob.DenialJob ? _denials : _stored;
@@ -64,7 +93,7 @@ internal sealed class SigningSchedulerActor : ReceiveActor
     private void Enqueue(SigningJob job)
     {
         if (QueueOf(job).IsFullFor(job))
-            job.Fail("Too many requests wait for the key store. Check the HSM.");
+            job.Fail($"Too many requests wait for the {Description}. Check the HSM.");
         else
             QueueOf(job).Add(job);
     }
@@ -74,6 +103,9 @@ internal sealed class SigningSchedulerActor : ReceiveActor
         var (job, start, count, began) = session.Part!.Value;
         if (!session.IsSetAside && job.MayRepeat && count > 0)
             _perSignature = ((3 * _perSignature) + (_time.GetElapsedTime(began) / count)) / 4;
+
+        if (reply is KeyDestroyed && job.RequestFor(start, count) is DestroyKey destroy)
+            TellAll(new CloseKey(destroy.Key));
 
         // A call that hung and then failed says nothing of the session that now has its work.
         if (!(session.IsSetAside && job.MayRepeat && reply is SignerFailed))
@@ -124,7 +156,7 @@ internal sealed class SigningSchedulerActor : ReceiveActor
                 continue;
 
             _meters.KeyStoreHangs.Add();
-            _log.Warning("A call to the key store hangs. Its work goes to another session. Check the HSM.");
+            _log.Warning("A call to the {0} hangs. Its work goes to another session. Check the HSM.", Description);
             job.Open.Add((start, count));
             QueueOf(job).AddFirst(job);
         }
@@ -133,9 +165,11 @@ internal sealed class SigningSchedulerActor : ReceiveActor
         var (now, begun) =
             (_time.GetUtcNow(), _pool.Sessions.Select(session => session.Part?.Job).OfType<SigningJob>());
         foreach (var job in _denials.Jobs.Concat(_stored.Jobs).Concat(begun).Where(job => now >= job.Deadline))
-            job.Fail("The key store has not answered in time. Check the HSM.");
-        _meters.Queued = _denials.Jobs.Concat(_stored.Jobs).Where(job => !job.IsAnswered).Distinct()
+            job.Fail($"The {Description} has not answered in time. Check the HSM.");
+        var queued = _denials.Jobs.Concat(_stored.Jobs).Where(job => !job.IsAnswered).Distinct()
             .Sum(job => job.Open.Sum(part => part.Count));
+        _meters.AddQueued(queued - _queued);
+        _queued = queued;
     }
 
     private sealed class Signal : IDeadLetterSuppression

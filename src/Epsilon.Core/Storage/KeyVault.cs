@@ -5,6 +5,7 @@ using Epsilon.Keys;
 namespace Epsilon.Core.Storage;
 
 /// <summary>Lets every signer of a cluster have its software keys, which lie sealed in the database.</summary>
+/// <remarks>A key that was destroyed leaves an empty row, so that no node that was away brings it back.</remarks>
 public sealed class KeyVault(Postgres database, string secretFile) : IKeyVault
 {
     public void Put(string id, string text) => Use(() =>
@@ -16,18 +17,29 @@ public sealed class KeyVault(Postgres database, string secretFile) : IKeyVault
 
     public string? Find(string id) => Use(() =>
         database.Query("SELECT sealed FROM software_keys WHERE id = $1", row => row.GetFieldValue<byte[]>(0), id)
-            is [var box]
+            is [[_, ..] box]
             ? Encoding.UTF8.GetString(SecretBox.Open(secretFile, box, id))
             : null);
 
-    /// <summary>Puts back those keys of a node's folder that the database has lost.</summary>
+    void IKeyVault.Remove(string id) => Use(() =>
+    {
+        database.Run("INSERT INTO software_keys VALUES ($1, '') ON CONFLICT (id) DO UPDATE SET sealed = ''", id);
+        return null;
+    });
+
+    /// <summary>Puts back the keys of a node's folder that the database has lost, and deletes destroyed ones.</summary>
     internal void Restore(string folder)
     {
-        var stored = database.Query("SELECT id FROM software_keys", row => row.GetString(0)).ToHashSet();
+        var rows = database
+            .Query("SELECT id, sealed = '' FROM software_keys", row => (row.GetString(0), row.GetBoolean(1)))
+            .ToDictionary();
         foreach (var path in Directory.EnumerateFiles(folder, "*.pem"))
         {
-            if (Path.GetFileNameWithoutExtension(path) is var id && !stored.Contains(id))
+            var id = Path.GetFileNameWithoutExtension(path);
+            if (!rows.TryGetValue(id, out var isDestroyed))
                 Put(id, File.ReadAllText(path));
+            else if (isDestroyed)
+                File.Delete(path);
         }
     }
 

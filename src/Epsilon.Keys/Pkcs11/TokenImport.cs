@@ -21,7 +21,7 @@ internal sealed class TokenImport(TokenStore store, TokenObjects objects)
             .With(CKA.CKA_KEY_TYPE, (ulong)Mechanisms.KeyType(key.Algorithm));
         foreach (var (type, value) in ValuesOf(key.Algorithm, material.Pkcs8))
             template.With(type, value);
-        lock (store.Module.Objects)
+        lock (objects.Login.Objects)
             objects.Login.Handles[key.Id] = objects.Session.CreateObject(template);
         return key;
     }

@@ -30,6 +30,9 @@ internal sealed class TokenLogin
     /// <summary>Those of all sessions together.</summary>
     public required RefusalStreak Refusals { get; init; }
 
+    /// <inheritdoc cref="TokenModule.ObjectsIn"/>
+    public required Lock Objects { get; init; }
+
     public TokenName Token { get; }
 
     public bool IsSoftHsm => Token.Model == "SoftHSM v2";
@@ -44,7 +47,12 @@ internal sealed class TokenLogin
         if (!pin.IsGiven && flags.LoginRequired && !flags.ProtectedAuthenticationPath)
             throw KeyStoreException.Outage($"The token {uri.Selector} needs a PIN. Add pin-source=FILE to its URI.");
 
-        return new TokenLogin(slot, token, uri, pin) { Epoch = module.Epoch, Refusals = new RefusalStreak(time) };
+        return new TokenLogin(slot, token, uri, pin)
+        {
+            Epoch = module.Epoch,
+            Refusals = new RefusalStreak(time),
+            Objects = module.ObjectsIn(token.SlotId),
+        };
     }
 
     public ISession OpenSession() => OpenSession(mustLogIn: _logsInEachSession);

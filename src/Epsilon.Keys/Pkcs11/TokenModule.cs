@@ -17,19 +17,24 @@ internal sealed class TokenModule(Func<IPkcs11Library> initialize)
     private static readonly TimeSpan ShortWait = TimeSpan.FromMilliseconds(500);
 
     private readonly ReaderWriterLockSlim _lock = new();
+    private readonly Lock _initializing = new();
+    private readonly ConcurrentDictionary<ulong, Lock> _objects = [];
     private IPkcs11Library? _library;
-    private int _stores;
+    private volatile TokenStore[] _stores = [];
 
     /// <summary>Counts C_Finalize. An earlier epoch's handle may be someone else's: do not even close it.</summary>
     public long Epoch { get; private set; }
 
     public bool IsInitialized => _library is not null;
 
-    /// <summary>Held to make, find or destroy a key: SoftHSM's search can miss a key while another is made.</summary>
-    public Lock Objects { get; } = new();
-
     public static TokenModule At(string path) =>
         Loaded.GetOrAdd(Cryptoki.Load(path), _ => new TokenModule(() => Cryptoki.Initialize(path)));
+
+    /// <summary>Held to make, find or destroy a key: SoftHSM's search can miss a key while another is made.</summary>
+    public Lock ObjectsIn(ulong slot) => _objects.GetOrAdd(slot, _ => new Lock());
+
+    /// <summary>Whether a restart would end another store's login.</summary>
+    public bool HasLoginBeside(TokenStore store) => Array.Exists(_stores, other => other != store && other.IsLoggedIn);
 
     public Hold Share()
     {
@@ -48,7 +53,13 @@ internal sealed class TokenModule(Func<IPkcs11Library> initialize)
     /// </summary>
     public Hold OwnOrShare() => _lock.TryEnterWriteLock(ShortWait) ? new Hold(_lock) : Share();
 
-    public List<ISlot> Slots() => (_library ??= initialize()).GetSlotList(SlotsType.WithTokenPresent);
+    public List<ISlot> Slots()
+    {
+        // Two stores may connect at once while they share the module.
+        lock (_initializing)
+            _library ??= initialize();
+        return _library.GetSlotList(SlotsType.WithTokenPresent);
+    }
 
     /// <summary>
     /// Ends every session and login, if the module is owned. Each store connects again when it is next used.
@@ -64,11 +75,12 @@ internal sealed class TokenModule(Func<IPkcs11Library> initialize)
     }
 
     // These two need Own.
-    public void AddStore() => _stores++;
+    public void AddStore(TokenStore store) => _stores = [.. _stores, store];
 
-    public void RemoveStore()
+    public void RemoveStore(TokenStore store)
     {
-        if (--_stores == 0)
+        _stores = Array.FindAll(_stores, other => other != store);
+        if (_stores.Length == 0)
             Reset();
     }
 

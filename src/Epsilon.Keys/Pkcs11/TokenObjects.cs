@@ -23,7 +23,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         var templates = store.Templates.ToGenerate(algorithm, id, label, rsaBits);
         using Template publicTemplate = templates.Public, privateTemplate = templates.Private;
         IObjectHandle publicKey, privateKey;
-        lock (store.Module.Objects)
+        lock (login.Objects)
         {
             session.GenerateKeyPair(
                 Mechanisms.ToGenerate(algorithm), publicTemplate, privateTemplate, out publicKey, out privateKey);
@@ -60,7 +60,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
         using var template = Template.SessionCopy();
         try
         {
-            lock (store.Module.Objects)
+            lock (login.Objects)
                 return session.CopyObject(key, template);
         }
         catch (Pkcs11Exception)
@@ -77,7 +77,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
             return;
         try
         {
-            lock (store.Module.Objects)
+            lock (login.Objects)
                 session.DestroyObject(unused);
         }
         catch (Pkcs11Exception)
@@ -97,7 +97,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
 
     private int DestroyAll(Template template)
     {
-        lock (store.Module.Objects)
+        lock (login.Objects)
         {
             var found = Find(template);
             found.ForEach(session.DestroyObject);
@@ -133,7 +133,7 @@ internal sealed class TokenObjects(TokenStore store, TokenLogin login, ISession 
 
     public List<IObjectHandle> Find(Template template)
     {
-        lock (store.Module.Objects)
+        lock (login.Objects)
         {
             var found = session.FindAllObjects(template);
             if (found is [])

@@ -68,6 +68,12 @@ internal sealed class TokenSession : IKeySession
         return objects.Destroy(KeyRules.CheckId(key.Id));
     });
 
+    public void Close(StoredKey key)
+    {
+        using var hold = _store.Module.Share();
+        _keys.Close(key.Id);
+    }
+
     public void Dispose()
     {
         using var hold = _store.Module.Share();

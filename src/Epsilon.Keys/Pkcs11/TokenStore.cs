@@ -14,6 +14,9 @@ internal sealed class TokenStore : IKeyStore
     /// <summary>The least time from one restart that looks for a key to the next.</summary>
     public static readonly TimeSpan PauseAfterMiss = TimeSpan.FromMinutes(1);
 
+    /// <summary>The least time from one restart to the next, while the module works for another store.</summary>
+    public static readonly TimeSpan PauseBesideOthers = TimeSpan.FromSeconds(30);
+
     private readonly TokenUri _uri;
     private readonly TokenPin _pin;
 
@@ -24,6 +27,7 @@ internal sealed class TokenStore : IKeyStore
     private volatile KeyStoreException? _outage;
     private long? _lastRecovery;
     private long? _lastMiss;
+    private long? _lastRestart;
     private bool _disposed;
 
     private TokenStore(TokenUri uri, TokenModule module, TimeProvider time, RefusedPin? refused)
@@ -40,9 +44,14 @@ internal sealed class TokenStore : IKeyStore
 
     public KeyTemplates Templates => _uri.Templates;
 
+    public bool IsLoggedIn => Login is not null;
+
     private TokenLogin? Login => _login is { } login && login.Epoch == Module.Epoch ? login : null;
 
     private bool IsPaused => _lastRecovery is { } last && Time.GetElapsedTime(last) < Pause;
+
+    private bool MayRestart => _lastRestart is not { } last || Time.GetElapsedTime(last) >= PauseBesideOthers
+        || !Module.HasLoginBeside(this);
 
     public static TokenStore Open(
         TokenUri uri, TimeProvider time, TokenModule? module = null, bool mayBeAway = false, RefusedPin? refused = null)
@@ -50,7 +59,7 @@ internal sealed class TokenStore : IKeyStore
         refused?.RequireUntried();
         var store = new TokenStore(uri, module ?? TokenModule.At(uri.ModulePath), time, refused);
         using var hold = store.Module.Own();
-        store.Module.AddStore();
+        store.Module.AddStore(store);
         try
         {
             store.ConnectFirst(attempts: mayBeAway ? 1 : 3);
@@ -63,7 +72,7 @@ internal sealed class TokenStore : IKeyStore
         }
         catch
         {
-            store.Module.RemoveStore();
+            store.Module.RemoveStore(store);
             throw;
         }
     }
@@ -115,7 +124,7 @@ internal sealed class TokenStore : IKeyStore
             return;
         _disposed = true;
         Login?.Close();
-        Module.RemoveStore();
+        Module.RemoveStore(this);
     }
 
     private void ThrowIfUnavailable()
@@ -149,12 +158,17 @@ internal sealed class TokenStore : IKeyStore
         if (Login is { } made && made != lost)
             return;
 
-        // While a call hangs the module cannot restart, and a new login has to do.
-        using var hold = Module.OwnOrShare();
+        // A new login has to do while a call hangs, and most of the time that other tokens of the module work.
+        var mayRestart = MayRestart;
+        using var hold = mayRestart ? Module.OwnOrShare() : Module.Share();
         ThrowIfUnavailable();
         var isRecovery = Login is not null || _outage is not null;
-        if (isRecovery)
+        if (isRecovery && mayRestart)
+        {
+            _lastRestart = Time.GetTimestamp();
             Module.Reset();
+        }
+
         Login?.Close();
         _login = null;
         try

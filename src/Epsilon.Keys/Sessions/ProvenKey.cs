@@ -46,7 +46,10 @@ internal sealed class ProvenKey : IDisposable
 
     public static KeyStoreException Mismatch(StoredKey key, string store) => new(
         $"Key {key.Id} in {store} does not match the zone's {key.Algorithm} DNSKEY, so it will not sign. "
-        + "Use the key store that the zone was signed with.");
+        + "Use the key store that the zone was signed with.")
+    {
+        IsMismatch = true,
+    };
 
     public byte[] Sign(ReadOnlySpan<byte> data)
     {

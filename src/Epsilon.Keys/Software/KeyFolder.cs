@@ -86,6 +86,7 @@ internal sealed class KeyFolder
         try
         {
             File.Delete(PathOf(id));
+            Disk.FlushFolder(Root);
         }
         catch (Exception e) when (IsFileError(e))
         {

@@ -9,7 +9,7 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
 
     public string Description { get; } = $"the key folder {folder.Root}";
 
-    public IKeySession OpenSession() => new Session(this, folder);
+    public IKeySession OpenSession() => new Session(this);
 
     public void Dispose()
     {
@@ -20,6 +20,15 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
     {
         vault?.Put(id, text);
         folder.Write(id, text);
+    }
+
+    private void Remove(string id)
+    {
+        lock (_fetching)
+        {
+            vault?.Remove(KeyRules.CheckId(id));
+            folder.Delete(id);
+        }
     }
 
     private IPrivateKey Load(StoredKey key)
@@ -40,7 +49,7 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
         }
     }
 
-    private sealed class Session(SoftwareStore store, KeyFolder folder) : IKeySession
+    private sealed class Session(SoftwareStore store) : IKeySession
     {
         private readonly KeyRing _keys = new(store.Load, store.Description);
 
@@ -58,7 +67,10 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
         public StoredKey Import(ForeignKey key, string label)
         {
             if (key is not KeyMaterial { Algorithm: { } algorithm } material)
-                throw new KeyStoreException("That key is in a token. Start the server with that token as --key-store.");
+            {
+                throw new KeyStoreException("That key is in a token. Start the server with that token as --key-store. "
+                    + "If that store has a name, set the zone's ksk-store or zsk-store to it.");
+            }
 
             KeyRules.CheckAlgorithm(algorithm);
             var id = KeyRules.NewId();
@@ -71,8 +83,10 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
         public void Discard(StoredKey key)
         {
             _keys.Close(key.Id);
-            folder.Delete(key.Id);
+            store.Remove(key.Id);
         }
+
+        public void Close(StoredKey key) => _keys.Close(key.Id);
 
         public void Dispose() => _keys.CloseAll();
     }

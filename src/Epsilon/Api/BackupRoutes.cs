@@ -68,15 +68,25 @@ internal static class BackupRoutes
     {
         var backup = call.Node.Records.BackupOf(call.Origin) ?? throw call.NoSuchZone();
         var (zone, book, isVerified) = backup;
+        var byPlace = book.Keys.Select(entry => entry.Key).Where(key => !key.IsPublicOnly).Distinct()
+            .ToLookup(key => IsToken(call, key.Store), key => key.Id);
         var head = new BackupHead(
             BackupHead.CurrentFormat,
             zone.Mode.ToText(),
             isVerified,
             KeyList.Of(book, _ => null),
-            call.Settings.Signing.KeyStore is null,
-            Sources: backup.Sources);
+            KeysAreFiles: !byPlace.Contains(true),
+            Sources: backup.Sources)
+        {
+            FileKeys = [.. byPlace[false]],
+            TokenKeys = [.. byPlace[true]],
+        };
         return HistoryRoutes.WriteAsync(call, zone.Data, LineOf(head));
     }
+
+    /// <summary>A store that no node knows counts as software, so that a backup never quietly lacks a file.</summary>
+    private static bool IsToken(Call call, string store) =>
+        call.Settings.Signing.Stores.GetValueOrDefault(store) is not null || call.Node.SignerMembers.IsToken(store);
 
     private static async Task RestoreAsync(Call call)
     {
@@ -109,7 +119,7 @@ internal static class BackupRoutes
                 text,
                 source => KeyRoutes.OrderFor(book.Origin, key.Role, source, null, key),
                 null!);
-            var stored = await KeyRoutes.StoreAsync(call.Node.Zones, order, call.Aborted);
+            var stored = await KeyRoutes.StoreAsync(call.Node.Zones, order with { Store = key.Store }, call.Aborted);
             var keys = book.Keys.ConvertAll(entry => entry.Key.Equals(key) ? entry with { Key = stored } : entry);
             book = book with { Keys = keys };
         }

@@ -99,7 +99,7 @@ internal sealed record ImportedKey(
 internal sealed record ConfirmDocument(IReadOnlyList<string?>? Ds = null, uint? Ttl = null);
 
 /// <summary>The first line of a zone's backup, after <see cref="Mark"/>. To a master file it is a comment.</summary>
-/// <param name="KeysAreFiles">Whether the private keys are files in the server's data folder, and in no HSM.</param>
+/// <param name="KeysAreFiles">Whether all private keys are files in the data folder, and none in an HSM.</param>
 /// <param name="PrivateKeys">By id, the key files. Only a restore has them.</param>
 /// <param name="Sources">The files that the zone was last loaded from at a start.</param>
 internal sealed record BackupHead(
@@ -113,4 +113,14 @@ internal sealed record BackupHead(
 {
     public const int CurrentFormat = 1;
     public const string Mark = "; epsilon-backup ";
+
+    /// <summary>The ids of the keys that are files. Release 0.1.0 has only <see cref="KeysAreFiles"/>.</summary>
+    public IReadOnlyList<string>? FileKeys { get; init; }
+
+    /// <summary>The ids of the keys in an HSM. An offline or foreign key is in neither list.</summary>
+    public IReadOnlyList<string>? TokenKeys { get; init; }
+
+    public bool IsFile(string id) => FileKeys?.Contains(id) ?? KeysAreFiles;
+
+    public bool IsInToken(string id) => TokenKeys?.Contains(id) ?? !KeysAreFiles;
 }

@@ -108,7 +108,8 @@ internal static class KeyRoutes
         {
             var held = known.Find(key => key.State != KeyState.Removed && key.Key.Role == import.Flags
                 && key.Key.BareKey.Span.SequenceEqual(import.PublicKey));
-            var stored = held?.Key ?? await StoreAsync(call.Node.Zones, import, call.Aborted);
+            var order = import with { Store = call.Policies.Resolve(call.Origin).OnlineStoreOf(role) };
+            var stored = held?.Key ?? await StoreAsync(call.Node.Zones, order, call.Aborted);
             keys.Add(new ManagedKey(stored, role, KeyState.New, Since: null));
         }
 

@@ -126,7 +126,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
     private static int SaveKeys(BackupHead head, string data, string folder)
     {
         var needed = head.Keys.Keys.Where(key => key.State != "removed").Select(key => key.Id).ToHashSet();
-        foreach (var id in head.KeysAreFiles ? head.Keys.Keys.Select(key => key.Id).Distinct() : [])
+        foreach (var id in head.Keys.Keys.Select(key => key.Id).Distinct().Where(head.IsFile))
         {
             if (File.Exists(KeyFile(data, id)))
             {
@@ -140,14 +140,14 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
             }
         }
 
-        return head.KeysAreFiles ? 0 : needed.Count;
+        return needed.Count(head.IsInToken);
     }
 
     private async Task RestoreAsync(string folder, Entry zone, uint? serial)
     {
         var (path, origin) = (Path.Combine(folder, zone.File), Name.Parse(zone.Origin));
         var head = HeadOf(path);
-        var keys = head.Keys.Keys.Where(key => head.KeysAreFiles && key.State != "removed").Select(key => key.Id)
+        var keys = head.Keys.Keys.Where(key => head.IsFile(key.Id) && key.State != "removed").Select(key => key.Id)
             .Distinct()
             .ToDictionary(id => id, id => ReadText(KeyFile(folder, id)));
         using var content = new Prefixed(BackupRoutes.LineOf(head with { PrivateKeys = keys }), path);

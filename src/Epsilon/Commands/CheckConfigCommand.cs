@@ -22,7 +22,7 @@ internal static class CheckConfigCommand
     private static int Run(SettingSource source)
     {
         var settings = ServeCommand.Read(source);
-        var isCore = settings.Cluster.Has(Roles.Core);
+        var (isCore, isSigner) = (settings.Cluster.Has(Roles.Core), settings.Cluster.Has(Roles.Signer));
         if (isCore && !new ZoneRoster(settings).IsWhole)
             return ExitStatus.Refused;
         if (settings.Cluster.Certs is { } certs)
@@ -31,7 +31,7 @@ internal static class CheckConfigCommand
             Terminal.Warn(warning);
         if (settings.Zones.FirstOrDefault(zone => !Path.Exists(zone.Path)) is { } missing)
             throw new CommandException($"{missing.Path}: There is no such file.");
-        if (settings.Cluster.Has(Roles.Signer) && settings.Signing.KeyStore is { } uri)
+        foreach (var uri in settings.Signing.Stores.Values.OfType<string>().Where(_ => isSigner))
             KeyStores.Check(uri);
 
         Terminal.Result("The settings are valid.");

@@ -81,7 +81,10 @@ internal static class SignCommand
     {
         settings.WarnOfOptIn();
         using var folder = DataFolder.Open(settings.Data);
-        var node = new CoreSettings(folder, settings.OpenKeys(folder), settings.Signers, settings.Zones);
+        var node = new CoreSettings(folder, settings.OpenKeys(folder), settings.Signers, settings.Zones)
+        {
+            NamedStores = settings.OpenNamedStores(folder),
+        };
         await using var core =
             new LocalCore(node, source.Akka.ForCore, new NodeState(new ZoneCatalog()), new ProgressOnly());
         var report = await core.Node.Zones.RunAsync(new SignZone(load), cancellation);

@@ -43,6 +43,9 @@ internal static partial class Log
     [LoggerMessage(Error, "This node is not ready until it reaches its key store. {Reason}")]
     public static partial void WaitingForKeyStore(this ILogger log, string reason);
 
+    [LoggerMessage(Error, "One of this node's key stores is away, and its keys cannot sign. {Reason}")]
+    public static partial void KeyStoreAway(this ILogger log, string reason);
+
     [LoggerMessage(Warning, "This node was dropped from the cluster, and joins it anew.")]
     public static partial void DroppedFromCluster(this ILogger log);
 

@@ -92,8 +92,8 @@ internal sealed class CoreService(
         settings.Signing.WarnOfOptIn();
         _database = await OpenDatabaseAsync(stopping);
         var node = SettingsOfNode();
-        if (resources.Listeners is null && node.KeyStore is { } keys)
-            _firstLogin = FirstLogin.WaitAsync(keys, TimeProvider.System, log, stopping);
+        if (resources.Listeners is null && node.KeyStore is not null)
+            _firstLogin = new FirstLogin(node, settings.Signing, TimeProvider.System, log).WaitAsync(stopping);
 
         var core = _core = new LocalCore(node, settings.Akka.ForCore, State, new ZoneAnnouncer(log));
         _client.SetResult(core);
@@ -144,7 +144,7 @@ internal sealed class CoreService(
         var secret = _database is null || resources.Identity is not { } identity
             ? null
             : Path.Combine(identity.Folder, Certificates.SecretFile);
-        var vault = secret is not null && isSigner && signing.KeyStore is null
+        var vault = secret is not null && isSigner && signing.Stores.Values.Contains(null)
             ? new KeyVault(_database!, secret)
             : null;
         return new(
@@ -153,6 +153,7 @@ internal sealed class CoreService(
             signing.Signers,
             signing.Zones)
         {
+            NamedStores = isSigner ? signing.OpenNamedStores(resources.Folder, vault) : [],
             Vault = vault,
             SecretFile = secret,
             Flags = settings.Defaults,

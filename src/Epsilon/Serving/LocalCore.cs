@@ -86,7 +86,8 @@ internal sealed class LocalCore : IAsyncDisposable, ICoreClient
         if (await Task.WhenAny(ended, Task.Delay(StopTimeout)) != ended)
             return;
         Node.Dispose();
-        _settings.KeyStore?.Dispose();
+        foreach (var store in _settings.Stores.Values)
+            store.Dispose();
     }
 
     private Incarnation Start()

@@ -56,7 +56,7 @@ internal sealed class Flags
         Add("signing", "MODE", string.Join(", ", modes.Select(mode => mode.ToText())));
         Add("algorithm", "NAME", $"For new keys: {string.Join(", ", SigningAlgorithms.All)}; "
             + $"for opt-in, {string.Join(" or ", SigningAlgorithms.ForOptIn)}");
-        Add("key-store", "URI", "pkcs11:token=NAME?module-path=FILE&pin-source=FILE");
+        Add("key-store", "[NAME=]URI", "software, or pkcs11:token=LABEL?module-path=FILE&pin-source=FILE; repeatable");
     }
 
     public SettingSource Read(ParseResult parsed) => new(

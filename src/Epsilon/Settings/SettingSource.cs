@@ -19,26 +19,28 @@ internal sealed class SettingSource(Func<string, string[]?> flag, Func<string, s
         string.Join(", ", ItemsOf(ConfigFile.None[setting]).Cast<Scalar>().Select(item => item.Value));
 
     /// <param name="parse">Throws a <see cref="FormatException"/> that says what the value should be.</param>
-    public T One<T>(string setting, Func<string, T> parse) => Read(setting, isList: false, parse)[0];
+    public T One<T>(string setting, Func<string, T> parse) => Read(setting, parse, split: null)[0];
 
     /// <inheritdoc cref="One"/>
-    public IReadOnlyList<T> Many<T>(string setting, Func<string, T> parse) => Read(setting, isList: true, parse);
+    /// <param name="split">Gives the items in a variable. By default every comma separates two.</param>
+    public IReadOnlyList<T> Many<T>(string setting, Func<string, T> parse, Func<string, string[]>? split = null) =>
+        Read(setting, parse, split ?? (text => text.Split(',', StringSplitOptions.TrimEntries)));
 
     private static List<Node> ItemsOf(Node value) => value is Sequence list ? list.Items : [value];
 
-    private T[] Read<T>(string setting, bool isList, Func<string, T> parse)
+    /// <param name="split">Null for a setting that is no list.</param>
+    private T[] Read<T>(string setting, Func<string, T> parse, Func<string, string[]>? split)
     {
         var name = $"EPSILON_{setting.ToUpperInvariant().Replace('-', '_').Replace('.', '_')}";
         var (given, origin) = flag(setting) is { } flagged ? (flagged, $"--{setting}")
-            : variable(name) is { Length: > 0 } text
-                ? (isList ? text.Split(',', StringSplitOptions.TrimEntries) : [text], name)
+            : variable(name) is { Length: > 0 } text ? (split?.Invoke(text) ?? [text], name)
             : (null, "");
         var node = file[setting];
         try
         {
             var items = ItemsOf(node);
             Texts[setting] = string.Join('\n', given ?? items.Select(item => (item as Scalar)?.Value));
-            if (!isList && (given?.Length ?? items.Count) != 1)
+            if (split is null && (given?.Length ?? items.Count) != 1)
                 throw new FormatException("It takes one value.");
             return given is not null
                 ? Array.ConvertAll(given, value => parse(value))

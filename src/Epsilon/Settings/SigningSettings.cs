@@ -10,14 +10,14 @@ using Epsilon.Output;
 namespace Epsilon.Settings;
 
 /// <summary>How zones are signed and stored.</summary>
-/// <param name="KeyStore">Null for software keys.</param>
+/// <param name="Stores">By name, the URI of each key store, or null for software keys.</param>
 internal sealed record SigningSettings(
     string Data,
     SigningMode? Mode,
     Algorithm? Algorithm,
     bool Verifies,
     Standby Standby,
-    string? KeyStore,
+    IReadOnlyDictionary<string, string?> Stores,
     int Signers,
     ZoneSettings Zones)
 {
@@ -27,7 +27,7 @@ internal sealed record SigningSettings(
         source.One("algorithm", Values.OrAuto(Values.Algorithm)),
         source.One("verify", Values.Verifies),
         source.One("standby", Values.Standby),
-        source.One("key-store", text => text == "software" ? null : text),
+        KeyStoreSetting.Read(source),
         source.One("signers", Values.OrAuto(Values.Number(1, 256))) ?? Environment.ProcessorCount,
         new ZoneSettings(PolicyFrom(source), source.One("max-shrink", Values.Percentage) / 100)
         {
@@ -37,11 +37,12 @@ internal sealed record SigningSettings(
     public LoadZone LoadOf(Name origin, string path) =>
         new(origin, path, Mode, Algorithm, Verifies) { Standby = Standby };
 
-    /// <summary>
-    /// A token that is away is a mistake at a first start, and at a later one perhaps only an outage.
-    /// </summary>
-    public IKeyStore OpenKeys(DataFolder folder, IKeyVault? vault = null) =>
-        KeyStores.Open(KeyStore, folder.Keys, mayBeAway: !folder.IsNew, vault, dataFolder: folder.Root);
+    /// <summary>Opens the default key store.</summary>
+    public IKeyStore OpenKeys(DataFolder folder, IKeyVault? vault = null) => Open(ZoneKey.DefaultStore, folder, vault);
+
+    /// <summary>Opens the other key stores.</summary>
+    public Dictionary<string, IKeyStore> OpenNamedStores(DataFolder folder, IKeyVault? vault = null) => Stores.Keys
+        .Where(name => name != ZoneKey.DefaultStore).ToDictionary(name => name, name => Open(name, folder, vault));
 
     /// <summary>RFC 4956 7 and 8.</summary>
     public void WarnOfOptIn()
@@ -53,7 +54,7 @@ internal sealed record SigningSettings(
         }
     }
 
-    /// <summary>The URI may hold a PIN.</summary>
+    /// <summary>A URI may hold a PIN.</summary>
     public override string ToString() => nameof(SigningSettings);
 
     private static SigningPolicy PolicyFrom(SettingSource source)
@@ -68,4 +69,10 @@ internal sealed record SigningSettings(
             (uint)source.One("signatures.dnskey-ttl", Values.Duration).TotalSeconds);
         return ZonePolicy.FaultIn(policy) is { } fault ? throw new CommandException(fault) : policy;
     }
+
+    /// <summary>
+    /// A token that is away is a mistake at a first start, and at a later one perhaps only an outage.
+    /// </summary>
+    private IKeyStore Open(string name, DataFolder folder, IKeyVault? vault) =>
+        KeyStores.Open(Stores[name], folder.Keys, mayBeAway: !folder.IsNew, vault, dataFolder: folder.Root);
 }

@@ -30,8 +30,8 @@ public sealed class DenialTests : LinkServerKit
         _store = new FaultyKeyStore(Services.Folder.Keys);
         using (var session = _store.OpenSession())
             Journal.AddKeys(_keys = KeyFactory.Create(session, new CreateKeys(Origin, Algorithm.ECDSAP256SHA256)));
-        var signer =
-            Sys.ActorOf(SignerActor.Props(_store, Replicas.Catalog, _ => ZoneText.Policy, () => { }, new(), Time));
+        var signer = Sys.ActorOf(
+            SignerActor.Props(_store.AsOnlyStore(), Replicas.Catalog, _ => ZoneText.Policy, () => { }, new(), Time));
         Pool = new SignerPool(signer, () => [], Time);
     }
 

@@ -23,7 +23,8 @@ public sealed class SignerActorTests : TestKit
     public SignerActorTests() : base("akka.test { single-expect-default = 30s, filter-leeway = 30s }")
     {
         _store = new FaultyKeyStore(_scratch.Root);
-        _signer = Sys.ActorOf(SignerActor.Props(_store, _catalog, _ => ZoneText.Policy, () => { }, new(), _time));
+        _signer = Sys.ActorOf(
+            SignerActor.Props(_store.AsOnlyStore(), _catalog, _ => ZoneText.Policy, () => { }, new(), _time));
         using (var session = _store.OpenSession())
             _keys = KeyFactory.Create(session, new CreateKeys(Origin, Algorithm.ECDSAP256SHA256));
         _catalog.Put(new ServedZone(ZoneText.With("www A 192.0.2.1"), 5, SigningMode.WhiteLies, _keys));

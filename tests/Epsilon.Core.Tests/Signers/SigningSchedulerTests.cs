@@ -184,14 +184,16 @@ public sealed class SigningSchedulerTests() : TestKit("akka.test { single-expect
         Assert.Equal((0, 1), (_meters.Queued, _meters.KeyStoreHangs.Value));
     }
 
-    private void Start(int sessions, int? rate = null)
+    private void Start(int sessions, int? rate = null, string? store = null)
     {
         Func<Action, Props> signer = _ =>
         {
             _hired++;
             return Props.Create(() => new Forwarder(_dealt)).WithDispatcher(CallingThreadDispatcher.Id);
         };
-        _desk = Sys.ActorOf(Props.Create(() => new SigningSchedulerActor(signer, sessions, rate, _meters, _time))
+        var limit = new SigningRate(rate, _time);
+        _desk = Sys.ActorOf(Props
+            .Create(() => new SigningSchedulerActor(signer, sessions, limit, _meters, _time, store))
             .WithDispatcher(CallingThreadDispatcher.Id));
         AwaitCondition(() => ((RepointableActorRef)_desk).IsStarted, TimeSpan.FromSeconds(30), Tenth / 20);
     }

@@ -117,6 +117,31 @@ public sealed class RecoveryTests : IDisposable
     }
 
     [Fact]
+    public void A_dead_token_seldom_restarts_a_module_that_works_for_another_and_is_found_when_it_is_back()
+    {
+        using var store = _module.Open(_token.AddToken("second"), _time);
+        using var session = store.OpenSession();
+        var key = session.Generate(Algorithm.ECDSAP256SHA256, "example.");
+        _session.SignsWith(_key);
+        var starts = _module.Calls("Initialize");
+        _token.Unplug();
+
+        for (var waited = TimeSpan.Zero; waited < TokenStore.PauseBesideOthers; waited += TokenStore.Pause)
+        {
+            _session.IsOutFor(_key);
+            session.SignsWith(key);
+            _time.Advance(TokenStore.Pause);
+        }
+
+        Assert.Equal(starts + 1, _module.Calls("Initialize"));
+        _token.PlugIn();
+        _session.SignsWith(_key);
+        _session.Dispose();
+        _store.Dispose();
+        session.SignsWith(key);
+    }
+
+    [Fact]
     public void A_token_that_logs_in_but_cannot_sign_is_restarted_once_a_second()
     {
         _module.Overrides["Sign"] = _ => throw new Pkcs11Exception("C_Sign", CKR.CKR_GENERAL_ERROR);

@@ -89,6 +89,8 @@ internal sealed class ProposalSigner(ZoneView zone, SignerPool signers, TimeProv
             {
                 KskBits = zone.Policy.KskBits,
                 ZskBits = zone.Policy.ZskBits,
+                KskStore = zone.Policy.OnlineStoreOf(KeyRole.KeySigning),
+                ZskStore = zone.Policy.ZskStore,
             };
             var made = KeyBook.Of(signers.CreateKeys(order, Cancellation), time.GetUtcNow());
             return new(made.Keys.Aggregate(zone.Book, (book, key) => book.Add(key)));
