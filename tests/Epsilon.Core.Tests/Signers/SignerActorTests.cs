@@ -4,6 +4,7 @@ using Epsilon.Answering;
 using Epsilon.Core.Signers;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Keys;
 using Epsilon.Replication;
 using Microsoft.Extensions.Time.Testing;
 
@@ -36,6 +37,24 @@ public sealed class SignerActorTests : TestKit
     [InlineData(6, false)]
     public void It_never_answers_from_a_version_older_than_the_one_asked_about(long version, bool signs) =>
         Assert.Equal(signs, Sign("nope.t.", version) is not null);
+
+    [Fact]
+    public void The_second_signature_of_a_denial_counts_against_the_rate()
+    {
+        var stores = new NodeStores(new Dictionary<string, IKeyStore> { [ZoneKey.DefaultStore] = _store }, 100, _time);
+        var signer = Sys.ActorOf(SignerActor.Props(stores, _catalog, _ => ZoneText.Policy, () => { }, new(), _time));
+        using var session = _store.OpenSession();
+        var second = KeyFactory.Create(session, new CreateKey(Origin, KeyRole.ZoneSigning, Algorithm.ED25519, []));
+        var keys = new ZoneKeys(Origin, _keys.Ksk, _keys.Zsk) { DataSigners = [_keys.Zsk, second] };
+        _catalog.Put(_catalog[Origin]! with { Keys = keys });
+        var request = new DenialRequest(Origin, 5, Origin, true);
+
+        signer.Tell(new SignDenials(7, [.. Enumerable.Repeat(request, 4)]), TestActor);
+
+        // The bucket holds ten. The first signature of each denial is the scheduler's to count.
+        Assert.All(ExpectMsg<DenialsSigned>().Records, signed => Assert.Single(signed!.OtherRrsigs));
+        Assert.Equal(10 - 4, stores.RateOf(ZoneKey.DefaultStore).Take(100));
+    }
 
     [Fact]
     public void An_existing_name_is_never_denied()
