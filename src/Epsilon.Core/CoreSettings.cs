@@ -54,4 +54,7 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
     internal ZoneDefaults? Flags { get; init; }
 }
 
-public sealed record OwnEdge(string Name, Func<EdgeTotals> Totals);
+public sealed record OwnEdge(string Name, Func<EdgeTotals> Totals)
+{
+    internal AskSecondaries? AskSecondaries { get; init; }
+}

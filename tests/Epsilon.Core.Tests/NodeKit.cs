@@ -40,12 +40,15 @@ public abstract class NodeKit : IAsyncLifetime
     /// <summary>Whether the next node remembers what it has served, as one does whose database is elsewhere.</summary>
     private protected bool NotesServed { get; set; }
 
+    /// <summary>The edge in the process of the next node.</summary>
+    private protected OwnEdge? OwnEdge { get; set; }
+
     /// <summary>The next node's key stores beside <see cref="Keys"/>, by name.</summary>
     private protected Dictionary<string, IKeyStore> NamedStores { get; } = [];
 
     /// <summary>Started at its first use, also after <see cref="Stop"/>.</summary>
     private protected TestNode Node =>
-        _node ??= new TestNode(Folder, Keys, Time, Overrides, Settings, NotesServed, NamedStores);
+        _node ??= new TestNode(Folder, Keys, Time, Overrides, Settings, NotesServed, NamedStores, OwnEdge);
 
     private protected ServedZone Served => Node.Catalog[Origin] ?? throw new InvalidOperationException("Not served.");
 

@@ -33,7 +33,8 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         string overrides = "",
         ZoneSettings? zones = null,
         bool notesServed = false,
-        IReadOnlyDictionary<string, IKeyStore>? namedStores = null)
+        IReadOnlyDictionary<string, IKeyStore>? namedStores = null,
+        OwnEdge? edge = null)
         : base(
             ConfigurationFactory.ParseString(overrides).WithFallback(Quiet)
                 .WithFallback(CoreConfig.For(For(folder, keys, zones, namedStores))))
@@ -41,7 +42,8 @@ internal sealed class TestNode : TestKit, INoImplicitSender, IZoneObserver
         Errors = CreateTestProbe();
         Sys.EventStream.Subscribe(Errors, typeof(Error));
         Replicas.Served = notesServed ? new ServedVersionFile(folder.Served, Warnings.Enqueue) : null;
-        Core = new CoreNode(Sys, For(folder, keys, zones, namedStores) with { Meters = Meters }, State, this, time);
+        var settings = For(folder, keys, zones, namedStores) with { Meters = Meters, OwnEdge = edge };
+        Core = new CoreNode(Sys, settings, State, this, time);
     }
 
     public CoreNode Core { get; }

@@ -42,7 +42,10 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
             "committed.v1",
             notice => new() { Id = notice.Id, Sequence = notice.Sequence },
             wire => new(wire.Id, wire.Sequence)),
-        WireForm.Of<DescribeZone, Subject>("describe.v1", ask => new() { Id = ask.Id }, wire => new(wire.Id)),
+        WireForm.Of<DescribeZone, Subject>(
+            "describe.v1",
+            ask => new() { Id = ask.Id, AsksSecondaries = ask.AsksSecondaries },
+            wire => new(wire.Id, wire.AsksSecondaries)),
         WireForm.Of<RefreshPolicies, Subject>("refresh-policies.v1", _ => new(), _ => new()),
     ];
 

@@ -48,7 +48,7 @@ internal static class CommandForms
             Rcode = (int)(report.Rcode ?? Rcode.NoError),
             Book = BookEntry.From(report.Keys?.Book),
             ServedSince = (report.Keys?.ServedSince).ToStored(),
-            AwaitedEdges = { report.Keys?.AwaitedEdges.Take(10) ?? [] },
+            Awaited = { report.Keys?.Awaited.Take(10) ?? [] },
             Errors = diagnostics.Errors,
             Warnings = diagnostics.Warnings,
             Findings =
@@ -78,7 +78,7 @@ internal static class CommandForms
             Rcode = wire.Rcode == 0 ? null : (Rcode)wire.Rcode,
             Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime())
             {
-                AwaitedEdges = wire.AwaitedEdges,
+                Awaited = wire.Awaited,
             },
         };
     }

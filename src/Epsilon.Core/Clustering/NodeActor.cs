@@ -1,15 +1,18 @@
 using Akka.Actor;
 using Epsilon.Core.Health;
+using Epsilon.Core.Link;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Replication;
+using Epsilon.Replication.Wire;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Clustering;
 
 /// <summary>Answered with a <see cref="ZoneAtNode"/>.</summary>
 /// <param name="Id">Empty to ask only about the node, which a node of any release understands.</param>
-internal sealed record DescribeZone(string Id) : IPeerMessage;
+/// <param name="AsksSecondaries">Whether the edges are to ask their secondaries, for a later answer.</param>
+internal sealed record DescribeZone(string Id, bool AsksSecondaries = false) : IPeerMessage;
 
 /// <param name="HostsZone">Whether the zone's actor is on the node.</param>
 /// <param name="Edges">Those that follow the node.</param>
@@ -43,6 +46,9 @@ public sealed record ZoneAtEdge(string Name, uint? Serial, string Rejection)
 
     /// <summary>The origins of a few of those.</summary>
     public IReadOnlyList<string> AlarmedZones { get; init; } = [];
+
+    /// <summary>Its latest report. Null if none was asked for, or if its release or its node's makes none.</summary>
+    internal SecondaryReport? Secondaries { get; init; }
 }
 
 /// <summary>Tells the cluster what only this node knows of a zone.</summary>
@@ -53,10 +59,13 @@ internal sealed class NodeActor : ReceiveActor
     /// <summary>What an edge says is cut short, so that it cannot overfill the answer.</summary>
     private const int LongestText = 600, MostZonesNamed = 5;
 
+    private readonly SecondaryReports? _ownSecondaries;
+
     public NodeActor(string name, NodeState node, PolicyStore policies, CoreSettings settings, TimeProvider time)
     {
+        _ownSecondaries = settings.OwnEdge?.AskSecondaries is { } edge ? new(edge) : null;
         Receive<DescribeZone>(ask => Sender.Tell(
-            new ZoneAtNode(name, node.Actors.ContainsKey(ask.Id), EdgesIn(ask.Id, node, settings.OwnEdge))
+            new ZoneAtNode(name, node.Actors.ContainsKey(ask.Id), EdgesIn(ask, node, settings.OwnEdge))
             {
                 Signatures = settings.Meters.Signatures,
                 Served = node.ServedVersionsOf(ask.Id),
@@ -69,20 +78,32 @@ internal sealed class NodeActor : ReceiveActor
             .PipeTo(Sender, success: () => notice, failure: _ => notice));
     }
 
-    private static List<ZoneAtEdge> EdgesIn(string id, NodeState node, OwnEdge? own)
+    private List<ZoneAtEdge> EdgesIn(DescribeZone ask, NodeState node, OwnEdge? own)
     {
-        var edges = node.Edges.Keys.Select(edge => (edge.Name, edge.Totals, Holding: edge.HoldingOf(id)))
+        var (id, zone) = (ask.Id, node.Replicas[ask.Id]?.Zone);
+        SecondaryReport? Latest(SecondaryReports? reports) =>
+            !ask.AsksSecondaries || reports is null ? null : zone is null ? new() : reports.Refresh(zone.Origin);
+
+        var edges = node.Edges.Keys
+            .Select(edge => (edge.Name, edge.Totals, edge.Secondaries, Holding: edge.HoldingOf(id)))
             .Select(edge => new ZoneAtEdge(
                 Shorten(edge.Name),
                 edge.Holding is { Position.Number: > 0 } ? edge.Holding.Serial : null,
                 Shorten(edge.Holding?.Rejection ?? ""))
             {
                 Totals = edge.Totals,
+                Secondaries = Latest(edge.Secondaries),
             })
             .ToList();
-        var zone = node.Replicas[id]?.Zone;
         if (own is not null)
-            edges.Add(new ZoneAtEdge(own.Name, zone?.Data.Serial.Value, "") { Totals = own.Totals() });
+        {
+            edges.Add(new ZoneAtEdge(own.Name, zone?.Data.Serial.Value, "")
+            {
+                Totals = own.Totals(),
+                Secondaries = Latest(_ownSecondaries),
+            });
+        }
+
         return edges.ConvertAll(edge =>
             zone is not null ? edge with { Canary = edge.Totals?.Canary.GetValueOrDefault(zone.Origin) }
             : id.Length == 0 ? WithAlarms(edge)

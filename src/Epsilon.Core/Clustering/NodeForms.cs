@@ -1,6 +1,8 @@
 using Epsilon.Core.Clustering.Wire;
 using Epsilon.Core.Health;
 using Epsilon.Replication;
+using Google.Protobuf;
+using SecondaryReport = Epsilon.Replication.Wire.SecondaryReport;
 
 namespace Epsilon.Core.Clustering;
 
@@ -40,6 +42,7 @@ internal static class NodeForms
                 : null,
             Alarms = wire.Alarms,
             AlarmedZones = [.. wire.AlarmedZones],
+            Secondaries = wire.HasSecondaries ? SecondaryReport.Parser.ParseFrom(wire.Secondaries) : null,
         };
 
     private static EdgeTotals FromWire(EdgeCounts wire) => new(wire.Queries, wire.Unanswered, wire.StandbyAnswers)
@@ -53,6 +56,8 @@ internal static class NodeForms
         wire.AlarmedZones.Add(edge.AlarmedZones);
         if (edge.Canary?.ToWire() is { } one)
             wire.Canary = new() { State = one.State, Since = one.Since, Question = one.Question, Reason = one.Reason };
+        if (edge.Secondaries is { } report)
+            wire.Secondaries = report.ToByteString();
         if (edge.Serial is { } serial)
             wire.Serial = serial;
         if (edge.Totals is var (queries, unanswered, standbyAnswers))

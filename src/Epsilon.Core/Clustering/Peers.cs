@@ -15,10 +15,14 @@ internal static class Peers
         cluster.State.Members.Where(member => !member.HasRole(PoliciesRole)).Select(member => member.Address);
 
     /// <summary>What each of these nodes that answers in time knows of a zone.</summary>
+    public static Task<List<ZoneAtNode>> DescribeAsync(
+        this IEnumerable<ICanTell> nodes, string id, TimeSpan timeout, CancellationToken cancellation) =>
+        nodes.DescribeAsync(new DescribeZone(id), timeout, cancellation);
+
     public static async Task<List<ZoneAtNode>> DescribeAsync(
-        this IEnumerable<ICanTell> nodes, string id, TimeSpan timeout, CancellationToken cancellation)
+        this IEnumerable<ICanTell> nodes, DescribeZone question, TimeSpan timeout, CancellationToken cancellation)
     {
-        var asked = nodes.Select(node => node.Ask<ZoneAtNode>(new DescribeZone(id), timeout, cancellation)).ToList();
+        var asked = nodes.Select(node => node.Ask<ZoneAtNode>(question, timeout, cancellation)).ToList();
         await ((Task)Task.WhenAll(asked)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return [.. asked.Where(answer => answer.IsCompletedSuccessfully).Select(answer => answer.Result)];
     }

@@ -34,6 +34,9 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
 
     public bool TakesPolicy => hello.TakesPolicy;
 
+    /// <summary>Null for an edge whose release makes no reports.</summary>
+    public SecondaryReports? Secondaries { get; } = hello.ReportsSecondaries ? new() : null;
+
     public CookieSecrets? Cookies { get; init; }
 
     /// <summary>What the edge last told, if it has.</summary>
@@ -106,7 +109,8 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
         {
             // Both are read before the pass, so that the pass has seen all that they stand for.
             var (changed, isCurrent, isIdle) = (Replicas.Changed, Replicas.IsCurrent, true);
-            foreach (var message in PolicyMessages(isCurrent).Concat(Unlevel.Select(Next).OfType<FromCore>()))
+            var messages = PolicyMessages(isCurrent).Concat(Unlevel.Select(Next).OfType<FromCore>());
+            foreach (var message in messages.Concat(Secondaries?.TakeRequests() ?? []))
             {
                 await output.WriteAsync(message, cancellation).ConfigureAwait(false);
                 isIdle = false;
@@ -161,6 +165,8 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
                 NoteSighting();
             if (verdicts.Current.Totals is { } totals)
                 Hear(totals);
+            if (verdicts.Current.SecondaryReport is { } report)
+                Secondaries?.Take(report);
             if (verdicts.Current.Verdict is not { } verdict || !_feeds.TryGetValue(IdOf(verdict), out var feed))
                 continue;
 

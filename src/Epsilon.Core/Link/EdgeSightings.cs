@@ -18,12 +18,17 @@ internal sealed class EdgeSightings
     private readonly ConcurrentDictionary<string, EdgeSighting> _unsaved = [];
     private readonly Channel<bool> _news =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private long _notes;
 
     public IEnumerable<KeyValuePair<string, EdgeSighting>> Unsaved => _unsaved;
+
+    /// <summary>How many sightings this node has noted.</summary>
+    public long Notes => Interlocked.Read(ref _notes);
 
     public void Note(string name, DateTimeOffset at, EdgeKind kind = EdgeKind.Linked)
     {
         _unsaved[name] = new(at, kind);
+        Interlocked.Increment(ref _notes);
         _news.Writer.TryWrite(true);
     }
 

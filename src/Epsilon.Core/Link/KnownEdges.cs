@@ -5,6 +5,8 @@ using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Replication.Wire;
 
 namespace Epsilon.Core.Link;
 
@@ -17,6 +19,12 @@ internal sealed record KnownEdge(string Name, string? Core, Serial? Serial)
 
     /// <summary>For one that follows no node.</summary>
     public DateTimeOffset? AnswersUntil { get; init; }
+
+    /// <inheritdoc cref="ZoneAtEdge.Secondaries"/>
+    public SecondaryReport? Secondaries { get; init; }
+
+    /// <summary>Whether it is known to have this version or a later one.</summary>
+    public bool Has(Serial wanted) => Serial is { } held && !wanted.IsAfter(held);
 }
 
 /// <summary>Every edge that may be answering: those that follow a core node, and those that have vanished.</summary>
@@ -27,9 +35,21 @@ internal sealed class KnownEdges(
 
     private readonly EdgeTable _table = new(database);
     private volatile string? _own;
+    private volatile Count? _counted;
 
-    /// <summary>Whether this is a single process that no edge follows or has left. It blocks.</summary>
-    public bool IsAlone => !database.IsShared && node.Edges.IsEmpty && Sightings().Count == 0;
+    /// <summary>Whether this is a single process that no edge follows or has left. It seldom blocks.</summary>
+    public bool IsAlone => !database.IsShared && node.Edges.IsEmpty && CountSightings() == 0;
+
+    /// <summary>
+    /// The addresses in a zone's <c>notify</c>, which covers the flags of this process. None if they cannot have it.
+    /// </summary>
+    public IEnumerable<string> SecondariesInPolicyOf(Name origin) =>
+        node.Replicas[origin]?.Zone is { } zone && zone.Mode.With(zone.Standby).SignsOnDemand()
+            ? []
+            : node.Policies.Current[origin].Notify.Select(peer => $"{peer.Endpoint}");
+
+    /// <summary>The longest SOA expire time that a copy of the zone may have.</summary>
+    public TimeSpan ExpireOf(Name origin) => AnsweringSpan(origin, EdgeKind.Linked);
 
     /// <param name="own">The name of the edge in this process, if there is one.</param>
     public void Start(string? own, CancellationToken stopping)
@@ -40,20 +60,23 @@ internal sealed class KnownEdges(
     }
 
     /// <param name="origin">
-    /// The zone whose serials and times count. Null gives no serials, and counts all zones.
+    /// The zone whose serials and times count. Null gives no serials, and counts all zones. With a zone, the edges
+    /// also ask their secondaries, and a later call has the answers.
     /// </param>
     public async Task<List<KnownEdge>> ListAsync(Name? origin, CancellationToken cancellation)
     {
         var sightings = await node.Lanes.RunAsync(Lane.Network, Sightings, cancellation).ConfigureAwait(false);
+        var question = origin is { } asked ? new DescribeZone(ZoneId.Of(asked), AsksSecondaries: true) : new("");
         var answers = await cluster.Others(NodeActor.Name).Append(ownNode())
-            .DescribeAsync(origin is { } asked ? ZoneId.Of(asked) : "", AnswerTimeout, cancellation)
+            .DescribeAsync(question, AnswerTimeout, cancellation)
             .ConfigureAwait(false);
 
         // Of two with one name, the one that is behind counts.
         var following =
             from answer in answers
             from edge in answer.Edges
-            group new KnownEdge(edge.Name, answer.Node, edge.Serial is { } held ? new Serial(held) : null) by edge.Name
+            let serial = edge.Serial is { } held ? new Serial(held) : (Serial?)null
+            group new KnownEdge(edge.Name, answer.Node, serial) { Secondaries = edge.Secondaries } by edge.Name
             into same
             select same.Aggregate((one, other) => IsBehind(other.Serial, one.Serial) ? other : one);
 
@@ -98,6 +121,15 @@ internal sealed class KnownEdges(
         }.Max()!.Value;
     }
 
+    /// <summary>For a database that is not shared, which changes only by this node's own notes.</summary>
+    private int CountSightings()
+    {
+        var (notes, counted) = (node.EdgeSightings.Notes, _counted);
+        if (counted?.Notes != notes)
+            _counted = counted = new(notes, Sightings().Count);
+        return counted.Sightings;
+    }
+
     private Dictionary<string, EdgeSighting> Sightings()
     {
         // What is saved meanwhile must be in the one or the other.
@@ -115,4 +147,6 @@ internal sealed class KnownEdges(
             await Task.Delay(EdgeSightings.Interval, time, stopping).ConfigureAwait(false);
         }
     }
+
+    private sealed record Count(long Notes, int Sightings);
 }

@@ -87,6 +87,6 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
 /// <param name="ServedSince">When the node of the zone's actor began to serve it, if it has.</param>
 public sealed record KeyView(KeyBook Book, DateTimeOffset? ServedSince)
 {
-    /// <summary>The edges that a step is waiting for.</summary>
-    internal IReadOnlyList<string> AwaitedEdges { get; init; } = [];
+    /// <summary>What a step is waiting for, as phrases such as "the edge NAME".</summary>
+    internal IReadOnlyList<string> Awaited { get; init; } = [];
 }

@@ -55,12 +55,17 @@ public sealed class Conversation : IDisposable
     /// The records of a type, by an authoritative answer. It asks over UDP, and if that fails over TCP.
     /// </summary>
     public static List<ResourceRecord> Ask(
-        Peer peer, Name name, RecordType type, TimeProvider time, CancellationToken cancellation)
+        Peer peer, Name name, RecordType type, TimeProvider time, CancellationToken cancellation) =>
+        Ask(peer, name, type, source: null, time, cancellation);
+
+    /// <param name="source">Null to leave the address to the kernel.</param>
+    internal static List<ResourceRecord> Ask(
+        Peer peer, Name name, RecordType type, IPAddress? source, TimeProvider time, CancellationToken cancellation)
     {
         Message Over(Transport transport)
         {
             using var conversation =
-                Begin(peer, Message.Request(Opcode.Query, name, type), transport, time, cancellation);
+                Begin(peer, Message.Request(Opcode.Query, name, type), transport, time, cancellation, source);
             return conversation.Receive(Promptly);
         }
 

@@ -43,8 +43,7 @@ internal sealed class NotifyActor : ReceiveActor
         TimeProvider time)
     {
         (_catalog, _partners, _target, _time) = (catalog, partners, target, time);
-        _source = served.FirstOrDefault(own => !own.IsWildcard() && own.AddressFamily == target.AddressFamily
-            && IPAddress.IsLoopback(own.Address) == IPAddress.IsLoopback(target.Address))?.Address;
+        _source = served.SourceFor(target);
 
         var warn = LogThrottle.Warnings(Context.GetLogger(), time);
         Receive<Notify>(notify =>

@@ -20,6 +20,8 @@ public sealed record EdgeLinkSettings(
 
     /// <summary>Asked about once a second, for the core to show.</summary>
     public Func<EdgeTotals>? Totals { get; init; }
+
+    internal AskSecondaries? AskSecondaries { get; init; }
 }
 
 /// <summary>An edge's side of the link. It follows one core node at a time, and has any of them sign denials.</summary>
@@ -51,6 +53,7 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
         {
             Cookies = settings.Cookies,
             Totals = settings.Totals,
+            AskSecondaries = settings.AskSecondaries,
         };
         _expiry = time.CreateTimer(_ => _receiver.Expire(), null, Second, Second);
         _warnOfDates = LogThrottle.Warnings(log, time);

@@ -24,6 +24,8 @@ internal sealed class Follower(
 
     public Func<EdgeTotals>? Totals { get; init; }
 
+    public AskSecondaries? AskSecondaries { get; init; }
+
     /// <summary>A signer had a later version. Unless one soon comes, the node that is followed is behind too.</summary>
     public void CatchUp() => _isBehind = true;
 
@@ -65,6 +67,8 @@ internal sealed class Follower(
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(watchdog.Token, stopping);
         var hello =
             new FromEdge { Hello = new Hello { Name = name, TakesPolicy = true, Zones = { receiver.Greet() } } };
+        hello.Hello.ReportsSecondaries = AskSecondaries is not null;
+        using var secondaries = new SecondaryRequests(AskSecondaries);
         using var call = core.Client.Follow(cancellationToken: ending.Token);
 
         // Only waiting counts as silence, and not the time that it takes to check a version.
@@ -84,6 +88,9 @@ internal sealed class Follower(
             var message = call.ResponseStream.Current;
             if (receiver.Take(message) is { } verdict)
                 Await(call.RequestStream.WriteAsync(new FromEdge { Verdict = verdict }, CancellationToken.None));
+            secondaries.Take(message);
+            while (secondaries.NextReport() is { } report)
+                Await(call.RequestStream.WriteAsync(new FromEdge { SecondaryReport = report }, CancellationToken.None));
             if (message.Beat is { } beat)
                 poor = !beat.IsCurrent || beat.IsBehind || _isBehind ? poor + 1 : 0;
             if (message.Beat is not null && Totals?.Invoke() is { } totals)

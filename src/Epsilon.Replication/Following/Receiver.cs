@@ -100,7 +100,7 @@ internal sealed class Receiver(
                 IfPossible(() => Policy.Take(EdgePolicyPart.Parser.ParseFrom(message.Policy)));
             else if (message.Beat is not null)
                 IfPossible(Policy.Store);
-            var verdict = message.KindCase is Kind.Beat or Kind.Policy or Kind.None
+            var verdict = message.KindCase is Kind.Beat or Kind.Policy or Kind.SecondaryRequest or Kind.None
                 ? null
                 : Take(message.Origin.ToName().ToLower(), message);
             if (_isFilling && _knowsItsZones && _unconfirmed.All(origin => _zones[origin].Receiver.Zone is not null))

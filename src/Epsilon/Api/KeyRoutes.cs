@@ -187,8 +187,8 @@ internal static class KeyRoutes
     {
         var now = TimeProvider.System.GetUtcNow();
         var rollover = new Rollover(keys.Book, call.Policies.Resolve(call.Origin).Keys, keys.ServedSince ?? now);
-        KeyStep? NextOf(ManagedKey key) => keys.AwaitedEdges.Count > 0 && EdgeEvidence.IsPropagating(key)
-            ? new($"wait for the edge {string.Join(", and ", keys.AwaitedEdges)}", When: null)
+        KeyStep? NextOf(ManagedKey key) => keys.Awaited.Count > 0 && EdgeEvidence.IsPropagating(key)
+            ? new($"wait for {string.Join(", and ", keys.Awaited)}", When: null)
             : rollover.NextOf(key, now);
         return call.AnswerAsync(KeyList.Of(keys.Book, NextOf));
     }

@@ -163,7 +163,10 @@ internal sealed class CoreService(
             Cookies = resources.Edge.Cookies,
             Endpoint = resources.Endpoint,
             Meters = _meters,
-            OwnEdge = resources.Listeners is null ? null : new(resources.NameOfEdge, () => resources.Edge.Totals),
+            OwnEdge = resources.Listeners is null ? null : new(resources.NameOfEdge, () => resources.Edge.Totals)
+            {
+                AskSecondaries = resources.NewProbe(Catalog).AskAsync,
+            },
         };
     }
 

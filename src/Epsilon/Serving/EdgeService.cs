@@ -28,7 +28,7 @@ internal sealed class EdgeService(
     /// <summary>How long a stop waits beyond the deadline of the last parked query.</summary>
     private static readonly TimeSpan LastAnswers = TimeSpan.FromSeconds(1);
 
-    private readonly PartnerMonitor _partners = new(settings.Peers.Edge);
+    private readonly PartnerMonitor _partners = resources.Partners;
     private readonly TaskCompletionSource<IActorRef> _edge = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public Task Answering => _edge.Task;

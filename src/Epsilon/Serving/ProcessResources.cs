@@ -1,8 +1,10 @@
 using System.Net.Sockets;
+using Epsilon.Answering;
 using Epsilon.Commands;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Storage;
 using Epsilon.Edge;
+using Epsilon.Edge.Exchanges;
 using Epsilon.Edge.Serving;
 using Epsilon.Output;
 using Epsilon.Replication;
@@ -25,6 +27,7 @@ internal sealed class ProcessResources : IDisposable
         Listeners = cluster.Has(Roles.Edge) ? Listeners.Bind(settings.Listen) : null;
         Endpoint = Bind(cluster, Identity);
         Edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(isCore ? Identity?.Folder : null));
+        Partners = new PartnerMonitor(settings.Peers.Edge);
     }
 
     public DataFolder Folder { get; }
@@ -41,7 +44,12 @@ internal sealed class ProcessResources : IDisposable
     /// <summary>A core node without the role edge uses only its cookies.</summary>
     public EdgeState Edge { get; }
 
+    public PartnerMonitor Partners { get; }
+
     public string NameOfEdge => $"{Environment.MachineName} {Listeners!.Endpoints[0]}";
+
+    public SecondaryProbe NewProbe(ZoneCatalog catalog) =>
+        new(catalog, Partners, Listeners!.Endpoints, TimeProvider.System);
 
     public void Dispose()
     {

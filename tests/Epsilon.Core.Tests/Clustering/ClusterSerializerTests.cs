@@ -55,7 +55,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new ZoneReport(null, new Diagnostics()),
         new ZoneReport(null, Findings(2, "Wrong."), "") { Trouble = Trouble.Conflict, Serial = new(0), Version = 9 },
         new ZoneReport(null, new Diagnostics()) { Rcode = Rcode.YXRRSet, Keys = new KeyView(Book, Moment) },
-        new ZoneReport(null, new Diagnostics()) { Keys = new KeyView(Book, null) { AwaitedEdges = ["a", "b"] } },
+        new ZoneReport(null, new Diagnostics()) { Keys = new KeyView(Book, null) { Awaited = ["a", "b"] } },
         new UpdateZone(Origin, [1, 2]),
         new RefreshZone(Origin),
         new RollBackZone(Origin, new Serial(uint.MaxValue)),
@@ -73,6 +73,9 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new Committed("t.", 3),
         new RefreshPolicies(),
         new DescribeZone("t."),
+        new DescribeZone("t.", AsksSecondaries: true),
+        new ZoneAtNode("node", true, [new("a", 1, "") { Secondaries = new() }]),
+        new ZoneAtNode("node", true, [new("a", 1, "") { Secondaries = new() { Serial = 1 } }]),
         new ZoneAtNode("node", true, [new("a", 0, ""), new("b", null, "It breaks a rule.")]),
         new ZoneAtNode("node", false, [new("a", null, "") { Totals = new(3, 2, 1) }]) { Signatures = 0 },
         new ZoneAtNode("node", false, [new("a", 1, "") { Alarms = 7, AlarmedZones = ["t.", "u."] }]),
@@ -170,6 +173,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
     /// <summary>Every property, also the internal ones and those that are added later.</summary>
     private static string Show(object? value) => value switch
     {
+        Google.Protobuf.IMessage wire => $"{wire}",
         null => "null",
         ReadOnlyMemory<byte> octets => Convert.ToHexString(octets.Span),
         CommandTraits => "",

@@ -143,6 +143,26 @@ public sealed class EdgeSessionTests : ReplicaKit
         await Until(() => session.Totals.Canary.IsEmpty);
     }
 
+    [Fact]
+    public async Task An_edge_has_one_request_for_a_zones_secondaries_at_a_time_and_only_addresses_are_kept()
+    {
+        var hello = new Hello { Zones = { _holding }, ReportsSecondaries = true };
+        var (edge, session) = (new HeldStream(), new EdgeSession(hello, State, Time));
+        var (reports, good) = (session.Secondaries!, new SecondarySerial { Address = "[::1]:53", Serial = 1 });
+        Assert.False(reports.Refresh(Origin).HasSerial);
+        reports.Refresh(Origin);
+        _ = session.RunAsync(edge, edge, _ending.Token);
+
+        var messages = await edge.ReadUntil(message => message.Beat is not null);
+        var request = Assert.Single(messages, message => message.SecondaryRequest is not null);
+        SecondarySerial[] secondaries = [good, new() { Address = "no address" }];
+        edge.Say(new SecondaryReport { Origin = request.Origin, Serial = 1, Secondaries = { secondaries } });
+
+        await Until(() => reports.Refresh(Origin).HasSerial);
+        Assert.Equal([good], reports.Refresh(Origin).Secondaries);
+        Assert.Null(new EdgeSession(new Hello(), State, Time).Secondaries);
+    }
+
     protected override void AfterAll()
     {
         _ending.Cancel();

@@ -33,6 +33,8 @@ internal sealed class HeldStream : IServerStreamWriter<FromCore>, IAsyncStreamRe
 
     public void Say(Totals totals) => _said.Writer.TryWrite(new FromEdge { Totals = totals });
 
+    public void Say(SecondaryReport report) => _said.Writer.TryWrite(new FromEdge { SecondaryReport = report });
+
     public Task WriteAsync(FromCore message) => WriteAsync(message, CancellationToken.None);
 
     public Task WriteAsync(FromCore message, CancellationToken cancellationToken)

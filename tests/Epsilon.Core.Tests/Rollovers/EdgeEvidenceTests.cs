@@ -24,7 +24,7 @@ public sealed class EdgeEvidenceTests : NodeKit
         Time.Advance(TimeSpan.FromDays(3));
 
         await Until(() => Health.Reason?.Contains($"waits for the edge {Edge}") == true);
-        Assert.Equal([Edge], (await Node.Run(new ListKeys(Origin))).Keys!.AwaitedEdges);
+        Assert.Equal([$"the edge {Edge}"], (await Node.Run(new ListKeys(Origin))).Keys!.Awaited);
         Assert.Equal((KeyState.Published, null), (Book.SuccessorOf(role)!.State, Book.SuccessorOf(role)!.Until));
         await Node.Core.Edges.ForgetAsync(Edge, Time.GetUtcNow(), CancellationToken.None);
         var forgotten = Time.GetUtcNow();

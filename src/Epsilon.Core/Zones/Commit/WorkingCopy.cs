@@ -62,7 +62,7 @@ internal sealed class WorkingCopy
         ServedSince = ServedSince,
     };
 
-    public KeyView Keys => new(State.Book ?? KeyBook.Empty(Origin), ServedSince) { AwaitedEdges = Edges.Awaited };
+    public KeyView Keys => new(State.Book ?? KeyBook.Empty(Origin), ServedSince) { Awaited = Edges.Awaited };
 
     /// <summary>
     /// In a rollover it is no earlier than this actor, nor than the moment at which every edge had the last step. The

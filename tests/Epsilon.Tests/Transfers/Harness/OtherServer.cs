@@ -9,6 +9,7 @@ namespace Epsilon.Tests.Transfers;
 internal abstract class OtherServer(Site site, SharedKey key) : IDisposable
 {
     private Daemon? _process;
+    private bool _isStarted;
 
     public IPEndPoint Endpoint { get; } = Loopback.FreeEndpoint();
 
@@ -37,6 +38,7 @@ internal abstract class OtherServer(Site site, SharedKey key) : IDisposable
         Assert.True(IPAddress.IsLoopback(ours.Address), $"{ours} is not on loopback.");
         var file = site.Write($"{Folder}/conf", Configuration(ours, own, followed) + "\n");
         _process = site.Start(PathOf(Command[0]), [.. Command[1..], "-c", file]);
+        _isStarted = true;
         site.Own(this);
         _process.WaitFor(Greeting);
     }
@@ -44,10 +46,10 @@ internal abstract class OtherServer(Site site, SharedKey key) : IDisposable
     /// <summary>Has it read its master files again, and notify.</summary>
     public void Reload() => _process!.Send(Signal.Hangup);
 
-    /// <summary>NSD forks, and ends its children only if it is asked to stop.</summary>
+    /// <summary>NSD forks, and ends its children only if it is asked to stop. It can be started again.</summary>
     public void Dispose()
     {
-        if (_process is not { HasExited: false })
+        if (!Interlocked.Exchange(ref _isStarted, false) || _process is not { HasExited: false })
             return;
         _process.Send(Signal.Terminate);
         _process.WaitForExit();
