@@ -91,6 +91,10 @@ hsm:
   image: ""
   folder: ""
 
+# More key stores, by the names that a zone's ksk-store and zsk-store take. Each has the values of hsm, or is {} for
+# software keys. The store of hsm is named default. Leave image out if another store's folder has the module.
+keyStores: {}
+
 api:
   # A Secret with the key token. Empty to have one made at the first install.
   tokenSecret: ""

@@ -48,6 +48,16 @@ tls{{ with .Values.certificates.renewals }}-{{ . }}{{ end }}
 {{ .Values.sealSecret | default (printf "%s-seal" (include "epsilon.name" .)) }}
 {{- end }}
 
+{{/* Every key store as JSON. Each has the path of its values, and what ends the names of its volumes. */}}
+{{- define "epsilon.keyStores" -}}
+{{- $all := list (merge (dict "path" "hsm" "prefix" "" "suffix" "") .Values.hsm) }}
+{{- range $name, $store := .Values.keyStores }}
+{{- $names := dict "path" (print "keyStores." $name) "prefix" (print $name "=") "suffix" (print "-" $name) }}
+{{- $all = append $all (merge $names $store) }}
+{{- end }}
+{{- toJson $all }}
+{{- end }}
+
 {{/* What a release cannot change under its running pods. */}}
 {{- define "epsilon.foundation" -}}
 {{ ternary "SQLite" "PostgreSQL" (empty .Values.database.url) }}, {{ ternary "software keys" "an HSM" (empty .Values.hsm.token) }}, certificates.source={{ .Values.certificates.source }}

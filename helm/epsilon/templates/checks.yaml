@@ -12,11 +12,25 @@
 {{- if and .database.caSecret (regexMatch "(?i)[?&]sslmode=(disable|allow|prefer|&|$)" .database.url) }}
 {{- fail "The sslmode in database.url allows a server that database.caSecret does not verify. Leave the sslmode out." }}
 {{- end }}
-{{- if and (or .hsm.token .hsm.module .hsm.pinSecret .hsm.image) (not (and .hsm.token .hsm.module .hsm.pinSecret)) }}
-{{- fail "An HSM needs all of hsm.token, hsm.module and hsm.pinSecret." }}
+{{- range $name, $_ := .keyStores }}
+{{- if or (not (regexMatch "^[a-z]([a-z0-9-]{0,30}[a-z0-9])?$" $name)) (has $name (list "default" "offline" "foreign" "none")) }}
+{{- fail (printf "keyStores.%s needs another name: up to 32 small letters, digits and inner hyphens, and none of default, offline, foreign and none." $name) }}
 {{- end }}
-{{- if and .hsm.image (not (and .hsm.folder (hasPrefix (printf "%s/" .hsm.folder) .hsm.module))) }}
-{{- fail "Only hsm.folder is copied from hsm.image. Set it to a folder that holds hsm.module." }}
+{{- end }}
+{{- $folders := list }}
+{{- range include "epsilon.keyStores" $ | fromJsonArray }}
+{{- if and (or .token .module .pinSecret .image) (not (and .token .module .pinSecret)) }}
+{{- fail (printf "An HSM needs all of %[1]s.token, %[1]s.module and %[1]s.pinSecret." .path) }}
+{{- end }}
+{{- if .image }}
+{{- if not (and .folder (hasPrefix (printf "%s/" .folder) .module)) }}
+{{- fail (printf "Only %[1]s.folder is copied from %[1]s.image. Set it to a folder that holds %[1]s.module." .path) }}
+{{- end }}
+{{- if has .folder $folders }}
+{{- fail (printf "Another key store's image fills %[1]s.folder already. Leave %[1]s.image out." .path) }}
+{{- end }}
+{{- $folders = append $folders .folder }}
+{{- end }}
 {{- end }}
 {{- $named := compact (list .certificates.coreSecret .certificates.edgeSecret) | uniq | len }}
 {{- if ne $named (ternary 2 0 (eq .certificates.source "existing")) }}

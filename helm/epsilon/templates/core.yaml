@@ -1,7 +1,13 @@
 {{- $core := list . "core" }}
 {{- $name := include "epsilon.name" . }}
 {{- $database := .Values.database }}
-{{- $hsm := .Values.hsm -}}
+{{- $stores := include "epsilon.keyStores" . | fromJsonArray }}
+{{- $modules := list }}
+{{- range $stores }}
+{{- if .image }}
+{{- $modules = append $modules . }}
+{{- end }}
+{{- end -}}
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
@@ -24,16 +30,18 @@ spec:
       {{- include "epsilon.pod" $core | nindent 6 }}
       serviceAccountName: {{ $name }}-core
       automountServiceAccountToken: {{ not (empty $database.url) }}
-      {{- if $hsm.image }}
+      {{- if $modules }}
       initContainers:
-        - name: hsm-module
-          image: {{ $hsm.image | quote }}
-          command: [cp, -RLf, {{ printf "%s/." $hsm.folder | quote }}, /module]
-          {{- include "epsilon.confined" . | nindent 10 }}
+        {{- range $modules }}
+        - name: hsm-module{{ .suffix }}
+          image: {{ .image | quote }}
+          command: [cp, -RLf, {{ printf "%s/." .folder | quote }}, /module]
+          {{- include "epsilon.confined" $ | nindent 10 }}
           resources:
-            {{- toYaml .Values.core.resources | nindent 12 }}
+            {{- toYaml $.Values.core.resources | nindent 12 }}
           volumeMounts:
-            - {name: module, mountPath: /module}
+            - {name: module{{ .suffix }}, mountPath: /module}
+        {{- end }}
       {{- end }}
       containers:
         - {{ include "epsilon.container" $core | indent 10 | trim }}
@@ -48,9 +56,13 @@ spec:
             {{- $ca := printf "%s%ssslrootcert=/etc/epsilon/database/ca.crt" (ternary "&" "?" (contains "?" $database.url)) $mode }}
             - {{ printf "--database=%s%s" $database.url (ternary "" $ca (empty $database.caSecret)) | quote }}
             {{- end }}
-            {{- if $hsm.token }}
-            {{- $token := urlquery $hsm.token | replace "+" "%20" }}
-            - {{ printf "--key-store=pkcs11:token=%s?module-path=%s&pin-source=/etc/epsilon/hsm/pin" $token $hsm.module | quote }}
+            {{- range $stores }}
+            {{- if .token }}
+            {{- $token := urlquery .token | replace "+" "%20" }}
+            - {{ printf "--key-store=%spkcs11:token=%s?module-path=%s&pin-source=/etc/epsilon/hsm%s/pin" .prefix $token .module .suffix | quote }}
+            {{- else if .prefix }}
+            - --key-store={{ .prefix }}software
+            {{- end }}
             {{- end }}
           env:
             - name: POD_IP
@@ -77,22 +89,26 @@ spec:
             {{- if $database.caSecret }}
             - {name: database, mountPath: /etc/epsilon/database, readOnly: true}
             {{- end }}
-            {{- if $hsm.token }}
-            - {name: pin, mountPath: /etc/epsilon/hsm, readOnly: true}
+            {{- range $stores }}
+            {{- if .token }}
+            - {name: pin{{ .suffix }}, mountPath: /etc/epsilon/hsm{{ .suffix }}, readOnly: true}
             {{- end }}
-            {{- if $hsm.image }}
-            - {name: module, mountPath: {{ quote $hsm.folder }}, readOnly: true}
+            {{- end }}
+            {{- range $modules }}
+            - {name: module{{ .suffix }}, mountPath: {{ quote .folder }}, readOnly: true}
             {{- end }}
       volumes:
         {{- include "epsilon.volumes" $core | nindent 8 }}
         {{- with $database.caSecret }}
         {{- include "epsilon.secretVolume" (list "database" . "ca.crt") | nindent 8 }}
         {{- end }}
-        {{- with $hsm.pinSecret }}
-        {{- include "epsilon.secretVolume" (list "pin" . "pin") | nindent 8 }}
+        {{- range $stores }}
+        {{- if .token }}
+        {{- include "epsilon.secretVolume" (list (print "pin" .suffix) .pinSecret "pin") | nindent 8 }}
         {{- end }}
-        {{- if $hsm.image }}
-        - name: module
+        {{- end }}
+        {{- range $modules }}
+        - name: module{{ .suffix }}
           emptyDir: {}
         {{- end }}
   volumeClaimTemplates:

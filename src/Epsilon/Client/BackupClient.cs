@@ -45,7 +45,11 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
         PrivateFile.Write(Path.Combine(folder, ListName), list);
         Terminal.Result(PrintsJson ? list : $"{Terminal.Count(zones.Count, "zone")} backed up to {folder}.");
         if (inToken > 0)
-            Terminal.Warn($"{Terminal.Count(inToken, "key")} stay in the HSM. Back that up with its own tools.");
+        {
+            Terminal.Warn($"{Terminal.Count(inToken, "key")} {(inToken == 1 ? "stays" : "stay")} in the HSM. "
+                + "Back that up with its own tools.");
+        }
+
         if (stored.Unreadable is [var first, ..] unreadable)
         {
             throw new CommandException($"The backup lacks {Terminal.Count(unreadable.Count, "zone")} that the node "

@@ -56,12 +56,15 @@ internal sealed class CoreService(
 
     /// <summary>
     /// A node that answers no queries stays ready without valid signatures, since its API is the way to mend the zone.
-    /// In a cluster every node has the same signers, so a lost key is no reason to prefer another.
+    /// In a cluster every node has the same signers, so a lost key is no reason to prefer another. Nor is it with
+    /// several key stores, where the zones of the others still need this node.
     /// </summary>
     public bool IsReady => Started.IsCompleted && roster.IsWhole && _firstLogin.IsCompletedSuccessfully
         && Catalog.Missing.All(MayBeMissing) && State.Replicas is { LacksZone: false, HasDamage: false }
         && !(_cluster.Has(Roles.Edge) && Catalog.Dates.Faults(TimeProvider.System.GetUtcNow()).Any())
-        && (_cluster.Node is null ? !State.Problems.LackingNeededKey.Any() : Node!.IsUp);
+        && (_cluster.Node is not null
+            ? Node!.IsUp
+            : settings.Signing.Stores.Count > 1 || !State.Problems.LackingNeededKey.Any());
 
     public void Collect(Scrape scrape, ZoneLabels labels) =>
         new CoreMetrics(State, _meters, settings.Signing.Zones.Policy, Node).Collect(scrape, labels);

@@ -15,6 +15,8 @@ public sealed class ChartTests
         "core.storage.className=fast", "edge.podAnnotations.a=b", "edge.service.annotations.a=b",
         "edge.extraEnv[0].name=A", "core.extraEnv[0].name=A", "core.extraVolumes[0].name=more",
         "core.extraVolumeMounts[0].name=more", "core.extraVolumeMounts[0].mountPath=/more",
+        "keyStores.soft.token=", "keyStores.safe.token=ksk", "keyStores.safe.module=/opt/safe/lib.so",
+        "keyStores.safe.pinSecret=safe-pin", "keyStores.safe.image=safe:1", "keyStores.safe.folder=/opt/safe",
         "networkPolicy.coreEgress[0].ports[0].port=5432", "networkPolicy.edgeEgress[0].ports[0].port=5353");
 
     private static readonly Dictionary<string, Lazy<Chart>> Shapes = new()
@@ -95,6 +97,26 @@ public sealed class ChartTests
     }
 
     [Fact]
+    public void Each_key_store_has_its_own_pin_and_module()
+    {
+        var pod = Shapes["every option"].Value.One<V1StatefulSet>("epsilon-core").Spec.Template.Spec;
+        var core = pod.Containers[0];
+        V1Volume VolumeAt(string path) =>
+            pod.Volumes.Single(one => one.Name == core.VolumeMounts.Single(mount => mount.MountPath == path).Name);
+
+        Assert.Equal(
+            [
+                "--key-store=safe=pkcs11:token=ksk?module-path=/opt/safe/lib.so&pin-source=/etc/epsilon/hsm-safe/pin",
+                "--key-store=soft=software",
+            ],
+            core.Args.Where(one => one.StartsWith("--key-store", StringComparison.Ordinal)).Skip(1));
+        Assert.Equal("safe-pin", VolumeAt("/etc/epsilon/hsm-safe").Secret.SecretName);
+        Assert.Equal("epsilon-hsm", VolumeAt("/etc/epsilon/hsm").Secret.SecretName);
+        Assert.Equal(
+            VolumeAt("/opt/safe").Name, pod.InitContainers.Single(one => one.Image == "safe:1").VolumeMounts[0].Name);
+    }
+
+    [Fact]
     public void Pods_mount_the_secrets_that_cert_manager_is_to_write()
     {
         var issued = Shapes["every option"].Value.Documents.Where(one => (string?)one["kind"] == "Certificate")
@@ -122,6 +144,8 @@ public sealed class ChartTests
     [InlineData("database.url=postgresql://db/x?sslmode=prefer,database.caSecret=ca", "Leave the sslmode out")]
     [InlineData("database.url=postgresql://db/x?sslmode=disable,database.caSecret=ca", "Leave the sslmode out")]
     [InlineData("hsm.token=dns", "hsm.pinSecret")]
+    [InlineData("keyStores.safe.token=ksk", "keyStores.safe.pinSecret")]
+    [InlineData("keyStores.offline.token=", "keyStores.offline needs another name")]
     [InlineData("certificates.source=existing", "certificates.coreSecret")]
     [InlineData("certificates.coreSecret=mine", "certificates.source=existing")]
     [InlineData("edge.drainSeconds=40", "edge.stopSeconds")]
