@@ -49,6 +49,7 @@ internal static class CommandForms
             Book = BookEntry.From(report.Keys?.Book),
             ServedSince = (report.Keys?.ServedSince).ToStored(),
             Awaited = { report.Keys?.Awaited.Take(10) ?? [] },
+            AwaitedSigners = { report.Keys?.AwaitedSigners.Take(10) ?? [] },
             Errors = diagnostics.Errors,
             Warnings = diagnostics.Warnings,
             Findings =
@@ -79,6 +80,7 @@ internal static class CommandForms
             Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime())
             {
                 Awaited = wire.Awaited,
+                AwaitedSigners = wire.AwaitedSigners,
             },
         };
     }

@@ -56,6 +56,7 @@ internal sealed class HealthReport
             ?? HealthRules.DsMismatch(version);
         return failure is not null ? ZoneHealth.Failed(failure) : problems.FirstOrDefault() ?? ZoneHealth.WarningIf(
             (stuck is null ? null : $"This node cannot follow its journal. {stuck}")
+            ?? KeyHealth.Of(version.State, policy, now)
             ?? HealthRules.NearExpiry(zone, replicas.FirstExpiry(origin, _time), policy, now)
             ?? HealthRules.OldEdgeInRollover(zone, _oldEdge)
             ?? HealthRules.UnusedDsAlgorithm(version)

@@ -53,6 +53,24 @@ internal sealed class PolicyEditor(
         return outcome;
     }
 
+    /// <summary>
+    /// A node of release 0.1.0 would go on by its flags, and drop what it does not know of the keys. A node that lacks
+    /// a zone cannot review it.
+    /// </summary>
+    public void RequireUpgradedMembers()
+    {
+        if (cluster.MembersWithoutPolicies().FirstOrDefault() is { } old)
+        {
+            throw new RefusalException(
+                $"The core node {old.Host}:{old.Port} is of a release without stored policies. Upgrade every core node "
+                + "first.",
+                Trouble.Conflict);
+        }
+
+        if (!node.Replicas.IsCurrent)
+            throw new RefusalException("The node is starting, or cannot reach its database.", Trouble.Unavailable);
+    }
+
     /// <summary>The other nodes are asked anew, since an edge may have been upgraded a moment ago.</summary>
     private async Task<string?> FindOldEdgeAsync()
     {
@@ -91,22 +109,5 @@ internal sealed class PolicyEditor(
         }
 
         return outcome!;
-    }
-
-    /// <summary>
-    /// A node of release 0.1.0 would go on by its flags, and a node that lacks a zone cannot review it.
-    /// </summary>
-    private void RequireUpgradedMembers()
-    {
-        if (cluster.MembersWithoutPolicies().FirstOrDefault() is { } old)
-        {
-            throw new RefusalException(
-                $"The core node {old.Host}:{old.Port} is of a release without stored policies. Upgrade every core node "
-                + "first.",
-                Trouble.Conflict);
-        }
-
-        if (!node.Replicas.IsCurrent)
-            throw new RefusalException("The node is starting, or cannot reach its database.", Trouble.Unavailable);
     }
 }

@@ -163,7 +163,11 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
     private void CheckEffect(ServedZone zone, ZoneState state, ZonePolicy old, ZonePolicy policy)
     {
         var (origin, wanted) = (zone.Origin, PolicyEnforcement.WantedFor(state, zone.Standby, policy));
-        if (wanted.Mode != zone.Mode && wanted.Mode != PolicyEnforcement.WantedFor(state, zone.Standby, old).Mode)
+        if (state.IsSignedHere)
+            Errors.AddRange(KeyPolicyReview.FaultsIn(state.Book!, old, policy).Select(fault => $"{origin}: {fault}"));
+        if (PolicyEnforcement.GoesUnsigned(state, policy))
+            CheckGoingUnsigned(origin, state, old, policy);
+        else if (wanted.Mode != zone.Mode && wanted.Mode != PolicyEnforcement.WantedFor(state, zone.Standby, old).Mode)
             CheckMode(origin, state, zone.Mode, wanted.Mode, policy);
         else if (ModeOfNextInput(state, old, policy) is { } next && next != zone.Mode && next != wanted.Mode)
             CheckMode(origin, state, zone.Mode, next, policy);
@@ -185,6 +189,17 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
             Warnings.Add($"{origin} cannot be transferred, since {wanted.Mode.ToText()} signs denials on demand. "
                 + "Set standby to nsec3 or nsec3-opt-out.");
         }
+    }
+
+    /// <summary>The zone asks its parent to drop the DS, which a template must not do to it by a slip.</summary>
+    private void CheckGoingUnsigned(Name origin, ZoneState state, ZonePolicy old, ZonePolicy policy)
+    {
+        if (PolicyEnforcement.GoesUnsigned(state, old))
+            return;
+        if (policy.SourceOf(PolicySettings.Signing) != PolicySource.Zone)
+            RequireForce($"{origin} {(force ? "goes" : "would go")} unsigned, though it has no signing = off of its own.");
+        Warnings.Add($"{origin} stays signed until its DS has left the parent and the caches. "
+            + "`epsilon key list` says what it waits for.");
     }
 
     private void CheckMode(Name origin, ZoneState state, SigningMode held, SigningMode mode, ZonePolicy policy)

@@ -22,8 +22,8 @@ internal static class DueTimes
 
         var renewal = RenewalDecisions.NotBefore(state, policy, now) ?? now;
         var keyStep = !state.IsSignedHere ? null
-            : KeySteps.IsRolling(state.Book) ? now
-            : new Rollover(state.Book!, policy.Keys, version.ServedSince).NextDue(now);
+            : state.Book!.IsRolling ? now
+            : KeySteps.EngineOf(state, policy, version.ServedSince).NextDue(now);
         return keyStep < renewal ? keyStep : renewal;
     }
 }

@@ -21,7 +21,7 @@ internal sealed class ZoneSchedule(TimeProvider time)
 
     public DateTimeOffset? KeyStep { get; set; }
 
-    /// <summary>Set while a key step waits for edges.</summary>
+    /// <summary>Set while a key step waits for edges or signers.</summary>
     public DateTimeOffset? EdgeCheck { get; set; }
 
     /// <summary>Set while the zone is not as its policy says.</summary>

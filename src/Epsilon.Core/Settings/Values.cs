@@ -160,6 +160,18 @@ internal static partial class Values
     /// Such as <c>90m</c>, <c>1.5h</c> or <c>1h30m</c>. A bare number is refused, since HOCON would take it for
     /// milliseconds and a zone file for seconds. So is <c>M</c>, which may mean months.
     /// </summary>
+    /// <summary>A <see cref="Time"/>, a date, Unix seconds, or a duration from now with or without a plus.</summary>
+    public static DateTimeOffset TimeFrom(DateTimeOffset now, string text)
+    {
+        if (text.Length == 10 && uint.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var seconds))
+            return DateTimeOffset.FromUnixTimeSeconds(seconds);
+        if (DateOnly.TryParseExact(text, "yyyy-MM-dd", CultureInfo.InvariantCulture, DateTimeStyles.None, out var day))
+            return new DateTimeOffset(day, default, TimeSpan.Zero);
+        return text is ['+', .. var rest] ? now + Duration(rest)
+            : text is [.., >= 'a' and <= 'z'] ? now + Duration(text)
+            : Time(text);
+    }
+
     public static TimeSpan Duration(string text)
     {
         FormatException NoDuration() => Not(text, "a duration, such as 500ms, 10s, 5m, 1h or 21d");

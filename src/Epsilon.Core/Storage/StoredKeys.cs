@@ -43,24 +43,6 @@ internal sealed partial class KeyEntry
         && Store.Length > 0 ? key.In(Store) : key;
 }
 
-internal sealed partial class BookEntry
-{
-    public static BookEntry? From(KeyBook? book) => book is null ? null : new()
-    {
-        Origin = ByteString.CopyFrom(book.Origin.Wire),
-        Keys = { book.Keys.Select(ManagedEntry.From) },
-        Parent = { book.Parent.Sets.Select(DsEntry.From) },
-        ParentIsWhole = book.Parent.IsWhole,
-    };
-
-    public KeyBook ToBook()
-    {
-        var origin = new Name(Origin.Span);
-        var parent = new ParentDs([.. Parent.Select(set => set.ToSet(origin))], ParentIsWhole);
-        return new KeyBook(origin, [.. Keys.Select(key => key.ToKey())], parent);
-    }
-}
-
 internal sealed partial class ManagedEntry
 {
     public static ManagedEntry From(ManagedKey key) => new()
@@ -72,6 +54,12 @@ internal sealed partial class ManagedEntry
         Wait = (long)Math.Ceiling(key.Wait.TotalMilliseconds),
         Until = key.Until.ToStored(),
         IsImported = key.IsImported,
+        Goal = (uint)key.Goal,
+        Fault = (uint)key.Fault,
+        AwaitsProof = key.AwaitsProof,
+        AwaitsSharing = key.AwaitsSharing,
+        PlannedFor = key.PlannedFor.ToStored(),
+        IsPurged = key.IsPurged,
     };
 
     public ManagedKey ToKey() => new(Key.ToKey(), (KeyRole)Role, (KeyState)State, Since.ToTime())
@@ -79,6 +67,12 @@ internal sealed partial class ManagedEntry
         Wait = TimeSpan.FromMilliseconds(Wait),
         Until = Until.ToTime(),
         IsImported = IsImported,
+        Goal = (KeyGoal)Goal,
+        Fault = (KeyFault)Fault,
+        AwaitsProof = AwaitsProof,
+        AwaitsSharing = AwaitsSharing,
+        PlannedFor = PlannedFor.ToTime(),
+        IsPurged = IsPurged,
     };
 }
 

@@ -45,7 +45,7 @@ internal sealed class Upkeep
     public bool IsDue => MustReadJournal || Schedule.IsDue || IsUrgent;
 
     /// <summary>Whether the actor holds something that the journal does not, so that it has to stay.</summary>
-    public bool NeedsActor => _compactor.IsRunning || _copy.NeedsSnapshot || KeySteps.IsRolling(_copy.State.Book);
+    public bool NeedsActor => _compactor.IsRunning || _copy.NeedsSnapshot || _copy.State.Book?.IsRolling == true;
 
     /// <summary>How soon work that failed is tried again.</summary>
     public TimeSpan RetryPause => _planned.Signatures.RenewBefore / 20;
@@ -112,9 +112,13 @@ internal sealed class Upkeep
 
     private void RollKeys(bool hasAskedParent)
     {
+        // To open the zone may take the very key that is being replaced.
+        if (KeySteps.HasFaultySigner(_copy.State.Book))
+            _keys.RunIfDue(hasAskedParent);
         if (_copy.State.Base is not null && !hasAskedParent)
             _opener.EnsureOpen();
         _keys.RunIfDue(hasAskedParent);
+        PlanEnforcement();
     }
 
     /// <summary>Fills the schedule for a version or a policy that is new to this actor.</summary>
@@ -122,8 +126,11 @@ internal sealed class Upkeep
     {
         Renewer.Plan();
         _keys.Plan();
-        Schedule.Enforcement = PolicyEnforcement.IsDue(_copy.View) ? _services.Time.GetUtcNow() : null;
+        PlanEnforcement();
     }
+
+    private void PlanEnforcement() =>
+        Schedule.Enforcement = PolicyEnforcement.IsDue(_copy.View) ? _services.Time.GetUtcNow() : null;
 
     private void TakeNewPolicy()
     {
@@ -149,11 +156,10 @@ internal sealed class Upkeep
             Renewer.RunIfDue();
     }
 
-    /// <summary>While a stored change of policies cannot be read, what is left of them may be misleading.</summary>
     private void EnforcePolicy()
     {
         var zone = _copy.View;
-        var isDue = zone.IsInService && _services.Policies.Stored.Damage is null && PolicyEnforcement.IsDue(zone);
+        var isDue = zone.IsInService && !zone.IsPolicyDamaged && PolicyEnforcement.IsDue(zone);
         Schedule.Enforcement = isDue ? zone.Now : null;
         if (!isDue)
             return;

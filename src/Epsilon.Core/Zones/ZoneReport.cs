@@ -89,4 +89,7 @@ public sealed record KeyView(KeyBook Book, DateTimeOffset? ServedSince)
 {
     /// <summary>What a step is waiting for, as phrases such as "the edge NAME".</summary>
     internal IReadOnlyList<string> Awaited { get; init; } = [];
+
+    /// <summary>The nodes that have yet to prove a new key.</summary>
+    internal IReadOnlyList<string> AwaitedSigners { get; init; } = [];
 }

@@ -123,7 +123,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
             StatusChanged status => Keeping(entry).With(status.Book.ToBook()) with
             {
                 Upstream = status.Upstream,
-                IdempotencyRecords = IdempotencyRecords.With(status.IdempotencyRecord),
+                IdempotencyRecords = status.EarlierIdempotencyRecords.Append(status.IdempotencyRecord)
+                    .Aggregate(IdempotencyRecords, (all, one) => all.With(one)),
             },
             SnapshotCommitted => Noting(entry).On(entry),
             ChangesCommitted changes => Keeping(entry).With(changes.Book?.ToBook()) with
@@ -159,7 +160,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         : version == Base.Version ? Base.Stamp
         : Changes[(int)(version - Base.Version - 1)].Stamp;
 
-    public ZoneState With(KeyBook? book) => book is null ? this : this with { Book = book, Keys = book.ToZoneKeys() };
+    public ZoneState With(KeyBook? book) =>
+        book?.WithSets() is { } whole ? this with { Book = whole, Keys = whole.ToZoneKeys() } : this;
 
     /// <summary>Takes all from an event but the snapshot itself, which a compaction lets a node do later.</summary>
     public ZoneState Noting(JournalEntry entry)

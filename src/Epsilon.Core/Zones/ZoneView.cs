@@ -23,6 +23,12 @@ internal sealed record ZoneView(
     /// <summary>What this node answers from, which may be damaged or of another state.</summary>
     public ServedZone? Replica { get; init; }
 
+    /// <summary>Whether other servers follow this one, which may then be cut off from it. It may block.</summary>
+    public Func<bool> HasFollowers { get; init; } = () => false;
+
+    /// <summary>Whether a stored change of policies cannot be read, so that what is left may be misleading.</summary>
+    public bool IsPolicyDamaged { get; init; }
+
     public KeyBook Book => State.Book ?? KeyBook.Empty(Origin);
 
     /// <summary>Whether the last committed version is the one in service.</summary>

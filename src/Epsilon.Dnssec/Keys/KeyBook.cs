@@ -3,62 +3,36 @@ using Epsilon.Dns;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>Where a key is in its life (RFC 7583 3.1). The numbers are stored.</summary>
-public enum KeyState
-{
-    /// <summary>Made or imported, and not yet in the zone.</summary>
-    New = 1,
-
-    /// <summary>In the zone, but not yet in every cache.</summary>
-    Published = 2,
-
-    /// <summary>A KSK that waits for its DS.</summary>
-    Ready = 3,
-    Active = 4,
-
-    /// <summary>A ZSK whose signatures are being replaced.</summary>
-    Retiring = 5,
-
-    /// <summary>Still in the zone, for the caches that hold its signatures or its DS.</summary>
-    Retired = 6,
-
-    /// <summary>Gone from the zone, but not from the key store.</summary>
-    Removed = 7,
-}
-
-public static class KeyWords
-{
-    public static string ToText(this KeyRole role) => role == KeyRole.KeySigning ? "KSK" : "ZSK";
-
-    public static string ToText(this KeyState state) => $"{state}".ToLowerInvariant();
-}
-
-/// <summary>A key in one role. A combined key is in the book twice.</summary>
-/// <param name="Since">When it reached its state. Null if that was before times were kept.</param>
-public sealed record ManagedKey(ZoneKey Key, KeyRole Role, KeyState State, DateTimeOffset? Since)
-{
-    /// <summary>How long caches may hold what was served before, once this state has reached every server.</summary>
-    public TimeSpan Wait { get; init; }
-
-    /// <summary>When that wait ends. Null until it has begun.</summary>
-    public DateTimeOffset? Until { get; init; }
-
-    public bool IsImported { get; init; }
-
-    public bool IsPublished => State is > KeyState.New and < KeyState.Removed;
-
-    /// <summary>Whether it is on its way to replace the active key.</summary>
-    public bool IsSuccessor => State < KeyState.Active;
-
-    public ManagedKey To(KeyState state, DateTimeOffset now, TimeSpan wait = default) =>
-        this with { State = state, Since = now, Wait = wait, Until = null };
-}
-
 /// <summary>All that is known of a zone's keys, oldest first, and of the DS at its parent.</summary>
 public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, ParentDs Parent)
 {
     /// <summary>Keeps the book within one event.</summary>
     private const int RemovedKept = 64;
+
+    /// <summary>
+    /// Null in a book of release 0.1.0, and before the keys have signed. <see cref="KeyStates.WithSets"/> fills it in.
+    /// </summary>
+    internal KeySets? Sets { get; init; }
+
+    /// <summary>What the offline KSK has signed, in the order of time.</summary>
+    internal ImmutableList<KeyBundle> Response { get; init; } = [];
+
+    /// <summary>Since when the parent is known to serve what it does now.</summary>
+    internal DateTimeOffset? ParentSince { get; init; }
+
+    /// <summary>Whether the key records are those of a bundle from the offline KSK.</summary>
+    internal bool FollowsResponse => Sets is { Bundle: not null } && !IsFrozen;
+
+    /// <summary>Whether the key records cannot change, since a KSK that signed them is lost or compromised.</summary>
+    internal bool IsFrozen => Sets is { Bundle: not null } sets && sets.Dnskey.Current.Signers.Exists(HasFault);
+
+    /// <summary>Whether a step is under way, be it in caches, at the parent or at the signers.</summary>
+    internal bool IsRolling =>
+        this.WithSets().Sets?.HasEarlier == true || Keys.Exists(key => key.AwaitsProof || key.IsSuccessor);
+
+    /// <summary>Whether no resolver can hold a DS for the zone, so that it may lose its signatures.</summary>
+    internal bool AllowsUnsigned => Sets?.Ds is { Current.Keys.IsEmpty: true, Earlier.IsEmpty: true }
+        && Parent.Served.All(set => set.Records.Count == 0);
 
     public static KeyBook Empty(Name origin) => new(origin.ToLower(), [], ParentDs.Unknown);
 
@@ -67,35 +41,78 @@ public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, Parent
         .Add(new ManagedKey(keys.Zsk, KeyRole.ZoneSigning, KeyState.Active, since));
 
     public ManagedKey? Find(KeyRole role, KeyState state) =>
-        Keys.FindLast(key => (key.Role, key.State) == (role, state));
+        Keys.FindLast(key => (key.Role, key.State) == (role, state) && !key.IsForeign);
 
     public ManagedKey? SuccessorOf(KeyRole role) => Keys.Find(key => key.Role == role && key.IsSuccessor);
 
     /// <summary>Null unless there is an active key in each role.</summary>
     public ZoneKeys? ToZoneKeys()
     {
-        if (Find(KeyRole.KeySigning, KeyState.Active) is not { } ksk
-            || Find(KeyRole.ZoneSigning, KeyState.Active) is not { } zsk)
-        {
+        if (this.WithSets() is not { Sets: { } sets } book)
             return null;
-        }
 
-        var (published, ready) = (Keys.FindAll(key => key.IsPublished), Find(KeyRole.KeySigning, KeyState.Ready));
-        var removed = Keys.Where(key => key.State == KeyState.Removed);
-        return new ZoneKeys(Origin, (ready ?? ksk).Key, zsk.Key)
+        var (published, ds) = (sets.Dnskey.Current, sets.Ds.Current);
+        List<ZoneKey> Stored(IEnumerable<ZoneKey> keys) => [.. keys.Select(key => EntryOf(key).Key)];
+        var (keySigners, dataSigners) =
+            (Stored(published.Signers), Stored(sets.Data.Current.Keys.OrderByDescending(published.Has)));
+        var leaving = book.Keys.Where(key => key.Goal == KeyGoal.Removed).Select(key => key.Key);
+        return new ZoneKeys(Origin, keySigners.FindLast(ds.Has) ?? keySigners[0], dataSigners[0])
         {
-            All = [.. published.Select(key => key.Key).Distinct()],
-            KeySigners = [.. published.Where(key => key.Role == KeyRole.KeySigning).Select(key => key.Key)],
-            Withdrawn = [.. removed.Select(key => key.Key).Except(published.Select(key => key.Key))],
-            SignalsParent = (ready ?? Find(KeyRole.KeySigning, KeyState.Retired)) is not null,
+            All = Stored(published.Keys),
+            KeySigners = keySigners,
+            DataSigners = dataSigners,
+            DsKeys = ds.Keys,
+            Bundle = sets.Bundle,
+            Withdrawn = [.. leaving.Except(published.Keys)],
+            SignalsParent = book.SignalsParent(),
         };
     }
 
     public KeyBook Add(ManagedKey key)
     {
-        var removed = Keys.FindAll(other => other.State == KeyState.Removed);
+        var removed = Keys.FindAll(other => other.State == KeyState.Removed && Sets?.Mentions(other.Key) != true);
         return this with { Keys = Keys.RemoveRange(removed.SkipLast(RemovedKept)).Add(key) };
     }
 
     public KeyBook Replace(ManagedKey key, ManagedKey with) => this with { Keys = Keys.Replace(key, with) };
+
+    internal ManagedKey EntryOf(ZoneKey key) => Keys.FindLast(entry => entry.Key.Equals(key))!;
+
+    internal bool HasFault(ZoneKey key) => Keys.Exists(entry => entry.Fault != KeyFault.None && entry.Key.Equals(key));
+
+    /// <summary>The key of our own that has this goal in a role.</summary>
+    internal ManagedKey? WithGoal(KeyRole role, KeyGoal goal = KeyGoal.Active) =>
+        Keys.FindLast(key => (key.Role, key.Goal) == (role, goal) && !key.IsForeign);
+
+    internal KeyBook Change(Predicate<ManagedKey> which, Func<ManagedKey, ManagedKey> change) =>
+        Keys.Exists(which) ? this with { Keys = Keys.ConvertAll(key => which(key) ? change(key) : key) } : this;
+
+    /// <summary>Gives a key of the book a goal, and takes that goal from the key that had it in the role.</summary>
+    internal KeyBook Appoint(ManagedKey key, KeyGoal goal) => Change(
+        other => other == key
+            || (goal != KeyGoal.Planned && (other.Role, other.Goal) == (key.Role, goal) && !other.IsForeign),
+        other => other with { Goal = other == key ? goal : KeyGoal.Removed });
+
+    /// <summary>Whether every server of the parent has a DS for each of these keys, and for none that must go.</summary>
+    internal bool ParentHas(KeySet wanted)
+    {
+        var barred = Keys.FindAll(key => (key.Fault != KeyFault.None || key.IsForeign) && !wanted.Has(key.Key));
+        return Parent.IsWhole && wanted.Keys.TrueForAll(Parent.Has) && Parent.Served.All(set =>
+            wanted.Keys.IsEmpty ? set.Records.Count == 0 : !barred.Exists(key => set.Names(key.Key.Data)));
+    }
+
+    internal KeyBook WithParent(ParentDs parent, DateTimeOffset now) => this with
+    {
+        Parent = parent,
+        ParentSince = Parent.IsWhole && parent.Served.SequenceEqual(Parent.Served) ? ParentSince ?? now : now,
+    };
+
+    /// <summary>
+    /// Whether the zone has CDS and CDNSKEY records of ours. Signers that share a zone always publish them, so that
+    /// none asks for the removal of another's DS by its silence (RFC 8901 8).
+    /// </summary>
+    internal bool SignalsParent() => Sets!.Bundle is { } bundle
+        ? bundle.Records.Any(record => ParentSignal.Types.Contains(record.Type))
+        : !Sets.Ds.Earlier.IsEmpty || Sets.Ds.Current.Keys.Exists(key => EntryOf(key).IsForeign)
+            || (!Sets.Ds.Current.Keys.IsEmpty && Find(KeyRole.KeySigning, KeyState.Retired) is not null);
 }

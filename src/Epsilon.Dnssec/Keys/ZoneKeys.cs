@@ -24,10 +24,10 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
     /// <summary>Those that were once published, and that an old file must not bring back.</summary>
     public IReadOnlyList<ZoneKey> Withdrawn { get; init; } = [];
 
-    /// <summary>Whether CDS and CDNSKEY records ask the parent for the DS of <see cref="Ksk"/>.</summary>
+    /// <summary>Whether CDS and CDNSKEY records ask the parent for its next DS.</summary>
     public bool SignalsParent { get; init; }
 
-    public IEnumerable<ZoneKey> Signers => KeySigners.Union(DataSigners);
+    public IEnumerable<ZoneKey> Signers => For(RecordType.DNSKEY, atApex: true).Union(DataSigners);
 
     /// <summary>Equal wherever signatures over ordinary data can stand in for each other.</summary>
     public ulong Fingerprint { get; private init; } = FingerprintOf(origin, [zsk]);
@@ -39,12 +39,18 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
         init => (field, Fingerprint) = (value, FingerprintOf(Origin, value));
     } = [zsk];
 
+    /// <summary>Those whose DS the parent should have next. With none, it should have no DS.</summary>
+    internal IReadOnlyList<ZoneKey> DsKeys { get; init; } = [ksk];
+
+    /// <inheritdoc cref="KeySets.Bundle"/>
+    internal KeyBundle? Bundle { get; init; }
+
     /// <summary>The record for the parent zone.</summary>
     public ResourceRecord Ds(uint ttl) => Ksk.Ds(Origin, ttl);
 
     /// <summary>The KSKs sign the keys, and what asks the parent to change its DS (RFC 7344 4.1).</summary>
     public IReadOnlyList<ZoneKey> For(RecordType type, bool atApex) =>
-        atApex && IsAboutKeys(type) ? KeySigners : DataSigners;
+        !atApex || !IsAboutKeys(type) ? DataSigners : Bundle is null ? KeySigners : [];
 
     public static bool IsAboutKeys(RecordType type) =>
         type is RecordType.DNSKEY or RecordType.CDS or RecordType.CDNSKEY;
@@ -57,25 +63,36 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
     public Changeset ChangesAt(ZoneVersion zone, uint defaultTtl, bool endsSignal = false)
     {
         var held = zone.Apex.ToRecords(Origin).FindAll(record => IsAboutKeys(record.Type));
+        if (Bundle?.Records.Where(record => record.Type != RecordType.RRSIG).ToList() is { } signed)
+            return new Changeset([.. held.Except(signed)], [.. signed.Except(held)]);
+
         var ttl = held.Find(record => record.Type == RecordType.DNSKEY)?.Ttl ?? defaultTtl;
         List<ResourceRecord> wanted =
             [.. All.Select(key => new ResourceRecord(Origin, RecordType.DNSKEY, ttl, key.Data))];
         if (SignalsParent)
-            wanted.AddRange(Ds(ttl) with { Type = RecordType.CDS }, new(Origin, RecordType.CDNSKEY, ttl, Ksk.Data));
+            wanted.AddRange(ParentSignal.For(Origin, DsKeys, ttl));
 
         static bool Has(List<ResourceRecord> records, ResourceRecord sought) =>
             records.Exists(record => record == sought with { Ttl = record.Ttl });
         bool IsUnwanted(ResourceRecord record) => (record.Type != RecordType.DNSKEY && (SignalsParent || endsSignal))
-            || Withdrawn.Any(key => new Dnskey(key.Data.Span).IsNamedBy(record));
+            || Withdrawn.Any(key => new Dnskey(key.Data.Span).IsNamedBy(record))
+            || (record.Type == RecordType.DNSKEY && IsOfWithdrawnAlgorithm(new Dnskey(record.Data.Span)));
 
         return new Changeset(
             held.FindAll(record => !Has(wanted, record) && IsUnwanted(record)),
             wanted.FindAll(record => !Has(held, record)));
     }
 
+    /// <summary>The signatures that come with a set of key records, so that nobody here makes them.</summary>
+    internal IReadOnlyList<ResourceRecord> GivenFor(RecordType type, bool atApex) =>
+        atApex && Bundle is not null ? Bundle.SignaturesOf(type) : [];
+
     /// <summary>Whether a set of signatures is by just the keys that should have made it.</summary>
     internal bool HaveMade(RRset signatures, bool atApex)
     {
+        if (GivenFor(signatures.Covered, atApex) is [_, ..] given)
+            return signatures.ToRecords(Origin).ToHashSet().SetEquals(given);
+
         var (signers, count) = (For(signatures.Covered, atApex), 0);
         foreach (var data in signatures)
         {
@@ -91,6 +108,10 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
 
         return count == signers.Count;
     }
+
+    /// <summary>An operator's own key cannot outlast the signatures of its algorithm (RFC 4035 2.2).</summary>
+    private bool IsOfWithdrawnAlgorithm(Dnskey key) => key.Unwrap(out _).Cipher is var cipher
+        && Withdrawn.Any(old => old.Cipher == cipher) && !All.Any(own => own.Cipher == cipher);
 
     /// <summary>
     /// The order of the signers does not count. It changes with a version that an edge may take minutes to check.

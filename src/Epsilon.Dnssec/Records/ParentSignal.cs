@@ -8,6 +8,12 @@ internal static class ParentSignal
 {
     public static readonly RecordType[] Types = [RecordType.CDS, RecordType.CDNSKEY];
 
+    /// <summary>The records that ask for the DS of these keys, or for none (RFC 8078 4).</summary>
+    public static IEnumerable<ResourceRecord> For(Name origin, IReadOnlyList<ZoneKey> keys, uint ttl) => keys.Count == 0
+        ? [new(origin, RecordType.CDS, ttl, new byte[5]), new(origin, RecordType.CDNSKEY, ttl, Dnskey.Create(0, 0, [0]))]
+        : keys.SelectMany<ZoneKey, ResourceRecord>(key =>
+            [key.Ds(origin, ttl) with { Type = RecordType.CDS }, new(origin, RecordType.CDNSKEY, ttl, key.Data)]);
+
     public static string Danger(RecordType type) => $"has {type.ToText()} records that name none of its signing keys. "
         + "A parent that acts on them makes the zone bogus (RFC 7344 4.1).";
 

@@ -39,8 +39,9 @@ public static class Gate
     /// <summary>The keys that the signers use, or soon will, have to be those that the zone publishes.</summary>
     public static string? FaultInKeys(ZoneVersion zone, ZoneKeys keys) =>
         keys.ChangesAt(zone, defaultTtl: 0).Records.FirstOrDefault() is { } record
-            ? $"Its {record.Type.ToText()} records do not fit the zone's keys. Epsilon keeps those of its own keys "
-                + "itself; `epsilon key roll` replaces one."
+            ? $"Its {record.Type.ToText()} records do not fit the zone's keys. " + (keys.Bundle is null
+                ? "Epsilon keeps those of its own keys itself; `epsilon key roll` replaces one."
+                : "No KSK here can sign others.")
             : null;
 
     /// <summary>A zone that was already cut off from a DS is not held back, or it could not even be renewed.</summary>

@@ -86,6 +86,7 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
             SignaturePipeline.Sign(wanted.Select(one => one.Rrsig), signer, cancellation),
             (one, rrsig) => new ResourceRecord(one.Id.Owner, RecordType.RRSIG, one.Id.In(zone).Ttl, rrsig));
         var deleted = outdated.SelectMany(id => zone.At(id.Owner).SignaturesOf(id.Type).ToRecords(id.Owner));
-        draft.Apply(new Changeset([.. deleted], [.. added]));
+        var given = outdated.SelectMany(id => keys.GivenFor(id.Type, atApex: id.Owner == zone.Origin));
+        draft.Apply(new Changeset([.. deleted], [.. added, .. given]));
     }
 }

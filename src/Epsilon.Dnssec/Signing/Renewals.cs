@@ -12,22 +12,8 @@ public readonly record struct RRsetId(Name Owner, RecordType Type)
 public static class Renewals
 {
     /// <summary>When the first signature is due, or null in a zone without any.</summary>
-    public static DateTimeOffset? Next(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now)
-    {
-        DateTimeOffset? first = null;
-        foreach (var node in zone)
-        {
-            foreach (var set in node.Unshared)
-            {
-                if (set.Type != RecordType.RRSIG)
-                    continue;
-                var due = policy.RenewalOf(set, now);
-                first = first < due ? first : due;
-            }
-        }
-
-        return first;
-    }
+    public static DateTimeOffset? Next(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now) =>
+        Next(zone, policy, now, keys: null);
 
     /// <summary>When the first RRset is left without a valid signature, or null in a zone without any.</summary>
     public static DateTimeOffset? FirstExpiry(ZoneVersion zone, DateTimeOffset now)
@@ -57,6 +43,24 @@ public static class Renewals
     /// <summary>The RRsets that have a signature by another key than now signs them.</summary>
     public static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys) =>
         Where(zone, (signatures, atApex) => !keys.HaveMade(signatures, atApex));
+
+    /// <summary>When the first signature is due that these keys can make anew.</summary>
+    internal static DateTimeOffset? Next(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now, ZoneKeys? keys)
+    {
+        DateTimeOffset? first = null;
+        foreach (var node in zone)
+        {
+            foreach (var set in node.Unshared)
+            {
+                if (set.Type != RecordType.RRSIG || keys?.For(set.Covered, node.IsApex).Count == 0)
+                    continue;
+                var due = policy.RenewalOf(set, now);
+                first = first < due ? first : due;
+            }
+        }
+
+        return first;
+    }
 
     private static IEnumerable<RRsetId> Where(ZoneVersion zone, Func<RRset, bool, bool> isDue)
     {

@@ -58,13 +58,23 @@ public static class UnsignedZone
         ZoneVersion zone, Algorithm cipher, ZoneKeys? keys, bool wasSigned, Findings findings)
     {
         var ours = new PublishedAlgorithm(OptIn.AliasOf(cipher) is null ? cipher : Algorithm.PRIVATEDNS, cipher);
+        var ciphers = keys?.All.Where(key => key.Algorithm == key.Cipher).Select(key => key.Cipher).ToList() ?? [];
         List<ResourceRecord> dropped = [];
         Drop(RecordType.ZONEMD, _ => true, "signing changes what it is a digest of");
-        Drop(RecordType.DNSKEY, key => new Dnskey(key.Data.Span).Unwrap(out _) != ours,
+        Drop(RecordType.DNSKEY, key => new Dnskey(key.Data.Span).Unwrap(out _) is var its && its != ours && !ciphers.Contains(its.Number),
             $"every algorithm of a zone must sign all of it (RFC 4035 2.2), and Epsilon signs with {ours}");
+        foreach (var type in keys?.Bundle is null ? [] : ParentSignal.Types.Append(RecordType.DNSKEY))
+        {
+            Drop(
+                type,
+                record => !dropped.Contains(record) && !keys!.Bundle!.Records.Any(
+                    signed => signed with { Ttl = record.Ttl } == record),
+                "no KSK here can sign it");
+        }
 
         var hadSigner = wasSigned || dropped.Exists(record => record.Type == RecordType.DNSKEY);
-        foreach (var type in ParentSignal.Types.Where(type => ParentSignal.WouldBreak(zone, type, keys?.Ksk)))
+        foreach (var type in ParentSignal.Types.Where(
+            type => keys?.Bundle is null && ParentSignal.WouldBreak(zone, type, keys?.Ksk)))
         {
             if (hadSigner)
                 Drop(type, _ => true, "it names the keys of the earlier signer");

@@ -92,6 +92,11 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
             var missing = old.IsEmpty ? keys.For(set.Type, node.IsApex).Count : 0;
             while (missing-- > 0 && fresh.MoveNext())
                 builder.Add(RecordType.RRSIG, set.Ttl, fresh.Current);
+            if (node.IsApex && old.IsEmpty)
+            {
+                foreach (var given in keys.GivenFor(set.Type, atApex: true))
+                    builder.Add(RecordType.RRSIG, set.Ttl, given.Data.Span);
+            }
         }
 
         if (!isSigned)

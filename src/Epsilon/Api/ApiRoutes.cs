@@ -19,6 +19,9 @@ internal static class ApiRoutes
         ZoneWriteRoutes.Map(new Routes(api, "zones"));
         HistoryRoutes.Map(new Routes(api, "history"));
         KeyRoutes.Map(new Routes(api, "keys"));
+        KeyImportRoute.Map(new Routes(api, "keys"));
+        ForeignKeyRoutes.Map(new Routes(api, "keys"));
+        OfflineKskRoutes.Map(new Routes(api, "keys"));
         BackupRoutes.Map(new Routes(api, "backup"));
         PolicyRoutes.Map(new Routes(api, "policy"));
         TsigRoutes.Map(new Routes(api, "policy"));

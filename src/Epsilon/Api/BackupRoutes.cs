@@ -1,11 +1,13 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Settings;
 using Epsilon.Zones;
+using Google.Protobuf;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
@@ -38,6 +40,7 @@ internal static class BackupRoutes
                 Parameters =
                 [
                     Parameter.Number("serial", "A later one than any that was served."),
+                    Parameter.Switch("force", "Go back to the backup's keys, though the zone has later ones."),
                     Parameter.IdempotencyKey,
                     Parameter.Author,
                 ],
@@ -80,6 +83,7 @@ internal static class BackupRoutes
         {
             FileKeys = [.. byPlace[false]],
             TokenKeys = [.. byPlace[true]],
+            Book = BookEntry.From(book).ToByteArray(),
         };
         return HistoryRoutes.WriteAsync(call, zone.Data, LineOf(head));
     }
@@ -95,7 +99,7 @@ internal static class BackupRoutes
 
         var head = Call.Read("The first line", await ReadLineAsync(call), ParseHead, null!);
         var (book, mode) =
-            Call.Read("The first line", "", _ => (head.Keys.ToBook(call.Origin), Values.Mode(head.Signing)), default);
+            Call.Read("The first line", "", _ => (head.ToBook(call.Origin), Values.Mode(head.Signing)), default);
         var restore =
             new RestoreZone(
                 call.Origin, await ImportAsync(call, book, head), mode, head.Verified, call.SerialParameter("serial"))
@@ -117,9 +121,9 @@ internal static class BackupRoutes
             var order = Call.Read(
                 $"The key {key.Tag}",
                 text,
-                source => KeyRoutes.OrderFor(book.Origin, key.Role, source, null, key),
+                source => KeyImportRoute.OrderFor(book.Origin, key.Role, source, null, key),
                 null!);
-            var stored = await KeyRoutes.StoreAsync(call.Node.Zones, order with { Store = key.Store }, call.Aborted);
+            var stored = await KeyImportRoute.StoreAsync(call.Node.Zones, order with { Store = key.Store }, call.Aborted);
             var keys = book.Keys.ConvertAll(entry => entry.Key.Equals(key) ? entry with { Key = stored } : entry);
             book = book with { Keys = keys };
         }

@@ -68,6 +68,11 @@ internal sealed record ZoneDocument(
     string? Node = null,
     IReadOnlyList<EdgeDocument>? Edges = null)
 {
+    /// <summary>
+    /// Each DS that the parent should have next. It is empty while that should have none, and null unless Epsilon signs.
+    /// </summary>
+    public IReadOnlyList<string>? NextDs { get; init; }
+
     /// <summary>Of its stored signatures. Null if it has none, or that is not known yet.</summary>
     public DateTimeOffset? FirstExpiry { get; init; }
 

@@ -1,8 +1,8 @@
 using System.Text.Json.Serialization;
+using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Settings;
-using Epsilon.Zones;
 
 namespace Epsilon.Api;
 
@@ -11,12 +11,27 @@ namespace Epsilon.Api;
 internal sealed record KeyList(
     string Origin, IReadOnlyList<KeyDocument> Keys, IReadOnlyList<DsDocument> Parent, bool ParentIsWhole)
 {
+    /// <summary>The DS that the parent should have next, while it is not known to have it. It may be empty.</summary>
+    public IReadOnlyList<string>? AwaitedDs { get; init; }
+
+    /// <summary>When the signatures of the offline KSK run out.</summary>
+    public DateTimeOffset? SignedUntil { get; init; }
+
+    /// <summary>What the request has to say, such as what validators will see.</summary>
+    public IReadOnlyList<string>? Notes { get; init; }
+
     public static KeyList Of(KeyBook book, Func<ManagedKey, KeyStep?> next) => new(
         $"{book.Origin}",
-        [.. book.Keys.Select(key => KeyDocument.Of(book.Origin, key, next(key)))],
+        [.. book.Keys.Select(key => KeyDocument.Of(book, key, next(key)))],
         [.. book.Parent.Sets.Select(
             set => new DsDocument([.. set.Records.Select(Data)], (long)set.Ttl.TotalSeconds, set.Until))],
-        book.Parent.IsWhole);
+        book.Parent.IsWhole)
+    {
+        AwaitedDs = book.Sets?.Ds is { ServesEarlier: true } ds
+            ? [.. ds.Current.Keys.Select(key => Data(key.Ds(book.Origin, 0)))]
+            : null,
+        SignedUntil = ResponseReview.EndOf(book),
+    };
 
     public static string Data(ResourceRecord record) => Rdata.Format(record.Type, record.Data.Span);
 
@@ -32,6 +47,20 @@ internal sealed record KeyList(
 internal sealed record KeyDocument(
     int Tag, string Role, string Algorithm, string State, string Id, string Dnskey, bool Imported, double Wait)
 {
+    /// <summary>The key store's name, or offline, or foreign. Null only from release 0.1.0.</summary>
+    public string? Store { get; init; }
+
+    /// <summary>One of active, standby, planned and removed.</summary>
+    public string? Goal { get; init; }
+
+    /// <summary>For a key that was given up: lost or compromised.</summary>
+    public string? Fault { get; init; }
+
+    /// <summary>Set once the private key has been destroyed.</summary>
+    public bool? Purged { get; init; }
+
+    public KeyRecordsDocument? Records { get; init; }
+
     public string? Ds { get; init; }
 
     public DateTimeOffset? Since { get; init; }
@@ -42,7 +71,7 @@ internal sealed record KeyDocument(
 
     public DateTimeOffset? NextAt { get; init; }
 
-    public static KeyDocument Of(Name origin, ManagedKey key, KeyStep? next) => new(
+    public static KeyDocument Of(KeyBook book, ManagedKey key, KeyStep? next) => new(
         key.Key.Tag,
         key.Role.ToText(),
         $"{key.Key.Cipher}",
@@ -52,7 +81,12 @@ internal sealed record KeyDocument(
         key.IsImported,
         key.Wait.TotalSeconds)
     {
-        Ds = key.Role == KeyRole.KeySigning ? KeyList.Data(key.Key.Ds(origin, 0)) : null,
+        Store = key.Key.Store,
+        Goal = (key.State == KeyState.Removed ? KeyGoal.Removed : key.Goal).ToText(),
+        Fault = key.Fault == KeyFault.None ? null : key.Fault.ToText(),
+        Purged = key.IsPurged ? true : null,
+        Records = book.Sets is { } sets ? KeyRecordsDocument.Of(key.Key, sets) : null,
+        Ds = key.Role == KeyRole.KeySigning ? KeyList.Data(key.Key.Ds(book.Origin, 0)) : null,
         Since = key.Since,
         Until = key.Until,
         Next = next?.What,
@@ -65,7 +99,7 @@ internal sealed record KeyDocument(
             : throw new FormatException("This is not the DNSKEY record of a zone key, with the flags 256 or 257.");
 
     public ManagedKey ToKey() => new(
-        Parse(Id, ResourceRecord.Parse($". DNSKEY {Dnskey}")),
+        Parse(Id, ResourceRecord.Parse($". DNSKEY {Dnskey}")).In(Store ?? ZoneKey.DefaultStore),
         Values.KeyRole(Role),
         Values.OneOf(State, Enum.GetValues<KeyState>(), state => state.ToText()),
         Since)
@@ -75,6 +109,24 @@ internal sealed record KeyDocument(
         IsImported = Imported,
     };
 }
+
+/// <summary>Each is hidden, rumoured, omnipresent or unretentive.</summary>
+internal sealed record KeyRecordsDocument(string Ds, string Dnskey, string KeySignature, string DataSignatures)
+{
+    public static KeyRecordsDocument Of(ZoneKey key, KeySets sets) => new(
+        sets.Ds.StateOf(set => set.Has(key)).ToText(),
+        sets.Dnskey.StateOf(set => set.Has(key)).ToText(),
+        sets.Dnskey.StateOf(set => set.Signers.Contains(key)).ToText(),
+        sets.Data.StateOf(set => set.Has(key)).ToText());
+}
+
+/// <param name="Dnskeys">Master-file lines.</param>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record ForeignKeysDocument(IReadOnlyList<string?>? Dnskeys);
+
+/// <param name="Text">The key signing request or the signed key response, as its file has it.</param>
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record BundlesDocument(string? Text);
 
 /// <param name="Until">For a set that the parent no longer serves, when it has left every cache.</param>
 internal sealed record DsDocument(IReadOnlyList<string> Ds, long Ttl, DateTimeOffset? Until = null)
@@ -94,33 +146,6 @@ internal sealed record ImportDocument(IReadOnlyList<ImportedKey?>? Keys);
 internal sealed record ImportedKey(
     string? Source, string? Dnskey = null, string? Role = null, string? Algorithm = null);
 
-/// <param name="Ds">Master-file lines. Null for the DS of the newest KSK.</param>
+/// <param name="Ds">Master-file lines. Null for the DS that the parent should have next.</param>
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record ConfirmDocument(IReadOnlyList<string?>? Ds = null, uint? Ttl = null);
-
-/// <summary>The first line of a zone's backup, after <see cref="Mark"/>. To a master file it is a comment.</summary>
-/// <param name="KeysAreFiles">Whether all private keys are files in the data folder, and none in an HSM.</param>
-/// <param name="PrivateKeys">By id, the key files. Only a restore has them.</param>
-/// <param name="Sources">The files that the zone was last loaded from at a start.</param>
-internal sealed record BackupHead(
-    int Format,
-    string Signing,
-    bool Verified,
-    KeyList Keys,
-    bool KeysAreFiles,
-    IReadOnlyDictionary<string, string>? PrivateKeys = null,
-    IReadOnlyList<SourceFile>? Sources = null)
-{
-    public const int CurrentFormat = 1;
-    public const string Mark = "; epsilon-backup ";
-
-    /// <summary>The ids of the keys that are files. Release 0.1.0 has only <see cref="KeysAreFiles"/>.</summary>
-    public IReadOnlyList<string>? FileKeys { get; init; }
-
-    /// <summary>The ids of the keys in an HSM. An offline or foreign key is in neither list.</summary>
-    public IReadOnlyList<string>? TokenKeys { get; init; }
-
-    public bool IsFile(string id) => FileKeys?.Contains(id) ?? KeysAreFiles;
-
-    public bool IsInToken(string id) => TokenKeys?.Contains(id) ?? !KeysAreFiles;
-}

@@ -1,77 +1,123 @@
-using Epsilon.Core.Signers;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
-using Epsilon.Keys;
 using Epsilon.Settings;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
 
-/// <summary>The routes about a zone's keys. Each answers with the list of them.</summary>
+/// <summary>The routes about a zone's own keys. Each answers with the list of them.</summary>
 internal static class KeyRoutes
 {
-    /// <summary>Far more than any key file, and less than a message between nodes.</summary>
-    private const int LongestSource = 32 << 10;
+    public static readonly Parameter Tag = Parameter.Number("tag", "The key's tag.") with { IsRequired = true };
 
     private const int MostDs = 32;
 
+    private static readonly Parameter Role = new("role", "Which key. The default is zsk.") { Choices = ["zsk", "ksk"] };
+
+    private static readonly Parameter DryRun = Parameter.Switch("dry-run", "Only say in notes what would happen.");
+
+    /// <summary>How long a key has to have been removed, unless the request says otherwise.</summary>
+    private static readonly TimeSpan PurgeAge = TimeSpan.FromDays(90);
+
     public static void Map(Routes routes)
     {
-        var answer = Body.Json<KeyList>();
-        var role = new Parameter("role", "Which key. The default is zsk.") { Choices = ["zsk", "ksk"] };
-        routes.Add("GET", $"{ApiRoutes.Zone}/keys", ListAsync, new("listKeys", "Each key's state, and its next step")
+        const string Keys = $"{ApiRoutes.Zone}/keys", Rollovers = $"{ApiRoutes.Zone}/rollovers";
+        routes.Add("GET", Keys, ListAsync, new("listKeys", "Each key's state, and its next step")
         {
-            Answer = answer,
+            Answer = Body.Json<KeyList>(),
         });
-        routes.Add(
-            "POST",
-            $"{ApiRoutes.Zone}/keys",
-            ImportAsync,
-            new("importKeys", "Have a zone signed with keys from elsewhere")
-            {
-                Description = "The zone need not be there yet.",
-                Parameters = [Parameter.Author],
-                Request = Body.Json<ImportDocument>(),
-                Answer = answer,
-                Failures = [404, 409, 413, 422],
-            });
-        var roll = new Operation("rollKey", "Begin a rollover")
-        {
-            Parameters = [role, Parameter.IdempotencyKey, Parameter.Author],
-            Answer = answer,
-            Failures = [404, 409, 422],
-        };
-        routes.Add("POST", $"{ApiRoutes.Zone}/rollovers", RollAsync, roll);
-        routes.Add("DELETE", $"{ApiRoutes.Zone}/rollovers", CancelAsync, roll with
-        {
-            Id = "cancelRollover",
-            Summary = "Give up a rollover before its key is active",
-        });
+        routes.Add("DELETE", Keys, PurgeAsync, Write(
+            "purgeKeys",
+            "Destroy the private keys that are long removed",
+            new("older-than", "How long a key has to have been removed. The default is 90d."),
+            Parameter.Switch("force", "Also keys that were imported."),
+            DryRun));
+        routes.Add("POST", Rollovers, RollAsync, Write(
+            "rollKey",
+            "Begin a rollover",
+            Role,
+            new("fault", "Replace the key without its help.") { Choices = ["lost", "compromised"] },
+            Tag with { Description = "With fault, another key than the active one.", IsRequired = false },
+            DryRun with { Description = "With fault, only say in notes what validators would see." }));
+        routes.Add("DELETE", Rollovers, CancelAsync, Write(
+            "cancelRollover", "Give up a rollover before its key is active", Role));
+        routes.Add("POST", $"{ApiRoutes.Zone}/approvals", ApproveAsync, Write(
+            "approveKey", "Let a new key go on without the signers that it waits for", Tag));
         routes.Add("PUT", $"{ApiRoutes.Zone}/parent", ConfirmAsync, new("confirmDs", "Say which DS the parent serves")
         {
             Parameters = [Parameter.Switch("force", "And no resolver holds an earlier DS."), Parameter.Author],
             Request = Body.Json<ConfirmDocument>(),
-            Answer = answer,
+            Answer = Body.Json<KeyList>(),
             Failures = [404, 409, 413, 422],
         });
     }
 
-    private static async Task ListAsync(Call call)
+    public static Operation Write(string id, string summary, params Parameter[] parameters) => new(id, summary)
     {
-        var keys = await RunAsync(call, new ListKeys(call.Origin));
-        if (keys.Book is { Keys.IsEmpty: true, Parent.Sets.IsEmpty: true } && !call.HasZone)
-            throw call.NoSuchZone();
-        await AnswerAsync(call, keys);
+        Parameters = [.. parameters, Parameter.IdempotencyKey, Parameter.Author],
+        Answer = Body.Json<KeyList>(),
+        Failures = [404, 409, 422],
+    };
+
+    public static ushort RequiredTag(Call call) =>
+        TagOf(call) ?? throw new ProblemException(Status400BadRequest, "Give the key's tag.");
+
+    /// <summary>For a command that release 0.1.0 lacks, and whose effects a node of that release would drop.</summary>
+    public static T IfUpgraded<T>(Call call, T command)
+    {
+        try
+        {
+            call.Node.PolicyEditor.RequireUpgradedMembers();
+            return command;
+        }
+        catch (RefusalException refusal)
+        {
+            throw Call.ProblemOf(ZoneReport.Failed(refusal.Trouble, refusal.Message));
+        }
     }
 
-    private static async Task RollAsync(Call call) =>
-        await AnswerAsync(call, await RunAsync(call, new RollKey(call.Origin, RoleOf(call))));
+    /// <param name="content">What tells the request from others of its kind, beside its parameters.</param>
+    public static async Task<ZoneReport> RunAsync(Call call, KeyCommand command, string content = "")
+    {
+        var details = string.Concat(call.Context.Request.Query.Where(one => one.Key != Role.Name).Select(one => $" {one}"));
+        var asked = $"{command.GetType().Name} {RoleOf(call)}{details}{content}";
+        return Call.Require(await call.Node.Zones.RunAsync(call.Complete(command, asked), call.Aborted));
+    }
 
-    private static async Task CancelAsync(Call call) =>
-        await AnswerAsync(call, await RunAsync(call, new CancelRoll(call.Origin, RoleOf(call))));
+    /// <inheritdoc cref="RunAsync"/>
+    public static async Task AnswerAsync(Call call, KeyCommand command, string content = "") =>
+        await call.AnswerAsync(ListOf(call, await RunAsync(call, command, content)));
 
-    private static KeyRole RoleOf(Call call) => call.Parameter("role", Values.KeyRole, KeyRole.ZoneSigning);
+    public static async Task<KeyList> ReadAsync(Call call)
+    {
+        var report = await RunAsync(call, new ListKeys(call.Origin));
+        return report.Keys!.Book is { Keys.IsEmpty: true, Parent.Sets.IsEmpty: true } && !call.HasZone
+            ? throw call.NoSuchZone()
+            : ListOf(call, report);
+    }
+
+    private static async Task ListAsync(Call call) => await call.AnswerAsync(await ReadAsync(call));
+
+    private static Task RollAsync(Call call)
+    {
+        KeyFault[] faults = [KeyFault.Lost, KeyFault.Compromised];
+        var fault = call.Parameter("fault", text => Values.OneOf(text, faults, one => one.ToText()), KeyFault.None);
+        var replace = new ReplaceKey(call.Origin, RoleOf(call), fault, TagOf(call)) { IsDryRun = IsDryRun(call) };
+        return fault != KeyFault.None ? AnswerAsync(call, IfUpgraded(call, replace))
+            : replace is { Tag: null, IsDryRun: false } ? AnswerAsync(call, new RollKey(call.Origin, replace.Role))
+            : throw new ProblemException(Status400BadRequest, "The parameters tag and dry-run go with fault.");
+    }
+
+    private static Task CancelAsync(Call call) => AnswerAsync(call, new CancelRoll(call.Origin, RoleOf(call)));
+
+    private static Task ApproveAsync(Call call) => AnswerAsync(call, new ApproveKey(call.Origin, RequiredTag(call)));
+
+    private static Task PurgeAsync(Call call)
+    {
+        var age = call.Parameter("older-than", Values.Duration, PurgeAge);
+        return AnswerAsync(call, IfUpgraded(call, new PurgeKeys(call.Origin, age) { IsDryRun = IsDryRun(call) }));
+    }
 
     private static async Task ConfirmAsync(Call call)
     {
@@ -87,109 +133,34 @@ internal static class KeyRoutes
 
         var ttl = document.Ttl ?? records?.Where(ds => ds.Ttl != ChangeZone.NoTtl).Max(ds => (uint?)ds.Ttl);
         await AnswerAsync(
-            call,
-            await RunAsync(
-                call, new ConfirmDs(call.Origin, records, ttl is { } seconds ? TimeSpan.FromSeconds(seconds) : null)));
+            call, new ConfirmDs(call.Origin, records, ttl is { } seconds ? TimeSpan.FromSeconds(seconds) : null));
     }
 
-    private static async Task ImportAsync(Call call)
-    {
-        var document = await call.ReadAsync<ImportDocument>("""{"keys": [{"source": ..., "dnskey": ...}]}""");
-        var orders = document.Keys is { Count: 1 or 2 } given
-            ? given.Select((key, index) => Call.Read($"keys[{index}]", "", _ => Read(call.Origin, key), default))
-                .ToList()
-            : throw new ProblemException(
-                Status400BadRequest, "Give one or two keys: the KSK and the ZSK that sign the zone now.");
+    private static KeyRole RoleOf(Call call) => call.Parameter(Role.Name, Values.KeyRole, KeyRole.ZoneSigning);
 
-        var book = (await RunAsync(call, new ListKeys(call.Origin))).Book;
-        RequireFit(orders, book, call.Replicas.Catalog[call.Origin]?.Mode.UsesKeys() == true);
-        var (known, keys) = (book.Keys, new List<ManagedKey>());
-        foreach (var (import, role) in orders)
+    private static bool IsDryRun(Call call) => call.Parameter(DryRun.Name, Values.Switch, false);
+
+    private static ushort? TagOf(Call call) =>
+        call.Parameter<ushort?>(Tag.Name, text => (ushort)Values.Number(0, ushort.MaxValue)(text), null);
+
+    private static KeyList ListOf(Call call, ZoneReport report)
+    {
+        var (keys, now) = (report.Keys!, TimeProvider.System.GetUtcNow());
+        var outlook = call.Replicas[call.Origin]?.State.With(keys.Book) is { IsSignedHere: true, Keys: not null } state
+            ? new KeyOutlook(KeySteps.EngineOf(state, call.Policies[call.Origin], keys.ServedSince ?? now), now)
+            : null;
+        KeyStep? NextOf(ManagedKey key) => outlook?.NextOf(key) switch
         {
-            var held = known.Find(key => key.State != KeyState.Removed && key.Key.Role == import.Flags
-                && key.Key.BareKey.Span.SequenceEqual(import.PublicKey));
-            var order = import with { Store = call.Policies.Resolve(call.Origin).OnlineStoreOf(role) };
-            var stored = held?.Key ?? await StoreAsync(call.Node.Zones, order, call.Aborted);
-            keys.Add(new ManagedKey(stored, role, KeyState.New, Since: null));
-        }
-
-        await AnswerAsync(call, await RunAsync(call, new AdoptKeys(call.Origin, keys)));
-    }
-
-    /// <summary>Keys that the zone would refuse are not put into the key store, where they would stay.</summary>
-    private static void RequireFit(List<(ImportKey Import, KeyRole Role)> orders, KeyBook book, bool isSigning)
-    {
-        var keys =
-            from order in orders
-            where order.Import is { Algorithm: not null, PublicKey: not null }
-            let key = ZoneKey.Publish("", order.Import.Flags, order.Import.Algorithm!.Value, order.Import.PublicKey)
-            select new ManagedKey(key, order.Role, KeyState.New, Since: null);
-        try
+            null => null,
+            _ when key.AwaitsProof && keys.AwaitedSigners.Count > 0 =>
+                new($"wait for the signer {string.Join(", and ", keys.AwaitedSigners)}", When: null),
+            { When: not null } when keys.Awaited.Count > 0 && outlook.IsPropagating(key) =>
+                new($"wait for {string.Join(", and ", keys.Awaited)}", When: null),
+            var step => step,
+        };
+        return KeyList.Of(keys.Book, NextOf) with
         {
-            KeyDecisions.Adopt(book, [.. keys], isSigning, TimeProvider.System.GetUtcNow());
-        }
-        catch (RefusalException refusal)
-        {
-            Call.Require(ZoneReport.Failed(refusal.Trouble, refusal.Message));
-        }
-    }
-
-    public static async Task<ZoneKey> StoreAsync(ZoneDesk desk, ImportKey import, CancellationToken cancellation)
-    {
-        try
-        {
-            return await desk.ImportAsync(import, cancellation);
-        }
-        catch (KeyStoreException error)
-        {
-            var status = error.IsOutage ? Status503ServiceUnavailable : Status422UnprocessableEntity;
-            throw new ProblemException(status, $"The key was not imported. {error.Message}");
-        }
-    }
-
-    /// <summary>What a signer needs to import a key, after all that can be checked without one.</summary>
-    /// <exception cref="FormatException">The key is malformed, or not that of the record.</exception>
-    public static ImportKey OrderFor(
-        Name origin, KeyRole flags, string source, Algorithm? algorithm, ZoneKey? published)
-    {
-        if (source.Length > LongestSource)
-            throw new FormatException("It is too long to be a key.");
-        var key = ForeignKey.Parse(source, published?.Cipher ?? algorithm, published?.BareKey.ToArray());
-        var isOptIn = key.Algorithm == algorithm || published?.Algorithm == Algorithm.PRIVATEDNS;
-        return key.Algorithm is not { } cipher || SigningAlgorithms.All.Contains(cipher)
-            || (SigningAlgorithms.ForOptIn.Contains(cipher) && isOptIn && published?.Algorithm != cipher)
-                ? new ImportKey(origin, flags, source) { Algorithm = key.Algorithm, PublicKey = key.PublicKey }
-                : throw new FormatException($"Epsilon does not sign with {cipher}. Have the old signer roll to one of "
-                    + $"{string.Join(", ", SigningAlgorithms.All)} first.");
-    }
-
-    private static (ImportKey Import, KeyRole Role) Read(Name origin, ImportedKey? key)
-    {
-        var record = key?.Dnskey is { } line ? ResourceRecord.Parse(line, origin) : null;
-        if (record is not null && record.Owner != origin)
-            throw new FormatException($"This is a key of {record.Owner}, and not of {origin}");
-
-        var published = record is null ? null : KeyDocument.Parse("", record);
-        var role = key?.Role is { } text
-            ? Values.KeyRole(text)
-            : published?.Role ?? throw new FormatException(
-                "Give its DNSKEY record, or say whether it is a KSK or a ZSK.");
-        var algorithm = key!.Algorithm is { } name ? Values.Algorithm(name) : default(Algorithm?);
-        return (OrderFor(origin, published?.Role ?? role, key.Source ?? "", algorithm, published), role);
-    }
-
-    private static async Task<KeyView> RunAsync(Call call, KeyCommand command) =>
-        Call.Require(
-            await call.Node.Zones.RunAsync(
-                call.Complete(command, $"{command.GetType().Name} {RoleOf(call)}"), call.Aborted)).Keys!;
-
-    private static Task AnswerAsync(Call call, KeyView keys)
-    {
-        var now = TimeProvider.System.GetUtcNow();
-        var rollover = new Rollover(keys.Book, call.Policies.Resolve(call.Origin).Keys, keys.ServedSince ?? now);
-        KeyStep? NextOf(ManagedKey key) => keys.Awaited.Count > 0 && EdgeEvidence.IsPropagating(key)
-            ? new($"wait for {string.Join(", and ", keys.Awaited)}", When: null)
-            : rollover.NextOf(key, now);
-        return call.AnswerAsync(KeyList.Of(keys.Book, NextOf));
+            Notes = report.Diagnostics.Kept is [_, ..] notes ? [.. notes.Select(note => note.Message)] : null,
+        };
     }
 }

@@ -79,8 +79,9 @@ internal static class ZoneReadRoutes
             zone?.Mode.ToText(),
             zone?.Standby.ToText(),
             zone?.Data.Names,
-            zone is null ? null : ZoneAnnouncer.DsOf(zone))
+            zone is null ? null : ZoneAnnouncer.DsOf(zone) is [var first, ..] ? first : null)
         {
+            NextDs = zone is null ? null : ZoneAnnouncer.DsOf(zone),
             FirstExpiry = call.Replicas.FirstExpiry(origin, TimeProvider.System),
             Health = new HealthDocument(state.ToText(), reason),
         };

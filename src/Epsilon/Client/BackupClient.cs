@@ -58,7 +58,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
     }
 
     /// <param name="origins">Empty for every zone of the backup.</param>
-    public async Task RestoreAsync(string folder, IReadOnlyList<Name> origins, uint? serial)
+    public async Task RestoreAsync(string folder, IReadOnlyList<Name> origins, uint? serial, bool force)
     {
         var zones =
             ListIn(folder).Where(zone => origins.Count == 0 || origins.Contains(Name.Parse(zone.Origin))).ToList();
@@ -73,7 +73,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
         {
             try
             {
-                await RestoreAsync(folder, zone, serial);
+                await RestoreAsync(folder, zone, serial, force);
             }
             catch (CommandException error)
             {
@@ -147,7 +147,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
         return needed.Count(head.IsInToken);
     }
 
-    private async Task RestoreAsync(string folder, Entry zone, uint? serial)
+    private async Task RestoreAsync(string folder, Entry zone, uint? serial, bool force)
     {
         var (path, origin) = (Path.Combine(folder, zone.File), Name.Parse(zone.Origin));
         var head = HeadOf(path);
@@ -155,7 +155,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
             .Distinct()
             .ToDictionary(id => id, id => ReadText(KeyFile(folder, id)));
         using var content = new Prefixed(BackupRoutes.LineOf(head with { PrivateKeys = keys }), path);
-        var route = $"{ApiClient.PathOf(origin)}/backup{Query(serial is null ? null : $"serial={serial}")}";
+        var route = $"{ApiClient.PathOf(origin)}/backup{Query(serial is null ? null : $"serial={serial}", Force(force))}";
         var json = await Api.CallAsync(HttpMethod.Put, route, content);
         Print<SerialDocument>(json, answer => [$"{origin} restored: serial {answer.Serial}."]);
     }

@@ -42,7 +42,7 @@ internal abstract class ClientBase(ApiClient api, bool printsJson)
         }
     }
 
-    protected static string ReadText(string path)
+    protected internal static string ReadText(string path)
     {
         try
         {

@@ -1,9 +1,10 @@
-using System.Globalization;
 using System.Net.Http.Json;
 using Epsilon.Api;
 using Epsilon.Commands;
 using Epsilon.Dns;
 using Epsilon.Output;
+using Epsilon.Validating;
+using static Epsilon.Client.KeySources;
 
 namespace Epsilon.Client;
 
@@ -18,6 +19,56 @@ internal sealed class KeyClient(ApiClient api, bool printsJson) : ClientBase(api
     }
 
     public Task RollAsync(Name origin, string role) => CallAsync(HttpMethod.Post, origin, $"rollovers?role={role}");
+
+    /// <summary>What validators will see is said before anything changes.</summary>
+    public async Task ReplaceAsync(Name origin, string role, string fault, int? tag, bool isDryRun)
+    {
+        var route = $"rollovers{Query($"role={role}", $"fault={fault}", tag is null ? null : $"tag={tag}")}";
+        var forecast = await SendAsync(HttpMethod.Post, origin, $"{route}&dry-run=true");
+        foreach (var note in Read<KeyList>(forecast).Notes ?? [])
+            (isDryRun && !PrintsJson ? Terminal.Result : (Action<string>)Terminal.Inform)(note);
+        if (!isDryRun || PrintsJson)
+            Print<KeyList>(isDryRun ? forecast : await SendAsync(HttpMethod.Post, origin, route), ZoneTable.Of);
+    }
+
+    public Task ApproveAsync(Name origin, int tag) => CallAsync(HttpMethod.Post, origin, $"approvals?tag={tag}");
+
+    public async Task PurgeAsync(Name origin, string? age, bool force, bool isDryRun)
+    {
+        var olderThan = age is null ? null : $"older-than={Uri.EscapeDataString(age)}";
+        Print<KeyList>(
+            await SendAsync(HttpMethod.Delete, origin, $"keys{Query(olderThan, Force(force), $"dry-run={isDryRun}")}"),
+            list => list.Notes ?? ["No key has been removed for that long."]);
+    }
+
+    public async Task RequestAsync(Name origin, DateTimeOffset until) => Print<BundlesDocument>(
+        await SendAsync(HttpMethod.Post, origin, $"ksr?until={until.ToUnixTimeSeconds()}"),
+        request => [request.Text!.TrimEnd()]);
+
+    public async Task ImportResponseAsync(Name origin, string path, bool force)
+    {
+        var response = new BundlesDocument(ReadText(path));
+        try
+        {
+            await CallAsync(HttpMethod.Put, origin, $"skr{Query(Force(force))}", response);
+        }
+        catch (CommandException error) when (error.Message.StartsWith("text: ", StringComparison.Ordinal))
+        {
+            throw new CommandException($"{path}{error.Message["text".Length..]}");
+        }
+    }
+
+    public Task AddForeignAsync(Name origin, IEnumerable<string> paths)
+    {
+        var records = paths.SelectMany(path => RecordFile.Read(path, Open, "A file of keys", RecordType.DNSKEY));
+        return CallAsync(HttpMethod.Post, origin, "foreign-keys", new ForeignKeysDocument([.. records.Select(key => $"{key}")]));
+    }
+
+    public async Task ListForeignAsync(Name origin) => Print<KeyList>(
+        await SendAsync(HttpMethod.Get, origin, "foreign-keys"), list => ZoneTable.Of(list with { Parent = [] }));
+
+    public Task RemoveForeignAsync(Name origin, int tag) =>
+        CallAsync(HttpMethod.Delete, origin, $"foreign-keys?tag={tag}");
 
     public Task CancelAsync(Name origin, string role) => CallAsync(HttpMethod.Delete, origin, $"rollovers?role={role}");
 
@@ -48,39 +99,17 @@ internal sealed class KeyClient(ApiClient api, bool printsJson) : ClientBase(api
         }
     }
 
-    /// <summary>A folder of BIND's has retired and standby keys too, which the times in their files tell.</summary>
-    private static bool IsPassedOver(string source)
-    {
-        var times = (IsUri(source) ? "" : ReadText(source)).Split('\n', StringSplitOptions.TrimEntries)
-            .Select(line => line.Split(": ")).Where(pair => pair.Length == 2)
-            .ToLookup(pair => pair[0], pair => pair[1]);
-        var now = TimeProvider.System.GetUtcNow().ToString("yyyyMMddHHmmss", CultureInfo.InvariantCulture);
-        bool HasPassed(string step) => times[step].Any(time => string.CompareOrdinal(time, now) <= 0);
-
-        var reason = HasPassed("Inactive") || HasPassed("Delete") || HasPassed("Revoke") ? "is retired"
-            : (times.Contains("Publish") || times.Contains("Activate")) && !HasPassed("Activate") ? "is not active yet"
-            : null;
-        if (reason is not null)
-            Terminal.Inform($"{source} is passed over, since it {reason}.");
-        return reason is not null;
-    }
-
-    private static bool IsUri(string source) => source.StartsWith("pkcs11:", StringComparison.OrdinalIgnoreCase);
-
-    /// <summary>BIND's pair of files goes by either name, or by what the two share.</summary>
-    private static string PrivateFileOf(string source) =>
-        $"{(source.EndsWith(".key", StringComparison.Ordinal) ? source[..^4] : source)}.private" is var path
-        && File.Exists(path) ? path : source;
-
-    private static string? PublicFileOf(string source) =>
-        Path.ChangeExtension(source, "key") is var path && path != source && File.Exists(path) ? path : null;
-
-    private static string DnskeyIn(string path) =>
-        string.Join('\n', ReadText(path).Split('\n').SkipWhile(line => line.Trim() is "" or [';', ..])).Trim();
-
     private async Task CallAsync(HttpMethod method, Name origin, string route, object? body = null)
     {
+        var answer = await SendAsync(method, origin, route, body);
+        foreach (var note in Read<KeyList>(answer).Notes ?? [])
+            Terminal.Warn(note);
+        Print<KeyList>(answer, ZoneTable.Of);
+    }
+
+    private async Task<string> SendAsync(HttpMethod method, Name origin, string route, object? body = null)
+    {
         using var content = body is null ? null : JsonContent.Create(body, options: Documents.Options);
-        Print<KeyList>(await Api.CallAsync(method, $"{ApiClient.PathOf(origin)}/{route}", content), ZoneTable.Of);
+        return await Api.CallAsync(method, $"{ApiClient.PathOf(origin)}/{route}", content);
     }
 }

@@ -27,9 +27,14 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
     public async Task DsAsync(Name origin)
     {
         var zone = Read<ZoneDocument>(await GetAsync(origin));
-        var ds = zone.Ds ?? throw new CommandException(
-            $"Epsilon has no keys for {origin}, whose signing is {zone.Signing}.");
-        Terminal.Result(PrintsJson ? JsonSerializer.Serialize(new { ds }, Documents.Options) : ds);
+        var nextDs = zone.NextDs ??
+        [
+            zone.Ds ?? throw new CommandException($"Epsilon has no keys for {origin}, whose signing is {zone.Signing}."),
+        ];
+        if (nextDs.Count == 0)
+            Terminal.Inform($"The parent should have no DS for {origin} now. `epsilon key list` says why.");
+        foreach (var line in PrintsJson ? [JsonSerializer.Serialize(new { zone.Ds, nextDs }, Documents.Options)] : nextDs)
+            Terminal.Result(line);
     }
 
     public async Task ExportAsync(Name origin, uint? serial)

@@ -47,16 +47,26 @@ internal static class ZoneTable
     [
         .. Align(
         [
-            ["ZONE", "TAG", "ROLE", "ALGORITHM", "STATE", "SINCE", "NEXT", "WHEN"],
+            ["ZONE", "TAG", "ROLE", "ALGORITHM", "STATE", "SINCE", "STORE", "NEXT", "WHEN"],
             .. list.Keys.Select(key => (string[])
             [
                 list.Origin, $"{key.Tag}", key.Role, key.Algorithm, key.State, $"{key.Since:u}",
-                key.Next ?? "", $"{key.NextAt:u}",
+                StoreOf(key), key.Next ?? "", $"{key.NextAt:u}",
             ]),
         ]),
-        .. list.Keys.Where(key => key.State == "ready").Select(key => $"Give the parent: {list.Origin} DS {key.Ds}"),
+        .. RequestsOf(list),
         .. list.Parent.Select(Describe),
+        .. list.SignedUntil is { } end ? [$"The offline KSK has signed until {end:u}"] : (string[])[],
     ];
+
+    private static string StoreOf(KeyDocument key) =>
+        string.Join(", ", new[] { key.Store ?? "default", key.Fault, key.Purged == true ? "purged" : null }.OfType<string>());
+
+    /// <summary>A server of release 0.1.0 tells it by the state alone.</summary>
+    private static IEnumerable<string> RequestsOf(KeyList list) => list.AwaitedDs is []
+        ? [$"Have the parent remove the DS of {list.Origin}"]
+        : (list.AwaitedDs ?? list.Keys.Where(key => key is { State: "ready", Store: null }).Select(key => key.Ds!))
+            .Select(ds => $"Give the parent: {list.Origin} DS {ds}");
 
     private static string Describe(HealthDocument? health) =>
         Tame(health?.Reason is { } reason ? $"{health.State}: {reason}" : $"{health?.State}");

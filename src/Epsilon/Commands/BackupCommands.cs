@@ -26,12 +26,14 @@ internal static class BackupCommands
             HelpName = "N",
             Description = "A later one than any that was served",
         };
+        var force = new Option<bool>("--force") { Description = "Go back to the backup's keys, though there are later ones" };
         const string Purpose = "Give a running server the zones and keys of a backup.";
-        return new Command("restore", Purpose) { Folder, origins, serial }
+        return new Command("restore", Purpose) { Folder, origins, serial, force }
             .WithClientOptions()
             .Calling((api, printsJson, parsed) => new BackupClient(api, printsJson).RestoreAsync(
                 parsed.GetRequiredValue(Folder),
                 [.. (parsed.GetValue(origins) ?? []).Select(ZoneArgument.ParseOrigin)],
-                parsed.Read(serial, Values.Serial, null)));
+                parsed.Read(serial, Values.Serial, null),
+                parsed.GetValue(force)));
     }
 }

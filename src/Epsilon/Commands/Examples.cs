@@ -169,6 +169,36 @@ internal static class Examples
             epsilon key roll example.
             # The KSK, which waits for its DS at the parent
             epsilon key roll example. --ksk
+            # What validators would see if the KSK were replaced without its help
+            epsilon key roll example. --ksk --lost --dry-run
+            """,
+        "key approve" => """
+            # The zone's other signers publish this ZSK now
+            epsilon key approve example. 7310
+            """,
+        "key foreign" or "key foreign add" => """
+            # The DNSKEY records that the other signer serves
+            epsilon key foreign add example. other.keys
+            """,
+        "key foreign list" => """
+            # With the step that each is at
+            epsilon key foreign list example.
+            """,
+        "key foreign remove" => """
+            # Its signer has stopped signing with it
+            epsilon key foreign remove example. 40533
+            """,
+        "key ksr" => """
+            # For half a year, to standard output
+            epsilon key ksr example. --until +180d
+            """,
+        "key import-skr" => """
+            # What the offline machine wrote
+            epsilon key import-skr example. example.skr
+            """,
+        "key purge" => """
+            # Which keys were removed a year ago or more
+            epsilon key purge example. --older-than 365d --dry-run
             """,
         "key sign-ksr" => """
             # At the offline machine, which makes the KSK the first time
@@ -189,7 +219,7 @@ internal static class Examples
             epsilon key import example. pkcs11:object=example-ksk --ksk
             """,
         "key confirm" => """
-            # The parent has the DS of the newest KSK
+            # The parent has what `epsilon zone ds` prints
             epsilon key confirm example. --ttl 1d
             # The parent has no DS
             epsilon key confirm example. --none

@@ -63,10 +63,7 @@ internal static class SignCommand
             Terminal.Say($"{origin} signed: serial {zone.Data.Serial}, signing {mode.ToText()}, written to {path}.");
 
             // At the end of the zone's own file, the DS would make that invalid.
-            if (output.IsStandardOutput)
-                Terminal.Say(ZoneAnnouncer.DsOf(zone)!);
-            else
-                Terminal.Result(ZoneAnnouncer.DsOf(zone)!);
+            ZoneAnnouncer.DsOf(zone)!.ForEach(output.IsStandardOutput ? Terminal.Say : Terminal.Result);
             return ExitStatus.Success;
         }
         catch (OperationCanceledException)

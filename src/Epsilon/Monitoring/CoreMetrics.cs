@@ -15,6 +15,7 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
         CollectKeyStore(scrape);
         CollectExpiries(scrape, labels);
         CollectHealth(scrape, labels);
+        KeyMetrics.Collect(scrape, labels, state);
         CollectCluster(scrape, node);
         TransferMetrics.Collect(scrape, meters);
         foreach (var outcome in Enum.GetValues<ChangeOutcome>())

@@ -12,7 +12,9 @@ internal sealed class ZoneAnnouncer(ILogger log) : IZoneObserver
 {
     private readonly ConcurrentDictionary<Name, bool> _hasShownDs = [];
 
-    public static string? DsOf(ServedZone zone) => zone.Keys?.Ds(zone.Data.Apex.Find(RecordType.DNSKEY).Ttl).ToString();
+    /// <summary>The records that the parent should have next. Null unless Epsilon signs the zone.</summary>
+    public static List<string>? DsOf(ServedZone zone) => zone.Keys?.DsKeys
+        .Select(key => $"{key.Ds(zone.Origin, zone.Data.Apex.Find(RecordType.DNSKEY).Ttl)}").ToList();
 
     public void Progress(Name origin, string stage, double share) => Terminal.Progress($"{origin} {stage}", share);
 
@@ -20,8 +22,8 @@ internal sealed class ZoneAnnouncer(ILogger log) : IZoneObserver
     {
         var (names, signing) = (Terminal.Count(zone.Data.Names, "name"), zone.Mode.ToText());
         log.ZoneInService(zone.Origin, isFromStorage ? "restored" : "loaded", zone.Data.Serial, names, signing);
-        if (DsOf(zone) is { } ds && _hasShownDs.TryAdd(zone.Origin, true))
-            Terminal.Result(ds);
+        if (DsOf(zone) is [_, ..] ds && _hasShownDs.TryAdd(zone.Origin, true))
+            ds.ForEach(Terminal.Result);
     }
 
     public void KeyMoved(Name origin, ManagedKey key)

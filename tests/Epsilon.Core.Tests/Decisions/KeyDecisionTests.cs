@@ -9,19 +9,16 @@ public sealed class KeyDecisionTests
     private static readonly Name Origin = Views.Origin;
     private static readonly ZoneView Zone = Views.Of();
 
-    private static ManagedKey Successor =>
-        new(new TestKeys(Origin, SigningMode.OptIn).Keys.Zsk, KeyRole.ZoneSigning, KeyState.New, Views.Now);
-
-    private static ZoneView Rolling => Zone with { State = Zone.State.With(Zone.Book.Add(Successor)) };
+    private static ZoneView Rolling => Zone with
+    {
+        State = Zone.State.With(new WantedKey(KeyRole.ZoneSigning, Algorithm.ECDSAP256SHA256, ZoneKey.DefaultStore)
+            .AddTo(Zone.Book, ZoneKey.Publish("new", KeyRole.ZoneSigning, Algorithm.ECDSAP256SHA256, new byte[64]), Views.Now)),
+    };
 
     [Fact]
-    public void A_rollover_asks_for_a_key_of_the_same_algorithm_with_a_tag_of_its_own()
-    {
-        var proposal = Zone.Decides<NewKeyProposal>(new RollKey(Origin, KeyRole.KeySigning));
-
-        Assert.Equal((KeyRole.KeySigning, Algorithm.ECDSAP256SHA256), (proposal.Role, proposal.Algorithm));
-        Assert.Equal(Zone.Book.Keys.Select(key => key.Key.Tag).ToHashSet(), [.. proposal.TakenTags]);
-    }
+    public void A_rollover_asks_for_a_key_of_the_same_algorithm() => Assert.Equal(
+        [new WantedKey(KeyRole.KeySigning, Algorithm.ECDSAP256SHA256, ZoneKey.DefaultStore)],
+        Zone.Decides<NewKeysProposal>(new RollKey(Origin, KeyRole.KeySigning)).Orders);
 
     [Fact]
     public void A_zone_that_is_not_signed_here_has_no_key_to_roll() => Assert.Equal(

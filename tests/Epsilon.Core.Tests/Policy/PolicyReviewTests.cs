@@ -35,7 +35,8 @@ public sealed class PolicyReviewTests
         Assert.Contains(Review(Views.Of(), "", edits, force: true).Errors, error => error.Contains(because));
 
     [Theory]
-    [InlineData(SigningMode.WhiteLies, "", "signing=off")]
+    [InlineData(SigningMode.WhiteLies, "", "default:signing=off")]
+    [InlineData(SigningMode.Presigned, "", "signing=off")]
     [InlineData(SigningMode.Presigned, Follows, "default:signing=white-lies")]
     [InlineData(SigningMode.WhiteLies, "", $"tld:{Follows} template=tld")]
     public void A_change_that_can_make_a_zone_bogus_takes_force(SigningMode mode, string held, string edits)
@@ -68,14 +69,15 @@ public sealed class PolicyReviewTests
     }
 
     [Fact]
-    public void A_zone_whose_parent_has_a_ds_cannot_go_unsigned()
+    public void A_zone_whose_parent_has_a_ds_is_told_that_it_stays_signed_for_now()
     {
         var zone = Views.Of();
         var book = zone.Decides<StatusProposal>(new ConfirmDs(Views.Origin, null, null)).Book;
 
-        var review = Review(zone with { State = zone.State.With(book) }, "", "signing=off", force: true);
+        var review = Review(zone with { State = zone.State.With(book) }, "", "signing=off");
 
-        Assert.Contains("its parent has a DS", Assert.Single(review.Errors));
+        Assert.Empty(review.Errors);
+        Assert.Contains("stays signed until its DS has left", Assert.Single(review.Warnings));
     }
 
     [Theory]

@@ -71,7 +71,9 @@ public abstract class RolloverKit : NodeKit, IDisposable
     /// <summary>Stops early for a step, so that each is taken at the first moment that the zone allows.</summary>
     private protected Task Tick(TimeSpan most)
     {
-        var due = _view is null ? null : new Rollover(Book, Settings.Keys, _view.ServedSince ?? Today).NextDue(Today);
+        var due = _view is null || Node.Replicas[Origin]?.State is not { IsSignedHere: true } state
+            ? null
+            : KeySteps.EngineOf(state, Node.State.Policies.Current[Origin], _view.ServedSince ?? Today).NextDue(Today);
         Time.Advance(due > Today && due < Today + most ? due.Value - Today : most);
         return Observe();
     }

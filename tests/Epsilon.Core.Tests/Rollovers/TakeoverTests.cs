@@ -40,7 +40,7 @@ public sealed class TakeoverTests : RolloverKit
     }
 
     [Fact]
-    public async Task A_backup_from_before_a_ksk_rollover_is_refused_and_leaves_the_keys_as_they_are()
+    public async Task A_backup_from_before_a_ksk_rollover_is_signed_with_the_keys_of_today()
     {
         Settings = Settings with { Parents = [] };
         await Delegate("", Day);
@@ -53,9 +53,9 @@ public sealed class TakeoverTests : RolloverKit
         var ksk = Served.Keys!.Ksk;
         await Succeed(new RemoveZone(Origin));
 
-        Assert.Contains("is at the parent", (await Restore(old)).Failure);
+        Assert.Contains("is at the parent", (await Restore(old, force: true)).Failure);
 
-        Assert.Equal(ksk, (await Load("")).Keys!.Ksk);
+        Assert.Equal(ksk, (await Restore(old)).Serving!.Keys!.Ksk);
     }
 
     [Fact]
@@ -100,10 +100,10 @@ public sealed class TakeoverTests : RolloverKit
     private LoadZone Signed(IEnumerable<ResourceRecord> records) =>
         new(Origin, Scratch.Write("signed", string.Join('\n', records)), SigningMode.Presigned) { Force = true };
 
-    private async Task<ZoneReport> Restore(ZoneBackup backup)
+    private async Task<ZoneReport> Restore(ZoneBackup backup, bool force = false)
     {
         using var file = File.OpenRead(Scratch.Write("backup", string.Join('\n', backup.Zone.Data.Records())));
-        var restore = new RestoreZone(Origin, backup.Book, backup.Zone.Mode, backup.IsVerified, null);
+        var restore = new RestoreZone(Origin, backup.Book, backup.Zone.Mode, backup.IsVerified, null) { Force = force };
         return await Node.Core.Zones.RestoreAsync(restore, file, CancellationToken.None);
     }
 }

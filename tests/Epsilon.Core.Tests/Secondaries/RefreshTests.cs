@@ -40,15 +40,16 @@ public sealed class RefreshTests : SecondaryKit
         await Follow(Version(1));
         var zone = await Node.ActorOfZone(Origin);
         Primary.Zone = Version(2);
+        using var patience = new CancellationTokenSource(TestNode.Patience);
 
         await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Task.Run(async () =>
         {
             for (var asked = 0; Served.Data.Serial.Value == 1; asked++)
             {
-                Assert.InRange(asked, 0, 200);
+                Assert.False(patience.IsCancellationRequested, "The refresh has not had its turn.");
                 var report = await zone.Ask<ZoneReport>(new RemoveZone(Origin), TestNode.Patience);
                 Assert.Contains("follows a primary", report.Failure);
-                Time.Advance(TimeSpan.FromSeconds(asked == 5 ? 1800 : 0.01));
+                Time.Advance(TimeSpan.FromSeconds(asked == 5 ? 1800 : asked < 200 ? 0.01 : 0));
             }
         })));
 

@@ -25,35 +25,14 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     /// <summary>Epsilon's own work, which leaves a secondary zone that of its primary.</summary>
     public static CommitInfo Chore(string action, ZoneState state) => new(action) { Upstream = state.Upstream };
 
-    public static uint LongestSignedTtl(ZoneVersion zone, DateTimeOffset now)
-    {
-        var longest = 0u;
-        foreach (var node in zone)
-        {
-            foreach (var set in node.Unshared)
-            {
-                if (set.Type != RecordType.RRSIG || set.Ttl <= longest)
-                    continue;
-                foreach (var signature in set)
-                    longest = Math.Max(longest, TimeInCache(set.Ttl, signature, now));
-            }
-        }
-
-        return longest;
-    }
-
     /// <summary>
     /// A TTL that is lowered still holds in caches, so each note hands on how long the old data may live.
     /// </summary>
     /// <param name="changes">Null if the zone is replaced whole.</param>
-    public Note ToNote(Note? last, ZoneVersion? before, Changeset? changes, DateTimeOffset now)
+    public Note ToNote(ZoneView zone, Changeset? changes)
     {
-        var keysTtl = before is not null && before.Apex.Find(RecordType.DNSKEY) is { IsEmpty: false } keys
-            ? keys.Ttl
-            : 0;
-        var dataTtl = changes?.Deleted.Where(record => record.Type == RecordType.RRSIG)
-            .Max(record => (uint?)TimeInCache(record.Ttl, record.Data.Span, now))
-            ?? (before is null || changes is not null ? 0 : LongestSignedTtl(before, now));
+        var (last, before, now) = (zone.State.Note, zone.Data, zone.Now);
+        var (keysTtl, dataTtl) = (CacheTtls.OfKeys(before), CacheTtls.OfReplaced(before, changes, now));
         var note = new Note
         {
             At = now.ToStored(),
@@ -67,23 +46,13 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
             last?.EarlierExpire > expire.TotalSeconds && last.EarlierExpireUntil > note.At
                 ? (last.EarlierExpire, last.EarlierExpireUntil)
                 : ((uint)expire.TotalSeconds, (now + expire).ToStored());
+        var cutOff = new[] { TimeSpan.FromSeconds(note.EarlierExpire), zone.Policy.Signatures.Validity }.Max();
+        note.EarlierTtls.Add(CacheTtls.Earlier(last, keysTtl, dataTtl, now, cutOff));
 
         static int Count(IEnumerable<ResourceRecord> records) =>
             records.Count(record => record.Type != RecordType.SOA && !record.Type.IsMadeBySigner());
         if (changes is not null)
             (note.Deleted, note.Added) = (Count(changes.Deleted), Count(changes.Added));
         return note;
-    }
-
-    /// <summary>
-    /// A validator keeps no signature past its expiration (RFC 4035 5.3.3), so one record with a TTL of years must not
-    /// hold up every rollover. Up to a week the TTL counts whole, which also covers the denials signed on demand.
-    /// </summary>
-    private static uint TimeInCache(uint ttl, ReadOnlySpan<byte> signature, DateTimeOffset now)
-    {
-        const uint Week = 7 * 86_400;
-        return ttl <= Week
-            ? ttl
-            : (uint)Math.Clamp((new Rrsig(signature).Expiration(now) - now).TotalSeconds, Week, ttl);
     }
 }

@@ -16,6 +16,9 @@ internal sealed class CommitPipeline(
     /// <summary>Larger changes become a snapshot. An event is one row, and one message to each edge.</summary>
     private const int MaxEventLength = 1 << 20;
 
+    /// <summary>A status replaces the one before it, and so hands on the requests that the last few answered.</summary>
+    private const int StatusRequestsKept = 64;
+
     private ZoneState State => copy.State;
 
     private ProposalSigner Signer => new(copy.View, services.Signers, services.Time);
@@ -45,8 +48,12 @@ internal sealed class CommitPipeline(
             case StatusProposal status:
                 CommitStatus(status);
                 break;
-            case NewKeyProposal key:
-                CommitStatus(Signer.MakeKey(key));
+            case NewKeysProposal keys:
+                CommitNewKeys(keys);
+                break;
+            case PurgeProposal purge:
+                foreach (var key in purge.Keys)
+                    CommitStatus(Signer.Destroy(key));
                 break;
             case RemovalProposal removal:
                 CommitRemoval(removal);
@@ -76,9 +83,21 @@ internal sealed class CommitPipeline(
             CommitStatus(status);
     }
 
+    private void CommitNewKeys(NewKeysProposal proposal)
+    {
+        if (proposal.Orders.Count == 0 && proposal.Book != State.Book)
+            CommitStatus(new(proposal.Book));
+        foreach (var (index, order) in proposal.Orders.Index())
+        {
+            var book = Signer.MakeKey(order, index == 0 ? proposal.Book : State.Book!);
+            CommitStatus(new(book) { Request = index == proposal.Orders.Count - 1 ? proposal.Request : null });
+        }
+    }
+
     private void CommitZone(ZoneProposal proposal)
     {
         PrepareKeys(proposal);
+        proposal = proposal with { Info = proposal.Info with { Book = SigningChanges.BookAfter(proposal, copy.View) } };
         var (signer, isPresigned) = (Signer, proposal.Provenance.Mode == SigningMode.Presigned);
         if (signer.TrySignAsChanges(proposal) is { } changes)
         {
@@ -104,6 +123,12 @@ internal sealed class CommitPipeline(
         var happened =
             new StatusChanged { Book = BookEntry.From(status.Book), Upstream = status.Upstream ?? State.Upstream };
         happened.IdempotencyRecord = IdempotencyRecord.For(status.Request, State.Serial ?? default);
+        if (State.Entries.FindLast(entry => entry.Event is StatusChanged)?.Event is StatusChanged last)
+        {
+            happened.EarlierIdempotencyRecords.Add(last.EarlierIdempotencyRecords.Append(last.IdempotencyRecord)
+                .OfType<IdempotencyRecord>().TakeLast(StatusRequestsKept));
+        }
+
         copy.Journal.Append(happened, status.After);
         if (copy.Serving?.Number == State.Version)
             copy.Publish();
@@ -130,7 +155,7 @@ internal sealed class CommitPipeline(
         VersionChecks.Require(ZoneRules.Check(zone, mode, changes));
         (happened.Follows, happened.Stamp) = (State.Stamp, NewStamp());
         (happened.Book, happened.Upstream) = (BookEntry.From(info.Book), info.Upstream);
-        happened.Note = info.ToNote(State.Note, before.Data, changes, before.Now);
+        happened.Note = info.ToNote(before, changes);
         happened.IdempotencyRecord = IdempotencyRecord.For(info.Request, zone.Serial);
         happened.MoreIdempotencyRecords.Add(
             info.MoreRequests.Select(other => IdempotencyRecord.For(other, zone.Serial)));
@@ -160,7 +185,7 @@ internal sealed class CommitPipeline(
             (SnapshotCommitted.From(zone, State.NextVersion, manifest, provenance), services.Time.GetUtcNow());
         (happened.Stamp, happened.IdempotencyRecord) = (NewStamp(), IdempotencyRecord.For(info.Request, zone.Serial));
         (happened.Book, happened.Upstream) = (BookEntry.From(info.Book ?? State.Book), info.Upstream);
-        (happened.Note, happened.Validity) = (info.ToNote(State.Note, copy.Data, changes, now), Validity.Of(zone, now));
+        (happened.Note, happened.Validity) = (info.ToNote(copy.View, changes), Validity.Of(zone, now));
         compactor.CommitBase(happened, zone, isChecked: true);
 
         if (lost is not null)
@@ -180,7 +205,8 @@ internal sealed class CommitPipeline(
     {
         compactor.Abandon();
         var happened = ZoneRemoved.From(copy.Origin, State.NextVersion, State.LastSerial ?? default, removal.Request);
-        (happened.Book, happened.HasExpired) = (BookEntry.From(State.Book), removal.HasExpired);
+        happened.Book = BookEntry.From(SigningChanges.BookAfterRemoval(copy.View));
+        happened.HasExpired = removal.HasExpired;
         if (removal.HasExpired)
         {
             happened.Earlier.Add(State.Snapshots);

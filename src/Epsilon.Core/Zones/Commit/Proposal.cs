@@ -53,14 +53,14 @@ internal sealed record StatusProposal(KeyBook Book, Upstream? Upstream = null) :
     public bool AwaitsRecovery { get; init; }
 }
 
-/// <summary>A key for the key store to make, which then waits to take over from the active one.</summary>
-internal sealed record NewKeyProposal(KeyRole Role, Algorithm Algorithm, IReadOnlyList<ushort> TakenTags) : Proposal
+/// <summary>Keys for the key stores to make. Each is stored before the next is made.</summary>
+internal sealed record NewKeysProposal(KeyBook Book, IReadOnlyList<WantedKey> Orders) : Proposal
 {
-    /// <summary>For RSA.</summary>
-    public int? Bits { get; init; }
-
     public Request? Request { get; init; }
 }
+
+/// <summary>Removed keys whose private halves are to be destroyed.</summary>
+internal sealed record PurgeProposal(IReadOnlyList<ZoneKey> Keys) : Proposal;
 
 /// <param name="HasExpired">Whether it is a secondary zone that is still ours, so that its history stays.</param>
 internal sealed record RemovalProposal(Request? Request, bool HasExpired = false) : Proposal;

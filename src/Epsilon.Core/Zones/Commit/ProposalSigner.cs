@@ -1,4 +1,5 @@
 using Epsilon.Core.Signers;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
 
@@ -93,28 +94,45 @@ internal sealed class ProposalSigner(ZoneView zone, SignerPool signers, TimeProv
                 ZskStore = zone.Policy.ZskStore,
             };
             var made = KeyBook.Of(signers.CreateKeys(order, Cancellation), time.GetUtcNow());
-            return new(made.Keys.Aggregate(zone.Book, (book, key) => book.Add(key)));
+            return new(SigningChanges.BookToSignWith(made.Keys.Aggregate(zone.Book, (all, key) => all.Add(key)), zone));
         }
 
         // A zone that is signed here keeps the signature over its keys, and so may do without its KSK.
         if (zone.State.IsSignedHere)
+        {
             signers.ProveAsync(keys.Zsk, Cancellation).GetAwaiter().GetResult();
-        else
-            signers.Prove(keys, Cancellation);
+            return null;
+        }
 
-        // A ZSK that was waiting its turn has not been in the zone meanwhile, so its wait begins again.
-        return !zone.State.IsSignedHere && zone.Book.SuccessorOf(KeyRole.ZoneSigning) is { } next
-            ? new(zone.Book.Replace(next, next.To(KeyState.New, zone.Now)))
-            : null;
+        signers.Prove(keys, Cancellation);
+        return SigningChanges.BookToSignWith(zone.Book, zone) is var book && book != zone.Book ? new(book) : null;
     }
 
-    public StatusProposal MakeKey(NewKeyProposal proposal)
+    /// <summary>The book with the key. Its tag is its own, so that no validator has to try two keys.</summary>
+    public KeyBook MakeKey(WantedKey order, KeyBook book)
     {
-        var order =
-            new CreateKey(zone.Origin, proposal.Role, proposal.Algorithm, proposal.TakenTags) { Bits = proposal.Bits };
-        var key = new ManagedKey(signers.CreateKey(order, Cancellation), proposal.Role, KeyState.New, time.GetUtcNow());
-        return new(zone.Book.Add(key)) { Request = proposal.Request };
+        var published = zone.Data!.Apex.Find(RecordType.DNSKEY).ToRecords(zone.Origin);
+        var taken = published.Select(key => new Dnskey(key.Data.Span).Tag).Union(book.Keys.Select(key => key.Key.Tag));
+        var request = new CreateKey(zone.Origin, order.Role, order.Cipher, [.. taken])
+        {
+            Bits = zone.Policy.BitsOf(order.Role) ?? RsaBitsOf(book, order.Role),
+            Store = order.Store,
+        };
+        return order.AddTo(book, signers.CreateKey(request, Cancellation), time.GetUtcNow());
     }
+
+    public StatusProposal Destroy(ZoneKey key)
+    {
+        signers.DestroyAsync(key, Cancellation).GetAwaiter().GetResult();
+        return new(zone.Book.Change(entry => entry.Key.Equals(key), entry => entry with { IsPurged = true }));
+    }
+
+    /// <summary>The size of the key that is replaced, if that is RSA. Stores make no key below 1024 bits.</summary>
+    private static int? RsaBitsOf(KeyBook book, KeyRole role) =>
+        (book.Find(role, KeyState.Active) ?? book.Keys.FindLast(key => key.Role == role && !key.IsForeign))?.Key
+            is { } old && old.Cipher.IsRsa()
+            ? Math.Clamp(8 * RsaPublicKey.Decode(old.Cipher, old.BareKey.Span).Modulus!.Length, 1024, 4096)
+            : null;
 
     private ZoneSigner WholeSigner => new(zone.State.Keys!, zone.Policy.Signatures, signers, time);
 

@@ -26,8 +26,11 @@ internal static class VersionChecks
     /// </summary>
     public static void RequireChainOfTrust(ZoneView before, ZoneVersion next, SigningMode mode, CommitInfo info)
     {
+        // Once the signatures of a KSK that cannot renew them have run out, its DS leads nowhere.
+        var parent = mode.UsesKeys() && before.State is { IsSignedHere: true, Keys.Bundle.Expiry: var end }
+            && end <= before.Now ? ParentDs.Unknown : (info.Book ?? before.Book).Parent;
         var fault = (mode.UsesKeys() ? Gate.FaultInKeys(next, info.Book?.ToZoneKeys() ?? before.State.Keys!) : null)
-            ?? Gate.FaultAtParent(before.Data, next, (info.Book ?? before.Book).Parent, before.Now);
+            ?? Gate.FaultAtParent(before.Data, next, parent, before.Now);
         if (fault is not null)
             throw new RefusalException($"The new version was not stored. {fault}");
     }

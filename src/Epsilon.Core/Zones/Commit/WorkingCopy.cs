@@ -26,6 +26,7 @@ internal sealed class WorkingCopy
         Journal = new ZoneJournal(ZoneId.Of(origin), onCommitted, services, stopping);
         Inputs = new CommandInputs(origin, services, Workspace);
         Edges = new EdgeEvidence(origin, services, stopping);
+        Signers = new SignerEvidence(services, stopping);
     }
 
     /// <summary>Raised when the data is dropped or replaced other than by changes.</summary>
@@ -40,6 +41,8 @@ internal sealed class WorkingCopy
     public CommandInputs Inputs { get; }
 
     public EdgeEvidence Edges { get; }
+
+    public SignerEvidence Signers { get; }
 
     public ZoneState State => Journal.State;
 
@@ -60,16 +63,22 @@ internal sealed class WorkingCopy
         Workspace = Workspace,
         Replica = _services.Replicas.Catalog[Origin],
         ServedSince = ServedSince,
+        HasFollowers = () => Edges.HasFollowers,
+        IsPolicyDamaged = _services.Policies.Stored.Damage is not null,
     };
 
-    public KeyView Keys => new(State.Book ?? KeyBook.Empty(Origin), ServedSince) { Awaited = Edges.Awaited };
+    public KeyView Keys => new(State.Book ?? KeyBook.Empty(Origin), ServedSince)
+    {
+        Awaited = Edges.Awaited,
+        AwaitedSigners = Signers.Awaited,
+    };
 
     /// <summary>
     /// In a rollover it is no earlier than this actor, nor than the moment at which every edge had the last step. The
     /// node may have served the zone all through an outage, while secondaries could not get that step.
     /// </summary>
     private DateTimeOffset? ServedSince => _services.Replicas[Journal.Id] is not { Zone: not null } held ? null
-        : !KeySteps.IsRolling(State.Book) ? held.ServedSince
+        : State.Book?.IsRolling != true ? held.ServedSince
         : new[] { held.ServedSince, _firstPublished, Edges.NotBefore(State.Book, _services.Time.GetUtcNow()) }.Max();
 
     /// <summary>Goes on from what the journal has now. Returns whether that is another state than was held.</summary>

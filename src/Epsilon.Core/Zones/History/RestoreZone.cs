@@ -37,7 +37,7 @@ public sealed record RestoreZone(Name Origin, KeyBook Book, SigningMode Mode, bo
         var info = CommitInfo.Of(this, "restore");
 
         // Caches and the parent have followed the keys that have rolled since the backup, so those go on.
-        if (zone.State is { Keys: not null } and ({ Base: not null } or { Loss: not null }) && Mode.UsesKeys()
+        if (zone.State.Keys is not null && !Force && Mode.UsesKeys()
             && zone.Book.SharesKeyWith(Book) && zone.Book.LastStep() > Book.LastStep())
         {
             var unsigned = UnsignedZone.From(backup, zone.Workspace);
@@ -73,12 +73,17 @@ public sealed record RestoreZone(Name Origin, KeyBook Book, SigningMode Mode, bo
     }
 
     /// <summary>Keys that the zone had here stay on record, and what is known here of its DS is the newer.</summary>
-    private KeyBook BookFor(ZoneView zone) => Mode.UsesKeys() && Book.ToZoneKeys() is null
-        ? throw new RefusalException("The backup names no keys.")
-        : Book.Keeping(zone.Book, zone.Now) with
-        {
-            Parent = zone.Book.Parent.Served.Any() ? zone.Book.Parent : Book.Parent,
-        };
+    private KeyBook BookFor(ZoneView zone)
+    {
+        if (Mode.UsesKeys() && Book.ToZoneKeys() is null)
+            throw new RefusalException("The backup names no keys.");
+
+        // Unless its keys have moved since, the zone's own book knows better what caches hold.
+        var (own, book) = (zone.Book, Book.WithSets().Keeping(zone.Book, zone.Now));
+        if (own.Sets is not null && own.SharesKeyWith(Book) && own.LastStep() >= Book.LastStep() && !Force)
+            return own.Change(_ => true, key => key with { Key = book.EntryOf(key.Key).Key }).Resumed(hasNoDs: false);
+        return own.Parent.Served.Any() ? book with { Parent = own.Parent, ParentSince = own.ParentSince } : book;
+    }
 
     /// <summary>
     /// A serial that is given is taken at its word. After a loss the same serial may have had other content.

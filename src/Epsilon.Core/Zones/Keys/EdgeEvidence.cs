@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Epsilon.Core.Health;
 using Epsilon.Core.Link;
 using Epsilon.Dns;
@@ -21,8 +22,8 @@ internal sealed class EdgeEvidence(Name origin, ZoneServices services, Cancellat
     /// <summary>An edge that restarts, or changes its core node, is no reason for a warning.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
-    /// <summary>The keys whose steps the edges are to have, and the serial that has them all.</summary>
-    private (IReadOnlyList<ManagedKey> Keys, Serial Serial) _wanted = ([], default);
+    /// <summary>The sets that the edges are to stop serving, and the serial that has replaced them all.</summary>
+    private (IReadOnlyList<KeySet> Keys, Serial Serial) _wanted = ([], default);
 
     /// <summary>A timestamp, which a clock that is set does not move.</summary>
     private long? _seenAt;
@@ -49,23 +50,23 @@ internal sealed class EdgeEvidence(Name origin, ZoneServices services, Cancellat
 
     private TimeSpan Pause => Waited < Patience ? ShortestPause : LongestPause;
 
-    /// <summary>Whether the key's wait for caches has yet to begin.</summary>
-    public static bool IsPropagating(ManagedKey key) =>
-        key is { State: KeyState.Published or KeyState.Retired, Until: null };
+    /// <summary>The sets whose wait for caches has yet to begin.</summary>
+    public static ImmutableList<KeySet> Propagating(KeyBook? book) =>
+        [.. book?.Sets?.Earlier.Where(set => set.IsPropagating) ?? []];
 
     /// <summary>
     /// The time from which the propagation delay counts. It moves ahead of the clock while an edge is awaited.
     /// </summary>
     public DateTimeOffset? NotBefore(KeyBook? book, DateTimeOffset now) =>
-        book?.Keys.FindAll(IsPropagating) is not [_, ..] keys ? null
-        : !keys.TrueForAll(_wanted.Keys.Contains) || _seenAt is not { } seen ? now + ShortestPause
+        Propagating(book) is not [_, ..] keys ? null
+        : !keys.TrueForAll(IsWanted) || _seenAt is not { } seen ? now + ShortestPause
         : _isAlone ? null
         : now - services.Time.GetElapsedTime(seen);
 
     public void Update(ZoneView zone)
     {
-        var keys = KeySteps.IsSigning(zone) ? zone.Book.Keys.FindAll(IsPropagating) : [];
-        if (keys.IsEmpty || !keys.TrueForAll(_wanted.Keys.Contains))
+        var keys = KeySteps.IsSigning(zone) ? Propagating(zone.Book) : [];
+        if (keys.IsEmpty || !keys.TrueForAll(IsWanted))
         {
             _isAlone = !keys.IsEmpty && !HasFollowers;
             (_wanted, _began, Awaited) = ((keys, zone.State.Serial ?? default), services.Time.GetTimestamp(), []);
@@ -80,6 +81,8 @@ internal sealed class EdgeEvidence(Name origin, ZoneServices services, Cancellat
             ProblemKind.Rollover,
             ZoneHealth.WarningIf(isLate ? $"Its rollover waits for {Awaited[0]}. {_remedy}" : null));
     }
+
+    private bool IsWanted(KeySet set) => _wanted.Keys.Any(known => known.Since == set.Since && known.IsSameAs(set));
 
     /// <summary>A round that fails, as it does without the database, proves nothing.</summary>
     private void Look()

@@ -1,5 +1,6 @@
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Clustering.Wire;
+using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -33,10 +34,18 @@ public sealed record RollKey(Name Origin, KeyRole Role) : KeyCommand(Origin), IP
 
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
     {
-        if (!zone.State.IsSignedHere)
-            throw new RefusalException($"Epsilon does not sign {zone.Origin}, so it has no key to roll.");
+        KeyDecisions.RequireSigning(zone, "it has no key to roll");
         KeyDecisions.RequireNoSuccessor(zone.Book, Role);
-        return KeySteps.NewSuccessor(zone, Role) with { Request = Request };
+        var engine = KeySteps.EngineOf(zone);
+        var order = engine.Goals.SuccessorOf(Role);
+        if (engine.Targets.IsOffline || zone.Book.FollowsResponse)
+        {
+            KeyDecisions.RequireNoOfflineKsk(Role);
+            order = order with { Goal = KeyGoal.Planned, PlannedFor = zone.Now };
+            diagnostics.Warning(default, "The new ZSK needs a response from the offline KSK. Run `epsilon key ksr`.");
+        }
+
+        return new NewKeysProposal(zone.Book, [order]) { Request = Request };
     }
 }
 
@@ -59,11 +68,7 @@ public sealed record CancelRoll(Name Origin, KeyRole Role) : KeyCommand(Origin),
         if (!zone.State.IsSignedHere || zone.Book.SuccessorOf(Role) is not { } successor)
             throw new RefusalException($"No {Role.ToText()} waits to take over.", Trouble.Conflict);
 
-        // A recovery cannot begin while it has to prove a key that is lost.
-        var book = zone.Book.Replace(successor, successor.To(KeyState.Removed, zone.Now));
-        return zone.State.Loss is { Damage: null } ? new StatusProposal(book) { AwaitsRecovery = true }
-            : zone.Data is not null ? KeySteps.MoveTo(zone, book, Request)
-            : throw new RefusalException("What is stored is damaged. Load or restore the zone.", Trouble.Unavailable);
+        return KeySteps.MoveToOrRecover(zone, KeyDecisions.Cancel(zone, successor), Request);
     }
 }
 
@@ -79,4 +84,65 @@ public sealed record AdoptKeys(Name Origin, IReadOnlyList<ManagedKey> Keys) : Ke
         zone.State.Base is null && zone.State.LastMode?.UsesKeys() == true
             ? throw new RefusalException("The zone has expired. A rollover can begin once it is served again.")
             : new StatusProposal(KeyDecisions.Adopt(zone.Book, Keys, zone.State.IsSignedHere, zone.Now));
+}
+
+/// <summary>The operator's word that a new key may be used, in place of what it waits for.</summary>
+internal sealed record ApproveKey(Name Origin, ushort Tag) : KeyCommand(Origin), IPeerMessage
+{
+    public static readonly WireForm Form = WireForm.OfOrder<ApproveKey>(
+        "approve-key.v1", approve => new Order { Tag = approve.Tag }, (origin, wire) => new(origin, (ushort)wire.Tag));
+
+    internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
+    {
+        KeyDecisions.RequireSigning(zone, "it has no key to approve");
+        var (book, key) = (zone.Book, KeyDecisions.WithTag(zone.Book, Tag));
+        if (key.AwaitsProof)
+            return new StatusProposal(book.Replace(key, key with { AwaitsProof = false })) { Request = Request };
+        if (!key.AwaitsSharing)
+            throw new RefusalException($"The key {Tag} waits for no approval.", Trouble.Conflict);
+
+        // Caches may hold the other signers' DNSKEY records from before they had the key.
+        var dnskey = book.Sets!.Dnskey;
+        var theirs = dnskey.Current with { Keys = dnskey.Current.Keys.Remove(key.Key) };
+        book = book.Replace(key, key with { AwaitsSharing = false });
+        return new StatusProposal(book with { Sets = book.Sets! with { Dnskey = dnskey.With(theirs) } })
+        {
+            Request = Request,
+        };
+    }
+}
+
+/// <summary>Destroy the private keys that were removed long enough ago. With force, also imported ones.</summary>
+internal sealed record PurgeKeys(Name Origin, TimeSpan OlderThan) : KeyCommand(Origin), IPeerMessage
+{
+    public static readonly WireForm Form = WireForm.OfOrder<PurgeKeys>(
+        "purge-keys.v1",
+        purge => new Order { Number = purge.OlderThan.Ticks, IsDryRun = purge.IsDryRun },
+        (origin, wire) => new(origin, new TimeSpan(wire.Number)) { IsDryRun = wire.IsDryRun });
+
+    public bool IsDryRun { get; init; }
+
+    internal override CommandTraits Traits => new(Needs.State, Lane.Bulk);
+
+    internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
+    {
+        var book = zone.Book;
+        bool IsLongGone(ManagedKey key) => key is { State: KeyState.Removed, IsPurged: false, Key.IsPublicOnly: false }
+            && zone.Now - key.Since >= OlderThan && book.Sets?.Mentions(key.Key) != true
+            && !book.Response.Exists(bundle => bundle.Expiry > zone.Now && book.SetOf(bundle.Records).Has(key.Key))
+            && !book.Parent.Trusted(zone.Now).Any(ds => ds.Names(key.Key.Data));
+
+        List<ZoneKey> purged = [];
+        foreach (var same in book.Keys.GroupBy(key => key.Key).Where(same => same.All(IsLongGone)))
+        {
+            var isKept = !Force && same.Any(key => key.IsImported);
+            diagnostics.Warning(default, $"The key {same.Key.Tag} in the store {same.Key.Store} " + (isKept
+                ? "stays. It was imported, and may sign something else. To destroy it, give --force."
+                : IsDryRun ? "would be destroyed." : "is destroyed."));
+            if (!isKept && !IsDryRun)
+                purged.Add(same.Key);
+        }
+
+        return new PurgeProposal(purged);
+    }
 }

@@ -2,7 +2,7 @@ using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
 
-/// <summary>What becomes of a key that is imported.</summary>
+/// <summary>What the commands about keys do to a zone's book.</summary>
 internal static class KeyDecisions
 {
     /// <summary>
@@ -24,7 +24,9 @@ internal static class KeyDecisions
                 continue;
             if (live.Find(other => other.Key.Tag == key.Key.Tag && !other.Key.Equals(key.Key)) is not null)
                 throw new RefusalException($"The zone has another key with the tag {key.Key.Tag}.", Trouble.Conflict);
-            book = isSigning ? AsSuccessor(book, key, now) : AsActive(book, key, keys, now);
+            if (book.HasFault(key.Key))
+                throw new RefusalException($"The key {key.Key.Tag} was given up as lost or compromised.");
+            book = isSigning ? AsSuccessor(book, key, now) : AsActive(book with { Sets = null }, key, keys, now);
         }
 
         return book.Find(KeyRole.ZoneSigning, KeyState.Active) is null
@@ -43,14 +45,62 @@ internal static class KeyDecisions
         }
     }
 
+    public static void RequireSigning(ZoneView zone, string consequence)
+    {
+        if (!zone.State.IsSignedHere)
+            throw new RefusalException($"Epsilon does not sign {zone.Origin}, so {consequence}.");
+    }
+
+    /// <summary>For a zone whose KSK is offline.</summary>
+    public static void RequireNoOfflineKsk(KeyRole role)
+    {
+        if (role == KeyRole.KeySigning)
+        {
+            throw new RefusalException("The KSK is offline. Give `epsilon key sign-ksr` --roll for a new one, and "
+                + "--retire for the old one.");
+        }
+    }
+
+    public static ManagedKey WithTag(KeyBook book, ushort tag) =>
+        book.Keys.FindLast(key => key.Key.Tag == tag && key.State != KeyState.Removed)
+        ?? throw new RefusalException($"The zone has no key {tag}. See `epsilon key list`.", Trouble.Conflict);
+
+    /// <summary>The successor goes at once, on the operator's word that the parent has not taken up its DS.</summary>
+    public static KeyBook Cancel(ZoneView zone, ManagedKey successor)
+    {
+        var (book, role, sets) = (zone.Book, successor.Role, zone.Book.Sets!);
+        if (book.Find(role, KeyState.Active) is not { CanSign: true } old || sets.Bundle is not null)
+            throw new RefusalException($"The zone has no other {role.ToText()} to go back to.", Trouble.Conflict);
+        if (!KeySteps.EngineOf(zone).Goals.SuccessorOf(role).IsMetBy(old))
+        {
+            throw new RefusalException(
+                $"The zone's policy calls for this rollover. To end it, set algorithm to {old.Key.Cipher} and "
+                + $"{role.ToText().ToLowerInvariant()}-store to {old.Key.Store}.",
+                Trouble.Conflict);
+        }
+
+        var (published, ds, key) = (sets.Dnskey.Current, sets.Ds, successor.Key);
+        var asked = ds.Current.Has(key) ? new KeySet([.. ds.Current.Keys.Replace(key, old.Key).Distinct()]) : ds.Current;
+        sets = sets with
+        {
+            Dnskey = sets.Dnskey.Then(new(published.Keys.Remove(key)) { Signers = published.Signers.Remove(key) }),
+            Ds = asked == ds.Current ? ds : new(asked, ds.Earlier.RemoveAll(asked.IsSameAs)),
+            Changed = zone.Now,
+        };
+        book = book.Replace(successor, successor with { AwaitsProof = false }).Appoint(old, KeyGoal.Active);
+        return (book with { Sets = sets }).WithStates(zone.Policy.Keys, zone.Now);
+    }
+
     private static KeyBook AsSuccessor(KeyBook book, ManagedKey key, DateTimeOffset now)
     {
         RequireNoSuccessor(book, key.Role);
-        var active = book.Find(key.Role, KeyState.Active)!.Key;
-        return (active.Algorithm, active.Cipher) == (key.Key.Algorithm, key.Key.Cipher)
-            ? book.Add(key.To(KeyState.New, now))
-            : throw new RefusalException($"The zone is signed with {active.Cipher}, and there is no rollover to "
-                + $"{key.Key.Cipher}. Remove the zone, import its keys, and load it again.");
+        if (book.FollowsResponse)
+            throw new RefusalException("The KSK is offline, so `epsilon key ksr` makes the zone's new keys.");
+        var cipher = (book.WithGoal(key.Role)?.Key ?? book.Sets!.Data.Current.Keys[0]).Cipher;
+        return cipher == key.Key.Cipher
+            ? new WantedKey(key.Role, cipher, key.Key.Store).AddTo(book, key.Key, now, isImported: true)
+            : throw new RefusalException($"The zone is signed with {cipher}, and there is no rollover to an imported "
+                + $"key of {key.Key.Cipher}. Set algorithm in its policy, and import the key once it has rolled.");
     }
 
     /// <summary>An imported key that gives way is forgotten, so that the zone's file can go on publishing it.</summary>
@@ -64,7 +114,7 @@ internal static class KeyDecisions
                 && (key.Role == KeyRole.ZoneSigning || named.Any(other => other.Key.Equals(old.Key)));
             if (isSpared && !old.IsImported)
                 continue;
-            if (!old.IsImported)
+            if (!old.IsImported || old.IsForeign)
                 book = book.Replace(old, old.To(KeyState.Removed, now));
             else if (old.Role == key.Role || old.Key.Cipher != key.Key.Cipher || old.Key.Equals(oldKsk))
                 book = book with { Keys = book.Keys.Remove(old) };

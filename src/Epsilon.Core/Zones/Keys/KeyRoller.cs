@@ -1,5 +1,4 @@
 using Epsilon.Core.Scheduling;
-using Epsilon.Dns;
 
 namespace Epsilon.Core.Zones;
 
@@ -12,32 +11,36 @@ internal sealed class KeyRoller(WorkingCopy copy, CommitPipeline pipeline, Renew
         var zone = copy.View;
         var due = KeySteps.NextDue(zone);
         var hold = schedule.HoldOnKeySteps(() => KeySteps.IsSigning(zone) ? KeySteps.LongestWait(zone) : TimeSpan.Zero);
-        schedule.KeyStep = hold > TimeSpan.Zero && due < zone.Now + hold ? zone.Now + hold : due;
-        schedule.EdgeCheck = zone.Now + copy.Edges.UntilNext;
+
+        // A zone that cannot sign has more to lose by waiting than by a cache.
+        var isHeld = hold > TimeSpan.Zero && due < zone.Now + hold && !KeySteps.HasFaultySigner(zone.Book);
+        schedule.KeyStep = isHeld ? zone.Now + hold : due;
+        schedule.EdgeCheck = zone.Now + new[] { copy.Edges.UntilNext, copy.Signers.UntilNext(zone) }.Min();
     }
 
     /// <param name="hasAskedParent">Whether the parent's servers were asked just now.</param>
     public void RunIfDue(bool hasAskedParent = false)
     {
-        Plan();
         if (hasAskedParent)
             schedule.DoesKeyStepAwaitParent = false;
-        if (!(schedule.KeyStep <= copy.View.Now))
-            return;
-
-        while (TryStep(hasAskedParent))
+        do
+        {
+            if (copy.Signers.Update(copy.View) is { } proved)
+                pipeline.Commit(proved);
             Plan();
-        Plan();
+        }
+        while (schedule.KeyStep <= copy.View.Now && TryStep(hasAskedParent));
     }
 
     private bool TryStep(bool hasAskedParent)
     {
-        var isResigned = KeySteps.HasRetiringZsk(copy.View) && renewer.ReplaceRetiring();
+        var isResigned = KeySteps.EngineOf(copy.View).NeedsResigning && renewer.ReplaceRetiring();
         var zone = copy.View;
         if (KeySteps.Decide(zone, isResigned) is not { } step)
             return false;
 
-        if (KeySteps.RemovesKsk(step) && zone.Policy.Parents.Count > 0 && zone.Origin != Name.Root && !hasAskedParent)
+        if (!hasAskedParent && zone.IsInService && ParentCheck.CanAsk(zone.Origin, zone.Policy)
+            && KeySteps.EndsTrustInKsk(step, zone.Book))
         {
             if (!schedule.DoesKeyStepAwaitParent)
                 (schedule.DoesKeyStepAwaitParent, schedule.ParentCheck) = (true, null);

@@ -21,7 +21,7 @@ internal sealed class ParentCheck(
 
     private readonly SemaphoreSlim _round = new(1);
 
-    public bool HasServers => origin != Name.Root && Policy.Parents.Count > 0;
+    public bool HasServers => CanAsk(origin, Policy);
 
     /// <summary>Null for a zone that has no servers to ask, or is not in service.</summary>
     public TimeSpan? UntilDue => HasServers && services.Replicas.Catalog[origin] is not null
@@ -29,6 +29,8 @@ internal sealed class ParentCheck(
         : null;
 
     private ZonePolicy Policy => services.Policies[origin];
+
+    public static bool CanAsk(Name origin, ZonePolicy policy) => origin != Name.Root && policy.Parents.Count > 0;
 
     /// <summary>Returns the report of storing the answers, or null if no round was due.</summary>
     public async Task<ZoneReport?> RunAsync(bool onlyIfDue)

@@ -10,7 +10,7 @@ namespace Epsilon.Core.Zones;
 /// <summary>
 /// The operator's word on what the parent serves. With force, no resolver holds an earlier DS either.
 /// </summary>
-/// <param name="Ds">Null for that of the newest KSK.</param>
+/// <param name="Ds">Null for the one that the parent should have next.</param>
 /// <param name="Ttl">Null for that of the zone's policy.</param>
 public sealed record ConfirmDs(Name Origin, IReadOnlyList<ResourceRecord>? Ds, TimeSpan? Ttl)
     : KeyCommand(Origin), IPeerMessage
@@ -25,16 +25,23 @@ public sealed record ConfirmDs(Name Origin, IReadOnlyList<ResourceRecord>? Ds, T
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
     {
         var book = zone.Book;
-        var newest = book.SuccessorOf(KeyRole.KeySigning) ?? book.Find(KeyRole.KeySigning, KeyState.Active);
-        IReadOnlyList<ResourceRecord> records =
-            Ds ??
-            [
-                newest?.Key.Ds(book.Origin, 0) ?? throw new RefusalException("The zone has no KSK here. Give --ds."),
-            ];
+        IReadOnlyList<ResourceRecord> records = Ds ??
+        [
+            .. (zone.State.Keys?.DsKeys ?? throw new RefusalException("The zone has no KSK here. Give --ds."))
+                .Select(key => key.Ds(book.Origin, 0)),
+        ];
         var seen = new DsSet(records, Ttl ?? zone.Policy.Keys.ParentDsTtl);
-        var parent = (Force ? ParentDs.Unknown : book.Parent).After([seen], isWhole: true, zone.Now);
-        return new StatusProposal(book with { Parent = parent });
+        book = book.WithParent((Force ? ParentDs.Unknown : book.Parent).After([seen], isWhole: true, zone.Now), zone.Now);
+        return new StatusProposal(Force ? WithoutEarlierDs(book, zone.Now) : book);
     }
+
+    private static KeyBook WithoutEarlierDs(KeyBook book, DateTimeOffset now) => book with
+    {
+        ParentSince = DateTimeOffset.UnixEpoch.AddDays(1),
+        Sets = book.Sets is { Ds: var ds } sets && book.ParentHas(ds.Current)
+            ? sets with { Ds = ds with { Earlier = ds.Earlier.ConvertAll(set => set with { Since = now, Until = now }) } }
+            : book.Sets,
+    };
 }
 
 /// <summary>What the parent's servers have just said. It comes from the zone's own <see cref="ParentCheck"/>.</summary>
@@ -51,7 +58,7 @@ internal sealed record NoteParentDs(Name Origin, IReadOnlyList<DsSet> Sets, bool
 
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics) =>
         zone.Book.Parent.After(Sets, IsWhole, zone.Now) is var parent && parent != zone.Book.Parent
-            ? new StatusProposal(zone.Book with { Parent = parent })
+            ? new StatusProposal(zone.Book.WithParent(parent, zone.Now))
             {
                 AwaitsRecovery = zone.State.Loss is { Damage: null },
             }

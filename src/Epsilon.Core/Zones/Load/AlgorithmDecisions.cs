@@ -18,16 +18,16 @@ internal static class AlgorithmDecisions
         throw new RefusalException($"The mode {mode.ToText()} cannot sign with {cipher} (RFC 4956 3). " + (keys is null
             ? "Leave out --algorithm."
             : $"The zone's keys are of that algorithm. {StartAfresh} "
-                + "Keep its mode, or start afresh with another --data."));
+                + "Keep its mode, or set signing = off in its policy first."));
     }
 
     public static void RequireSame(LoadZone load, ZoneKeys? keys)
     {
         if (load.Algorithm is { } wanted && load.Mode?.UsesKeys() != false
-            && keys?.Zsk.Cipher is { } held && held != wanted)
+            && keys?.Zsk.Cipher is { } held && !keys.DataSigners.Any(key => key.Cipher == wanted))
         {
             throw new RefusalException($"The zone's keys are {held}, not {wanted}. {StartAfresh} "
-                + "Leave out --algorithm, or start afresh with another --data.");
+                + "Leave out --algorithm. `epsilon policy set` with algorithm begins a rollover.");
         }
     }
 }

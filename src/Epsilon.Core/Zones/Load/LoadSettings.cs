@@ -29,7 +29,7 @@ internal static class LoadSettings
         return own with
         {
             MannerOfFlags = LoadDecisions.MannerOf(own),
-            Mode = setsMode ? policy.Mode : own.Mode,
+            Mode = setsMode ? ModeInForce(state, policy) : own.Mode,
             Standby = hasStandby ? policy.Standby : own.Standby,
             Verifies = policy.IsStored(PolicySettings.Verify) && !load.IsFromClient ? policy.Verifies : own.Verifies,
             Algorithm = AlgorithmOf(own.Algorithm, state, policy),
@@ -43,7 +43,7 @@ internal static class LoadSettings
 
     /// <summary>How a transfer from a primary is taken.</summary>
     public static LoadZone ForTransfer(ZoneView zone, bool force) =>
-        new(zone.Origin, "Its zone", zone.Policy.Mode, Verifies: zone.Policy.Verifies)
+        new(zone.Origin, "Its zone", ModeInForce(zone.State, zone.Policy), Verifies: zone.Policy.Verifies)
         {
             Algorithm = AlgorithmOf(zone.Policy.Algorithm, zone.State, zone.Policy),
             Standby = zone.Policy.Standby,
@@ -58,7 +58,10 @@ internal static class LoadSettings
         WithoutPolicy = zone.State.Base!.ToFallback(),
     };
 
-    /// <summary>A policy's algorithm is that of new keys, and no reason to refuse a zone that has others.</summary>
+    private static SigningMode? ModeInForce(ZoneState state, ZonePolicy policy) =>
+        PolicyEnforcement.KeepsSigning(state, policy) ? state.Mode : policy.Mode;
+
+    /// <summary>A zone that has keys of another algorithm than its policy's is rolled, and not refused.</summary>
     private static Algorithm? AlgorithmOf(Algorithm? asked, ZoneState state, ZonePolicy policy) =>
         !policy.IsStored(PolicySettings.Algorithm) ? asked : state.Keys is null ? policy.Algorithm : null;
 

@@ -17,11 +17,21 @@ internal static class PolicyEnforcement
     public static (SigningMode Mode, Standby Standby) WantedFor(ZoneState state, Standby standby, ZonePolicy policy)
     {
         var (held, fallback) = (state.Mode!.Value, state.Base!.ToFallback());
-        var mode = (policy.IsStored(PolicySettings.Signing) ? policy.Mode : fallback.Mode) ?? held;
+        if (KeepsSigning(state, policy))
+            return (held, standby);
+
+        var mode = TargetOf(state, policy) ?? held;
         return (mode, !mode.SignsOnDemand() ? Standby.None
             : policy.IsStored(PolicySettings.Standby) ? policy.Standby
             : fallback.Standby ?? (held.SignsOnDemand() ? standby : policy.Standby));
     }
+
+    public static bool GoesUnsigned(ZoneState state, ZonePolicy policy) =>
+        state.IsSignedHere && TargetOf(state, policy) == SigningMode.Off;
+
+    /// <summary>Whether the zone is to go unsigned, and some resolver may still hold its DS.</summary>
+    public static bool KeepsSigning(ZoneState state, ZonePolicy policy) =>
+        GoesUnsigned(state, policy) && !state.Book!.AllowsUnsigned;
 
     public static bool IsDue(ZoneView zone) => zone.Serving is { } served && IsDue(zone.State, served, zone.Policy);
 
@@ -95,12 +105,15 @@ internal static class PolicyEnforcement
         return new WholeZone(load, zone, diagnostics).From(InputFor(zone, mode), mode, info);
     }
 
+    private static SigningMode? TargetOf(ZoneState state, ZonePolicy policy) =>
+        policy.IsStored(PolicySettings.Signing) ? policy.Mode : state.Base!.ToFallback().Mode;
+
     private static bool NeedsNewVersion(ZoneState state, ServedZone zone, ZonePolicy policy) =>
         WantedFor(state, zone.Standby, policy) is var wanted && wanted != (zone.Mode, zone.Standby)
         && !NeedsNewInput(zone.Mode, wanted.Mode, policy);
 
     private static bool HasOtherKeyTtl(ServedZone zone, ZonePolicy policy) =>
-        zone.Mode.UsesKeys() && policy.IsStored(PolicySettings.DnskeyTtl)
+        zone.Mode.UsesKeys() && zone.Keys!.Bundle is null && policy.IsStored(PolicySettings.DnskeyTtl)
         && zone.Data.Apex.Find(RecordType.DNSKEY).Ttl != policy.Signatures.DnskeyTtl;
 
     private static ChangeProposal NewKeyTtl(ZoneView zone)

@@ -32,7 +32,8 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
     {
         if (!load.Force)
             RequireNoSlip(input, mode);
-        LoadDecisions.WarnOfLostSecurity(load, State.Mode, mode, diagnostics);
+        if (!zone.Book.AllowsUnsigned)
+            LoadDecisions.WarnOfLostSecurity(load, State.Mode, mode, diagnostics);
 
         var choosesSerial = mode.UsesKeys() || (mode == SigningMode.Off && info.Upstream is null);
         var floor = choosesSerial ? State.SerialFloor : State.LastSerial;

@@ -27,13 +27,15 @@ internal static class RenewalDecisions
         { Base.Verified: true } =>
             NotBefore(zone.State, zone.Policy, zone.Now) ?? Renewals.FirstExpiry(zone.Data!, zone.Now) - Notice,
         { IsSignedHere: true } =>
-            NotBefore(zone.State, zone.Policy, zone.Now) ?? Renewals.Next(zone.Data!, zone.Policy.Signatures, zone.Now),
+            NotBefore(zone.State, zone.Policy, zone.Now)
+            ?? Renewals.Next(zone.Data!, zone.Policy.Signatures, zone.Now, zone.State.Keys),
         _ => null,
     };
 
     /// <summary>The versions that replace these signatures, each small enough for one event.</summary>
     public static IEnumerable<RenewalProposal> Decide(ZoneView zone, IEnumerable<RRsetId> due, string action) =>
-        due.Chunk(RRsetsInVersion(zone.State.Keys!))
+        due.Where(id => zone.State.Keys!.For(id.Type, atApex: id.Owner == zone.Origin).Count > 0)
+            .Chunk(RRsetsInVersion(zone.State.Keys!))
             .Select(rrsets => new RenewalProposal(rrsets, CommitInfo.Chore(action, zone.State)));
 
     /// <summary>The part of a renewal that needs no KSK. It is null if that is all of it.</summary>
@@ -45,12 +47,13 @@ internal static class RenewalDecisions
             : renewal with { RRsets = rest };
     }
 
-    /// <summary>Each has an old and a new RRSIG, perhaps under the longest of names.</summary>
+    /// <summary>Each has an old and a new RRSIG by each signer, perhaps under the longest of names.</summary>
     private static int RRsetsInVersion(ZoneKeys keys)
     {
         // No signature is over twice as long as its public key.
         const int FixedFields = 40;
-        var signature = 2 * keys.All.Max(key => key.PublicKey.Length);
-        return OctetsInVersion / (2 * (WireName.MaxLength + FixedFields + keys.Origin.Wire.Length + signature));
+        var signature = 2 * keys.All.Concat(keys.DataSigners).Max(key => key.PublicKey.Length);
+        var record = WireName.MaxLength + FixedFields + keys.Origin.Wire.Length + signature;
+        return OctetsInVersion / (2 * keys.DataSigners.Count * record);
     }
 }

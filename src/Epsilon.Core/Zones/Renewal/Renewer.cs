@@ -43,7 +43,7 @@ internal sealed class Renewer(
             Renew(isInterruptible: false);
     }
 
-    /// <summary>Replaces some of the signatures of a retiring key. Returns whether none is left.</summary>
+    /// <summary>Signs some of the RRsets that have other signers than now. Returns whether none is left.</summary>
     public bool ReplaceRetiring() =>
         Replace(Renewals.ByOtherKeys(copy.Data!, copy.State.Keys!), "rollover", isInterruptible: true);
 
