@@ -85,6 +85,9 @@ internal sealed class Unbound
 
     private static string Lines<T>(IEnumerable<T> items, Func<T, string> line) => string.Join('\n', items.Select(line));
 
+    private static string StubZone(IGrouping<Name, Stub> zone) =>
+        $"stub-zone:\nname: \"{zone.Key}\"\n{Lines(zone, stub => $"{stub.Target}@{stub.Server.Port}")}";
+
     private string Configuration(IEnumerable<ResourceRecord> anchors, IEnumerable<Stub> stubs, string settings) => $"""
         server:
         interface: 127.0.0.1@{_endpoint.Port}
@@ -107,7 +110,7 @@ internal sealed class Unbound
         trust-anchor-signaling: no
         {Lines(anchors, ds => $"trust-anchor: \"{ds}\"")}
         {settings}
-        {Lines(stubs, stub => $"stub-zone:\nname: \"{stub.Origin}\"\n{stub.Target}@{stub.Server.Port}")}
+        {Lines(stubs.GroupBy(stub => stub.Origin), StubZone)}
 
         """;
 
