@@ -113,6 +113,34 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Signatures in the presigned zone {{ $labels.zone }} expire within three days."
+      - alert: EpsilonKeyStepOverdue
+        expr: |
+          min by (namespace, job, zone) (epsilon_key_steps_overdue) > 0
+        for: 3h
+        labels: {severity: warning}
+        annotations:
+          summary: "A key step in {{ $labels.zone }} is overdue."
+      - alert: EpsilonParentDsAwaited
+        expr: |
+          min by (namespace, job, zone) (epsilon_rollovers_awaiting_parent) > 0
+        for: 2d
+        labels: {severity: warning}
+        annotations:
+          summary: "The parent of {{ $labels.zone }} is not known to have the DS that it should."
+      - alert: EpsilonParentDsUnknown
+        expr: |
+          min by (namespace, job, zone) (epsilon_parent_unknown_ds) > 0
+        for: 2h
+        labels: {severity: warning}
+        annotations:
+          summary: "The parent of {{ $labels.zone }} has a DS that names none of its keys."
+      - alert: EpsilonOfflineKskExpiring
+        expr: |
+          max by (namespace, job, zone) (epsilon_offline_ksk_expiry_timestamp_seconds > 0) - time() < 30 * 86400
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: "The signatures of the offline KSK of {{ $labels.zone }} run out within 30 days."
       - alert: EpsilonKeyStoreFailing
         expr: sum without (kind) (increase(epsilon_key_store_errors_total[5m])) > 0
         for: 10m

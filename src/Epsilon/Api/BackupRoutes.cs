@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -100,6 +101,8 @@ internal static class BackupRoutes
         var head = Call.Read("The first line", await ReadLineAsync(call), ParseHead, null!);
         var (book, mode) =
             Call.Read("The first line", "", _ => (head.ToBook(call.Origin), Values.Mode(head.Signing)), default);
+        if (mode.UsesKeys() && !call.Parameter("force", Values.Switch, false))
+            RequireStoresInPolicy(book, call.Policies[call.Origin]);
         var restore =
             new RestoreZone(
                 call.Origin, await ImportAsync(call, book, head), mode, head.Verified, call.SerialParameter("serial"))
@@ -108,6 +111,20 @@ internal static class BackupRoutes
             };
         await call.AnswerSerialAsync(await call.Node.Zones.RestoreAsync(
             call.Complete(restore, "restore"), call.Context.Request.BodyReader.AsStream(), call.Aborted));
+    }
+
+    /// <summary>Without its policy, a zone would at once begin to roll its keys out of their stores.</summary>
+    private static void RequireStoresInPolicy(KeyBook book, ZonePolicy policy)
+    {
+        foreach (var (role, setting) in new[]
+            { (KeyRole.KeySigning, PolicySettings.KskStore), (KeyRole.ZoneSigning, PolicySettings.ZskStore) })
+        {
+            if (!policy.IsStored(setting) && book.WithSets().WithGoal(role)?.Key.Store is { } store and not ZoneKey.DefaultStore)
+            {
+                throw new ProblemException(Status409Conflict, $"The backup's {role.ToText()} is in the store {store}. Set "
+                    + $"{setting.Name} in the zone's policy first, or give --force to have it rolled into default.");
+            }
+        }
     }
 
     /// <summary>Software keys get new ids. Those of an HSM have to be there under their old ones.</summary>

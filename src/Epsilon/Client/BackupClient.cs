@@ -67,7 +67,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
         if (zones.Find(zone => HashOf(Path.Combine(folder, zone.File)) != zone.Sha256) is { } damaged)
             throw new CommandException($"{Path.Combine(folder, damaged.File)} is damaged. Nothing was restored.");
 
-        await new PolicyBackup(Api, folder).RestoreAsync(origins, isDryRun: true);
+        var policies = await new PolicyBackup(Api, folder).RestoreAsync(origins);
         var failures = 0;
         foreach (var zone in zones)
         {
@@ -85,8 +85,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
         if (failures > 0)
             throw new CommandException($"{failures} of {Terminal.Count(zones.Count, "zone")} failed.");
 
-        // They come last, or a secondary zone would be transferred and get new keys before its own were back.
-        await new PolicyBackup(Api, folder).RestoreAsync(origins);
+        await new PolicyBackup(Api, folder).RestorePrimariesAsync(policies);
     }
 
     private static string KeyFile(string folder, string id) =>

@@ -11,6 +11,8 @@ namespace Epsilon.Client;
 /// </summary>
 internal sealed class PolicyBackup(ApiClient api, string folder) : ClientBase(api, printsJson: false)
 {
+    private const string Primaries = "primaries";
+
     private string FilePath => Path.Combine(folder, "policies.json");
 
     /// <summary>A server of release 0.1.0 has none.</summary>
@@ -30,34 +32,69 @@ internal sealed class PolicyBackup(ApiClient api, string folder) : ClientBase(ap
         }
     }
 
-    /// <summary>A template or a policy that the server has is newer than the backup's, and stays.</summary>
+    /// <summary>
+    /// Stores the policies before the zones come, whose keys would otherwise begin to roll toward the defaults. A
+    /// template or a policy that the server has is newer than the backup's, and stays.
+    /// </summary>
     /// <param name="origins">Empty for every zone of the backup.</param>
-    public async Task RestoreAsync(IReadOnlyList<Name> origins, bool isDryRun = false)
+    /// <returns>What is left for <see cref="RestorePrimariesAsync"/>.</returns>
+    public async Task<PoliciesDocument?> RestoreAsync(IReadOnlyList<Name> origins)
     {
         if (!File.Exists(FilePath))
-            return;
+            return null;
         try
         {
-            var saved = Read<PoliciesDocument>(ReadText(FilePath));
-            var held = Read<PoliciesDocument>(await Api.CallAsync(HttpMethod.Get, "policies"));
-            var zones = (saved.Zones ?? []).ExceptBy(held.Zones!.Keys, zone => zone.Key)
-                .Where(zone => origins.Count == 0 || origins.Any(origin => $"{origin}" == zone.Key)).ToList();
-
-            // The template default would change every zone, and not only those that are restored.
-            bool IsNamed(string template) =>
-                template != "default"
-                    && zones.Exists(zone => $"{zone.Value.GetValueOrDefault("template")}" == template);
-            var templates = (saved.Templates ?? []).ExceptBy(held.Templates!.Keys, template => template.Key)
-                .Where(template => origins.Count == 0 || IsNamed(template.Key));
-            await new PolicyClient(Api, printsJson: false)
-                .ApplyAsync(new(templates.ToDictionary(), zones.ToDictionary()), isDryRun ? "?dry-run=true" : "");
+            var lacking = await LackingAsync(origins);
+            var client = new PolicyClient(Api, printsJson: false);
+            await client.ApplyAsync(lacking, "?dry-run=true");
+            await client.ApplyAsync(new(WithoutPrimaries(lacking.Templates!), WithoutPrimaries(lacking.Zones!)));
+            return lacking;
         }
         catch (CommandException error)
         {
-            throw new CommandException(isDryRun
-                ? $"Nothing was restored, since the backup's policies do not fit this server. {error.Message}"
-                : $"The zones were restored, but not their policies. {error.Message}\n"
-                    + $"Mend that, and run `epsilon apply {FilePath}`.");
+            throw new CommandException(
+                $"Nothing was restored, since the backup's policies do not fit this server. {error.Message}");
         }
+    }
+
+    /// <summary>They come last, or a secondary zone would be transferred and get new keys before its own were back.</summary>
+    public async Task RestorePrimariesAsync(PoliciesDocument? policies)
+    {
+        try
+        {
+            if (policies is not null && policies.Templates!.Concat(policies.Zones!).Any(one => one.Value.ContainsKey(Primaries)))
+                await new PolicyClient(Api, printsJson: false).ApplyAsync(policies, "?force=true");
+        }
+        catch (CommandException error)
+        {
+            throw new CommandException(
+                $"The zones were restored, but not their primaries. {error.Message}\nMend that, and run "
+                + $"`epsilon apply {FilePath}`.");
+        }
+    }
+
+    private static Dictionary<string, Dictionary<string, string>> WithoutPrimaries(
+        Dictionary<string, Dictionary<string, string>> scopes) => scopes.ToDictionary(
+        scope => scope.Key, scope => scope.Value.Where(setting => setting.Key != Primaries).ToDictionary());
+
+    private async Task<PoliciesDocument> LackingAsync(IReadOnlyList<Name> origins)
+    {
+        var saved = Read<PoliciesDocument>(ReadText(FilePath));
+        var held = Read<PoliciesDocument>(await Api.CallAsync(HttpMethod.Get, "policies"));
+
+        // An earlier try may have stored all but the primaries.
+        static bool IsLacking(
+            KeyValuePair<string, Dictionary<string, string>> scope, Dictionary<string, Dictionary<string, string>> all) =>
+            !all.TryGetValue(scope.Key, out var own)
+            || own.ToHashSet().SetEquals(scope.Value.Where(setting => setting.Key != Primaries));
+        var zones = (saved.Zones ?? []).Where(zone => IsLacking(zone, held.Zones!))
+            .Where(zone => origins.Count == 0 || origins.Any(origin => $"{origin}" == zone.Key)).ToList();
+
+        // The template default would change every zone, and not only those that are restored.
+        bool IsNamed(string template) =>
+            template != "default" && zones.Exists(zone => zone.Value.GetValueOrDefault("template") == template);
+        var templates = (saved.Templates ?? []).Where(template => IsLacking(template, held.Templates!))
+            .Where(template => origins.Count == 0 || IsNamed(template.Key));
+        return new(templates.ToDictionary(), zones.ToDictionary());
     }
 }

@@ -47,14 +47,11 @@ internal static class KeyMetrics
                 "epsilon_parent_unknown_ds",
                 "Zones whose parent has a DS that names none of their keys.",
                 zone => HasUnknownDs(zone.Book));
-            if (zones.Min(zone => ResponseReview.EndOf(zone.Book)) is { } end)
-            {
-                scrape.Gauge(
-                    "epsilon_offline_ksk_expiry_timestamp_seconds",
-                    "When the signatures of a zone's offline KSK run out.",
-                    end.ToUnixTimeSeconds(),
-                    label);
-            }
+            scrape.Gauge(
+                "epsilon_offline_ksk_expiry_timestamp_seconds",
+                "When the signatures of a zone's offline KSK run out, or zero if it has none.",
+                zones.Min(zone => ResponseReview.EndOf(zone.Book))?.ToUnixTimeSeconds() ?? 0,
+                label);
         }
     }
 

@@ -86,7 +86,13 @@ public sealed class SeveralStoresTests : IDisposable
         _operator.Run("backup monday").Stderr.Says("1 key stays in the HSM");
 
         Assert.Equal(1, KeyFilesIn("monday"));
-        Validates("t.", Ds("t."), "missing");
+        var ds = Ds("t.");
+        _operator.Server.Stop();
+        Directory.Delete(Site.PathOf("epsilon-data"), recursive: true);
+        _operator.Serve(_stores);
+        _operator.Do("restore monday");
+        Assert.Equal((1, 1), (KeysInFirstToken, KeyFilesIn("epsilon-data")));
+        Validates("t.", ds, "missing");
     }
 
     [Fact]

@@ -449,3 +449,55 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, job: epsilon, zone: t.}
             exp_annotations: {summary: "The zone t. is served, but needs attention."}
+
+  - interval: 5m
+    input_series:
+      - series: epsilon_key_steps_overdue{job="epsilon", instance="a", zone="t."}
+        values: "1x720"
+      - series: epsilon_key_steps_overdue{job="epsilon-2", instance="b", zone="t."}
+        values: "0x696 1x24"
+    alert_rule_test:
+      - alertname: EpsilonKeyStepOverdue
+        eval_time: 60h
+        exp_alerts:
+          - exp_labels: {severity: warning, job: epsilon, zone: t.}
+            exp_annotations: {summary: "A key step in t. is overdue."}
+
+  - interval: 5m
+    input_series:
+      - series: epsilon_rollovers_awaiting_parent{job="epsilon", instance="a", zone="t."}
+        values: "1x720"
+      - series: epsilon_rollovers_awaiting_parent{job="epsilon-2", instance="b", zone="t."}
+        values: "0x360 1x360"
+    alert_rule_test:
+      - alertname: EpsilonParentDsAwaited
+        eval_time: 60h
+        exp_alerts:
+          - exp_labels: {severity: warning, job: epsilon, zone: t.}
+            exp_annotations: {summary: "The parent of t. is not known to have the DS that it should."}
+
+  - interval: 5m
+    input_series:
+      - series: epsilon_parent_unknown_ds{job="epsilon", instance="a", zone="t."}
+        values: "1x720"
+      - series: epsilon_parent_unknown_ds{job="epsilon-2", instance="b", zone="t."}
+        values: "0x708 1x12"
+    alert_rule_test:
+      - alertname: EpsilonParentDsUnknown
+        eval_time: 60h
+        exp_alerts:
+          - exp_labels: {severity: warning, job: epsilon, zone: t.}
+            exp_annotations: {summary: "The parent of t. has a DS that names none of its keys."}
+
+  - interval: 5m
+    input_series:
+      - series: epsilon_offline_ksk_expiry_timestamp_seconds{job="epsilon", instance="a", zone="t."}
+        values: "2000000x720"
+      - series: epsilon_offline_ksk_expiry_timestamp_seconds{job="epsilon-2", instance="b", zone="t."}
+        values: "0x720"
+    alert_rule_test:
+      - alertname: EpsilonOfflineKskExpiring
+        eval_time: 60h
+        exp_alerts:
+          - exp_labels: {severity: warning, job: epsilon, zone: t.}
+            exp_annotations: {summary: "The signatures of the offline KSK of t. run out within 30 days."}

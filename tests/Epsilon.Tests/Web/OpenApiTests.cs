@@ -129,7 +129,16 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         await CallAsync(OK, $"PUT {Zone}/parent", """{"ttl": 60}""");
         await CallAsync(OK, $"POST {Zone}/rollovers?role=ksk");
         await CallAsync(OK, $"DELETE {Zone}/rollovers?role=ksk");
-        foreach (var part in (string[])["", "/export", "/history", "/diff?from=1&to=2", "/keys"])
+        await CallAsync(OK, $"POST {Zone}/rollovers?fault=lost&dry-run=true");
+        await CallAsync(OK, $"DELETE {Zone}/keys?dry-run=true");
+        await CallAsync(Conflict, $"POST {Zone}/approvals?tag=0");
+        await CallAsync(Conflict, $"POST {Zone}/ksr?until=30d");
+        await CallAsync(BadRequest, $"PUT {Zone}/skr", """{"text": "nonsense"}""");
+        var other = new TestKeys(Dns.Name.Root).Keys.Zsk;
+        var dnskey = $"@ DNSKEY 256 3 13 {Convert.ToBase64String(other.PublicKey.Span)}";
+        await CallAsync(OK, $"POST {Zone}/foreign-keys", JsonSerializer.Serialize(new { dnskeys = new[] { dnskey } }));
+        await CallAsync(OK, $"DELETE {Zone}/foreign-keys?tag={other.Tag}");
+        foreach (var part in (string[])["", "/export", "/history", "/diff?from=1&to=2", "/keys", "/foreign-keys"])
             await CallAsync(OK, $"GET {Zone}{part}");
         var tsig = new { name = "described", algorithm = "hmac-sha256", secret = Convert.ToBase64String(new byte[32]) };
         await CallAsync(OK, "POST /v1/tsig-keys", JsonSerializer.Serialize(new { keys = new[] { tsig } }));

@@ -100,7 +100,7 @@ internal sealed class ProposalSigner(ZoneView zone, SignerPool signers, TimeProv
         // A zone that is signed here keeps the signature over its keys, and so may do without its KSK.
         if (zone.State.IsSignedHere)
         {
-            signers.ProveAsync(keys.Zsk, Cancellation).GetAwaiter().GetResult();
+            Task.WhenAll(keys.DataSigners.Select(key => signers.ProveAsync(key, Cancellation))).GetAwaiter().GetResult();
             return null;
         }
 
