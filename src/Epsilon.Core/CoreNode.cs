@@ -80,6 +80,7 @@ public sealed class CoreNode : IDisposable
             ServedVersions = new ServedVersionQuery(_cluster, node, hasPeers: settings.Endpoint is not null, time),
             WakeAt = (origin, at) => dueTimes?.Tell(new DueTimesActor.Due(origin, at), ActorRefs.NoSender),
             Edges = Edges,
+            FindOldEdge = () => PolicyEditor!.FindOldEdgeAsync().GetAwaiter().GetResult(),
             Meters = settings.Meters,
         };
         foreach (var origin in _storage.Committed)

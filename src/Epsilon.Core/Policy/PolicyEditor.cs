@@ -72,7 +72,7 @@ internal sealed class PolicyEditor(
     }
 
     /// <summary>The other nodes are asked anew, since an edge may have been upgraded a moment ago.</summary>
-    private async Task<string?> FindOldEdgeAsync()
+    public async Task<string?> FindOldEdgeAsync()
     {
         await census.AskAsync(CancellationToken.None).ConfigureAwait(false);
         return census.HealthOfOthers.Select(other => other.Health).Prepend(NodeHealth.Of(node, own: null))

@@ -39,10 +39,11 @@ internal static class LossRecovery
         return Proposal.None;
     }
 
-    /// <summary>Earlier data may publish keys that are gone, and the CDS of a rollover that has ended.</summary>
+    /// <summary>Earlier data may publish keys that are gone, and a request to the parent that has ended.</summary>
     public static ZoneVersion WithCurrentKeys(ZoneVersion data, ZoneView zone)
     {
-        var isOurSignal = data.Apex.Find(RecordType.CDNSKEY).ToRecords(data.Origin).Exists(zone.Book.Owns);
+        var isOurSignal = data.Apex.Find(RecordType.CDNSKEY).ToRecords(data.Origin)
+            .Exists(record => zone.Book.Owns(record) || ParentSignal.AsksForRemoval(record));
         return data.Apply(zone.State.Keys!.ChangesAt(data, zone.Policy.Signatures.DnskeyTtl, isOurSignal));
     }
 

@@ -28,7 +28,7 @@ internal sealed class Upkeep
     {
         (_copy, _pipeline, _compactor, Schedule, _services) = (copy, pipeline, compactor, schedule, services);
         Renewer = new Renewer(copy, pipeline, compactor, schedule, services);
-        _keys = new KeyRoller(copy, pipeline, Renewer, schedule);
+        _keys = new KeyRoller(copy, pipeline, Renewer, schedule, services.FindOldEdge);
         _opener = new ZoneOpener(copy, pipeline, Renewer, schedule, services, onOpened: Plan);
         _planned = services.Policies[copy.Origin];
     }
@@ -45,7 +45,8 @@ internal sealed class Upkeep
     public bool IsDue => MustReadJournal || Schedule.IsDue || IsUrgent;
 
     /// <summary>Whether the actor holds something that the journal does not, so that it has to stay.</summary>
-    public bool NeedsActor => _compactor.IsRunning || _copy.NeedsSnapshot || _copy.State.Book?.IsRolling == true;
+    public bool NeedsActor => _compactor.IsRunning || _copy.NeedsSnapshot
+        || _copy.State is { IsSignedHere: true, Book.IsRolling: true };
 
     /// <summary>How soon work that failed is tried again.</summary>
     public TimeSpan RetryPause => _planned.Signatures.RenewBefore / 20;

@@ -34,6 +34,9 @@ internal sealed record ZoneServices(
     /// <summary>Tells the table of due times that a zone's actor is needed by then.</summary>
     public Action<Name, DateTimeOffset> WakeAt { get; init; } = (_, _) => { };
 
+    /// <summary>Asks every core node for an edge of release 0.1.0, and gives its name. It blocks.</summary>
+    public Func<string?> FindOldEdge { get; init; } = () => null;
+
     public CoreMeters Meters { get; init; } = new();
 
     public ZoneReplicas Replicas => Node.Replicas;

@@ -38,11 +38,23 @@ public static class Renewals
     /// large zone from a new serial every second.
     /// </summary>
     public static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now) =>
-        Where(zone, (signatures, _) => policy.RenewalOf(signatures, now) <= now + (policy.Jitter / 20));
+        Due(zone, policy, now, zone.Origin);
 
     /// <summary>The RRsets that have a signature by another key than now signs them.</summary>
-    public static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys) =>
-        Where(zone, (signatures, atApex) => !keys.HaveMade(signatures, atApex));
+    public static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys) => ByOtherKeys(zone, keys, zone.Origin);
+
+    /// <summary>Those at a name and after it.</summary>
+    internal static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now, Name from) =>
+        Where(zone, from, (signatures, _) => policy.RenewalOf(signatures, now) <= now + (policy.Jitter / 20));
+
+    internal static IEnumerable<RRsetId> DueAtApex(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now) =>
+        zone.Apex.ToRecords(zone.Origin).Select(record => record.Type).Distinct()
+            .Where(type => zone.Apex.SignaturesOf(type) is { IsEmpty: false } set && policy.RenewalOf(set, now) <= now)
+            .Select(type => new RRsetId(zone.Origin, type));
+
+    /// <inheritdoc cref="Due(ZoneVersion, SigningPolicy, DateTimeOffset, Name)"/>
+    internal static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys, Name from) =>
+        Where(zone, from, (signatures, atApex) => !keys.HaveMade(signatures, atApex));
 
     /// <summary>When the first signature is due that these keys can make anew.</summary>
     internal static DateTimeOffset? Next(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now, ZoneKeys? keys)
@@ -62,10 +74,10 @@ public static class Renewals
         return first;
     }
 
-    private static IEnumerable<RRsetId> Where(ZoneVersion zone, Func<RRset, bool, bool> isDue)
+    private static IEnumerable<RRsetId> Where(ZoneVersion zone, Name from, Func<RRset, bool, bool> isDue)
     {
         var due = new Queue<RRsetId>();
-        for (var cursor = zone.From([]); cursor.MoveNext();)
+        for (var cursor = zone.From(from.ToKey(zone.Origin)); cursor.MoveNext();)
         {
             foreach (var set in cursor.Current.Unshared)
             {

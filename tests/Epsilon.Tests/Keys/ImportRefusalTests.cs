@@ -14,7 +14,7 @@ public sealed class ImportRefusalTests : IDisposable
         string[] keys =
             [Key("t.", "-f", "KSK"), Key("t."), Key("t.", "-A", "-2d", "-I", "-1d"), Key("t.", "-A", "none")];
 
-        _here.Run("key import signed.", Key("signed.", "-a", "15")).IsRefused("no rollover to ED25519");
+        _here.Run("key import signed.", Key("signed.", "-a", "15")).IsRefused("no rollover to an imported key of ED25519");
         Assert.Equal(stored, Directory.GetFiles(_here.Site.PathOf("epsilon-data/keys")).Order());
         var import = _here.Run("key import t.", keys);
 
@@ -31,7 +31,7 @@ public sealed class ImportRefusalTests : IDisposable
         _here.Do($"policy set t. parent={_here.Server.Endpoint}");
 
         _here.Server.Process.WaitFor("does not serve its parent");
-        _here.Run("policy set t. signing=off --force").IsRefused("its parent has a DS");
+        _here.Run("key list t.").Succeeded().Says("At the parent: DS");
     }
 
     private string Key(string zone, params string[] flags) => Tool

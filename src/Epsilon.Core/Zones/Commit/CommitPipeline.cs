@@ -85,8 +85,8 @@ internal sealed class CommitPipeline(
 
     private void CommitNewKeys(NewKeysProposal proposal)
     {
-        if (proposal.Orders.Count == 0 && proposal.Book != State.Book)
-            CommitStatus(new(proposal.Book));
+        if (proposal.Orders.Count == 0)
+            CommitStatus(new(proposal.Book) { Request = proposal.Request });
         foreach (var (index, order) in proposal.Orders.Index())
         {
             var book = Signer.MakeKey(order, index == 0 ? proposal.Book : State.Book!);

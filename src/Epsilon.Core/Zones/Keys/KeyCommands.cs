@@ -83,7 +83,10 @@ public sealed record AdoptKeys(Name Origin, IReadOnlyList<ManagedKey> Keys) : Ke
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics) =>
         zone.State.Base is null && zone.State.LastMode?.UsesKeys() == true
             ? throw new RefusalException("The zone has expired. A rollover can begin once it is served again.")
-            : new StatusProposal(KeyDecisions.Adopt(zone.Book, Keys, zone.State.IsSignedHere, zone.Now));
+            : new StatusProposal(KeyDecisions.Adopt(zone.Book, Keys, zone.State.IsSignedHere, zone.Now))
+            {
+                Request = Request,
+            };
 }
 
 /// <summary>The operator's word that a new key may be used, in place of what it waits for.</summary>

@@ -3,7 +3,8 @@ using Epsilon.Core.Scheduling;
 namespace Epsilon.Core.Zones;
 
 /// <summary>Commits the key steps that are due, and plans the next. It blocks, and runs in the zone's turn.</summary>
-internal sealed class KeyRoller(WorkingCopy copy, CommitPipeline pipeline, Renewer renewer, ZoneSchedule schedule)
+internal sealed class KeyRoller(
+    WorkingCopy copy, CommitPipeline pipeline, Renewer renewer, ZoneSchedule schedule, Func<string?> findOldEdge)
 {
     public void Plan()
     {
@@ -12,9 +13,10 @@ internal sealed class KeyRoller(WorkingCopy copy, CommitPipeline pipeline, Renew
         var due = KeySteps.NextDue(zone);
         var hold = schedule.HoldOnKeySteps(() => KeySteps.IsSigning(zone) ? KeySteps.LongestWait(zone) : TimeSpan.Zero);
 
-        // A zone that cannot sign has more to lose by waiting than by a cache.
-        var isHeld = hold > TimeSpan.Zero && due < zone.Now + hold && !KeySteps.HasFaultySigner(zone.Book);
-        schedule.KeyStep = isHeld ? zone.Now + hold : due;
+        // A zone that cannot sign, or whose keys are about to expire, has more to lose by waiting than by a cache.
+        var heldUntil = new[] { zone.Now + hold, zone.Book.Sets?.Bundle?.Expiry - zone.Policy.Keys.Propagation }.Min();
+        var isHeld = hold > TimeSpan.Zero && due < heldUntil && !KeySteps.HasFaultySigner(zone.Book);
+        schedule.KeyStep = isHeld ? heldUntil : due;
         schedule.EdgeCheck = zone.Now + new[] { copy.Edges.UntilNext, copy.Signers.UntilNext(zone) }.Min();
     }
 
@@ -47,7 +49,22 @@ internal sealed class KeyRoller(WorkingCopy copy, CommitPipeline pipeline, Renew
             return false;
         }
 
+        if (step is NewKeysProposal keys)
+            RequireFitEdges(keys, zone);
         pipeline.Commit(step);
         return true;
+    }
+
+    /// <summary>The policy may have been reviewed before the zone had keys, or before that edge came.</summary>
+    private void RequireFitEdges(NewKeysProposal step, ZoneView zone)
+    {
+        var signing = zone.Book.Sets!.Data.Current.Ciphers;
+        if (step.Orders.FirstOrDefault(key => !signing.Contains(key.Cipher)) is { } other && findOldEdge() is { } edge)
+        {
+            throw new RefusalException(
+                $"Its rollover to {other.Cipher} has not begun, since the edge {edge} is of a release that knows only "
+                + "one algorithm at a time. Upgrade every edge.",
+                Trouble.Conflict);
+        }
     }
 }

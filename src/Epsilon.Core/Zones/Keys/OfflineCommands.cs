@@ -48,7 +48,7 @@ internal sealed record PlanKeys(Name Origin, DateTimeOffset Until) : KeyCommand(
         var (signatures, planned) = (zone.Policy.Signatures, book.Keys.Count(key => key.Goal == KeyGoal.Planned));
         return orders.ToList() is var lacking && planned + lacking.Count <= MostKeys
             && (Until - zone.Now) / (signatures.Validity - signatures.RenewBefore) <= MostBundles
-            ? new NewKeysProposal(book, lacking)
+            ? new NewKeysProposal(book, lacking) { Request = Request }
             : throw new RefusalException(
                 $"A request can have {MostKeys} new ZSKs and {MostBundles} renewals. Give an earlier --until.");
     }

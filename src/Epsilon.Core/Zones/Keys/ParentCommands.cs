@@ -32,7 +32,7 @@ public sealed record ConfirmDs(Name Origin, IReadOnlyList<ResourceRecord>? Ds, T
         ];
         var seen = new DsSet(records, Ttl ?? zone.Policy.Keys.ParentDsTtl);
         book = book.WithParent((Force ? ParentDs.Unknown : book.Parent).After([seen], isWhole: true, zone.Now), zone.Now);
-        return new StatusProposal(Force ? WithoutEarlierDs(book, zone.Now) : book);
+        return new StatusProposal(Force ? WithoutEarlierDs(book, zone.Now) : book) { Request = Request };
     }
 
     private static KeyBook WithoutEarlierDs(KeyBook book, DateTimeOffset now) => book with

@@ -1,5 +1,6 @@
 using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
 
@@ -16,6 +17,9 @@ internal sealed class Renewer(
     private static readonly TimeSpan LongestBeforeClients = TimeSpan.FromMilliseconds(500);
 
     private volatile bool _doClientsWait;
+
+    /// <summary>Where the last job stopped, so that a large zone is walked once and not once for each job.</summary>
+    private Name? _renewalStop, _rolloverStop;
 
     /// <summary>Set by the actor, also while a job runs, so that a long renewal makes way.</summary>
     public bool DoClientsWait
@@ -44,15 +48,30 @@ internal sealed class Renewer(
     }
 
     /// <summary>Signs some of the RRsets that have other signers than now. Returns whether none is left.</summary>
-    public bool ReplaceRetiring() =>
-        Replace(Renewals.ByOtherKeys(copy.Data!, copy.State.Keys!), "rollover", isInterruptible: true);
+    public bool ReplaceRetiring()
+    {
+        // The signers may have changed since the walk began, so only a whole walk shows that none is left.
+        while (true)
+        {
+            var from = _rolloverStop ?? copy.Origin;
+            var others = Renewals.ByOtherKeys(copy.Data!, copy.State.Keys!, from);
+            _rolloverStop = Replace(others, "rollover", isInterruptible: true);
+            if (_rolloverStop is not null || from == copy.Origin)
+                return _rolloverStop is null;
+        }
+    }
 
     private void Renew(bool isInterruptible)
     {
         var zone = copy.View;
         try
         {
-            if (Replace(Renewals.Due(zone.Data!, zone.Policy.Signatures, zone.Now), "renewal", isInterruptible))
+            // The apex does not wait for the walk to come round, since the whole zone rests on its signatures.
+            (var from, _renewalStop) = ((isInterruptible ? _renewalStop : null) ?? zone.Origin, null);
+            var (data, policy) = (zone.Data!, zone.Policy.Signatures);
+            var apex = from == zone.Origin ? [] : Renewals.DueAtApex(data, policy, zone.Now);
+            _renewalStop = Replace(apex.Concat(Renewals.Due(data, policy, zone.Now, from)), "renewal", isInterruptible);
+            if (_renewalStop is null)
                 Plan();
         }
         catch (Exception error) when (error is KeyStoreException or FaultySignatureException)
@@ -71,8 +90,8 @@ internal sealed class Renewer(
         }
     }
 
-    /// <summary>Returns whether it came to the end.</summary>
-    private bool Replace(IEnumerable<RRsetId> due, string action, bool isInterruptible)
+    /// <summary>Returns the name at which it stopped, or null if it came to the end.</summary>
+    private Name? Replace(IEnumerable<RRsetId> due, string action, bool isInterruptible)
     {
         var (versions, time) = (0, services.Time);
         var (began, lackOfKsk) = (default(long?), default(KeyStoreException));
@@ -82,14 +101,14 @@ internal sealed class Renewer(
             began ??= time.GetTimestamp();
             var isAwaited = DoClientsWait && time.GetElapsedTime(began.Value) >= LongestBeforeClients;
             if (isInterruptible && versions > 0 && (versions >= VersionsAtOnce || isAwaited))
-                return false;
+                return proposal.RRsets[0].Owner;
 
             lackOfKsk = CommitWithOrWithoutKeys(proposal) ?? lackOfKsk;
             TryCompact();
             versions++;
         }
 
-        return lackOfKsk is null ? true : throw lackOfKsk;
+        return lackOfKsk is null ? null : throw lackOfKsk;
     }
 
     /// <summary>
