@@ -5,7 +5,7 @@ namespace Epsilon.Core.Policy;
 /// <summary>Finds the rollovers that a change of policy asks for, and that the zone's keys cannot make.</summary>
 internal static class KeyPolicyReview
 {
-    /// <param name="book">That of a zone which is signed here.</param>
+    /// <param name="book">That of a zone which is signed here, or may be again.</param>
     public static IEnumerable<string> FaultsIn(KeyBook book, ZonePolicy old, ZonePolicy policy)
     {
         var held = book.WithGoal(KeyRole.KeySigning)?.Key.Cipher ?? book.Sets!.Dnskey.Current.Signers[0].Cipher;

@@ -84,6 +84,8 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
             CheckAlgorithm(keys, old, policy);
         if (replicas[origin] is not { State: var state } held || old.HasSameValues(policy))
             return;
+        if (state.Keys is not null && state.Mode != SigningMode.Off)
+            Errors.AddRange(KeyPolicyReview.FaultsIn(state.Book!, old, policy).Select(fault => $"{origin}: {fault}"));
         if (held.Zone is { } zone)
             CheckEffect(zone, state, old, policy);
         else if (state.LastMode is { } last && ModeOfNextInput(state, old, policy) is { } next && next != last)
@@ -163,8 +165,6 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
     private void CheckEffect(ServedZone zone, ZoneState state, ZonePolicy old, ZonePolicy policy)
     {
         var (origin, wanted) = (zone.Origin, PolicyEnforcement.WantedFor(state, zone.Standby, policy));
-        if (state.IsSignedHere)
-            Errors.AddRange(KeyPolicyReview.FaultsIn(state.Book!, old, policy).Select(fault => $"{origin}: {fault}"));
         if (PolicyEnforcement.GoesUnsigned(state, policy))
             CheckGoingUnsigned(origin, state, old, policy);
         else if (wanted.Mode != zone.Mode && wanted.Mode != PolicyEnforcement.WantedFor(state, zone.Standby, old).Mode)

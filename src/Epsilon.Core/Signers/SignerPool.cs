@@ -12,7 +12,7 @@ namespace Epsilon.Core.Signers;
 /// </summary>
 /// <param name="local">This node's signers, if it has any. They come first.</param>
 /// <param name="others">Those of each other node that can be reached now.</param>
-internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> others, TimeProvider time) : IBatchSigner
+internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> others, TimeProvider time) : IZoneSigners
 {
     /// <summary>A node with so many batches under way has no room for denials.</summary>
     internal const int Room = 1024;
@@ -66,7 +66,6 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     public async Task<ZoneKey> ImportAsync(ImportKey import, CancellationToken cancellation) =>
         (await AskAsync<KeyMade>(import, "import", TimeSpan.FromSeconds(10), cancellation).ConfigureAwait(false)).Key;
 
-    /// <summary>Fails unless a store holds the private half of each key that signs here.</summary>
     public void Prove(ZoneKeys keys, CancellationToken cancellation) =>
         Task.WhenAll(keys.Signers.Select(key => ProveAsync(key, cancellation))).GetAwaiter().GetResult();
 

@@ -11,8 +11,11 @@ internal sealed class KeyEngine
     /// Since when the latest step has been on offer without a break, and at every server that can be seen. Otherwise a
     /// step that was committed just before an outage would count as long done.
     /// </param>
-    public KeyEngine(KeyBook book, KeyPolicy policy, KeyTargets targets, DateTimeOffset servedSince) =>
-        (Book, Policy, Targets, _servedSince) = (book.WithSets(), policy, targets, servedSince);
+    public KeyEngine(KeyBook book, KeyPolicy policy, KeyTargets targets, DateTimeOffset servedSince)
+    {
+        (Book, Policy, _servedSince) = (book.WithSets(), policy, servedSince);
+        Targets = targets.Within(Book);
+    }
 
     public KeyBook Book { get; }
 

@@ -38,6 +38,8 @@ internal sealed class KeyGoals(KeyBook book, KeyTargets targets)
             return book.Appoint(planned, KeyGoal.Active);
         if (Lacking is { Goal: KeyGoal.Active } order && book.Keys.FindLast(key => CanStay(key, order)) is { } old)
             return book.Appoint(old, KeyGoal.Active);
+        if (OfflineKskToKeep() is { } offline)
+            return book.Appoint(offline, KeyGoal.Active);
 
         var isOnline = !targets.IsOffline && !book.FollowsResponse;
         var isAlone = !book.Keys.Exists(IsShared);
@@ -76,6 +78,12 @@ internal sealed class KeyGoals(KeyBook book, KeyTargets targets)
         && (key.Role == ZoneSigning
             ? _sets.Dnskey.Current.Has(key.Key)
             : targets.IsOffline && _sets.Dnskey.Current.Signers.Contains(key.Key));
+
+    /// <summary>The response says which offline KSK stays, if it has left out the one that was to.</summary>
+    private ManagedKey? OfflineKskToKeep() => targets.IsOffline && book.FollowsResponse
+        && _sets.Dnskey.Current.Signers is var signers && !signers.Contains(book.WithGoal(KeySigning)?.Key!)
+            ? book.Keys.FindLast(key => key.Role == KeySigning && signers.Contains(key.Key))
+            : null;
 
     /// <summary>A policy that is set back in time ends the rollover that it began.</summary>
     private bool CanStay(ManagedKey key, WantedKey order) =>

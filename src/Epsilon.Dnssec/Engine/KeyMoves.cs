@@ -22,7 +22,8 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
     /// <summary>Null if no move is allowed now.</summary>
     public KeyBook? Next() => Move(Published, Signing, _sets.Bundle)
         ?? First(Publications())
-        ?? Bundles().Select(Take).FirstOrDefault(next => next is not null)
+        ?? NextBundle(isUrgent: false)
+        ?? (book.FollowsResponse && _sets.Bundle!.Expiry - policy.Propagation <= now ? NextBundle(isUrgent: true) : null)
         ?? First(book.Response.Where(IsInUse).Select(bundle => (Published, Signing, (KeyBundle?)AsServed(bundle))))
         ?? First(SignerChanges())
         ?? Ask()
@@ -40,7 +41,11 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
             : _sets.Bundle is not null && ksk is not null ? [ksk]
             : [];
         if (!next.IsEmpty && !next.Exists(Published.Signers.Contains))
-            return new(_sets.Ds.Current.Keys.FindAll(Published.Signers.Contains).AddRange(next));
+        {
+            return new(_sets.Ds.Current.Keys
+                .FindAll(key => Published.Signers.Contains(key) || KeyGoals.IsShared(book.EntryOf(key))).AddRange(next));
+        }
+
         if (ksk is null || (targets.IsOffline && !ksk.IsPublicOnly))
             return null;
 
@@ -104,12 +109,9 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
     }
 
     /// <summary>A bundle waits for caches like any move, but not until the signatures before it have run out.</summary>
-    private KeyBook? Take(KeyBundle bundle)
-    {
-        (var keys, bundle) = (SetOf(bundle), AsServed(bundle));
-        var isUrgent = book.FollowsResponse && _sets.Bundle!.Expiry - policy.Propagation <= now;
-        return Move(keys, Signing, bundle) ?? (isUrgent ? Move(keys, Signing, bundle, isUrgent) : null);
-    }
+    private KeyBook? NextBundle(bool isUrgent) => Bundles()
+        .Select(bundle => Move(SetOf(bundle), Signing, AsServed(bundle), isUrgent))
+        .FirstOrDefault(next => next is not null);
 
     private KeyBook? Move(KeySet keys, KeySet data, KeyBundle? bundle, bool isUrgent = false)
     {

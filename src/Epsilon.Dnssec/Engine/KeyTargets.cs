@@ -26,5 +26,11 @@ internal sealed record KeyTargets(string KskStore, string ZskStore)
         };
     }
 
+    /// <summary>An offline KSK cannot take part in an algorithm rollover, so that ends with a KSK here first.</summary>
+    public KeyTargets Within(KeyBook book) => IsOffline && !book.FollowsResponse
+        && book.Keys.Where(key => key.State != KeyState.Removed).DistinctBy(key => key.Key.Cipher).Skip(1).Any()
+            ? this with { KskStore = book.WithGoal(KeyRole.KeySigning)?.Key.Store ?? ZskStore }
+            : this;
+
     public string StoreOf(KeyRole role) => role == KeyRole.KeySigning ? KskStore : ZskStore;
 }

@@ -71,7 +71,7 @@ public sealed class ZoneKey : IEquatable<ZoneKey>
         new(origin, RecordType.DS, ttl, new Dnskey(Data.Span).ToDs(origin));
 
     /// <summary>Two are equal if their DNSKEY records are, in whatever store they lie.</summary>
-    public bool Equals(ZoneKey? other) => other is not null && Data.Span.SequenceEqual(other.Data.Span);
+    public bool Equals(ZoneKey? other) => other?.Tag == Tag && Data.Span.SequenceEqual(other.Data.Span);
 
     public override bool Equals(object? obj) => Equals(obj as ZoneKey);
 

@@ -48,7 +48,7 @@ internal static class ZoneWriteRoutes
         routes.Add("DELETE", ApiRoutes.Zone, RemoveAsync, new("removeZone", "Stop serving a zone, and drop its data")
         {
             Description = "Its keys and its policy are kept.",
-            Parameters = Parameter.OfWrites,
+            Parameters = [Parameter.Switch("force", "Even if no key could sign it again."), .. Parameter.OfWrites],
             Failures = [404, 409, 422],
         });
         routes.Add(

@@ -67,8 +67,8 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         PrintSerial(answer, $"{origin} changed", path: null);
     }
 
-    public async Task RemoveAsync(Name origin, string key) => Print<SerialDocument>(
-        await Api.CallAsync(HttpMethod.Delete, ApiClient.PathOf(origin), key: key),
+    public async Task RemoveAsync(Name origin, bool force, string key) => Print<SerialDocument>(
+        await Api.CallAsync(HttpMethod.Delete, ApiClient.PathOf(origin) + Query(Force(force)), key: key),
         _ => [$"{origin} removed. Its keys are kept."]);
 
     public async Task RollBackAsync(Name origin, uint serial, bool force, string key) => PrintSerial(

@@ -13,6 +13,9 @@ internal static class ZoneCommands
     private static readonly Option<bool> Force =
         new("--force") { Description = "Accept a version that shrinks the zone by a great deal" };
 
+    private static readonly Option<bool> ForceRemoval =
+        new("--force") { Description = "Remove it even if no key could sign it again" };
+
     private static readonly Option<string> Key = new("--idempotency-key")
     {
         HelpName = "TEXT",
@@ -37,8 +40,8 @@ internal static class ZoneCommands
             new("refresh", "Ask a secondary zone's primaries now; with --force, take all they have.") { Origin, Force },
             (client, parsed) => client.RefreshAsync(OriginOf(parsed), parsed.GetValue(Force))),
         With(
-            new("remove", "Stop serving a zone, and drop its data. Its keys stay.") { Origin, Key }, (client, parsed) =>
-            client.RemoveAsync(OriginOf(parsed), KeyOf(parsed))),
+            new("remove", "Stop serving a zone, and drop its data. Its keys stay.") { Origin, ForceRemoval, Key },
+            (client, parsed) => client.RemoveAsync(OriginOf(parsed), parsed.GetValue(ForceRemoval), KeyOf(parsed))),
         With(new("ds", "Print the DS record for a zone's parent.") { Origin }, (client, parsed) =>
             client.DsAsync(OriginOf(parsed))),
         ProbeCommand.Create(),

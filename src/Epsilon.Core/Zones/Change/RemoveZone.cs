@@ -19,6 +19,12 @@ public sealed record RemoveZone(Name Origin) : ZoneCommand(Origin), IPeerMessage
     {
         if (zone.State.Loss is null)
             zone.RequireZone();
+        if (!Force && zone.State is { IsSignedHere: true, Keys: { } keys } && keys.DataSigners.Any(zone.Book.HasFault))
+        {
+            throw new RefusalException("No key can sign the zone now, so it could not be loaded again. Let its keys be "
+                + "replaced first, as `epsilon key list` says, or give --force.", Trouble.Conflict);
+        }
+
         return new RemovalProposal(Request);
     }
 }

@@ -51,6 +51,9 @@ internal sealed class CommitPipeline(
             case NewKeysProposal keys:
                 CommitNewKeys(keys);
                 break;
+            case FallbackProposal either:
+                either.CommitWith(Commit);
+                break;
             case PurgeProposal purge:
                 foreach (var key in purge.Keys)
                     CommitStatus(Signer.Destroy(key));

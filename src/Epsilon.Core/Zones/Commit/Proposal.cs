@@ -1,6 +1,7 @@
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Keys;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
@@ -57,6 +58,22 @@ internal sealed record StatusProposal(KeyBook Book, Upstream? Upstream = null) :
 internal sealed record NewKeysProposal(KeyBook Book, IReadOnlyList<WantedKey> Orders) : Proposal
 {
     public Request? Request { get; init; }
+}
+
+/// <summary>A proposal, and the one that takes its place if a key cannot sign it.</summary>
+internal sealed record FallbackProposal(Proposal First, Proposal Otherwise) : Proposal
+{
+    public void CommitWith(Action<Proposal> commit)
+    {
+        try
+        {
+            commit(First);
+        }
+        catch (KeyStoreException)
+        {
+            commit(Otherwise);
+        }
+    }
 }
 
 /// <summary>Removed keys whose private halves are to be destroyed.</summary>

@@ -6,7 +6,7 @@ using Epsilon.Zones;
 namespace Epsilon.Core.Zones;
 
 /// <summary>The pipeline's first stage, and the only one that uses the key store. The methods block.</summary>
-internal sealed class ProposalSigner(ZoneView zone, SignerPool signers, TimeProvider time)
+internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimeProvider time)
 {
     private CancellationToken Cancellation => zone.Workspace.Cancellation;
 

@@ -68,7 +68,12 @@ public sealed record CancelRoll(Name Origin, KeyRole Role) : KeyCommand(Origin),
         if (!zone.State.IsSignedHere || zone.Book.SuccessorOf(Role) is not { } successor)
             throw new RefusalException($"No {Role.ToText()} waits to take over.", Trouble.Conflict);
 
-        return KeySteps.MoveToOrRecover(zone, KeyDecisions.Cancel(zone, successor), Request);
+        // A key that is lost cannot linger.
+        var atOnce = KeySteps.MoveToOrRecover(zone, KeyDecisions.Cancel(zone, successor), Request);
+        return atOnce is ChangeProposal && KeyDecisions.MayReachParent(zone, successor)
+            ? new FallbackProposal(
+                KeySteps.MoveTo(zone, KeyDecisions.Cancel(zone, successor, lingers: true), Request), atOnce)
+            : atOnce;
     }
 }
 

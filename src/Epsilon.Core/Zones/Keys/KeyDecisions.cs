@@ -65,8 +65,18 @@ internal static class KeyDecisions
         book.Keys.FindLast(key => key.Key.Tag == tag && key.State != KeyState.Removed)
         ?? throw new RefusalException($"The zone has no key {tag}. See `epsilon key list`.", Trouble.Conflict);
 
-    /// <summary>The successor goes at once, on the operator's word that the parent has not taken up its DS.</summary>
-    public static KeyBook Cancel(ZoneView zone, ManagedKey successor)
+    /// <summary>
+    /// Whether a parent that Epsilon watches lacks the key's DS, and could yet take it up from CDS records that some
+    /// server still has.
+    /// </summary>
+    public static bool MayReachParent(ZoneView zone, ManagedKey successor) =>
+        ParentCheck.CanAsk(zone.Origin, zone.Policy) && zone.Book.Sets!.Ds.Current.Has(successor.Key)
+        && zone.Book.Find(KeyRole.KeySigning, KeyState.Active) is { } old
+        && zone.Book.Parent.Trusted(zone.Now).All(ds => ds.NamesForEveryValidator(old.Key.Data));
+
+    /// <summary>The successor goes, on the operator's word that the parent has not taken up its DS.</summary>
+    /// <param name="lingers">Whether it stays until the request for that DS has left every server.</param>
+    public static KeyBook Cancel(ZoneView zone, ManagedKey successor, bool lingers = false)
     {
         var (book, role, sets) = (zone.Book, successor.Role, zone.Book.Sets!);
         if (book.Find(role, KeyState.Active) is not { CanSign: true } old || sets.Bundle is not null)
@@ -81,12 +91,11 @@ internal static class KeyDecisions
 
         var (published, ds, key) = (sets.Dnskey.Current, sets.Ds, successor.Key);
         var asked = ds.Current.Has(key) ? new KeySet([.. ds.Current.Keys.Replace(key, old.Key).Distinct()]) : ds.Current;
-        sets = sets with
-        {
-            Dnskey = sets.Dnskey.Then(new(published.Keys.Remove(key)) { Signers = published.Signers.Remove(key) }),
-            Ds = asked == ds.Current ? ds : new(asked, ds.Earlier.RemoveAll(asked.IsSameAs)),
-            Changed = zone.Now,
-        };
+        var next = asked == ds.Current ? ds : new(asked, ds.Earlier.RemoveAll(asked.IsSameAs));
+        var without = new KeySet(published.Keys.Remove(key)) { Signers = published.Signers.Remove(key) };
+        sets = lingers
+            ? sets with { Ds = next.With(ds.Current with { Since = zone.Now }), Changed = zone.Now }
+            : sets with { Dnskey = sets.Dnskey.Then(without), Ds = next, Changed = zone.Now };
         book = book.Replace(successor, successor with { AwaitsProof = false }).Appoint(old, KeyGoal.Active);
         return (book with { Sets = sets }).WithStates(zone.Policy.Keys, zone.Now);
     }
