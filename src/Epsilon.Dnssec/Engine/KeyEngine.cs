@@ -40,11 +40,10 @@ internal sealed class KeyEngine
     public KeyBook? Step(DateTimeOffset now, Func<CacheTimes> caches, bool isResigned)
     {
         var times = new Lazy<CacheTimes>(caches);
-        var next = Book with { Sets = Timers.Advance(now, times, isResigned) };
-        for (KeyBook? before = null; !ReferenceEquals(next, before);)
-            (before, next) = (next, new KeyGoals(next, Targets).Update());
+        var next = WithGoals(Book with { Sets = Timers.Advance(now, times, isResigned) });
 
-        next = new KeyMoves(next, Policy, Targets, now).Next() ?? next;
+        // A bundle of the offline KSK brings new goals, without which the states would be wrong for a moment.
+        next = WithGoals(new KeyMoves(next, Policy, Targets, now).Next() ?? next);
         next = next with { Sets = next.Sets! with { Dnskey = next.Sets.Dnskey.Replaced(now, () => times.Value.Keys) } };
         next = next.WithStates(Policy, now).Change(
             key => key is { State: KeyState.Active, Since: null } && Policy.LifetimeOf(key.Role) is not null,
@@ -68,4 +67,7 @@ internal sealed class KeyEngine
             .Concat([expiry - Policy.Propagation, expiry, Timers.NextDue(now)])
             .Where(due => due > now).Min();
     }
+
+    private KeyBook WithGoals(KeyBook book) =>
+        new KeyGoals(book, Targets).Update() is var next && ReferenceEquals(next, book) ? book : WithGoals(next);
 }

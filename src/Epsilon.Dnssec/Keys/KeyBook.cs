@@ -96,7 +96,12 @@ public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, Parent
     /// <summary>Whether every server of the parent has a DS for each of these keys, and for none that must go.</summary>
     internal bool ParentHas(KeySet wanted)
     {
-        var barred = Keys.FindAll(key => (key.Fault != KeyFault.None || key.IsForeign) && !wanted.Has(key.Key));
+        // Nothing else would ask the parent to drop the DS of a key that has stopped signing, or never began.
+        bool IsLeftOver(ZoneKey key) => Sets is { } sets && !sets.Dnskey.Current.Signers.Contains(key)
+            && sets.Ds.All.Any(set => set.Since is null && set.Has(key));
+
+        var barred = Keys.FindAll(key =>
+            (key.Fault != KeyFault.None || key.IsForeign || IsLeftOver(key.Key)) && !wanted.Has(key.Key));
         return Parent.IsWhole && wanted.Keys.TrueForAll(Parent.Has) && Parent.Served.All(set =>
             wanted.Keys.IsEmpty ? set.Records.Count == 0 : !barred.Exists(key => set.Names(key.Key.Data)));
     }
