@@ -81,6 +81,8 @@ internal sealed class KeyOutlook(KeyEngine engine, DateTimeOffset now)
         { IsOffline: true } when !key.Key.IsPublicOnly => new("retire for the offline KSK", When: null),
         _ when _sets.Ds.Current.Keys.IsEmpty =>
             new("ask the parent for its DS", EndOf(_sets.Dnskey.Earlier.Concat(_sets.Data.Earlier))),
+        _ when _sets.Ds.Current.Keys.Find(old => _book.EntryOf(old).State == Removed) is { } gone =>
+            new($"ask the parent to drop the DS of {gone.Tag}", EndOf(_sets.Dnskey.Earlier)),
         _ => AtParent(),
     };
 

@@ -1,4 +1,5 @@
 using Epsilon.Core.Zones;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
@@ -39,12 +40,8 @@ internal static class ForeignKeyRoutes
         var records = ZoneWriteRoutes.Parse(document.Dnskeys, "dnskeys", call.Origin, errors);
         if (errors.Count > 0)
             throw Call.Faulty(Status400BadRequest, errors);
-        if (records.Count is 0 or > 2 * AddForeignKeys.Most
-            || records.Exists(key => key.Owner != call.Origin || key.Data.Length > LongestKey))
-        {
-            throw new ProblemException(
-                Status400BadRequest, $"Give from 1 to {AddForeignKeys.Most} DNSKEY records, all of {call.Origin}");
-        }
+        if (FaultIn(records, call.Origin) is { } fault)
+            throw new ProblemException(Status400BadRequest, fault);
 
         var keys = records.Select((record, index) => Call.Read($"dnskeys[{index}]", "", _ => Read(record), null!));
         var add = KeyRoutes.IfUpgraded(call, new AddForeignKeys(call.Origin, [.. keys]));
@@ -54,8 +51,18 @@ internal static class ForeignKeyRoutes
     private static Task RemoveAsync(Call call) =>
         KeyRoutes.AnswerAsync(call, new RemoveForeignKey(call.Origin, KeyRoutes.RequiredTag(call)));
 
+    /// <summary>The other signer's RRset may hold as many keys of ours, which are passed over.</summary>
+    private static string? FaultIn(List<ResourceRecord> records, Name origin) =>
+        records.Count is 0 or > 2 * AddForeignKeys.Most
+            ? $"There are {records.Count} DNSKEY records. Give from 1 to {AddForeignKeys.Most} of the other signer's."
+        : records.Where(key => key.Owner != origin).Select(key => $"{key.Owner}").FirstOrDefault() is { } owner
+            ? $"A key belongs to {owner}, not to {origin} Give the other signer's DNSKEY records of this zone."
+        : records.Exists(key => key.Data.Length > LongestKey)
+            ? $"A key has over {LongestKey} octets, which is more than any algorithm of Epsilon's needs."
+        : null;
+
     /// <summary>A malformed key could make validators reject the whole RRset.</summary>
-    private static ZoneKey Read(Dns.ResourceRecord record)
+    private static ZoneKey Read(ResourceRecord record)
     {
         var key = KeyDocument.Parse("", record);
         if (SigningAlgorithms.All.Contains(key.Cipher))

@@ -13,6 +13,9 @@ internal static class KeyRoutes
 
     private const int MostDs = 32;
 
+    private const string StrayDs = "No key in `epsilon key list` matches these DS records. If the parent serves just "
+        + "these, give it what `epsilon zone ds` prints. If they were a slip, confirm the right ones.";
+
     private static readonly Parameter Role = new("role", "Which key. The default is zsk.") { Choices = ["zsk", "ksk"] };
 
     private static readonly Parameter DryRun = Parameter.Switch("dry-run", "Only say in notes what would happen.");
@@ -80,7 +83,8 @@ internal static class KeyRoutes
     /// <param name="content">What tells the request from others of its kind, beside its parameters.</param>
     public static async Task<ZoneReport> RunAsync(Call call, KeyCommand command, string content = "")
     {
-        var details = string.Concat(call.Context.Request.Query.Where(one => one.Key != Role.Name).Select(one => $" {one}"));
+        var parameters = call.Context.Request.Query.Where(one => one.Key != Role.Name);
+        var details = string.Concat(parameters.Select(one => $" {one}"));
         var asked = $"{command.GetType().Name} {RoleOf(call)}{details}{content}";
         return Call.Require(await call.Node.Zones.RunAsync(call.Complete(command, asked), call.Aborted));
     }
@@ -109,14 +113,24 @@ internal static class KeyRoutes
             : throw new ProblemException(Status400BadRequest, "The parameters tag and dry-run go with fault.");
     }
 
-    private static Task CancelAsync(Call call) => AnswerAsync(call, new CancelRoll(call.Origin, RoleOf(call)));
+    private static Task CancelAsync(Call call) => AnswerIfKnownAsync(call, new CancelRoll(call.Origin, RoleOf(call)));
 
-    private static Task ApproveAsync(Call call) => AnswerAsync(call, new ApproveKey(call.Origin, RequiredTag(call)));
+    private static Task ApproveAsync(Call call) =>
+        AnswerIfKnownAsync(call, new ApproveKey(call.Origin, RequiredTag(call)));
 
     private static Task PurgeAsync(Call call)
     {
         var age = call.Parameter("older-than", Values.Duration, PurgeAge);
-        return AnswerAsync(call, IfUpgraded(call, new PurgeKeys(call.Origin, age) { IsDryRun = IsDryRun(call) }));
+        var purge = new PurgeKeys(call.Origin, age) { IsDryRun = IsDryRun(call) };
+        return AnswerIfKnownAsync(call, IfUpgraded(call, purge));
+    }
+
+    /// <summary>A zone that is not served may still have keys. A mistyped origin has none.</summary>
+    private static async Task AnswerIfKnownAsync(Call call, KeyCommand command)
+    {
+        if (!call.HasZone)
+            await ReadAsync(call);
+        await AnswerAsync(call, command);
     }
 
     private static async Task ConfirmAsync(Call call)
@@ -132,9 +146,17 @@ internal static class KeyRoutes
             throw Call.Faulty(Status400BadRequest, errors);
 
         var ttl = document.Ttl ?? records?.Where(ds => ds.Ttl != ChangeZone.NoTtl).Max(ds => (uint?)ds.Ttl);
-        await AnswerAsync(
+        var report = await RunAsync(
             call, new ConfirmDs(call.Origin, records, ttl is { } seconds ? TimeSpan.FromSeconds(seconds) : null));
+        var list = ListOf(call, report);
+        await call.AnswerAsync(NamesNoKey(records, report.Keys!.Book)
+            ? list with { Notes = [.. list.Notes ?? [], StrayDs] }
+            : list);
     }
+
+    private static bool NamesNoKey(List<ResourceRecord>? records, KeyBook book) => records is [_, ..]
+        && book.Keys.FindAll(key => key.State != KeyState.Removed) is [_, ..] keys
+        && !keys.Exists(key => new DsSet(records, default).Names(key.Key.Data));
 
     private static KeyRole RoleOf(Call call) => call.Parameter(Role.Name, Values.KeyRole, KeyRole.ZoneSigning);
 

@@ -42,7 +42,7 @@ internal sealed class KeyClient(ApiClient api, bool printsJson) : ClientBase(api
     }
 
     public async Task RequestAsync(Name origin, DateTimeOffset until) => Print<BundlesDocument>(
-        await SendAsync(HttpMethod.Post, origin, $"ksr?until={until.ToUnixTimeSeconds()}"),
+        await SendAsync(HttpMethod.Post, origin, $"ksr?until={until.UtcDateTime:s}Z"),
         request => [request.Text!.TrimEnd()]);
 
     public async Task ImportResponseAsync(Name origin, string path, bool force)
@@ -60,8 +60,13 @@ internal sealed class KeyClient(ApiClient api, bool printsJson) : ClientBase(api
 
     public Task AddForeignAsync(Name origin, IEnumerable<string> paths)
     {
+        // The errors of the parser would quote the secret.
+        if (paths.FirstOrDefault(path => Path.GetExtension(path) is ".private" or ".pem") is { } secret)
+            throw new CommandException($"{secret} is named like a private key. Give a file of DNSKEY records.");
+
         var records = paths.SelectMany(path => RecordFile.Read(path, Open, "A file of keys", RecordType.DNSKEY));
-        return CallAsync(HttpMethod.Post, origin, "foreign-keys", new ForeignKeysDocument([.. records.Select(key => $"{key}")]));
+        var keys = new ForeignKeysDocument([.. records.Select(key => $"{key}")]);
+        return CallAsync(HttpMethod.Post, origin, "foreign-keys", keys);
     }
 
     public async Task ListForeignAsync(Name origin) => Print<KeyList>(

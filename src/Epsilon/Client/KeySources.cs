@@ -34,5 +34,6 @@ internal static class KeySources
         Path.ChangeExtension(source, "key") is var path && path != source && File.Exists(path) ? path : null;
 
     public static string DnskeyIn(string path) =>
-        string.Join('\n', ClientBase.ReadText(path).Split('\n').SkipWhile(line => line.Trim() is "" or [';', ..])).Trim();
+        string.Join('\n', ClientBase.ReadText(path).Split('\n').SkipWhile(line => line.Trim() is "" or [';', ..]))
+            .Trim();
 }

@@ -59,8 +59,8 @@ internal static class ZoneTable
         .. list.SignedUntil is { } end ? [$"The offline KSK has signed until {end:u}"] : (string[])[],
     ];
 
-    private static string StoreOf(KeyDocument key) =>
-        string.Join(", ", new[] { key.Store ?? "default", key.Fault, key.Purged == true ? "purged" : null }.OfType<string>());
+    private static string StoreOf(KeyDocument key) => string.Join(
+        ", ", new[] { key.Store ?? "default", key.Fault, key.Purged == true ? "purged" : null }.OfType<string>());
 
     /// <summary>A server of release 0.1.0 tells it by the state alone.</summary>
     private static IEnumerable<string> RequestsOf(KeyList list) => list.AwaitedDs is []

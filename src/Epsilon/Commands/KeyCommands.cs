@@ -21,8 +21,9 @@ internal static class KeyCommands
             client.CancelAsync(OriginOf(parsed), RoleOf(parsed) ?? "zsk")),
         Import(),
         Confirm(),
-        With(new("approve", "Let a new key go on without the signers that it waits for.") { Origin, Tag }, (client, parsed) =>
-            client.ApproveAsync(OriginOf(parsed), TagOf(parsed))),
+        With(
+            new("approve", "Let a new key go on without the signers that it waits for.") { Origin, Tag },
+            (client, parsed) => client.ApproveAsync(OriginOf(parsed), TagOf(parsed))),
         Foreign(),
         Request(),
         ImportResponse(),
@@ -44,8 +45,15 @@ internal static class KeyCommands
     {
         var lost = new Option<bool>("--lost") { Description = "The key cannot sign: replace it without its help" };
         var compromised = new Option<bool>("--compromised") { Description = "Likewise, for a key that must not sign" };
-        var tag = new Option<string>("--tag") { HelpName = "N", Description = "For those two [default: the active key]" };
-        var dryRun = new Option<bool>("--dry-run") { Description = "For those two: only say what validators would see" };
+        var tag = new Option<string>("--tag")
+        {
+            HelpName = "N",
+            Description = "With --lost or --compromised [default: the active key]",
+        };
+        var dryRun = new Option<bool>("--dry-run")
+        {
+            Description = "With --lost or --compromised: only say what validators would see",
+        };
         var command = new Command("roll", "Begin a ZSK rollover, or with --ksk a KSK one.")
         {
             Origin, Ksk, Zsk, lost, compromised, tag, dryRun,
@@ -54,8 +62,9 @@ internal static class KeyCommands
         {
             var fault = parsed.GetValue(compromised) ? "compromised" : parsed.GetValue(lost) ? "lost" : null;
             var (role, named) = (RoleOf(parsed) ?? "zsk", parsed.Read<int?>(tag, text => ParseTag(text), null));
-            return fault is not null ? client.ReplaceAsync(OriginOf(parsed), role, fault, named, parsed.GetValue(dryRun))
-                : named is null && !parsed.GetValue(dryRun) ? client.RollAsync(OriginOf(parsed), role)
+            var isDryRun = parsed.GetValue(dryRun);
+            return fault is not null ? client.ReplaceAsync(OriginOf(parsed), role, fault, named, isDryRun)
+                : named is null && !isDryRun ? client.RollAsync(OriginOf(parsed), role)
                 : throw CommandException.Usage("--tag and --dry-run go with --lost or --compromised.");
         });
     }
@@ -69,12 +78,14 @@ internal static class KeyCommands
         };
         return new Command("foreign", "Publish the keys of another signer of the zone (RFC 8901).")
         {
-            With(new("add", "Publish keys, and put the KSKs into CDS and CDNSKEY.") { Origin, files }, (client, parsed) =>
-                client.AddForeignAsync(OriginOf(parsed), parsed.GetRequiredValue(files))),
+            With(
+                new("add", "Publish keys, and put the KSKs into CDS and CDNSKEY.") { Origin, files },
+                (client, parsed) => client.AddForeignAsync(OriginOf(parsed), parsed.GetRequiredValue(files))),
             With(new("list", "Show the other signers' keys.") { Origin }, (client, parsed) =>
                 client.ListForeignAsync(OriginOf(parsed))),
-            With(new("remove", "Withdraw a key once its signatures have left the caches.") { Origin, Tag }, (client, parsed) =>
-                client.RemoveForeignAsync(OriginOf(parsed), TagOf(parsed))),
+            With(
+                new("remove", "Withdraw a key once its signatures have left the caches.") { Origin, Tag },
+                (client, parsed) => client.RemoveForeignAsync(OriginOf(parsed), TagOf(parsed))),
         };
     }
 
@@ -88,14 +99,18 @@ internal static class KeyCommands
         };
         var command = new Command("ksr", "Make ZSKs ahead, and write a request for the offline KSK.") { Origin, until };
         return With(command, (client, parsed) => client.RequestAsync(
-            OriginOf(parsed), parsed.Read(until, text => Values.TimeFrom(TimeProvider.System.GetUtcNow(), text), default)));
+            OriginOf(parsed),
+            parsed.Read(until, text => Values.TimeFrom(TimeProvider.System.GetUtcNow(), text), default)));
     }
 
     private static Command ImportResponse()
     {
         var file = new Argument<string>("FILE") { Description = "The signed key response" };
         var force = new Option<bool>("--force") { Description = "Even if it ends sooner than the one in use" };
-        var command = new Command("import-skr", "Check and store what the offline KSK has signed.") { Origin, file, force };
+        var command = new Command("import-skr", "Check and store what the offline KSK has signed.")
+        {
+            Origin, file, force,
+        };
         return With(command, (client, parsed) =>
             client.ImportResponseAsync(OriginOf(parsed), parsed.GetRequiredValue(file), parsed.GetValue(force)));
     }
@@ -109,7 +124,10 @@ internal static class KeyCommands
         };
         var force = new Option<bool>("--force") { Description = "Also keys that were imported" };
         var dryRun = new Option<bool>("--dry-run") { Description = "Only name the keys" };
-        var command = new Command("purge", "Destroy the private keys that are long removed.") { Origin, age, force, dryRun };
+        var command = new Command("purge", "Destroy the private keys that are long removed.")
+        {
+            Origin, age, force, dryRun,
+        };
         return With(command, (client, parsed) => client.PurgeAsync(
             OriginOf(parsed),
             parsed.Read(age, text => Values.ToText(Values.Duration(text)), null),

@@ -100,8 +100,8 @@ internal sealed class ResponseReview(KeyBook book, DateTimeOffset now, bool forc
         var signers = bundles.Select(bundle => next.SetOf(bundle.Records).Signers).Prepend(sets.Dnskey.Current.Signers);
         if (!sets.Ds.Current.Keys.IsEmpty && signers.Zip(signers.Skip(1)).Any(two => !two.First.Intersect(two.Second).Any()))
         {
-            diagnostics.Warning(default, "It has a KSK that does not sign beside the one before, and that takes over "
-                + "only once the parent has its DS too. Give the parent what `epsilon zone ds` prints, and confirm it.");
+            diagnostics.Warning(default, "The response has a KSK that does not sign beside the one before. It takes "
+                + "over once the parent has both DS records. Change the DS whenever `epsilon key list` asks.");
         }
     }
 }
