@@ -5,7 +5,7 @@ namespace Epsilon.Tests.Keys;
 [Trait("Form", "Full")]
 public sealed class EmergencyTests
 {
-    private const string NoBreak = "validators will see no break";
+    private const string NoBreak = "validators will see no break", Status = "epsilon zone status example.";
 
     private static readonly string[] Commands = Runbook("Replacing a lost or compromised key");
 
@@ -27,7 +27,7 @@ public sealed class EmergencyTests
         hierarchy.Restart(() =>
         {
             foreach (var key in lost)
-                File.Delete(Assert.Single(Directory.GetFiles(hierarchy.Site.PathOf("epsilon-data/keys"), $"{key.Id}.pem")));
+                File.Delete(hierarchy.Site.PathOf($"epsilon-data/keys/{key.Id}.pem"));
         });
 
         hierarchy.Run(
@@ -36,7 +36,7 @@ public sealed class EmergencyTests
             ReplacesItsOnlyKsk,
             FallsBackOnItsStandby);
 
-        hierarchy.RunEach(zone => Assert.Matches("health +ok", zone.Type("epsilon zone show example.")));
+        hierarchy.RunEach(zone => Assert.Matches("health +ok", zone.Type(Status)));
     }
 
     private static void GetsAStandby(ChildZone zone)
@@ -50,7 +50,7 @@ public sealed class EmergencyTests
     private static void ReplacesItsZsk(ChildZone zone, string health)
     {
         var (ksk, zsk) = (zone.Active("KSK"), zone.Active("ZSK"));
-        zone.Watch.WaitUntil($"its health is {health}", () => zone.Type("epsilon zone show example.").Contains($" {health}: "));
+        zone.Watch.WaitUntil($"its health is {health}", () => zone.Type(Status).Contains($" {health}: "));
         var forecast = $"The KSK {ksk.Tag} signs the data from now on, so {NoBreak}";
         zone.Type($"{Commands[0]} --dry-run").Says(forecast);
         Assert.Equal(zsk, zone.Active("ZSK"));
@@ -68,12 +68,13 @@ public sealed class EmergencyTests
     private static void ReplacesItsOnlyKsk(ChildZone zone)
     {
         var (old, frozen) = (zone.Active("KSK"), zone.Served(RecordType.DNSKEY));
+        zone.Watch.WaitUntil("the key is missed", () => zone.Type(Status).Contains($"KSK {old.Tag} cannot sign"));
 
         zone.Type(With(Commands[1], "--compromised", "--lost")).Says("the DNSKEY records stay as they are", NoBreak);
         zone.Type("epsilon zone change example. --add 'later TXT change'");
         zone.Watch.OutlastCaches();
         Assert.Equal(frozen, zone.Served(RecordType.DNSKEY));
-        zone.Finish(keys => keys.Count == 2 && zone.DsChanges is [.., [_]]);
+        zone.FinishWithout(old);
 
         var next = zone.Active("KSK").Tag;
         Assert.Equal([[.. new[] { old.Tag, next }.Order()], [next]], zone.DsChanges);

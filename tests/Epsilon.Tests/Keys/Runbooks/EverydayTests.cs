@@ -46,7 +46,9 @@ public sealed class EverydayTests
 
         zone.SetDs([$"{zone.Active("KSK").Tag} 13 2 {new string('0', 64)}"]);
 
-        Assert.Contains("gave ServFail", Assert.Throws<FailException>(zone.Watch.OutlastCaches).Message);
+        zone.Watch.WaitForFaultOfEachResolver("gave ServFail");
+        zone.Watch.Stop();
+        Assert.Throws<FailException>(() => zone.Finish(_ => true));
     }
 
     private static void LosesItsDs(ChildZone zone)
@@ -56,7 +58,7 @@ public sealed class EverydayTests
         zone.SetDs([]);
         zone.Watch.RequireSecureAfter(TimeSpan.Zero);
 
-        var failure = Assert.Throws<FailException>(() => zone.Watch.WaitUntil("a resolver fails", () => false));
-        Assert.Contains("gave an insecure answer", failure.Message);
+        zone.Watch.WaitForFaultOfEachResolver("gave an insecure answer");
+        zone.Watch.Stop();
     }
 }

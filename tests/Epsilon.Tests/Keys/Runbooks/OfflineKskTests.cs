@@ -13,23 +13,23 @@ public sealed class OfflineKskTests
         using var hierarchy = new Hierarchy(["zsks.", "ksks.", "replaced.", "t."]);
         var knot = new Keymgr(hierarchy.Site, "keymgr");
         hierarchy.Serve();
+        hierarchy.RunEach(zone => zone.Delegate(zone.Origin == "replaced." ? "signing=nsec3" : "signing=white-lies"));
+        var first = hierarchy.Zones.Select(zone => $"{zone.Origin} KSK {zone.Active("KSK").Tag}").ToList();
 
-        hierarchy.Run(
-            RollsItsZskTwice, RollsItsKskAndComesBack, ReplacesItsKskAndZsk, zone => HasKnotSign(zone, knot));
+        hierarchy.Run(RollsItsZskTwice, RollsItsKskAndComesBack, ReplacesItsKskAndZsk, zone => HasKnotSign(zone, knot));
 
+        Assert.All(first, key => Assert.DoesNotContain($"{key} is ready", hierarchy.Server.Log));
         Assert.DoesNotContain("error:", hierarchy.Server.Log);
     }
 
     private static void RollsItsZskTwice(ChildZone zone)
     {
-        zone.Delegate("signing=white-lies");
-        GoOffline(zone);
+        GoOffline(zone, [$"{Commands[0]} keys.zsk-lifetime=25s", With(Commands[1], "+180d", "+8m"), .. Commands[2..]]);
         var ksk = zone.Active("KSK");
 
-        zone.Type("epsilon policy set example. keys.zsk-lifetime=25s");
-        zone.Type(With(Commands[1], "+180d", "+5m"), Commands[2], $"{Commands[3]} --force");
-        zone.FollowUntil("two ZSKs are removed", keys => keys.Count(key => key is { Role: "ZSK", State: "removed" }) >= 2);
-        zone.Watch.OutlastCaches();
+        var first = zone.Active("ZSK");
+        zone.Watch.WaitUntil("another ZSK signs", () => zone.Active("ZSK").Tag != first.Tag);
+        WaitForRemoval(zone, zone.Active("ZSK"));
 
         Assert.Equal(ksk, zone.Active("KSK"));
         Assert.Empty(zone.DsChanges);
@@ -37,8 +37,7 @@ public sealed class OfflineKskTests
 
     private static void RollsItsKskAndComesBack(ChildZone zone)
     {
-        zone.Delegate("signing=white-lies");
-        GoOffline(zone);
+        GoOffline(zone, Commands);
         var old = zone.Active("KSK");
 
         Ceremony(zone, "--roll");
@@ -58,8 +57,7 @@ public sealed class OfflineKskTests
 
     private static void ReplacesItsKskAndZsk(ChildZone zone)
     {
-        zone.Delegate("signing=nsec3");
-        GoOffline(zone);
+        GoOffline(zone, Commands);
         var (ksk, zsk) = (zone.Active("KSK"), zone.Active("ZSK"));
 
         File.Delete(Assert.Single(Directory.GetFiles(Path.Combine(zone.Folder, "offline/keys"), "*.pem")));
@@ -74,7 +72,6 @@ public sealed class OfflineKskTests
 
     private static void HasKnotSign(ChildZone zone, Keymgr knot)
     {
-        zone.Delegate("signing=white-lies");
         var old = zone.Active("KSK");
         knot.Run("generate", "ksk=yes", "publish=-1d", "ready=-1d", "active=-1d").Succeeded();
 
@@ -87,10 +84,10 @@ public sealed class OfflineKskTests
         HasChangedTheDsTwice(zone, old);
     }
 
-    private static void GoOffline(ChildZone zone)
+    private static void GoOffline(ChildZone zone, string[] commands)
     {
         var old = zone.Active("KSK");
-        zone.Type(Commands);
+        zone.Type(commands);
         WaitForRemoval(zone, old);
         Assert.Equal("offline", zone.Active("KSK").Store);
         HasChangedTheDsTwice(zone, old);
@@ -101,9 +98,8 @@ public sealed class OfflineKskTests
 
     private static void WaitForRemoval(ChildZone zone, ListedKey old)
     {
-        zone.FollowUntil($"{old.Tag} is removed", keys => keys.Exists(key => (key.Tag, key.State) == (old.Tag, "removed"))
-            && keys.Exists(key => key is { Role: "KSK", State: "active", Next: null })
-            && (old.Role == "ZSK" || zone.DsChanges is [.., [_]]));
+        zone.FollowUntil($"{old.Tag} is removed", keys => keys.Exists(key => key.Dnskey == old.Dnskey
+            && key.State == "removed") && keys.TrueForAll(key => key.Role == "ZSK" || key.IsAtRest));
         zone.Watch.OutlastCaches();
     }
 

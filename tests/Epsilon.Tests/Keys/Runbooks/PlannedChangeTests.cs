@@ -39,9 +39,10 @@ public sealed class PlannedChangeTests
         Assert.Equal([[zone.Active("KSK").Tag]], zone.DsChanges);
         var purge = Runbook("Destroying old keys")[0];
         zone.Type(purge).Says("No key");
-        zone.Type($"{purge} --older-than 1s --dry-run").Says([.. old.Select(key => $"{key.Tag} in the store old would")]);
+        string[] EachOld(string fate) => [.. old.Select(key => $"{key.Tag} in the store old {fate}")];
+        zone.Type($"{purge} --older-than 1s --dry-run").Says(EachOld("would be destroyed"));
         Assert.Equal(2, KeysInOldToken());
-        zone.Type($"{purge} --older-than 1s").Says([.. old.Select(key => $"{key.Tag} in the store old is destroyed")]);
+        zone.Type($"{purge} --older-than 1s").Says(EachOld("is destroyed"));
         Assert.Equal(0, KeysInOldToken());
 
         hierarchy.Restart(token.Unplug);

@@ -18,8 +18,8 @@ public sealed class SharedZoneTests : IDisposable
     [Fact]
     public void Knot_and_Epsilon_serve_one_zone_while_each_rolls_its_zsk_and_its_ksk()
     {
-        var knot = new KnotSigner(
-            _hierarchy.Site, _hierarchy.OtherSigner, Zone.Origin, Zone.Text("knot", isShared: true), Hierarchy.DnskeyTtl);
+        var data = Zone.Text("knot", isShared: true);
+        var knot = new KnotSigner(_hierarchy.Site, _hierarchy.OtherSigner, Zone.Origin, data, Hierarchy.DnskeyTtl);
         _hierarchy.Serve();
         Zone.Load("--signing nsec", isShared: true);
         var ours = Publish(knot, Zone.Active("ZSK"));
@@ -90,7 +90,8 @@ public sealed class SharedZoneTests : IDisposable
         Remove(knot, knot.Ksk, old);
     }
 
-    private ListedKey Foreign(string role) => Assert.Single(Zone.Keys, key => (key.Store, key.Role) == ("foreign", role));
+    private ListedKey Foreign(string role) =>
+        Assert.Single(Zone.Keys, key => (key.Store, key.Role) == ("foreign", role));
 
     private void AddKeysOf(KnotSigner knot)
     {

@@ -16,7 +16,7 @@ internal sealed class ChildZone(Hierarchy hierarchy, string origin)
     /// <summary>Where the commands run.</summary>
     public string Folder { get; } = Directory.CreateDirectory(hierarchy.Site.PathOf($"{origin}work")).FullName;
 
-    /// <summary>Whether the parent copies the CDS records and Epsilon asks it, so that the operator does neither.</summary>
+    /// <summary>Whether the parent copies the CDS records and Epsilon asks it, in place of the operator.</summary>
     public bool IsAutomatic { get; set; }
 
     /// <summary>The key tags of each DS RRset that the parent was given since the load.</summary>

@@ -23,7 +23,8 @@ internal sealed class Hierarchy : IDisposable
     public Hierarchy(string[] origins, string? shared = null, [CallerMemberName] string name = "")
     {
         Transcript = new Transcript($"{name}.log");
-        Site.Environment["PATH"] = $"{Path.GetDirectoryName(Site.Program)}:{Environment.GetEnvironmentVariable("PATH")}";
+        var programs = Path.GetDirectoryName(Site.Program);
+        Site.Environment["PATH"] = $"{programs}:{Environment.GetEnvironmentVariable("PATH")}";
         Site.Environment["EPSILON_TOKEN"] = TestCluster.Token;
         Site.Environment["EPSILON_SERVER"] = $"http://{Http}";
         Site.Environment["EPSILON_CONFIG"] = Site.Write("settings.conf", $"""
@@ -78,7 +79,7 @@ internal sealed class Hierarchy : IDisposable
 
     /// <summary>The resolvers' last lines about a zone.</summary>
     public string ReasonsFor(string origin) => string.Join('\n', new[] { _unbound.Log, _bind.Log }.SelectMany(
-        log => log.Split('\n').Where(line => line.Contains(origin.TrimEnd('.'), StringComparison.Ordinal)).TakeLast(6)));
+        log => log.Split('\n').Where(line => line.Contains(origin[..^1], StringComparison.Ordinal)).TakeLast(6)));
 
     public void Serve(params string[] flags)
     {
@@ -103,8 +104,9 @@ internal sealed class Hierarchy : IDisposable
     public void Run(params Action<ChildZone>[] scripts)
     {
         Assert.Equal(Zones.Count, scripts.Length);
-        Task.WaitAll(Zones.Zip(scripts, (zone, script) => Task.Factory.StartNew(
-            () => script(zone), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)).ToList());
+        var tasks = Zones.Zip(scripts, (zone, script) => Task.Factory.StartNew(
+            () => script(zone), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        Task.WaitAll([.. tasks]);
     }
 
     /// <summary>Runs one script for all zones at once.</summary>

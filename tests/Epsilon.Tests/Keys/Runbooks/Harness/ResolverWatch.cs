@@ -3,15 +3,15 @@ using System.Net.Sockets;
 
 namespace Epsilon.Tests.Keys;
 
-/// <summary>Keeps asking both resolvers about a zone, and remembers the first answer that is wrong.</summary>
+/// <summary>Keeps asking both resolvers about a zone, and remembers the answers that are wrong.</summary>
 internal sealed class ResolverWatch(Hierarchy hierarchy, string origin) : IDisposable
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(300);
 
     private readonly ManualResetEventSlim _stop = new();
+    private readonly ConcurrentQueue<string> _faults = [];
     private Thread? _thread;
     private long _secureFrom = long.MaxValue;
-    private volatile string? _fault;
     private volatile int _rounds;
     private volatile bool _isInsecure;
 
@@ -30,7 +30,7 @@ internal sealed class ResolverWatch(Hierarchy hierarchy, string origin) : IDispo
         _stop.Reset();
         _thread = new Thread(() =>
         {
-            while (_fault is null && !_stop.Wait(Pause))
+            while (!_stop.Wait(Pause))
                 AskAll();
         });
         _thread.Start();
@@ -49,7 +49,16 @@ internal sealed class ResolverWatch(Hierarchy hierarchy, string origin) : IDispo
 
     public void AllowInsecure() => Volatile.Write(ref _secureFrom, long.MaxValue);
 
-    public void Check() => hierarchy.Transcript.Check(_fault is null, _fault ?? "");
+    public void Check()
+    {
+        if (_faults.TryPeek(out var fault))
+            hierarchy.Transcript.Check(false, $"{fault}\n{hierarchy.ReasonsFor(origin)}");
+    }
+
+    /// <summary>For a zone that was broken on purpose.</summary>
+    public void WaitForFaultOfEachResolver(string text) => hierarchy.Transcript.WaitUntil(
+        $"each resolver {text}",
+        () => hierarchy.Resolvers.All(resolver => _faults.Any(fault => fault.Contains($"{resolver.Name} {text}"))));
 
     /// <summary>Returns when all that the resolvers hold now has expired, and they have been asked again.</summary>
     public void OutlastCaches()
@@ -62,11 +71,12 @@ internal sealed class ResolverWatch(Hierarchy hierarchy, string origin) : IDispo
     }
 
     /// <summary>It fails as soon as a resolver has.</summary>
-    public void WaitUntil(string what, Func<bool> condition) => hierarchy.Transcript.WaitUntil($"{what} ({origin})", () =>
-    {
-        Check();
-        return condition();
-    });
+    public void WaitUntil(string what, Func<bool> condition) =>
+        hierarchy.Transcript.WaitUntil($"{what} ({origin})", () =>
+        {
+            Check();
+            return condition();
+        });
 
     public void Dispose()
     {
@@ -116,7 +126,8 @@ internal sealed class ResolverWatch(Hierarchy hierarchy, string origin) : IDispo
 
     private void Fail(string fault)
     {
-        hierarchy.Transcript.Note(origin, fault);
-        _fault ??= $"{fault}\n{hierarchy.ReasonsFor(origin)}";
+        if (_faults.IsEmpty)
+            hierarchy.Transcript.Note(origin, fault);
+        _faults.Enqueue(fault);
     }
 }
