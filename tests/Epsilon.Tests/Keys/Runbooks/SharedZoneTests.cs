@@ -42,6 +42,7 @@ public sealed class SharedZoneTests : IDisposable
         Zone.Watch.Sources.Clear();
         rollover();
         Zone.Watch.WaitUntil("each resolver has used each signer", () => Zone.Watch.Sources.Count == 4);
+        _hierarchy.Transcript.Note(Zone.Origin, "Each resolver has used each signer.");
     }
 
     private void EpsilonRollsItsZsk(KnotSigner knot, string idAtKnot)

@@ -8,8 +8,12 @@ internal sealed class BindResolver
     private readonly Daemon _process;
 
     /// <param name="root">Every server is asked on its port.</param>
-    public BindResolver(Site site, IPEndPoint root, ResourceRecord anchor)
+    /// <param name="pinned">Names below which it asks just one server.</param>
+    public BindResolver(
+        Site site, IPEndPoint root, ResourceRecord anchor, IEnumerable<(string Name, IPEndPoint Server)> pinned)
     {
+        var forwards = pinned.Select(one =>
+            $"zone {one.Name} {{ type forward; forward only; forwarders {{ {one.Server.Address}; }}; }};");
         var ds = Rdata.Format(anchor.Type, anchor.Data.Span).Split(' ');
         site.Write("bind/hints", $". 3600 NS root.servers.\nroot.servers. 3600 A {root.Address}\n");
         _process = site.Start("named", "-g", "-4", "-n", "1", "-c", site.Write("bind/named.conf", $$"""
@@ -30,6 +34,7 @@ internal sealed class BindResolver
                 max-cache-size 16m;
             };
             zone "." { type hint; file "hints"; };
+            {{string.Join('\n', forwards)}}
             """));
         _process.WaitFor("all zones loaded");
         _process.WaitFor("running");

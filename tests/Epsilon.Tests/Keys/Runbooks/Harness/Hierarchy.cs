@@ -47,7 +47,10 @@ internal sealed class Hierarchy : IDisposable
 
             // A busy machine answers later than Unbound expects of loopback.
             _unbound = new Unbound(Site, [anchor], stubs, "infra-cache-min-rtt: 5000");
-            _bind = new BindResolver(Site, Root.Endpoint, anchor);
+
+            // Left to itself, BIND can keep to the faster of two servers for minutes.
+            (string, IPEndPoint)[] pinned = [($"0.any.{shared}", Dns), ($"1.any.{shared}", OtherSigner)];
+            _bind = new BindResolver(Site, Root.Endpoint, anchor, shared is null ? [] : pinned);
         }
         catch
         {

@@ -93,7 +93,7 @@ internal sealed class ResolverWatch(Hierarchy hierarchy, string origin) : IDispo
             ($"secure.{origin} DS", Rcode.NoError, 1),
             ($"insecure.{origin} DS", Rcode.NoError, 0),
             ($"missing{_rounds}.{origin} A", Rcode.NXDomain, 0),
-            ($"name{_rounds}.any.{origin} TXT", Rcode.NoError, 1),
+            ($"name{_rounds}.{_rounds % 2}.any.{origin} TXT", Rcode.NoError, 1),
         ];
         var (began, isInsecure) = (Now, true);
         foreach (var (resolver, endpoint) in hierarchy.Resolvers)
