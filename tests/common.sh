@@ -1,4 +1,5 @@
-# What tests/run, tests/cluster, tests/soak and tests/fuzz share. They read it from the top of the repository.
+# What tests/run, tests/cluster, tests/soak, tests/simulate and tests/fuzz share. They read it from the
+# top of the repository.
 
 export PATH="$PATH:/usr/sbin:/sbin"
 export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1 DOTNET_CLI_UI_LANGUAGE=en

@@ -86,6 +86,12 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
             return;
         if (state.Keys is not null && state.Mode != SigningMode.Off)
             Errors.AddRange(KeyPolicyReview.FaultsIn(state.Book!, old, policy).Select(fault => $"{origin}: {fault}"));
+        if (held.Zone is null && state.Keys is not null && policy.Mode is { } mode
+            && PolicyEnforcement.FaultIn(origin, (mode, policy.Standby), state.Keys, policy) is { } unfit)
+        {
+            Errors.Add($"{origin}: {unfit}");
+        }
+
         if (held.Zone is { } zone)
             CheckEffect(zone, state, old, policy);
         else if (state.LastMode is { } last && ModeOfNextInput(state, old, policy) is { } next && next != last)

@@ -19,6 +19,12 @@ internal sealed partial class BookEntry
             Parent = { book.Parent.Sets.Select(DsEntry.From) },
             ParentIsWhole = book.Parent.IsWhole,
             ParentSince = book.ParentSince.ToStored(),
+            LastServed = book.LastServed is not var ((keys, data), isUnsigned) ? null : new()
+            {
+                Keys = (long)keys.TotalMilliseconds,
+                Data = (long)data.TotalMilliseconds,
+                IsUnsigned = isUnsigned,
+            },
         };
         entry.Response.Add(book.Response.ConvertAll(entry.Store));
         entry.Sets = book.Sets is not { } sets ? null : new KeySetsEntry
@@ -56,6 +62,8 @@ internal sealed partial class BookEntry
         return new KeyBook(origin, keys, parent)
         {
             ParentSince = ParentSince.ToTime(),
+            LastServed = LastServed is not { } last ? null
+                : new(new(TimeSpan.FromMilliseconds(last.Keys), TimeSpan.FromMilliseconds(last.Data)), last.IsUnsigned),
             Response = [.. Response.Select(BundleOf)],
             Sets = Sets is null ? null : new(HistoryOf(Sets.Dnskey), HistoryOf(Sets.Data), HistoryOf(Sets.Ds))
             {

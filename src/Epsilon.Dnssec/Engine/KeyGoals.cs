@@ -27,7 +27,8 @@ internal sealed class KeyGoals(KeyBook book, KeyTargets targets)
     }
 
     /// <summary>The first key that the targets call for and the book lacks.</summary>
-    public WantedKey? Lacking => Wanted().FirstOrDefault(order => !order.IsMetBy(book.WithGoal(order.Role, order.Goal)));
+    public WantedKey? Lacking =>
+        Wanted().FirstOrDefault(order => !order.IsMetBy(book.WithGoal(order.Role, order.Goal)));
 
     public static bool IsShared(ManagedKey key) => key is { IsForeign: true, Goal: KeyGoal.Active };
 

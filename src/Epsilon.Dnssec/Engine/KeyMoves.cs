@@ -19,12 +19,14 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
 
     private KeySet Signing => _sets.Data.Current;
 
+    private bool IsRunningOut => book.FollowsResponse && _sets.Bundle!.Expiry - policy.Propagation <= now;
+
     /// <summary>Null if no move is allowed now.</summary>
     public KeyBook? Next() => Move(Published, Signing, _sets.Bundle)
         ?? First(Publications())
         ?? NextBundle(isUrgent: false)
-        ?? (book.FollowsResponse && _sets.Bundle!.Expiry - policy.Propagation <= now ? NextBundle(isUrgent: true) : null)
-        ?? First(book.Response.Where(IsInUse).Select(bundle => (Published, Signing, (KeyBundle?)AsServed(bundle))))
+        ?? (IsRunningOut ? NextBundle(isUrgent: true) : null)
+        ?? (_sets.Bundle is { } held ? Move(Published, Signing, AsServed(book.Response.Find(IsInUse) ?? held)) : null)
         ?? First(SignerChanges())
         ?? Ask()
         ?? First(Withdrawals());
@@ -41,11 +43,7 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
             : _sets.Bundle is not null && ksk is not null ? [ksk]
             : [];
         if (!next.IsEmpty && !next.Exists(Published.Signers.Contains))
-        {
-            return new(_sets.Ds.Current.Keys
-                .FindAll(key => Published.Signers.Contains(key) || KeyGoals.IsShared(book.EntryOf(key))).AddRange(next));
-        }
-
+            return new([.. _sets.Ds.Current.Keys.Where(IsInService).Select(FitInPlaceOf).Union(next)]);
         if (ksk is null || (targets.IsOffline && !ksk.IsPublicOnly))
             return null;
 
@@ -75,7 +73,7 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
     {
         var zsk = book.WithGoal(ZoneSigning) is { CanSign: true, AwaitsSharing: false } goal ? goal.Key : null;
         if (zsk is not null && !Signing.Has(zsk))
-            yield return (Published, new(Signing.Keys.RemoveAll(key => key.Cipher == zsk.Cipher).Add(zsk)), _sets.Bundle);
+            yield return (Published, new([.. Signing.Keys.Where(key => key.Cipher != zsk.Cipher), zsk]), _sets.Bundle);
         foreach (var old in Signing.Keys.Where(key => !key.Equals(zsk)))
             yield return (Published, new(Signing.Keys.Remove(old)), _sets.Bundle);
     }
@@ -99,7 +97,7 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
 
     private bool IsInUse(KeyBundle bundle) => bundle.WithoutSignal().IsSameAs(_sets.Bundle?.WithoutSignal());
 
-    /// <summary>The offline machine cannot know when caches are ready, so its CDS is served only if it is due.</summary>
+    /// <summary>A bundle's CDS records cannot follow the request, so they are served only while they fit it.</summary>
     private KeyBundle AsServed(KeyBundle bundle)
     {
         var signal = bundle.Records.Where(record => ParentSignal.Types.Contains(record.Type)).ToList();
@@ -143,16 +141,11 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
 
         var hasHadIt = !book.SignalsParent() && _sets.Ds.Earlier.IsEmpty && book.ParentHas(ds)
             && book.ParentSince + policy.Propagation + KeyTimers.DsTtl(book, policy) <= now;
-        var next = With(_sets with { Ds = hasHadIt ? new(ds, []) : _sets.Ds.Then(ds), Bundle = WithoutSignal() });
+        var next = With(_sets with { Ds = hasHadIt ? new(ds, []) : _sets.Ds.Then(ds) });
 
         // The parent may have acted on the last request since it was last heard.
         return _sets.Ds.ServesEarlier ? next with { Parent = book.Parent with { IsWhole = false } } : next;
     }
-
-    /// <summary>Frozen CDS records cannot follow a new request. They go, if a key is left to sign that version.</summary>
-    private KeyBundle? WithoutSignal() => book.IsFrozen && !Signing.Keys.Exists(book.HasFault)
-        ? _sets.Bundle!.WithoutSignal()
-        : _sets.Bundle;
 
     /// <summary>The last KSK of an algorithm takes the other old keys of that algorithm with it.</summary>
     private KeySet SignedHere(ImmutableList<ZoneKey> keys)
@@ -166,6 +159,12 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
     }
 
     private KeySet SetOf(KeyBundle bundle) => book.SetOf(bundle.Records);
+
+    private bool IsInService(ZoneKey ksk) => Published.Signers.Contains(ksk) || KeyGoals.IsShared(book.EntryOf(ksk));
+
+    /// <summary>The parent is not asked for the DS of a key that was given up, while another signs beside it.</summary>
+    private ZoneKey FitInPlaceOf(ZoneKey ksk) => !book.HasFault(ksk) ? ksk
+        : Published.Signers.Find(other => other.Cipher == ksk.Cipher && !book.HasFault(other)) ?? ksk;
 
     private bool IsOmnipresent(ZoneKey key) => _sets.Dnskey.All.All(set => set.Has(key));
 

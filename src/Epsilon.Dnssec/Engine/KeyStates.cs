@@ -121,7 +121,8 @@ internal static class KeyStates
         var awaited = Awaited(key, sets);
         var wait = awaited.Select(set => set.Wait).DefaultIfEmpty().Max();
         return key is { State: Retired, Role: KeySigning }
-            ? (wait, awaited.Max(set => set.Until ?? set.Since + policy.Propagation + set.Wait) ?? key.Until ?? key.Since)
+            ? (wait, awaited.Max(set => set.Until ?? set.Since + policy.Propagation + set.Wait)
+                ?? key.Until ?? key.Since)
             : (wait, awaited.Exists(set => set.Until is null) ? null : awaited.Max(set => set.Until));
     }
 }

@@ -28,7 +28,8 @@ internal sealed class KeyTimers(KeyBook book, KeyPolicy policy, DateTimeOffset s
         var sets = _sets.Map(history => Advance(history, now));
 
         // A zone that is to go unsigned keeps asking for that until no DS is left.
-        var keepsDs = sets.Ds is { Current.Keys.IsEmpty: true, Earlier.IsEmpty: true } && book.Parent.Trusted(now).Any();
+        var keepsDs = sets.Ds is { Current.Keys.IsEmpty: true, Earlier.IsEmpty: true }
+            && book.Parent.Trusted(now).Any();
         var ds = keepsDs ? _sets.Ds : sets.Ds;
         return sets with
         {

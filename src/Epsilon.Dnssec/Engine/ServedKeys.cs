@@ -15,12 +15,13 @@ internal static class ServedKeys
     }
 
     /// <summary>Notes what a version has put into caches. Its waits begin once the zone is signed here again.</summary>
-    public static KeyBook HavingServed(this KeyBook book, ZoneVersion served, CacheTimes caches)
+    /// <param name="served">Null for an unsigned one that is gone.</param>
+    public static KeyBook HavingServed(this KeyBook book, ZoneVersion? served, CacheTimes caches)
     {
         if (book.WithSets() is not { Sets: { } sets } known)
             return book;
 
-        var apex = served.Apex.ToRecords(served.Origin);
+        var apex = served?.Apex.ToRecords(served.Origin) ?? [];
         var keys = known.SetOf(apex);
         var data = new KeySet(keys.Keys.FindAll(key => HasSigned(key, RecordType.SOA, apex)));
         return known with

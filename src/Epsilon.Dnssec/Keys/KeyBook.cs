@@ -3,6 +3,9 @@ using Epsilon.Dns;
 
 namespace Epsilon.Dnssec;
 
+/// <summary>What a version that is no longer at hand has left in caches.</summary>
+internal sealed record LastServed(CacheTimes Caches, bool IsUnsigned);
+
 /// <summary>All that is known of a zone's keys, oldest first, and of the DS at its parent.</summary>
 public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, ParentDs Parent)
 {
@@ -19,6 +22,9 @@ public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, Parent
 
     /// <summary>Since when the parent is known to serve what it does now.</summary>
     internal DateTimeOffset? ParentSince { get; init; }
+
+    /// <summary>For a version that has none before it: what the last left in caches at its removal or backup.</summary>
+    internal LastServed? LastServed { get; init; }
 
     /// <summary>Whether the key records are those of a bundle from the offline KSK.</summary>
     internal bool FollowsResponse => Sets is { Bundle: not null } && !IsFrozen;
@@ -93,7 +99,7 @@ public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, Parent
             || (goal != KeyGoal.Planned && (other.Role, other.Goal) == (key.Role, goal) && !other.IsForeign),
         other => other with { Goal = other == key ? goal : KeyGoal.Removed });
 
-    /// <summary>Whether every server of the parent has a DS for each of these keys, and for none that must go.</summary>
+    /// <summary>Whether every server of the parent has a DS for each of these keys, and none that must go.</summary>
     internal bool ParentHas(KeySet wanted)
     {
         // Nothing else would ask the parent to drop the DS of a key that has stopped signing, or never began.

@@ -26,7 +26,8 @@ internal sealed class ZskPlan(KeyBook book, KeyPolicy policy, DateTimeOffset now
         DateTimeOffset StartOf(ManagedKey key) =>
             key != sequence[0] && key.PlannedFor > now ? key.PlannedFor.Value : now;
 
-        var leaving = book.Keys.Where(key => key is { Role: KeyRole.ZoneSigning, Goal: KeyGoal.Removed, IsPublished: true });
+        var leaving = book.Keys
+            .Where(key => key is { Role: KeyRole.ZoneSigning, Goal: KeyGoal.Removed, IsPublished: true });
         List<(ZoneKey Key, DateTimeOffset From, DateTimeOffset To)> spans =
         [
             .. leaving.Select(key => (key.Key, now, now + overlap)),
@@ -62,7 +63,8 @@ internal sealed class ZskPlan(KeyBook book, KeyPolicy policy, DateTimeOffset now
     private List<ManagedKey> Sequence() =>
     [
         .. book.Keys
-            .Where(key => key is { Role: KeyRole.ZoneSigning, Goal: KeyGoal.Active or KeyGoal.Planned, IsForeign: false })
+            .Where(key => key is { Role: KeyRole.ZoneSigning, IsForeign: false })
+            .Where(key => key.Goal is KeyGoal.Active or KeyGoal.Planned)
             .OrderBy(key => key.Goal == KeyGoal.Planned ? key.PlannedFor : null),
     ];
 }

@@ -20,18 +20,19 @@ internal sealed class Actions(World world)
         ("cancel KSK", 2, on => on.Cancel(KeySigning)),
         ("roll and cancel", 3, on => on.RollAndCancel()),
         ("import key", 1, on => on.Import()),
-        ("approve key", 1, on => on.Approve()),
+        ("roll and approve", 1, on => on.RollAndApprove()),
         ("purge", 1, on => on.Run(new PurgeKeys(World.Origin, TimeSpan.Zero))),
         ("set algorithm", 4, on => on.Set("algorithm", Algorithms)),
         ("set KSK store", 3, on => on.Set("ksk-store", SimulatedStores.Names)),
         ("set ZSK store", 2, on => on.Set("zsk-store", SimulatedStores.Names)),
         ("set offline", 2, on => on.World.Policy.Set("ksk-store=offline standby-ksk-store=none")),
         ("set standby KSK", 3, on => on.Set("standby-ksk-store", "none", "spare", "spare", "hsm")),
-        ("set mode", 3, on => !on.World.Zone.IsAway && on.Set("signing", Modes)),
+        ("set mode", 3, on => on.SetMode()),
         ("set standby", 1, on => on.Set("standby", "none", "existing", "nsec3")),
         ("set unsigned", 2, on => on.GoUnsigned()),
         ("set DNSKEY TTL", 3, on => on.Set("signatures.dnskey-ttl", "5m", "1h", "1d", "2d")),
         ("set lifetime", 1, on => on.Set("keys.zsk-lifetime", "60d", "200d", World.NoLifetime)),
+        ("set propagation", 1, on => on.Set("keys.propagation", $"{on.World.Propagation.TotalSeconds}s", "12h")),
         ("change TTLs", 3, on => on.World.Zone.ChangeTtls()),
         ("lose ZSK", 1, on => on.World.Emergencies.GiveUp(ZoneSigning, KeyFault.Lost)),
         ("lose KSK", 1, on => on.World.Emergencies.GiveUp(KeySigning, KeyFault.Lost)),
@@ -44,6 +45,7 @@ internal sealed class Actions(World world)
         ("other signer leaves", 3, on => on.World.Other.Leave()),
         ("back up", 2, on => on.World.Zone.BackUp()),
         ("remove and restore", 2, on => on.World.Zone.RemoveAndRestore()),
+        ("restore to an empty database", 1, on => on.World.Zone.RestoreToEmptyDatabase()),
         ("remove and load", 2, on => on.World.Zone.RemoveAndLoad()),
         ("go presigned", 2, on => on.World.Zone.GoPresigned()),
         ("parent goes back", 3, on => on.World.Parent.GoBack()),
@@ -84,7 +86,9 @@ internal sealed class Actions(World world)
         return
         [
             .. All.Index()
-                .Where(one => isOrdinary ? OfFirstRelease.Contains(one.Item.Name) : one.Index == 0 || dice.Chance(share))
+                .Where(one => isOrdinary
+                    ? OfFirstRelease.Contains(one.Item.Name)
+                    : one.Index == 0 || dice.Chance(share))
                 .SelectMany(one => Enumerable.Repeat(one.Index, one.Item.Weight)),
         ];
     }
@@ -93,15 +97,13 @@ internal sealed class Actions(World world)
 
     private bool Set(string name, params string[] values) => world.Policy.Set($"{name}={world.Dice.Pick(values)}");
 
-    private bool GoUnsigned()
-    {
-        if (!world.Core.IsSigning || world.Zone.IsAway || !world.Policy.Set("signing=off"))
-            return false;
-        world.Agenda.After(world.Dice.Days(world.Dice.Pick(3, 30)), () => _ = !world.Zone.IsAway && Set("signing", Modes));
-        return true;
-    }
+    private bool SetMode() => world.Policy["signing"] != "presigned" && Set("signing", Modes);
 
-    /// <summary>Without servers to ask, the operator has to see for himself that the parent lacks the new DS.</summary>
+    /// <summary>If the operator has confirmed that there is no DS, and now there is, that comes first.</summary>
+    private bool GoUnsigned() => world.Policy["signing"] != "presigned" && world.Parent.CorrectLastWord()
+        && world.Policy.Set("signing=off") && Later(world.Dice.Days(world.Dice.Pick(3, 30)), () => SetMode());
+
+    /// <summary>Without servers to ask, the operator has to make sure that the parent lacks the new DS.</summary>
     private bool Cancel(KeyRole role) => world.Core.Book.SuccessorOf(role) is { } successor
         && (world.Parent.IsAsked || !world.Oracle.HoldsDs(successor.Key.Tag))
         && Run(new CancelRoll(World.Origin, role));
@@ -123,8 +125,9 @@ internal sealed class Actions(World world)
         return Run(new AdoptKeys(World.Origin, [new ManagedKey(key, role, KeyState.New, world.Now)]));
     }
 
-    private bool Approve() =>
-        world.Core.Book.Keys.Find(key => key.AwaitsProof) is { } key && Run(new ApproveKey(World.Origin, key.Key.Tag));
+    private bool RollAndApprove() => Spoil(world.Stores.Lagging, world.Policy.Current.ZskStore)
+        && Run(new RollKey(World.Origin, ZoneSigning)) && world.Core.Book.Keys.Find(key => key.AwaitsProof) is { } key
+        && Run(new ApproveKey(World.Origin, key.Key.Tag));
 
     private bool CutOffEdge()
     {
@@ -140,9 +143,9 @@ internal sealed class Actions(World world)
         && CutOffEdge() && world.Policy.Set("signatures.dnskey-ttl=5m") && world.Zone.SetTtls(300, 300)
         && Later(world.Dice.Days(3), () => Run(new RollKey(World.Origin, ZoneSigning)));
 
-    private bool Spoil(HashSet<string> stores)
+    private bool Spoil(HashSet<string> stores, string? name = null)
     {
-        var (store, length) = (world.Dice.Pick(SimulatedStores.Names), world.Outage(5));
+        var (store, length) = (name ?? world.Dice.Pick(SimulatedStores.Names), world.Outage(5));
         if (!stores.Add(store))
             return false;
         world.Disturb($"trouble in the store {store}", length);
@@ -189,7 +192,7 @@ internal sealed class Actions(World world)
         }
 
         var entry = BookEntry.From(book)!;
-        (entry.Sets, entry.ParentSince) = (null, 0);
+        (entry.Sets, entry.ParentSince, entry.LastServed) = (null, 0, null);
         foreach (var key in entry.Keys)
             (key.Goal, key.AwaitsProof) = (0, false);
         world.Core.Zone.CommitBook(entry);

@@ -49,7 +49,7 @@ internal sealed record Answer(RecordType Type, List<KeyName> Keys, List<KeyName>
     public static Answer OnDemand(IEnumerable<ResourceRecord> signatures, uint ttl) =>
         new(RecordType.ANY, [], [.. signatures.Select(KeyName.OfRrsig)], ttl);
 
-    /// <summary>CDS and CDNSKEY are left out, as they count only beside the keys of their time (RFC 7344 4.1).</summary>
+    /// <summary>CDS and CDNSKEY are left out: they count only beside the keys of their time (RFC 7344 4.1).</summary>
     public static List<Answer> OfZone(List<ResourceRecord> zone)
     {
         var signatures = zone.Where(record => record.Type == RecordType.RRSIG)

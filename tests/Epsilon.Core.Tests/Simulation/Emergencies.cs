@@ -38,7 +38,8 @@ internal sealed partial class Emergencies(World world)
         var began = world.Now;
         world.Agenda.After(new[] { expiry - world.Propagation - began, TimeSpan.Zero }.Max(), () =>
         {
-            var isLate = world.DisturbedUntil > began || world.Parent.LastChange > deadline || !world.Parent.IsRight;
+            // Undisturbed, the parent has a new DS and Epsilon knows it within three days.
+            var isLate = new[] { began, world.DisturbedUntil, world.Parent.LastRequest }.Max().AddDays(3) > deadline;
             if (!isLate || world.Core.Zone.State.Keys is not { } keys || keys.Bundle?.Expiry != expiry)
                 return;
 

@@ -20,7 +20,8 @@ internal sealed class History(World world)
 
     public void Record(ZoneState state, IZoneEvent happened)
     {
-        var action = happened is StatusChanged ? "status" : $"version {state.Version} {state.Mode} {state.Note?.Action}";
+        var action =
+            happened is StatusChanged ? "status" : $"version {state.Version} {state.Mode} {state.Note?.Action}";
         world.Note(() => $"  {action}: {Describe(state.Book)}");
 
         world.Count("goes unsigned", _mode?.UsesKeys() == true && state.Mode == SigningMode.Off);
@@ -33,7 +34,8 @@ internal sealed class History(World world)
         }
 
         _standbys.UnionWith(book.Keys.Where(key => key.Goal == KeyGoal.Standby).Select(key => key.Key));
-        foreach (var key in book.Keys.Where(key => key is { State: KeyState.Active, Goal: KeyGoal.Active, IsForeign: false }))
+        foreach (var key in book.Keys.Where(
+            key => key is { State: KeyState.Active, Goal: KeyGoal.Active, IsForeign: false }))
         {
             if (_active.TryGetValue(key.Role, out var old) && !old.Equals(key.Key))
                 world.Count(KindOf(old, key.Key, book));
@@ -50,7 +52,8 @@ internal sealed class History(World world)
         static string OfSet(KeySet set) => $"[{Tags(set.Keys)}{(set.Signers.IsEmpty ? "" : " by ")}{Tags(set.Signers)}"
             + $"{(set.Until is { } until ? $" until {until:MM-dd HH:mm}" : set.Since is null ? "" : $" +{set.Wait}")}]";
         static string OfSets(KeySetHistory history) => string.Concat(history.All.Select(OfSet));
-        static string OfKey(ManagedKey key) => $"{key.Role.ToText()} {key.Key.Tag}/{(int)key.Key.Cipher} {key.Key.Store} "
+        static string OfKey(ManagedKey key) =>
+            $"{key.Role.ToText()} {key.Key.Tag}/{(int)key.Key.Cipher} {key.Key.Store} "
             + $"{key.State.ToText()}>{key.Goal.ToText()}{(key.Fault == KeyFault.None ? "" : $" {key.Fault}")}";
         return string.Join(", ", book.Keys.Where(key => key.State != KeyState.Removed).Select(OfKey))
             + $"; DNSKEY {OfSets(sets.Dnskey)} data {OfSets(sets.Data)} DS {OfSets(sets.Ds)}"

@@ -5,7 +5,7 @@ using Epsilon.Keys;
 
 namespace Epsilon.Core.Tests.Simulation;
 
-/// <summary>Real keys that all runs share. No two have the same tag, so that tags never decide a run's course.</summary>
+/// <summary>Real keys that all runs share. No two have the same tag, so tags never decide a run's course.</summary>
 internal static class KeyPool
 {
     private static readonly ConcurrentDictionary<string, IPrivateKey> Secrets = [];

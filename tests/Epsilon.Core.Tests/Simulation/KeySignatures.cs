@@ -16,7 +16,8 @@ internal static class KeySignatures
 
         var fields = rrsig.Data[..(18 + rrsig.Owner.Wire.Length)].ToArray();
         List<byte> signed = [.. fields];
-        foreach (var data in keys.Select(key => key.Data.ToArray()).OrderBy(Convert.ToHexString, StringComparer.Ordinal))
+        var sorted = keys.Select(key => key.Data.ToArray()).OrderBy(Convert.ToHexString, StringComparer.Ordinal);
+        foreach (var data in sorted)
         {
             signed.AddRange([.. rrsig.Owner.Wire, 0, 48, 0, 1, .. fields[4..8]]);
             signed.AddRange([(byte)(data.Length >> 8), (byte)data.Length, .. data]);

@@ -15,9 +15,12 @@ internal sealed class OfflineMachine(World world)
 
     private List<OfflineKsk> InUse => _ksks.FindAll(ksk => !ksk.IsRetired);
 
+    private bool LacksZskInStore => !Book.Keys.Exists(key => key is { Role: KeyRole.ZoneSigning, IsForeign: false }
+        && key.Goal != KeyGoal.Removed && key.Key.Store == world.Policy.Current.ZskStore);
+
     private bool IsDue => world.Core.IsSigning && (IsWanted || Book.FollowsResponse)
         && (!(ResponseReview.EndOf(Book) > world.Now + (3 * world.Policy.Current.Signatures.RenewBefore))
-            || KeyToRetire() is not null || Book.Keys.Exists(LacksSignature)
+            || KeyToRetire() is not null || Book.Keys.Exists(LacksSignature) || (IsWanted && LacksZskInStore)
             || (!Book.FollowsResponse && _last.AddDays(30) < world.Now));
 
     public void Plan()

@@ -83,7 +83,8 @@ internal sealed class Oracle(TimeProvider time)
     private static bool Covers(Answer keys, Answer data) => keys.Keys.TrueForAll(wanted =>
         keys.Keys.Exists(key => key.Algorithm == wanted.Algorithm && data.Signers.Exists(key.Is)));
 
-    private bool IsExcused(Answer answer) => _excused.Exists(key => time.GetUtcNow() < key.Until && answer.Mentions(key.Tag));
+    private bool IsExcused(Answer answer) =>
+        _excused.Exists(key => time.GetUtcNow() < key.Until && answer.Mentions(key.Tag));
 
     private ILookup<RecordType, Answer> Held()
     {

@@ -100,8 +100,8 @@ internal sealed class OtherSigner(World world)
             All = [.. Theirs.Append(_retired ?? _zsk!).Union(_ours)],
         };
         using var output = new SnapshotWriter(World.Origin, path: null);
-        new ZoneSigner(keys, Times, new SimulatedStores(), world.Agenda)
-            .Sign(Content, keys.Ksk.Algorithm == Algorithm.PRIVATEDNS ? SigningMode.OptIn : SigningMode.Nsec, null, output, new());
+        var mode = keys.Ksk.Algorithm == Algorithm.PRIVATEDNS ? SigningMode.OptIn : SigningMode.Nsec;
+        new ZoneSigner(keys, Times, new SimulatedStores(), world.Agenda).Sign(Content, mode, null, output, new());
         world.Note($"the other signer publishes {string.Join(' ', keys.All.Select(key => key.Tag))}");
         world.Oracle.Serve("other signer", Answer.OfZone([.. new ZoneVersion(output.Finish()).Records()]));
     }

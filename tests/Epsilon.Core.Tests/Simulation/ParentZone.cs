@@ -12,7 +12,7 @@ internal sealed class ParentZone
     private readonly World _world;
     private readonly bool _followsCds;
     private readonly List<ResourceRecord>[] _servers = [[], []];
-    private List<ResourceRecord> _before = [];
+    private List<ResourceRecord> _before = [], _requested = [];
     private bool _hidesMistake;
 
     public ParentZone(World world)
@@ -27,12 +27,18 @@ internal sealed class ParentZone
 
     public DateTimeOffset LastChange { get; private set; }
 
+    public DateTimeOffset LastRequest { get; private set; }
+
     /// <summary>Whether its servers have what <c>zone ds</c> prints.</summary>
     public bool IsRight => Requested is not { } ds || _servers.All(served => AreSame(served, ds));
 
-    private List<ResourceRecord>? Requested => _world.Core.Zone.State is { Keys: { } keys, Mode: not SigningMode.Off }
-        ? [.. keys.DsKeys.Select(DsOf)]
-        : _world.Core.Zone.State.Mode == SigningMode.Off ? [] : null;
+    private List<ResourceRecord>? Requested => _world.Core.Zone.State switch
+    {
+        { Mode: SigningMode.Off } => [],
+        { Mode: null } when _world.Policy.Current.Mode == SigningMode.Off => null,
+        { Keys: { } keys } => [.. keys.DsKeys.Select(DsOf)],
+        _ => null,
+    };
 
     /// <summary>What Epsilon hears of each server.</summary>
     private List<DsSet> Seen =>
@@ -46,7 +52,10 @@ internal sealed class ParentZone
 
     public void Plan()
     {
-        if (Requested is { } ds && !AreSame(ds, _servers[0]))
+        var ds = Requested;
+        if (ds is not null && !AreSame(ds, _requested))
+            (_requested, LastRequest) = (ds, _world.Now);
+        if (ds is not null && !AreSame(ds, _servers[0]))
             _world.Agenda.Once("parent acts", Delay, Act);
         if (!IsKnown && _world.Core.IsUp && _world.Core.Zone.Data is not null)
             _world.Agenda.Once("parent is seen", () => _world.Dice.Hours(IsAsked ? 1 : 12), Look);
@@ -60,12 +69,18 @@ internal sealed class ParentZone
         return IsAsked;
     }
 
+    /// <summary>Returns whether Epsilon is free of a false word that the parent has no DS.</summary>
+    public bool CorrectLastWord() => IsAsked || _servers[0].Count == 0 || !_world.Core.Book.Parent.IsWhole
+        || _world.Core.Book.Parent.Served.Any(set => set.Records.Count > 0)
+        || _world.Core.Run(new ConfirmDs(World.Origin, _servers[0], Ttl)) is not null;
+
     public bool GoBack() => Err(_before);
 
-    public bool AddStrayDs() => _servers[0] is [var first, ..]
+    public bool AddStrayDs() => _servers[0].MinBy(CipherOf) is { } first
         && Err([.. _servers[0], DsOf(_world.Stores.Make(KeyRole.KeySigning, CipherOf(first)))]);
 
-    private static bool AreSame(List<ResourceRecord> one, List<ResourceRecord> other) => one.ToHashSet().SetEquals(other);
+    private static bool AreSame(List<ResourceRecord> one, List<ResourceRecord> other) =>
+        one.ToHashSet().SetEquals(other);
 
     private static Algorithm CipherOf(ResourceRecord ds) =>
         (Algorithm)ds.Data.Span[2] is var number and not Algorithm.PRIVATEDNS ? number : Algorithm.RSASHA1;
@@ -103,7 +118,7 @@ internal sealed class ParentZone
             Change(ds, _world.Dice.UpTo(_world.Propagation / 2));
     }
 
-    /// <summary>Serves what was not asked for, unless that alone would break the zone, which nobody could help.</summary>
+    /// <summary>Serves what was not asked for, unless that alone would break the zone beyond help.</summary>
     private bool Err(List<ResourceRecord> ds)
     {
         if (!_world.Core.IsSigning || AreSame(ds, _servers[0]) || !_world.Oracle.Accepts(Answer.OfDs(ds, 0)))

@@ -11,7 +11,7 @@ public sealed class SimulationTests(ITestOutputHelper output)
     [
         .. Actions.All.Select(action => action.Name), .. History.Rollovers, "confirm", "slow parent",
         "parent follows CDS", "parent keeps both", "other signer serves", "ZSK shared", "backup restored",
-        "break foretold", "no break foretold", "emergency in a rollover",
+        "break foretold", "no break foretold", "emergency in a rollover", "combined key",
     ];
 
     public static TheoryData<Omission> Waits =>
@@ -56,7 +56,9 @@ public sealed class SimulationTests(ITestOutputHelper output)
         Enumerable.Range(1, 200).Select(seed => Record.Exception(new World(seed, omission).Run));
 
     private static int Number(string name, int otherwise) =>
-        Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : otherwise;
+        Environment.GetEnvironmentVariable(name) is { } text
+            ? int.Parse(text, CultureInfo.InvariantCulture)
+            : otherwise;
 
     /// <summary>Returns how often each thing happened. It fails with the log of the first seed that does.</summary>
     private static ConcurrentDictionary<string, int> Simulate(int from, int seeds, int threads)

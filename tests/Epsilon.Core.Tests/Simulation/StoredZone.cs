@@ -60,10 +60,13 @@ internal sealed class StoredZone(World world, Action<IZoneEvent> onCommitted)
 
     public void CommitBook(BookEntry? book) => Append(new StatusChanged { Book = book }, Data);
 
+    public void Empty() => (State, Data) = (ZoneState.Empty, null);
+
     /// <summary>Makes the state again from the bytes of its events.</summary>
     public void Reload() => State = ZoneState.From(null, State.Entries.Select(entry => entry with
     {
-        Event = (IZoneEvent)JournalFormats.Read(entry.Event.ToByteArray(), JournalFormats.ManifestOf(entry.Event)).Stored,
+        Event = (IZoneEvent)JournalFormats
+            .Read(entry.Event.ToByteArray(), JournalFormats.ManifestOf(entry.Event)).Stored,
     }));
 
     private void CommitZone(ZoneProposal proposal)
@@ -71,10 +74,11 @@ internal sealed class StoredZone(World world, Action<IZoneEvent> onCommitted)
         if (Signer.PrepareKeys(proposal) is { } status)
             Commit(status);
         proposal = proposal with { Info = proposal.Info with { Book = SigningChanges.BookAfter(proposal, View) } };
+        var previous = State.IsSignedHere ? Data : null;
         if (Signer.TrySignAsChanges(proposal) is { } changes)
             CommitChanges(changes, proposal.Info);
         else
-            CommitSnapshot(Signer.Sign(proposal, State.IsSignedHere ? Data : null, null), proposal.Provenance, proposal.Info);
+            CommitSnapshot(Signer.Sign(proposal, previous, path: null), proposal.Provenance, proposal.Info);
     }
 
     private void CommitChanges(Changeset changes, CommitInfo info)

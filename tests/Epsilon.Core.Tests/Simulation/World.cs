@@ -1,4 +1,6 @@
+using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Tests.Simulation;
 
@@ -37,7 +39,7 @@ internal sealed class World
 
     public History History { get; }
 
-    public CoreNode Core { get; }
+    public SimulatedCore Core { get; }
 
     public ZoneServers Servers { get; }
 
@@ -106,8 +108,15 @@ internal sealed class World
             : $"signing={Dice.Pick(Actions.Modes)} algorithm={Dice.Pick(Actions.Algorithms)}";
         Assert.True(Policy.Set($"{signing} signatures.validity={validity}d signatures.renew-before={renewal}d "
             + $"signatures.jitter=0s keys.propagation={Propagation.TotalSeconds}s keys.parent-ds-ttl=1h "
-            + $"keys.zsk-lifetime={Dice.Pick("90d", "365d", NoLifetime)} keys.ksk-lifetime={Dice.Pick("365d", NoLifetime)}"));
+            + $"keys.zsk-lifetime={Dice.Pick("90d", "365d", NoLifetime)} "
+            + $"keys.ksk-lifetime={Dice.Pick("365d", NoLifetime)}"));
         Assert.True(!Parent.IsAsked || Policy.Set("parent=192.0.2.1:53"));
+        if (Policy.Current.Algorithm is { } algorithm && Count("combined key", Dice.Chance(15)))
+        {
+            var key = new ManagedKey(Stores.Make(KeyRole.KeySigning, algorithm), KeyRole.KeySigning, KeyState.New, Now);
+            Assert.NotNull(Core.Run(new AdoptKeys(Origin, [key])));
+        }
+
         Assert.True(Zone.ChangeTtls());
     }
 

@@ -18,17 +18,19 @@ internal sealed class ZoneActions(World world)
     /// <summary>Whether the zone is removed or presigned.</summary>
     public bool IsAway { get; private set; }
 
-    private CoreNode Core => world.Core;
+    private SimulatedCore Core => world.Core;
 
     public static string FileWith(int ttl, int negativeTtl) => $"""
         @ {negativeTtl} SOA ns.other. hostmaster.other. 1 300 300 {ZoneServers.Expire.TotalSeconds} {negativeTtl}
-        @ {ttl} NS ns.other.
+        @ 300 NS ns.other.
+        www {ttl} A 192.0.2.1
 
         """;
 
     public bool LoadFile() => Core.Run(Load, FileWith(_ttl, _negativeTtl)) is not null;
 
-    public bool ChangeTtls() => SetTtls(world.Dice.Pick(300, 3600, 86_400, 172_800), world.Dice.Pick(300, 3600, 86_400));
+    public bool ChangeTtls() =>
+        SetTtls(world.Dice.Pick(300, 3600, 86_400, 172_800), world.Dice.Pick(300, 3600, 86_400));
 
     public bool SetTtls(int ttl, int negativeTtl)
     {
@@ -41,7 +43,7 @@ internal sealed class ZoneActions(World world)
     {
         if (IsAway || !Core.IsUp)
             return false;
-        var book = BookEntry.From(Core.Book)!.ToBook();
+        var book = BookEntry.From(SigningChanges.BookToBackUp(Core.Zone.Data!, Core.Zone.State, world.Now))!.ToBook();
         _backup = (new(World.Origin, book, Core.Zone.State.Mode!.Value, false, null), TextOf(Core.Zone.Data!));
         return true;
     }
@@ -51,11 +53,29 @@ internal sealed class ZoneActions(World world)
     public bool RemoveAndRestore() => (_backup is not null || BackUp()) && Remove(() => _backup is var (command, file)
         && world.Count("backup restored", Core.Run(command, file) is not null));
 
+    /// <summary>A backup does not list the edges, so one that is cut off then is not waited for.</summary>
+    public bool RestoreToEmptyDatabase()
+    {
+        if (world.Servers.IsEdgeCutOff || !BackUp() || _backup is not var (command, file)
+            || Core.Zone.State.Keys?.Signers.All(world.Stores.CanSign) == false)
+        {
+            return false;
+        }
+
+        Core.Zone.Empty();
+        Core.Publish();
+        Assert.NotNull(Core.Run(command, file));
+        return true;
+    }
+
     /// <summary>Another tool signs the zone for a while, with the same keys.</summary>
     public bool GoPresigned()
     {
-        if (IsAway || !Core.IsSigning || Core.Zone.State.Keys is not { } keys || !keys.Signers.All(world.Stores.CanSign))
+        if (IsAway || !Core.IsSigning || Core.Zone.State.Keys is not { } keys
+            || !keys.Signers.All(world.Stores.CanSign))
+        {
             return false;
+        }
 
         using var output = new SnapshotWriter(World.Origin, path: null);
         var input = PolicyEnforcement.InputFor(Core.View, SigningMode.Nsec);

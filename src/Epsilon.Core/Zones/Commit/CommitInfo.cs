@@ -33,6 +33,8 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     {
         var (last, before, now) = (zone.State.Note, zone.Data, zone.Now);
         var (keysTtl, dataTtl) = (CacheTtls.OfKeys(before), CacheTtls.OfReplaced(before, changes, now));
+        if (before is null && (Book ?? zone.Book).LastServed?.Caches is var (keys, data))
+            (keysTtl, dataTtl) = ((uint)Math.Ceiling(keys.TotalSeconds), (uint)Math.Ceiling(data.TotalSeconds));
         var note = new Note
         {
             At = now.ToStored(),

@@ -82,7 +82,17 @@ public sealed record RestoreZone(Name Origin, KeyBook Book, SigningMode Mode, bo
         var (own, book) = (zone.Book, Book.WithSets().Keeping(zone.Book, zone.Now));
         if (own.Sets is not null && own.SharesKeyWith(Book) && own.LastStep() >= Book.LastStep() && !Force)
             return own.Change(_ => true, key => key with { Key = book.EntryOf(key.Key).Key }).Resumed(hasNoDs: false);
-        return own.Parent.Served.Any() ? book with { Parent = own.Parent, ParentSince = own.ParentSince } : book;
+        if (Mode.UsesKeys() && !Force && book.ToZoneKeys()!.Signers.FirstOrDefault(own.HasFault) is { } unfit)
+        {
+            throw new RefusalException($"The backup's key {unfit.Tag} has been given up as lost or compromised. Load "
+                + "the zone from a file, or give --force.");
+        }
+
+        book = book with { LastServed = own.LastServed ?? book.LastServed };
+        book = own.Parent.Served.Any() ? book with { Parent = own.Parent, ParentSince = own.ParentSince } : book;
+        return Mode.UsesKeys() && own.LastServed is { IsUnsigned: true }
+            ? SigningChanges.BookToSignWith(book, zone)
+            : book;
     }
 
     /// <summary>

@@ -20,7 +20,8 @@ public sealed class ZoneRecords
     internal ZoneRecords(ZoneServices services) => _services = services;
 
     public ZoneBackup? BackupOf(Name origin) => _services.Replicas[origin] is { Zone: { } zone, State: var state }
-        ? new ZoneBackup(zone, state.Book ?? KeyBook.Empty(origin), state.Base!.Verified)
+        ? new ZoneBackup(
+            zone, SigningChanges.BookToBackUp(zone.Data, state, _services.Time.GetUtcNow()), state.Base!.Verified)
         {
             Sources = [.. state.Sources.Select(source => source.ToFile())],
         }

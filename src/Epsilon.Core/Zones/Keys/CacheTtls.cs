@@ -13,19 +13,23 @@ internal static class CacheTtls
     private const uint Week = 7 * 86_400;
 
     /// <summary>It walks the zone.</summary>
-    public static CacheTimes Of(ZoneView zone)
+    public static CacheTimes Of(ZoneView zone) =>
+        Of(zone.Data, zone.State.Note, zone.Now, zone.HasFollowers() ? zone.Now : zone.ServedSince ?? zone.Now);
+
+    /// <param name="cutOffUntil">
+    /// Until when some server may have handed out a TTL that was lowered here. An edge can be cut off at any time, and
+    /// every server is while the zone is out of service.
+    /// </param>
+    public static CacheTimes Of(ZoneVersion? zone, Note? note, DateTimeOffset now, DateTimeOffset cutOffUntil)
     {
-        var (note, now, hasFollowers) = (zone.State.Note, zone.Now.ToStored(), zone.HasFollowers());
-        TimeSpan Longest(uint ttl, long? until, Func<EarlierTtls, uint> pick)
-        {
-            // A server that was cut off has handed out an old TTL long after it was lowered here.
-            var earlier = note?.EarlierTtls.Where(old => hasFollowers && old.Until > now).Select(pick) ?? [];
-            return TimeSpan.FromMilliseconds(Math.Max(earlier.Append(ttl).Max() * 1000L, (until ?? 0) - now));
-        }
+        var (at, since) = (now.ToStored(), (long)Math.Max(0, (now - cutOffUntil).TotalMilliseconds));
+        TimeSpan Longest(uint ttl, long? until, Func<EarlierTtls, uint> pick) => TimeSpan.FromMilliseconds(
+            (note?.EarlierTtls.Where(old => old.Until > at).Select(old => (pick(old) * 1000L) - since) ?? [])
+            .Append(ttl * 1000L).Append((until ?? 0) - at).Max());
 
         return new CacheTimes(
-            Longest(OfKeys(zone.Data), note?.KeysCachedUntil, old => old.Keys),
-            Longest(OfReplaced(zone.Data, changes: null, zone.Now), note?.DataCachedUntil, old => old.Data));
+            Longest(OfKeys(zone), note?.KeysCachedUntil, old => old.Keys),
+            Longest(OfReplaced(zone, changes: null, now), note?.DataCachedUntil, old => old.Data));
     }
 
     /// <summary>What a plan for the zone's future can go by. It walks the zone.</summary>
@@ -43,7 +47,8 @@ internal static class CacheTtls
     public static uint OfReplaced(ZoneVersion? zone, Changeset? changes, DateTimeOffset now) =>
         zone is null ? 0
         : zone.Apex.Has(RecordType.RRSIG)
-            ? changes is null ? OfSignatures(zone, now) : changes.Deleted.Where(record => record.Type == RecordType.RRSIG)
+            ? changes is null ? OfSignatures(zone, now) : changes.Deleted
+                .Where(record => record.Type == RecordType.RRSIG)
                 .Max(record => (uint?)TimeInCache(record.Ttl, record.Data.Span, now)) ?? 0
         : Math.Min(Week, changes is null ? OfRecords(zone) : changes.Deleted.Max(record => (uint?)record.Ttl) ?? 0);
 
@@ -51,13 +56,15 @@ internal static class CacheTtls
     /// The TTLs to hand on with a version. The first entry is left to run out, and the second takes up all since.
     /// </summary>
     /// <param name="cutOff">How long a server that is cut off may go on answering.</param>
-    public static IEnumerable<EarlierTtls> Earlier(Note? last, uint keys, uint data, DateTimeOffset now, TimeSpan cutOff)
+    public static IEnumerable<EarlierTtls> Earlier(
+        Note? last, uint keys, uint data, DateTimeOffset now, TimeSpan cutOff)
     {
         var kept = last?.EarlierTtls.Where(old => old.Until > now.ToStored()).ToList() ?? [];
         if (kept is [_, var second])
             (keys, data) = (Math.Max(keys, second.Keys), Math.Max(data, second.Data));
-        var until = (now + cutOff).AddSeconds(Math.Max(keys, data)).ToStored();
-        var latest = new EarlierTtls { Keys = keys, Data = data, Until = kept.Select(old => old.Until).Append(until).Max() };
+        var until = kept.Select(old => old.Until)
+            .Append((now + cutOff).AddSeconds(Math.Max(keys, data)).ToStored()).Max();
+        var latest = new EarlierTtls { Keys = keys, Data = data, Until = until };
         return kept is [var first, ..] && (first.Keys > keys || first.Data > data) ? [first, latest] : [latest];
     }
 

@@ -36,7 +36,8 @@ internal sealed class EmergencyForecast(KeyBook book, ManagedKey key, ZoneView z
 
     private string ForKeys()
     {
-        bool IsInEveryDs(ZoneKey other) => _sets.Ds.All.All(ds => ds.Keys.IsEmpty || ds.Has(other));
+        bool IsInEveryDs(ZoneKey other) => _sets.Ds.All.All(ds => ds.Keys.IsEmpty || ds.Has(other))
+            && book.Parent.Trusted(zone.Now).All(ds => ds.NamesForEveryValidator(other.Data));
         if (book.WithGoal(KeyRole.KeySigning) is { CanSign: true, IsPublished: true } next && IsInEveryDs(next.Key))
             return $"The KSK {next.Key.Tag} signs the keys from now on, so validators will see no break.";
         if (_sets.Ds.All.All(ds => ds.Keys.IsEmpty) && !book.Parent.Trusted(zone.Now).Any())
@@ -63,12 +64,18 @@ internal sealed class EmergencyForecast(KeyBook book, ManagedKey key, ZoneView z
         var gone = zone.Now + Propagation + _caches.Data;
         if (!_sets.Dnskey.All.Any(set => set.Ciphers.Contains(signer.Cipher)))
             return $"No key of {signer.Cipher} is published, so validators will see no break.";
+        if (known is { Role: KeyRole.KeySigning } or { AwaitsSharing: true } && book.Keys.Exists(KeyGoals.IsShared))
+        {
+            return $"The {known.Role.ToText()} {known.Key.Tag} signs the data from now on. Have the other signers "
+                + "publish it at once. Validators that hold their DNSKEY records without it find new signatures bogus.";
+        }
+
         if (known is not null)
         {
             return $"The {known.Role.ToText()} {known.Key.Tag} signs the data from now on, so validators will see no "
                 + "break. " + (known.Role == KeyRole.KeySigning && _sets.Bundle is null
-                    ? $"A new ZSK takes over at about {zone.Now + KeysWait:u}, and the key {signer.Tag} leaves the zone "
-                        + $"at about {gone:u}."
+                    ? $"A new ZSK takes over at about {zone.Now + KeysWait:u}, and the key {signer.Tag} leaves "
+                        + $"the zone at about {gone:u}."
                     : $"The key {signer.Tag} leaves the zone no sooner than {gone:u}.");
         }
 

@@ -90,7 +90,9 @@ internal static class KeyDecisions
         }
 
         var (published, ds, key) = (sets.Dnskey.Current, sets.Ds, successor.Key);
-        var asked = ds.Current.Has(key) ? new KeySet([.. ds.Current.Keys.Replace(key, old.Key).Distinct()]) : ds.Current;
+        var asked = ds.Current.Has(key)
+            ? new KeySet([.. ds.Current.Keys.Replace(key, old.Key).Distinct()])
+            : ds.Current;
         var next = asked == ds.Current ? ds : new(asked, ds.Earlier.RemoveAll(asked.IsSameAs));
         var without = new KeySet(published.Keys.Remove(key)) { Signers = published.Signers.Remove(key) };
         sets = lingers

@@ -81,7 +81,8 @@ internal sealed record ReplaceKey(Name Origin, KeyRole Role, KeyFault Fault, ush
         if (sets.Bundle is null && sets.Dnskey.Current.Signers.Contains(key))
             sets = sets with { Bundle = KeyBundle.Of(zone.Now, zone.Data!.Apex.ToRecords(zone.Origin)) };
 
-        var standby = book.WithGoal(KeyRole.KeySigning) is null ? book.WithGoal(KeyRole.KeySigning, KeyGoal.Standby) : null;
+        var standby =
+            book.WithGoal(KeyRole.KeySigning) is null ? book.WithGoal(KeyRole.KeySigning, KeyGoal.Standby) : null;
         return (standby is null ? book : book.Appoint(standby, KeyGoal.Active)) with { Sets = sets };
     }
 }

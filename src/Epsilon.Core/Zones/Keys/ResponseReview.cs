@@ -28,11 +28,15 @@ internal sealed class ResponseReview(KeyBook book, DateTimeOffset now, bool forc
         while (bundles is [var first, var second, ..] && second.From <= now && Dropped(first, next) is not null)
             bundles = bundles.RemoveAt(0);
 
-        var kept = book.Response.FindAll(old => bundles[0].From > now && old.From < bundles[0].From && old.Expiry > now);
+        var kept = book.Response.FindAll(
+            old => bundles[0].From > now && old.From < bundles[0].From && old.Expiry > now);
         next = next with { Response = kept.AddRange(bundles) };
         RequireHandovers(next, diagnostics);
         if (EndOf(book) is { } end && end > bundles[^1].Expiry && !force)
-            throw Refusal($"It ends sooner than the one in use, which lasts until {end:u}. If that is meant, give --force.");
+        {
+            throw Refusal(
+                $"It ends sooner than the one in use, which lasts until {end:u}. If that is meant, give --force.");
+        }
 
         bool IsPublishedBy(ManagedKey key) => next.Response.Exists(bundle => next.SetOf(bundle.Records).Has(key.Key));
         return next.Change(
@@ -56,7 +60,8 @@ internal sealed class ResponseReview(KeyBook book, DateTimeOffset now, bool forc
     {
         var data = new Dnskey(dnskey.Data.Span);
         var cipher = known.Sets!.Data.Current.Keys[0].Cipher;
-        if (known.Keys.Exists(entry => entry.Key.Data.Span.SequenceEqual(dnskey.Data.Span) && entry.Role != KeyRole.KeySigning))
+        var zsks = known.Keys.Where(entry => entry.Role != KeyRole.KeySigning);
+        if (zsks.Any(entry => entry.Key.Data.Span.SequenceEqual(dnskey.Data.Span)))
             return known;
         if (data.Flags != (ushort)KeyRole.KeySigning || !data.IsZoneKey)
             throw Refusal($"Its key {data.Tag} is no ZSK of this zone's. Is it the response to another request?");
@@ -98,7 +103,8 @@ internal sealed class ResponseReview(KeyBook book, DateTimeOffset now, bool forc
         }
 
         var signers = bundles.Select(bundle => next.SetOf(bundle.Records).Signers).Prepend(sets.Dnskey.Current.Signers);
-        if (!sets.Ds.Current.Keys.IsEmpty && signers.Zip(signers.Skip(1)).Any(two => !two.First.Intersect(two.Second).Any()))
+        if (!sets.Ds.Current.Keys.IsEmpty
+            && signers.Zip(signers.Skip(1)).Any(two => !two.First.Intersect(two.Second).Any()))
         {
             diagnostics.Warning(default, "The response has a KSK that does not sign beside the one before. It takes "
                 + "over once the parent has both DS records. Change the DS whenever `epsilon key list` asks.");

@@ -1,5 +1,6 @@
 using Epsilon.Core.Policy;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
 
@@ -13,9 +14,13 @@ internal static class SigningChanges
     public static KeyBook BookToSignWith(KeyBook book, ZoneView zone)
     {
         var keys = book.ToZoneKeys()!;
-        var goesSigned = zone.State.Mode == SigningMode.Off && zone.Policy.IsStored(PolicySettings.Signing);
+        var unsigned = zone is { Data: null, Book.LastServed: { IsUnsigned: true } last } ? last : null;
+        var goesSigned = (zone.State.Mode == SigningMode.Off || unsigned is not null)
+            && zone.Policy.IsStored(PolicySettings.Signing);
         var isPlaceholder = zone.State.Keys is null && zone.Policy.KskStore == ZoneKey.OfflineStore;
-        var known = zone.Data is { } served ? book.HavingServed(served, CacheTtls.Of(zone)) : book;
+        var known = zone.Data is { } served ? book.HavingServed(served, CacheTtls.Of(zone))
+            : unsigned is not null ? book.HavingServed(served: null, unsigned.Caches)
+            : book;
         return known.Resumed(hasNoDs: (goesSigned || isPlaceholder) && !book.Parent.Has(keys.Ksk));
     }
 
@@ -25,8 +30,18 @@ internal static class SigningChanges
             && zone.Book.AllowsUnsigned ? zone.Book.Ended(zone.Now) : null);
 
     /// <summary>The next version cannot tell what this one has left in caches.</summary>
-    public static KeyBook? BookAfterRemoval(ZoneView zone) =>
-        zone is { State.Keys: not null, Data: { Snapshot.IsDamaged: false } served }
-            ? zone.Book.HavingServed(served, CacheTtls.Of(zone))
-            : zone.State.Book;
+    public static KeyBook? BookAfterRemoval(ZoneView zone)
+    {
+        if (zone.Data is not { Snapshot.IsDamaged: false } served)
+            return zone.State.Book;
+        var last = new LastServed(CacheTtls.Of(zone), zone.State.Mode == SigningMode.Off);
+        return zone.Book.HavingServed(served, last.Caches) with { LastServed = last };
+    }
+
+    /// <summary>A backup may be restored where the zone's past is not known. It walks the zone.</summary>
+    public static KeyBook BookToBackUp(ZoneVersion zone, ZoneState state, DateTimeOffset now) =>
+        (state.Book ?? KeyBook.Empty(zone.Origin)) with
+        {
+            LastServed = new(CacheTtls.Of(zone, state.Note, now, cutOffUntil: now), state.Mode == SigningMode.Off),
+        };
 }

@@ -10,7 +10,7 @@ using Epsilon.Zones;
 namespace Epsilon.Core.Tests.Simulation;
 
 /// <summary>Stands for the zone's actor: it runs commands, puts versions into service, and crashes.</summary>
-internal sealed class CoreNode : ICommandInputs
+internal sealed class SimulatedCore : ICommandInputs
 {
     private readonly World _world;
     private readonly Chores _chores;
@@ -19,7 +19,8 @@ internal sealed class CoreNode : ICommandInputs
     private string _file = "";
     private ZoneFile? _open;
 
-    public CoreNode(World world) => (_world, _chores, Zone) = (world, new(world), new(world, OnCommitted));
+    public SimulatedCore(World world) =>
+        (_world, _chores, Zone) = (world, new(world), new(world, OnCommitted));
 
     public StoredZone Zone { get; }
 
@@ -129,7 +130,7 @@ internal sealed class CoreNode : ICommandInputs
         }
     }
 
-    /// <summary>A first version is put into service by the chores, since a backup's signatures may have expired.</summary>
+    /// <summary>The chores put a first version into service, since a backup's signatures may have expired.</summary>
     private void OnCommitted(IZoneEvent happened)
     {
         _world.History.Record(Zone.State, happened);
