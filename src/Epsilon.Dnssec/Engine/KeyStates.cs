@@ -83,9 +83,10 @@ internal static class KeyStates
                 : sets.Dnskey.All.All(set => set.Has(key.Key)) ? Active : Published;
         }
 
-        // Of a combined key, the role that ends last is the one that shows it as retired.
+        // Of a combined key, the role that ends last shows it as retired. If both have ended, the ZSK does.
         var other = book.Keys.FindLast(entry => entry.Role != key.Role && entry.Key.Equals(key.Key));
-        var lingers = isPublished && other is null or { State: Removed };
+        var lingers = isPublished
+            && (other is null || (other.State == Removed && (key.State != Removed || key.Role == ZoneSigning)));
         return (key.Role == ZoneSigning ? InUseAsZsk(key, sets) : InUseAsKsk(key, book))
             ?? (isLeaving ? lingers ? Retired : Removed : isPublished ? Published : New);
     }

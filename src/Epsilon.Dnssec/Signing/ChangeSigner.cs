@@ -31,7 +31,8 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
                 StoredLies.Update(draft, mode, name);
         }
 
-        Resign(draft, [.. scope.Union(draft.Touched).SelectMany(name => Outdated(draft, name))], cancellation);
+        var outdated = scope.Union(draft.Touched).SelectMany(name => Outdated(draft, name));
+        Resign(draft, [.. outdated.Union(SignedByWithdrawn(draft.Zone, changes))], cancellation);
         return draft.ToChangeset();
     }
 
@@ -71,6 +72,17 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
         }
 
         return outdated;
+    }
+
+    /// <summary>A key can have to go before its signatures are replaced, when those over the keys run out.</summary>
+    private IEnumerable<RRsetId> SignedByWithdrawn(ZoneVersion zone, Changeset changes)
+    {
+        var tags = changes.Deleted.Where(record => record.Type == RecordType.DNSKEY && record.Owner == zone.Origin)
+            .Where(record => !zone.Apex.Find(RecordType.DNSKEY).Contains(record.Data.Span))
+            .Select(record => new Dnskey(record.Data.Span).Tag).ToList();
+        return tags.Count == 0 ? [] : Renewals.ByOtherKeys(zone, keys).Where(id =>
+            zone.At(id.Owner).SignaturesOf(id.Type).ToRecords(id.Owner)
+                .Exists(signature => tags.Contains(new Rrsig(signature.Data.Span).KeyTag)));
     }
 
     private static bool NeedsSignature(ZoneVersion zone, RRsetId id) =>
