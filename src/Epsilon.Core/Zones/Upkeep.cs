@@ -28,7 +28,7 @@ internal sealed class Upkeep
     {
         (_copy, _pipeline, _compactor, Schedule, _services) = (copy, pipeline, compactor, schedule, services);
         Renewer = new Renewer(copy, pipeline, compactor, schedule, services);
-        _keys = new KeyRoller(copy, pipeline, Renewer, schedule, services.FindOldEdge);
+        _keys = new KeyRoller(copy, pipeline, Renewer, schedule, services);
         _opener = new ZoneOpener(copy, pipeline, Renewer, schedule, services, onOpened: Plan);
         _planned = services.Policies[copy.Origin];
     }

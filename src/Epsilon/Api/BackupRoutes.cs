@@ -41,7 +41,7 @@ internal static class BackupRoutes
                 Parameters =
                 [
                     Parameter.Number("serial", "A later one than any that was served."),
-                    Parameter.Switch("force", "Go back to the backup's keys, though the zone has later ones."),
+                    Parameter.Switch("force", "Take the backup's keys, though there are later ones, or some are lost."),
                     Parameter.IdempotencyKey,
                     Parameter.Author,
                 ],

@@ -69,15 +69,8 @@ internal static class KeyRoutes
     /// <summary>For a command that release 0.1.0 lacks, and whose effects a node of that release would drop.</summary>
     public static T IfUpgraded<T>(Call call, T command)
     {
-        try
-        {
-            call.Node.PolicyEditor.RequireUpgradedMembers();
-            return command;
-        }
-        catch (RefusalException refusal)
-        {
-            throw Call.ProblemOf(ZoneReport.Failed(refusal.Trouble, refusal.Message));
-        }
+        call.Node.PolicyEditor.RequireUpgradedMembers();
+        return command;
     }
 
     /// <param name="content">What tells the request from others of its kind, beside its parameters.</param>
@@ -116,7 +109,7 @@ internal static class KeyRoutes
     private static Task CancelAsync(Call call) => AnswerIfKnownAsync(call, new CancelRoll(call.Origin, RoleOf(call)));
 
     private static Task ApproveAsync(Call call) =>
-        AnswerIfKnownAsync(call, new ApproveKey(call.Origin, RequiredTag(call)));
+        AnswerIfKnownAsync(call, IfUpgraded(call, new ApproveKey(call.Origin, RequiredTag(call))));
 
     private static Task PurgeAsync(Call call)
     {

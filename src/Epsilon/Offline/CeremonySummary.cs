@@ -34,8 +34,8 @@ internal static class CeremonySummary
 
         foreach (var ksk in after.Where(ksk => ksk.IsRetired && !before.Contains(ksk)))
         {
-            yield return $"warning: KSK {ksk.Key.Tag} is retired, from the first bundle on. Once the response is "
-                + $"imported, the zone is bogus for a validator that has only the DS of {ksk.Key.Tag}.";
+            yield return $"warning: KSK {ksk.Key.Tag} is retired, from the first bundle on. While validators may "
+                + "have only its DS, the server keeps its present key records, but only until their signatures expire.";
         }
     }
 

@@ -75,6 +75,50 @@ public sealed class KeyUpkeepTests : NodeKit
     }
 
     [Fact]
+    public async Task A_zone_without_a_version_can_be_signed_again_after_its_zsk_is_given_up()
+    {
+        var keys = (await Load("")).Keys!;
+        await Succeed(new RemoveZone(Origin));
+        await Stop();
+        File.Delete(Assert.Single(Directory.GetFiles(Folder.Keys, $"{keys.Zsk.Id}*")));
+        await Fail(FileOf("a TXT a"), keys.Zsk.Id);
+
+        await WarningsOf(new ReplaceKey(Origin, KeyRole.ZoneSigning, KeyFault.Lost));
+
+        Assert.Equal(keys.Ksk, (await Load("a TXT a")).Keys!.Ksk);
+    }
+
+    [Fact]
+    public async Task A_zone_that_is_signed_again_when_its_policy_is_unset_offers_no_ds_at_first()
+    {
+        await Load("");
+        await Succeed(new ConfirmDs(Origin, [], null) { Force = true });
+        await SetPolicy("signing=off");
+        await Until(() => Served.Mode == SigningMode.Off);
+
+        await SetPolicy("signing=");
+        await Open();
+
+        Assert.Equal((SigningMode.WhiteLies, 0), (Served.Mode, Served.Keys!.DsKeys.Count));
+    }
+
+    [Fact]
+    public async Task After_an_outage_that_outlasts_a_zsk_of_the_response_the_zone_is_signed_with_the_next()
+    {
+        await SetPolicy("ksk-store=offline keys.zsk-lifetime=30d");
+        var first = (await Load("a TXT a")).Keys!.Zsk;
+        await ImportResponseFor(TimeSpan.FromDays(100));
+        await Stop();
+
+        Time.Advance(TimeSpan.FromDays(58));
+        await Open();
+
+        Assert.DoesNotContain(first, Served.Keys!.All);
+        Assert.Empty(Renewals.ByOtherKeys(Served.Data, Served.Keys));
+        Assert.True(Lifetimes.Min() > TimeSpan.Zero);
+    }
+
+    [Fact]
     public async Task The_actor_of_a_removed_zone_ends()
     {
         await Load("");
@@ -82,5 +126,19 @@ public sealed class KeyUpkeepTests : NodeKit
         await Succeed(new RemoveZone(Origin));
 
         await Until(() => Node.State.Actors.IsEmpty);
+    }
+
+    private async Task ImportResponseFor(TimeSpan period)
+    {
+        var (now, policy, offline) = (Time.GetUtcNow(), Node.State.Policies.Current[Origin], new TestKeys(Origin));
+        await Succeed(new PlanKeys(Origin, now + period));
+        var times = policy.Signatures;
+        var request = new SigningRequest(
+            Origin,
+            new ZskPlan(Book, policy.Keys, now, now + period).Bundles(times, CacheTtls.Ahead(Served.Data, policy, now)));
+        var ksks = ResponsePlan.Schedule(request, [new(offline.Keys.Ksk)], policy.Keys.Propagation, now);
+        var signer = new BundleSigner([offline.Keys.Ksk], times.Backdating, times.Validity, (key, data) => offline.Sign(key, data));
+        var bundles = ResponsePlan.Bundles(request, ksks, times.Validity - times.RenewBefore).Select(signer.Sign);
+        await Succeed(new ImportResponse(Origin, [.. bundles]));
     }
 }

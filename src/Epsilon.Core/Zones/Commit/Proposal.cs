@@ -38,7 +38,11 @@ internal sealed record ZoneProposal(
 /// </summary>
 /// <param name="Serial">A later one to give it.</param>
 internal sealed record SnapshotProposal(ZoneVersion Zone, Provenance Provenance, CommitInfo Info, Serial? Serial = null)
-    : Proposal;
+    : Proposal
+{
+    /// <summary>Whether it is refused unless its keys can sign.</summary>
+    public bool ProvesKeys { get; init; } = true;
+}
 
 /// <summary>What changes without a new version. While the zone is signed here, its keys sign as before.</summary>
 /// <param name="Upstream">Null if it stays as it is.</param>

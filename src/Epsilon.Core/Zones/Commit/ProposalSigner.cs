@@ -30,7 +30,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
     public ZoneVersion Sign(SnapshotProposal proposal)
     {
         var (data, mode, book) = (proposal.Zone, proposal.Provenance.Mode, proposal.Info.Book);
-        if (mode.UsesKeys() && book is not null)
+        if (mode.UsesKeys() && book is not null && proposal.ProvesKeys)
             signers.Prove(book.ToZoneKeys()!, Cancellation);
         if (proposal.Serial is not { } serial)
             return data;
@@ -47,7 +47,8 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
             return proposal.Zone.Fold(path!, Cancellation);
 
         using var output = new SnapshotWriter(zone.Origin, path, zone.Workspace.ScratchFolder);
-        WholeSigner.Sign(proposal.Zone, proposal.Provenance.Mode, previous, output, zone.Workspace, proposal.Standby);
+        WholeSignerFor(proposal.Info.Book)
+            .Sign(proposal.Zone, proposal.Provenance.Mode, previous, output, zone.Workspace, proposal.Standby);
         return new ZoneVersion(output.Finish());
     }
 
@@ -57,7 +58,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         var (next, made, held) = (proposal.Zone, proposal.Provenance, zone.State.Provenance);
         if (zone is not { IsInService: true, Serving: { Data: var served } serving }
             || (serving.Mode, serving.Standby, held!.IsVerified) != (made.Mode, proposal.Standby, made.IsVerified)
-            || next.NegativeTtl != served.NegativeTtl || !next.Serial.IsAfter(served.Serial))
+            || proposal.Info.Book is not null || next.NegativeTtl != served.NegativeTtl || !next.Serial.IsAfter(served.Serial))
         {
             return null;
         }
@@ -67,7 +68,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
             return ZoneDifference.Between(served, next, most, withSignatures: true);
         try
         {
-            return ZoneDifference.Between(served, WholeSigner.WithKeys(next), most) is { } changes
+            return ZoneDifference.Between(served, WholeSignerFor(book: null).WithKeys(next), most) is { } changes
                 ? ChangeSignerFor(book: null).Sign(served, made.Mode, changes, Cancellation)
                 : null;
         }
@@ -84,7 +85,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
     {
         if (!proposal.Provenance.Mode.UsesKeys())
             return null;
-        if (zone.State.Keys is not { } keys)
+        if ((proposal.Info.Book?.ToZoneKeys() ?? zone.State.Keys) is not { } keys)
         {
             var order = new CreateKeys(zone.Origin, proposal.Algorithm)
             {
@@ -134,9 +135,11 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
             ? Math.Clamp(8 * RsaPublicKey.Decode(old.Cipher, old.BareKey.Span).Modulus!.Length, 1024, 4096)
             : null;
 
-    private ZoneSigner WholeSigner => new(zone.State.Keys!, zone.Policy.Signatures, signers, time);
-
     /// <param name="book">Null for the zone's own.</param>
+    private ZoneSigner WholeSignerFor(KeyBook? book) =>
+        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time);
+
+    /// <inheritdoc cref="WholeSignerFor"/>
     private ChangeSigner ChangeSignerFor(KeyBook? book) =>
         new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time);
 }

@@ -56,7 +56,10 @@ public sealed record RestoreZone(Name Origin, KeyBook Book, SigningMode Mode, bo
         }
 
         var provenance = new Provenance(Mode, sources, IsVerified: Mode == SigningMode.Presigned && IsVerified);
-        return new SnapshotProposal(backup, provenance, info with { Book = BookFor(zone) }, serial);
+        return new SnapshotProposal(backup, provenance, info with { Book = BookFor(zone) }, serial)
+        {
+            ProvesKeys = !Force,
+        };
     }
 
     /// <summary>Our own signatures are renewed before they are served. Those of others cannot be.</summary>

@@ -1,10 +1,11 @@
 using Epsilon.Core.Scheduling;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
 
 /// <summary>Commits the key steps that are due, and plans the next. It blocks, and runs in the zone's turn.</summary>
 internal sealed class KeyRoller(
-    WorkingCopy copy, CommitPipeline pipeline, Renewer renewer, ZoneSchedule schedule, Func<string?> findOldEdge)
+    WorkingCopy copy, CommitPipeline pipeline, Renewer renewer, ZoneSchedule schedule, ZoneServices services)
 {
     public void Plan()
     {
@@ -52,14 +53,28 @@ internal sealed class KeyRoller(
         if (step is NewKeysProposal keys)
             RequireFitEdges(keys, zone);
         pipeline.Commit(step);
+        AnnounceRequest(zone.Book, step);
         return true;
+    }
+
+    /// <summary>The log gives the DS of a KSK that becomes ready. Other requests to the parent move no key.</summary>
+    private void AnnounceRequest(KeyBook before, Proposal step)
+    {
+        if (copy.State.Book!.Sets!.Ds is { ServesEarlier: true } ds && !ds.Current.IsSameAs(before.Sets!.Ds.Current)
+            && !step.MovedKeys.Any(key => key.State == KeyState.Ready))
+        {
+            services.Observer.Warn(copy.Origin, ds.Current.Keys.IsEmpty
+                ? "Its parent should now have no DS."
+                : "Its parent should now have just the DS records that `epsilon zone ds` prints.");
+        }
     }
 
     /// <summary>The policy may have been reviewed before the zone had keys, or before that edge came.</summary>
     private void RequireFitEdges(NewKeysProposal step, ZoneView zone)
     {
         var signing = zone.Book.Sets!.Data.Current.Ciphers;
-        if (step.Orders.FirstOrDefault(key => !signing.Contains(key.Cipher)) is { } other && findOldEdge() is { } edge)
+        if (step.Orders.FirstOrDefault(key => !signing.Contains(key.Cipher)) is { } other
+            && services.FindOldEdge() is { } edge)
         {
             throw new RefusalException(
                 $"Its rollover to {other.Cipher} has not begun, since the edge {edge} is of a release that knows only "

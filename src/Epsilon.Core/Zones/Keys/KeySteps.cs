@@ -1,6 +1,7 @@
 using Epsilon.Core.Policy;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
 
@@ -71,10 +72,11 @@ internal static class KeySteps
         var action = moved.Count == 0
             ? "key records"
             : string.Join(", ", moved.Select(key => $"{key.Role.ToText()} {key.Key.Tag} {key.State.ToText()}"));
-        return new ChangeProposal(changes, CommitInfo.Chore(action, zone.State) with { Book = book, Request = request })
-        {
-            MovedKeys = moved,
-        };
+        var info = CommitInfo.Chore(action, zone.State) with { Book = book, Request = request };
+        Proposal step = StrandsSignatures(zone.Book.Sets!, book.Sets!)
+            ? SignedAnew(zone, changes, info)
+            : new ChangeProposal(changes, info);
+        return step with { MovedKeys = moved };
     }
 
     /// <summary>For a command that gives up a key. A recovery cannot begin while it needs one that is lost.</summary>
@@ -88,5 +90,21 @@ internal static class KeySteps
     {
         var (policy, (keys, data)) = (zone.Policy.Keys, CacheTtls.Of(zone));
         return policy.Propagation + new[] { keys, data, KeyTimers.DsTtl(zone.Book, policy) }.Max();
+    }
+
+    /// <summary>A bundle that can wait no longer may drop a key whose signatures are still in the zone.</summary>
+    private static bool StrandsSignatures(KeySets before, KeySets after) => after.Data.Earlier.Exists(data =>
+        data.Since is null && TrustRules.Validates(before.Dnskey.Current, data)
+        && !TrustRules.Validates(after.Dnskey.Current, data));
+
+    private static ZoneProposal SignedAnew(ZoneView zone, Changeset changes, CommitInfo info)
+    {
+        var (state, mode) = (zone.State, zone.State.Mode!.Value);
+        return new(
+            PolicyEnforcement.InputFor(zone, mode).Apply(changes),
+            state.Provenance!,
+            Standbys.Of(zone.Data!, mode),
+            state.Keys!.Zsk.Cipher,
+            info with { Sources = state.Sources });
     }
 }

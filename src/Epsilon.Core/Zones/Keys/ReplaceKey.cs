@@ -21,6 +21,8 @@ internal sealed record ReplaceKey(Name Origin, KeyRole Role, KeyFault Fault, ush
 
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
     {
+        if (zone.State is { Base: null, Loss: null, Keys: not null })
+            return DecideWithoutVersion(zone, diagnostics);
         KeyDecisions.RequireSigning(zone, "it has no key to replace");
         if (zone.Data is null)
             throw new RefusalException("What is stored is damaged. Load or restore the zone.", Trouble.Unavailable);
@@ -56,6 +58,25 @@ internal sealed record ReplaceKey(Name Origin, KeyRole Role, KeyFault Fault, ush
             IsDryRun = wire.IsDryRun,
         };
 
+    /// <summary>A zone that has expired or was removed could otherwise never be signed again.</summary>
+    private Proposal DecideWithoutVersion(ZoneView zone, Diagnostics diagnostics)
+    {
+        var key = Find(zone.Book).Key;
+        var book = Marked(zone.Book, key);
+        var signsKeys = book.Sets!.Dnskey.Current.Signers.Contains(key) || book.FollowsResponse;
+        diagnostics.Warning(default, "The zone has no version. " + (signsKeys
+            ? "Its next one gets new keys, and is bogus until the parent has had their DS for a TTL."
+            : "Its next one is signed by another of its keys, so validators will see no further break."));
+
+        var engine = KeySteps.EngineOf(zone with { State = zone.State.With(book) });
+        book = signsKeys ? book.Ended(zone.Now) : engine.Step(zone.Now, () => default, isResigned: false) ?? book;
+        return IsDryRun ? Proposal.None : new StatusProposal(book) { Request = Request };
+    }
+
+    private KeyBook Marked(KeyBook book, ZoneKey key) => book.Change(
+        entry => entry.Key.Equals(key),
+        entry => entry with { Fault = Fault, Goal = KeyGoal.Removed, AwaitsProof = false });
+
     private ManagedKey Find(KeyBook book)
     {
         var key = Tag is { } tag ? KeyDecisions.WithTag(book, tag)
@@ -74,9 +95,7 @@ internal sealed record ReplaceKey(Name Origin, KeyRole Role, KeyFault Fault, ush
     /// <summary>The signatures that a KSK has made are kept, and with them the records that they cover.</summary>
     private KeyBook GiveUp(ZoneKey key, ZoneView zone)
     {
-        var book = zone.Book.Change(
-            entry => entry.Key.Equals(key),
-            entry => entry with { Fault = Fault, Goal = KeyGoal.Removed, AwaitsProof = false });
+        var book = Marked(zone.Book, key);
         var sets = book.Sets! with { Changed = zone.Now };
         if (sets.Bundle is null && sets.Dnskey.Current.Signers.Contains(key))
             sets = sets with { Bundle = KeyBundle.Of(zone.Now, zone.Data!.Apex.ToRecords(zone.Origin)) };

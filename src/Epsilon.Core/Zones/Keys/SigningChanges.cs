@@ -16,7 +16,7 @@ internal static class SigningChanges
         var keys = book.ToZoneKeys()!;
         var unsigned = zone is { Data: null, Book.LastServed: { IsUnsigned: true } last } ? last : null;
         var goesSigned = (zone.State.Mode == SigningMode.Off || unsigned is not null)
-            && zone.Policy.IsStored(PolicySettings.Signing);
+            && (zone.Policy.IsStored(PolicySettings.Signing) || zone.State.Base?.ToFallback().Mode is not null);
         var isPlaceholder = zone.State.Keys is null && zone.Policy.KskStore == ZoneKey.OfflineStore;
         var known = zone.Data is { } served ? book.HavingServed(served, CacheTtls.Of(zone))
             : unsigned is not null ? book.HavingServed(served: null, unsigned.Caches)
