@@ -40,7 +40,8 @@ internal static class HealthRules
     /// <summary>A signature that we made is renewed long before it has only half of its reserve left.</summary>
     public static string? NearExpiry(
         ServedZone zone, DateTimeOffset? firstExpiry, ZonePolicy policy, DateTimeOffset now) =>
-        zone.Mode.UsesKeys() && firstExpiry != zone.Keys!.Bundle?.Expiry && firstExpiry - now < policy.Signatures.RenewBefore / 2
+        zone.Mode.UsesKeys() && firstExpiry != zone.Keys!.Bundle?.Expiry
+            && firstExpiry - now < policy.Signatures.RenewBefore / 2
             ? $"Its first signature expires at {firstExpiry:u}, and its renewal is behind."
         : zone is { Mode: SigningMode.Presigned, IsVerified: true } && firstExpiry - now < RenewalDecisions.Notice
             ? $"Its first signature expires at {firstExpiry:u}. It needs a newly signed version."

@@ -12,10 +12,11 @@ internal static class KeyPolicyReview
         var (isOffline, isShared) = (policy.KskStore == ZoneKey.OfflineStore, book.Keys.Exists(KeyGoals.IsShared));
         var goesOffline = isOffline && old.KskStore != ZoneKey.OfflineStore;
         var isAskedAnew = policy.Algorithm != old.Algorithm || !old.IsStored(PolicySettings.Algorithm) || goesOffline;
-        if (isAskedAnew && policy.IsStored(PolicySettings.Algorithm) && policy.Algorithm is { } wanted && wanted != held)
+        if (isAskedAnew && policy.IsStored(PolicySettings.Algorithm) && policy.Algorithm is { } wanted
+            && wanted != held)
         {
             if (OptIn.AliasOf(wanted).HasValue != OptIn.AliasOf(held).HasValue)
-                yield return $"No rollover leads from {held} to {wanted}, as only one of them is for Opt-In (RFC 4956 3).";
+                yield return $"No rollover leads from {held} to {wanted}, as one is for Opt-In (RFC 4956 3).";
             else if (isOffline)
                 yield return $"Its KSK is offline, and cannot roll to {wanted}. Do that with a KSK in a key store.";
             else if (isShared)

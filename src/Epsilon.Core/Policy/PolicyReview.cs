@@ -203,7 +203,7 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
         if (PolicyEnforcement.GoesUnsigned(state, old))
             return;
         if (policy.SourceOf(PolicySettings.Signing) != PolicySource.Zone)
-            RequireForce($"{origin} {(force ? "goes" : "would go")} unsigned, though it has no signing = off of its own.");
+            RequireForce($"{origin} {(force ? "goes" : "would go")} unsigned without a signing = off of its own.");
         Warnings.Add($"{origin} stays signed until its DS has left the parent and the caches. "
             + "`epsilon key list` says what it waits for.");
     }

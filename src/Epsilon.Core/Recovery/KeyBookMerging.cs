@@ -17,7 +17,9 @@ internal static class KeyBookMerging
         Keys = [.. other.Keys.Where(key => !book.Has(key)).Select(key => key.To(KeyState.Removed, now)), .. book.Keys],
     };
 
-    /// <summary>Whether a record is the DNSKEY, CDNSKEY or CDS of one of the book's keys, or its request for no DS.</summary>
+    /// <summary>
+    /// Whether a record is the DNSKEY, CDNSKEY or CDS of one of the book's keys, or its request for no DS.
+    /// </summary>
     public static bool Owns(this KeyBook book, ResourceRecord record) =>
         ZoneKeys.IsAboutKeys(record.Type)
         && (record.Type != RecordType.DNSKEY && ParentSignal.AsksForRemoval(record)

@@ -1,7 +1,6 @@
 using Epsilon.Core.Policy;
 using Epsilon.Core.Replicas;
 using Epsilon.Core.Zones;
-using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Scheduling;
 

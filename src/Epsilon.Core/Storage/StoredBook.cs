@@ -92,8 +92,8 @@ internal sealed partial class BookEntry
         var stored = new BundleEntry { From = bundle.From.ToStored() };
         foreach (var record in bundle.Records)
         {
-            var entry =
-                new RecordEntry { Type = (uint)record.Type, Ttl = record.Ttl, Data = ByteString.CopyFrom(record.Data.Span) };
+            var data = ByteString.CopyFrom(record.Data.Span);
+            var entry = new RecordEntry { Type = (uint)record.Type, Ttl = record.Ttl, Data = data };
             if (!BundleRecords.Contains(entry))
                 BundleRecords.Add(entry);
             stored.Records.Add(BundleRecords.IndexOf(entry));

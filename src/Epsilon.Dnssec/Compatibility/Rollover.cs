@@ -1,6 +1,8 @@
 namespace Epsilon.Dnssec;
 
-/// <summary>The steps of a book's rollovers, as release 0.1.0 offered them. They go by the keys' states alone.</summary>
+/// <summary>
+/// The steps of a book's rollovers, as release 0.1.0 offered them. They go by the keys' states alone.
+/// </summary>
 /// <param name="ServedSince">Since when the zone has been on offer without a break.</param>
 [Obsolete("Epsilon no longer uses it. It is kept for programs that were built against release 0.1.0.")]
 public sealed record Rollover(KeyBook Book, KeyPolicy Policy, DateTimeOffset ServedSince)

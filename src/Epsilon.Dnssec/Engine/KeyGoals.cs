@@ -87,6 +87,6 @@ internal sealed class KeyGoals(KeyBook book, KeyTargets targets)
             : null;
 
     /// <summary>A policy that is set back in time ends the rollover that it began.</summary>
-    private bool CanStay(ManagedKey key, WantedKey order) =>
+    private static bool CanStay(ManagedKey key, WantedKey order) =>
         key is { Goal: KeyGoal.Removed, State: KeyState.Active, CanSign: true } && order.IsMetBy(key);
 }

@@ -10,9 +10,8 @@ internal static class ParentSignal
 
     /// <summary>The records that ask for the DS of these keys, or for none (RFC 8078 4).</summary>
     public static IEnumerable<ResourceRecord> For(Name origin, IReadOnlyList<ZoneKey> keys, uint ttl) => keys.Count == 0
-        ? [new(origin, RecordType.CDS, ttl, new byte[5]), new(origin, RecordType.CDNSKEY, ttl, Dnskey.Create(0, 0, [0]))]
-        : keys.SelectMany<ZoneKey, ResourceRecord>(key =>
-            [key.Ds(origin, ttl) with { Type = RecordType.CDS }, new(origin, RecordType.CDNSKEY, ttl, key.Data)]);
+        ? Pair(origin, ttl, new byte[5], Dnskey.Create(0, 0, [0]))
+        : keys.SelectMany(key => Pair(origin, ttl, key.Ds(origin, ttl).Data, key.Data));
 
     public static string Danger(RecordType type) => $"has {type.ToText()} records that name none of its signing keys. "
         + "A parent that acts on them makes the zone bogus (RFC 7344 4.1).";
@@ -32,4 +31,7 @@ internal static class ParentSignal
     /// <summary>RFC 8078 4: the algorithm 0.</summary>
     public static bool AsksForRemoval(ResourceRecord record) =>
         record.Data.Span[record.Type == RecordType.CDS ? 2 : 3] == 0;
+
+    private static ResourceRecord[] Pair(Name origin, uint ttl, ReadOnlyMemory<byte> ds, ReadOnlyMemory<byte> key) =>
+        [new(origin, RecordType.CDS, ttl, ds), new(origin, RecordType.CDNSKEY, ttl, key)];
 }

@@ -41,7 +41,8 @@ public static class Renewals
         Due(zone, policy, now, zone.Origin);
 
     /// <summary>The RRsets that have a signature by another key than now signs them.</summary>
-    public static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys) => ByOtherKeys(zone, keys, zone.Origin);
+    public static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys) =>
+        ByOtherKeys(zone, keys, zone.Origin);
 
     /// <summary>Those at a name and after it.</summary>
     internal static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now, Name from) =>

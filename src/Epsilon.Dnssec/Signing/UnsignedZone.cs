@@ -61,7 +61,9 @@ public static class UnsignedZone
         var ciphers = keys?.All.Where(key => key.Algorithm == key.Cipher).Select(key => key.Cipher).ToList() ?? [];
         List<ResourceRecord> dropped = [];
         Drop(RecordType.ZONEMD, _ => true, "signing changes what it is a digest of");
-        Drop(RecordType.DNSKEY, key => new Dnskey(key.Data.Span).Unwrap(out _) is var its && its != ours && !ciphers.Contains(its.Number),
+        Drop(
+            RecordType.DNSKEY,
+            key => new Dnskey(key.Data.Span).Unwrap(out _) is var its && its != ours && !ciphers.Contains(its.Number),
             $"every algorithm of a zone must sign all of it (RFC 4035 2.2), and Epsilon signs with {ours}");
         foreach (var type in keys?.Bundle is null ? [] : ParentSignal.Types.Append(RecordType.DNSKEY))
         {

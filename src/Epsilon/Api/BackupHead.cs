@@ -27,7 +27,9 @@ internal sealed record BackupHead(
     /// <summary>The ids of the keys in an HSM. An offline or foreign key is in neither list.</summary>
     public IReadOnlyList<string>? TokenKeys { get; init; }
 
-    /// <summary>The book as the journal has it, for all that <see cref="Keys"/> lacks. Null from release 0.1.0.</summary>
+    /// <summary>
+    /// The book as the journal has it, for all that <see cref="Keys"/> lacks. Null from release 0.1.0.
+    /// </summary>
     public byte[]? Book { get; init; }
 
     public bool IsFile(string id) => FileKeys?.Contains(id) ?? KeysAreFiles;

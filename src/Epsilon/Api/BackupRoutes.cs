@@ -116,13 +116,16 @@ internal static class BackupRoutes
     /// <summary>Without its policy, a zone would at once begin to roll its keys out of their stores.</summary>
     private static void RequireStoresInPolicy(KeyBook book, ZonePolicy policy)
     {
-        foreach (var (role, setting) in new[]
-            { (KeyRole.KeySigning, PolicySettings.KskStore), (KeyRole.ZoneSigning, PolicySettings.ZskStore) })
+        foreach (var role in Enum.GetValues<KeyRole>())
         {
-            if (!policy.IsStored(setting) && book.WithSets().WithGoal(role)?.Key.Store is { } store and not ZoneKey.DefaultStore)
+            var setting = role == KeyRole.KeySigning ? PolicySettings.KskStore : PolicySettings.ZskStore;
+            var store = book.WithSets().WithGoal(role)?.Key.Store ?? ZoneKey.DefaultStore;
+            if (store != ZoneKey.DefaultStore && !policy.IsStored(setting))
             {
-                throw new ProblemException(Status409Conflict, $"The backup's {role.ToText()} is in the store {store}. Set "
-                    + $"{setting.Name} in the zone's policy first, or give --force to have it rolled into default.");
+                throw new ProblemException(
+                    Status409Conflict,
+                    $"The backup's {role.ToText()} is in the store {store}. Set {setting.Name} in the zone's policy "
+                    + "first, or give --force to have it rolled into default.");
             }
         }
     }
@@ -140,7 +143,8 @@ internal static class BackupRoutes
                 text,
                 source => KeyImportRoute.OrderFor(book.Origin, key.Role, source, null, key),
                 null!);
-            var stored = await KeyImportRoute.StoreAsync(call.Node.Zones, order with { Store = key.Store }, call.Aborted);
+            var stored =
+                await KeyImportRoute.StoreAsync(call.Node.Zones, order with { Store = key.Store }, call.Aborted);
             var keys = book.Keys.ConvertAll(entry => entry.Key.Equals(key) ? entry with { Key = stored } : entry);
             book = book with { Keys = keys };
         }

@@ -69,7 +69,8 @@ internal sealed record ZoneDocument(
     IReadOnlyList<EdgeDocument>? Edges = null)
 {
     /// <summary>
-    /// Each DS that the parent should have next. It is empty while that should have none, and null unless Epsilon signs.
+    /// Each DS that the parent should have next. It is empty while that should have none, and null unless Epsilon
+    /// signs.
     /// </summary>
     public IReadOnlyList<string>? NextDs { get; init; }
 

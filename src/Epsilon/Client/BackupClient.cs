@@ -154,7 +154,8 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
             .Distinct()
             .ToDictionary(id => id, id => ReadText(KeyFile(folder, id)));
         using var content = new Prefixed(BackupRoutes.LineOf(head with { PrivateKeys = keys }), path);
-        var route = $"{ApiClient.PathOf(origin)}/backup{Query(serial is null ? null : $"serial={serial}", Force(force))}";
+        var route =
+            $"{ApiClient.PathOf(origin)}/backup{Query(serial is null ? null : $"serial={serial}", Force(force))}";
         var json = await Api.CallAsync(HttpMethod.Put, route, content);
         Print<SerialDocument>(json, answer => [$"{origin} restored: serial {answer.Serial}."]);
     }

@@ -3,6 +3,7 @@ using Epsilon.Commands;
 using Epsilon.Dns;
 using Epsilon.Output;
 using Epsilon.Replication;
+using Scopes = System.Collections.Generic.Dictionary<string, System.Collections.Generic.Dictionary<string, string>>;
 
 namespace Epsilon.Client;
 
@@ -57,13 +58,16 @@ internal sealed class PolicyBackup(ApiClient api, string folder) : ClientBase(ap
         }
     }
 
-    /// <summary>They come last, or a secondary zone would be transferred and get new keys before its own were back.</summary>
+    /// <summary>
+    /// They come last, or a secondary zone would be transferred and get new keys before its own were back.
+    /// </summary>
     public async Task RestorePrimariesAsync(PoliciesDocument? policies)
     {
+        if (policies?.Templates!.Concat(policies.Zones!).Any(scope => scope.Value.ContainsKey(Primaries)) != true)
+            return;
         try
         {
-            if (policies is not null && policies.Templates!.Concat(policies.Zones!).Any(one => one.Value.ContainsKey(Primaries)))
-                await new PolicyClient(Api, printsJson: false).ApplyAsync(policies, "?force=true");
+            await new PolicyClient(Api, printsJson: false).ApplyAsync(policies, "?force=true");
         }
         catch (CommandException error)
         {
@@ -73,8 +77,7 @@ internal sealed class PolicyBackup(ApiClient api, string folder) : ClientBase(ap
         }
     }
 
-    private static Dictionary<string, Dictionary<string, string>> WithoutPrimaries(
-        Dictionary<string, Dictionary<string, string>> scopes) => scopes.ToDictionary(
+    private static Scopes WithoutPrimaries(Scopes scopes) => scopes.ToDictionary(
         scope => scope.Key, scope => scope.Value.Where(setting => setting.Key != Primaries).ToDictionary());
 
     private async Task<PoliciesDocument> LackingAsync(IReadOnlyList<Name> origins)
@@ -83,8 +86,7 @@ internal sealed class PolicyBackup(ApiClient api, string folder) : ClientBase(ap
         var held = Read<PoliciesDocument>(await Api.CallAsync(HttpMethod.Get, "policies"));
 
         // An earlier try may have stored all but the primaries.
-        static bool IsLacking(
-            KeyValuePair<string, Dictionary<string, string>> scope, Dictionary<string, Dictionary<string, string>> all) =>
+        static bool IsLacking(KeyValuePair<string, Dictionary<string, string>> scope, Scopes all) =>
             !all.TryGetValue(scope.Key, out var own)
             || own.ToHashSet().SetEquals(scope.Value.Where(setting => setting.Key != Primaries));
         var zones = (saved.Zones ?? []).Where(zone => IsLacking(zone, held.Zones!))

@@ -29,12 +29,15 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         var zone = Read<ZoneDocument>(await GetAsync(origin));
         var nextDs = zone.NextDs ??
         [
-            zone.Ds ?? throw new CommandException($"Epsilon has no keys for {origin}, whose signing is {zone.Signing}."),
+            zone.Ds
+                ?? throw new CommandException($"Epsilon has no keys for {origin}, whose signing is {zone.Signing}."),
         ];
         if (nextDs.Count == 0)
             Terminal.Inform($"The parent should have no DS for {origin} now. `epsilon key list` says why.");
-        foreach (var line in PrintsJson ? [JsonSerializer.Serialize(new { zone.Ds, nextDs }, Documents.Options)] : nextDs)
-            Terminal.Result(line);
+        if (PrintsJson)
+            Terminal.Result(JsonSerializer.Serialize(new { zone.Ds, nextDs }, Documents.Options));
+        else if (nextDs.Count > 0)
+            Terminal.Result(string.Join('\n', nextDs));
     }
 
     public async Task ExportAsync(Name origin, uint? serial)

@@ -20,7 +20,8 @@ internal static class KeyMetrics
         foreach (var zones in signed)
         {
             var label = ("zone", zones.Key);
-            void Count(string name, string help, Func<Zone, bool> holds) => scrape.Gauge(name, help, zones.Count(holds), label);
+            void Count(string name, string help, Func<Zone, bool> holds) =>
+                scrape.Gauge(name, help, zones.Count(holds), label);
 
             var keys = zones.SelectMany(zone => zone.Book.Keys).Where(key => key.State != KeyState.Removed);
             foreach (var ((role, state), count) in keys.CountBy(key => (key.Role, key.State)))

@@ -56,7 +56,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new ZoneReport(null, Findings(2, "Wrong."), "") { Trouble = Trouble.Conflict, Serial = new(0), Version = 9 },
         new ZoneReport(null, new Diagnostics()) { Rcode = Rcode.YXRRSet, Keys = new KeyView(Book, Moment) },
         new ZoneReport(null, new Diagnostics()) { Keys = new KeyView(Book, null) { Awaited = ["a", "b"] } },
-        new ZoneReport(null, new Diagnostics()) { Keys = new KeyView(Book.WithSets(), null) { AwaitedSigners = ["a"] } },
+        new ZoneReport(null, new Diagnostics()) { Keys = new(Book.WithSets(), null) { AwaitedSigners = ["a"] } },
         new UpdateZone(Origin, [1, 2]),
         new RefreshZone(Origin),
         new RollBackZone(Origin, new Serial(uint.MaxValue)),

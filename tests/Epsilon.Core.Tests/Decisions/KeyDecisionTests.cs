@@ -9,10 +9,13 @@ public sealed class KeyDecisionTests
     private static readonly Name Origin = Views.Origin;
     private static readonly ZoneView Zone = Views.Of();
 
+    private static ZoneKey Successor =>
+        ZoneKey.Publish("new", KeyRole.ZoneSigning, Algorithm.ECDSAP256SHA256, new byte[64]);
+
     private static ZoneView Rolling => Zone with
     {
         State = Zone.State.With(new WantedKey(KeyRole.ZoneSigning, Algorithm.ECDSAP256SHA256, ZoneKey.DefaultStore)
-            .AddTo(Zone.Book, ZoneKey.Publish("new", KeyRole.ZoneSigning, Algorithm.ECDSAP256SHA256, new byte[64]), Views.Now)),
+            .AddTo(Zone.Book, Successor, Views.Now)),
     };
 
     [Fact]

@@ -135,9 +135,11 @@ public sealed class KeyUpkeepTests : NodeKit
         var times = policy.Signatures;
         var request = new SigningRequest(
             Origin,
-            new ZskPlan(Book, policy.Keys, now, now + period).Bundles(times, CacheTtls.Ahead(Served.Data, policy, now)));
+            new ZskPlan(Book, policy.Keys, now, now + period)
+                .Bundles(times, CacheTtls.Ahead(Served.Data, policy, now)));
         var ksks = ResponsePlan.Schedule(request, [new(offline.Keys.Ksk)], policy.Keys.Propagation, now);
-        var signer = new BundleSigner([offline.Keys.Ksk], times.Backdating, times.Validity, (key, data) => offline.Sign(key, data));
+        var signer = new BundleSigner(
+            [offline.Keys.Ksk], times.Backdating, times.Validity, (key, data) => offline.Sign(key, data));
         var bundles = ResponsePlan.Bundles(request, ksks, times.Validity - times.RenewBefore).Select(signer.Sign);
         await Succeed(new ImportResponse(Origin, [.. bundles]));
     }

@@ -4,7 +4,6 @@ using Epsilon.Core.Link;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
-using Epsilon.Replication;
 using Epsilon.Replication.Wire;
 
 namespace Epsilon.Core.Tests.Rollovers;

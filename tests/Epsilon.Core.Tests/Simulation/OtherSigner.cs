@@ -30,7 +30,7 @@ internal sealed class OtherSigner(World world)
     private ManagedKey? Unwanted => Book.Keys.Find(
         key => KeyGoals.IsShared(key) && !Theirs.Contains(key.Key));
 
-    private bool MayJoin => !_isServing && IsActive(_ksk) && IsActive(_zsk) && !Book.Sets!.Ds.Earlier.Any()
+    private bool MayJoin => !_isServing && IsActive(_ksk) && IsActive(_zsk) && Book.Sets!.Ds.Earlier.IsEmpty
         && Book.Sets.Ds.Current.Has(_ksk!) && world.Parent.IsRight
         && world.Parent.LastChange + world.Parent.Ttl <= world.Now;
 

@@ -1,7 +1,6 @@
 using Epsilon.Answering;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Replicas;
-using Epsilon.Core.Zones;
 
 namespace Epsilon.Core.Tests.Simulation;
 

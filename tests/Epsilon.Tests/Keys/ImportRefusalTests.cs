@@ -14,7 +14,8 @@ public sealed class ImportRefusalTests : IDisposable
         string[] keys =
             [Key("t.", "-f", "KSK"), Key("t."), Key("t.", "-A", "-2d", "-I", "-1d"), Key("t.", "-A", "none")];
 
-        _here.Run("key import signed.", Key("signed.", "-a", "15")).IsRefused("no rollover to an imported key of ED25519");
+        _here.Run("key import signed.", Key("signed.", "-a", "15"))
+            .IsRefused("no rollover to an imported key of ED25519");
         Assert.Equal(stored, Directory.GetFiles(_here.Site.PathOf("epsilon-data/keys")).Order());
         var import = _here.Run("key import t.", keys);
 

@@ -58,7 +58,8 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         var (next, made, held) = (proposal.Zone, proposal.Provenance, zone.State.Provenance);
         if (zone is not { IsInService: true, Serving: { Data: var served } serving }
             || (serving.Mode, serving.Standby, held!.IsVerified) != (made.Mode, proposal.Standby, made.IsVerified)
-            || proposal.Info.Book is not null || next.NegativeTtl != served.NegativeTtl || !next.Serial.IsAfter(served.Serial))
+            || proposal.Info.Book is not null || next.NegativeTtl != served.NegativeTtl
+            || !next.Serial.IsAfter(served.Serial))
         {
             return null;
         }
@@ -101,7 +102,8 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         // A zone that is signed here keeps the signature over its keys, and so may do without its KSK.
         if (zone.State.IsSignedHere)
         {
-            Task.WhenAll(keys.DataSigners.Select(key => signers.ProveAsync(key, Cancellation))).GetAwaiter().GetResult();
+            foreach (var key in keys.DataSigners)
+                signers.ProveAsync(key, Cancellation).GetAwaiter().GetResult();
             return null;
         }
 

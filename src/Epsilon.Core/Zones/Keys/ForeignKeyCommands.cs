@@ -6,7 +6,9 @@ using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
 
-/// <summary>Publish keys of another signer of the zone (RFC 8901 2.1.2). Its KSKs also go into CDS and CDNSKEY.</summary>
+/// <summary>
+/// Publish keys of another signer of the zone (RFC 8901 2.1.2). Its KSKs also go into CDS and CDNSKEY.
+/// </summary>
 internal sealed record AddForeignKeys(Name Origin, IReadOnlyList<ZoneKey> Keys) : KeyCommand(Origin), IPeerMessage
 {
     /// <summary>Keeps the DNSKEY RRset within what resolvers take.</summary>
@@ -28,7 +30,8 @@ internal sealed record AddForeignKeys(Name Origin, IReadOnlyList<ZoneKey> Keys) 
         if (zone.Policy.KskStore == ZoneKey.OfflineStore || zone.Book.FollowsResponse)
             throw new RefusalException("A zone with an offline KSK cannot be shared with another signer.");
 
-        var book = Keys.Aggregate(zone.Book, (before, key) => Add(before, key.In(ZoneKey.ForeignStore), zone, diagnostics));
+        var book =
+            Keys.Aggregate(zone.Book, (before, key) => Add(before, key.In(ZoneKey.ForeignStore), zone, diagnostics));
         if (book.Keys.Count(KeyGoals.IsShared) > Most)
             throw new RefusalException($"A zone can have {Most} foreign keys. Remove some first.");
 
@@ -65,7 +68,9 @@ internal sealed record AddForeignKeys(Name Origin, IReadOnlyList<ZoneKey> Keys) 
     }
 }
 
-/// <summary>Withdraw another signer's key, once the signatures that it has made up to now have left the caches.</summary>
+/// <summary>
+/// Withdraw another signer's key, once the signatures that it has made up to now have left the caches.
+/// </summary>
 internal sealed record RemoveForeignKey(Name Origin, ushort Tag) : KeyCommand(Origin), IPeerMessage
 {
     public static readonly WireForm Form = WireForm.OfOrder<RemoveForeignKey>(

@@ -31,17 +31,19 @@ public sealed record ConfirmDs(Name Origin, IReadOnlyList<ResourceRecord>? Ds, T
                 .Select(key => key.Ds(book.Origin, 0)),
         ];
         var seen = new DsSet(records, Ttl ?? zone.Policy.Keys.ParentDsTtl);
-        book = book.WithParent((Force ? ParentDs.Unknown : book.Parent).After([seen], isWhole: true, zone.Now), zone.Now);
+        book = book.WithParent(
+            (Force ? ParentDs.Unknown : book.Parent).After([seen], isWhole: true, zone.Now), zone.Now);
         return new StatusProposal(Force ? WithoutEarlierDs(book, zone.Now) : book) { Request = Request };
     }
 
-    private static KeyBook WithoutEarlierDs(KeyBook book, DateTimeOffset now) => book with
+    private static KeyBook WithoutEarlierDs(KeyBook book, DateTimeOffset now)
     {
-        ParentSince = DateTimeOffset.UnixEpoch.AddDays(1),
-        Sets = book.Sets is { Ds: var ds } sets && book.ParentHas(ds.Current)
-            ? sets with { Ds = ds with { Earlier = ds.Earlier.ConvertAll(set => set with { Since = now, Until = now }) } }
-            : book.Sets,
-    };
+        book = book with { ParentSince = DateTimeOffset.UnixEpoch.AddDays(1) };
+        if (book.Sets is not { Ds: var ds } sets || !book.ParentHas(ds.Current))
+            return book;
+        var ended = ds.Earlier.ConvertAll(set => set with { Since = now, Until = now });
+        return book with { Sets = sets with { Ds = ds with { Earlier = ended } } };
+    }
 }
 
 /// <summary>What the parent's servers have just said. It comes from the zone's own <see cref="ParentCheck"/>.</summary>
