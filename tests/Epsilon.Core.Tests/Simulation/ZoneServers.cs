@@ -14,7 +14,7 @@ internal sealed class ZoneServers(World world)
 
     private readonly SortedDictionary<string, Version> _held = [];
     private Version _latest = Version.None;
-    private int _outages;
+    private int _outages, _published;
 
     public bool HasEdge { get; } = world.Dice.Chance(70);
 
@@ -29,15 +29,18 @@ internal sealed class ZoneServers(World world)
     public List<List<ResourceRecord>> Signals =>
         [.. _held.Values.Select(version => version.Cds).Where(records => records.Count > 0)];
 
-    /// <param name="zone">Null once it is removed. The secondary then goes on with what it has.</param>
+    /// <param name="zone">Null once it is removed. The secondary then goes on until it expires.</param>
     public void Publish(ServedZone? zone)
     {
         _latest = zone is null ? Version.None : VersionOf(zone);
         Give("core", _latest);
         if (HasEdge && !IsEdgeCutOff)
             Give("edge", _latest);
+        var number = ++_published;
         if (zone is not null)
             Notify();
+        else
+            world.Agenda.After(Expire, () => ExpireSecondary(number));
     }
 
     /// <summary>The secondary cannot fetch from a core that is down.</summary>
@@ -67,6 +70,12 @@ internal sealed class ZoneServers(World world)
             Give("edge", version);
             world.Core.Upkeep();
         }
+    }
+
+    private void ExpireSecondary(int lastPublished)
+    {
+        if (lastPublished == _published)
+            Give("secondary", Version.None);
     }
 
     private void Give(string server, Version version)
