@@ -57,7 +57,7 @@ internal sealed class ParentZone
             (_requested, LastRequest) = (ds, _world.Now);
         if (ds is not null && !AreSame(ds, _servers[0]))
             _world.Agenda.Once("parent acts", Delay, Act);
-        if (!IsKnown && _world.Core.IsUp && _world.Core.Zone.Data is not null)
+        if (!IsKnown && _world.Core.IsUp && (_world.Core.Zone.Data is not null || !IsAsked))
             _world.Agenda.Once("parent is seen", () => _world.Dice.Hours(IsAsked ? 1 : 12), Look);
     }
 
