@@ -25,8 +25,8 @@ internal static class KeyHealth
                 + "Give the parent what `epsilon zone ds` prints."
         : book.Sets!.Data.Current.Keys.Find(book.HasFault) is { } signer
             ? $"Its key {signer.Tag} was given up, and no other can sign its data yet."
-        : book.Keys.Find(key => key.Fault == KeyFault.Compromised && book.Sets.Ds.ServesEarlier
-            && book.Sets.Ds.Earlier.Exists(set => set.Has(key.Key))) is { } stolen
+        : book.Keys.Find(key => key.Fault == KeyFault.Compromised
+            && book.Sets.Ds.All.Any(set => set.Since is null && set.Has(key.Key))) is { } stolen
             ? $"The parent may still have the DS of the compromised key {stolen.Key.Tag}. Give it what "
                 + "`epsilon zone ds` prints."
         : null;

@@ -26,6 +26,6 @@ internal static class KeyPolicyReview
         if (goesOffline && isShared)
             yield return "A zone that is shared with another signer cannot have an offline KSK.";
         if (isOffline && policy.StandbyKskStore is not null)
-            yield return "A standby for an offline KSK is kept offline too. Unset standby-ksk-store.";
+            yield return "A zone with an offline KSK can have no standby KSK. Unset standby-ksk-store.";
     }
 }

@@ -18,8 +18,8 @@ internal sealed class KeyGoals(KeyBook book, KeyTargets targets)
         {
             var (published, asked) = (_sets.Dnskey.Current, _sets.Ds.Current);
             var anchored = (published.Signers.Find(asked.Has) ?? published.Signers[0]).Cipher;
-            return _sets.Bundle is not null || targets.IsOffline || published.Keys.Exists(book.HasFault)
-                || book.Keys.Exists(IsShared)
+            var hasFault = _sets.Ds.All.Append(published).Any(set => set.Keys.Exists(book.HasFault));
+            return _sets.Bundle is not null || targets.IsOffline || hasFault || book.Keys.Exists(IsShared)
                     ? anchored
                     : targets.Algorithm is { } wanted && IsOptIn(wanted) == IsOptIn(anchored) ? wanted
                     : book.WithGoal(KeySigning)?.Key.Cipher ?? anchored;

@@ -21,15 +21,15 @@ internal sealed class KeyOutlook(KeyEngine engine, DateTimeOffset now)
         { State: Removed } => null,
         { AwaitsProof: true } => new("have every signer prove it", When: null),
         { IsForeign: true, State: Published } => new("let its signer use it", EndOfAwaited(key)),
-        { IsForeign: true, State: Active } => _sets.Ds.Current.Has(key.Key) ? AtParent() : null,
+        { IsForeign: true, State: Active } => _sets.Ds.Current.Has(key.Key) ? AtParent(key) : null,
         { Goal: KeyGoal.Planned } => Planned(key),
         { State: New } => Publication(key),
         { State: Published, AwaitsSharing: true } =>
             new("have the other signers publish it, and then `epsilon key approve`", When: null),
         { State: Published, Role: ZoneSigning } => new("sign with it", EndOfAwaited(key)),
         { State: Published } => new("ask the parent for its DS", EndOfAwaited(key)),
-        { State: Ready, Goal: KeyGoal.Standby } => AtParent() ?? new("stand by", When: null),
-        { State: Ready } => AtParent() ?? new("publish", EndOf(_sets.Ds.Earlier)),
+        { State: Ready, Goal: KeyGoal.Standby } => AtParent(key) ?? new("stand by", When: null),
+        { State: Ready } => AtParent(key) ?? new("publish", EndOf(_sets.Ds.Earlier)),
         { State: Active } => OfActive(key),
         { State: Retiring } when _sets.Data.Current.Has(key.Key) =>
             new("stop signing with it", EndOf(_sets.Dnskey.Earlier)),
@@ -45,12 +45,13 @@ internal sealed class KeyOutlook(KeyEngine engine, DateTimeOffset now)
         _ => key.Goal != KeyGoal.Planned && _sets.Earlier.Any(set => set.IsPropagating),
     };
 
-    private KeyStep? AtParent() => _sets.Ds.ServesEarlier ? new(SeeDs, When: null) : null;
+    private KeyStep? AtParent(ManagedKey key) => !_sets.Ds.ServesEarlier ? null
+        : new(_book.Parent.Has(key.Key) ? "see the parent's other DS change, or have that confirmed" : SeeDs, null);
 
     private KeyStep Planned(ManagedKey key) =>
         _book.Response.Find(bundle => _book.SetOf(bundle.Records).Has(key.Key)) is not { } first
             ? new("have the offline KSK sign it: `epsilon key ksr`", When: null)
-            : key.State == Ready ? AtParent() ?? new("publish", EndOf(_sets.Ds.Earlier))
+            : key.State == Ready ? AtParent(key) ?? new("publish", EndOf(_sets.Ds.Earlier))
             : new(key.State == New ? "publish" : "stand by", first.From > now ? first.From : null);
 
     private KeyStep Publication(ManagedKey key) =>
@@ -83,7 +84,7 @@ internal sealed class KeyOutlook(KeyEngine engine, DateTimeOffset now)
             new("ask the parent for its DS", EndOf(_sets.Dnskey.Earlier.Concat(_sets.Data.Earlier))),
         _ when _sets.Ds.Current.Keys.Find(old => _book.EntryOf(old).State == Removed) is { } gone =>
             new($"ask the parent to drop the DS of {gone.Tag}", EndOf(_sets.Dnskey.Earlier)),
-        _ => AtParent(),
+        _ => AtParent(key),
     };
 
     private KeyStep Removal(ManagedKey key)

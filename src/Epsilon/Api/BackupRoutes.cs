@@ -130,10 +130,14 @@ internal static class BackupRoutes
         }
     }
 
-    /// <summary>Software keys get new ids. Those of an HSM have to be there under their old ones.</summary>
+    /// <summary>
+    /// Software keys get new ids, unless the zone still has them: a second copy would outlast a purge. Those of an HSM
+    /// have to be there under their old ones.
+    /// </summary>
     private static async Task<KeyBook> ImportAsync(Call call, KeyBook book, BackupHead head)
     {
         var live = book.Keys.Where(key => key.State != KeyState.Removed).Select(key => key.Key).Distinct().ToList();
+        var own = call.Replicas[call.Origin]?.State.Book ?? KeyBook.Empty(call.Origin);
         foreach (var key in live)
         {
             if (head.PrivateKeys?.GetValueOrDefault(key.Id) is not { } text)
@@ -143,8 +147,10 @@ internal static class BackupRoutes
                 text,
                 source => KeyImportRoute.OrderFor(book.Origin, key.Role, source, null, key),
                 null!);
-            var stored =
-                await KeyImportRoute.StoreAsync(call.Node.Zones, order with { Store = key.Store }, call.Aborted);
+            var held = own.Keys.FindLast(entry => entry.Key.Equals(key))?.Key;
+            var stored = held?.Store == key.Store && await call.Node.Zones.CanSignAsync(held, call.Aborted)
+                ? held
+                : await KeyImportRoute.StoreAsync(call.Node.Zones, order with { Store = key.Store }, call.Aborted);
             var keys = book.Keys.ConvertAll(entry => entry.Key.Equals(key) ? entry with { Key = stored } : entry);
             book = book with { Keys = keys };
         }

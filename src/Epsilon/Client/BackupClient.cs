@@ -91,6 +91,8 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
     private static string KeyFile(string folder, string id) =>
         Path.Combine(folder, "keys", $"{Path.GetFileName(id)}.pem");
 
+    private static bool IsNeeded(KeyDocument key) => key is { State: not "removed", Fault: null };
+
     private static string HashOf(string path)
     {
         using var file = Open(path);
@@ -128,7 +130,7 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
     /// <summary>Returns how many keys stay in an HSM.</summary>
     private static int SaveKeys(BackupHead head, string data, string folder)
     {
-        var needed = head.Keys.Keys.Where(key => key.State != "removed").Select(key => key.Id).ToHashSet();
+        var needed = head.Keys.Keys.Where(IsNeeded).Select(key => key.Id).ToHashSet();
         foreach (var id in head.Keys.Keys.Select(key => key.Id).Distinct().Where(head.IsFile))
         {
             if (File.Exists(KeyFile(data, id)))
@@ -139,7 +141,8 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
             {
                 throw new CommandException(
                     $"{KeyFile(data, id)}, a key of {head.Keys.Origin}, is not there. The API gives "
-                    + "out no private key: run this beside a signer, with its folder as --data.");
+                    + "out no private key: run this beside a signer, with its folder as --data. If the key is lost, "
+                    + "give it up with `epsilon key roll --lost`.");
             }
         }
 
@@ -150,8 +153,8 @@ internal sealed class BackupClient(ApiClient api, bool printsJson) : ClientBase(
     {
         var (path, origin) = (Path.Combine(folder, zone.File), Name.Parse(zone.Origin));
         var head = HeadOf(path);
-        var keys = head.Keys.Keys.Where(key => head.IsFile(key.Id) && key.State != "removed").Select(key => key.Id)
-            .Distinct()
+        var keys = head.Keys.Keys.Where(key => head.IsFile(key.Id) && IsNeeded(key)).Select(key => key.Id).Distinct()
+            .Where(id => !force || File.Exists(KeyFile(folder, id)))
             .ToDictionary(id => id, id => ReadText(KeyFile(folder, id)));
         using var content = new Prefixed(BackupRoutes.LineOf(head with { PrivateKeys = keys }), path);
         var route =

@@ -55,7 +55,7 @@ internal static class ZoneTable
             ]),
         ]),
         .. RequestsOf(list),
-        .. list.Parent.Select(Describe),
+        .. list.Parent.Where(set => !(set.Until < TimeProvider.System.GetUtcNow())).Select(Describe),
         .. list.SignedUntil is { } end ? [$"The offline KSK has signed until {end:u}"] : (string[])[],
     ];
 

@@ -26,7 +26,7 @@ internal static class BackupCommands
             HelpName = "N",
             Description = "A later one than any that was served",
         };
-        var force = new Option<bool>("--force") { Description = "Take its keys, even if old or lost" };
+        var force = new Option<bool>("--force") { Description = "Also with outdated or missing keys" };
         const string Purpose = "Give a running server the zones and keys of a backup.";
         return new Command("restore", Purpose) { Folder, origins, serial, force }
             .WithClientOptions()

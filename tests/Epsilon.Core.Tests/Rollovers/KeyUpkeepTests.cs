@@ -54,6 +54,37 @@ public sealed class KeyUpkeepTests : NodeKit
     }
 
     [Fact]
+    public async Task The_ds_of_a_compromised_ksk_is_taken_back_before_an_algorithm_rollover_goes_on()
+    {
+        var stolen = (await Load("slow 604800 TXT a")).Keys!.Ksk;
+        await SetPolicy("algorithm=ED25519");
+        await Succeed(new ReplaceKey(Origin, KeyRole.KeySigning, KeyFault.Compromised));
+        await Succeed(new ConfirmDs(Origin, null, null));
+
+        for (var hours = 0; hours < 36; hours++)
+        {
+            Time.Advance(TimeSpan.FromHours(1));
+            await Open();
+        }
+
+        Assert.DoesNotContain(stolen, Served.Keys!.DsKeys);
+        Assert.Contains($"compromised key {stolen.Tag}", Health.Reason);
+    }
+
+    [Fact]
+    public async Task A_zone_that_no_key_can_sign_is_removed_only_with_force()
+    {
+        await Load("");
+        await Succeed(new ReplaceKey(Origin, KeyRole.KeySigning, KeyFault.Lost));
+        await Succeed(new ReplaceKey(Origin, KeyRole.ZoneSigning, KeyFault.Lost));
+
+        await Fail(new RemoveZone(Origin), "--force");
+        await Succeed(new RemoveZone(Origin) { Force = true });
+
+        Assert.Null(Node.Catalog[Origin]);
+    }
+
+    [Fact]
     public async Task A_purge_destroys_only_keys_that_have_been_removed_for_long_enough()
     {
         await Load("");

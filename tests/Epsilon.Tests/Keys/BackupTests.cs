@@ -44,6 +44,30 @@ public sealed class BackupTests : IDisposable
 
     [Fact]
     [Trait("Form", "Full")]
+    public void A_key_that_is_given_up_keeps_no_backup_from_being_made_and_a_restore_makes_no_second_copy()
+    {
+        _old.Serve(_old.Site.Zone("t.", ""));
+        var folder = _old.Site.PathOf("epsilon-data/keys");
+        var ksk = System.Text.Json.Nodes.JsonNode.Parse(_old.Do("key list t. --json"))!["keys"]![0]!["id"];
+        File.Delete(Path.Combine(folder, $"{ksk}.pem"));
+        _old.Run("backup first").IsRefused("key roll --lost");
+
+        _old.Do("key roll t. --ksk --lost");
+        _old.Do($"backup {Backup}");
+        var files = Directory.GetFiles(folder).Order().ToList();
+        _old.Do("zone remove t. --force");
+        _old.Do($"restore {Backup}");
+        Assert.Equal(files, Directory.GetFiles(folder).Order());
+
+        Directory.Delete(Path.Combine(Backup, "keys"), recursive: true);
+        _new.Serve();
+        _new.Run("restore monday").IsRefused("cannot be read");
+        _new.Do("restore monday --force");
+        Assert.Single(_new.Server.Ask("t. SOA").Answer);
+    }
+
+    [Fact]
+    [Trait("Form", "Full")]
     public void The_old_zone_file_is_not_loaded_over_a_restored_zone()
     {
         _old.Serve(_old.Site.Zone("t.", "www A 192.0.2.1"));

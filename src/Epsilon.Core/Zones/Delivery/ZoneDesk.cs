@@ -96,6 +96,13 @@ public sealed class ZoneDesk
         await _cluster.Others(NodeActor.Name).Prepend(_node).DescribeAsync(ZoneId.Of(origin), Second, cancellation)
             .ConfigureAwait(false);
 
+    internal async Task<bool> CanSignAsync(ZoneKey key, CancellationToken cancellation)
+    {
+        var proof = _services.Signers.ProveAsync(key, cancellation);
+        await proof.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return proof.IsCompletedSuccessfully;
+    }
+
     /// <returns>The refusal of an upload of this length, or null if there is room for it now.</returns>
     internal async Task<ZoneReport?> CheckRoomAsync(long octets)
     {
