@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Configuration;
 using Akka.Dispatch;
 using Akka.Event;
+using Epsilon.Core.Clustering;
 using Epsilon.Dns;
 using Epsilon.Replication;
 using LogLevel = Microsoft.Extensions.Logging.LogLevel;
@@ -66,7 +67,9 @@ internal sealed class AkkaLogBridge : ReceiveActor, IRequiresMessageQueue<ILogge
         KeyValuePair<string, object?>[] values =
             [new(TerminalLoggerProvider.Zone, zone), new(TerminalLoggerProvider.Source, entry.LogClass.Name)];
         void Log(string line) => logger.Log(level, default, values, entry.Cause, (_, _) => line);
-        if (level < LogLevel.Warning)
+
+        // Each line about a peer is a change of its state, so leaving one out would leave a wrong one standing.
+        if (level < LogLevel.Warning || entry.LogClass == typeof(PeerLogActor))
             Log($"{entry.Message}");
         else
             ThrottleOf(entry.LogSource).Write($"{entry.Message}", Log);

@@ -40,13 +40,17 @@ internal sealed partial class Emergencies(World world)
         {
             // Undisturbed, the parent has a new DS and Epsilon knows it within three days.
             var isLate = new[] { began, world.DisturbedUntil, world.Parent.LastRequest }.Max().AddDays(3) > deadline;
-            if (!isLate || world.Core.Zone.State.Keys is not { } keys || keys.Bundle?.Expiry != expiry)
+            if (!isLate || world.Core.Zone.State.Keys is not { Bundle.Expiry: { } end } keys)
+                return;
+
+            // Frozen records last longer once their CDS is dropped, if that had the first signature to expire.
+            if (end != expiry && !(world.Core.Book.IsFrozen && keys.KeySigners.Any(key => tags.Contains(key.Tag))))
                 return;
 
             // The ZSK goes with the keys whose signatures have run out, and stays in caches after them.
             world.Note("the deadline is missed");
             world.Oracle.Excuse(tags);
-            world.Oracle.Excuse([keys.Zsk.Tag], expiry + ZoneServers.Expire + TimeSpan.FromDays(3));
+            world.Oracle.Excuse([keys.Zsk.Tag], end + ZoneServers.Expire + TimeSpan.FromDays(3));
         });
     }
 
