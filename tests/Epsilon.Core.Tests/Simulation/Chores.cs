@@ -99,7 +99,7 @@ internal sealed class Chores(World world)
     private void LookAtEdge()
     {
         var sets = EdgeEvidence.Propagating(world.Core.Book);
-        if (!sets.TrueForAll(set => _awaited.Sets.Exists(known => known.Since == set.Since && known.IsSameAs(set))))
+        if (!EdgeEvidence.AreAmong(sets, _awaited.Sets))
             (_awaited, _seenAt) = (([.. sets], Zone.State.Version), null);
         if (world.Servers.EdgeAnswersUntil is null || world.Servers.EdgeVersion >= _awaited.Version)
             _seenAt ??= world.Now;

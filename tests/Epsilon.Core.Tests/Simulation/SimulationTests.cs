@@ -21,6 +21,10 @@ public sealed class SimulationTests(ITestOutputHelper output)
     public void No_resolver_finds_the_zone_bogus_and_every_rollover_ends() =>
         Assert.Empty(Events.Except(Simulate(from: 1, seeds: 40, threads: 1).Keys));
 
+    [Fact]
+    public void Two_steps_at_one_moment_each_wait_for_the_edge() =>
+        Assert.NotEmpty(Simulate(from: 5352, seeds: 1, threads: 1));
+
     /// <summary>tests/simulate runs this, and sets the variables.</summary>
     [Fact]
     [Trait("Form", "Long")]

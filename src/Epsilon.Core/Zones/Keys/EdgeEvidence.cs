@@ -54,19 +54,26 @@ internal sealed class EdgeEvidence(Name origin, ZoneServices services, Cancellat
     public static ImmutableList<KeySet> Propagating(KeyBook? book) =>
         [.. book?.Sets?.Earlier.Where(set => set.IsPropagating) ?? []];
 
+    /// <summary>Two steps at one moment can replace like sets, so each counts as often as it is there.</summary>
+    public static bool AreAmong(IReadOnlyList<KeySet> sets, IReadOnlyList<KeySet> known) => sets.All(set =>
+    {
+        bool IsLike(KeySet other) => other.Since == set.Since && other.IsSameAs(set);
+        return sets.Count(IsLike) <= known.Count(IsLike);
+    });
+
     /// <summary>
     /// The time from which the propagation delay counts. It moves ahead of the clock while an edge is awaited.
     /// </summary>
     public DateTimeOffset? NotBefore(KeyBook? book, DateTimeOffset now) =>
         Propagating(book) is not [_, ..] keys ? null
-        : !keys.TrueForAll(IsWanted) || _seenAt is not { } seen ? now + ShortestPause
+        : !AreAmong(keys, _wanted.Keys) || _seenAt is not { } seen ? now + ShortestPause
         : _isAlone ? null
         : now - services.Time.GetElapsedTime(seen);
 
     public void Update(ZoneView zone)
     {
         var keys = KeySteps.IsSigning(zone) ? Propagating(zone.Book) : [];
-        if (keys.IsEmpty || !keys.TrueForAll(IsWanted))
+        if (keys.IsEmpty || !AreAmong(keys, _wanted.Keys))
         {
             _isAlone = !keys.IsEmpty && !HasFollowers;
             (_wanted, _began, Awaited) = ((keys, zone.State.Serial ?? default), services.Time.GetTimestamp(), []);
@@ -81,8 +88,6 @@ internal sealed class EdgeEvidence(Name origin, ZoneServices services, Cancellat
             ProblemKind.Rollover,
             ZoneHealth.WarningIf(isLate ? $"Its rollover waits for {Awaited[0]}. {_remedy}" : null));
     }
-
-    private bool IsWanted(KeySet set) => _wanted.Keys.Any(known => known.Since == set.Since && known.IsSameAs(set));
 
     /// <summary>A round that fails, as it does without the database, proves nothing.</summary>
     private void Look()
