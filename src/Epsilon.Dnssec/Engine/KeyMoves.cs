@@ -19,7 +19,7 @@ internal sealed class KeyMoves(KeyBook book, KeyPolicy policy, KeyTargets target
 
     private KeySet Signing => _sets.Data.Current;
 
-    private bool IsRunningOut => book.FollowsResponse && _sets.Bundle!.Expiry - policy.Propagation <= now;
+    private bool IsRunningOut => _sets.Bundle?.Expiry - policy.Propagation <= now;
 
     /// <summary>Null if no move is allowed now.</summary>
     public KeyBook? Next() => Move(Published, Signing, _sets.Bundle)

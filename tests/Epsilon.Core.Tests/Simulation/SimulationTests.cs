@@ -25,6 +25,10 @@ public sealed class SimulationTests(ITestOutputHelper output)
     public void Two_steps_at_one_moment_each_wait_for_the_edge() =>
         Assert.NotEmpty(Simulate(from: 5352, seeds: 1, threads: 1));
 
+    [Fact]
+    public void An_offline_ksk_takes_over_from_a_lost_one_that_had_stood_in_for_the_zsk() =>
+        Assert.NotEmpty(Simulate(from: 7347, seeds: 1, threads: 1));
+
     /// <summary>tests/simulate runs this, and sets the variables.</summary>
     [Fact]
     [Trait("Form", "Long")]
