@@ -21,7 +21,9 @@ internal static class CommandForms
     {
         var request = IdempotencyRecord.For(command.Request, default);
         var wire = new Subject { Origin = command.Origin.ToWire(), Request = request };
-        (wire.Force, wire.Author) = (command.Force, command.Author);
+        (wire.Force, wire.Author, wire.MustKeepTrust) = (command.Force, command.Author, command.MustKeepTrust);
+        if (command.Identity is { } identity)
+            wire.Identity = identity;
         if (command.ExpectedSerial is { } serial)
             wire.ExpectedSerial = serial.Value;
         return wire;
@@ -32,6 +34,8 @@ internal static class CommandForms
         Request = wire.Request is { } request ? new Request(request.Key, request.Digest) : null,
         Force = wire.Force,
         Author = wire.Author,
+        Identity = wire.HasIdentity ? wire.Identity : null,
+        MustKeepTrust = wire.MustKeepTrust,
         ExpectedSerial = wire.HasExpectedSerial ? new Serial(wire.ExpectedSerial) : null,
     };
 

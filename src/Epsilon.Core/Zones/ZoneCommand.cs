@@ -23,6 +23,12 @@ public abstract record ZoneCommand(Name Origin)
     /// <summary>Who asks, for the zone's history.</summary>
     public string Author { get; init; } = "command line";
 
+    /// <summary>Who has proved to be asking, such as <c>token registry</c>. The author is only their own word.</summary>
+    internal string? Identity { get; init; }
+
+    /// <summary>Whether whoever asks lacks the right to change the zone's chain of trust.</summary>
+    internal bool MustKeepTrust { get; init; }
+
     internal virtual CommandTraits Traits => CommandTraits.Change;
 
     /// <summary>It changes nothing, signs nothing and asks no other server.</summary>

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Epsilon.Answering;
 using Epsilon.Core;
+using Epsilon.Core.Access;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Replicas;
 using Epsilon.Core.Zones;
@@ -55,7 +56,9 @@ internal sealed class Call(HttpContext context)
         ? new Serial(serial)
         : null;
 
-    /// <summary>The name is the client's own word, as all clients share one token.</summary>
+    public Caller Caller => context.Features.Get<Caller>() ?? Caller.Server;
+
+    /// <summary>The name is the client's own word.</summary>
     public string Author
     {
         get
@@ -172,6 +175,8 @@ internal sealed class Call(HttpContext context)
     public T Complete<T>(T command, string content, string? key = null) where T : ZoneCommand => command with
     {
         Author = Author,
+        Identity = Caller.Identity,
+        MustKeepTrust = Caller.Role < Role.Admin,
         Force = Parameter("force", Values.Switch, false),
         ExpectedSerial = command.ExpectedSerial ?? IfMatch,
         Request = Request.For(

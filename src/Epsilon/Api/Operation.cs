@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Microsoft.OpenApi;
 
 namespace Epsilon.Api;
@@ -65,6 +66,9 @@ internal sealed record Operation(string Id, string Summary)
 
     /// <summary>The statuses of failure, beside those that any route has.</summary>
     public IReadOnlyList<int> Failures { get; init; } = [404];
+
+    /// <summary>The least role that may call it. A route that names none, and is not open, is closed to all.</summary>
+    public Role? Role { get; init; }
 
     /// <summary>Whether it needs no token.</summary>
     public bool IsOpen { get; init; }
