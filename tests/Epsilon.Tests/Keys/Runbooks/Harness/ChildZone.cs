@@ -80,8 +80,8 @@ internal sealed class ChildZone(Hierarchy hierarchy, string origin)
     {
         var list = new HttpCall($"GET /v1/zones/{origin}/keys").SendTo(hierarchy.Http).Json
             .Deserialize<ListedKeys>(JsonSerializerOptions.Web)!;
-        var seen = string.Join(", ", list.Keys.Where(key => key is { State: not "removed" } and not
-            { Goal: "planned", State: "new", Role: "ZSK" }));
+        static bool IsPlannedZsk(ListedKey key) => key is { Goal: "planned", State: "new", Role: "ZSK" };
+        var seen = string.Join(", ", list.Keys.Where(key => key.State != "removed" && !IsPlannedZsk(key)));
         if (seen != _lastSeen)
             hierarchy.Transcript.Note(origin, _lastSeen = seen);
         return list;
