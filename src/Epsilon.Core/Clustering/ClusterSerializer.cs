@@ -22,6 +22,7 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
         OpenZone.Form,
         LoadZone.Form,
         ChangeZone.Form,
+        NameForms.Form,
         UpdateZone.Form,
         RemoveZone.Form,
         RefreshZone.Form,

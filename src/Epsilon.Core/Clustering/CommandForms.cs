@@ -49,6 +49,7 @@ internal static class CommandForms
         {
             Trouble = (int)report.Trouble,
             Version = report.Version,
+            IsRecorded = report.IsRecorded,
             Rcode = (int)(report.Rcode ?? Rcode.NoError),
             Book = BookEntry.From(report.Keys?.Book),
             ServedSince = (report.Keys?.ServedSince).ToStored(),
@@ -79,6 +80,7 @@ internal static class CommandForms
             Trouble = (Trouble)wire.Trouble,
             Serial = wire.HasSerial ? new Serial(wire.Serial) : null,
             Version = wire.Version,
+            IsRecorded = wire.IsRecorded,
             UntilDue = wire.HasUntilDueMilliseconds ? TimeSpan.FromMilliseconds(wire.UntilDueMilliseconds) : null,
             Rcode = wire.Rcode == 0 ? null : (Rcode)wire.Rcode,
             Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime())

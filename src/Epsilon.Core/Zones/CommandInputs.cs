@@ -1,3 +1,4 @@
+using Epsilon.Core.Clustering.Wire;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Zones;
@@ -12,6 +13,8 @@ internal interface ICommandInputs
     ZoneFile ReadZone(string path, Upload? upload, Diagnostics diagnostics);
 
     Changeset ReadChanges(Upload upload);
+
+    IReadOnlyList<NameEdit> ReadEdits(Upload upload);
 
     /// <inheritdoc cref="Archive.Open(Serial)"/>
     ZoneVersion ReadVersion(ZoneState state, Serial serial);
@@ -33,6 +36,12 @@ internal sealed class CommandInputs(Name origin, ZoneServices services, Workspac
     {
         using var content = services.Uploads.Open(origin, upload);
         return ChangesCommitted.Parser.ParseFrom(content).ToChangeset();
+    }
+
+    public IReadOnlyList<NameEdit> ReadEdits(Upload upload)
+    {
+        using var content = services.Uploads.Open(origin, upload);
+        return NameForms.EditsOf(NamesOrder.Parser.ParseFrom(content));
     }
 
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) => new Archive(state, services).Open(serial);

@@ -62,8 +62,13 @@ internal sealed class CommandRunner
         state.IdempotencyRecords.Find(command.Request) switch
         {
             null => report,
-            var record when record.Digest == command.Request!.Digest =>
-                report with { Failure = null, LaterFailure = report.Failure, Serial = new Serial(record.Serial) },
+            var record when record.Digest == command.Request!.Digest => report with
+            {
+                Failure = null,
+                LaterFailure = report.Failure,
+                Serial = new Serial(record.Serial),
+                IsRecorded = true,
+            },
             _ => report with
             {
                 Failure = "The idempotency key was used for another request. Give each request a key of its own.",

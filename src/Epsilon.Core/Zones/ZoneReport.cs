@@ -23,6 +23,9 @@ public enum Trouble
 
     /// <summary>The zone's actor was lost on the way, and the command may or may not have been applied.</summary>
     Interrupted = 4,
+
+    /// <summary>A name's records are not those that the request expected. Nothing changed.</summary>
+    PreconditionFailed = 12,
 }
 
 /// <param name="Serving">The version in service afterwards, which is the old one if the command failed.</param>
@@ -46,6 +49,9 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
 
     /// <summary>The zone's version afterwards, which this node's replica may have yet to reach.</summary>
     public long Version { get; init; }
+
+    /// <summary>Whether the <see cref="Request"/> changed something, be it now or at an earlier try.</summary>
+    internal bool IsRecorded { get; init; }
 
     /// <summary>What a <see cref="SignZone"/> made.</summary>
     public ServedZone? Signed { get; init; }

@@ -37,6 +37,8 @@ public sealed class Snapshot
 
     internal HashIndex ByHash => new(_region, _layout);
 
+    internal DataSkips DataSkips => field ??= new(this);
+
     internal bool IsChecked => _region.Guard is null;
 
     internal long Start => _layout.NodesStart;

@@ -20,9 +20,10 @@ internal static class ApiDescription
     {
         [400] = "The request is malformed. Nothing changed.",
         [401] = "The token is missing or wrong.",
-        [404] = "There is no such zone or key, or the version is not kept.",
+        [404] = "There is no such zone, name or key, or the version is not kept.",
         [409] = "The zone's serial or state does not allow it, or the idempotency key was used for another request. "
             + "Nothing changed.",
+        [412] = "A name's records are not as If-Match or If-None-Match expects. Nothing changed.",
         [413] = "A JSON body has over 16 MiB, a change needs more memory than the node has, or a zone is larger than "
             + "uploads.max-size. Nothing changed.",
         [422] = "It would break a rule. Nothing changed.",

@@ -17,6 +17,8 @@ internal static class ApiRoutes
         EdgeRoutes.Map(new Routes(api, "node"));
         ZoneReadRoutes.Map(new Routes(api, "zones"));
         ZoneWriteRoutes.Map(new Routes(api, "zones"));
+        NameReadRoutes.Map(new Routes(api, "names"));
+        NameWriteRoutes.Map(new Routes(api, "names"));
         HistoryRoutes.Map(new Routes(api, "history"));
         KeyRoutes.Map(new Routes(api, "keys"));
         KeyImportRoute.Map(new Routes(api, "keys"));

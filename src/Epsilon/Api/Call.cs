@@ -94,6 +94,7 @@ internal sealed class Call(HttpContext context)
             Faulty(Status422UnprocessableEntity, errors),
         Trouble.Refused => new ProblemException(Status422UnprocessableEntity, report.Failure!),
         Trouble.Conflict => new ProblemException(Status409Conflict, report.Failure!),
+        Trouble.PreconditionFailed => new ProblemException(Status412PreconditionFailed, report.Failure!),
         Trouble.NoSuchZone => new ProblemException(Status404NotFound, report.Failure!),
         Trouble.Unavailable when report.LacksRoom =>
             new ProblemException(Status507InsufficientStorage, report.Failure!),
@@ -178,7 +179,7 @@ internal sealed class Call(HttpContext context)
         Identity = Caller.Identity,
         MustKeepTrust = Caller.Role < Role.Admin,
         Force = Parameter("force", Values.Switch, false),
-        ExpectedSerial = command.ExpectedSerial ?? IfMatch,
+        ExpectedSerial = command.ExpectedSerial ?? (command is EditNames ? null : IfMatch),
         Request = Request.For(
             (key ?? context.Request.Headers[Documents.IdempotencyKey]) is string { Length: > 0 } given
                 ? given
@@ -196,7 +197,7 @@ internal sealed class Call(HttpContext context)
     public Task AnswerSerialAsync(ZoneReport report) =>
         AnswerAsync(new SerialDocument(Require(report).Serial!.Value.Value, Lines(report, Severity.Warning)));
 
-    private static List<string>? Lines(ZoneReport report, Severity severity) =>
+    public static List<string>? Lines(ZoneReport report, Severity severity) =>
         report.Diagnostics.Kept.Where(found => found.Severity == severity).Select(found => $"{found}").ToList()
             is [_, ..] lines ? lines : null;
 }

@@ -36,6 +36,15 @@ internal sealed class ChangeReservation : IDisposable
         }
     }
 
+    /// <summary>Reads the request's document, and raises the share as it comes.</summary>
+    /// <inheritdoc cref="Call.ReadAsync"/>
+    public async Task<(T Document, long Octets)> ReadAsync<T>(Call call, string form)
+    {
+        var body = new MeteredBody(call.Context.Request.Body, octets => Grow(octets * ChangeMemory.PerOctet));
+        call.Context.Request.Body = body;
+        return (await call.ReadAsync<T>(form), body.Received);
+    }
+
     public void Dispose()
     {
         Interlocked.Add(ref _total, -_held);

@@ -36,7 +36,7 @@ internal sealed record Parameter(string Name, string Description, JsonSchemaType
 
     public static Parameter Number(string name, string description) => new(name, description, JsonSchemaType.Integer);
 
-    private static Parameter Header(string name, string description) =>
+    public static Parameter Header(string name, string description) =>
         new(name, description) { In = ParameterLocation.Header };
 }
 

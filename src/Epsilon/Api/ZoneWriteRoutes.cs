@@ -111,12 +111,10 @@ internal static class ZoneWriteRoutes
     {
         var served = call.Replicas.Catalog[call.Origin];
         using var memory = new ChangeReservation();
-        var body = new MeteredBody(call.Context.Request.Body, octets => memory.Grow(octets * ChangeMemory.PerOctet));
-        call.Context.Request.Body = body;
-        var document = await call.ReadAsync<ChangeDocument>(
-            """{"delete": [...], "add": [...]}, with records as master-file lines""");
+        var (document, octets) = await memory.ReadAsync<ChangeDocument>(
+            call, """{"delete": [...], "add": [...]}, with records as master-file lines""");
         var lines = (document.Delete ?? []).Concat(document.Add ?? []).Count(line => line is { Length: > 0 });
-        memory.Grow(ChangeMemory.Estimate(served, lines, body.Received));
+        memory.Grow(ChangeMemory.Estimate(served, lines, octets));
 
         var errors = new List<string>();
         var changes =

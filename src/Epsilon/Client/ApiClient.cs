@@ -43,21 +43,33 @@ internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
     }
 
     /// <summary>The answer's JSON, as the server wrote it.</summary>
-    public async Task<string> CallAsync(HttpMethod method, string path, HttpContent? content = null, string? key = null)
+    public async Task<string> CallAsync(
+        HttpMethod method,
+        string path,
+        HttpContent? content = null,
+        string? key = null,
+        (string, string)[]? headers = null)
     {
         using var text = new MemoryStream();
-        await CopyAsync(method, path, text, content, key);
+        await CopyAsync(method, path, text, content, key, headers);
         return System.Text.Encoding.UTF8.GetString(text.ToArray());
     }
 
     /// <param name="key">The idempotency key.</param>
     public async Task CopyAsync(
-        HttpMethod method, string path, Stream output, HttpContent? content = null, string? key = null)
+        HttpMethod method,
+        string path,
+        Stream output,
+        HttpContent? content = null,
+        string? key = null,
+        (string, string)[]? headers = null)
     {
         using var request =
             new HttpRequestMessage(method, $"{server.AbsoluteUri.TrimEnd('/')}/v1/{path}") { Content = content };
         request.Headers.TryAddWithoutValidation("Authorization", token.Header);
         request.Headers.TryAddWithoutValidation(Documents.Author, Author);
+        foreach (var (name, value) in headers ?? [])
+            request.Headers.TryAddWithoutValidation(name, value);
         request.Headers.ExpectContinue = method == HttpMethod.Put;
         if (key is not null)
             request.Headers.TryAddWithoutValidation(Documents.IdempotencyKey, key);

@@ -30,6 +30,12 @@ internal abstract class ClientBase(ApiClient api, bool printsJson)
 
     protected static string? Force(bool force) => force ? "force=true" : null;
 
+    protected static void SayWhereNext(string? next)
+    {
+        if (next is not null)
+            Terminal.Inform($"There are more. For the next page, add --after {next}");
+    }
+
     protected static FileStream Open(string path)
     {
         try

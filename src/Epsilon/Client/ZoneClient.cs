@@ -101,12 +101,6 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
 
     private static string? After(string? after) => after is null ? null : $"after={Uri.EscapeDataString(after)}";
 
-    private static void SayWhereNext(string? next)
-    {
-        if (next is not null)
-            Terminal.Inform($"There are more. For the next page, add --after {next}");
-    }
-
     /// <summary>The server knows the file only as "upload".</summary>
     private static string Locate(string messages, string? path) => string.Join('\n', messages.Split('\n').Select(
         line => line.StartsWith("upload", StringComparison.Ordinal) ? path + line["upload".Length..] : line));

@@ -107,6 +107,32 @@ internal static class Examples
             epsilon zone change example. --add 'shop NS ns1.hosting.test.' \
               --expect-serial 2026120102 --idempotency-key order-7731
             """,
+        "zone get" => """
+            # The records of one name
+            epsilon zone get example. florist.example.
+            # A delegation with its glue, and the ETag for --if-match
+            epsilon zone get example. florist.example. --subtree --json
+            """,
+        "zone set" => """
+            # Register a name, unless it has other records already
+            epsilon zone set example. shop.example. 'shop NS ns1.hosting.test.' --if-none-match '*'
+            # Replace its name servers, and leave its DS as it is
+            epsilon zone set example. shop.example. --type NS 'shop NS ns2.hosting.test.' 'shop NS ns3.hosting.test.'
+            """,
+        "zone delete" => """
+            # Make a delegation insecure
+            epsilon zone delete example. shop.example. --type DS
+            # Take it out, with its glue
+            epsilon zone delete example. shop.example. --subtree
+            """,
+        "zone batch" => """
+            # edits.json has {"names": [{"name": "a.example.", "records": [...]}, {"name": ..., "delete": true}]}
+            epsilon zone batch example. edits.json
+            """,
+        "zone names" => """
+            # The delegations that begin with sh, and their glue
+            epsilon zone names example. --prefix sh --limit 20
+            """,
         "zone export" => """
             # The version in service
             epsilon zone export example. > today.zone

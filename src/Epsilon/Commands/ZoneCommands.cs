@@ -10,19 +10,19 @@ namespace Epsilon.Commands;
 
 internal static class ZoneCommands
 {
-    private static readonly Option<bool> Force =
+    public static readonly Option<bool> Force =
         new("--force") { Description = "Accept a version that shrinks the zone by a great deal" };
 
     private static readonly Option<bool> ForceRemoval =
         new("--force") { Description = "Remove it even if no key could sign it again" };
 
-    private static readonly Option<string> Key = new("--idempotency-key")
+    public static readonly Option<string> Key = new("--idempotency-key")
     {
         HelpName = "TEXT",
         Description = "A request that is sent again with the same key is applied once",
     };
 
-    private static readonly Option<string> After =
+    public static readonly Option<string> After =
         new("--after") { HelpName = "TEXT", Description = "Where the page before has ended, as that said" };
 
     public static Command Create() => new Command("zone", "List, load and change the zones of a running server.")
@@ -32,6 +32,11 @@ internal static class ZoneCommands
             client.StatusAsync(OriginOf(parsed))),
         Load(),
         Change(),
+        NameCommands.Get(),
+        NameCommands.Set(),
+        NameCommands.Delete(),
+        NameCommands.Batch(),
+        NameCommands.List(),
         Export(),
         History(),
         Compare(),
@@ -156,7 +161,7 @@ internal static class ZoneCommands
             client.RollBackAsync(OriginOf(parsed), parsed.GetValue(serial), parsed.GetValue(Force), KeyOf(parsed)));
     }
 
-    private static string KeyOf(ParseResult parsed) => parsed.Read(Key, Values.Token, $"{Guid.NewGuid()}");
+    public static string KeyOf(ParseResult parsed) => parsed.Read(Key, Values.Token, $"{Guid.NewGuid()}");
 
     private static Command With(Command command, Func<ZoneClient, ParseResult, Task> run) =>
         command.Calling((api, printsJson, parsed) => run(new ZoneClient(api, printsJson), parsed));

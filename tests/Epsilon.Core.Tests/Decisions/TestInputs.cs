@@ -16,6 +16,8 @@ internal sealed class TestInputs(string file = "", ZoneVersion? earlier = null) 
 
     public Changeset ReadChanges(Upload upload) => ZoneText.Changes(file);
 
+    public IReadOnlyList<NameEdit> ReadEdits(Upload upload) => [];
+
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) =>
         earlier ?? throw new RefusalException($"Serial {serial} is not kept.");
 }

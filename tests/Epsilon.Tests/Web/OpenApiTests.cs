@@ -53,7 +53,7 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
     public async Task The_description_has_exactly_the_routes_and_methods_of_the_server()
     {
         var paths = WordsOfTheApi().SelectMany(word => (string[])[$"/v1/{word}", $"{Zone}/{word}"])
-            .Append("/v1/tsig-keys/{name}").Append(Zone);
+            .Append("/v1/tsig-keys/{name}").Append($"{Zone}/names/{{name}}").Append(Zone);
         List<(string, string)> served = [];
         foreach (var path in paths)
         {
@@ -124,6 +124,13 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         await CallAsync(OK, $"POST {Zone}/changes", """{"add": ["b TXT c"], "expectedSerial": 1}""");
         await CallAsync(Conflict, $"POST {Zone}/changes", """{"add": ["b TXT d"], "expectedSerial": 1}""");
         await CallAsync(BadRequest, $"POST {Zone}/changes", """{"add": ["b A c"]}""");
+        await CallAsync(OK, $"PUT {Zone}/names/{{name}}?type=TXT", """{"records": ["@ TXT a"]}""");
+        await CallAsync(OK, $"GET {Zone}/names/{{name}}");
+        await CallAsync(OK, $"DELETE {Zone}/names/{{name}}?type=TXT");
+        await CallAsync(OK, $"GET {Zone}/names?limit=1");
+        const string Batch = """{"names": [{"name": "b.described.", "delete": true, "ifMatch": "*"}]}""";
+        await CallAsync(PreconditionFailed, $"POST {Zone}/names", Batch.Replace("ifMatch", "ifNoneMatch"));
+        await CallAsync(OK, $"POST {Zone}/names", Batch);
         await CallAsync(OK, $"POST {Zone}/rollback?to=1");
         await CallAsync(UnprocessableEntity, $"POST {Zone}/refresh");
         await CallAsync(OK, $"PUT {Zone}/parent", """{"ttl": 60}""");

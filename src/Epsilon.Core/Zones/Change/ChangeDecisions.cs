@@ -8,7 +8,7 @@ namespace Epsilon.Core.Zones;
 internal static class ChangeDecisions
 {
     /// <summary>Stands for the file in a warning about a change.</summary>
-    private static readonly SourceLine Source = new("change", 0);
+    public static readonly SourceLine Source = new("change", 0);
 
     /// <param name="advice">Gets the warnings that a file with these records would, if anyone is to read them.</param>
     public static ChangeProposal Propose(

@@ -39,7 +39,7 @@ internal sealed record ChangeGroup : ZoneCommand
 
     /// <summary>A change that expects a serial would not find it behind the others.</summary>
     public static bool MayJoin(ZoneCommand command) =>
-        command is (ChangeZone { Upload: null } or UpdateZone)
+        command is (ChangeZone { Upload: null } or EditNames { Upload: null } or UpdateZone)
             and { Request: not null, ExpectedSerial: null, Force: false };
 
     /// <summary>As many from the front of the queue as can go together, or null if that is not even two.</summary>
@@ -109,13 +109,22 @@ internal sealed record ChangeGroup : ZoneCommand
             return true;
         }
 
-        public bool HasRoomFor(Changeset changes) =>
-            _atOrAbove.Count <= MostNames && (_octets += changes.Records.Sum(one => one.View.WireLength)) <= MostOctets;
+        /// <summary>An edit of a subtree changes more names than it states.</summary>
+        public bool HasRoomFor(Changeset changes)
+        {
+            _atOrAbove.UnionWith(changes.Owners);
+            _octets += changes.Records.Sum(one => one.View.WireLength);
+            return _atOrAbove.Count <= MostNames && _octets <= MostOctets;
+        }
 
-        private static IEnumerable<Name> NamesIn(ZoneCommand command) =>
-            command is UpdateZone update && Message.Parse(update.Message) is var message
-                ? message.Answer.Concat(message.Authority).Select(entry => entry.Record.Owner)
-                : ((ChangeZone)command).Changes.Owners;
+        /// <summary>With those that only its preconditions are about.</summary>
+        private static IEnumerable<Name> NamesIn(ZoneCommand command) => command switch
+        {
+            UpdateZone update when Message.Parse(update.Message) is var message =>
+                message.Answer.Concat(message.Authority).Select(entry => entry.Record.Owner),
+            EditNames names => names.Edits.Select(edit => edit.Selection.Owner),
+            _ => ((ChangeZone)command).Changes.Owners,
+        };
 
         private IEnumerable<Name> UpToApex(Name name)
         {

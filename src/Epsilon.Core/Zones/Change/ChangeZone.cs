@@ -42,7 +42,7 @@ public sealed record ChangeZone(Name Origin, Changeset Changes) : ZoneCommand(Or
     }
 
     /// <summary>A record of a new RRset gets the TTL of the SOA, but a DS that of its NS (RFC 4035 2.4).</summary>
-    private static Changeset WithTtls(Changeset changes, ZoneVersion zone)
+    internal static Changeset WithTtls(Changeset changes, ZoneVersion zone)
     {
         var stated = changes.Added.ToLookup(record => record.Ttl != NoTtl);
         var secured = stated[false].Where(record => record.Type == RecordType.DS).Select(ds => ds.Owner).ToHashSet();

@@ -56,7 +56,7 @@ public sealed class ZoneDesk
         if (report.Failure is null)
         {
             bool IsHere() => (replicas[command.Origin]?.Position.Number ?? 0) >= report.Version;
-            var timeout = (command is ChangeZone or UpdateZone or KeyCommand ? 2 : 60) * Second;
+            var timeout = (command is ChangeZone or EditNames or UpdateZone or KeyCommand ? 2 : 60) * Second;
             await replicas.UntilAsync(() => command is SignZone || IsHere(), timeout, _services.Time)
                 .ConfigureAwait(false);
         }
@@ -80,16 +80,14 @@ public sealed class ZoneDesk
     public Task<ZoneKey> ImportAsync(ImportKey import, CancellationToken cancellation) =>
         _services.Signers.ImportAsync(import, cancellation);
 
-    public async Task<ZoneReport> ChangeAsync(ChangeZone change, CancellationToken cancellation)
-    {
-        var wire = ChangesCommitted.From(change.Changes, version: 0, serial: default);
-        if (wire.CalculateSize() <= InlineOctets)
-            return await RunAsync(change, cancellation).ConfigureAwait(false);
-        using var content = new MemoryStream(wire.ToByteArray());
-        return await RunWithUploadAsync(
-            change.Origin, content, upload => change with { Changes = new([], []), Upload = upload }, cancellation)
-            .ConfigureAwait(false);
-    }
+    public Task<ZoneReport> ChangeAsync(ChangeZone change, CancellationToken cancellation) => RunAnySizeAsync(
+        change,
+        ChangesCommitted.From(change.Changes, version: 0, serial: default),
+        upload => change with { Changes = new([], []), Upload = upload },
+        cancellation);
+
+    internal Task<ZoneReport> EditAsync(EditNames edit, CancellationToken cancellation) => RunAnySizeAsync(
+        edit, NameForms.Of(edit.Edits), upload => edit with { Edits = [], Upload = upload }, cancellation);
 
     /// <summary>What each node that answers within a second knows of a zone.</summary>
     public async Task<IReadOnlyList<ZoneAtNode>> DescribeAsync(Name origin, CancellationToken cancellation) =>
@@ -115,6 +113,17 @@ public sealed class ZoneDesk
         {
             return Count(error);
         }
+    }
+
+    /// <param name="bulk">The part of the command that may be too large for a message.</param>
+    /// <param name="without">Makes the command that names an upload in its place.</param>
+    private async Task<ZoneReport> RunAnySizeAsync(
+        ZoneCommand command, IMessage bulk, Func<Upload, ZoneCommand> without, CancellationToken cancellation)
+    {
+        if (bulk.CalculateSize() <= InlineOctets)
+            return await RunAsync(command, cancellation).ConfigureAwait(false);
+        using var content = new MemoryStream(bulk.ToByteArray());
+        return await RunWithUploadAsync(command.Origin, content, without, cancellation).ConfigureAwait(false);
     }
 
     private async Task<ZoneReport> RunWithUploadAsync(
