@@ -80,6 +80,7 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
 
         if (!own.IsEmpty && !before.Stored.Zones.ContainsKey(origin) && replicas[origin] is null && !policy.IsSecondary)
             Warnings.Add($"There is no zone {origin} yet. Its policy is kept for when it is loaded.");
+        DigestReview.Run(origin, replicas[origin]?.Zone, old, policy, this);
         if (replicas[origin]?.Zone?.Keys is { } keys)
             CheckAlgorithm(keys, old, policy);
         if (replicas[origin] is not { State: var state } held || old.HasSameValues(policy))

@@ -49,6 +49,9 @@ internal static class PolicySettings
     public static readonly PolicySetting Verify =
         new("verify", (p, text) => p with { Verifies = Values.Verifies(text) }, p => p.Verifies ? "all" : "structure");
 
+    public static readonly PolicySetting Zonemd =
+        new("zonemd", (p, text) => p with { HasDigest = Values.Switch(text) }, p => p.HasDigest ? "on" : "off");
+
     public static readonly PolicySetting DnskeyTtl = Signatures(
         "dnskey-ttl",
         (s, text) => s with { DnskeyTtl = (uint)Values.Duration(text).TotalSeconds },
@@ -73,6 +76,7 @@ internal static class PolicySettings
         ZskStore,
         StandbyKskStore,
         Verify,
+        Zonemd,
         new(
             "max-shrink",
             (p, text) => p with { MaxShrink = Values.Percentage(text) / 100 },

@@ -43,6 +43,9 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
 
     public bool Verifies { get; init; } = true;
 
+    /// <summary>Whether each version gets a ZONEMD record (RFC 8976).</summary>
+    public bool HasDigest { get; init; }
+
     public IReadOnlyList<NamedPeer> Primaries { get; init; } = [];
 
     public IReadOnlyList<NamedPeer> Parents { get; init; } = [];

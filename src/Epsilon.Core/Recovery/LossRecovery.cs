@@ -51,7 +51,7 @@ internal static class LossRecovery
     private static ZoneVersion WithChangesBehindGap(Loss loss, ZoneView zone, Diagnostics diagnostics)
     {
         var state = zone.State;
-        var data = state.IsSignedHere ? UnsignedZone.From(zone.Data!, zone.Workspace) : zone.Data!;
+        var data = (state.IsSignedHere ? UnsignedZone.From(zone.Data!, zone.Workspace) : zone.Data!).WithoutDigest();
         foreach (var step in state.Upstream is null ? loss.BehindGap : [])
         {
             var next = Salvage.TryApply(step, data, state.IsSignedHere);

@@ -9,13 +9,14 @@ namespace Epsilon.Core.Recovery;
 internal static class Salvage
 {
     /// <summary>A record to delete may be gone, and one to add may be there. Null if it breaks a zone rule.</summary>
-    /// <param name="zone">Without signatures and chain, if it is signed here.</param>
+    /// <param name="zone">Without a ZONEMD, and without signatures and chain if it is signed here.</param>
     public static ZoneVersion? TryApply(ChangesCommitted step, ZoneVersion zone, bool isSignedHere)
     {
         if (!step.MatchesChecksum)
             return null;
 
-        bool IsData(ResourceRecord record) => !isSignedHere || !record.Type.IsMadeBySigner();
+        bool IsData(ResourceRecord record) =>
+            !(isSignedHere && record.Type.IsMadeBySigner()) && !record.IsDigestOf(zone.Origin);
         var (deleted, added) = step.ToChangeset();
         var present = deleted.Concat(added).Where(IsData).Select(record => record.Owner).Distinct()
             .SelectMany(owner => zone.At(owner).ToRecords(owner));

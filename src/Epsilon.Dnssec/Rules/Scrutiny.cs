@@ -8,5 +8,11 @@ public sealed record Scrutiny(DateTimeOffset? At, bool Verifies)
     /// <summary>That the right signatures are there, by keys that the zone publishes.</summary>
     public static Scrutiny Structure { get; } = new(null, false);
 
+    /// <summary>
+    /// Whether a ZONEMD that comes with changes is known to be true, so that only its serial is looked at. To verify it
+    /// takes a pass over the whole zone.
+    /// </summary>
+    internal bool TrustsDigest { get; init; }
+
     public static Scrutiny All(DateTimeOffset at) => new(at, true);
 }

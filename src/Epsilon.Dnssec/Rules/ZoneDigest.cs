@@ -1,14 +1,19 @@
+using System.Buffers;
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using Epsilon.Dns;
 using Epsilon.Zones;
 
 namespace Epsilon.Dnssec;
 
-/// <summary>Verifies a zone against the ZONEMD records at its apex (RFC 8976 4).</summary>
+/// <summary>Computes the ZONEMD record of a zone, and verifies those at its apex (RFC 8976 3 and 4).</summary>
 public static class ZoneDigest
 {
-    private const byte SimpleScheme = 1;
+    private const byte SimpleScheme = 1, Sha384 = 1;
+
+    /// <summary>Records are hashed this many octets at a time, since each call to the hash has a fixed cost.</summary>
+    private const int BatchLength = 1 << 15;
 
     /// <summary>Whether the zone has a record of a scheme and hash that Epsilon can verify.</summary>
     public static bool IsVerifiable(ZoneVersion zone) =>
@@ -36,6 +41,31 @@ public static class ZoneDigest
         return faults.Count == 0 ? null : string.Join(", and ", faults.Distinct());
     }
 
+    internal static bool IsDigestOf(this ResourceRecord record, Name origin) =>
+        record.Type == RecordType.ZONEMD && record.Owner == origin;
+
+    internal static List<ResourceRecord> RecordsOf(ZoneVersion zone) =>
+        zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin);
+
+    internal static ZoneVersion WithoutDigest(this ZoneVersion zone) => zone.Apply(new Changeset(RecordsOf(zone), []));
+
+    /// <summary>RFC 8976 3.1: it puts the type into the apex's bitmap, which the digest then covers.</summary>
+    internal static ResourceRecord Placeholder(ZoneVersion zone) => RecordOf(zone, new byte[SHA384.HashSizeInBytes]);
+
+    /// <summary>RFC 8976 3.4: the changes that leave the zone one true record. It walks the zone.</summary>
+    internal static Changeset Update(ZoneVersion zone, Workspace workspace) =>
+        new(RecordsOf(zone), [RecordOf(zone, Compute(zone, HashAlgorithmName.SHA384, file: null, workspace))]);
+
+    /// <summary>The part of <see cref="Check"/> that needs no walk.</summary>
+    internal static void CheckSerial(ZoneVersion zone, Findings findings)
+    {
+        if (IsVerifiable(zone) && !RecordsOf(zone).Exists(record => SerialOf(record.Data.Span) == zone.Serial))
+        {
+            findings.Error(zone.Origin, RecordType.ZONEMD, $"{zone.Origin} has a ZONEMD record that is not for its "
+                + $"serial {zone.Serial} (RFC 8976 4).");
+        }
+    }
+
     /// <param name="isKept">Whether the record is to be served, and so has to hold under the TTLs that are.</param>
     internal static void Check(ZoneVersion zone, ZoneFile? file, bool isKept, Workspace workspace, Findings findings)
     {
@@ -55,7 +85,14 @@ public static class ZoneDigest
 
     private static bool IsKnown(ReadOnlySpan<byte> record) => record is [_, _, _, _, SimpleScheme, 1 or 2, ..];
 
-    private static Serial SerialOf(byte[] record) => new(BinaryPrimitives.ReadUInt32BigEndian(record));
+    private static Serial SerialOf(ReadOnlySpan<byte> record) => new(BinaryPrimitives.ReadUInt32BigEndian(record));
+
+    private static ResourceRecord RecordOf(ZoneVersion zone, byte[] digest)
+    {
+        byte[] data = [0, 0, 0, 0, SimpleScheme, Sha384, .. digest];
+        BinaryPrimitives.WriteUInt32BigEndian(data, zone.Serial.Value);
+        return new ResourceRecord(zone.Origin, RecordType.ZONEMD, zone.Apex.Find(RecordType.SOA).Ttl, data);
+    }
 
     private static string? FaultOf(byte[] record, ZoneVersion zone, ZoneFile? file, Workspace workspace)
     {
@@ -69,10 +106,12 @@ public static class ZoneDigest
     }
 
     /// <summary>RFC 8976 3.3.1: every record in canonical order, but the digests and their signatures.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static byte[] Compute(ZoneVersion zone, HashAlgorithmName algorithm, ZoneFile? file, Workspace workspace)
     {
         using var hash = IncrementalHash.CreateHash(algorithm);
-        var (name, wire, done) = (new byte[WireName.MaxLength], new byte[2 * ushort.MaxValue], 0L);
+        var wire = ArrayPool<byte>.Shared.Rent(BatchLength + WireName.MaxLength + 10 + ushort.MaxValue);
+        var (name, length, done) = (new byte[WireName.MaxLength], 0, 0L);
         foreach (var node in zone)
         {
             var owner = NameKey.ToWire(node.Key, zone.Origin.Wire, name);
@@ -82,7 +121,11 @@ public static class ZoneDigest
                 foreach (var data in node.IsApex && type == RecordType.ZONEMD ? default : set)
                 {
                     var ttl = file?.WrittenTtl(new RecordView(owner, set.Type, set.Ttl, data)) ?? set.Ttl;
-                    hash.AppendData(wire, 0, new RecordView(owner, set.Type, ttl, data).WriteTo(wire));
+                    length += new RecordView(owner, set.Type, ttl, data).WriteTo(wire.AsSpan(length));
+                    if (length < BatchLength)
+                        continue;
+                    hash.AppendData(wire, 0, length);
+                    length = 0;
                 }
             }
 
@@ -90,6 +133,8 @@ public static class ZoneDigest
                 workspace.Report("digesting", done, zone.Snapshot.Nodes);
         }
 
+        hash.AppendData(wire, 0, length);
+        ArrayPool<byte>.Shared.Return(wire);
         return hash.GetHashAndReset();
     }
 }

@@ -42,7 +42,10 @@ public static class ZoneRules
                 inspector.Nsec3?.CheckAbsent(key);
         }
 
-        ZoneDigest.Check(zone, file: null, isKept: true, new Workspace(), inspector.Findings);
+        if (scrutiny.TrustsDigest)
+            ZoneDigest.CheckSerial(zone, inspector.Findings);
+        else
+            ZoneDigest.Check(zone, file: null, isKept: true, new Workspace(), inspector.Findings);
         return inspector.Findings;
     }
 

@@ -47,6 +47,10 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
         return draft.ToChangeset();
     }
 
+    /// <summary>RFC 8976 3.4: this comes last, and leaves the serial as it is.</summary>
+    internal void SignDigest(Draft draft, CancellationToken cancellation) =>
+        Resign(draft, [new RRsetId(draft.Zone.Origin, RecordType.ZONEMD)], cancellation);
+
     private static Draft Begin(ZoneVersion zone, Changeset changes)
     {
         if (changes.Records.FirstOrDefault(record => record.Type.IsMadeBySigner()) is { } own)

@@ -64,8 +64,10 @@ public sealed class ReplicaActor : ReceiveActor
             return $"Version {zone.Number} of {zone.Origin} is signed, but came without its public keys.";
         if (offer.Scrutiny is not { } scrutiny)
             return null;
+
+        // The zone's actor has made or verified the digest, and a pass for each change would hold up every other zone.
         var findings = offer.Changes is { } changes && zone.Mode == held?.Mode && zone.Number == held.Number + 1
-            ? ZoneRules.Check(zone.Data, zone.Mode, changes, scrutiny)
+            ? ZoneRules.Check(zone.Data, zone.Mode, changes, scrutiny with { TrustsDigest = true })
             : ZoneRules.Check(zone.Data, zone.Mode, new Workspace(), scrutiny);
         return findings.FirstError?.Message ?? (zone.Keys is null ? null : Gate.FaultInKeys(zone.Data, zone.Keys));
     }

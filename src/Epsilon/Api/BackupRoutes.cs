@@ -86,7 +86,7 @@ internal static class BackupRoutes
             TokenKeys = [.. byPlace[true]],
             Book = BookEntry.From(book).ToByteArray(),
         };
-        return HistoryRoutes.WriteAsync(call, zone.Data, LineOf(head));
+        return new ZoneExport().WriteAsync(call, zone.Data, LineOf(head));
     }
 
     /// <summary>A store that no node knows counts as software, so that a backup never quietly lacks a file.</summary>

@@ -3,9 +3,7 @@ using System.Text.Json;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
-using Epsilon.Output;
 using Epsilon.Zones;
-using Microsoft.AspNetCore.Http;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
@@ -13,15 +11,14 @@ namespace Epsilon.Api;
 /// <summary>The routes about a zone's records as they are or as they were.</summary>
 internal static class HistoryRoutes
 {
-    private const int LinesAtOnce = 1000;
     private const string InService = "The default is the one in service.";
 
     public static void Map(Routes routes)
     {
         routes.Add("GET", $"{ApiRoutes.Zone}/export", ExportAsync, new("exportZone", "A version as a master file")
         {
-            Parameters = [Parameter.Number("serial", InService)],
-            Answer = Body.MasterFile,
+            Parameters = [Parameter.Number("serial", InService), .. ZoneExport.Parameters],
+            Answer = Body.Text("text/dns", "application/gzip"),
         });
         routes.Add(
             "GET",
@@ -65,14 +62,6 @@ internal static class HistoryRoutes
             });
     }
 
-    public static async Task WriteAsync(Call call, ZoneVersion zone, string head = "")
-    {
-        call.Context.Response.ContentType = "text/dns";
-        await call.Context.Response.WriteAsync(head, call.Aborted);
-        foreach (var lines in MasterFileOutput.SoaFirst(zone).Chunk(LinesAtOnce))
-            await call.Context.Response.WriteAsync(string.Concat(lines.Select(record => $"{record}\n")), call.Aborted);
-    }
-
     private static async Task ListAsync(Call call)
     {
         var (limit, after) = (call.Limit(absent: 50), call.Parameter("after", PlaceOf, (long.MaxValue, 0)));
@@ -104,7 +93,7 @@ internal static class HistoryRoutes
 
     private static async Task ExportAsync(Call call)
     {
-        await WriteAsync(call, await OpenAsync(call, call.SerialParameter("serial")));
+        await ZoneExport.AskedBy(call).WriteAsync(call, await OpenAsync(call, call.SerialParameter("serial")));
     }
 
     /// <summary>In the form of a change, and without what a signer makes.</summary>
@@ -113,8 +102,10 @@ internal static class HistoryRoutes
         var from = call.SerialParameter("from")
             ?? throw new ProblemException(Status400BadRequest, "Give a serial as from.");
         var (before, after) = (await OpenAsync(call, from), await OpenAsync(call, call.SerialParameter("to")));
+        var makesDigest = call.Policies[call.Origin].HasDigest;
         IEnumerable<string> Lacking(ZoneVersion zone, ZoneVersion other) =>
-            ZoneDifference.Lacking(zone, other, withSignatures: false).Select(record => $"{record}");
+            ZoneDifference.Lacking(zone, other, withSignatures: false)
+                .Where(record => !(makesDigest && record.IsDigestOf(zone.Origin))).Select(record => $"{record}");
 
         call.Context.Response.ContentType = "application/json";
         var document = new DifferenceDocument(Lacking(before, after), Lacking(after, before));

@@ -40,11 +40,11 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
             Terminal.Result(string.Join('\n', nextDs));
     }
 
-    public async Task ExportAsync(Name origin, uint? serial)
+    /// <param name="parameters">Each as <c>name=value</c>.</param>
+    public async Task ExportAsync(Name origin, params IEnumerable<string?> parameters)
     {
         using var output = Console.OpenStandardOutput();
-        var route = $"{ApiClient.PathOf(origin)}/export{Query(serial is null ? null : $"serial={serial}")}";
-        await Api.CopyAsync(HttpMethod.Get, route, output);
+        await Api.CopyAsync(HttpMethod.Get, $"{ApiClient.PathOf(origin)}/export{Query(parameters)}", output);
     }
 
     /// <param name="parameters">Each as <c>name=value</c>.</param>

@@ -38,6 +38,8 @@ internal static class Examples
             epsilon sign example.zone --signing nsec3-opt-out --output example.signed
             # With another algorithm, and the keys in another folder
             epsilon sign example.zone --signing nsec --algorithm ED25519 --data keys --output example.signed
+            # With a digest of the whole zone, for those who fetch the file
+            epsilon sign example.zone --signing nsec --zonemd --output example.signed
             """,
         "query" => """
             # Does what an edge serves validate, from the DS that the parent has?
@@ -138,6 +140,8 @@ internal static class Examples
             epsilon zone export example. > today.zone
             # An earlier one
             epsilon zone export example. --serial 2026120101
+            # Without keys and signatures, and compressed
+            epsilon zone export example. --no-dnssec --gzip > today.zone.gz
             """,
         "zone history" => """
             # The last ten versions

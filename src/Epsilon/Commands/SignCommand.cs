@@ -25,19 +25,24 @@ internal static class SignCommand
             Description = "The signed zone",
             Required = true,
         };
+        var zonemd = new Option<bool>("--zonemd") { Description = "Add a ZONEMD record with SHA-384 (RFC 8976)" };
         var command = new Command("sign", "Write a signed master file, and print the DS for its parent.")
         {
             zone,
             output,
+            zonemd,
         };
         var flags = new Flags(command);
         flags.AddSigning(Modes);
         command.SetAction((parsed, _) => RunAsync(
-            ZoneArgument.Parse(parsed.GetRequiredValue(zone)), parsed.GetRequiredValue(output), flags.Read(parsed)));
+            ZoneArgument.Parse(parsed.GetRequiredValue(zone)),
+            parsed.GetRequiredValue(output),
+            parsed.GetValue(zonemd),
+            flags.Read(parsed)));
         return command;
     }
 
-    private static async Task<int> RunAsync(ZoneArgument argument, string path, SettingSource source)
+    private static async Task<int> RunAsync(ZoneArgument argument, string path, bool addsDigest, SettingSource source)
     {
         var settings = SigningSettings.From(source);
         Terminal.Say(source.Warnings);
@@ -58,7 +63,8 @@ internal static class SignCommand
         using var output = new OutputFile(path);
         try
         {
-            var zone = await SignAsync(settings.LoadOf(origin, argument.Path), settings, source, signals.Stopping);
+            var sign = new SignZone(settings.LoadOf(origin, argument.Path)) { AddsDigest = addsDigest };
+            var zone = await SignAsync(sign, settings, source, signals.Stopping);
             output.Commit(stream => MasterFileOutput.WriteSoaFirst(zone.Data, stream, signals.Stopping));
             Terminal.Say($"{origin} signed: serial {zone.Data.Serial}, signing {mode.ToText()}, written to {path}.");
 
@@ -74,7 +80,7 @@ internal static class SignCommand
 
     /// <summary>The zone's actor does it, so that its keys are those that <c>serve</c> would use.</summary>
     private static async Task<ServedZone> SignAsync(
-        LoadZone load, SigningSettings settings, SettingSource source, CancellationToken cancellation)
+        SignZone sign, SigningSettings settings, SettingSource source, CancellationToken cancellation)
     {
         settings.WarnOfOptIn();
         using var folder = DataFolder.Open(settings.Data);
@@ -84,9 +90,9 @@ internal static class SignCommand
         };
         await using var core =
             new LocalCore(node, source.Akka.ForCore, new NodeState(new ZoneCatalog()), new ProgressOnly());
-        var report = await core.Node.Zones.RunAsync(new SignZone(load), cancellation);
+        var report = await core.Node.Zones.RunAsync(sign, cancellation);
         Terminal.Say(report.Diagnostics);
-        return report.Signed ?? throw new CommandException($"error: {load.Origin} was not signed. {report.Failure}");
+        return report.Signed ?? throw new CommandException($"error: {sign.Origin} was not signed. {report.Failure}");
     }
 
     private sealed class ProgressOnly : IZoneObserver

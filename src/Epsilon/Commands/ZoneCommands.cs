@@ -127,8 +127,16 @@ internal static class ZoneCommands
     private static Command Export()
     {
         var serial = new Option<string>("--serial") { HelpName = "N", Description = "Of an earlier version" };
-        return With(new("export", "Write a zone as a master file.") { Origin, serial }, (client, parsed) =>
-            client.ExportAsync(OriginOf(parsed), parsed.Read(serial, Values.Serial, null)));
+        var unsigned = new Option<bool>("--no-dnssec") { Description = "Without keys, signatures, chain and ZONEMD" };
+        var gzip = new Option<bool>("--gzip") { Description = "Compress it" };
+        var command = new Command("export", "Write a zone as a master file.") { Origin, serial, unsigned, gzip };
+        return With(command, (client, parsed) => parsed.GetValue(gzip) && !Console.IsOutputRedirected
+            ? throw CommandException.Usage("A terminal cannot show what --gzip writes. Add > FILE.")
+            : client.ExportAsync(
+                OriginOf(parsed),
+                parsed.Read(serial, text => $"serial={Values.Serial(text)}", null),
+                parsed.GetValue(unsigned) ? "dnssec=false" : null,
+                parsed.GetValue(gzip) ? "gzip=true" : null));
     }
 
     private static Command History()

@@ -26,17 +26,28 @@ internal static class ChangeDecisions
     }
 
     /// <summary>
-    /// Any change makes the ZONEMD of an unsigned zone false, unless it brings a new one. To compute it again would
-    /// cost each change a pass over the whole zone.
+    /// Any change makes a ZONEMD that came with an unsigned zone false, unless it brings a new one. One that Epsilon
+    /// makes is left to the pipeline, also when a change deletes all at the apex.
     /// </summary>
     public static Changeset WithoutStaleDigest(Changeset changes, ZoneView zone, Diagnostics diagnostics)
     {
         var mode = zone.State.Mode!.Value;
-        bool IsDigest(ResourceRecord record) => record.Type == RecordType.ZONEMD && record.Owner == zone.Origin;
-        if (mode.UsesKeys() && changes.Added.Any(IsDigest))
-            throw new RefusalException("A zone that Epsilon signs can have no ZONEMD, since signing makes it false.");
+        bool IsDigest(ResourceRecord record) => record.IsDigestOf(zone.Origin);
+        if (OwnDigest.IsKept(zone))
+        {
+            return changes.Added.Any(IsDigest) || (changes.Deleted.Any(IsDigest) && changes.Records.All(IsDigest))
+                ? throw new RefusalException("Epsilon keeps the ZONEMD record itself. Leave it out of the change, or "
+                    + "set zonemd=off with `epsilon policy set`.")
+                : OwnDigest.LeftOutOf(changes, zone.Origin);
+        }
 
-        var held = zone.Data!.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin);
+        if (mode.UsesKeys() && changes.Added.Any(IsDigest))
+        {
+            throw new RefusalException("A zone that Epsilon signs can have no ZONEMD from a change, since signing "
+                + "makes it false. Set zonemd=on with `epsilon policy set`.");
+        }
+
+        var held = ZoneDigest.RecordsOf(zone.Data!);
         if (mode != SigningMode.Off || held.Count == 0 || !changes.Records.Any() || changes.Records.Any(IsDigest))
             return changes;
 

@@ -25,6 +25,15 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     /// <summary>Epsilon's own work, which leaves a secondary zone that of its primary.</summary>
     public static CommitInfo Chore(string action, ZoneState state) => new(action) { Upstream = state.Upstream };
 
+    /// <summary>The note of a version that has been made.</summary>
+    /// <inheritdoc cref="ToNote(ZoneView, Changeset?)"/>
+    public Note ToNote(ZoneView zone, Changeset? changes, ZoneVersion next, SigningMode mode)
+    {
+        var note = ToNote(zone, changes);
+        note.HasOwnDigest = OwnDigest.IsWanted(zone, mode) && next.Apex.Has(RecordType.ZONEMD);
+        return note;
+    }
+
     /// <summary>
     /// A TTL that is lowered still holds in caches, so each note hands on how long the old data may live.
     /// </summary>
@@ -51,8 +60,8 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
         var cutOff = new[] { TimeSpan.FromSeconds(note.EarlierExpire), zone.Policy.Signatures.Validity }.Max();
         note.EarlierTtls.Add(CacheTtls.Earlier(last, keysTtl, dataTtl, now, cutOff));
 
-        static int Count(IEnumerable<ResourceRecord> records) =>
-            records.Count(record => record.Type != RecordType.SOA && !record.Type.IsMadeBySigner());
+        int Count(IEnumerable<ResourceRecord> records) => records.Count(
+            record => record.Type != RecordType.SOA && !record.Type.IsMadeBySigner() && !record.IsDigestOf(zone.Origin));
         if (changes is not null)
             (note.Deleted, note.Added) = (Count(changes.Deleted), Count(changes.Added));
         return note;

@@ -155,10 +155,11 @@ internal sealed class CommitPipeline(
             return;
         }
 
-        VersionChecks.Require(ZoneRules.Check(zone, mode, changes));
+        var scrutiny = Scrutiny.Structure with { TrustsDigest = OwnDigest.IsIn(State, before.Data) };
+        VersionChecks.Require(ZoneRules.Check(zone, mode, changes, scrutiny));
         (happened.Follows, happened.Stamp) = (State.Stamp, NewStamp());
         (happened.Book, happened.Upstream) = (BookEntry.From(info.Book), info.Upstream);
-        happened.Note = info.ToNote(before, changes);
+        happened.Note = info.ToNote(before, changes, zone, mode);
         happened.IdempotencyRecord = IdempotencyRecord.For(info.Request, zone.Serial);
         happened.MoreIdempotencyRecords.Add(
             info.MoreRequests.Select(other => IdempotencyRecord.For(other, zone.Serial)));
@@ -188,7 +189,8 @@ internal sealed class CommitPipeline(
             (SnapshotCommitted.From(zone, State.NextVersion, manifest, provenance), services.Time.GetUtcNow());
         (happened.Stamp, happened.IdempotencyRecord) = (NewStamp(), IdempotencyRecord.For(info.Request, zone.Serial));
         (happened.Book, happened.Upstream) = (BookEntry.From(info.Book ?? State.Book), info.Upstream);
-        (happened.Note, happened.Validity) = (info.ToNote(copy.View, changes), Validity.Of(zone, now));
+        (happened.Note, happened.Validity) =
+            (info.ToNote(copy.View, changes, zone, provenance.Mode), Validity.Of(zone, now));
         compactor.CommitBase(happened, zone, isChecked: true);
 
         if (lost is not null)

@@ -31,7 +31,11 @@ internal sealed record RenewalProposal(IReadOnlyList<RRsetId> RRsets, CommitInfo
 /// <param name="Zone">Without signatures, or else presigned and checked as such.</param>
 /// <param name="Algorithm">That of its keys.</param>
 internal sealed record ZoneProposal(
-    ZoneVersion Zone, Provenance Provenance, Standby Standby, Algorithm Algorithm, CommitInfo Info) : Proposal;
+    ZoneVersion Zone, Provenance Provenance, Standby Standby, Algorithm Algorithm, CommitInfo Info) : Proposal
+{
+    /// <summary>Whether it gets a ZONEMD record whatever its policy says.</summary>
+    public bool AddsDigest { get; init; }
+}
 
 /// <summary>
 /// A whole zone that has its signatures, such as a backup. It is stored, and then opened like any stored zone.

@@ -10,21 +10,17 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
 {
     private CancellationToken Cancellation => zone.Workspace.Cancellation;
 
-    /// <summary>Adds what the zone's mode calls for: a later serial, and the chain and signatures.</summary>
-    public Changeset Sign(ChangeProposal proposal)
+    /// <summary>Adds what the zone's mode calls for: a later serial, the chain, the signatures and the ZONEMD.</summary>
+    public Changeset Sign(ChangeProposal proposal) =>
+        SignChanges(zone.Data!, zone.State.Mode!.Value, proposal.Changes, proposal.Info.Book);
+
+    public Changeset Sign(RenewalProposal proposal)
     {
-        var (mode, changes) = (zone.State.Mode!.Value, proposal.Changes);
-        if (mode.UsesKeys())
-            return ChangeSignerFor(proposal.Info.Book).Sign(zone.Data!, mode, changes, Cancellation);
-
-        var draft = Draft.Of(zone.Data!, changes);
-        if (mode == SigningMode.Off)
-            draft.RaiseSerial();
-        return draft.ToChangeset();
+        var changes = ChangeSignerFor(book: null).Renew(zone.Data!, proposal.RRsets, Cancellation);
+        return OwnDigest.IsIn(zone.State, zone.Data)
+            ? WithDigest(Draft.Of(zone.Data!, changes), zone.State.Mode!.Value, book: null).ToChangeset()
+            : changes;
     }
-
-    public Changeset Sign(RenewalProposal proposal) =>
-        ChangeSignerFor(book: null).Renew(zone.Data!, proposal.RRsets, Cancellation);
 
     /// <summary>Keys that come with the zone have to be in the key store.</summary>
     public ZoneVersion Sign(SnapshotProposal proposal)
@@ -32,24 +28,41 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         var (data, mode, book) = (proposal.Zone, proposal.Provenance.Mode, proposal.Info.Book);
         if (mode.UsesKeys() && book is not null && proposal.ProvesKeys)
             signers.Prove(book.ToZoneKeys()!, Cancellation);
-        if (proposal.Serial is not { } serial)
-            return data;
-
-        var changes = Changeset.SettingSerial(data, serial);
-        return data.Apply(mode.UsesKeys() ? ChangeSignerFor(book).Sign(data, mode, changes, Cancellation) : changes);
+        return proposal.Serial is { } serial
+            ? data.Apply(SignChanges(data, mode, Changeset.SettingSerial(data, serial), book))
+            : data;
     }
 
     /// <summary>Makes the snapshot.</summary>
     /// <param name="previous">The version whose signatures may be kept.</param>
     public ZoneVersion Sign(ZoneProposal proposal, ZoneVersion? previous, string? path)
     {
-        if (!proposal.Provenance.Mode.UsesKeys())
-            return proposal.Zone.Fold(path!, Cancellation);
+        var (data, mode, book) = (proposal.Zone, proposal.Provenance.Mode, proposal.Info.Book);
+        if (!proposal.AddsDigest && !OwnDigest.IsWanted(zone, mode))
+            return mode.UsesKeys() ? SignWhole(data.WithoutDigest(), path) : data.Fold(path!, Cancellation);
 
-        using var output = new SnapshotWriter(zone.Origin, path, zone.Workspace.ScratchFolder);
-        WholeSignerFor(proposal.Info.Book)
-            .Sign(proposal.Zone, proposal.Provenance.Mode, previous, output, zone.Workspace, proposal.Standby);
-        return new ZoneVersion(output.Finish());
+        // The apex comes first in a snapshot, so the one with the true digest is a second.
+        data = data.Apply(OwnDigest.Prepare(new([], []), data, isWanted: true));
+        var signed = mode.UsesKeys() ? SignWhole(data, to: null) : data;
+        var digested = WithDigest(new Draft(signed), mode, book).Zone;
+        if (path is null)
+            return digested;
+        try
+        {
+            return digested.Fold(path, Cancellation);
+        }
+        finally
+        {
+            if (mode.UsesKeys())
+                signed.Snapshot.Release();
+        }
+
+        ZoneVersion SignWhole(ZoneVersion unsigned, string? to)
+        {
+            using var output = new SnapshotWriter(zone.Origin, to, zone.Workspace.ScratchFolder);
+            WholeSignerFor(book).Sign(unsigned, mode, previous, output, zone.Workspace, proposal.Standby);
+            return new ZoneVersion(output.Finish());
+        }
     }
 
     /// <summary>The signed changes that lead to a whole zone, if that is much like the one in service.</summary>
@@ -59,19 +72,19 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         if (zone is not { IsInService: true, Serving: { Data: var served } serving }
             || (serving.Mode, serving.Standby, held!.IsVerified) != (made.Mode, proposal.Standby, made.IsVerified)
             || proposal.Info.Book is not null || next.NegativeTtl != served.NegativeTtl
-            || !next.Serial.IsAfter(served.Serial))
+            || !next.Serial.IsAfter(served.Serial)
+            || (OwnDigest.IsIn(zone.State, served) && !OwnDigest.IsWanted(zone, made.Mode)))
         {
             return null;
         }
 
         var most = (int)Math.Clamp(served.Names / 16, 64, 2000);
-        if (!made.Mode.UsesKeys())
-            return ZoneDifference.Between(served, next, most, withSignatures: true);
+        var changes = made.Mode.UsesKeys()
+            ? ZoneDifference.Between(served, WholeSignerFor(book: null).WithKeys(next), most)
+            : ZoneDifference.Between(served, next, most, withSignatures: true);
         try
         {
-            return ZoneDifference.Between(served, WholeSignerFor(book: null).WithKeys(next), most) is { } changes
-                ? ChangeSignerFor(book: null).Sign(served, made.Mode, changes, Cancellation)
-                : null;
+            return changes is null ? null : SignChanges(served, made.Mode, changes, book: null);
         }
         catch (HashCollisionException)
         {
@@ -136,6 +149,35 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
             is { } old && old.Cipher.IsRsa()
             ? Math.Clamp(8 * RsaPublicKey.Decode(old.Cipher, old.BareKey.Span).Modulus!.Length, 1024, 4096)
             : null;
+
+    /// <inheritdoc cref="WholeSignerFor"/>
+    private Changeset SignChanges(ZoneVersion data, SigningMode mode, Changeset changes, KeyBook? book)
+    {
+        var wantsDigest = OwnDigest.IsWanted(zone, mode);
+        if (wantsDigest || mode.UsesKeys() || OwnDigest.IsIn(zone.State, zone.Data))
+            changes = OwnDigest.Prepare(changes, data, wantsDigest);
+        if (mode.UsesKeys())
+        {
+            changes = ChangeSignerFor(book).Sign(data, mode, changes, Cancellation);
+            if (!wantsDigest)
+                return changes;
+        }
+
+        var draft = Draft.Of(data, changes);
+        if (mode == SigningMode.Off)
+            draft.RaiseSerial();
+        return (wantsDigest ? WithDigest(draft, mode, book) : draft).ToChangeset();
+    }
+
+    /// <summary>RFC 8976 3.3 and 3.4, for a draft in which all else is final.</summary>
+    /// <inheritdoc cref="WholeSignerFor"/>
+    private Draft WithDigest(Draft draft, SigningMode mode, KeyBook? book)
+    {
+        draft.Apply(ZoneDigest.Update(draft.Zone, zone.Workspace with { Progress = null }));
+        if (mode.UsesKeys())
+            ChangeSignerFor(book).SignDigest(draft, Cancellation);
+        return draft;
+    }
 
     /// <param name="book">Null for the zone's own.</param>
     private ZoneSigner WholeSignerFor(KeyBook? book) =>

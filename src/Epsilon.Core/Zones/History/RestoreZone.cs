@@ -49,7 +49,7 @@ public sealed record RestoreZone(Name Origin, KeyBook Book, SigningMode Mode, bo
         var serial = SerialFor(backup.Serial, zone.State) is var chosen && chosen != backup.Serial
             ? chosen
             : default(Serial?);
-        if (Mode == SigningMode.Off)
+        if (Mode == SigningMode.Off && !OwnDigest.IsWanted(zone, Mode))
         {
             backup = serial is null ? backup : backup.Apply(Changeset.SettingSerial(backup, chosen));
             (backup, serial) = (LoadDecisions.WithoutFalseDigest(load, backup, diagnostics, zone.Workspace), null);

@@ -58,7 +58,7 @@ public sealed record RollBackZone(Name Origin, Serial To) : ZoneCommand(Origin),
             diagnostics.Warn(load, $"This record was taken out later, and is not brought back: {record}");
 
         var digests = old.Apex.Find(RecordType.ZONEMD).ToRecords(origin);
-        if (today.Apex.Has(RecordType.ZONEMD))
+        if (today.Apex.Has(RecordType.ZONEMD) && !OwnDigest.IsKept(zone))
             diagnostics.Warn(load, "The ZONEMD record is dropped, since the zone gets a new serial.");
         return old.Apply(
             new Changeset([.. KeysOf(old), .. digests], [.. KeysOf(today).Where(Stays).Select(WithOldTtl)]));

@@ -187,7 +187,7 @@ internal static class LoadDecisions
         if (ZoneDigest.FaultOf(zone, file: null, workspace) is null)
             return zone;
         diagnostics.Warn(load, "The ZONEMD record is left out, since the zone is not served quite as it was written.");
-        return zone.Apply(new Changeset(zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin), []));
+        return zone.WithoutDigest();
     }
 
     /// <summary>Warns about the file as a whole.</summary>

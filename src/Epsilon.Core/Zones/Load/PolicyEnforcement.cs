@@ -36,7 +36,8 @@ internal static class PolicyEnforcement
     public static bool IsDue(ZoneView zone) => zone.Serving is { } served && IsDue(zone.State, served, zone.Policy);
 
     public static bool IsDue(ZoneState state, ServedZone zone, ZonePolicy policy) =>
-        NeedsNewVersion(state, zone, policy) || HasOtherKeyTtl(zone, policy);
+        NeedsNewVersion(state, zone, policy) || HasOtherKeyTtl(zone, policy)
+        || OwnDigest.IsDue(state, zone.Data, policy);
 
     /// <summary>
     /// Whether the zone cannot get the mode from its own data. A presigned zone needs another signer's work or has only
@@ -90,7 +91,7 @@ internal static class PolicyEnforcement
     {
         var (state, served, policy) = (zone.State, zone.Serving!, zone.Policy);
         if (!NeedsNewVersion(state, served, policy))
-            return NewKeyTtl(zone);
+            return HasOtherKeyTtl(served, policy) ? NewKeyTtl(zone) : NewDigest(zone);
 
         var (mode, standby) = WantedFor(state, served.Standby, policy);
         LoadDecisions.RequireRoomForHashes(mode.With(standby), zone.Origin);
@@ -124,6 +125,11 @@ internal static class PolicyEnforcement
             new Changeset(keys, keys.ConvertAll(key => key with { Ttl = ttl })),
             CommitInfo.Chore($"policy: DNSKEY TTL {ttl}", zone.State));
     }
+
+    /// <summary>The pipeline adds or drops the record with any version.</summary>
+    private static ChangeProposal NewDigest(ZoneView zone) => new(
+        new Changeset([], []),
+        CommitInfo.Chore($"policy: zonemd {PolicySettings.Zonemd.Format(zone.Policy)}", zone.State));
 
     private static SigningFallback FallbackAfter(
         ZoneState state, ServedZone served, SigningMode mode, ZonePolicy policy)

@@ -1,3 +1,4 @@
+using Epsilon.Core.Policy;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
@@ -22,6 +23,12 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
             LoadDecisions.RequireSigningKeysStay(load, served, input, own);
         foreach (var advice in mode.UsesKeys() ? TimerAdvice.For(input, zone.Policy) : [])
             diagnostics.Warn(load, advice);
+        if (OwnDigest.IsWanted(zone, mode) && DigestReview.CostFor(zone.Data?.Names ?? 0) is null
+            && DigestReview.CostFor(input.Names) is { } cost)
+        {
+            diagnostics.Warn(load, cost);
+        }
+
         if (mode != SigningMode.Presigned && file.Holds(RecordType.RRSIG) && !file.IsReceived)
             input = LoadDecisions.WithSerialOfItsOwn(load, input, State.Serial, diagnostics);
         return From(input, mode, info);
@@ -39,7 +46,7 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
         var floor = choosesSerial ? State.SerialFloor : State.LastSerial;
         var next =
             LoadDecisions.WithNextSerial(load, input, mode, floor, isCertain: floor == State.LastSerial, diagnostics);
-        if (mode == SigningMode.Off)
+        if (mode == SigningMode.Off && !OwnDigest.IsWanted(zone, mode))
             next = LoadDecisions.WithoutFalseDigest(load, next, diagnostics, zone.Workspace);
         return Propose(next, mode, info);
     }

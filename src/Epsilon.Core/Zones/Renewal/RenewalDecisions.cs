@@ -12,6 +12,9 @@ internal static class RenewalDecisions
 
     private const int OctetsInVersion = 100_000;
 
+    /// <summary>Each version with a ZONEMD costs a pass over the zone, so these nearly fill an event.</summary>
+    private const int OctetsInVersionWithDigest = 1_000_000;
+
     /// <summary>
     /// A time before which no signature is due, if the journal can tell one without a walk through the zone.
     /// </summary>
@@ -35,7 +38,7 @@ internal static class RenewalDecisions
     /// <summary>The versions that replace these signatures, each small enough for one event.</summary>
     public static IEnumerable<RenewalProposal> Decide(ZoneView zone, IEnumerable<RRsetId> due, string action) =>
         due.Where(id => zone.State.Keys!.For(id.Type, atApex: id.Owner == zone.Origin).Count > 0)
-            .Chunk(RRsetsInVersion(zone.State.Keys!))
+            .Chunk(RRsetsInVersion(zone.State.Keys!, OwnDigest.IsIn(zone.State, zone.Data)))
             .Select(rrsets => new RenewalProposal(rrsets, CommitInfo.Chore(action, zone.State)));
 
     /// <summary>The part of a renewal that needs no KSK. It is null if that is all of it.</summary>
@@ -48,12 +51,12 @@ internal static class RenewalDecisions
     }
 
     /// <summary>Each has an old and a new RRSIG by each signer, perhaps under the longest of names.</summary>
-    private static int RRsetsInVersion(ZoneKeys keys)
+    private static int RRsetsInVersion(ZoneKeys keys, bool hasDigest)
     {
         // No signature is over twice as long as its public key.
         const int FixedFields = 40;
         var signature = 2 * keys.All.Concat(keys.DataSigners).Max(key => key.PublicKey.Length);
         var record = WireName.MaxLength + FixedFields + keys.Origin.Wire.Length + signature;
-        return OctetsInVersion / (2 * keys.DataSigners.Count * record);
+        return (hasDigest ? OctetsInVersionWithDigest : OctetsInVersion) / (2 * keys.DataSigners.Count * record);
     }
 }

@@ -95,7 +95,7 @@ internal sealed record TakeChanges(
         if (mode.UsesKeys() && step.Records.Any(record => ZoneKeys.IsAboutKeys(record.Type)))
             throw new RefusalException("It changes keys, which are weighed only in a whole zone.");
 
-        bool IsDigest(ResourceRecord record) => record.Type == RecordType.ZONEMD && record.Owner == zone.Origin;
+        bool IsDigest(ResourceRecord record) => record.IsDigestOf(zone.Origin);
         var omitsDigest = mode.UsesKeys() || (step.Deleted.Any(IsDigest) && !zone.Apex.Has(RecordType.ZONEMD));
         bool IsKept(ResourceRecord record) => !record.Type.IsMadeBySigner() && !(omitsDigest && IsDigest(record));
         return new Changeset([.. step.Deleted.Where(IsKept)], [.. step.Added.Where(IsKept)]);
