@@ -142,7 +142,8 @@ public sealed class CoreNode : IDisposable
     /// Those of <see cref="StoredZones"/> that are not in service, or have chunks that a crash left behind.
     /// </summary>
     internal IEnumerable<Name> ZonesThatNeedActors => StoredZones.Where(origin =>
-        _services.Replicas[origin] is not { Zone: not null, State: var state }
+        _services.Replicas[origin] is not { State: var state } held
+        || (held.Zone is null && state.Removal?.Kept is null)
         || _storage.Snapshots.HasOtherThan(origin, state.Snapshots.Select(kept => kept.Manifest)));
 
     /// <summary>Claims a zone's names ahead of its first version.</summary>

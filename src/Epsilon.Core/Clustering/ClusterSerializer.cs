@@ -25,6 +25,7 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
         NameForms.Form,
         UpdateZone.Form,
         RemoveZone.Form,
+        UndoRemoval.Form,
         RefreshZone.Form,
         RollBackZone.Form,
         RestoreZone.Form,

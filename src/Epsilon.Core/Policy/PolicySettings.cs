@@ -77,6 +77,7 @@ internal static class PolicySettings
         StandbyKskStore,
         Verify,
         Zonemd,
+        new("protected", (p, text) => p with { IsProtected = Values.Switch(text) }, p => p.IsProtected ? "on" : "off"),
         new(
             "max-shrink",
             (p, text) => p with { MaxShrink = Values.Percentage(text) / 100 },

@@ -46,6 +46,9 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
     /// <summary>Whether each version gets a ZONEMD record (RFC 8976).</summary>
     public bool HasDigest { get; init; }
 
+    /// <summary>Whether a removal, an older file and a DS that fits no child need force.</summary>
+    public bool IsProtected { get; init; }
+
     public IReadOnlyList<NamedPeer> Primaries { get; init; } = [];
 
     public IReadOnlyList<NamedPeer> Parents { get; init; } = [];

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Collections.Immutable;
 using Epsilon.Answering;
 using Epsilon.Core.Storage;
 using Epsilon.Dns;
@@ -14,6 +15,7 @@ internal sealed class ZoneReplicas(ZoneCatalog catalog)
     private readonly ConcurrentDictionary<string, CommittedVersion> _versions = [];
     private readonly FirstExpiries _expiries = new();
     private TaskCompletionSource _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private ImmutableSortedSet<Name> _ordered = [];
     private volatile bool _isCurrent;
 
     /// <summary>The feed of changes. It is raised in the zone's turn, with the zone's id and its new state.</summary>
@@ -60,6 +62,15 @@ internal sealed class ZoneReplicas(ZoneCatalog catalog)
 
     public CommittedVersion? this[string id] => _versions.GetValueOrDefault(id);
 
+    /// <summary>The zones below a name, removed ones too. In canonical order they all follow it.</summary>
+    public IEnumerable<Name> Below(Name name)
+    {
+        var all = Volatile.Read(ref _ordered);
+        var at = all.IndexOf(name);
+        for (at = at < 0 ? ~at : at + 1; at < all.Count && all[at].IsAtOrBelow(name); at++)
+            yield return all[at];
+    }
+
     /// <inheritdoc cref="FirstExpiries.Of"/>
     public DateTimeOffset? FirstExpiry(Name origin, TimeProvider time) =>
         this[origin] is { } version ? _expiries.Of(version, time) : null;
@@ -84,6 +95,7 @@ internal sealed class ZoneReplicas(ZoneCatalog catalog)
     public void Set(string id, CommittedVersion version)
     {
         _versions[id] = version;
+        ImmutableInterlocked.Update(ref _ordered, (all, origin) => all.Add(origin), version.Origin);
         Published?.Invoke(id, version);
         Interlocked.Exchange(ref _changed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
     }

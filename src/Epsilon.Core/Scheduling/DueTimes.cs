@@ -13,7 +13,7 @@ internal static class DueTimes
         if (policy.IsSecondary)
             return now;
         if (version is not { Zone: { } zone, State: var state })
-            return null;
+            return version is null ? null : Removals.KeptUntil(version.State);
         if (policy.Parents.Count > 0 || zone.Data.IsDueForFolding || PolicyEnforcement.IsDue(state, zone, policy))
             return now;
         if (!state.IsSignedHere && !state.Base!.Verified)

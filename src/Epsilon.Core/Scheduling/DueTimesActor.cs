@@ -91,7 +91,8 @@ internal sealed class DueTimesActor : ReceiveActor, IWithTimers
 
     private void EstimateAll(DateTimeOffset notBefore)
     {
-        foreach (var origin in _node.Replicas.Origins.Union(_node.Policies.Current.Secondaries))
+        var stored = _node.Replicas.Versions.Select(version => version.Value.Origin);
+        foreach (var origin in stored.Union(_node.Replicas.Origins).Union(_node.Policies.Current.Secondaries))
             Estimate(origin, notBefore);
     }
 

@@ -27,6 +27,9 @@ internal sealed class ZoneSchedule(TimeProvider time)
     /// <summary>Set while the zone is not as its policy says.</summary>
     public DateTimeOffset? Enforcement { get; set; }
 
+    /// <summary>When the history of a removed zone is deleted.</summary>
+    public DateTimeOffset? Purge { get; set; }
+
     /// <summary>Null is now. Any thread may use this and the next three.</summary>
     public DateTimeOffset? ParentCheck
     {
@@ -61,7 +64,7 @@ internal sealed class ZoneSchedule(TimeProvider time)
     /// <summary>Also once the clock has been set back, since signatures may then not be valid yet.</summary>
     public bool IsRenewalDue => Renewal is { } due && time.GetUtcNow() is var now && (due <= now || now < _plannedAt);
 
-    private DateTimeOffset?[] All => [Renewal, KeyStep, EdgeCheck, Enforcement];
+    private DateTimeOffset?[] All => [Renewal, KeyStep, EdgeCheck, Enforcement, Purge];
 
     public void MakeNetworkWorkDue() => (Refresh, ParentCheck, DoesKeyStepAwaitParent) = (null, null, false);
 

@@ -32,6 +32,24 @@ internal sealed partial class ZoneRemoved : IZoneEvent
     };
 }
 
+internal sealed partial class KeptZone
+{
+    public static KeptZone From(SnapshotCommitted last, Serial serial, DateTimeOffset until)
+    {
+        var kept = new KeptZone { Until = until.ToStored(), Serial = serial.Value };
+        (kept.Mode, kept.Verified) = (last.Mode, last.Verified);
+        if (last.HasModeWithoutPolicy)
+            kept.ModeWithoutPolicy = last.ModeWithoutPolicy;
+        if (last.HasStandbyWithoutPolicy)
+            kept.StandbyWithoutPolicy = last.StandbyWithoutPolicy;
+        return kept;
+    }
+
+    public SigningFallback ToFallback() => new(
+        HasModeWithoutPolicy ? (Dnssec.SigningMode)ModeWithoutPolicy : null,
+        HasStandbyWithoutPolicy ? (Dnssec.Standby)StandbyWithoutPolicy : null);
+}
+
 internal sealed partial class SnapshotCommitted : IZoneEvent
 {
     public static SnapshotCommitted From(ZoneVersion zone, long version, Manifest manifest, Provenance provenance)

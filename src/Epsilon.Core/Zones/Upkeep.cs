@@ -75,6 +75,7 @@ internal sealed class Upkeep
         else if (proposal is ChangeProposal && _copy.State.Mode == SigningMode.Presigned)
             Renewer.Plan();
 
+        Schedule.Purge = Removals.KeptUntil(_copy.State);
         if (command is EndRefresh end)
             Schedule.RefreshedAt = end.RefreshedAt;
         if (command.Traits.FollowUp == FollowUp.Upkeep)
@@ -95,7 +96,8 @@ internal sealed class Upkeep
     private void RunChores()
     {
         ExceptionDispatchInfo? first = null;
-        Action[] chores = [TakeNewPolicy, Serve, () => _keys.RunIfDue(), EnforcePolicy, _compactor.RunIfDue];
+        Action[] chores =
+            [TakeNewPolicy, Serve, () => _keys.RunIfDue(), EnforcePolicy, _compactor.RunIfDue, PurgeIfDue];
         foreach (var chore in chores)
         {
             try
@@ -155,6 +157,13 @@ internal sealed class Upkeep
     {
         if (_opener.OpenIfFit())
             Renewer.RunIfDue();
+    }
+
+    private void PurgeIfDue()
+    {
+        if (Removals.KeptUntil(_copy.State) <= _services.Time.GetUtcNow())
+            _pipeline.Commit(new RemovalProposal(Request: null));
+        Schedule.Purge = Removals.KeptUntil(_copy.State);
     }
 
     private void EnforcePolicy()

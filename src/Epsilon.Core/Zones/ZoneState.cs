@@ -58,6 +58,9 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     /// <summary>The files that were last loaded from a command line, also after a removal.</summary>
     public IReadOnlyList<SourceEntry> Sources { get; private init; } = [];
 
+    /// <summary>The latest files that it was loaded from, by a client or from a command line, oldest first.</summary>
+    public IReadOnlyList<LoadEntry> Loads { get; private init; } = [];
+
     /// <summary>Of every signature that the version may have. Null if an event does not say.</summary>
     public Validity? Validity { get; private init; }
 
@@ -133,6 +136,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 Note = changes.Note,
                 Upstream = changes.Upstream,
                 Sources = changes.Sources.Count > 0 ? changes.Sources : Sources,
+                Loads = changes.Loads.Count > 0 ? changes.Loads : Loads,
                 IdempotencyRecords = changes.MoreIdempotencyRecords.Aggregate(
                     IdempotencyRecords.With(changes.IdempotencyRecord), (all, one) => all.With(one)),
                 Validity = Validity.OfBoth(Validity, changes.Validity),
@@ -145,6 +149,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 LastWhole = entry.Sequence,
                 Upstream = null,
                 Snapshots = [.. removal.Earlier],
+                Sources = removal.Sources.Count > 0 ? removal.Sources : Sources,
                 IdempotencyRecords = IdempotencyRecords.With(removal.IdempotencyRecord),
             },
             _ => throw new ArgumentOutOfRangeException(nameof(entry)),
@@ -175,6 +180,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
             Upstream = snapshot.Upstream,
             Snapshots = [.. snapshot.Earlier, new KeptSnapshot { Manifest = snapshot.Snapshot, Sequence = sequence }],
             Sources = snapshot.Sources,
+            Loads = snapshot.Loads,
             IdempotencyRecords = IdempotencyRecords.With(snapshot.IdempotencyRecord),
         };
     }

@@ -1,5 +1,6 @@
 using Epsilon.Answering;
 using Epsilon.Core.Policy;
+using Epsilon.Core.Replicas;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
@@ -22,6 +23,9 @@ internal sealed record ZoneView(
 
     /// <summary>What this node answers from, which may be damaged or of another state.</summary>
     public ServedZone? Replica { get; init; }
+
+    /// <summary>The zones on this node, for a look at this one's children. Unlike the rest, they move on.</summary>
+    public ZoneReplicas? Others { get; init; }
 
     /// <summary>Whether other servers follow this one, which may then be cut off from it. It may block.</summary>
     public Func<bool> HasFollowers { get; init; } = () => false;

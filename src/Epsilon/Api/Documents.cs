@@ -41,6 +41,9 @@ internal sealed record VersionDocument(
 
 internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnings);
 
+/// <param name="KeptUntil">Until when the removal can be undone. Null if it cannot.</param>
+internal sealed record RemovalDocument(uint Serial, DateTimeOffset? KeptUntil);
+
 /// <param name="Unreadable">The stored zones that are not among them, each with the reason. Null for none.</param>
 internal sealed record ZoneList(IReadOnlyList<ZoneDocument> Zones, IReadOnlyList<string>? Unreadable = null)
 {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Epsilon.Core.Access;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -60,6 +61,16 @@ internal static class HistoryRoutes
                 ],
                 Failures = [404, 409, 422, 507],
             });
+        routes.Add(
+            "POST",
+            $"{ApiRoutes.Zone}/undo-remove",
+            UndoRemovalAsync,
+            new("undoZoneRemoval", "Serve a removed zone again, while its history is kept")
+            {
+                Role = Role.Admin,
+                Parameters = [Parameter.IdempotencyKey, Parameter.Author],
+                Failures = [404, 409, 422, 507],
+            });
     }
 
     private static async Task ListAsync(Call call)
@@ -89,6 +100,12 @@ internal static class HistoryRoutes
         var serial = call.SerialParameter("to")
             ?? throw new ProblemException(Status400BadRequest, "Give a serial as to.");
         return call.RunAsync(new RollBackZone(call.Origin, serial), $"rollback {serial}");
+    }
+
+    private static Task UndoRemovalAsync(Call call)
+    {
+        call.Node.PolicyEditor.RequireUpgradedMembers();
+        return call.RunAsync(new UndoRemoval(call.Origin), "undo-remove");
     }
 
     private static async Task ExportAsync(Call call)

@@ -45,10 +45,16 @@ internal static class ZoneWriteRoutes
                 Request = Body.Text("text/dns", "application/gzip"),
                 Failures = [404, 409, 413, 422, 507],
             });
-        routes.Add("DELETE", ApiRoutes.Zone, RemoveAsync, new("removeZone", "Stop serving a zone, and drop its data")
+        routes.Add("DELETE", ApiRoutes.Zone, RemoveAsync, new("removeZone", "Stop serving a zone")
         {
-            Description = "Its keys and its policy are kept.",
-            Parameters = [Parameter.Switch("force", "Even if no key could sign it again."), .. Parameter.OfWrites],
+            Description = $"Its keys and its policy are kept, and its history for {Removals.Retention.Days} days.",
+            Parameters =
+            [
+                Parameter.Switch("force", "Even if it is protected, or no key could sign it again."),
+                Parameter.Switch("purge", "Delete its history now, also if it was removed before."),
+                .. Parameter.OfWrites,
+            ],
+            Answer = Body.Json<RemovalDocument>(),
             Failures = [404, 409, 422],
         });
         routes.Add(
@@ -135,7 +141,14 @@ internal static class ZoneWriteRoutes
         await call.AnswerSerialAsync(await call.Node.Zones.ChangeAsync(change, call.Aborted));
     }
 
-    private static Task RemoveAsync(Call call) => call.RunAsync(new RemoveZone(call.Origin), "remove");
+    private static async Task RemoveAsync(Call call)
+    {
+        var purges = call.Parameter("purge", Values.Switch, false);
+        var remove = call.Complete(new RemoveZone(call.Origin) { Purges = purges }, purges ? "purge" : "remove");
+        var serial = Call.Require(await call.Node.Zones.RunAsync(remove, call.Aborted)).Serial!.Value;
+        var keptUntil = call.Replicas[call.Origin] is { } removed ? Removals.KeptUntil(removed.State) : null;
+        await call.AnswerAsync(new RemovalDocument(serial.Value, keptUntil));
+    }
 
     private static Task RefreshAsync(Call call) => call.RunAsync(new RefreshZone(call.Origin), "refresh");
 

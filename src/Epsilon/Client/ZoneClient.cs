@@ -48,13 +48,14 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
     }
 
     /// <param name="parameters">Each as <c>name=value</c>.</param>
-    public async Task LoadAsync(Name origin, string path, IEnumerable<string?> parameters, string key)
+    public async Task LoadAsync(Name origin, string path, IEnumerable<string?> parameters, uint? expected, string key)
     {
         using var content = new StreamContent(Open(path));
         try
         {
             var route = ApiClient.PathOf(origin) + Query(parameters);
-            PrintSerial(await Api.CallAsync(HttpMethod.Put, route, content, key), $"{origin} loaded", path);
+            (string, string)[] headers = expected is null ? [] : [("If-Match", $"{expected}")];
+            PrintSerial(await Api.CallAsync(HttpMethod.Put, route, content, key, headers), $"{origin} loaded", path);
         }
         catch (CommandException error)
         {
@@ -70,9 +71,20 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         PrintSerial(answer, $"{origin} changed", path: null);
     }
 
-    public async Task RemoveAsync(Name origin, bool force, string key) => Print<SerialDocument>(
-        await Api.CallAsync(HttpMethod.Delete, ApiClient.PathOf(origin) + Query(Force(force)), key: key),
-        _ => [$"{origin} removed. Its keys are kept."]);
+    public async Task RemoveAsync(Name origin, bool force, bool purge, string key) => Print<RemovalDocument>(
+        await Api.CallAsync(
+            HttpMethod.Delete, ApiClient.PathOf(origin) + Query(Force(force), purge ? "purge=true" : null), key: key),
+        answer =>
+        [
+            $"{origin} removed. Its keys are kept." + (answer.KeptUntil is { } until
+                ? $" Until {until:u}, `epsilon zone undo-remove {origin}` serves it again."
+                : ""),
+        ]);
+
+    public async Task UndoRemovalAsync(Name origin, string key) => PrintSerial(
+        await Api.CallAsync(HttpMethod.Post, $"{ApiClient.PathOf(origin)}/undo-remove", key: key),
+        $"{origin} is served again",
+        path: null);
 
     public async Task RollBackAsync(Name origin, uint serial, bool force, string key) => PrintSerial(
         await Api.CallAsync(

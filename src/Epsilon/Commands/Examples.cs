@@ -101,6 +101,8 @@ internal static class Examples
             epsilon zone load example.zone --signing white-lies --standby nsec3-opt-out
             # A file that was signed elsewhere, and does not name its origin
             epsilon zone load example.=example.signed --signing presigned
+            # Only if nobody has changed the zone since it was exported
+            epsilon zone load edited.zone --expect-serial 2026120101
             """,
         "zone change" => """
             # Move a delegation to another server
@@ -162,8 +164,14 @@ internal static class Examples
             epsilon zone refresh example.
             """,
         "zone remove" => """
-            # Loaded again, it has the same DS
+            # For 30 days this can be undone
             epsilon zone remove example.
+            # To have its room back at once
+            epsilon zone remove example. --purge
+            """,
+        "zone undo-remove" => """
+            # With the records, the mode and the DS that it had
+            epsilon zone undo-remove example.
             """,
         "zone ds" => """
             # To hand to the parent

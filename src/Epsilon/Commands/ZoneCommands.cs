@@ -11,10 +11,16 @@ namespace Epsilon.Commands;
 internal static class ZoneCommands
 {
     public static readonly Option<bool> Force =
-        new("--force") { Description = "Accept a version that shrinks the zone by a great deal" };
+        new("--force") { Description = "Accept a version that shrinks the zone greatly, or that protection refuses" };
 
     private static readonly Option<bool> ForceRemoval =
-        new("--force") { Description = "Remove it even if no key could sign it again" };
+        new("--force") { Description = "Remove it even if it is protected, or no key could sign it again" };
+
+    private static readonly Option<bool> Purge =
+        new("--purge") { Description = "Delete its history now, so that the removal cannot be undone" };
+
+    private static readonly Option<string> ExpectedSerial =
+        new("--expect-serial") { HelpName = "N", Description = "Refuse if the zone has another" };
 
     public static readonly Option<string> Key = new("--idempotency-key")
     {
@@ -45,8 +51,11 @@ internal static class ZoneCommands
             new("refresh", "Ask a secondary zone's primaries now; with --force, take all they have.") { Origin, Force },
             (client, parsed) => client.RefreshAsync(OriginOf(parsed), parsed.GetValue(Force))),
         With(
-            new("remove", "Stop serving a zone, and drop its data. Its keys stay.") { Origin, ForceRemoval, Key },
-            (client, parsed) => client.RemoveAsync(OriginOf(parsed), parsed.GetValue(ForceRemoval), KeyOf(parsed))),
+            new("remove", "Stop serving a zone. Its keys stay.") { Origin, ForceRemoval, Purge, Key },
+            (client, parsed) => client.RemoveAsync(
+                OriginOf(parsed), parsed.GetValue(ForceRemoval), parsed.GetValue(Purge), KeyOf(parsed))),
+        With(new("undo-remove", "Serve a removed zone again.") { Origin, Key }, (client, parsed) =>
+            client.UndoRemovalAsync(OriginOf(parsed), KeyOf(parsed))),
         With(new("ds", "Print the DS record for a zone's parent.") { Origin }, (client, parsed) =>
             client.DsAsync(OriginOf(parsed))),
         ProbeCommand.Create(),
@@ -75,7 +84,7 @@ internal static class ZoneCommands
         var standby = new Option<string>("--standby") { HelpName = "KIND", Description = signing.Description };
         var command = new Command("load", "Make or replace a zone from a master file.")
         {
-            zone, signing, standby, verify, Force, Key,
+            zone, signing, standby, verify, ExpectedSerial, Force, Key,
         };
         return With(command, (client, parsed) =>
         {
@@ -89,7 +98,8 @@ internal static class ZoneCommands
             ];
             var origin = argument.FindOrigin(diagnostics)
                 ?? throw new CommandException(string.Join('\n', diagnostics.Kept));
-            return client.LoadAsync(origin, argument.Path, parameters, KeyOf(parsed));
+            return client.LoadAsync(
+                origin, argument.Path, parameters, parsed.Read(ExpectedSerial, Values.Serial, null), KeyOf(parsed));
         });
     }
 
@@ -105,19 +115,14 @@ internal static class ZoneCommands
             HelpName = "RECORD",
             Description = "Likewise, added after the deletions",
         };
-        var serial = new Option<string>("--expect-serial")
-        {
-            HelpName = "N",
-            Description = "Refuse if the zone has another",
-        };
         var command = new Command("change", "Delete and add records, as one version.")
         {
-            Origin, delete, add, serial, Force, Key,
+            Origin, delete, add, ExpectedSerial, Force, Key,
         };
         return With(command, (client, parsed) =>
         {
             var change = new ChangeDocument(
-                parsed.GetValue(delete), parsed.GetValue(add), parsed.Read(serial, Values.Serial, null));
+                parsed.GetValue(delete), parsed.GetValue(add), parsed.Read(ExpectedSerial, Values.Serial, null));
             return change.Delete?.Count + change.Add?.Count is null or 0
                 ? throw CommandException.Usage("Give at least one --delete or --add.")
                 : client.ChangeAsync(OriginOf(parsed), change, parsed.GetValue(Force), KeyOf(parsed));

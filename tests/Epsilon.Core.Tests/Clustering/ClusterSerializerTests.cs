@@ -40,7 +40,8 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new ZoneActor.Locate(Origin),
         new ZoneActor.Located(),
         new OpenZone(Origin),
-        new RemoveZone(Origin) { Request = Request },
+        new RemoveZone(Origin) { Request = Request, Purges = true },
+        new UndoRemoval(Origin) { Request = Request },
         new LoadZone(Origin, "t.zone"),
         new LoadZone(Origin, "t.zone", SigningMode.OptIn, Algorithm.DSA, Verifies: false)
         {

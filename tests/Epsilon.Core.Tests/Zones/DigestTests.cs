@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Epsilon.Core.Policy;
+using Epsilon.Core.Tests.Decisions;
 using Epsilon.Core.Tests.Policy;
 using Epsilon.Core.Tests.Secondaries;
 using Epsilon.Core.Zones;
@@ -59,8 +60,7 @@ public sealed class DigestTests : SecondaryKit
         Watch();
         var zsk = (await Load(Records, SigningMode.Nsec)).Keys!.Zsk;
 
-        await Succeed(Update("IN u TXT x"));
-        await Succeed(Update("ANY @ 0 ANY", "IN v TXT x"));
+        await Succeed(new UpdateZone(Origin, Updates.Adding("u.t. 60 TXT x").Wire));
         Time.Advance(ZoneText.Policy.Validity - ZoneText.Policy.RenewBefore);
         await UntilRenewed();
         await Succeed(new RollKey(Origin, KeyRole.ZoneSigning));

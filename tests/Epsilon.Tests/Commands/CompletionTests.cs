@@ -6,6 +6,7 @@ public sealed class CompletionTests
     [InlineData(
         "epsilon ",
         "serve check-config check sign zone key policy apply tsig edge backup restore certs query resolver completion")]
+    [InlineData("epsilon zone u", "undo-remove")]
     [InlineData("epsilon zone r", "rollback refresh remove")]
     [InlineData("epsilon zone load --s", "--signing --standby --server")]
     [InlineData("epsilon zone list --json --se", "--server")]

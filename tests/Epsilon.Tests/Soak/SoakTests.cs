@@ -23,6 +23,7 @@ public sealed class SoakTests
         using var busy = new BusyCluster(plan);
         try
         {
+            busy.TurnOnDigest();
             var end = busy.Cluster.Transcript.Now + _length;
             foreach (var step in Schedule.Of(_seed).TakeWhile(_ => busy.Cluster.Transcript.Now < end))
                 Run(busy, step);
@@ -59,6 +60,7 @@ public sealed class SoakTests
         Announce(busy, step.Fault.Name);
         step.Fault.Run(busy, new Random(step.Seed));
         busy.Verify();
+        busy.VerifyDigest();
         busy.Counts.Add("faults survived");
     }
 

@@ -161,6 +161,8 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         await CallAsync(NotFound, "DELETE /v1/edges?name=gone");
         var backup = await CallAsync(OK, $"GET {Zone}/backup");
         await CallAsync(OK, $"DELETE {Zone}");
+        await CallAsync(OK, $"POST {Zone}/undo-remove");
+        await CallAsync(OK, $"DELETE {Zone}?purge=true");
         await CallAsync(OK, $"PUT {Zone}/backup", backup);
 
         Assert.Empty(untried);

@@ -11,13 +11,20 @@ internal static class ChangeDecisions
     public static readonly SourceLine Source = new("change", 0);
 
     /// <param name="advice">Gets the warnings that a file with these records would, if anyone is to read them.</param>
+    /// <param name="warnings">Gets only those about children, if there is no <paramref name="advice"/>.</param>
     public static ChangeProposal Propose(
-        Changeset changes, CommitInfo info, ZoneView zone, bool force = false, Diagnostics? advice = null)
+        Changeset changes,
+        CommitInfo info,
+        ZoneView zone,
+        bool force = false,
+        Diagnostics? advice = null,
+        Diagnostics? warnings = null)
     {
         var (before, after) = (zone.Data!, Draft.Of(zone.Data!, changes).Zone);
         if (!force && Gate.FaultInSize(before, after, zone.Policy.MaxShrink, changes) is { } fault)
             throw new RefusalException($"The {info.Action} {fault} If that is meant, give --force.");
 
+        ChildDs.Check(new Protection(zone, force, Source, advice ?? warnings), after, changes);
         foreach (var finding in advice is null ? [] : ZoneRules.Advise(before, after, changes).Kept)
             advice!.Warning(Source, finding.Message);
         if (zone.State.Mode == SigningMode.Presigned)

@@ -28,7 +28,7 @@ internal sealed record UpdateZone(Name Origin, byte[] Message) : ZoneCommand(Ori
         var changes = new DynamicUpdate(zone.Data!, IsKept).ChangesOf(Dns.Message.Parse(Message));
         changes = ChangeDecisions.WithoutStaleDigest(changes, zone, diagnostics);
         return changes.Records.Any()
-            ? ChangeDecisions.Propose(changes, CommitInfo.Of(this, "update"), zone)
+            ? ChangeDecisions.Propose(changes, CommitInfo.Of(this, "update"), zone, warnings: diagnostics)
             : Proposal.None;
     }
 }

@@ -20,10 +20,17 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     /// <summary>The files that the zone matches afterwards, if they are others than before.</summary>
     public IReadOnlyList<SourceEntry> Sources { get; init; } = [];
 
+    /// <summary>For a version from a file, the zone's latest loads with this one.</summary>
+    public IReadOnlyList<LoadEntry> Loads { get; init; } = [];
+
+    /// <summary>Whether the operator's data stays as it is, so that a file from before lacks nothing.</summary>
+    public bool KeepsData { get; init; }
+
     public static CommitInfo Of(ZoneCommand command, string action) => new(action, command.Author, command.Request);
 
     /// <summary>Epsilon's own work, which leaves a secondary zone that of its primary.</summary>
-    public static CommitInfo Chore(string action, ZoneState state) => new(action) { Upstream = state.Upstream };
+    public static CommitInfo Chore(string action, ZoneState state) =>
+        new(action) { Upstream = state.Upstream, KeepsData = true };
 
     /// <summary>The note of a version that has been made.</summary>
     /// <inheritdoc cref="ToNote(ZoneView, Changeset?)"/>
@@ -31,6 +38,10 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     {
         var note = ToNote(zone, changes);
         note.HasOwnDigest = OwnDigest.IsWanted(zone, mode) && next.Apex.Has(RecordType.ZONEMD);
+        if (!KeepsData)
+            note.EditedSerial = next.Serial.Value;
+        else if (zone.State.Note is { HasEditedSerial: true } last)
+            note.EditedSerial = last.EditedSerial;
         return note;
     }
 
@@ -60,8 +71,8 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
         var cutOff = new[] { TimeSpan.FromSeconds(note.EarlierExpire), zone.Policy.Signatures.Validity }.Max();
         note.EarlierTtls.Add(CacheTtls.Earlier(last, keysTtl, dataTtl, now, cutOff));
 
-        int Count(IEnumerable<ResourceRecord> records) => records.Count(
-            record => record.Type != RecordType.SOA && !record.Type.IsMadeBySigner() && !record.IsDigestOf(zone.Origin));
+        int Count(IEnumerable<ResourceRecord> records) => records.Count(record =>
+            record.Type != RecordType.SOA && !record.Type.IsMadeBySigner() && !record.IsDigestOf(zone.Origin));
         if (changes is not null)
             (note.Deleted, note.Added) = (Count(changes.Deleted), Count(changes.Added));
         return note;

@@ -108,7 +108,7 @@ internal sealed class CommitPipeline(
             return;
         }
 
-        var previous = State.IsSignedHere ? copy.Data : null;
+        var previous = State.IsSignedHere ? copy.Data : proposal.Earlier;
         CommitSnapshot(
             path => signer.Sign(proposal, previous, path), proposal.Provenance, proposal.Info, null, isPresigned);
     }
@@ -161,6 +161,7 @@ internal sealed class CommitPipeline(
         (happened.Book, happened.Upstream) = (BookEntry.From(info.Book), info.Upstream);
         happened.Note = info.ToNote(before, changes, zone, mode);
         happened.IdempotencyRecord = IdempotencyRecord.For(info.Request, zone.Serial);
+        happened.Loads.Add(info.Loads);
         happened.MoreIdempotencyRecords.Add(
             info.MoreRequests.Select(other => IdempotencyRecord.For(other, zone.Serial)));
         (happened.Validity, happened.Checksum) = (Validity.Of(changes.Added, before.Now), happened.SumOfRecords());
@@ -191,6 +192,7 @@ internal sealed class CommitPipeline(
         (happened.Book, happened.Upstream) = (BookEntry.From(info.Book ?? State.Book), info.Upstream);
         (happened.Note, happened.Validity) =
             (info.ToNote(copy.View, changes, zone, provenance.Mode), Validity.Of(zone, now));
+        happened.Loads.Add(info.Loads);
         compactor.CommitBase(happened, zone, isChecked: true);
 
         if (lost is not null)
@@ -209,19 +211,10 @@ internal sealed class CommitPipeline(
     private void CommitRemoval(RemovalProposal removal)
     {
         compactor.Abandon();
-        var happened = ZoneRemoved.From(copy.Origin, State.NextVersion, State.LastSerial ?? default, removal.Request);
-        happened.Book = BookEntry.From(SigningChanges.BookAfterRemoval(copy.View));
-        happened.HasExpired = removal.HasExpired;
-        if (removal.HasExpired)
-        {
-            happened.Earlier.Add(State.Snapshots);
-            (happened.Mode, (happened.Names, happened.Secure)) = ((int)State.Mode!.Value, Gate.SizeOf(copy.Data!));
-        }
-
-        copy.Journal.Append(happened);
+        copy.Journal.Append(Removals.EventOf(removal, copy.View));
         copy.Advance(data: null, isChecked: false, isSnapshot: true);
         (schedule.Renewal, schedule.KeyStep, schedule.EdgeCheck) = (null, null, null);
-        new Pruning(copy, services).DeleteSnapshots();
+        new Pruning(copy, services).AfterRemoval();
     }
 
     /// <summary>A stored zone whose signatures have expired is renewed first, and only then served.</summary>

@@ -61,6 +61,8 @@ internal sealed class Compactor
     {
         var isFirst = _copy.State.Version == 0;
         happened.Earlier.Add(_copy.State.Snapshots.TakeLast(_services.Policies.Flags.Zones.EarlierSnapshots));
+        if (happened.Loads.Count == 0)
+            happened.Loads.Add(_copy.State.Loads);
         _copy.Journal.Append(happened);
         _copy.Advance(zone, isChecked, isSnapshot: true);
 

@@ -15,7 +15,7 @@ internal static class OwnDigest
     public static bool IsIn(ZoneState state, ZoneVersion? data) =>
         data?.Apex.Has(RecordType.ZONEMD) == true && (state.IsSignedHere || state.Note?.HasOwnDigest == true);
 
-    /// <summary>Whether the next version gets one. It cannot if its serial is another signer's or a primary's.</summary>
+    /// <summary>Whether the next version gets one. It cannot under another signer's or a primary's serial.</summary>
     public static bool IsWanted(ZoneView zone, SigningMode mode) =>
         (zone.IsPolicyDamaged ? IsIn(zone.State, zone.Data) : zone.Policy.HasDigest)
         && (mode.UsesKeys() || (mode == SigningMode.Off && !zone.Policy.IsSecondary));
@@ -28,7 +28,7 @@ internal static class OwnDigest
         (state.IsSignedHere || (state.Mode == SigningMode.Off && !policy.IsSecondary))
         && policy.HasDigest != IsIn(state, data);
 
-    /// <summary>The changes that leave a zone with a record for the digest if it is wanted, and else with none.</summary>
+    /// <summary>Changes that leave the zone a record for the digest if one is wanted, and otherwise none.</summary>
     public static Changeset Prepare(Changeset changes, ZoneVersion data, bool isWanted)
     {
         var (held, others) = (ZoneDigest.RecordsOf(data), LeftOutOf(changes, data.Origin));

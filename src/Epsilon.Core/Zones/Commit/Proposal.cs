@@ -35,6 +35,9 @@ internal sealed record ZoneProposal(
 {
     /// <summary>Whether it gets a ZONEMD record whatever its policy says.</summary>
     public bool AddsDigest { get; init; }
+
+    /// <summary>For a zone that has no version, one whose signatures may be kept.</summary>
+    public ZoneVersion? Earlier { get; init; }
 }
 
 /// <summary>
@@ -88,4 +91,10 @@ internal sealed record FallbackProposal(Proposal First, Proposal Otherwise) : Pr
 internal sealed record PurgeProposal(IReadOnlyList<ZoneKey> Keys) : Proposal;
 
 /// <param name="HasExpired">Whether it is a secondary zone that is still ours, so that its history stays.</param>
-internal sealed record RemovalProposal(Request? Request, bool HasExpired = false) : Proposal;
+internal sealed record RemovalProposal(Request? Request, bool HasExpired = false) : Proposal
+{
+    public string Author { get; init; } = "epsilon";
+
+    /// <summary>Whether the zone's history stays for a while, so that the removal can be undone.</summary>
+    public bool KeepsHistory { get; init; }
+}

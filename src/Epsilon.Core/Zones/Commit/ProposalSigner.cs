@@ -10,7 +10,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
 {
     private CancellationToken Cancellation => zone.Workspace.Cancellation;
 
-    /// <summary>Adds what the zone's mode calls for: a later serial, the chain, the signatures and the ZONEMD.</summary>
+    /// <summary>Adds what the zone's mode calls for: a later serial, the chain, signatures and ZONEMD.</summary>
     public Changeset Sign(ChangeProposal proposal) =>
         SignChanges(zone.Data!, zone.State.Mode!.Value, proposal.Changes, proposal.Info.Book);
 

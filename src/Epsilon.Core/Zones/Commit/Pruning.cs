@@ -34,6 +34,13 @@ internal sealed class Pruning(WorkingCopy copy, ZoneServices services)
         Try(() => Writer.DeleteBefore(Id, _state.Head, _state.Snapshots[0].Sequence));
     }
 
+    public void AfterRemoval()
+    {
+        DeleteSnapshots();
+        if (_state.Snapshots.IsEmpty)
+            Try(() => Writer.DeleteBefore(Id, _state.Head, _state.Sequence));
+    }
+
     private void Try(Action work)
     {
         try

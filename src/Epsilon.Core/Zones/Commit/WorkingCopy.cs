@@ -62,6 +62,7 @@ internal sealed class WorkingCopy
         Inputs = Inputs,
         Workspace = Workspace,
         Replica = _services.Replicas.Catalog[Origin],
+        Others = _services.Replicas,
         ServedSince = ServedSince,
         HasFollowers = () => Edges.HasFollowers,
         IsPolicyDamaged = _services.Policies.Stored.Damage is not null,

@@ -20,6 +20,7 @@ internal sealed class Archive(ZoneState state, ZoneServices services)
     {
         SnapshotCommitted whole => Summary(whole.Version, whole.Serial, whole.Note),
         ChangesCommitted changes => Summary(changes.Version, changes.Serial, changes.Note),
+        ZoneRemoved { Note: { } note } removal => Summary(removal.Version, removal.Serial, note),
         _ => null,
     }).OfType<VersionSummary>().DistinctBy(version => version.Number);
 

@@ -74,7 +74,16 @@ public sealed record LoadZone(
         var file = zone.Inputs.ReadZone(Path, Upload, diagnostics);
         var files = Upload is { } upload ? [new SourceFile(Path, upload.Sha256)] : file.Sources;
         var sources = IsFromClient ? zone.State.Sources : SourceEntry.From(files, LoadDecisions.MannerOf(this));
-        return new WholeZone(this, zone, diagnostics).From(file, info with { Sources = sources });
+        var proposal = new WholeZone(this, zone, diagnostics).From(file, info with { Sources = sources });
+
+        var entry = FileAge.EntryOf(file.Zone, files, proposal, zone);
+        if (FileAge.FaultIn(entry, zone) is { } fault)
+        {
+            new Protection(zone, Force, new SourceLine(Path, 0), diagnostics)
+                .Report($"The file is older than the zone: {fault}", Trouble.Conflict);
+        }
+
+        return proposal with { Info = proposal.Info with { Loads = FileAge.LoadsWith(entry, zone.State) } };
     }
 
     /// <summary>
@@ -91,7 +100,7 @@ public sealed record LoadZone(
         return new WholeZone(this, zone, diagnostics).From(
             PolicyEnforcement.InputFor(zone, mode),
             mode,
-            info with { Action = "new signing settings", Sources = sources });
+            info with { Action = "new signing settings", Sources = sources, KeepsData = true });
     }
 
     /// <summary>Another signer's keys and signatures are weighed only in a file.</summary>

@@ -39,6 +39,7 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
     {
         if (!load.Force)
             RequireNoSlip(input, mode);
+        ChildDs.Check(new Protection(zone, load.Force, new SourceLine(load.Path, 0), diagnostics), input);
         if (!zone.Book.AllowsUnsigned)
             LoadDecisions.WarnOfLostSecurity(load, State.Mode, mode, diagnostics);
 

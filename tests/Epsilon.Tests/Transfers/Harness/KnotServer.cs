@@ -5,6 +5,9 @@ namespace Epsilon.Tests.Transfers;
 /// <summary>It validates each version of the zones that it follows, and takes none that fails.</summary>
 internal sealed class KnotServer(Site site, SharedKey key) : OtherServer(site, key)
 {
+    /// <summary>Whether it also takes no version without a true ZONEMD.</summary>
+    public bool VerifiesDigest { get; init; }
+
     protected override string[] Command => ["knotd"];
 
     protected override string Greeting => "server started";
@@ -41,6 +44,7 @@ internal sealed class KnotServer(Site site, SharedKey key) : OtherServer(site, k
             storage: {Folder}
             acl: ours
             zonefile-sync: -1
+            zonemd-verify: {(VerifiesDigest ? "on" : "off")}
         zone:
         {Each(own, zone => $"  - domain: {zone}\n    notify: ours\n    zonefile-load: difference")}
         {Each(followed, zone => $"  - domain: {zone}\n    master: ours\n    dnssec-validation: on")}

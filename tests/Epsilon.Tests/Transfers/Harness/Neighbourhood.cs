@@ -70,6 +70,8 @@ public sealed class Neighbourhood : IDisposable
         .. Hashes.Select(hash => new SharedKey(hash, $"hmac-{hash}")),
     ]).ToDictionary(key => key.Name);
 
+    internal IPEndPoint Http => _http;
+
     internal Site Site { get; } = new();
 
     internal Server Server { get; }

@@ -1,0 +1,35 @@
+using Epsilon.Core.Storage;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Core.Zones;
+
+/// <summary>What a removal keeps of a zone, and for how long. A second removal deletes that.</summary>
+internal static class Removals
+{
+    public static readonly TimeSpan Retention = TimeSpan.FromDays(30);
+
+    /// <summary>When the history of a removed zone is to be deleted. Null for any other zone.</summary>
+    public static DateTimeOffset? KeptUntil(ZoneState state) => state.Removal?.Kept?.Until.ToTime();
+
+    public static ZoneRemoved EventOf(RemovalProposal removal, ZoneView zone)
+    {
+        var state = zone.State;
+        var happened = ZoneRemoved.From(zone.Origin, state.NextVersion, state.LastSerial ?? default, removal.Request);
+        happened.Book = BookEntry.From(SigningChanges.BookAfterRemoval(zone));
+        happened.HasExpired = removal.HasExpired;
+        happened.Sources.Add(state.Sources);
+        if (removal.HasExpired)
+        {
+            happened.Earlier.Add(state.Snapshots);
+            (happened.Mode, (happened.Names, happened.Secure)) = ((int)state.Mode!.Value, Gate.SizeOf(zone.Data!));
+        }
+        else if (removal.KeepsHistory && state is { Base: { } last, Loss: null })
+        {
+            happened.Earlier.Add(state.Snapshots);
+            happened.Kept = KeptZone.From(last, state.Serial!.Value, zone.Now + Retention);
+            happened.Note = new Note { At = zone.Now.ToStored(), Author = removal.Author, Action = "removal" };
+        }
+
+        return happened;
+    }
+}

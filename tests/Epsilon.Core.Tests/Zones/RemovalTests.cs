@@ -1,0 +1,93 @@
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+using Epsilon.Zones;
+
+namespace Epsilon.Core.Tests.Zones;
+
+public sealed class RemovalTests : NodeKit
+{
+    private static readonly RemoveZone Remove = new(Origin) { Author = "ann" };
+    private static readonly UndoRemoval Undo = new(Origin);
+
+    [Theory]
+    [InlineData(SigningMode.Off, Standby.None)]
+    [InlineData(SigningMode.WhiteLies, Standby.Nsec3OptOut)]
+    [InlineData(SigningMode.Nsec, Standby.None)]
+    public async Task It_is_undone_after_a_restart_with_the_same_keys_and_records(SigningMode mode, Standby standby)
+    {
+        await SetPolicy("zonemd=on");
+        await Succeed(FileOf("a 60 TXT x", mode) with { Standby = standby });
+        var before = await Succeed(new ChangeZone(Origin, ZoneText.Changes("+ b 60 TXT y")));
+        await Fail(Undo, "no removal to undo");
+        await Succeed(Remove);
+        await Stop();
+        await Open();
+
+        var removal = (await Node.Core.Records.HistoryAsync(Origin, 9))![0];
+        Assert.Equal(("removal", "ann", null), (removal.Action, removal.Author, Node.Catalog[Origin]));
+        var after = await Succeed(Undo);
+
+        Assert.Equal((mode, standby, before.Keys?.Ds(0)), (after.Mode, after.Standby, after.Keys?.Ds(0)));
+        Assert.Equal(new Serial(3), after.Data.Serial);
+        Assert.All(
+            ZoneDifference.Lacking(before.Data, after.Data, withSignatures: true),
+            record => Assert.Equal(Origin, record.Owner));
+        Assert.True(Serves("b.t. 60 TXT y") && ZoneDigest.IsVerifiable(after.Data));
+        Assert.Null(ZoneRules.Check(after.Data, mode, new Workspace()).FirstError);
+    }
+
+    [Fact]
+    public async Task Signatures_that_have_lapsed_are_made_anew()
+    {
+        await Load("a 60 TXT x", SigningMode.Nsec3);
+        await Succeed(Remove);
+        Time.Advance(Removals.Retention - TimeSpan.FromDays(1));
+
+        await Succeed(Undo);
+
+        Assert.True(Lifetimes.Min() > ZoneText.Policy.RenewBefore);
+        Time.Advance(TimeSpan.FromDays(2));
+        Assert.NotNull(await Open());
+    }
+
+    [Fact]
+    public async Task A_presigned_zone_comes_back_as_it_was_until_its_signatures_expire()
+    {
+        var signed = new TestKeys(Origin, SigningMode.Nsec).Sign(ZoneText.With("a TXT x"), Time).Records().ToList();
+        await Succeed(new LoadZone(Origin, Scratch.Write("signed", string.Join('\n', signed))));
+        await Succeed(Remove);
+
+        Assert.Equal(signed, (await Succeed(Undo)).Data.Records());
+
+        await Succeed(Remove);
+        Time.Advance(Removals.Retention - TimeSpan.FromDays(1));
+        await Fail(Undo, "Load a newly signed file");
+    }
+
+    [Theory]
+    [InlineData("runs")]
+    [InlineData("restarts")]
+    [InlineData("is told to purge")]
+    public async Task The_room_comes_back_and_the_keys_stay_when_the_node(string does)
+    {
+        var (file, ds) = (FileOf("a 60 TXT x"), (await Load("a 60 TXT x")).Keys!.Ds(0));
+        await Succeed(new ChangeZone(Origin, ZoneText.Changes("+ b 60 TXT y")));
+        await Succeed(Remove);
+        Assert.Equal(1, StoredSnapshots());
+
+        if (does == "restarts")
+            await Stop();
+        if (does == "is told to purge")
+            await Succeed(Remove with { Purges = true });
+        else
+            Time.Advance(Removals.Retention);
+        await Until(() => (StoredSnapshots(), StoredEvents()) == (0, 1));
+        await Stop();
+
+        await Fail(Undo, "No version of t. is kept");
+        await Fail(Remove with { Purges = true }, "There is no zone");
+        var again = await Succeed(file);
+        Assert.Equal((ds, new Serial(3)), (again.Keys!.Ds(0), again.Data.Serial));
+    }
+}

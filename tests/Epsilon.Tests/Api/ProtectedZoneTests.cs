@@ -1,0 +1,46 @@
+using static System.Net.HttpStatusCode;
+
+namespace Epsilon.Tests.Api;
+
+public sealed class ProtectedZoneTests(ServedApi api) : IClassFixture<ServedApi>
+{
+    private Site Site => api.Site;
+
+    [Fact]
+    public async Task A_protected_zone_refuses_slips_and_its_removal_is_undone()
+    {
+        await api.CallAsync(OK, "PUT zones/safe", ZoneText.Apex + "kid NS ns.other.");
+        await api.CallAsync(OK, "PUT zones/kid.safe", ZoneText.Apex);
+        await api.CallAsync(OK, "PATCH zones/safe/policy", """{"protected": "on"}""");
+        var (own, kids) = (await DsOfAsync("safe"), await DsOfAsync("kid.safe"));
+        await api.CallAsync(UnprocessableEntity, "POST zones/safe/changes", """{"add": ["kid DS 1 13 99 00"]}""");
+        await api.CallAsync(OK, "POST zones/safe/changes", $$"""{"add": ["{{kids.Replace('\t', ' ')}}"]}""");
+
+        Site.Run("zone", "load", Site.Zone("safe.", "")).IsRefused("older than the zone", "serial 2", "--force");
+        Site.Run("zone", "load", Site.Zone("safe.", "", serial: 9), "--expect-serial", "1").IsRefused("2, not 1");
+        await api.CallAsync(Conflict, "DELETE zones/safe");
+        Site.Run("zone", "remove", "safe.", "--force").Succeeded().Says("`epsilon zone undo-remove safe.`");
+
+        api.Server.Ask("safe. SOA").Is(Rcode.Refused, "qr");
+        var history = await api.CallAsync(OK, "GET zones/safe/history");
+        Assert.Equal("removal", $"{history["versions"]![0]!["action"]}");
+        Site.Run("zone", "undo-remove", "safe.").Succeeded().Says("serial 3");
+        new Unbound(Site, api.Server.Endpoint, ResourceRecord.Parse(own)).Validates("kid.safe. SOA");
+    }
+
+    [Fact]
+    public async Task A_compressed_export_without_dnssec_loads_as_the_unsigned_zone()
+    {
+        const string Zone = ZoneText.Apex + "kid NS ns.other.\nkid DS 1 13 99 00";
+        await api.CallAsync(OK, "PATCH zones/plain/policy", """{"zonemd": "on"}""");
+        await api.CallAsync(OK, "PUT zones/plain?signing=nsec3", Zone);
+
+        var export = $"'{Site.Program}' zone export plain. --no-dnssec --gzip > plain.gz && gzip -dc plain.gz";
+        var text = Site.Start("sh", "-c", export).WaitForExit().Succeeded();
+
+        Assert.Equal(ZoneText.Read(Zone, "plain.").Records(), ZoneText.Read(text, "plain.").Records());
+        Site.Run("zone", "load", "plain.=plain.gz", "--expect-serial", "1").Succeeded().Says("serial 2");
+    }
+
+    private async Task<string> DsOfAsync(string zone) => $"{(await api.CallAsync(OK, $"GET zones/{zone}"))["ds"]}";
+}
