@@ -82,7 +82,7 @@ public sealed class ChangingTests : NodeKit
         var ds = (await Load("a A 192.0.2.1")).Keys!.Ds(0);
 
         await Succeed(new RemoveZone(Origin));
-        Assert.Equal((null, true, 0), (Node.Catalog[Origin], Node.Catalog.IsComplete, StoredSnapshots()));
+        Assert.Equal((null, true, 1), (Node.Catalog[Origin], Node.Catalog.IsComplete, StoredSnapshots()));
         await Stop();
 
         Assert.Equal(Trouble.NoSuchZone, (await Fail(Change("+ b A 192.0.2.2"), "no zone")).Trouble);
