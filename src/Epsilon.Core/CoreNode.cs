@@ -4,6 +4,7 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Event;
+using Epsilon.Core.Audit;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Health;
 using Epsilon.Core.Link;
@@ -48,6 +49,9 @@ public sealed class CoreNode : IDisposable
     {
         (_cluster, _settings) = (Cluster.Get(system), settings);
         (_storage, var policies) = OpenStorage(settings, node, message => system.Log.Warning("{0}", message), time);
+        var stopping = TokenOf(system);
+        Audit = new AuditTrail(_storage.Journal, node, message => system.Log.Warning("{0}", message), time);
+        Audit.Start(settings.Audit, stopping);
         Join(settings, time);
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
@@ -61,7 +65,6 @@ public sealed class CoreNode : IDisposable
         var catalog =
             system.ActorOf(ReplicaActor.Props(node.Replicas.Catalog).WithDispatcher("replica-dispatcher"), "replica");
         IActorRef? dueTimes = null, nodeActor = null;
-        var stopping = TokenOf(system);
         Edges = new KnownEdges(_cluster, () => nodeActor!, _storage.Journal, node, time);
         Edges.Start(settings.OwnEdge?.Name, stopping);
         _services = new ZoneServices(
@@ -127,6 +130,8 @@ public sealed class CoreNode : IDisposable
     internal PolicyEditor PolicyEditor { get; }
 
     internal KnownEdges Edges { get; }
+
+    internal AuditTrail Audit { get; }
 
     internal SignerMembers SignerMembers { get; }
 
@@ -244,9 +249,11 @@ public sealed class CoreNode : IDisposable
             : sharding.StartProxy(ZoneActor.Kind, Peers.ZonesRole, extractor);
     }
 
-    /// <summary>A database that may have gone back in time may also have lost software keys.</summary>
+    /// <summary>A database that may have gone back in time may also have lost keys and audit entries.</summary>
     private void TakeNews(JournalNews news, PolicyStore policies)
     {
+        if (news.IsWhole && _storage.Journal.IsShared)
+            Audit.Restore();
         if (news.HasPolicyChanges)
             policies.Refresh();
         try

@@ -1,3 +1,4 @@
+using Epsilon.Core.Audit;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Link;
 using Epsilon.Core.Policy;
@@ -52,6 +53,9 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
 
     /// <summary>Null if <see cref="Zones"/> and <see cref="Updates"/> say all.</summary>
     internal ZoneDefaults? Flags { get; init; }
+
+    /// <summary>Null keeps the whole audit trail.</summary>
+    internal AuditSettings? Audit { get; init; }
 }
 
 public sealed record OwnEdge(string Name, Func<EdgeTotals> Totals)

@@ -1,12 +1,14 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
 using Epsilon.Answering;
+using Epsilon.Core.Audit;
 using Epsilon.Core.Health;
 using Epsilon.Core.Link;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Replicas;
 using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Core;
 
@@ -34,8 +36,21 @@ internal sealed class NodeState(ZoneCatalog catalog)
 
     public EdgeSightings EdgeSightings { get; } = new();
 
+    /// <summary>Takes the entries of the audit trail that no commit carries.</summary>
+    public AuditQueue Audit { get; } = new(TimeProvider.System);
+
+    public RecentEntries RecentEntries { get; } = new();
+
     /// <summary>For each edge that follows this node, how long it has lacked a version.</summary>
     public IEnumerable<TimeSpan> EdgeLags => Edges.Keys.Select(edge => edge.Lag());
+
+    /// <summary>Takes the entries of the audit trail that a commit has stored.</summary>
+    public void NoteCommitted(IReadOnlyList<AuditEntry> entries)
+    {
+        RecentEntries.Add(entries);
+        foreach (var entry in entries)
+            Audit.Log(entry);
+    }
 
     /// <summary>The latest version that this node has served, and the latest of those that its edges have.</summary>
     public List<ServedVersion> ServedVersionsOf(string id)

@@ -35,8 +35,8 @@ public sealed class EdgeActor : ReceiveActor
             Props.Create(() => new WaitingRoomActor(room, state.Budget, signers, denials, time)), "waiting-room");
         Context.ActorOf(Props.Create(() => new LoadWatchActor(state.Budget, catalog, time)), "load-watch");
 
-        var dispatcher =
-            new TransferDispatcher(catalog, partners, relay, Park, udpSize, state.Tallies.Open(), time, log);
+        var dispatcher = new TransferDispatcher(
+            catalog, partners, relay, Park, settings.Audit, udpSize, state.Tallies.Open(), time, log);
         var limiter = rateLimit is null ? null : new RateLimiter(rateLimit, time);
         QueryHandler NewHandler() =>
             new(NewResponder(), state, waitingRoom, onFault, time) { Exchanges = dispatcher, Limiter = limiter };

@@ -1,6 +1,7 @@
 using Epsilon.Edge.Canary;
 using Epsilon.Edge.Clients;
 using Epsilon.Edge.Exchanges;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Edge;
 
@@ -12,4 +13,7 @@ public sealed record EdgeSettings(
 {
     /// <summary>Null if <see cref="Exchanges"/> says all, and never changes.</summary>
     internal PartnerMonitor? Partners { get; init; }
+
+    /// <summary>Takes an entry for each transfer, and for each UPDATE that the edge refuses by itself.</summary>
+    internal Action<AuditEntry> Audit { get; init; } = _ => { };
 }

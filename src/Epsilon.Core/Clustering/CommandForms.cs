@@ -22,6 +22,7 @@ internal static class CommandForms
         var request = IdempotencyRecord.For(command.Request, default);
         var wire = new Subject { Origin = command.Origin.ToWire(), Request = request };
         (wire.Force, wire.Author, wire.MustKeepTrust) = (command.Force, command.Author, command.MustKeepTrust);
+        wire.Audit = command.Audit?.Entry;
         if (command.Identity is { } identity)
             wire.Identity = identity;
         if (command.ExpectedSerial is { } serial)
@@ -36,6 +37,7 @@ internal static class CommandForms
         Author = wire.Author,
         Identity = wire.HasIdentity ? wire.Identity : null,
         MustKeepTrust = wire.MustKeepTrust,
+        Audit = wire.Audit is { } entry ? new(entry) : null,
         ExpectedSerial = wire.HasExpectedSerial ? new Serial(wire.ExpectedSerial) : null,
     };
 
@@ -64,6 +66,8 @@ internal static class CommandForms
             wire.Failure = Shorten(failure);
         if (report.Serial is { } serial)
             wire.Serial = serial.Value;
+        if (report.IsAudited is { } isAudited)
+            wire.IsAudited = isAudited;
         if (report.UntilDue is { } wait)
             wire.UntilDueMilliseconds = (long)wait.TotalMilliseconds;
         return wire;
@@ -81,6 +85,7 @@ internal static class CommandForms
             Serial = wire.HasSerial ? new Serial(wire.Serial) : null,
             Version = wire.Version,
             IsRecorded = wire.IsRecorded,
+            IsAudited = wire.HasIsAudited ? wire.IsAudited : null,
             UntilDue = wire.HasUntilDueMilliseconds ? TimeSpan.FromMilliseconds(wire.UntilDueMilliseconds) : null,
             Rcode = wire.Rcode == 0 ? null : (Rcode)wire.Rcode,
             Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime())

@@ -72,8 +72,10 @@ public static class LinkServer
             var stopping = services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping;
             return new LinkService(node, sign, relay, cookies, time, stopping);
         });
+        builder.Services.AddSingleton(new AuditService(node.Audit, time));
         var app = builder.Build();
         app.MapGrpcService<LinkService>();
+        app.MapGrpcService<AuditService>();
         return app;
     }
 

@@ -3,6 +3,7 @@ using Akka.Event;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Replication;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Core.Link;
 
@@ -45,15 +46,28 @@ internal sealed class RelayedRequests
         if (exchange.Fault is { } fault)
             _warn($"A request from {client} was refused: {fault}.");
         if (exchange.Rejection is { } rejection)
+        {
+            Record(entry => entry.Rejected(exchange));
             return new Relayed(rejection);
+        }
 
         var (question, kind) = exchange.Request!.Question!;
         if (question.Type != RecordType.SOA || kind != RecordClass.Internet)
-            return new Relayed(exchange.Answer(question.Type != RecordType.SOA ? Rcode.FormErr : Rcode.NotAuth));
+        {
+            var rcode = question.Type != RecordType.SOA ? Rcode.FormErr : Rcode.NotAuth;
+            Record(entry => entry.Refused(rcode, "Its zone section is not the SOA of a zone in the class IN."));
+            return new Relayed(exchange.Answer(rcode));
+        }
 
         var origin = question.Owner.ToLower();
         return exchange.Request.Opcode == Opcode.Notify
             ? new Relayed(_notifies.Answer(exchange, origin, policies.Resolve(origin), client))
             : await _updates.AnswerAsync(exchange, origin, policies.Resolve(origin), client).ConfigureAwait(false);
+
+        void Record(Func<AuditEntry, AuditEntry> complete)
+        {
+            if (AuditEntry.Of(exchange, client) is { Via: Via.Update } entry)
+                _services.Node.Audit.Add(complete(entry));
+        }
     }
 }

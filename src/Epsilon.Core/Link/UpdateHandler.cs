@@ -1,9 +1,11 @@
 using System.Net;
+using Epsilon.Core.Audit;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Replication;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Core.Link;
 
@@ -36,8 +38,10 @@ internal sealed class UpdateHandler(ZoneDesk zones, ZoneServices services, Actio
     /// <summary>The permission comes before the prerequisites, which would tell a stranger what exists.</summary>
     public async Task<Relayed> AnswerAsync(Exchange exchange, Name origin, ZonePolicy policy, IPAddress client)
     {
+        var audit = new PendingEntry(AuditEntry.Of(exchange, client)!);
         Relayed Refuse(Rcode rcode, string reason)
         {
+            services.Node.Audit.Add(audit.Entry.Clone().Refused(rcode, reason));
             if (rcode is Rcode.Refused or Rcode.ServFail or Rcode.NotAuth or Rcode.FormErr)
                 warn($"An update of {origin} from {client} was not made. {reason}");
             return new Relayed(exchange.Answer(rcode, reason));
@@ -53,6 +57,8 @@ internal sealed class UpdateHandler(ZoneDesk zones, ZoneServices services, Actio
         var update = new UpdateZone(origin, exchange.Request!.Wire)
         {
             Author = $"key {exchange.Key} from {client}",
+            Identity = audit.Entry.Identity,
+            Audit = audit,
             Request = Request.For(exchange.Identity, "update"),
         };
         try
@@ -61,6 +67,7 @@ internal sealed class UpdateHandler(ZoneDesk zones, ZoneServices services, Actio
             if (report.Failure is { } failure)
                 return Refuse(report.Rcode ?? CodeOf(report.Trouble), failure);
 
+            audit.Finish(services.Node.Audit, AuditOutcome.Done, reason: null);
             foreach (var warning in report.Diagnostics.Kept)
                 services.Observer.Warn(origin, $"After an update from {client}: {warning.Message}");
             return new Relayed(exchange.Answer(Rcode.NoError), origin, report.Version);

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Cluster;
+using Epsilon.Core.Audit;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Health;
 using Epsilon.Core.Signers;
@@ -20,6 +21,9 @@ internal sealed record PolicyRequest(Func<PolicySet, IEnumerable<PolicyEdit>> Pl
 
     /// <summary>Whether it states all the policies.</summary>
     public bool IsWhole { get; init; }
+
+    /// <summary>What the audit trail is to say of it.</summary>
+    public PendingEntry? Audit { get; init; }
 }
 
 /// <param name="Errors">If there are any, nothing was stored.</param>
@@ -94,11 +98,14 @@ internal sealed class PolicyEditor(
 
         try
         {
-            store.Change(Plan, request.Author, request.IsWhole);
+            var stored = store.Change(Plan, request.Author, request.IsWhole, request.Audit?.Entry);
+            request.Audit?.Note(isCommitted: stored is not null);
+            node.NoteCommitted(stored is null ? [] : PolicyEntries.Of(stored));
         }
         catch (OperationCanceledException) when (outcome is not null)
         {
             // The review has ended the change before anything was written.
+            request.Audit?.Note(isCommitted: false);
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {

@@ -1,6 +1,7 @@
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Core.Policy;
 
@@ -24,22 +25,25 @@ internal sealed class PolicyStore(
     /// </summary>
     /// <param name="plan">Gives the edits for the policies as they are. It throws to refuse.</param>
     /// <param name="isWhole">Whether the operator has stated all the policies.</param>
+    /// <param name="audit">What the audit trail is to say of the request.</param>
+    /// <returns>What was stored, or null if there was nothing to change.</returns>
     /// <exception cref="RefusalException">A synchronous standby has not confirmed it.</exception>
-    public void Change(Func<PolicySet, IReadOnlyList<PolicyEdit>> plan, string author, bool isWhole = false)
+    public PolicyChanged? Change(
+        Func<PolicySet, IReadOnlyList<PolicyEdit>> plan, string author, bool isWhole = false, AuditEntry? audit = null)
     {
         lock (_lock)
         {
-            var outcome = CommitOutcome.Conflict;
+            var (outcome, stored) = (CommitOutcome.Conflict, default(PolicyChanged));
             while (outcome == CommitOutcome.Conflict)
             {
                 var last = Synchronize();
                 var (before, isMending) = (monitor.Current, isWhole && monitor.Current.Stored.Damage is not null);
                 var change = ChangeOf(isMending ? Restate(before, plan(before)) : plan(before), author);
-                change.IsWhole = isMending;
+                (change.IsWhole, change.Audit) = (isMending, audit?.Clone().Stamp(time.GetUtcNow()));
 
                 // A request that is sent again finds nothing to do, and its first copy may not have been confirmed.
-                var isNeeded = change.Edits.Count > 0 || isMending;
-                outcome = isNeeded ? journal.Append(last, change) : journal.Confirm(last);
+                stored = change.Edits.Count > 0 || isMending ? change : null;
+                outcome = stored is not null ? journal.Append(last, change) : journal.Confirm(last);
             }
 
             Synchronize();
@@ -50,6 +54,8 @@ internal sealed class PolicyStore(
                     + "have taken effect.",
                     Trouble.Unavailable);
             }
+
+            return stored;
         }
     }
 

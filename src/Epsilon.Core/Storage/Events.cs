@@ -1,8 +1,10 @@
 using System.IO.Hashing;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Replication.Audit;
 using Epsilon.Zones;
 using Google.Protobuf;
+using Google.Protobuf.Collections;
 
 namespace Epsilon.Core.Storage;
 
@@ -11,9 +13,15 @@ internal interface IStored : IMessage;
 
 internal interface IZoneEvent : IStored;
 
+/// <summary>An event that carries its entries of the audit trail.</summary>
+internal interface IAudited : IZoneEvent
+{
+    RepeatedField<AuditEntry> Audit { get; }
+}
+
 internal sealed partial class Checkpoint : IStored;
 
-internal sealed partial class StatusChanged : IZoneEvent;
+internal sealed partial class StatusChanged : IAudited;
 
 internal sealed partial class IdempotencyRecord
 {
@@ -21,7 +29,7 @@ internal sealed partial class IdempotencyRecord
         request is null ? null : new() { Key = request.Key, Digest = request.Digest, Serial = serial.Value };
 }
 
-internal sealed partial class ZoneRemoved : IZoneEvent
+internal sealed partial class ZoneRemoved : IAudited
 {
     public static ZoneRemoved From(Name origin, long version, Serial serial, Request? request) => new()
     {
@@ -50,7 +58,7 @@ internal sealed partial class KeptZone
         HasStandbyWithoutPolicy ? (Dnssec.Standby)StandbyWithoutPolicy : null);
 }
 
-internal sealed partial class SnapshotCommitted : IZoneEvent
+internal sealed partial class SnapshotCommitted : IAudited
 {
     public static SnapshotCommitted From(ZoneVersion zone, long version, Manifest manifest, Provenance provenance)
     {
@@ -96,7 +104,7 @@ internal sealed partial class SourceEntry
     }
 }
 
-internal sealed partial class ChangesCommitted : IZoneEvent
+internal sealed partial class ChangesCommitted : IAudited
 {
     public static ChangesCommitted From(
         Changeset changes, long version, Serial serial, IEnumerable<SourceEntry>? sources = null) => new()

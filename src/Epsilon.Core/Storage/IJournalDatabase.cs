@@ -2,7 +2,7 @@ namespace Epsilon.Core.Storage;
 
 internal enum CommitOutcome
 {
-    /// <summary>The last statement changed no row.</summary>
+    /// <summary>The last statement that decides the outcome changed no row.</summary>
     Conflict,
 
     /// <summary>It is in the database, but a synchronous standby has not said that it has it too.</summary>
@@ -11,7 +11,11 @@ internal enum CommitOutcome
 }
 
 /// <param name="Values">For the parameters <c>$1</c>, <c>$2</c> and so on.</param>
-internal sealed record Statement(string Sql, params object[] Values);
+internal sealed record Statement(string Sql, params object[] Values)
+{
+    /// <summary>False for one that only adds to what those before it have done, if they have.</summary>
+    public bool DecidesOutcome { get; init; } = true;
+}
 
 /// <summary>The database that has the zones' events.</summary>
 internal interface IJournalDatabase : ISql

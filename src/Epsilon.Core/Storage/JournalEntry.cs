@@ -1,3 +1,5 @@
+using Epsilon.Replication.Audit;
+
 namespace Epsilon.Core.Storage;
 
 /// <summary>
@@ -21,4 +23,6 @@ internal readonly record struct EventId(long Sequence, long Created, string Writ
 internal sealed record JournalEntry(EventId Id, IZoneEvent Event, string? Damage = null)
 {
     public long Sequence => Id.Sequence;
+
+    public IReadOnlyList<AuditEntry> Audit => (Event as IAudited)?.Audit ?? [];
 }

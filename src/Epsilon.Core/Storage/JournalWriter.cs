@@ -1,3 +1,4 @@
+using Epsilon.Core.Audit;
 using Epsilon.Core.Storage.PostgreSql;
 using Epsilon.Core.Zones;
 using Google.Protobuf;
@@ -119,8 +120,10 @@ internal sealed class JournalWriter(IJournalDatabase database)
         known,
         [at, checkpoint.ToByteArray(), JournalFormats.ManifestOf(checkpoint), JournalFormats.Identifier]);
 
+    /// <summary>An event's entries of the audit trail go in with it, and only if it does.</summary>
     private IEnumerable<Statement> InsertsOf(string id, EventId head, IReadOnlyList<JournalEntry> entries) =>
-        entries.Select((entry, i) => InsertOf(id, i == 0 ? head : entries[i - 1].Id, entry));
+        entries.SelectMany((entry, i) => AuditTables.InsertsOf(entry.Audit, Known(HasKnown, id, entry.Id))
+            .Prepend(InsertOf(id, i == 0 ? head : entries[i - 1].Id, entry)));
 
     private Statement InsertOf(string id, EventId before, JournalEntry entry)
     {

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using Epsilon.Core.Audit;
 using Epsilon.Core.Policy;
 using Google.Protobuf;
 
@@ -55,8 +56,10 @@ internal sealed class PolicyJournal(IJournalDatabase database)
             """;
         var octets = change.ToByteArray();
         byte[] row = [.. XxHash3.Hash(octets), .. octets];
-        return database.Commit(
-            PersistenceId, [new Statement(Sql, last, change.At.ToTime()!.Value.UtcTicks, change.Id, row)]);
+        var isStored =
+            new Statement($"EXISTS (SELECT 1 {Rows} AND sequence_number = $1 AND writer_uuid = $2)", last + 1, change.Id);
+        var insert = new Statement(Sql, last, change.At.ToTime()!.Value.UtcTicks, change.Id, row);
+        return database.Commit(PersistenceId, [insert, .. AuditTables.InsertsOf(PolicyEntries.Of(change), isStored)]);
     }
 
     /// <inheritdoc cref="JournalWriter.Confirm"/>

@@ -27,7 +27,7 @@ internal class SqliteFile(string path) : ISql, IDisposable
             _connection.Dispose();
     }
 
-    /// <summary>Runs statements as one transaction, and returns how many rows the last one changed.</summary>
+    /// <summary>Runs statements as one transaction, and returns how many rows the deciding one changed.</summary>
     protected int RunTogether(IEnumerable<Statement> statements)
     {
         lock (_lock)
@@ -35,7 +35,11 @@ internal class SqliteFile(string path) : ISql, IDisposable
             using var transaction = _connection.BeginTransaction();
             var rows = 0;
             foreach (var statement in statements)
-                rows = _connection.Command(statement.Sql, statement.Values).Run();
+            {
+                var changed = _connection.Command(statement.Sql, statement.Values).Run();
+                rows = statement.DecidesOutcome ? changed : rows;
+            }
+
             transaction.Commit();
             return rows;
         }

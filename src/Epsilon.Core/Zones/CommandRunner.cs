@@ -80,6 +80,7 @@ internal sealed class CommandRunner
     {
         var (diagnostics, sequence) = (new Diagnostics(), Copy.State.Sequence);
         ServedZone? signed = null;
+        Copy.Journal.Audit.BeginCommand();
         var failed = Attempt(() =>
         {
             if (Copy.State.IdempotencyRecords.Find(command.Request) is null)
@@ -96,6 +97,9 @@ internal sealed class CommandRunner
             Serial = zone.State.Serial,
             Signed = signed,
             View = command is IRefreshStep ? zone : null,
+            IsAudited = command is IRefreshStep
+                ? null
+                : Copy.Journal.Audit.HasStoredCommand || zone.State.IdempotencyRecords.Find(command.Request) is not null,
         };
         report = Settle(report, command, zone.State) with { Keys = command is KeyCommand ? Copy.Keys : null };
         return Attempt(() => Verify(report, command, hasWritten: zone.State.Sequence != sequence)) ?? report;
@@ -111,7 +115,7 @@ internal sealed class CommandRunner
         var proposal = Decide(command, diagnostics);
         if (command is SignZone)
             return _pipeline.SignOnly((ZoneProposal)proposal);
-        _pipeline.Commit(proposal);
+        Copy.Journal.Audit.During(command, proposal, () => _pipeline.Commit(proposal));
         Upkeep.After(command, proposal);
 
         if (command is OpenZone or LoadZone { IsFromClient: false } && Upkeep.ExpiryAlarm() is { } alarm)

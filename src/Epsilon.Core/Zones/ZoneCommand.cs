@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
+using Epsilon.Core.Audit;
 using Epsilon.Dns;
 using Google.Protobuf;
 
@@ -28,6 +29,9 @@ public abstract record ZoneCommand(Name Origin)
 
     /// <summary>Whether whoever asks lacks the right to change the zone's chain of trust.</summary>
     internal bool MustKeepTrust { get; init; }
+
+    /// <summary>What the audit trail is to say of it. Null for Epsilon's own work.</summary>
+    internal PendingEntry? Audit { get; init; }
 
     internal virtual CommandTraits Traits => CommandTraits.Change;
 

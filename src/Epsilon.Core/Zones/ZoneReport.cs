@@ -59,6 +59,9 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
     /// <summary>What failed after the command had been committed, which only the log is told.</summary>
     internal string? LaterFailure { get; init; }
 
+    /// <summary>Whether a commit has the command's audit entry. Null if the node cannot say.</summary>
+    internal bool? IsAudited { get; init; }
+
     /// <summary>For an <see cref="IRefreshStep"/>.</summary>
     internal ZoneView? View { get; init; }
 

@@ -6,6 +6,7 @@ using Epsilon.Edge.Counting;
 using Epsilon.Edge.Denials;
 using Epsilon.Edge.Transports;
 using Epsilon.Replication;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Edge.Exchanges;
 
@@ -16,6 +17,7 @@ internal sealed class TransferDispatcher(
     PartnerMonitor partners,
     Relay relay,
     Action<ParkedQuery> park,
+    Action<AuditEntry> audit,
     int udpSize,
     Tally tally,
     TimeProvider time,
@@ -33,7 +35,7 @@ internal sealed class TransferDispatcher(
     private readonly RequestQuota[] _quotas = [new(MostAtOnce), new(MostAtOnce), new(MostAtOnce), new(MostAtOnce)];
 
     private readonly Action<string> _warn = LogThrottle.Warnings(log, time);
-    private readonly Transfers _transfers = new(catalog, partners, time);
+    private readonly Transfers _transfers = new(catalog, partners, audit, time);
 
     public bool IsIdle => Array.TrueForAll(_quotas, quota => quota.IsEmpty);
 
@@ -82,14 +84,23 @@ internal sealed class TransferDispatcher(
         if (exchange.Fault is { } fault)
             _warn($"A request from {path.Client} was refused: {fault}.");
         if (exchange.Rejection is { } rejection)
+        {
+            if (AuditEntry.Of(exchange, path.Client) is { } entry)
+                audit(entry.Rejected(exchange));
             return rejection;
+        }
+
         if (isOrdinary)
             return exchange.Seal(await AskAsync(request));
 
-        var origin = exchange.Request!.Question!.Record.Owner;
-        return opcode == Opcode.Query ? await _transfers.ServeAsync(exchange, transport, path, _warn)
-            : catalog[origin] is not { } zone ? exchange.Answer(Rcode.NotAuth)
-            : exchange.Answer(Rcode.Refused, zone.IsOptIn ? "an Opt-In zone takes no updates" : "an update needs TSIG");
+        if (opcode == Opcode.Query)
+            return await _transfers.ServeAsync(exchange, transport, path, _warn);
+
+        var (rcode, reason) = catalog[exchange.Request!.Question!.Record.Owner] is not { } zone ? (Rcode.NotAuth, null)
+            : (Rcode.Refused, zone.IsOptIn ? "an Opt-In zone takes no updates" : "an update needs TSIG");
+        if (AuditEntry.Of(exchange, path.Client) is { } refused)
+            audit(refused.Refused(rcode, reason));
+        return exchange.Answer(rcode, reason);
     }
 
     /// <summary>The core authenticates it, so that an edge needs no key by which a zone can be changed.</summary>

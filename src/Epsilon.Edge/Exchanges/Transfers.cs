@@ -1,11 +1,13 @@
 using Epsilon.Answering;
 using Epsilon.Dns;
 using Epsilon.Edge.Transports;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Edge.Exchanges;
 
 /// <summary>Decides who gets which zone by AXFR (RFC 5936) or IXFR (RFC 1995), and sends it from one version.</summary>
-internal sealed class Transfers(ZoneCatalog catalog, PartnerMonitor partners, TimeProvider time)
+internal sealed class Transfers(
+    ZoneCatalog catalog, PartnerMonitor partners, Action<AuditEntry> audit, TimeProvider time)
 {
     private const string NoStandby = "the zone's denials are signed on demand, so a secondary needs "
         + "--standby nsec3 or nsec3-opt-out";
@@ -51,6 +53,9 @@ internal sealed class Transfers(ZoneCatalog catalog, PartnerMonitor partners, Ti
             share);
         var client = $"{path.Client}{(exchange.Key is { } key ? $" with the key {key}" : "")}";
         var manner = steps is null ? "whole" : $"as the changes since {serial}";
+        var entry = AuditEntry.Of(exchange, path.Client)!.Saying(manner).Saying(last.Length == 0 ? "cut short" : null);
+        (entry.Serial, entry.Outcome) = (zone.Data.Serial.Value, last.Length == 0 ? AuditOutcome.Failed : default);
+        audit(entry);
         if (last.Length == 0)
             warn($"The transfer of {zone.Origin} to {client} was cut short: the client left or read nothing.");
         else
@@ -60,6 +65,7 @@ internal sealed class Transfers(ZoneCatalog catalog, PartnerMonitor partners, Ti
         byte[] Refuse(Rcode code, string why)
         {
             warn($"The transfer of {question.Owner} to {path.Client} was refused: {why}.");
+            audit(AuditEntry.Of(exchange, path.Client)!.Refused(code, why));
             return exchange.Answer(code, why);
         }
     }

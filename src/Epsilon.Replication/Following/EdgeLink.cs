@@ -2,6 +2,7 @@ using System.Net;
 using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
+using Epsilon.Replication.Audit;
 using Epsilon.Replication.Wire;
 using Epsilon.Zones;
 using Google.Protobuf;
@@ -40,6 +41,7 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
     private readonly ITimer _expiry;
     private readonly Action<string> _warnOfDates;
     private readonly Task _clocks;
+    private readonly AuditQueue _audit;
 
     public EdgeLink(ActorSystem system, EdgeLinkSettings settings, ZoneCatalog catalog, TimeProvider time)
     {
@@ -59,6 +61,9 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
         _warnOfDates = LogThrottle.Warnings(log, time);
         Skews = new ClockSkews(message => log.Warning("{0}", message));
         _clocks = Task.WhenAll(_cores.Select(core => new CoreClocks(Skews, time).WatchAsync(core, _stopping.Token)));
+        _audit = new AuditQueue(time);
+        _ = _audit.RunAsync(
+            new AuditReporter(() => _cores.OrderBy(core => core != _follower.Core), time).SendAsync, _stopping.Token);
         Signers = system.ActorOf(DenialRelayActor.Props(SignAsync));
         Opened = Background.OnOwnThread(_receiver.OpenStored);
         Following = Background.OnOwnThread(() =>
@@ -93,6 +98,8 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
 
     ReceivedPolicy ICoreClient.EdgePolicy => _receiver.Policy;
 
+    AuditQueue ICoreClient.Audit => _audit;
+
     Task<DenialsSigned> ICoreClient.SignAsync(SignDenials batch) => SignAsync(batch);
 
     /// <inheritdoc cref="Relay"/>
@@ -126,6 +133,7 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
     /// </summary>
     internal async Task SignOffAsync()
     {
+        await _audit.FlushAsync(Second, withSummaries: true).ConfigureAwait(false);
         await _stopping.CancelAsync().ConfigureAwait(false);
         await Following.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         using var deadline = new CancellationTokenSource(Second, _time);

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Security;
+using Epsilon.Replication.Audit;
 using Grpc.Core.Interceptors;
 using Grpc.Net.Client;
 
@@ -32,9 +33,12 @@ internal sealed class CoreConnection : IDisposable
         _channel = GrpcChannel.ForAddress(
             $"https://{Identity.CoreName}", new GrpcChannelOptions { HttpHandler = handler, DisposeHttpClient = true });
         Client = new Wire.Link.LinkClient(_channel.Intercept(reporter));
+        Audit = new AuditReports.AuditReportsClient(_channel);
     }
 
     public Wire.Link.LinkClient Client { get; }
+
+    public AuditReports.AuditReportsClient Audit { get; }
 
     /// <summary>How far the node's clock was last found to be ahead of this one, if it told.</summary>
     public TimeSpan? ClockSkew

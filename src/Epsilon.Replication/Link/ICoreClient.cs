@@ -1,4 +1,5 @@
 using System.Net;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Replication;
 
@@ -6,6 +7,9 @@ namespace Epsilon.Replication;
 internal interface ICoreClient
 {
     ReceivedPolicy EdgePolicy { get; }
+
+    /// <summary>Takes entries for the audit trail.</summary>
+    AuditQueue Audit { get; }
 
     /// <summary>What no signer signed in time is null in the result.</summary>
     Task<DenialsSigned> SignAsync(SignDenials batch);

@@ -40,6 +40,7 @@ internal sealed class ApiMiddleware(ApiToken token, HttpSettings settings, ILogg
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
             var problem = Explain(error).Problem;
+            context.Features.Set(problem);
             context.Response.StatusCode = problem.Status;
             if (problem.Status == Status408RequestTimeout)
                 context.Response.Headers.Connection = "close";

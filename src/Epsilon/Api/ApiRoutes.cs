@@ -27,6 +27,7 @@ internal static class ApiRoutes
         BackupRoutes.Map(new Routes(api, "backup"));
         PolicyRoutes.Map(new Routes(api, "policy"));
         TsigRoutes.Map(new Routes(api, "policy"));
+        AuditRoute.Map(new Routes(api, "audit"));
     }
 }
 

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Epsilon.Answering;
 using Epsilon.Core;
 using Epsilon.Core.Access;
+using Epsilon.Core.Audit;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Replicas;
 using Epsilon.Core.Zones;
@@ -22,7 +23,6 @@ namespace Epsilon.Api;
 internal sealed class Call(HttpContext context)
 {
     private const int LargestDocument = 16 << 20;
-    private const int LongestAuthor = 100;
 
     private Name? _origin;
     private readonly CoreService _core =
@@ -59,15 +59,10 @@ internal sealed class Call(HttpContext context)
     public Caller Caller => context.Features.Get<Caller>() ?? Caller.Server;
 
     /// <summary>The name is the client's own word.</summary>
-    public string Author
-    {
-        get
-        {
-            var letters = $"{context.Request.Headers[Documents.Author]}".Where(letter => !char.IsControl(letter));
-            var name = string.Concat(letters.Take(LongestAuthor));
-            return $"{(name.Length > 0 ? name : "API")} from {context.Connection.RemoteIpAddress}";
-        }
-    }
+    public string Author =>
+        $"{(Audit.Entry.Author is { Length: > 0 } name ? name : "API")} from {context.Connection.RemoteIpAddress}";
+
+    public PendingEntry Audit => AuditMiddleware.EntryOf(context);
 
     public static ProblemException Faulty(int status, List<string> errors) =>
         new(status, $"Nothing was changed. {errors[0]}", errors);
@@ -177,6 +172,7 @@ internal sealed class Call(HttpContext context)
     {
         Author = Author,
         Identity = Caller.Identity,
+        Audit = Audit,
         MustKeepTrust = Caller.Role < Role.Admin,
         Force = Parameter("force", Values.Switch, false),
         ExpectedSerial = command.ExpectedSerial ?? (command is EditNames ? null : IfMatch),

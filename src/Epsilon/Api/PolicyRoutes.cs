@@ -60,7 +60,7 @@ internal static class PolicyRoutes
     /// <exception cref="ProblemException">The change was refused.</exception>
     public static async Task<PolicyOutcome> ChangeAsync(Call call, PolicyRequest request)
     {
-        var outcome = await call.Node.PolicyEditor.ChangeAsync(request);
+        var outcome = await call.Node.PolicyEditor.ChangeAsync(request with { Audit = call.Audit });
         if (outcome.Errors.Count > 0)
             throw Call.Faulty(Status422UnprocessableEntity, [.. outcome.Errors.Take(Diagnostics.Cap)]);
 

@@ -25,6 +25,7 @@ internal sealed record ZoneExport(bool HasDnssec = true, bool IsCompressed = fal
 
     public async Task WriteAsync(Call call, ZoneVersion zone, string head = "")
     {
+        call.Audit.Entry.Serial = zone.Serial.Value;
         var response = call.Context.Response;
         response.ContentType = IsCompressed ? "application/gzip" : "text/dns";
         await using var gzip = IsCompressed ? new GZipStream(response.Body, CompressionLevel.Optimal, true) : null;

@@ -301,6 +301,13 @@ internal static class Examples
             # Connected edges, and those that have vanished
             epsilon edge list
             """,
+        "audit" => """
+            # Who changed this delegation, and when
+            epsilon audit --name florist.example.
+
+            # What was refused in the last two hours
+            epsilon audit --outcome refused --since 2h
+            """,
         "edge forget" => """
             # Its machine is gone for good, so rollovers need not wait for it
             epsilon edge forget 'edge-7 0.0.0.0:53'

@@ -22,6 +22,7 @@ internal static class Root
             PolicyCommands.Apply(),
             PolicyCommands.Tsig(),
             EdgeCommands.Create(),
+            AuditCommand.Create(),
             BackupCommands.Backup(),
             BackupCommands.Restore(),
             CertsCommand.Create(),

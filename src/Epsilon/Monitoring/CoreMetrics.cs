@@ -18,6 +18,7 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
         KeyMetrics.Collect(scrape, labels, state);
         CollectCluster(scrape, node);
         TransferMetrics.Collect(scrape, meters);
+        AuditMetrics.Collect(scrape, state.Audit);
         foreach (var outcome in Enum.GetValues<ChangeOutcome>())
         {
             scrape.Counter(

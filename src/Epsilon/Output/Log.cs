@@ -1,3 +1,4 @@
+using Epsilon.Api;
 using Epsilon.Dns;
 using Microsoft.Extensions.Logging;
 using static Microsoft.Extensions.Logging.LogLevel;
@@ -86,6 +87,12 @@ internal static partial class Log
 
     [LoggerMessage(Information, "{Transfer}")]
     public static partial void TransferSent(this ILogger log, string transfer);
+
+    [LoggerMessage(Information, "audit: {Entry}")]
+    public static partial void Audited(this ILogger log, AuditEntryDocument entry);
+
+    [LoggerMessage(Warning, "The log was too slow for {Count} entries of the audit trail. The database has them.")]
+    public static partial void AuditLinesDropped(this ILogger log, long count);
 
     [LoggerMessage(Information, "{Author} changed the policies: {Change}")]
     public static partial void PolicyChanged(this ILogger log, string author, string change);

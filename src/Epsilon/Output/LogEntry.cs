@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Epsilon.Api;
 
 namespace Epsilon.Output;
 
@@ -26,6 +27,9 @@ internal sealed record LogEntry(DateTime Time, string Level, string Message, str
 
     /// <summary>The name of an event of <see cref="Log"/>.</summary>
     public string? Event { get; init; }
+
+    /// <summary>For an entry of the audit trail, its fields.</summary>
+    public AuditEntryDocument? Audit { get; init; }
 
     /// <param name="level">For a line of the text form that does not begin with one.</param>
     public static LogEntry Of(string line, string level, string? zone, string? source)

@@ -1,11 +1,12 @@
 using System.Diagnostics;
-using System.Text.RegularExpressions;
+using Epsilon.Api;
 using Epsilon.Dns;
+using Epsilon.Replication.Audit;
 
 namespace Epsilon.Output;
 
 /// <summary>Results go to standard output, and all else to standard error. Any thread may write.</summary>
-internal static partial class Terminal
+internal static class Terminal
 {
     private const string EraseLine = "\r\e[K";
 
@@ -66,16 +67,24 @@ internal static partial class Terminal
 
     public static string Count(long number, string noun) => $"{number:N0} {noun}{(number == 1 ? "" : "s")}";
 
-    public static void Log(
-        string message, string level, string? zone = null, string? source = null, string? name = null) => Write(
-        Console.Error,
-        Format == LogFormat.Text
-            ? Hide(message)
-            : (LogEntry.Of(Hide(message), level, zone, source is null ? null : Hide(source)) with { Event = name })
-                .ToJson());
-
     /// <summary>A mistyped command line can put a PIN or a password anywhere, so every message is searched.</summary>
-    private static string Hide(string text) => Secret().Replace(text, "$1(hidden)");
+    public static void Log(
+        string message,
+        string level,
+        string? zone = null,
+        string? source = null,
+        string? name = null,
+        AuditEntryDocument? audit = null)
+    {
+        // An entry has been searched, and a second search would take the quote behind a PIN for a part of it.
+        message = audit is null ? AuditText.HidePasswords(message) : message;
+        source = source is null ? null : AuditText.HidePasswords(source);
+        Write(
+            Console.Error,
+            Format == LogFormat.Text
+                ? message
+                : (LogEntry.Of(message, level, zone, source) with { Event = name, Audit = audit }).ToJson());
+    }
 
     private static void Write(TextWriter writer, string text)
     {
@@ -92,8 +101,4 @@ internal static partial class Terminal
             }
         }
     }
-
-    [GeneratedRegex(@"(?<1>pin-value=|password=)[^&;\s]*|(?<1>postgres\w*://[^:/\s]*:)\S*(?=@)",
-        RegexOptions.IgnoreCase)]
-    private static partial Regex Secret();
 }

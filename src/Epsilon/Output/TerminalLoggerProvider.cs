@@ -1,3 +1,4 @@
+using Epsilon.Api;
 using Microsoft.Extensions.Logging;
 using LogLevel = Microsoft.Extensions.Logging.LogLevel;
 
@@ -34,12 +35,14 @@ internal sealed class TerminalLoggerProvider : ILoggerProvider, ILogger
             _ => LogEntry.Debug,
         };
         var cause = exception is null ? "" : $" ({exception.GetBaseException().Message})";
+        var audit = values.Select(value => value.Value).OfType<AuditEntryDocument>().FirstOrDefault();
         Terminal.Log(
             $"{(level == LogEntry.Info ? "" : $"{level}: ")}{formatter(state, exception)}{cause}",
             level,
-            ValueOf(Zone),
+            ValueOf(Zone) ?? audit?.Zone,
             ValueOf(Source),
-            eventId.Name);
+            eventId.Name,
+            audit);
     }
 
     public void Dispose()

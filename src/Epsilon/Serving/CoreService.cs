@@ -39,7 +39,7 @@ internal sealed class CoreService(
     private WebApplication? _link;
     private volatile LocalCore? _core;
 
-    public NodeState State { get; } = new(new ZoneCatalog());
+    public NodeState State { get; } = new(new ZoneCatalog()) { Audit = { Log = resources.AuditLog.Write } };
 
     /// <summary>Null while the node is starting. It is another after the cluster has dropped this one.</summary>
     public CoreNode? Node => _core?.Node;
@@ -84,7 +84,7 @@ internal sealed class CoreService(
         if (_link is not null)
             await WebServer.StopAsync(_link);
         if (Node is { } node)
-            await SignOffAsync(node);
+            await Task.WhenAll(SignOffAsync(node), State.Audit.FlushAsync(TimeSpan.FromSeconds(1), withSummaries: true));
         if (_core is not null)
             await _core.DisposeAsync();
         _database?.Dispose();
@@ -160,6 +160,7 @@ internal sealed class CoreService(
             Vault = vault,
             SecretFile = secret,
             Flags = settings.Defaults,
+            Audit = settings.Audit,
             HostsZones = _cluster.Has(Roles.Zones),
             Database = _database,
             SigningRate = settings.Floods.SigningRate,

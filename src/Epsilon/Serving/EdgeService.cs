@@ -4,6 +4,7 @@ using Epsilon.Edge;
 using Epsilon.Edge.Exchanges;
 using Epsilon.Output;
 using Epsilon.Replication;
+using Epsilon.Replication.Audit;
 using Epsilon.Settings;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -63,8 +64,14 @@ internal sealed class EdgeService(
         stopping.ThrowIfCancellationRequested();
 
         _partners.Follow(core.EdgePolicy);
-        var (edge, signers) =
-            (settings.Edge with { Partners = _partners }, system.ActorOf(DenialRelayActor.Props(core.SignAsync)));
+        var (name, signers) = (resources.NameOfEdge, system.ActorOf(DenialRelayActor.Props(core.SignAsync)));
+        void Record(AuditEntry entry)
+        {
+            entry.Edge = name;
+            core.Audit.Add(entry);
+        }
+
+        var edge = settings.Edge with { Partners = _partners, Audit = Record };
         Relay relay = core.RelayAsync;
         _edge.SetResult(system.ActorOf(
             Props.Create(() => new EdgeActor(

@@ -42,6 +42,7 @@ internal static class HttpEndpoints
         var (settings, resources) = (Get<ServeSettings>(), Get<ProcessResources>());
         if (hasApi)
         {
+            app.Use(new AuditMiddleware(Get<CoreService>()).InvokeAsync);
             app.Use(
                 new ApiMiddleware(ApiToken.ForServer(resources.Folder.Root), settings.Http, ProcessLog.Logger)
                     .InvokeAsync);

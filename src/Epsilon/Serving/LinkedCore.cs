@@ -31,6 +31,7 @@ internal sealed class LinkedCore : ServerService, IZoneSource
             AskSecondaries = resources.NewProbe(Catalog).AskAsync,
         };
         _link = new EdgeLink(system, link, Catalog, TimeProvider.System);
+        ((ICoreClient)_link).Audit.Log = resources.AuditLog.Write;
     }
 
     public ZoneCatalog Catalog { get; } = new();
@@ -45,7 +46,11 @@ internal sealed class LinkedCore : ServerService, IZoneSource
 
     public bool IsReady => _link.IsReady;
 
-    public void Collect(Scrape scrape, ZoneLabels labels) => TransferMetrics.Collect(scrape, _link);
+    public void Collect(Scrape scrape, ZoneLabels labels)
+    {
+        TransferMetrics.Collect(scrape, _link);
+        AuditMetrics.Collect(scrape, ((ICoreClient)_link).Audit);
+    }
 
     public void Apply(ServeSettings next)
     {

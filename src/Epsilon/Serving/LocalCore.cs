@@ -8,6 +8,7 @@ using Epsilon.Core.Policy;
 using Epsilon.Core.Zones;
 using Epsilon.Output;
 using Epsilon.Replication;
+using Epsilon.Replication.Audit;
 using Epsilon.Settings;
 using Microsoft.Extensions.Logging;
 
@@ -35,6 +36,8 @@ internal sealed class LocalCore : IAsyncDisposable, ICoreClient
     }
 
     public ReceivedPolicy EdgePolicy { get; } = new(path: null);
+
+    public AuditQueue Audit => _state.Audit;
 
     private ActorSystem System => _current.System;
 

@@ -28,6 +28,7 @@ internal sealed class ProcessResources : IDisposable
         Endpoint = Bind(cluster, Identity);
         Edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(isCore ? Identity?.Folder : null));
         Partners = new PartnerMonitor(settings.Peers.Edge);
+        AuditLog = new AuditLog(ProcessLog.Logger, settings.Audit.LogsChanges);
     }
 
     public DataFolder Folder { get; }
@@ -46,6 +47,8 @@ internal sealed class ProcessResources : IDisposable
 
     public PartnerMonitor Partners { get; }
 
+    public AuditLog AuditLog { get; }
+
     public string NameOfEdge => $"{Environment.MachineName} {Listeners!.Endpoints[0]}";
 
     public SecondaryProbe NewProbe(ZoneCatalog catalog) =>
@@ -53,6 +56,7 @@ internal sealed class ProcessResources : IDisposable
 
     public void Dispose()
     {
+        AuditLog.Close();
         Endpoint?.Dispose();
         Listeners?.Dispose();
         Folder.Dispose();

@@ -41,6 +41,7 @@ internal static class ServerHost
             await RunAsync(app, settings);
         }
 
+        resources.AuditLog.Close();
         ProcessLog.Logger.Stopped();
         return ExitStatus.Success;
     }

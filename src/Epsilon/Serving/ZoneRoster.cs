@@ -140,6 +140,8 @@ internal sealed class ZoneRoster
             var outcome = report.Serving is { } old ? $"stays at serial {old.Data.Serial}" : "is not served";
             if (report.Failure is { } failure)
                 ProcessLog.Logger.ZoneRefused(command.Origin, outcome, failure);
+            if (load is not null && report.Failure is not null)
+                core.Audit.RecordFailure(load, report);
             if (load is not null)
                 problems.Set(load.Origin, ProblemKind.File, ProblemWith(load, report));
         });

@@ -1,4 +1,5 @@
 using Epsilon.Commands;
+using Epsilon.Core.Audit;
 using Epsilon.Core.Policy;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -33,6 +34,8 @@ internal sealed record ServeSettings(
 
     /// <inheritdoc cref="SettingSource.Texts"/>
     public required IReadOnlyDictionary<string, string> Texts { get; init; }
+
+    public required AuditSettings Audit { get; init; }
 
     public EdgeSettings Edge => new(Denials, Peers.Edge, UdpSize, Floods.RateLimit, Canary);
 
@@ -78,6 +81,7 @@ internal sealed record ServeSettings(
             CanaryFrom(source),
             source.Akka)
         {
+            Audit = AuditFrom(source),
             Texts = source.Texts,
             Defaults = new ZoneDefaults(zones, peers.Updates)
             {
@@ -97,6 +101,13 @@ internal sealed record ServeSettings(
         source.One("transfers.max-size", Values.Size),
         source.One("transfers.max-time", Values.PositiveDuration),
         source.One("transfers.max-silence", Values.PositiveDuration));
+
+    private static AuditSettings AuditFrom(SettingSource source) => new(
+        source.One("audit.retention", text => text == "forever" ? default(TimeSpan?) : Values.PositiveDuration(text)),
+        source.One("audit.max-refusals", Values.Number(100, 10_000_000)))
+    {
+        LogsChanges = source.One("audit.log-changes", Values.Switch),
+    };
 
     private static CanarySettings? CanaryFrom(SettingSource source)
     {

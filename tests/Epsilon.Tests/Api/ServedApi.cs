@@ -30,6 +30,14 @@ public sealed class ServedApi : IDisposable
         Site.Dispose();
     }
 
+    /// <summary>The entries of the audit trail that pass some filters, the latest first.</summary>
+    internal async Task<List<JsonNode>> AuditAsync(string filters) =>
+        [.. (await CallAsync(HttpStatusCode.OK, $"GET audit?{filters}"))["entries"]!.AsArray().OfType<JsonNode>()];
+
+    /// <summary>Asserts that the audit trail has just one entry of an action that was done since some time.</summary>
+    internal async Task RequireAuditEntryAsync(string action, DateTimeOffset since) => Assert.Single(
+        await AuditAsync($"outcome=done&since={since.UtcDateTime:O}"), entry => $"{entry["action"]}" == action);
+
     /// <summary>Asserts the status, and that an error is a problem document.</summary>
     /// <param name="line">A method and a route below /v1/.</param>
     /// <param name="headers">Each as <c>Name: value</c>. The token is given unless there is another.</param>

@@ -96,6 +96,7 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         {
             var (method, target) = (line.Split(' ')[0], line.Split(' ')[1]);
             var operation = description.Operation(method, target.Split('?')[0]);
+            var began = DateTimeOffset.UtcNow;
             using var response = await SendAsync(method, target, body, hasToken);
             var answer = await response.Content.ReadAsStringAsync();
             Assert.True(response.StatusCode == status, $"{line} got {response.StatusCode}: {answer}");
@@ -104,6 +105,8 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
             var sent = body is ['{', ..] ? "application/json" : "text/dns";
             if (status == OK && body is not null)
                 description.Admits(operation["requestBody"], sent, body, line);
+            if (status == OK && method != "GET")
+                await api.RequireAuditEntryAsync($"{operation["operationId"]}", began);
             if (status != Unauthorized)
                 untried.Remove((method, target.Split('?')[0]));
             return answer;
@@ -158,6 +161,7 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         await CallAsync(OK, "GET /v1/zones?all=true&limit=1&after=a.");
         await CallAsync(OK, "GET /v1/status");
         await CallAsync(OK, "GET /v1/edges");
+        await CallAsync(OK, "GET /v1/audit?zone=described.");
         await CallAsync(NotFound, "DELETE /v1/edges?name=gone");
         var backup = await CallAsync(OK, $"GET {Zone}/backup");
         await CallAsync(OK, $"DELETE {Zone}");

@@ -84,7 +84,8 @@ internal sealed class PostgresJournal(Postgres database) : IJournalDatabase
         void Hear(object sender, NpgsqlNoticeEventArgs heard) => isCancelled |= heard.Notice.Routine == WaitForStandby;
         connection.Notice += Hear;
         batch.ExecuteNonQuery();
-        if (batch.BatchCommands[^1].RecordsAffected <= 0)
+        var deciding = statements.Index().Last(statement => statement.Item.DecidesOutcome).Index;
+        if (batch.BatchCommands[1 + deciding].RecordsAffected <= 0)
             return CommitOutcome.Conflict;
         _isStandbyAway = isCancelled;
         return isCancelled ? CommitOutcome.Unconfirmed : CommitOutcome.Confirmed;

@@ -22,6 +22,8 @@ internal sealed record ChangeGroup : ZoneCommand
 
     public int Count => _members.Count;
 
+    public IReadOnlyList<(ZoneCommand Command, Changeset Changes)> Members => _members;
+
     private Changeset Changes => new(
         [.. _members.SelectMany(member => member.Changes.Deleted)],
         [.. _members.SelectMany(member => member.Changes.Added)]);

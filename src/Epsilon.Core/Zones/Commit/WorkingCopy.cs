@@ -23,7 +23,7 @@ internal sealed class WorkingCopy
         (Origin, _services) = (origin, services);
         Workspace =
             new(services.Folder.Snapshots, (stage, done) => services.Observer.Progress(origin, stage, done), stopping);
-        Journal = new ZoneJournal(ZoneId.Of(origin), onCommitted, services, stopping);
+        Journal = new ZoneJournal(ZoneId.Of(origin), new(origin), onCommitted, services, stopping);
         Inputs = new CommandInputs(origin, services, Workspace);
         Edges = new EdgeEvidence(origin, services, stopping);
         Signers = new SignerEvidence(services, stopping);

@@ -1,3 +1,4 @@
+using Epsilon.Core.Audit;
 using Epsilon.Core.Replicas;
 using Epsilon.Core.Storage;
 
@@ -5,7 +6,7 @@ namespace Epsilon.Core.Zones;
 
 /// <summary>One zone's journal, as its only writer knows it. The methods block.</summary>
 internal sealed class ZoneJournal(
-    string id, Action<Committed> onCommitted, ZoneServices services, CancellationToken stopping)
+    string id, EventEntries audit, Action<Committed> onCommitted, ZoneServices services, CancellationToken stopping)
 {
     private const string StandbyAway = "PostgreSQL's synchronous standby does not answer, so nothing is acknowledged.";
 
@@ -16,6 +17,8 @@ internal sealed class ZoneJournal(
     private bool _isConfirmed;
 
     public string Id => id;
+
+    public EventEntries Audit => audit;
 
     /// <summary>Any thread may read it.</summary>
     public ZoneState State => _state;
@@ -42,8 +45,12 @@ internal sealed class ZoneJournal(
         stopping.ThrowIfCancellationRequested();
         var (before, now) = (_state, services.Time.GetUtcNow());
         var entry = new JournalEntry(before.Head.Next(now, Math.Max(after, before.Loss?.Sequence ?? 0)), happened);
+        var state = before.Apply(entry);
+        var answersCommand = audit.AddTo(happened, before, state, now);
         Write(() => Writer.Append(id, before.Head, [entry]));
-        _state = before.Apply(entry);
+        _state = state;
+        audit.NoteStored(answersCommand);
+        services.Node.NoteCommitted(entry.Audit);
         onCommitted(new Committed(id, entry.Sequence));
         if (happened is StatusChanged && before.Sequence > 0)
             Writer.DeleteStatusBefore(id, entry.Id);

@@ -50,6 +50,7 @@ public sealed class ZoneDesk
         }
 
         _services.Meters.Count(command, report);
+        command.Audit?.Note(report.IsAudited);
 
         // So that whoever asks this node next sees what the command did.
         var replicas = _services.Replicas;

@@ -1,4 +1,5 @@
 using Epsilon.Dns;
+using Epsilon.Replication.Audit;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
@@ -79,6 +80,8 @@ internal sealed class TransferClient(
         catch (Exception error) when (_kind is not null && IsFaultOfTransfer(error))
         {
             services.Meters.RejectedTransfers.Add();
+            var outcome = error is PeerException ? AuditOutcome.Failed : AuditOutcome.Refused;
+            services.Node.Audit.Add(new AuditEntry(NewEntry()) { Outcome = outcome }.Saying(error.Message));
             throw;
         }
     }
@@ -86,7 +89,7 @@ internal sealed class TransferClient(
     /// <summary>If the actor stops, its job may still read the file, which is then left to the collector.</summary>
     private async Task TakeAsync(TakeTransfer command)
     {
-        var report = await run(command).ConfigureAwait(false);
+        var report = await run(command with { Audit = new(NewEntry()) }).ConfigureAwait(false);
         (command as TakeWholeZone)?.File.Dispose();
         if (report.Failure is { } failure)
             throw new RefusalException(failure, report.Trouble);
@@ -144,6 +147,15 @@ internal sealed class TransferClient(
             return null;
         }
     }
+
+    private AuditEntry NewEntry() => new()
+    {
+        Identity = primary.Key is null ? $"primary {primary}" : AuditEntry.IdentityOf(primary.Key),
+        Address = $"{primary.Endpoint.Address}",
+        Via = Via.Transfer,
+        Action = "receiveTransfer",
+        Zone = AuditEntry.TextOf(zone.Origin),
+    };
 
     private Task<T> TalkAsync<T>(Func<T> talk) => services.Lanes.TalkAsync(primary.Endpoint, talk, Cancellation);
 
