@@ -31,6 +31,8 @@ internal static class AuditTables
         if (database.Query(exists, _ => true, Names) is [_])
             return;
 
+        // This fails while a dump is restored, which brings the tables with it.
+        database.ReadIncarnation();
         if (database is PostgresJournal shared)
             shared.RunExclusively(string.Join(';', Definitions("BYTEA", "")));
         else
@@ -42,9 +44,11 @@ internal static class AuditTables
     public static IEnumerable<Statement> InsertsOf(IEnumerable<AuditEntry> entries, Statement? condition = null)
     {
         condition ??= new Statement("true");
-        Statement Insert(string table, IEnumerable<string> rows, params IEnumerable<object> values) => new(
+
+        // While a dump is restored a table has no key yet. Naming the key makes the statement fail until it has.
+        Statement Insert(string table, string key, IEnumerable<string> rows, IEnumerable<object> values) => new(
             $"INSERT INTO {table} SELECT * FROM (VALUES {string.Join(',', rows)}) AS rows_given "
-                + $"WHERE {condition.Sql} ON CONFLICT DO NOTHING",
+                + $"WHERE {condition.Sql} ON CONFLICT ({key}, at, tag) DO NOTHING",
             [.. condition.Values, .. values])
         {
             DecidesOutcome = false,
@@ -57,12 +61,12 @@ internal static class AuditTables
                 let first = condition.Values.Length + (3 * one.Index) + 1
                 select Invariant($"({(int)one.Item.Kind},{one.Item.At},{one.Item.Tag},")
                     + Invariant($"${first},${first + 1},${first + 2})");
-            yield return Insert(
-                Entries, rows, some.SelectMany(entry => (object[])[entry.Zone, entry.Identity, entry.ToByteArray()]));
+            var values = some.SelectMany(entry => (object[])[entry.Zone, entry.Identity, entry.ToByteArray()]);
+            yield return Insert(Entries, "kind", rows, values);
 
             var names = some.SelectMany(HashesOf, (entry, hash) => Invariant($"({hash},{entry.At},{entry.Tag})"));
             if (names.ToList() is [_, ..] listed)
-                yield return Insert(Names, listed);
+                yield return Insert(Names, "name", listed, []);
         }
     }
 

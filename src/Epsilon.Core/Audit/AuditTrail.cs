@@ -4,6 +4,7 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Replication;
 using Epsilon.Replication.Audit;
+using Npgsql;
 
 namespace Epsilon.Core.Audit;
 
@@ -36,7 +37,7 @@ internal sealed class AuditTrail(IJournalDatabase database, NodeState node, Acti
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
             var fault = $"The tables of the audit trail could not be made: {ReasonOf(error)}.";
-            if (error is Npgsql.PostgresException { SqlState: Npgsql.PostgresErrorCodes.InsufficientPrivilege })
+            if (error is PostgresException { SqlState: PostgresErrorCodes.InsufficientPrivilege })
                 throw new StorageException($"{fault} Give Epsilon's role CREATE on its schema for one start.", error);
             warn($"{fault} Changes fail until they can be.");
         }
@@ -81,7 +82,11 @@ internal sealed class AuditTrail(IJournalDatabase database, NodeState node, Acti
         }
     }
 
-    private static string ReasonOf(Exception error) => error.GetBaseException().Message.TrimEnd('.');
+    private static bool LacksTable(Exception error) =>
+        error is PostgresException { SqlState: PostgresErrorCodes.UndefinedTable };
+
+    private static string ReasonOf(Exception error) =>
+        LacksTable(error) ? "Its tables are missing" : error.GetBaseException().Message.TrimEnd('.');
 
     private void Prepare()
     {
@@ -160,6 +165,7 @@ internal sealed class AuditTrail(IJournalDatabase database, NodeState node, Acti
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
+            _hasTables &= !LacksTable(error);
             if (!_stopping.IsCancellationRequested)
                 _warnings.Write($"The audit trail {failure}, and this is tried again: {ReasonOf(error)}.", warn);
             return false;

@@ -19,7 +19,7 @@ internal sealed class BusyCluster : IDisposable
     /// <summary>Returns once changes are being acknowledged.</summary>
     public BusyCluster(ClusterPlan plan)
     {
-        _name = plan.Name;
+        (_name, Audit) = (plan.Name, new AuditCheck(this));
         Cluster = new(plan with { HasStandby = true, StartsNodes = false, Settings = BusyZone.Settings });
         try
         {
@@ -36,7 +36,7 @@ internal sealed class BusyCluster : IDisposable
                 _otherLogs[$"unbound-{edge}"] = () => resolver.Log;
             _checks =
             [
-                new RecoveryCheck(this), Keys, .. Resolvers.Values, new SecondaryCheck(this, bind),
+                new RecoveryCheck(this), Keys, .. Resolvers.Values, new SecondaryCheck(this, bind), Audit,
                 .. Cluster.Cores.Select(core => new CopyCheck(this, core.Name, () => ZoneCopy.At(core))),
                 .. Cluster.Edges.Select(edge =>
                     new CopyCheck(this, edge.Name, () => ZoneCopy.At(edge.Dns, TransferKey))),
@@ -66,6 +66,8 @@ internal sealed class BusyCluster : IDisposable
     public Writer Probe { get; }
 
     public KeyCheck Keys { get; }
+
+    public AuditCheck Audit { get; }
 
     public IReadOnlyDictionary<EdgeNode, ResolverCheck> Resolvers { get; }
 

@@ -31,6 +31,7 @@ internal sealed class Writer(BusyCluster busy, string name, int firstNode)
         var answer = new HttpCall($"POST /v1/zones/{BusyZone.Origin}/changes", change.Body)
         {
             IdempotencyKey = $"{change}",
+            Author = $"{change}",
             Patience = patience,
         }.SendTo(core.Http);
         transcript.Note(name, $"{change} at {core}: {answer}");
@@ -48,6 +49,7 @@ internal sealed class Writer(BusyCluster busy, string name, int firstNode)
     private void Acknowledge(Change change, uint serial)
     {
         busy.Model.Acknowledged(change, serial);
+        busy.Audit.Acknowledged(change, serial);
         busy.Counts.Add("changes acknowledged");
         (Last, _pending) = (change, null);
         Acknowledged = new Acknowledged($"{change}", serial, _firstSent, busy.Cluster.Transcript.Now);

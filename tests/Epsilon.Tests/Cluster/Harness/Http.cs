@@ -32,6 +32,8 @@ internal sealed record HttpCall(string Line, string? Body = null)
 
     public string? IdempotencyKey { get; init; }
 
+    public string? Author { get; init; }
+
     public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(2);
 
     public HttpAnswer SendTo(IPEndPoint server)
@@ -42,6 +44,8 @@ internal sealed record HttpCall(string Line, string? Body = null)
         request.Headers.Authorization = new("Bearer", Token);
         if (IdempotencyKey is not null)
             request.Headers.Add("Idempotency-Key", IdempotencyKey);
+        if (Author is not null)
+            request.Headers.Add("Epsilon-Author", Author);
 
         using var deadline = new CancellationTokenSource(Patience);
         try

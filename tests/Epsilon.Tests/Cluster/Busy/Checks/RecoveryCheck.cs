@@ -53,7 +53,7 @@ internal sealed class RecoveryCheck : ICheck
             _busy.Counts.Add(Behind);
         if (line.Contains("written again", StringComparison.Ordinal))
             _busy.Counts.Add(WrittenAgain);
-        if (Loss.In(line) is not null)
+        if (Loss.In(line) is not null && !line.StartsWith("audit:", StringComparison.Ordinal))
             _reports.Enqueue(line);
     }
 }
