@@ -129,8 +129,13 @@ internal sealed class EventEntries(Name origin)
     {
         static List<ResourceRecord> Given(IEnumerable<ResourceRecord> records) => [.. records.Where(record =>
             record.Type is not (RecordType.SOA or RecordType.ZONEMD) && !record.Type.IsMadeBySigner())];
-        static string? Counts(string verb, List<ResourceRecord> records) => records.Count == 0 ? null : $"{verb} "
-            + string.Join(", ", records.CountBy(one => one.Type).Select(type => $"{type.Value} {type.Key.ToText()}"));
+
+        static string? Counts(string verb, List<ResourceRecord> records)
+        {
+            var byType = records.CountBy(record => record.Type).OrderBy(type => type.Key)
+                .Select(type => $"{type.Value} {type.Key.ToText()}");
+            return records.Count == 0 ? null : $"{verb} {string.Join(", ", byType)}";
+        }
 
         var (deleted, added, octets) = (Given(changes.Deleted), Given(changes.Added), 0);
         foreach (var name in deleted.Concat(added).Select(record => record.Owner).Distinct().Select(AuditEntry.TextOf))

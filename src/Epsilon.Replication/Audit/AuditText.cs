@@ -10,6 +10,7 @@ internal static partial class AuditText
     public const string Hidden = "(hidden)";
 
     private const string Cut = "...";
+    private const int MostSearched = 4000;
 
     /// <summary>
     /// Writes each character that could end a line, steer a terminal or reorder text as its code, such as
@@ -17,6 +18,7 @@ internal static partial class AuditText
     /// </summary>
     public static string Clean(string text, int longest)
     {
+        text = Beginning(text);
         if (text.Contains('=') || text.Contains('@'))
             text = HidePasswords(text);
         if (text.Length <= longest && !text.AsSpan().ContainsAnyExceptInRange(' ', '~'))
@@ -33,6 +35,9 @@ internal static partial class AuditText
 
         return $"{clean}";
     }
+
+    /// <summary>More than any entry keeps, so that a huge text costs no more to search than a long one.</summary>
+    public static string Beginning(string text) => text.Length > MostSearched ? text[..MostSearched] : text;
 
     /// <summary>A mistyped command line can put a PIN or a password anywhere.</summary>
     public static string HidePasswords(string text) => Password().Replace(text, $"$1{Hidden}");

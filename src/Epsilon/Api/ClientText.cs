@@ -23,7 +23,8 @@ internal static partial class ClientText
     }
 
     /// <summary>For a part of the request, or an error that may repeat one.</summary>
-    public static string Quote(HttpContext context, string text) => AuditText.HideKeys(HideTokens(context, text));
+    public static string Quote(HttpContext context, string text) =>
+        AuditText.HideKeys(HideTokens(context, AuditText.Beginning(text)));
 
     /// <summary>Hides those that Epsilon makes, the server's own, and the one that the request shows.</summary>
     private static string HideTokens(HttpContext context, string text)

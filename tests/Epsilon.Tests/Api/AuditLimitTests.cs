@@ -20,12 +20,14 @@ public sealed class AuditLimitTests : IDisposable
     public void A_flood_of_strangers_is_counted_and_hides_no_known_client()
     {
         const int Flood = 1500;
-        var server = Serve("--log-format", "json");
+        var server = _site.StartServing(Arguments("--log-format", "json"));
+        server.WaitFor("Serving ");
         Parallel.For(0, Flood, new() { MaxDegreeOfParallelism = 4 }, _ =>
             new HttpCall("DELETE /v1/zones/t.") { Token = "wrong" }.SendTo(_http));
         Call("POST /v1/zones/t./changes", "{}");
         Assert.InRange(new Scraped(_http)["audit_left_out_total"], Flood - 120, Flood - 100);
-        var log = server.Stop().Stderr;
+        server.Send(Signal.Terminate);
+        var log = server.WaitForExit().Stderr;
 
         Serve();
         var refusals = Entries("outcome=refused").ToLookup(entry => $"{entry["identity"]}");
@@ -109,8 +111,10 @@ public sealed class AuditLimitTests : IDisposable
             Entries("name=new.theirs.").Select(entry => $"{entry["identity"]}: {entry["detail"]}".Split(';')[0]));
     }
 
-    private Server Serve(params string[] flags) =>
-        _site.Serve([_site.Zone("t.", "www A 192.0.2.1"), "--signing", "off", "--http", $"{_http}", .. flags]);
+    private string[] Arguments(params string[] flags) =>
+        [_site.Zone("t.", "www A 192.0.2.1"), "--signing", "off", "--http", $"{_http}", .. flags];
+
+    private Server Serve(params string[] flags) => _site.Serve(Arguments(flags));
 
     private HttpAnswer Call(string line, string? body = null) => new HttpCall(line, body).SendTo(_http);
 

@@ -103,9 +103,10 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
     public async Task Updates_and_transfers_of_BIND_s_tools_are_recorded_under_their_keys()
     {
         var (key, forged, dns) = (new SharedKey("partner"), new SharedKey("partner"), api.Server.Endpoint);
+        var mirror = new SharedKey("mirror");
         await api.CallAsync(OK, "PUT zones/dns.?signing=off", ZoneText.Apex);
-        api.Site.Run("tsig", "add", api.Site.Write("partner.key", key.Text)).Succeeded();
-        await api.CallAsync(OK, "PATCH zones/dns./policy", """{"allow-update": "partner", "allow-transfer": "partner"}""");
+        api.Site.Run("tsig", "add", api.Site.Write("partner.key", key.Text + mirror.Text)).Succeeded();
+        api.Site.Run("policy", "set", "dns.", "allow-update=partner", "allow-transfer=mirror").Succeeded();
         var began = DateTime.UtcNow;
 
         const string Add = "update add new.dns. 60 A 192.0.2.7";
@@ -114,7 +115,7 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
         Clients.Update("nsupdate", dns, "dns.", $"prereq nxdomain new.dns.\n{Add}", key.Flag);
         Clients.Update("nsupdate", dns, "dns.", Add, forged.Flag);
         Clients.Update("nsupdate", dns, "dns.", Add);
-        Clients.Transfer(dns, "dns.", key);
+        Clients.Transfer(dns, "dns.", mirror);
         Clients.Dig(dns, "dns.", "AXFR");
 
         Assert.Equal(
@@ -124,13 +125,13 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
                 "key partner.|update refused : YXDOMAIN",
                 "|update refused : NOTAUTH the TSIG key partner. fails with BADSIG",
                 "|update refused : REFUSED an update needs TSIG",
-                "key partner.|sendTransfer done 2: whole",
+                "key mirror.|sendTransfer done 2: whole",
                 "|sendTransfer refused : REFUSED no --allow-transfer or policy admits this client",
             ],
             (await api.AuditAsync($"zone=dns.&since={began:O}")).Select(entry => $"{entry["identity"]}|{Line(entry)}")
                 .Reverse(),
             (expected, actual) => actual.StartsWith(expected, StringComparison.Ordinal));
-        await RequireNowhereAsync(key.Secret);
+        await RequireNowhereAsync(key.Secret, mirror.Secret);
     }
 
     [Fact]
