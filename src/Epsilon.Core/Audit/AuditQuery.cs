@@ -49,7 +49,8 @@ internal sealed record AuditQuery(int Limit)
     public AuditPage Run(ISql database)
     {
         var (found, before) = (new List<AuditEntry>(), Before);
-        var (zones, name) = (Zones?.Select(AuditEntry.TextOf).ToHashSet(), Name is { } one ? AuditEntry.TextOf(one) : null);
+        var zones = Zones?.Select(AuditEntry.TextOf).ToHashSet();
+        var name = Name is { } one ? AuditEntry.TextOf(one) : null;
         bool Passes(AuditEntry entry) => zones?.Contains(entry.Zone) != false
             && (Identity ?? entry.Identity) == entry.Identity && (Outcome ?? entry.Outcome) == entry.Outcome
             && (name is null || entry.HasMoreNames || entry.Names.Contains(name));
@@ -75,8 +76,8 @@ internal sealed record AuditQuery(int Limit)
         foreach (var (table, condition, value) in Ranges())
         {
             var range = Invariant($"""
-                SELECT * FROM {table} WHERE {condition} AND at >= {since} AND (at, tag) < ({before.At}, {before.Tag})
-                ORDER BY at DESC, tag DESC LIMIT {count}
+                SELECT * FROM {table} WHERE {condition} AND at BETWEEN {since} AND {before.At}
+                AND (at < {before.At} OR tag < {before.Tag}) ORDER BY at DESC, tag DESC LIMIT {count}
                 """);
             var sql = table == AuditTables.Entries ? range : Invariant($"""
                 SELECT stored.* FROM ({range}) AS named CROSS JOIN {AuditTables.Entries} AS stored
@@ -103,12 +104,12 @@ internal sealed record AuditQuery(int Limit)
                 select (AuditTables.Names, Invariant($"name = {hash}"), (string?)null);
         }
 
-        var keys = Identity is not null && !IsConfined ? [("identity = $1 AND", Identity)]
-            : Zones?.Select(zone => (Condition: "zone = $1 AND", Value: (string?)AuditEntry.TextOf(zone)))
-                ?? [("", null)];
+        var keys = Identity is not null && !IsConfined ? [("identity", Identity)]
+            : Zones?.Select(zone => (Column: "zone", Value: (string?)AuditEntry.TextOf(zone))) ?? [("", null)];
         return
             from key in keys
             from kind in Kinds
-            select (AuditTables.Entries, Invariant($"{key.Condition} kind = {(int)kind}"), key.Value);
+            let columns = key.Value is null ? "kind" : $"{key.Column} = $1 AND {AuditTables.KindInIndex}"
+            select (AuditTables.Entries, Invariant($"{columns} = {(int)kind}"), key.Value);
     }
 }

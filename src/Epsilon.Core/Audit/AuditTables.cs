@@ -16,6 +16,12 @@ internal static class AuditTables
 {
     public const string Entries = "audit_v1", Names = "audit_names_v1";
 
+    /// <summary>
+    /// A query that names the kind so can use only the index of zones or of identities. Both planners would otherwise
+    /// at times walk the primary key, through all the entries of other zones.
+    /// </summary>
+    public const string KindInIndex = "(kind + 0)";
+
     /// <summary>Stands for the names that an entry does not list.</summary>
     public const string AnyName = "";
 
@@ -104,8 +110,8 @@ internal static class AuditTables
             kind INTEGER NOT NULL, at BIGINT NOT NULL, tag BIGINT NOT NULL, zone TEXT NOT NULL, identity TEXT NOT NULL,
             entry {octets} NOT NULL, PRIMARY KEY (kind, at, tag)) {layout}
         """,
-        $"CREATE INDEX IF NOT EXISTS {Entries}_zone ON {Entries} (zone, kind, at, tag)",
-        $"CREATE INDEX IF NOT EXISTS {Entries}_identity ON {Entries} (identity, kind, at, tag)",
+        $"CREATE INDEX IF NOT EXISTS {Entries}_zone ON {Entries} (zone, {KindInIndex}, at, tag)",
+        $"CREATE INDEX IF NOT EXISTS {Entries}_identity ON {Entries} (identity, {KindInIndex}, at, tag)",
         $"""
         CREATE TABLE IF NOT EXISTS {Names} (
             name BIGINT NOT NULL, at BIGINT NOT NULL, tag BIGINT NOT NULL, PRIMARY KEY (name, at, tag)) {layout}

@@ -11,11 +11,14 @@ internal static class KeyChanges
         if (after is null || ReferenceEquals(before, after))
             return null;
 
+        // A key that was removed and then imported again is in the book twice, and the later one counts.
+        static ManagedKey? Find(KeyBook? book, ManagedKey key) =>
+            book?.Keys.FindLast(other => other.Role == key.Role && other.Key.Equals(key.Key));
+
         var moves =
             from key in after.Keys
-            let old = before?.Keys.FindLast(other => other.Role == key.Role && other.Key.Equals(key.Key))
-            where ReferenceEquals(key, after.Keys.FindLast(other => other.Role == key.Role && other.Key.Equals(key.Key)))
-            let move = MoveOf(old, key)
+            where ReferenceEquals(key, Find(after, key))
+            let move = MoveOf(Find(before, key), key)
             where move is not null
             select $"{key.Role.ToText()} {key.Key.Tag} {move}";
         return string.Join(", ", moves) is { Length: > 0 } text ? text : null;

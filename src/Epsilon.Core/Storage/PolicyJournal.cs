@@ -56,8 +56,8 @@ internal sealed class PolicyJournal(IJournalDatabase database)
             """;
         var octets = change.ToByteArray();
         byte[] row = [.. XxHash3.Hash(octets), .. octets];
-        var isStored =
-            new Statement($"EXISTS (SELECT 1 {Rows} AND sequence_number = $1 AND writer_uuid = $2)", last + 1, change.Id);
+        var isStored = new Statement(
+            $"EXISTS (SELECT 1 {Rows} AND sequence_number = $1 AND writer_uuid = $2)", last + 1, change.Id);
         var insert = new Statement(Sql, last, change.At.ToTime()!.Value.UtcTicks, change.Id, row);
         return database.Commit(PersistenceId, [insert, .. AuditTables.InsertsOf(PolicyEntries.Of(change), isStored)]);
     }

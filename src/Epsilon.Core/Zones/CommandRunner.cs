@@ -68,6 +68,7 @@ internal sealed class CommandRunner
                 LaterFailure = report.Failure,
                 Serial = new Serial(record.Serial),
                 IsRecorded = true,
+                IsAudited = true,
             },
             _ => report with
             {
@@ -97,9 +98,7 @@ internal sealed class CommandRunner
             Serial = zone.State.Serial,
             Signed = signed,
             View = command is IRefreshStep ? zone : null,
-            IsAudited = command is IRefreshStep
-                ? null
-                : Copy.Journal.Audit.HasStoredCommand || zone.State.IdempotencyRecords.Find(command.Request) is not null,
+            IsAudited = command is IRefreshStep ? null : Copy.Journal.Audit.HasStoredCommand,
         };
         report = Settle(report, command, zone.State) with { Keys = command is KeyCommand ? Copy.Keys : null };
         return Attempt(() => Verify(report, command, hasWritten: zone.State.Sequence != sequence)) ?? report;

@@ -24,7 +24,7 @@ public abstract record ZoneCommand(Name Origin)
     /// <summary>Who asks, for the zone's history.</summary>
     public string Author { get; init; } = "command line";
 
-    /// <summary>Who has proved to be asking, such as <c>token registry</c>. The author is only their own word.</summary>
+    /// <summary>Who has proved to be asking, such as <c>token registry</c>. The author is their own word.</summary>
     internal string? Identity { get; init; }
 
     /// <summary>Whether whoever asks lacks the right to change the zone's chain of trust.</summary>

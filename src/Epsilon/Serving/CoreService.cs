@@ -84,7 +84,11 @@ internal sealed class CoreService(
         if (_link is not null)
             await WebServer.StopAsync(_link);
         if (Node is { } node)
-            await Task.WhenAll(SignOffAsync(node), State.Audit.FlushAsync(TimeSpan.FromSeconds(1), withSummaries: true));
+        {
+            await State.Audit.FlushAsync(TimeSpan.FromSeconds(1), withSummaries: true);
+            await SignOffAsync(node);
+        }
+
         if (_core is not null)
             await _core.DisposeAsync();
         _database?.Dispose();

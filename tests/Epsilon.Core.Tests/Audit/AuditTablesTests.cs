@@ -113,7 +113,7 @@ public sealed class AuditTablesTests : IDisposable
 
         Assert.DoesNotContain(planner.Steps, step => step.Contains("SCAN audit") || step.Contains("SCAN stored"));
         Assert.DoesNotContain(planner.Steps, step => step.Contains("B-TREE"));
-        Assert.Contains(planner.Steps, step => step.Contains("audit_v1_zone"));
+        Assert.Contains(planner.Steps, step => step.Contains("audit_v1_zone (zone=? AND <expr>=? AND at>? AND at<?"));
         Assert.Contains(planner.Steps, step => step.Contains("audit_v1_identity"));
     }
 
@@ -135,7 +135,7 @@ public sealed class AuditTablesTests : IDisposable
     public void Strangers_push_out_only_strangers()
     {
         Store([.. Enumerable.Range(0, 150).Select(i => Entry(i, "a.")), Entry(1, "a.", outcome: AuditOutcome.Refused)]);
-        Store([.. Enumerable.Range(1000, 900).Select(i => Entry(i, "a.", identity: "", outcome: AuditOutcome.Refused))]);
+        Store([.. Enumerable.Range(1000, 900).Select(i => Entry(i, "a.", null, identity: "", AuditOutcome.Refused))]);
 
         Prune(new(Retention: null, MostRefusals: 100), Start.AddYears(5));
 

@@ -46,6 +46,7 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new LoadZone(Origin, "t.zone", SigningMode.OptIn, Algorithm.DSA, Verifies: false)
         {
             Force = true, Author = "someone", Standby = Standby.Nsec3, KeepsStandby = true,
+            Audit = new(new() { Identity = "token registry", Action = "loadZone" }),
             Request = Request, Upload = Upload, IsFromClient = true, KeepsMode = true,
         },
         new ChangeZone(Origin, new([], [])),

@@ -2,8 +2,8 @@
 CREATE TABLE audit_v1 (
     kind INTEGER NOT NULL, at BIGINT NOT NULL, tag BIGINT NOT NULL, zone TEXT NOT NULL, identity TEXT NOT NULL,
     entry BLOB NOT NULL, PRIMARY KEY (kind, at, tag)) WITHOUT ROWID;
-CREATE INDEX audit_v1_zone ON audit_v1 (zone, kind, at, tag);
-CREATE INDEX audit_v1_identity ON audit_v1 (identity, kind, at, tag);
+CREATE INDEX audit_v1_zone ON audit_v1 (zone, (kind + 0), at, tag);
+CREATE INDEX audit_v1_identity ON audit_v1 (identity, (kind + 0), at, tag);
 CREATE TABLE audit_names_v1 (
     name BIGINT NOT NULL, at BIGINT NOT NULL, tag BIGINT NOT NULL, PRIMARY KEY (name, at, tag)) WITHOUT ROWID;
 INSERT INTO audit_v1 VALUES (0, 1798875349129033, 8777970210572211416, 't.', 'token server',

@@ -116,6 +116,8 @@ internal sealed class SimulatedCore : ICommandInputs
 
     public Changeset ReadChanges(Upload upload) => throw new NotSupportedException();
 
+    public IReadOnlyList<NameEdit> ReadEdits(Upload upload) => throw new NotSupportedException();
+
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) => throw new NotSupportedException();
 
     private static void UnlessCrashing(Action work)

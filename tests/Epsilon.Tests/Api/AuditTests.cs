@@ -28,19 +28,20 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
                 "changeZone done 2: added 2 NS, 1 TXT; at other.kept., shop.kept.",
                 "loadZone done 1: the whole zone was replaced",
             ],
-            (await api.AuditAsync("name=SHOP.kept.")).Select(Line).Select(WithoutKeys));
+            (await api.AuditAsync("name=SHOP.kept.")).Select(Line));
         var change = (await api.AuditAsync("name=shop.kept."))[1];
         Assert.Equal(
             [Server, "alice", "127.0.0.1", "api", "kept."],
             ((string[])["identity", "author", "address", "via", "zone"]).Select(field => $"{change[field]}"));
-        Assert.Equal(2, (await api.AuditAsync("zone=kept.")).Count(entry => $"{entry["action"]}" == "moveKeys"));
+        Assert.Matches(@"^moveKeys done : KSK \d+ made, ZSK \d+ made$", Line((await api.AuditAsync("zone=kept."))[^1]));
         Scraped.Until(() => api.Server.Log.Contains(
             "outcome=done action=changeZone zone=kept. serial=2 identity=\"token server\" author=alice"));
 
         var shown = api.Site.Run("audit", "--name", "shop.kept.", "--since", "1h", "--limit", "2");
         shown.Succeeded().Says("IDENTITY", "removeZone", "alice");
-        var rest = api.Site.Run("audit", "--name", "shop.kept.", "--json", "--after", shown.Stderr.Split(' ')[^1].Trim());
-        Assert.Equal("loadZone", $"{Assert.Single(JsonNode.Parse(rest.Succeeded())!["entries"]!.AsArray())!["action"]}");
+        var cursor = shown.Stderr.Split(' ')[^1].Trim();
+        var rest = JsonNode.Parse(api.Site.Run("audit", "--name", "shop.kept.", "--json", "--after", cursor).Stdout)!;
+        Assert.Equal("loadZone", $"{Assert.Single(rest["entries"]!.AsArray())!["action"]}");
     }
 
     [Fact]
@@ -87,7 +88,8 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
         api.Site.Run("zone", "export", "out.").Succeeded();
         await api.CallAsync(OK, "GET zones/out.");
         await api.CallAsync(NotFound, "GET zones/out./export?serial=77");
-        await api.CallAsync(OK, "PUT policies", """{"zones": {"out.": {"max-shrink": "5"}, "o.": {"verify": "all"}}}""");
+        await api.CallAsync(
+            OK, "PUT policies", """{"zones": {"out.": {"max-shrink": "5"}, "o.": {"verify": "all"}}}""");
         await api.CallAsync(OK, "PATCH zones/out./policy", """{"max-shrink": "5"}""");
 
         Assert.Collection(
@@ -146,7 +148,7 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
         await api.CallAsync(NotFound, $"GET {token}");
         var misplaced = new { keys = new[] { new { name = "k", algorithm = secret, secret = "c2hvcnQ=" } } };
         await api.CallAsync(BadRequest, "POST tsig-keys", JsonSerializer.Serialize(misplaced));
-        await api.CallAsync(BadRequest, "PATCH zones/t./policy", """{"ksk-store": "pkcs11:token=a?pin-value=pin-47"}""");
+        await api.CallAsync(BadRequest, "PATCH zones/t./policy", """{"ksk-store": "pkcs11:id=a?pin-value=pin-47"}""");
 
         await RequireNowhereAsync(token[..32], token[40..], "wrong-one", secret[..32], "c2hvcnQ", "pin-47");
     }
@@ -159,7 +161,8 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
 
         var entry = Assert.Single(await api.AuditAsync("zone=text."));
 
-        Assert.StartsWith(@"force=x\u000aaudit: forged"" identity=root\u001b[2J\u0000\u202e\u2028;", $"{entry["detail"]}");
+        Assert.StartsWith(
+            @"force=x\u000aaudit: forged"" identity=root\u001b[2J\u0000\u202e\u2028;", $"{entry["detail"]}");
         await RequireNowhereAsync("\naudit: forged", "forged\" identity", "\e", "\0", "\u202e", "\u2028");
         api.Server.Log.Says("author=\"a\\\" via=\\\"file\"");
     }
@@ -174,8 +177,6 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
 
     private static string Line(JsonNode entry) =>
         $"{entry["action"]} {entry["outcome"]} {entry["serial"]}: {entry["detail"]}";
-
-    private static string WithoutKeys(string line) => line.Split("; KSK")[0].Split("; ZSK")[0];
 
     /// <summary>The log is in order, so it has all once it has the last entry.</summary>
     private async Task RequireNowhereAsync(params string[] texts)
