@@ -146,6 +146,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 Base = null,
                 Changes = [],
                 Removal = removal,
+                Note = removal.Note ?? Note,
                 LastWhole = entry.Sequence,
                 Upstream = null,
                 Snapshots = [.. removal.Earlier],

@@ -66,8 +66,9 @@ public sealed class ReplicaActor : ReceiveActor
             return null;
 
         // The zone's actor has made or verified the digest, and a pass for each change would hold up every other zone.
+        var ofChanges = scrutiny with { TrustsDigest = zone.Mode != SigningMode.Presigned };
         var findings = offer.Changes is { } changes && zone.Mode == held?.Mode && zone.Number == held.Number + 1
-            ? ZoneRules.Check(zone.Data, zone.Mode, changes, scrutiny with { TrustsDigest = true })
+            ? ZoneRules.Check(zone.Data, zone.Mode, changes, ofChanges)
             : ZoneRules.Check(zone.Data, zone.Mode, new Workspace(), scrutiny);
         return findings.FirstError?.Message ?? (zone.Keys is null ? null : Gate.FaultInKeys(zone.Data, zone.Keys));
     }

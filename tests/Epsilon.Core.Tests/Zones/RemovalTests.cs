@@ -1,7 +1,9 @@
+using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Zones;
+using Google.Protobuf;
 
 namespace Epsilon.Core.Tests.Zones;
 
@@ -49,6 +51,33 @@ public sealed class RemovalTests : NodeKit
         Assert.True(Lifetimes.Min() > ZoneText.Policy.RenewBefore);
         Time.Advance(TimeSpan.FromDays(2));
         Assert.NotNull(await Open());
+    }
+
+    [Fact]
+    public async Task Keys_that_were_given_up_meanwhile_do_not_come_back()
+    {
+        var lost = (await Load("a 60 TXT x", SigningMode.Nsec)).Keys!.Zsk;
+        await Succeed(Remove);
+        await Succeed(new ReplaceKey(Origin, KeyRole.ZoneSigning, KeyFault.Lost) { Force = true });
+
+        var back = await Succeed(Undo);
+
+        Assert.DoesNotContain(lost, back.Keys!.DataSigners);
+        Assert.Null(ZoneRules.Check(back.Data, back.Mode, new Workspace(), Scrutiny.All(Time.GetUtcNow())).FirstError);
+    }
+
+    [Fact]
+    public async Task A_removal_as_release_0_1_0_wrote_it_opens_and_keeps_nothing()
+    {
+        var ds = (await Load("a 60 TXT x")).Keys!.Ds(0);
+        await Succeed(Remove);
+        await Stop();
+        var old = Convert.ToHexString(ZoneRemoved.From(Origin, version: 2, new Serial(1), null).ToByteArray());
+        Execute(Folder.Journal, $"UPDATE journal SET message = x'{old}' WHERE manifest = 'zone-removed.v1'");
+
+        await Fail(Undo, "No version of t. is kept");
+
+        Assert.Equal(ds, (await Load("b 60 TXT y")).Keys!.Ds(0));
     }
 
     [Fact]

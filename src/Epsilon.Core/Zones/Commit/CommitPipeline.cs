@@ -214,7 +214,7 @@ internal sealed class CommitPipeline(
         copy.Journal.Append(Removals.EventOf(removal, copy.View));
         copy.Advance(data: null, isChecked: false, isSnapshot: true);
         (schedule.Renewal, schedule.KeyStep, schedule.EdgeCheck) = (null, null, null);
-        new Pruning(copy, services).AfterRemoval();
+        new Pruning(copy, services).AfterRemoval(purges: removal is { KeepsHistory: false, HasExpired: false });
     }
 
     /// <summary>A stored zone whose signatures have expired is renewed first, and only then served.</summary>

@@ -34,10 +34,11 @@ internal sealed class Pruning(WorkingCopy copy, ZoneServices services)
         Try(() => Writer.DeleteBefore(Id, _state.Head, _state.Snapshots[0].Sequence));
     }
 
-    public void AfterRemoval()
+    /// <param name="purges">Whether the events before the removal go too.</param>
+    public void AfterRemoval(bool purges)
     {
         DeleteSnapshots();
-        if (_state.Snapshots.IsEmpty)
+        if (purges)
             Try(() => Writer.DeleteBefore(Id, _state.Head, _state.Sequence));
     }
 

@@ -22,12 +22,21 @@ internal static class Removals
         {
             happened.Earlier.Add(state.Snapshots);
             (happened.Mode, (happened.Names, happened.Secure)) = ((int)state.Mode!.Value, Gate.SizeOf(zone.Data!));
+            return happened;
         }
-        else if (removal.KeepsHistory && state is { Base: { } last, Loss: null })
+
+        // The note hands on what caches and edges may still hold, also when the events before it are deleted.
+        happened.Note = new Note(state.Note ?? new())
+        {
+            At = zone.Now.ToStored(),
+            Author = removal.Author,
+            Action = "removal",
+        };
+        happened.Note.ClearDeleted();
+        if (removal.KeepsHistory && state is { Base: { } last, Loss: null })
         {
             happened.Earlier.Add(state.Snapshots);
             happened.Kept = KeptZone.From(last, state.Serial!.Value, zone.Now + Retention);
-            happened.Note = new Note { At = zone.Now.ToStored(), Author = removal.Author, Action = "removal" };
         }
 
         return happened;

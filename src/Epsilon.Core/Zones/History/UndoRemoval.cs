@@ -40,9 +40,14 @@ internal sealed record UndoRemoval(Name Origin) : ZoneCommand(Origin), IPeerMess
 
     private static ZoneVersion ToSign(ZoneVersion last, SigningMode mode, ZoneView zone)
     {
-        var data = mode.UsesKeys() ? LossRecovery.WithCurrentKeys(UnsignedZone.From(last, zone.Workspace), zone) : last;
+        var data = mode.UsesKeys() ? WithKeysOfToday(UnsignedZone.From(last, zone.Workspace), zone) : last;
         return data.Apply(Changeset.SettingSerial(data, zone.State.SerialFloor!.Value.Next));
     }
+
+    /// <summary>The keys may have been given up since the removal, and the pipeline then makes new ones.</summary>
+    private static ZoneVersion WithKeysOfToday(ZoneVersion data, ZoneView zone) => zone.State.Keys is null
+        ? data.Apply(new Changeset(data.Apex.ToRecords(zone.Origin).FindAll(zone.Book.Owns), []))
+        : LossRecovery.WithCurrentKeys(data, zone);
 
     private static ZoneVersion StillValid(ZoneVersion last, bool heedsDates, ZoneView zone)
     {
