@@ -13,7 +13,7 @@ internal static class DigestReview
     /// <summary>What a zone's operator should know of the cost, if the zone is large.</summary>
     public static string? CostFor(long names) => names < LargeZone ? null
         : $"With zonemd = on, each change and each step of a renewal reads all {names} names of the zone, and takes "
-            + "about a second longer for each million.";
+            + "up to a second longer for each million.";
 
     /// <param name="zone">Null if it is not in service.</param>
     public static void Run(Name origin, ServedZone? zone, ZonePolicy old, ZonePolicy policy, PolicyReview review)
