@@ -4,6 +4,7 @@ using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Akka.Event;
+using Epsilon.Core.Access;
 using Epsilon.Core.Audit;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Health;
@@ -97,6 +98,7 @@ public sealed class CoreNode : IDisposable
         Zones = new ZoneDesk(_cluster, StartZones(system, settings, _services), nodeActor, _services, _follower);
         Records = new ZoneRecords(_services);
         PolicyEditor = new PolicyEditor(_cluster, policies, node, Census, SignerMembers);
+        TokenEditor = new TokenEditor(PolicyEditor, node, Census);
         _relayed =
             new RelayedRequests(Zones, _services, settings.Cookies, Logging.GetLogger(system, typeof(RelayedRequests)));
 
@@ -128,6 +130,8 @@ public sealed class CoreNode : IDisposable
         && _cluster.SelfMember.Status is MemberStatus.Up or MemberStatus.WeaklyUp;
 
     internal PolicyEditor PolicyEditor { get; }
+
+    internal TokenEditor TokenEditor { get; }
 
     internal KnownEdges Edges { get; }
 
@@ -204,10 +208,13 @@ public sealed class CoreNode : IDisposable
                 node.Replicas.Served ??= new ServedVersionFile(settings.Folder.Served, warn);
 
             var sealing = new TsigSealing(settings.SecretFile, settings.Folder.TsigSecret);
-            var policies = new PolicyStore(new PolicyJournal(storage.Journal), node.Policies, sealing, warn, time);
+            var policies = new PolicyStore(new PolicyJournal(storage.Journal), node.Policies, sealing, warn, time)
+            {
+                Revocations = storage.Journal.IsShared ? new(settings.Folder.RevokedTokens, warn) : null,
+            };
             node.Policies.Start(settings.Flags ?? new ZoneDefaults(settings.Zones, settings.Updates));
             if (isFirst)
-                policies.Refresh();
+                policies.Start();
             return (storage, policies);
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))

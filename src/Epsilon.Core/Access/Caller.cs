@@ -12,7 +12,12 @@ internal sealed record Caller(string Name, Role Role, IReadOnlyList<Name> Zones)
     /// <summary>As the audit trail names it.</summary>
     public string Identity => $"token {Name}";
 
+    /// <summary>Null if it never does.</summary>
+    public DateTimeOffset? Expires { get; init; }
+
     public bool HasAllZones => Zones.Count == 0;
 
     public bool Sees(Name origin) => HasAllZones || Zones.Contains(origin);
+
+    public bool HasExpired(DateTimeOffset now) => Expires <= now;
 }

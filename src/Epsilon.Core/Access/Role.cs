@@ -10,3 +10,8 @@ internal enum Role
     Change = 2,
     Admin = 3,
 }
+
+internal static class RoleText
+{
+    public static string ToText(this Role role) => $"{role}".ToLowerInvariant();
+}

@@ -16,6 +16,9 @@ internal sealed record NodeHealth(
 
     public static readonly NodeHealth Unknown = new([], new Dictionary<string, ulong>(), []);
 
+    /// <summary>How many revoked tokens it knows of.</summary>
+    public int Revocations { get; init; }
+
     /// <summary>It costs in proportion to the zones that have a problem.</summary>
     public static NodeHealth Of(NodeState node, OwnEdge? own)
     {
@@ -23,13 +26,19 @@ internal sealed record NodeHealth(
         return new(
             [.. node.Problems.All, .. node.Edges.Keys.SelectMany(edge => edge.Problems()), .. ofOwnEdge],
             node.Policies.Current.FlagDigests,
-            [.. node.Edges.Keys.Where(edge => !edge.TakesPolicy).Select(edge => edge.Name)]);
+            [.. node.Edges.Keys.Where(edge => !edge.TakesPolicy).Select(edge => edge.Name)])
+        {
+            Revocations = node.Policies.Current.Stored.Tokens.Revoked.Count,
+        };
     }
 
     public static NodeHealth From(NodeView wire) => new(
         [.. wire.Problems.Select(one => new ZoneProblem(one.Origin.ToName(), new((HealthState)one.State, one.Reason)))],
         wire.Flags,
-        wire.EdgesWithoutPolicies);
+        wire.EdgesWithoutPolicies)
+    {
+        Revocations = wire.Revocations,
+    };
 
     /// <summary>The worst problems go first. The rest show only at this node.</summary>
     public void AddTo(NodeView wire)
@@ -43,6 +52,7 @@ internal sealed record NodeHealth(
                 State = (int)one.Health.State,
                 Reason = Shorten(one.Health.Reason!),
             }));
+        wire.Revocations = Revocations;
         wire.Flags.Add(Flags.ToDictionary());
         wire.EdgesWithoutPolicies.Add(EdgesWithoutPolicies.Take(1).Select(Shorten));
     }

@@ -48,13 +48,17 @@ internal sealed class PolicyEditor(
         RequireUpgradedMembers();
         var oldEdge = await FindOldEdgeAsync().ConfigureAwait(false);
         var outcome = await Background.OnOwnThread(() => Change(request, oldEdge)).ConfigureAwait(false);
-        if (request.IsDryRun || outcome.Errors.Count > 0)
-            return outcome;
-
-        // The next request may go to another node. One that misses this finds the change at its next poll.
-        var told = cluster.Others(NodeActor.Name).Select(other => other.Ask(new RefreshPolicies(), NoticeTimeout));
-        await ((Task)Task.WhenAll(told)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!request.IsDryRun && outcome.Errors.Count == 0)
+            await TellOthersAsync().ConfigureAwait(false);
         return outcome;
+    }
+
+    /// <summary>For edits that no zone's policy depends on, and that so need no review.</summary>
+    /// <inheritdoc cref="Seal"/>
+    public async Task StoreAsync(Func<PolicySet, IReadOnlyList<PolicyEdit>> plan, string author, PendingEntry audit)
+    {
+        await Background.OnOwnThread(() => Store(plan, author, isWhole: false, audit)).ConfigureAwait(false);
+        await TellOthersAsync().ConfigureAwait(false);
     }
 
     /// <summary>
@@ -83,6 +87,13 @@ internal sealed class PolicyEditor(
             .SelectMany(health => health.EdgesWithoutPolicies).FirstOrDefault();
     }
 
+    /// <summary>The next request may go to another node. One that misses this finds it at its next poll.</summary>
+    private async Task TellOthersAsync()
+    {
+        var told = cluster.Others(NodeActor.Name).Select(other => other.Ask(new RefreshPolicies(), NoticeTimeout));
+        await ((Task)Task.WhenAll(told)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
     private PolicyOutcome Change(PolicyRequest request, string? oldEdge)
     {
         PolicyOutcome? outcome = null;
@@ -98,14 +109,27 @@ internal sealed class PolicyEditor(
 
         try
         {
-            var stored = store.Change(Plan, request.Author, request.IsWhole, request.Audit?.Entry);
-            request.Audit?.Note(isCommitted: stored is not null);
-            node.NoteCommitted(stored is null ? [] : PolicyEntries.Of(stored));
+            Store(Plan, request.Author, request.IsWhole, request.Audit);
         }
         catch (OperationCanceledException) when (outcome is not null)
         {
             // The review has ended the change before anything was written.
             request.Audit?.Note(isCommitted: false);
+        }
+
+        return outcome!;
+    }
+
+    /// <summary>Returns the policies afterwards.</summary>
+    private PolicySet Store(
+        Func<PolicySet, IReadOnlyList<PolicyEdit>> plan, string author, bool isWhole, PendingEntry? audit)
+    {
+        try
+        {
+            var stored = store.Change(plan, author, isWhole, audit?.Entry);
+            audit?.Note(isCommitted: stored is not null);
+            node.NoteCommitted(stored is null ? [] : PolicyEntries.Of(stored));
+            return node.Policies.Current;
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {
@@ -114,7 +138,5 @@ internal sealed class PolicyEditor(
                 + "effect, and can be sent again.",
                 Trouble.Unavailable);
         }
-
-        return outcome!;
     }
 }

@@ -108,8 +108,7 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
             Errors.Add($"{subject}: {fault}");
 
         WarnOfTimes(subject, policy, own);
-        var peers = policy.Primaries.Concat(policy.Parents).Select(peer => peer.Key).OfType<Name>();
-        foreach (var key in peers.Concat(policy.UpdateKeys).Concat(policy.EdgeKeys).Distinct())
+        foreach (var key in policy.NamedKeys)
         {
             if (after.Keys.ContainsKey(key) || after.Stored.Keys.ContainsKey(key))
                 continue;

@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -12,6 +13,18 @@ internal sealed class PolicyStore(
     private readonly Lock _lock = new();
 
     public TsigSealing Sealing => sealing;
+
+    /// <summary>Null where the journal is in the same folder, and so cannot go back without it.</summary>
+    public RevocationFile? Revocations { get; init; }
+
+    /// <summary>Reads the policies for the first time, after the revocations that this node has kept.</summary>
+    public void Start()
+    {
+        var kept = Revocations?.Read().Select(Revocation.Of).ToList() ?? [];
+        if (kept.Count > 0)
+            monitor.Update(current => Open(current, current.Stored.With(kept)));
+        Refresh();
+    }
 
     /// <summary>Takes the changes that are new, and writes again those that the database has lost.</summary>
     public void Refresh()
@@ -78,7 +91,7 @@ internal sealed class PolicyStore(
 
     private PolicyChanged ChangeOf(IEnumerable<PolicyEdit> edits, string author) => new()
     {
-        Id = $"{Guid.NewGuid()}",
+        Id = Revocation.IdOf(edits) ?? $"{Guid.NewGuid()}",
         Stamp = Math.Max(time.GetUtcNow().ToStored(), monitor.Current.Stored.Stamp + 1),
         At = time.GetUtcNow().ToStored(),
         Author = author,
@@ -96,6 +109,8 @@ internal sealed class PolicyStore(
             var damage = DamageIn(rows, next);
             if (rows.New.Count > 0 || damage != held.Damage)
                 monitor.Update(current => Open(current, next with { Damage = damage }));
+            if (next.Tokens.Revoked.Count != held.Tokens.Revoked.Count)
+                Revocations?.Write(next.Tokens.Revoked);
 
             if (next.Changes.Find(change => !rows.RowsById.ContainsKey(change.Id)) is not { } lost)
                 return rows.Last;

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Epsilon.Core.Access;
 using Epsilon.Dns;
 using Scope = System.Collections.Immutable.ImmutableSortedDictionary<string, string>;
 
@@ -19,6 +20,8 @@ internal sealed record StoredPolicies
 
     /// <summary>Each with its algorithm and its sealed secret.</summary>
     public ImmutableDictionary<Name, PolicyEdit> Keys { get; private init; } = [];
+
+    public TokenSet Tokens { get; private init; } = TokenSet.None;
 
     /// <summary>Set while a stored change cannot be read.</summary>
     public string? Damage { get; init; }
@@ -42,7 +45,9 @@ internal sealed record StoredPolicies
     private static StoredPolicies Apply(StoredPolicies policies, PolicyChanged change)
     {
         var start = change.IsWhole ? policies with { Zones = [], Templates = [] } : policies;
-        return change.Edits.Aggregate(start with { Changes = policies.Changes.Add(change) }, Apply);
+        var tokens = change.Edits.Where(edit => edit.Kind == ScopeKind.Token)
+            .Aggregate(policies.Tokens, (set, edit) => set.With(edit, change));
+        return change.Edits.Aggregate(start with { Changes = policies.Changes.Add(change), Tokens = tokens }, Apply);
     }
 
     private static StoredPolicies Apply(StoredPolicies policies, PolicyEdit edit)

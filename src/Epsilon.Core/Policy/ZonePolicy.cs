@@ -71,6 +71,10 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
 
     public IEnumerable<Name> UpdateKeys => AllowUpdate.Select(right => right.Key).Concat(AllowDnskeyUpdate);
 
+    /// <summary>The TSIG keys that it names for any purpose.</summary>
+    public IEnumerable<Name> NamedKeys => Primaries.Concat(Parents).Select(peer => peer.Key).OfType<Name>()
+        .Concat(UpdateKeys).Concat(EdgeKeys).Distinct();
+
     /// <summary>The keys that edges need.</summary>
     public IEnumerable<Name> EdgeKeys =>
         AllowTransfer.Select(right => right.Key).Concat(Notify.Select(peer => peer.Key)).OfType<Name>();

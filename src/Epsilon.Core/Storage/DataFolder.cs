@@ -51,6 +51,8 @@ public sealed class DataFolder : IDisposable
 
     internal string Served => Path.Combine(Root, "served.db");
 
+    internal string RevokedTokens => Path.Combine(Root, "revoked-tokens");
+
     internal string TsigSecret => Path.Combine(Keys, "tsig.secret");
 
     internal string Snapshots => Path.Combine(Root, "snapshots");

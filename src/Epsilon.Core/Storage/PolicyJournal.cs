@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using Epsilon.Core.Access;
 using Epsilon.Core.Audit;
 using Epsilon.Core.Policy;
 using Google.Protobuf;
@@ -12,8 +13,8 @@ internal sealed record PolicyRows(
     long Last, Dictionary<string, long> RowsById, List<PolicyChanged> New, long? LastUnreadable);
 
 /// <summary>
-/// The changes of policies, templates and TSIG keys. They are rows of the journal under an id that no zone has, which
-/// release 0.1.0 passes over. Each row is a checksum and then the change. The methods block.
+/// The changes of policies, templates, TSIG keys and tokens. They are rows of the journal under an id that no zone has,
+/// which release 0.1.0 passes over. Each row is a checksum and then the change. The methods block.
 /// </summary>
 internal sealed class PolicyJournal(IJournalDatabase database)
 {
@@ -34,9 +35,10 @@ internal sealed class PolicyJournal(IJournalDatabase database)
             : [];
 
         var result = new PolicyRows(rows.LastOrDefault().Number, [], [], null);
-        foreach (var (number, id) in rows)
+        foreach (var (number, rowId) in rows)
         {
-            var change = changes.GetValueOrDefault(number);
+            var change = changes.GetValueOrDefault(number) ?? Revocation.FromId(rowId);
+            var id = Revocation.IdOf(change?.Edits ?? []) ?? rowId;
             if (!known.Contains(id) && change?.Id != id)
                 result = result with { LastUnreadable = number };
             else if (result.RowsById.TryAdd(id, number) && !known.Contains(id))

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Epsilon.Answering;
+using Epsilon.Core.Access;
 using Epsilon.Core.Scheduling;
 using Epsilon.Dns;
 using Epsilon.Zones;
@@ -122,9 +123,17 @@ internal sealed class CommandRunner
         return null;
     }
 
-    private Proposal Decide(ZoneCommand command, Diagnostics diagnostics) => command is UpdateZone update
-        ? _unapplied.Once(update.Request, () => update.Decide(Copy.View, diagnostics))
-        : command.Decide(Copy.View, diagnostics);
+    /// <summary>Every command passes here, also each member of a group before it joins.</summary>
+    private Proposal Decide(ZoneCommand command, Diagnostics diagnostics)
+    {
+        var zone = Copy.View;
+        var proposal = command is UpdateZone update
+            ? _unapplied.Once(update.Request, () => update.Decide(zone, diagnostics))
+            : command.Decide(zone, diagnostics);
+        if (command.MustKeepTrust)
+            TrustGuard.Require(proposal, zone);
+        return proposal;
+    }
 
     private Changeset? ChangesOf(ZoneCommand command, Diagnostics diagnostics) =>
         (Decide(command, diagnostics) as ChangeProposal)?.Changes;

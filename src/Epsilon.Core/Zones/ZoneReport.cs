@@ -24,6 +24,9 @@ public enum Trouble
     /// <summary>The zone's actor was lost on the way, and the command may or may not have been applied.</summary>
     Interrupted = 4,
 
+    /// <summary>Whoever asked lacks the right. Nothing changed.</summary>
+    Forbidden = 5,
+
     /// <summary>A name's records are not those that the request expected. Nothing changed.</summary>
     PreconditionFailed = 12,
 }

@@ -22,4 +22,7 @@ public abstract class ForeignKey
         TokenReference.IsUri(source) ? new TokenReference(source, algorithm, publicKey)
         : BindKeyFile.IsOne(source) ? BindKeyFile.Parse(source, algorithm, publicKey)
         : KeyMaterial.FromPem(source, algorithm, publicKey);
+
+    /// <summary>Whether the source only names a key that is in a token.</summary>
+    public static bool IsReference(string source) => TokenReference.IsUri(source);
 }

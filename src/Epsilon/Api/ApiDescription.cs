@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
+using Epsilon.Core.Access;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.OpenApi;
@@ -19,7 +20,8 @@ internal static class ApiDescription
     private static readonly Dictionary<int, string> Meanings = new()
     {
         [400] = "The request is malformed. Nothing changed.",
-        [401] = "The token is missing or wrong.",
+        [401] = "The token is missing, wrong, revoked or expired.",
+        [403] = "The token lacks the role or the zone. Nothing changed.",
         [404] = "There is no such zone, name or key, or the version is not kept.",
         [409] = "The zone's serial or state does not allow it, or the idempotency key was used for another request. "
             + "Nothing changed.",
@@ -62,7 +64,8 @@ internal static class ApiDescription
     {
         var (answer, problem) =
             (operation.Answer, new[] { operation.IsOpen ? "text/plain" : "application/problem+json" });
-        var failures = operation.IsOpen ? operation.Failures.Except([404]) : operation.Failures.Concat([400, 401, 503]);
+        var failures =
+            operation.IsOpen ? operation.Failures.Except([404]) : operation.Failures.Union([400, 401, 403, 503]);
         endpoint.WithName(operation.Id).WithSummary(operation.Summary).WithTags(tag).WithMetadata(
         [
             operation,
@@ -94,7 +97,8 @@ internal static class ApiDescription
         {
             Type = SecuritySchemeType.Http,
             Scheme = "bearer",
-            Description = "EPSILON_TOKEN, or else the file token in the server's data folder.",
+            Description = "One from `epsilon token create`, or the server's own. Each operation's x-role is the least "
+                + "role that may call it, and x-all-zones says that a token for only some zones may not.",
         });
         document.Security = [new() { [new OpenApiSecuritySchemeReference(TokenScheme, document)] = [] }];
         return Task.CompletedTask;
@@ -105,6 +109,8 @@ internal static class ApiDescription
     {
         var operation = context.Description.ActionDescriptor.EndpointMetadata.OfType<Operation>().Single();
         described.Description = operation.Description;
+        if (operation.Role is { } role)
+            Describe(role, operation.IsForAllZones, described);
         described.Security = operation.IsOpen ? [[]] : null;
         described.Parameters =
             [.. InPath(context.Description.RelativePath!).Concat(operation.Parameters).Select(Describe)];
@@ -141,11 +147,23 @@ internal static class ApiDescription
 
     private static IEnumerable<Parameter> InPath(string path) =>
         path.Split('/').Where(part => part.StartsWith('{')).Select(
-        part => new Parameter(part.Trim('{', '}'), "A name, with or without its final dot. The root is @.")
+        part => new Parameter(
+            part.Trim('{', '}'),
+            path.Contains("/tokens/", StringComparison.Ordinal)
+                ? "The token's name."
+                : "A name, with or without its final dot. The root is @.")
         {
             In = ParameterLocation.Path,
             IsRequired = true,
         });
+
+    private static void Describe(Role role, bool isForAllZones, OpenApiOperation described)
+    {
+        var rule = $"It takes the role {role.ToText()}{(isForAllZones ? ", for all zones" : "")}.";
+        described.Description = $"{described.Description} {rule}".TrimStart();
+        described.AddExtension("x-role", new JsonNodeExtension(role.ToText()));
+        described.AddExtension("x-all-zones", new JsonNodeExtension(isForAllZones));
+    }
 
     private static OpenApiParameter Describe(Parameter parameter) => new()
     {

@@ -11,10 +11,8 @@ using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
 
-/// <summary>
-/// What holds for every request under /v1, before it is routed: the token, the limits, and the form of errors.
-/// </summary>
-internal sealed class ApiMiddleware(ApiToken token, HttpSettings settings, ILogger log)
+/// <summary>What holds for every request under /v1: the form of errors, and the limits.</summary>
+internal sealed class ApiMiddleware(HttpSettings settings, ILogger log)
 {
     public static bool Covers(HttpContext context) => context.Request.Path.StartsWithSegments("/v1");
 
@@ -28,13 +26,8 @@ internal sealed class ApiMiddleware(ApiToken token, HttpSettings settings, ILogg
 
         try
         {
-            RequireToken(context);
-            using var request = ConnectionLimit.TryBeginRequest(context) ?? throw new ProblemException(
-                Status503ServiceUnavailable,
-                "Too many requests are under way, and this one was not begun. Send fewer at once, or raise "
-                + "epsilon.http-limits.max-connections.");
             UsePathAsSent(context);
-            await next(TimedBody.Install(context, settings.IdleTimeout, TimeProvider.System));
+            await next(context);
             RequireRoute(context.Response);
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
@@ -42,12 +35,25 @@ internal sealed class ApiMiddleware(ApiToken token, HttpSettings settings, ILogg
             var problem = Explain(error).Problem;
             context.Features.Set(problem);
             context.Response.StatusCode = problem.Status;
+            if (problem.Status == Status401Unauthorized)
+                context.Response.Headers.WWWAuthenticate = "Bearer";
             if (problem.Status == Status408RequestTimeout)
                 context.Response.Headers.Connection = "close";
             if (problem.Status == Status503ServiceUnavailable)
                 context.Response.Headers.RetryAfter = "1";
             await context.Response.WriteAsJsonAsync(problem, Documents.Options, "application/problem+json");
         }
+    }
+
+    /// <summary>It follows the authorization, since only a request with the right may keep a connection.</summary>
+    public async Task LimitAsync(HttpContext context, RequestDelegate next)
+    {
+        using var request = !Covers(context) ? null : ConnectionLimit.TryBeginRequest(context)
+            ?? throw new ProblemException(
+                Status503ServiceUnavailable,
+                "Too many requests are under way, and this one was not begun. Send fewer at once, or raise "
+                + "epsilon.http-limits.max-connections.");
+        await next(TimedBody.Install(context, settings.IdleTimeout, TimeProvider.System));
     }
 
     /// <summary>
@@ -65,14 +71,6 @@ internal sealed class ApiMiddleware(ApiToken token, HttpSettings settings, ILogg
             throw new ProblemException(Status404NotFound, "There is no such route.");
         if (response is { HasStarted: false, StatusCode: Status405MethodNotAllowed })
             throw new ProblemException(Status405MethodNotAllowed, $"This route takes {response.Headers.Allow}.");
-    }
-
-    private void RequireToken(HttpContext context)
-    {
-        if (token.Admits(context.Request.Headers.Authorization))
-            return;
-        context.Response.Headers.WWWAuthenticate = "Bearer";
-        throw new ProblemException(Status401Unauthorized, "Give the API token, as Authorization: Bearer TOKEN.");
     }
 
     private ProblemException Explain(Exception error)

@@ -1,3 +1,4 @@
+using Epsilon.Access;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -28,6 +29,7 @@ internal static class ApiRoutes
         PolicyRoutes.Map(new Routes(api, "policy"));
         TsigRoutes.Map(new Routes(api, "policy"));
         AuditRoute.Map(new Routes(api, "audit"));
+        TokenRoutes.Map(new Routes(api, "access"));
     }
 }
 
@@ -49,6 +51,6 @@ internal sealed class Routes(IEndpointRouteBuilder api, string tag)
                     StatusCodes.Status400BadRequest, $"This route has no parameter {unknown}.");
         }
 
-        api.MapMethods(pattern, [method], (RequestDelegate)ServeAsync).Describe(operation, tag);
+        api.MapMethods(pattern, [method], (RequestDelegate)ServeAsync).Require(operation).Describe(operation, tag);
     }
 }

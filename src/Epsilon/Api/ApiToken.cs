@@ -5,12 +5,10 @@ using Epsilon.Replication;
 
 namespace Epsilon.Api;
 
-/// <summary>The bearer token of the API: EPSILON_TOKEN, or else a file in the data folder.</summary>
+/// <summary>The token that a process has: EPSILON_TOKEN, or else a file in the data folder.</summary>
 internal sealed class ApiToken(string value)
 {
-    private const string Scheme = "Bearer ";
-
-    public string Header => Scheme + value;
+    public string Header => $"Bearer {value}";
 
     public static ApiToken ForServer(string data)
     {
@@ -23,8 +21,7 @@ internal sealed class ApiToken(string value)
         $"There is no token in {PathIn(data)}. Set EPSILON_TOKEN, or give the server's folder as --data.");
 
     /// <summary>Hashing first keeps even the token's length out of the time that this takes.</summary>
-    public bool Admits(string? header) => header?.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) == true
-        && CryptographicOperations.FixedTimeEquals(Hash(header[Scheme.Length..].Trim()), Hash(value));
+    public bool Is(string secret) => CryptographicOperations.FixedTimeEquals(Hash(secret), Hash(value));
 
     private static string PathIn(string data) => Path.Combine(data, "token");
 

@@ -1,3 +1,4 @@
+using Epsilon.Access;
 using Epsilon.Core.Access;
 using Epsilon.Core.Audit;
 using Epsilon.Dns;
@@ -73,7 +74,7 @@ internal sealed class AuditMiddleware(CoreService core)
         context.GetEndpoint()?.Metadata.GetMetadata<Operation>();
 
     private static Caller? CallerOf(HttpContext context) =>
-        context.Features.Get<Caller>() ?? (context.Response.StatusCode == Status401Unauthorized ? null : Caller.Server);
+        context.Features.Get<Caller>() ?? context.Features.Get<RefusedToken>()?.Caller;
 
     /// <summary>Only those that the route declares, since any other may be a token in the wrong place.</summary>
     private static string ParametersOf(HttpContext context, Operation operation)

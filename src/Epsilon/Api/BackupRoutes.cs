@@ -1,6 +1,8 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
+using Epsilon.Access;
+using Epsilon.Core.Access;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
@@ -29,13 +31,14 @@ internal static class BackupRoutes
             "GET",
             $"{ApiRoutes.Zone}/backup",
             SaveAsync,
-            new("backUpZone", "A zone's backup") { Answer = Body.MasterFile });
+            new("backUpZone", "A zone's backup") { Role = Role.Admin, Answer = Body.MasterFile });
         routes.Add(
             "PUT",
             $"{ApiRoutes.Zone}/backup",
             UploadLimit.Around(RestoreAsync),
             new("restoreZone", "Make a zone from its backup")
             {
+                Role = Role.Admin,
                 Description = "For software keys that the server lacks, the first line's JSON also has privateKeys: "
                     + "each key's PEM, by its id.",
                 Parameters =
@@ -101,6 +104,7 @@ internal static class BackupRoutes
         var head = Call.Read("The first line", await ReadLineAsync(call), ParseHead, null!);
         var (book, mode) =
             Call.Read("The first line", "", _ => (head.ToBook(call.Origin), Values.Mode(head.Signing)), default);
+        call.RequireOwnKeys(book, head);
         if (mode.UsesKeys() && !call.Parameter("force", Values.Switch, false))
             RequireStoresInPolicy(book, call.Policies[call.Origin]);
         var restore =

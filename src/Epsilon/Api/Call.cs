@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Epsilon.Access;
 using Epsilon.Answering;
 using Epsilon.Core;
 using Epsilon.Core.Access;
@@ -56,7 +57,7 @@ internal sealed class Call(HttpContext context)
         ? new Serial(serial)
         : null;
 
-    public Caller Caller => context.Features.Get<Caller>() ?? Caller.Server;
+    public Caller Caller => context.Features.GetRequiredFeature<Caller>();
 
     /// <summary>The name is the client's own word.</summary>
     public string Author =>
@@ -90,6 +91,7 @@ internal sealed class Call(HttpContext context)
         Trouble.Refused => new ProblemException(Status422UnprocessableEntity, report.Failure!),
         Trouble.Conflict => new ProblemException(Status409Conflict, report.Failure!),
         Trouble.PreconditionFailed => new ProblemException(Status412PreconditionFailed, report.Failure!),
+        Trouble.Forbidden => new ProblemException(Status403Forbidden, report.Failure!),
         Trouble.NoSuchZone => new ProblemException(Status404NotFound, report.Failure!),
         Trouble.Unavailable when report.LacksRoom =>
             new ProblemException(Status507InsufficientStorage, report.Failure!),
@@ -104,7 +106,9 @@ internal sealed class Call(HttpContext context)
     public Serial? SerialParameter(string name) =>
         Parameter(name, Values.Serial, null) is { } serial ? new(serial) : null;
 
-    public Name NameInPath(string part) =>
+    public Name NameInPath(string part) => NameInPath(context, part);
+
+    public static Name NameInPath(HttpContext context, string part) =>
         Read(
             $"The {part} is not a name",
             Uri.UnescapeDataString($"{context.Request.RouteValues[part]}"),
@@ -135,9 +139,10 @@ internal sealed class Call(HttpContext context)
     /// <summary>A node that has yet to read the journal cannot say that a zone is not there.</summary>
     public void RequireCurrent()
     {
-        if (Replicas is { IsCurrent: true, LacksZone: false })
+        var zone = this.UnreadableZones().FirstOrDefault();
+        if (Replicas.IsCurrent && zone is null)
             return;
-        throw new ProblemException(Status503ServiceUnavailable, Replicas.Unreadable.FirstOrDefault() is { } zone
+        throw new ProblemException(Status503ServiceUnavailable, zone is not null
             ? $"The node cannot read the zone {zone}"
             : "The node is starting, or cannot read all of its database.");
     }
@@ -173,8 +178,8 @@ internal sealed class Call(HttpContext context)
         Author = Author,
         Identity = Caller.Identity,
         Audit = Audit,
-        MustKeepTrust = Caller.Role < Role.Admin,
-        Force = Parameter("force", Values.Switch, false),
+        MustKeepTrust = MustKeepTrust(command),
+        Force = IsForced(),
         ExpectedSerial = command.ExpectedSerial ?? (command is EditNames ? null : IfMatch),
         Request = Request.For(
             (key ?? context.Request.Headers[Documents.IdempotencyKey]) is string { Length: > 0 } given
@@ -192,6 +197,22 @@ internal sealed class Call(HttpContext context)
 
     public Task AnswerSerialAsync(ZoneReport report) =>
         AnswerAsync(new SerialDocument(Require(report).Serial!.Value.Value, Lines(report, Severity.Warning)));
+
+    /// <summary>A node of release 0.1.0 would drop the flag, and carry out whatever the command asks.</summary>
+    private bool MustKeepTrust(ZoneCommand command)
+    {
+        if (Caller.Role < Role.Admin && command is not ListKeys)
+            Node.PolicyEditor.RequireUpgradedMembers();
+        return Caller.Role < Role.Admin;
+    }
+
+    private bool IsForced()
+    {
+        var isForced = Parameter("force", Values.Switch, false);
+        return isForced && Caller.Role < Role.Admin
+            ? throw new ProblemException(Status403Forbidden, AccessRule.LacksRole(Caller, Role.Admin, "To force it"))
+            : isForced;
+    }
 
     public static List<string>? Lines(ZoneReport report, Severity severity) =>
         report.Diagnostics.Kept.Where(found => found.Severity == severity).Select(found => $"{found}").ToList()

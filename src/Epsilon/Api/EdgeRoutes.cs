@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Core.Link;
 using Epsilon.Core.Storage;
 using Epsilon.Output;
@@ -20,6 +21,7 @@ internal static class EdgeRoutes
     {
         var list = new Operation("listEdges", "Every edge that may be answering, connected or not")
         {
+            Role = Role.Read,
             Answer = Body.Json<EdgeList>(),
             Failures = [],
         };
@@ -28,6 +30,8 @@ internal static class EdgeRoutes
         {
             Id = "forgetEdge",
             Summary = "Say that an edge which has vanished answers no more",
+            Role = Role.Admin,
+            IsForAllZones = true,
             Parameters = [new("name", "The edge's, as it is listed.") { IsRequired = true }, Parameter.Author],
             Failures = [404, 409],
         });
@@ -70,6 +74,8 @@ internal static class EdgeRoutes
         }
     }
 
+    /// <summary>The time until which an edge answers may be that of any zone.</summary>
     private static Task AnswerAsync(Call call, List<KnownEdge> edges) => call.AnswerAsync(new EdgeList(
-        edges.ConvertAll(edge => new KnownEdgeDocument(edge.Name, edge.Core, edge.Heard, edge.AnswersUntil))));
+        edges.ConvertAll(edge => new KnownEdgeDocument(
+            edge.Name, edge.Core, edge.Heard, call.Caller.HasAllZones ? edge.AnswersUntil : null))));
 }

@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -16,6 +17,7 @@ internal static class ForeignKeyRoutes
         const string Route = $"{ApiRoutes.Zone}/foreign-keys";
         routes.Add("GET", Route, ListAsync, new("listForeignKeys", "The keys of the zone's other signers")
         {
+            Role = Role.Read,
             Answer = Body.Json<KeyList>(),
         });
         routes.Add("POST", Route, AddAsync, KeyRoutes.Write("addForeignKeys", "Publish keys of another signer") with

@@ -18,6 +18,7 @@ internal static class HistoryRoutes
     {
         routes.Add("GET", $"{ApiRoutes.Zone}/export", ExportAsync, new("exportZone", "A version as a master file")
         {
+            Role = Role.Read,
             Parameters = [Parameter.Number("serial", InService), .. ZoneExport.Parameters],
             Answer = Body.Text("text/dns", "application/gzip"),
         });
@@ -27,6 +28,7 @@ internal static class HistoryRoutes
             ListAsync,
             new("listVersions", "Recent versions and changes of policy")
             {
+                Role = Role.Read,
                 Parameters =
                 [
                     Parameter.Limit with { Description = $"{Parameter.Limit.Description} The default is 50." },
@@ -40,6 +42,7 @@ internal static class HistoryRoutes
             CompareAsync,
             new("compareVersions", "What differs between two versions")
             {
+                Role = Role.Read,
                 Parameters =
                 [
                     Parameter.Number("from", "A serial that is kept.") with { IsRequired = true },
@@ -53,6 +56,7 @@ internal static class HistoryRoutes
             RollBackAsync,
             new("rollBackZone", "Serve earlier data again, under a new serial")
             {
+                Role = Role.Change,
                 Parameters =
                 [
                     Parameter.Number("to", "The serial to go back to.") with { IsRequired = true },

@@ -1,3 +1,5 @@
+using Epsilon.Access;
+using Epsilon.Core.Access;
 using Epsilon.Core.Signers;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -22,6 +24,7 @@ internal static class KeyImportRoute
             ImportAsync,
             new("importKeys", "Have a zone signed with keys from elsewhere")
             {
+                Role = Role.Admin,
                 Description = "The zone need not be there yet.",
                 Parameters = [Parameter.Author],
                 Request = Body.Json<ImportDocument>(),
@@ -39,6 +42,7 @@ internal static class KeyImportRoute
             : throw new ProblemException(
                 Status400BadRequest, "Give one or two keys: the KSK and the ZSK that sign the zone now.");
 
+        orders.ForEach(order => call.RequireOwnKey(order.Import.Source));
         var book = (await KeyRoutes.RunAsync(call, new ListKeys(call.Origin))).Keys!.Book;
         RequireFit(orders, book, call.Replicas.Catalog[call.Origin]?.Mode.UsesKeys() == true);
         var (known, keys) = (book.Keys, new List<ManagedKey>());

@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -16,7 +17,8 @@ internal static class KeyRoutes
     private const string StrayDs = "No key in `epsilon key list` matches these DS records. If the parent serves just "
         + "these, give it what `epsilon zone ds` prints. If they were a slip, confirm the right ones.";
 
-    private static readonly Parameter Role = new("role", "Which key. The default is zsk.") { Choices = ["zsk", "ksk"] };
+    private static readonly Parameter KeyKind =
+        new("role", "Which key. The default is zsk.") { Choices = ["zsk", "ksk"] };
 
     private static readonly Parameter DryRun = Parameter.Switch("dry-run", "Only say in notes what would happen.");
 
@@ -28,6 +30,7 @@ internal static class KeyRoutes
         const string Keys = $"{ApiRoutes.Zone}/keys", Rollovers = $"{ApiRoutes.Zone}/rollovers";
         routes.Add("GET", Keys, ListAsync, new("listKeys", "Each key's state, and its next step")
         {
+            Role = Role.Read,
             Answer = Body.Json<KeyList>(),
         });
         routes.Add("DELETE", Keys, PurgeAsync, Write(
@@ -39,16 +42,17 @@ internal static class KeyRoutes
         routes.Add("POST", Rollovers, RollAsync, Write(
             "rollKey",
             "Begin a rollover",
-            Role,
+            KeyKind,
             new("fault", "Replace the key without its help.") { Choices = ["lost", "compromised"] },
             Tag with { Description = "With fault, another key than the active one.", IsRequired = false },
             DryRun with { Description = "With fault, only say in notes what validators would see." }));
         routes.Add("DELETE", Rollovers, CancelAsync, Write(
-            "cancelRollover", "Give up a rollover before its key is active", Role));
+            "cancelRollover", "Give up a rollover before its key is active", KeyKind));
         routes.Add("POST", $"{ApiRoutes.Zone}/approvals", ApproveAsync, Write(
             "approveKey", "Let a new key go on without the signers that it waits for", Tag));
         routes.Add("PUT", $"{ApiRoutes.Zone}/parent", ConfirmAsync, new("confirmDs", "Say which DS the parent serves")
         {
+            Role = Role.Admin,
             Parameters = [Parameter.Switch("force", "And no resolver holds an earlier DS."), Parameter.Author],
             Request = Body.Json<ConfirmDocument>(),
             Answer = Body.Json<KeyList>(),
@@ -58,6 +62,7 @@ internal static class KeyRoutes
 
     public static Operation Write(string id, string summary, params Parameter[] parameters) => new(id, summary)
     {
+        Role = Role.Admin,
         Parameters = [.. parameters, Parameter.IdempotencyKey, Parameter.Author],
         Answer = Body.Json<KeyList>(),
         Failures = [404, 409, 422],
@@ -76,7 +81,7 @@ internal static class KeyRoutes
     /// <param name="content">What tells the request from others of its kind, beside its parameters.</param>
     public static async Task<ZoneReport> RunAsync(Call call, KeyCommand command, string content = "")
     {
-        var parameters = call.Context.Request.Query.Where(one => one.Key != Role.Name);
+        var parameters = call.Context.Request.Query.Where(one => one.Key != KeyKind.Name);
         var details = string.Concat(parameters.Select(one => $" {one}"));
         var asked = $"{command.GetType().Name} {RoleOf(call)}{details}{content}";
         return Call.Require(await call.Node.Zones.RunAsync(call.Complete(command, asked), call.Aborted));
@@ -151,7 +156,7 @@ internal static class KeyRoutes
         && book.Keys.FindAll(key => key.State != KeyState.Removed) is [_, ..] keys
         && !keys.Exists(key => new DsSet(records, default).Names(key.Key.Data));
 
-    private static KeyRole RoleOf(Call call) => call.Parameter(Role.Name, Values.KeyRole, KeyRole.ZoneSigning);
+    private static KeyRole RoleOf(Call call) => call.Parameter(KeyKind.Name, Values.KeyRole, KeyRole.ZoneSigning);
 
     private static bool IsDryRun(Call call) => call.Parameter(DryRun.Name, Values.Switch, false);
 

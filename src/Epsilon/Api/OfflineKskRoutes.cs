@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Core.Zones;
 using Epsilon.Dnssec;
 using Epsilon.Settings;
@@ -13,6 +14,7 @@ internal static class OfflineKskRoutes
         var until = new Parameter("until", "The end of its period: a time, a date, or a duration from now.");
         routes.Add("POST", $"{ApiRoutes.Zone}/ksr", RequestAsync, new("requestSigning", "Write a key signing request")
         {
+            Role = Role.Admin,
             Description = "The ZSKs that it needs are made first. Asking again makes no more.",
             Parameters = [until with { IsRequired = true }, Parameter.Author],
             Answer = Body.Json<BundlesDocument>(),

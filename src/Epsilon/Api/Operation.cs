@@ -70,6 +70,9 @@ internal sealed record Operation(string Id, string Summary)
     /// <summary>The least role that may call it. A route that names none, and is not open, is closed to all.</summary>
     public Role? Role { get; init; }
 
+    /// <summary>Whether it concerns the whole cluster, so that a token for only some zones is refused.</summary>
+    public bool IsForAllZones { get; init; }
+
     /// <summary>Whether it needs no token.</summary>
     public bool IsOpen { get; init; }
 

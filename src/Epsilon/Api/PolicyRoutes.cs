@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Epsilon.Access;
+using Epsilon.Core.Access;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -21,6 +23,7 @@ internal static class PolicyRoutes
             ShowAsync,
             new("getPolicy", "Each setting, and where its value comes from")
             {
+                Role = Role.Read,
                 Answer = Body.Json<PolicyDocument>(),
                 Failures = [],
             });
@@ -30,6 +33,7 @@ internal static class PolicyRoutes
             PatchAsync,
             new("changePolicy", "Set and unset settings of a zone")
             {
+                Role = Role.Admin,
                 Description =
                     "The body has each setting's text or list, or null to unset it. The zone need not be there yet.",
                 Parameters = [Force, Parameter.Author],
@@ -39,11 +43,14 @@ internal static class PolicyRoutes
             });
         routes.Add("GET", "policies", ExportAsync, new("listPolicies", "The stored settings of all templates and zones")
         {
+            Role = Role.Read,
             Answer = Body.Json<PoliciesDocument>(),
             Failures = [],
         });
         routes.Add("PUT", "policies", ApplyAsync, new("applyPolicies", "Make templates and zones match, as one change")
         {
+            Role = Role.Admin,
+            IsForAllZones = true,
             Parameters =
             [
                 Parameter.Switch("dry-run", "Check it and tell the differences, but change nothing."),
@@ -81,17 +88,19 @@ internal static class PolicyRoutes
             wanted[name] = value;
         RequireSound(call, wanted.Select(one => (ScopeKind.Zone, $"{origin}", one.Key, one.Value)));
 
-        var outcome =
-            await ChangeAsync(call, RequestOf(call, policies => PolicyEdits.Patch(policies.Stored, origin, wanted)));
+        var outcome = await ChangeAsync(call, RequestOf(call, policies =>
+            PolicyEdits.Patch(policies.Stored, origin, wanted).Select(edit => call.RequireOwn(edit, policies))));
         await call.AnswerAsync(Describe(call) with { Warnings = WarningsOf(outcome) });
     }
 
     private static Task ExportAsync(Call call)
     {
-        var stored = call.Policies.Stored;
+        var policies = call.Policies;
         return call.AnswerAsync(new PoliciesDocument(
-            stored.Templates.OrderBy(one => one.Key).ToDictionary(one => one.Key, one => one.Value.ToDictionary()),
-            stored.Zones.OrderBy(one => one.Key).ToDictionary(one => $"{one.Key}", one => one.Value.ToDictionary())));
+            call.Templates(policies).Order()
+                .ToDictionary(name => name, name => policies.Stored.Templates[name].ToDictionary()),
+            policies.Stored.Zones.Where(one => call.Caller.Sees(one.Key)).OrderBy(one => one.Key)
+                .ToDictionary(one => $"{one.Key}", one => one.Value.ToDictionary())));
     }
 
     private static async Task ApplyAsync(Call call)

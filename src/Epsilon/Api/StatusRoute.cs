@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Epsilon.Core.Access;
 using Epsilon.Core.Clustering;
 
 namespace Epsilon.Api;
@@ -37,6 +38,7 @@ internal static class StatusRoute
         DescribeAsync,
         new("getStatus", "The cluster's members and edges, with their running totals")
         {
+            Role = Role.Read,
             Answer = Body.Json<StatusDocument>(),
             Failures = [],
             IsLenient = true,
@@ -53,7 +55,7 @@ internal static class StatusRoute
             from member in members
             from edge in member.Answer?.Edges ?? []
             let totals = edge.Totals
-            let alarms = edge.Alarms > 0 ? new AlarmsDocument(edge.Alarms, edge.AlarmedZones) : null
+            let alarms = AlarmsOf(edge, call.Caller)
             orderby edge.Name, totals?.Queries descending
             select new EdgeStatusDocument(
                 edge.Name, member.Address, totals?.Queries, totals?.Unanswered, totals?.StandbyAnswers, alarms)
@@ -67,6 +69,13 @@ internal static class StatusRoute
             census.Name,
             Array.ConvertAll(members, Describe),
             [.. edges.DistinctBy(edge => edge.Name)]));
+    }
+
+    /// <summary>An edge names only a few zones, so a token for some counts just its own among those.</summary>
+    private static AlarmsDocument? AlarmsOf(ZoneAtEdge edge, Caller caller)
+    {
+        var zones = edge.AlarmedZones.Where(origin => caller.Sees(Dns.Name.Parse(origin))).ToList();
+        return (caller.HasAllZones ? edge.Alarms : zones.Count) is > 0 and var count ? new(count, zones) : null;
     }
 
     private static MemberDocument Describe(MemberView member) =>

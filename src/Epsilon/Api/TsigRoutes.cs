@@ -1,3 +1,5 @@
+using Epsilon.Access;
+using Epsilon.Core.Access;
 using Epsilon.Core.Policy;
 using Epsilon.Dns;
 using static Microsoft.AspNetCore.Http.StatusCodes;
@@ -17,6 +19,7 @@ internal static class TsigRoutes
         var answer = Body.Json<TsigKeyList>();
         routes.Add("GET", "tsig-keys", ListAsync, new("listTsigKeys", "The names and algorithms of the TSIG keys")
         {
+            Role = Role.Read,
             Parameters = [Parameter.Limit, Parameter.After],
             Answer = answer,
             Failures = [],
@@ -27,6 +30,8 @@ internal static class TsigRoutes
             AddAsync,
             new("addTsigKeys", "Store TSIG keys, in place of any with their names")
             {
+                Role = Role.Admin,
+                IsForAllZones = true,
                 Parameters = [Parameter.Author],
                 Request = Body.Json<NewTsigKeys>(),
                 Answer = answer,
@@ -38,6 +43,8 @@ internal static class TsigRoutes
             RemoveAsync,
             new("removeTsigKey", "Remove a TSIG key that no policy names")
             {
+                Role = Role.Admin,
+                IsForAllZones = true,
                 Parameters = [Parameter.Author],
                 Answer = answer,
                 Failures = [404, 409, 422],
@@ -47,7 +54,7 @@ internal static class TsigRoutes
     private static Task ListAsync(Call call)
     {
         var policies = call.Policies;
-        var (page, next) = call.PageOf(policies.Stored.Keys.Keys.Union(policies.Keys.Keys));
+        var (page, next) = call.PageOf(call.TsigKeys(policies));
         var keys = page.Select(name => policies.Stored.Keys.TryGetValue(name, out var stored)
             ? new TsigKeyDocument($"{name}", stored.Value, Stored)
             : new TsigKeyDocument($"{name}", policies.Keys[name].AlgorithmText, InFile));

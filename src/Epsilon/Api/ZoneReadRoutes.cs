@@ -1,3 +1,5 @@
+using Epsilon.Access;
+using Epsilon.Core.Access;
 using Epsilon.Core.Health;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -16,6 +18,7 @@ internal static class ZoneReadRoutes
     {
         routes.Add("GET", "zones", ListAsync, new("listZones", "List the zones, in canonical order")
         {
+            Role = Role.Read,
             Parameters =
                 [Parameter.Switch("all", "Also list those that are not in service."), Parameter.Limit, Parameter.After],
             Answer = Body.Json<ZoneList>(),
@@ -24,6 +27,7 @@ internal static class ZoneReadRoutes
         });
         routes.Add("GET", ApiRoutes.Zone, DescribeAsync, new("getZone", "A zone, with its node and each edge's serial")
         {
+            Role = Role.Read,
             Answer = Body.Json<ZoneDocument>(),
             IsLenient = true,
         });
@@ -32,14 +36,14 @@ internal static class ZoneReadRoutes
     private static Task ListAsync(Call call)
     {
         var (catalog, all) = (call.Replicas.Catalog, call.Parameter("all", Values.Switch, false));
-        if (!all && !catalog.Zones.Any())
+        if (!all && !catalog.Zones.Any(zone => call.Caller.Sees(zone.Origin)))
             call.RequireCurrent();
 
         var health = call.Node.ReadHealth();
-        var inService = health.Origins.ToLookup(origin => catalog[origin] is not null);
+        var inService = health.Origins.Where(call.Caller.Sees).ToLookup(origin => catalog[origin] is not null);
         var (page, next) = call.PageOf(all ? inService[true].Concat(inService[false]) : inService[true]);
         var missing = all ? [] : inService[false].Order().Take(MostNamed).Select(origin => $"{origin}").ToList();
-        var unreadable = call.Replicas.Unreadable.ToList();
+        var unreadable = call.UnreadableZones().ToList();
         return call.AnswerAsync(
             new ZoneList(
                 [.. page.Select(origin => Describe(origin, health, call))], unreadable.Count > 0 ? unreadable : null)

@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -22,6 +23,7 @@ internal static class ZoneWriteRoutes
             UploadLimit.Around(LoadAsync),
             new("loadZone", "Make or replace a zone from a master file")
             {
+                Role = Role.Change,
                 Description =
                     "The body has no $INCLUDE. Gzip is known by its first octets. A stored policy cannot be "
                     + "overridden.",
@@ -47,6 +49,7 @@ internal static class ZoneWriteRoutes
             });
         routes.Add("DELETE", ApiRoutes.Zone, RemoveAsync, new("removeZone", "Stop serving a zone")
         {
+            Role = Role.Admin,
             Description = $"Its keys and its policy are kept, and its history for {Removals.Retention.Days} days.",
             Parameters =
             [
@@ -63,6 +66,7 @@ internal static class ZoneWriteRoutes
             ChangeAsync,
             new("changeZone", "Delete and add records, as one version")
             {
+                Role = Role.Change,
                 Parameters = [Parameter.Force, .. Parameter.OfWrites],
                 Request = Body.Json<ChangeDocument>(),
                 Failures = [404, 409, 413, 422, 507],
@@ -73,6 +77,7 @@ internal static class ZoneWriteRoutes
             RefreshAsync,
             new("refreshZone", "Ask a secondary zone's primaries now")
             {
+                Role = Role.Admin,
                 Parameters =
                     [Parameter.Switch("force", "Take the whole zone, whatever its serial and size."), Parameter.Author],
                 Failures = [404, 409, 422, 507],

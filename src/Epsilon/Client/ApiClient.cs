@@ -100,11 +100,11 @@ internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
 
     private async Task<string> ExplainAsync(HttpResponseMessage response)
     {
-        if (response.StatusCode == HttpStatusCode.Unauthorized)
-            return $"{server} refused the token. Set EPSILON_TOKEN to the server's.";
         try
         {
             var problem = await response.Content.ReadFromJsonAsync<Problem>(Documents.Options);
+            if (response.StatusCode == HttpStatusCode.Unauthorized)
+                return $"{server} refused the token. {problem?.Detail} Set EPSILON_TOKEN to a valid one.";
             if (problem?.Errors is { } errors)
                 return string.Join('\n', [.. errors, "Nothing was changed."]);
             if (problem?.Detail is { } detail)

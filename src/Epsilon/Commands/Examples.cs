@@ -297,6 +297,22 @@ internal static class Examples
             # The keys of the cluster, and those of the node's file
             epsilon tsig list
             """,
+        "token" or "token create" => """
+            # For a registry's own system
+            epsilon token create registry --role change --zone example. --expires 90d
+            """,
+        "token list" => """
+            # Also those that have expired
+            epsilon token list
+            """,
+        "token show" => """
+            # What EPSILON_TOKEN may do
+            epsilon token show
+            """,
+        "token revoke" => """
+            # Every node refuses it within seconds
+            epsilon token revoke registry
+            """,
         "edge" or "edge list" => """
             # Connected edges, and those that have vanished
             epsilon edge list

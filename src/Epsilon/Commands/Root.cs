@@ -21,6 +21,7 @@ internal static class Root
             PolicyCommands.Policy(),
             PolicyCommands.Apply(),
             PolicyCommands.Tsig(),
+            TokenCommands.Create(),
             EdgeCommands.Create(),
             AuditCommand.Create(),
             BackupCommands.Backup(),

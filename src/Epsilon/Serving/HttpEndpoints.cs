@@ -1,3 +1,4 @@
+using Epsilon.Access;
 using Epsilon.Api;
 using Epsilon.Core.Connections;
 using Epsilon.Monitoring;
@@ -19,7 +20,8 @@ namespace Epsilon.Serving;
 /// </summary>
 internal static class HttpEndpoints
 {
-    public static void Configure(WebApplicationBuilder builder, HttpSettings settings, bool hasApi)
+    /// <param name="token">The server's own, or null for a process without the API.</param>
+    public static void Configure(WebApplicationBuilder builder, HttpSettings settings, ApiToken? token)
     {
         var allowed = Descriptors.ConnectionsAllowed(settings.MaxConnections, Descriptors.Share.Http);
         if (allowed < settings.MaxConnections)
@@ -33,24 +35,24 @@ internal static class HttpEndpoints
             kestrel.Limits.KeepAliveTimeout = kestrel.Limits.RequestHeadersTimeout = settings.IdleTimeout;
             kestrel.Listen(settings.Endpoint);
         });
-        if (hasApi)
-            ApiDescription.AddTo(builder.Services);
+        if (token is null)
+            return;
+        ApiDescription.AddTo(builder.Services);
+        ApiAccess.AddTo(builder.Services, token);
     }
 
     public static void Map(WebApplication app, bool hasApi)
     {
         var (settings, resources) = (Get<ServeSettings>(), Get<ProcessResources>());
+        var api = new ApiMiddleware(settings.Http, ProcessLog.Logger);
         if (hasApi)
-        {
-            app.Use(new AuditMiddleware(Get<CoreService>()).InvokeAsync);
-            app.Use(
-                new ApiMiddleware(ApiToken.ForServer(resources.Folder.Root), settings.Http, ProcessLog.Logger)
-                    .InvokeAsync);
-        }
+            app.Use(new AuditMiddleware(Get<CoreService>()).InvokeAsync).Use(api.InvokeAsync);
 
         app.UseStatusCodePages(page => page.HttpContext.Response.StatusCode == StatusCodes.Status404NotFound
             && !ApiMiddleware.Covers(page.HttpContext) ? SayAsync(page.HttpContext, "not found") : Task.CompletedTask);
         app.UseRouting();
+        if (hasApi)
+            app.UseAuthentication().UseAuthorization().Use(api.LimitAsync).Use(Get<TokenCheck>().WatchAsync);
 
         var metrics = new Lazy<NodeMetrics>(() => NodeMetrics.For(Get<IZoneSource>(), settings, resources, IsReady));
         MapProbe(app, "/healthz", new("getHealth", "Whether the process runs"), context => SayAsync(context, "ok"));
@@ -81,8 +83,9 @@ internal static class HttpEndpoints
     /// <summary>Load balancers also probe with HEAD and OPTIONS, so any method is answered. GET is described.</summary>
     private static void MapProbe(WebApplication app, string path, Operation operation, RequestDelegate answer)
     {
-        app.Map(path, answer);
-        app.MapGet(path, answer).Describe(operation with { IsOpen = true, Answer = Body.Text("text/plain") }, "node");
+        app.Map(path, answer).AllowAnonymous();
+        app.MapGet(path, answer).AllowAnonymous()
+            .Describe(operation with { IsOpen = true, Answer = Body.Text("text/plain") }, "node");
     }
 
     private static Task SayAsync(HttpContext context, string text)

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Hosting;
+using Epsilon.Api;
 using Epsilon.Commands;
 using Epsilon.Output;
 using Epsilon.Settings;
@@ -33,7 +34,8 @@ internal static class ServerHost
             .AddSingleton(ProcessLog.Factory).AddSingleton(ProcessLog.Logger).AddSingleton(TimeProvider.System)
             .AddSingleton(settings).AddSingleton(resources).AddSingleton(reloads).AddSingleton(reread);
         AddRoles(builder.Services, settings, roster);
-        HttpEndpoints.Configure(builder, settings.Http, hasApi: roster is not null);
+        HttpEndpoints.Configure(
+            builder, settings.Http, roster is null ? null : ApiToken.ForServer(resources.Folder.Root));
 
         await using (var app = builder.Build())
         {

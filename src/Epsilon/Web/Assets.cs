@@ -38,7 +38,7 @@ internal static class Assets
     private static void Map(WebApplication app, string path, Func<Task<Asset>> make)
     {
         var asset = new Lazy<Task<Asset>>(make);
-        app.Map(path, async context => await ServeAsync(context, await asset.Value));
+        app.Map(path, async context => await ServeAsync(context, await asset.Value)).AllowAnonymous();
     }
 
     private static Asset Read(string name)

@@ -53,6 +53,7 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
     public async Task The_description_has_exactly_the_routes_and_methods_of_the_server()
     {
         var paths = WordsOfTheApi().SelectMany(word => (string[])[$"/v1/{word}", $"{Zone}/{word}"])
+            .Append("/v1/tokens/{name}")
             .Append("/v1/tsig-keys/{name}").Append($"{Zone}/names/{{name}}").Append(Zone);
         List<(string, string)> served = [];
         foreach (var path in paths)
@@ -152,6 +153,10 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
             await CallAsync(OK, $"GET {Zone}{part}");
         var tsig = new { name = "described", algorithm = "hmac-sha256", secret = Convert.ToBase64String(new byte[32]) };
         await CallAsync(OK, "POST /v1/tsig-keys", JsonSerializer.Serialize(new { keys = new[] { tsig } }));
+        await CallAsync(OK, "POST /v1/tokens", """{"name": "described.", "role": "read", "zones": ["none."]}""");
+        await CallAsync(OK, "GET /v1/tokens");
+        await CallAsync(OK, "GET /v1/token");
+        await CallAsync(OK, "DELETE /v1/tokens/{name}");
         await CallAsync(OK, "GET /v1/tsig-keys");
         await CallAsync(OK, "DELETE /v1/tsig-keys/{name}");
         await CallAsync(OK, $"PATCH {Zone}/policy", """{"max-shrink": "5", "verify": null}""");

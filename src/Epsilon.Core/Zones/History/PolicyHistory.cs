@@ -46,6 +46,7 @@ internal static class PolicyHistory
     {
         string Of(PolicyEdit edit) => edit switch
         {
+            { Kind: ScopeKind.Token } => edit.Token?.Describe() ?? "token revoked",
             { Kind: ScopeKind.TsigKey } => $"TSIG key {edit.Subject} {(edit.HasValue ? "stored" : "removed")}",
             { Kind: ScopeKind.Template, Name: "" } => $"template {edit.Subject} {(edit.HasValue ? "made" : "removed")}",
             { Kind: ScopeKind.Template } => $"template {edit.Subject} {Setting(edit)}",
