@@ -98,6 +98,13 @@ keyStores: {}
 api:
   # A Secret with the key token. Empty to have one made at the first install.
   tokenSecret: ""
+  # A Secret with the keys tls.crt and tls.key, for the API over TLS. It has to name the Service NAME-api.
+  tlsSecret: ""
+  # A Secret whose key ca.crt verifies that certificate in `helm test`. Empty for the image's authorities.
+  caSecret: ""
+
+# A port of their own for the probes and the metrics. With 0 they share the API's, or have 8054 under api.tlsSecret.
+probePort: 0
 
 # A Secret with the key keys.secret, which seals software keys in the database. Empty to have one made.
 sealSecret: ""
@@ -118,6 +125,8 @@ networkPolicy:
   # Who may reach the API and the metrics. By default it is any pod in the namespace.
   httpFrom:
     - podSelector: {}
+  # Who may reach the probePort. Empty for those of httpFrom.
+  probesFrom: []
   # Where core nodes may connect, beside each other and DNS. Empty for anywhere.
   coreEgress: []
   # Where edges may connect, beside the core and DNS.

@@ -234,7 +234,9 @@ groups:
         annotations:
           summary: "A stored snapshot on {{ $labels.instance }} is damaged."
       - alert: EpsilonCertificateExpiring
-        expr: epsilon_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        expr: >-
+          epsilon_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+          or epsilon_http_certificate_expiry_timestamp_seconds - time() < 14 * 86400
         for: 1h
         labels: {severity: warning}
         annotations:

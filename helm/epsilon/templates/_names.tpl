@@ -44,6 +44,19 @@ tls{{ with .Values.certificates.renewals }}-{{ . }}{{ end }}
 {{ .Values.api.tokenSecret | default (printf "%s-token" (include "epsilon.name" .)) }}
 {{- end }}
 
+{{/* Empty if the probes and the metrics share the API's port. They never share one with TLS. */}}
+{{- define "epsilon.probePort" -}}
+{{ .Values.probePort | default (ternary "" 8054 (empty .Values.api.tlsSecret)) }}
+{{- end }}
+
+{{- define "epsilon.probePortName" -}}
+{{ ternary "http" "probes" (empty (include "epsilon.probePort" .)) }}
+{{- end }}
+
+{{- define "epsilon.scheme" -}}
+{{ ternary "http" "https" (empty .Values.api.tlsSecret) }}
+{{- end }}
+
 {{- define "epsilon.sealSecret" -}}
 {{ .Values.sealSecret | default (printf "%s-seal" (include "epsilon.name" .)) }}
 {{- end }}

@@ -73,6 +73,7 @@ affinity:
 
 {{- define "epsilon.container" -}}
 {{- $own := get (first .).Values (last .) -}}
+{{- $probes := include "epsilon.probePortName" (first .) -}}
 name: {{ last . }}
 image: {{ include "epsilon.image" (first .) | quote }}
 imagePullPolicy: {{ (first .).Values.image.pullPolicy }}
@@ -82,15 +83,15 @@ resources:
   {{- toYaml $own.resources | nindent 2 }}
 # A long load is no fault, so only readiness waits for the zones.
 startupProbe:
-  httpGet: {path: /healthz, port: http}
+  httpGet: {path: /healthz, port: {{ $probes }}}
   periodSeconds: 2
   failureThreshold: 90
 livenessProbe:
-  httpGet: {path: /healthz, port: http}
+  httpGet: {path: /healthz, port: {{ $probes }}}
   timeoutSeconds: 5
   failureThreshold: 6
 readinessProbe:
-  httpGet: {path: /readyz, port: http}
+  httpGet: {path: /readyz, port: {{ $probes }}}
   periodSeconds: 2
   timeoutSeconds: 3
 {{- with $own.drainSeconds }}
@@ -105,6 +106,9 @@ lifecycle:
 - --certs=/etc/epsilon/certs
 - --data=/var/lib/epsilon
 - --http=0.0.0.0:8053
+{{- with include "epsilon.probePort" (first .) }}
+- --http-probes=0.0.0.0:{{ . }}
+{{- end }}
 - --log-format={{ (first .).Values.logFormat }}
 {{- if (get (first .).Values (last .)).tsigSecret }}
 - --tsig-file=/etc/epsilon/tsig/tsig.keys

@@ -39,6 +39,15 @@
 {{- if and .certificates.issuerRef (ne .certificates.source "cert-manager") }}
 {{- fail "certificates.issuerRef needs certificates.source=cert-manager." }}
 {{- end }}
+{{- if and .api.caSecret (not .api.tlsSecret) }}
+{{- fail "api.caSecret verifies a certificate, and the API has none. Set api.tlsSecret." }}
+{{- end }}
+{{- if has (int .probePort) (list 4053 4054 5300 8053 8558) }}
+{{- fail "probePort is one that the pods use already. Choose another, such as 8054." }}
+{{- end }}
+{{- if and .networkPolicy.probesFrom (not (include "epsilon.probePort" $)) }}
+{{- fail "networkPolicy.probesFrom is for a port of the probes' own. Set probePort." }}
+{{- end }}
 {{- if and .edge.autoscaling.enabled (lt (int .edge.autoscaling.maxReplicas) (int .edge.replicas)) }}
 {{- fail "edge.autoscaling.maxReplicas is below edge.replicas. Raise it." }}
 {{- end }}

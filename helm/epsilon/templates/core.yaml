@@ -49,6 +49,10 @@ spec:
             - --role=zones,signer
             - --link=0.0.0.0:4054
             {{- include "epsilon.args" $core | nindent 12 }}
+            {{- if .Values.api.tlsSecret }}
+            - --http-cert=/etc/epsilon/api/tls.crt
+            - --http-key=/etc/epsilon/api/tls.key
+            {{- end }}
             {{- if $database.url }}
             - --node=$(POD_IP):4053
             - --discovery=kubernetes
@@ -79,6 +83,9 @@ spec:
             {{- end }}
           ports:
             - {name: http, containerPort: 8053}
+            {{- with include "epsilon.probePort" . }}
+            - {name: probes, containerPort: {{ . }}}
+            {{- end }}
             - {name: link, containerPort: 4054}
             {{- if $database.url }}
             - {name: remoting, containerPort: 4053}
@@ -86,6 +93,9 @@ spec:
             {{- end }}
           volumeMounts:
             {{- include "epsilon.mounts" $core | nindent 12 }}
+            {{- if .Values.api.tlsSecret }}
+            - {name: api, mountPath: /etc/epsilon/api, readOnly: true}
+            {{- end }}
             {{- if $database.caSecret }}
             - {name: database, mountPath: /etc/epsilon/database, readOnly: true}
             {{- end }}
@@ -99,6 +109,13 @@ spec:
             {{- end }}
       volumes:
         {{- include "epsilon.volumes" $core | nindent 8 }}
+        {{- with .Values.api.tlsSecret }}
+        - name: api
+          secret:
+            secretName: {{ quote . }}
+            defaultMode: 288 # 0440
+            items: [{key: tls.crt, path: tls.crt}, {key: tls.key, path: tls.key}]
+        {{- end }}
         {{- with $database.caSecret }}
         {{- include "epsilon.secretVolume" (list "database" . "ca.crt") | nindent 8 }}
         {{- end }}

@@ -45,6 +45,9 @@ spec:
             - {name: dns-udp, containerPort: 5300, protocol: UDP}
             - {name: dns-tcp, containerPort: 5300, protocol: TCP}
             - {name: http, containerPort: 8053}
+            {{- with include "epsilon.probePort" . }}
+            - {name: probes, containerPort: {{ . }}}
+            {{- end }}
           volumeMounts:
             {{- include "epsilon.mounts" $edge | nindent 12 }}
       volumes:

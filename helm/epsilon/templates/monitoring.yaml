@@ -18,7 +18,7 @@ spec:
       app.kubernetes.io/name: epsilon
       app.kubernetes.io/instance: {{ .Release.Name | quote }}
   podMetricsEndpoints:
-    - {port: http, path: /metrics, interval: 15s}
+    - {port: {{ include "epsilon.probePortName" . }}, path: /metrics, interval: 15s}
 {{- end }}
 {{- if .Values.monitoring.alerts }}
 ---

@@ -4,6 +4,15 @@
       {{- include "epsilon.selector" . | nindent 6 }}
 {{- end }}
 
+{{- define "epsilon.probeIngress" -}}
+{{- $from := .Values.networkPolicy.probesFrom | default .Values.networkPolicy.httpFrom -}}
+{{- if and $from (include "epsilon.probePort" .) -}}
+- ports: [{port: {{ include "epsilon.probePort" . }}}]
+  from:
+    {{- toYaml $from | nindent 4 }}
+{{- end }}
+{{- end }}
+
 {{- with $policy := .Values.networkPolicy }}
 {{- if .enabled }}
 {{- $core := list $ "core" }}
@@ -32,6 +41,9 @@ spec:
         {{- with .httpFrom }}
         {{- toYaml . | nindent 8 }}
         {{- end }}
+    {{- with include "epsilon.probeIngress" $ }}
+    {{- . | nindent 4 }}
+    {{- end }}
   {{- with .coreEgress }}
   egress:
     - ports: [{port: 4053}, {port: 8558}]
@@ -56,6 +68,9 @@ spec:
     - ports: [{port: 8053}]
       from:
         {{- toYaml . | nindent 8 }}
+    {{- end }}
+    {{- with include "epsilon.probeIngress" $ }}
+    {{- . | nindent 4 }}
     {{- end }}
   egress:
     - ports: [{port: 4054}]

@@ -20,7 +20,7 @@ spec:
   selector:
     {{- include "epsilon.selector" (list . "core") | nindent 4 }}
   ports:
-    - {name: http, port: 8053, targetPort: http}
+    - {name: {{ include "epsilon.scheme" . }}, port: 8053, targetPort: http}
 ---
 {{- $service := .Values.edge.service }}
 apiVersion: v1

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Http.Json;
+using System.Net.Security;
 using System.Text.Json;
 using Epsilon.Api;
 using Epsilon.Commands;
@@ -8,11 +9,12 @@ using Epsilon.Dns;
 namespace Epsilon.Client;
 
 /// <summary>Calls the API of a core node. Every failure is a <see cref="CommandException"/>.</summary>
-internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
+internal sealed class ApiClient(Uri server, ApiToken token, SslClientAuthenticationOptions tls) : IDisposable
 {
     private readonly HttpClient _http = new(new SocketsHttpHandler
     {
         UseProxy = false,
+        SslOptions = tls,
         AllowAutoRedirect = false,
         ConnectTimeout = TimeSpan.FromSeconds(10),
     })
@@ -91,8 +93,15 @@ internal sealed class ApiClient(Uri server, ApiToken token) : IDisposable
         catch (Exception error) when (error is HttpRequestException or HttpIOException or OperationCanceledException)
         {
             var reason = error.GetBaseException().Message.TrimEnd('.');
-            throw new CommandException($"{server} gave no whole answer: {reason}. "
-                + $"Check --server, and that the node is up.{advice}");
+            var remedy = (error as HttpRequestException)?.HttpRequestError switch
+            {
+                HttpRequestError.SecureConnectionError =>
+                    "Check that the node has --http-cert for this name, and give its authority as --ca.",
+                HttpRequestError.ResponseEnded when server.Scheme == Uri.UriSchemeHttp =>
+                    $"Check --server, and that the node is up. With --http-cert it takes https.{advice}",
+                _ => $"Check --server, and that the node is up.{advice}",
+            };
+            throw new CommandException($"{server} gave no whole answer: {reason}. {remedy}");
         }
     }
 

@@ -27,6 +27,7 @@ internal static class CheckConfigCommand
             return ExitStatus.Refused;
         if (settings.Cluster.Certs is { } certs)
             ProcessResources.OpenIdentity(certs, isCore);
+        ProcessResources.OpenHttpCertificate(settings.Http);
         foreach (var warning in settings.Cluster.Database?.Warnings ?? [])
             Terminal.Warn(warning);
         if (settings.Zones.FirstOrDefault(zone => !Path.Exists(zone.Path)) is { } missing)

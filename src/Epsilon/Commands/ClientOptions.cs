@@ -18,12 +18,15 @@ internal static class ClientOptions
     private static readonly Option<string> Server =
         Shared("--server", "URL", "A core node's API", "http://127.0.0.1:8053");
 
+    private static readonly Option<string> Authorities =
+        Shared("--ca", "FILE", "For https, the authorities to trust in place of the system's, in PEM", absent: "");
+
     private static readonly Option<bool> Json = new("--json") { Description = "Print the API's answer" };
 
     /// <summary>Gives them to a command and all that are below it so far.</summary>
     public static Command WithClientOptions(this Command command)
     {
-        Array.ForEach<Option>([Server, Data, Json], command.Add);
+        Array.ForEach<Option>([Server, Authorities, Data, Json], command.Add);
         foreach (var below in command.Subcommands)
             below.WithClientOptions();
         return command;
@@ -37,7 +40,8 @@ internal static class ClientOptions
         command.SetAction(async (parsed, _) =>
         {
             var server = parsed.Read<Uri?>(Server, Values.Url, null)!;
-            using var api = new ApiClient(server, ApiToken.ForClient(parsed.GetRequiredValue(Data)));
+            var tls = ServerTrust.For(server, parsed.GetValue(Authorities) is [_, ..] path ? path : null);
+            using var api = new ApiClient(server, ApiToken.ForClient(parsed.GetRequiredValue(Data)), tls);
             await run(api, parsed.GetValue(Json), parsed);
             return ExitStatus.Success;
         });

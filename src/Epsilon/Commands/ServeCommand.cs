@@ -31,6 +31,9 @@ internal static class ServeCommand
         flags.AddZones();
         flags.Add("listen", "ADDR:PORT", "DNS over UDP and TCP; repeatable");
         flags.Add("http", "ADDR:PORT", "The API, /metrics, /healthz and /readyz");
+        flags.Add("http-cert", "FILE", "For TLS at --http: the certificate and its chain, in PEM");
+        flags.Add("http-key", "FILE", "The key of that certificate, in PEM");
+        flags.Add("http-probes", "ADDR:PORT", "Plain HTTP for /healthz, /readyz and /metrics, which leaves --http");
         flags.AddSigning(SigningModes.All);
         flags.Add("standby", "KIND", "What is signed in advance: none, existing, nsec3 or nsec3-opt-out");
         flags.Add("signing-rate", "N", "Signatures on demand a second; auto is what the key store sustains");

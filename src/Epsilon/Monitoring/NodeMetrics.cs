@@ -23,6 +23,9 @@ internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? 
     /// <summary>Those of the process's peers.</summary>
     public required ClockSkews Skews { get; init; }
 
+    /// <summary>Null for plain HTTP.</summary>
+    public HttpCertificate? HttpCertificate { get; init; }
+
     public bool IsReady => isReady();
 
     public static NodeMetrics For(
@@ -31,6 +34,7 @@ internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? 
         var metrics = new NodeMetrics(source.Catalog, settings.MeasuredZones, resources.Identity, isReady)
         {
             Skews = source.Skews,
+            HttpCertificate = resources.HttpCertificate,
             Roles = { source.Collect },
         };
         if (resources.Listeners is not null)
@@ -55,6 +59,8 @@ internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? 
         scrape.Gauge("epsilon_build_info", "The release that runs.", 1, ("version", Version));
         if (identity?.Expiry.ToUnixTimeSeconds() is { } expiry)
             scrape.Gauge("epsilon_certificate_expiry_timestamp_seconds", "When the certificate ends.", expiry);
+        if (HttpCertificate?.Expiry.ToUnixTimeSeconds() is { } end)
+            scrape.Gauge("epsilon_http_certificate_expiry_timestamp_seconds", "When that of --http-cert ends.", end);
         CollectProcess(scrape);
         return scrape;
     }

@@ -19,6 +19,7 @@ internal sealed class ProcessResources : IDisposable
     public ProcessResources(ServeSettings settings)
     {
         var (cluster, isCore) = (settings.Cluster, settings.Cluster.Has(Roles.Core));
+        HttpCertificate = OpenHttpCertificate(settings.Http);
         Identity = isCore ? null : OpenIdentity(cluster.Certs!, isCore);
         Folder = DataFolder.Open(settings.Signing.Data, hasJournal: isCore && cluster.Database is null);
         if (isCore && (cluster.Certs is not null || cluster.Link is not null))
@@ -35,6 +36,9 @@ internal sealed class ProcessResources : IDisposable
 
     /// <summary>Null for a process without certificates.</summary>
     public Identity? Identity { get; }
+
+    /// <summary>Null for plain HTTP.</summary>
+    public HttpCertificate? HttpCertificate { get; }
 
     /// <summary>Null without the role edge.</summary>
     public Listeners? Listeners { get; }
@@ -64,6 +68,9 @@ internal sealed class ProcessResources : IDisposable
 
     public static Identity OpenIdentity(string certs, bool isCore) =>
         new(certs, isCore, ProcessLog.Logger.CertificateWarning);
+
+    public static HttpCertificate? OpenHttpCertificate(HttpSettings settings) =>
+        settings.Tls is { } files ? new(files, ProcessLog.Logger.CertificateWarning, TimeProvider.System) : null;
 
     private static string OwnCertificates(DataFolder folder)
     {

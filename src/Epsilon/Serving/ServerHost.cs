@@ -34,8 +34,8 @@ internal static class ServerHost
             .AddSingleton(ProcessLog.Factory).AddSingleton(ProcessLog.Logger).AddSingleton(TimeProvider.System)
             .AddSingleton(settings).AddSingleton(resources).AddSingleton(reloads).AddSingleton(reread);
         AddRoles(builder.Services, settings, roster);
-        HttpEndpoints.Configure(
-            builder, settings.Http, roster is null ? null : ApiToken.ForServer(resources.Folder.Root));
+        var token = roster is null ? null : ApiToken.ForServer(resources.Folder.Root);
+        HttpEndpoints.Configure(builder, settings.Http, resources.HttpCertificate, token);
 
         await using (var app = builder.Build())
         {
@@ -87,6 +87,9 @@ internal static class ServerHost
     {
         if (settings.Cluster.Has(Roles.Edge))
             AkkaSettings.Start(settings.Akka.ForEdge, app.Services.GetRequiredService<ActorSystem>);
+        await using var probes = settings.Http.Probes is { } endpoint
+            ? await new ProbeEndpoints(app.Services).StartAsync(endpoint, settings.Http)
+            : null;
         try
         {
             await WebServer.StartAsync(app, $"{settings.Http.Endpoint}", "--http");

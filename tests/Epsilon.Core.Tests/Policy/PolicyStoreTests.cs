@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Tests.Decisions;
@@ -106,12 +107,63 @@ public sealed class PolicyStoreTests : IDisposable
         Assert.Equal("a secret for the fixture, only.."u8, policies.Keys[Name.Parse("partner.")].Secret);
     }
 
-    private Node Start()
+    [Fact]
+    public void A_revocation_that_the_database_lost_is_written_again_also_by_a_node_that_was_stopped()
+    {
+        var a = Start("revoked");
+        a.Create("kept", "ended");
+        a.Revoke("ended");
+        _database.Run("DELETE FROM journal WHERE sequence_number = 3");
+        Assert.Equal("ended kept", Start().Tokens);
+
+        Start("revoked");
+
+        Assert.Equal("kept", Start().Tokens);
+    }
+
+    [Theory]
+    [InlineData("message = substr(message, 2)")]
+    [InlineData("writer_uuid = 'damaged'")]
+    public void Neither_a_damaged_revocation_nor_stating_all_policies_anew_changes_the_tokens(string damage)
+    {
+        var a = Start();
+        a.Create("kept", "ended");
+        a.Revoke("ended");
+        a.Set("signing=nsec");
+        _database.Run($"UPDATE journal SET {damage} WHERE sequence_number >= 3");
+        var b = Start();
+        Assert.Contains("Change 4", b.Monitor.Current.Stored.Damage);
+
+        b.Store.Change(_ => [], "b", isWhole: true);
+
+        Assert.All([b, Start()], node => Assert.Equal("kept", node.Tokens));
+    }
+
+    /// <summary>Never make these files anew: a new format gets a new folder.</summary>
+    [Fact]
+    public void Tokens_and_revocations_of_format_1_open_whole()
+    {
+        var fixture = Repository.PathOf("tests/Epsilon.Core.Tests/Fixtures/tokens-1");
+        _database.Run(File.ReadAllText(Path.Combine(fixture, "journal.sql")));
+        Assert.Equal("lost registry", Start().Tokens);
+        File.Copy(Path.Combine(fixture, "revoked-tokens"), _scratch.PathOf("revoked"));
+
+        var caller = Assert.Single(Start("revoked").Monitor.Current.Stored.Tokens.Unrevoked).Caller;
+
+        Assert.Equal(("registry", Role.Change, 2099), (caller.Name, caller.Role, caller.Expires?.Year));
+        Assert.Equal([Origin], caller.Zones);
+    }
+
+    /// <param name="revocations">The name of the node's own file of them.</param>
+    private Node Start(string? revocations = null)
     {
         var (monitor, sealing) = (new PolicyMonitor(), new TsigSealing(null, _scratch.PathOf("secret")));
         monitor.Start(Policies.Flags);
-        var store = new PolicyStore(new PolicyJournal(_database), monitor, sealing, _warnings.Add, _time);
-        store.Refresh();
+        var store = new PolicyStore(new PolicyJournal(_database), monitor, sealing, _warnings.Add, _time)
+        {
+            Revocations = revocations is null ? null : new(_scratch.PathOf(revocations), _warnings.Add),
+        };
+        store.Start();
         return new Node(store, monitor);
     }
 
@@ -119,6 +171,15 @@ public sealed class PolicyStoreTests : IDisposable
     {
         public string Settings =>
             string.Join(' ', Monitor.Current.Stored.Zones[Origin].Select(one => $"{one.Key}={one.Value}"));
+
+        public string Tokens =>
+            string.Join(' ', Monitor.Current.Stored.Tokens.Unrevoked.Select(token => token.Caller.Name).Order());
+
+        /// <summary>Each has its name as its secret.</summary>
+        public void Create(params string[] names) => Array.ForEach(
+            names, name => Store.Change(_ => [StoredToken.EditFor(name, new(name, Role.Read, []))], "test"));
+
+        public void Revoke(string name) => Store.Change(_ => [Revocation.EditFor(StoredToken.HashOf(name))], "test");
 
         public void Set(string settings) => Store.Change(_ => Policies.Edits(settings), "test");
     }

@@ -17,6 +17,7 @@ public sealed class ChartTests
         "core.extraVolumeMounts[0].name=more", "core.extraVolumeMounts[0].mountPath=/more",
         "keyStores.soft.token=", "keyStores.safe.token=ksk", "keyStores.safe.module=/opt/safe/lib.so",
         "keyStores.safe.pinSecret=safe-pin", "keyStores.safe.image=safe:1", "keyStores.safe.folder=/opt/safe",
+        "api.tlsSecret=api-tls", "api.caSecret=api-ca", "networkPolicy.probesFrom[0].ipBlock.cidr=192.0.2.0/24",
         "networkPolicy.coreEgress[0].ports[0].port=5432", "networkPolicy.edgeEgress[0].ports[0].port=5353");
 
     private static readonly Dictionary<string, Lazy<Chart>> Shapes = new()
@@ -117,6 +118,31 @@ public sealed class ChartTests
     }
 
     [Fact]
+    public void With_tls_on_the_api_the_probes_and_the_metrics_move_to_a_port_of_their_own()
+    {
+        var (chart, pods) = (Shapes["every option"].Value, Pods("every option"));
+        var (core, edge, test) = (pods[0].Containers[0], pods[1].Containers[0], pods[2].Containers[0]);
+        var monitor = chart.Documents.Single(one => (string?)one["kind"] == "PodMonitor");
+
+        Assert.Contains("--http-cert=/etc/epsilon/api/tls.crt", core.Args);
+        Assert.Equal("api-tls", pods[0].Volumes.Single(volume => volume.Name == "api").Secret.SecretName);
+        Assert.DoesNotContain(pods[1].Volumes, volume => volume.Name == "api");
+        Assert.All([core, edge], container =>
+        {
+            Assert.Contains("--http-probes=0.0.0.0:8054", container.Args);
+            Assert.Equal(8054, container.Ports.Single(port => port.Name == "probes").ContainerPort);
+            Assert.All(
+                [container.StartupProbe, container.LivenessProbe, container.ReadinessProbe],
+                probe => Assert.Equal("probes", probe.HttpGet.Port.Value));
+        });
+        Assert.Equal("probes", (string?)monitor["spec"]!["podMetricsEndpoints"]![0]!["port"]);
+        Assert.All(chart.All<V1NetworkPolicy>(), policy => Assert.Equal(
+            "192.0.2.0/24",
+            policy.Spec.Ingress.Single(rule => rule.Ports[0].Port.Value == "8054").FromProperty.Single().IpBlock.Cidr));
+        Assert.Equal(["--server=https://epsilon-api:8053", "--ca=/etc/epsilon/api/ca.crt"], test.Args.Take(2));
+    }
+
+    [Fact]
     public void Pods_mount_the_secrets_that_cert_manager_is_to_write()
     {
         var issued = Shapes["every option"].Value.Documents.Where(one => (string?)one["kind"] == "Certificate")
@@ -148,6 +174,8 @@ public sealed class ChartTests
     [InlineData("keyStores.offline.token=", "keyStores.offline needs another name")]
     [InlineData("certificates.source=existing", "certificates.coreSecret")]
     [InlineData("certificates.coreSecret=mine", "certificates.source=existing")]
+    [InlineData("api.caSecret=ca", "Set api.tlsSecret")]
+    [InlineData("probePort=8053", "probePort is one that the pods use")]
     [InlineData("edge.drainSeconds=40", "edge.stopSeconds")]
     [InlineData("edge.autoscaling.enabled=true,edge.replicas=11", "maxReplicas")]
     public void A_wrong_value_is_refused_by_name(string value, string message)

@@ -23,9 +23,11 @@ public sealed class WatchedPair : IDisposable
             "--secondary", $"silent.={Loopback.FreeEndpoint()}");
         Assert.True(Call("PUT /v1/zones/u.?signing=off", ZoneText.Apex).IsOk);
         Site.Environment["EPSILON_METRICS_MAX_ZONES"] = "1";
+        var (chain, key) = new WebAuthority(Site).Issue("edge");
         Edge = Site.Serve(
             "--role", "edge", "--core", link, "--certs", "epsilon-data/certs/edge", "--data", "edge",
-            "--http", $"{EdgeHttp}");
+            "--http-cert", Site.Write("tls.crt", chain), "--http-key", Site.Write("tls.key", key),
+            "--http-probes", $"{EdgeHttp}");
         (FreshCore, FreshEdge) = (new(CoreHttp), new(EdgeHttp));
     }
 

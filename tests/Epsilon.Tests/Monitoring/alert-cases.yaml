@@ -349,12 +349,16 @@ tests:
         values: "1200000x90"
       - series: epsilon_certificate_expiry_timestamp_seconds{job="epsilon-2", instance="b"}
         values: "1300000x90"
+      - series: epsilon_http_certificate_expiry_timestamp_seconds{job="epsilon", instance="c"}
+        values: "1200000x90"
     alert_rule_test:
       - alertname: EpsilonCertificateExpiring
         eval_time: 90m
         exp_alerts:
           - exp_labels: {severity: warning, job: epsilon, instance: a}
             exp_annotations: {summary: "The certificate of a ends within two weeks."}
+          - exp_labels: {severity: warning, job: epsilon, instance: c}
+            exp_annotations: {summary: "The certificate of c ends within two weeks."}
 
   - interval: 1m
     input_series:

@@ -37,8 +37,10 @@ public sealed class RollingUpgradeTests
                 traffic.WaitForWrites();
                 traffic.WaitForDenials(20);
                 Validate(cluster, ds);
-                if (core == cluster.Cores[0])
-                    cluster.Run(core, $"policy set {Origin} max-shrink=5").IsRefused("Upgrade every core node");
+                if (core != cluster.Cores[0])
+                    continue;
+                cluster.Run(core, $"policy set {Origin} max-shrink=5").IsRefused("Upgrade every core node");
+                cluster.Run(core, "token create staff --role read").IsRefused("Upgrade every core node");
             }
 
             var report = traffic.Finish();

@@ -17,7 +17,10 @@ spec:
       imagePullPolicy: {{ .Values.image.pullPolicy }}
       command: [epsilon, zone, probe]
       args:
-        - --server=http://{{ $name }}-api:8053
+        - --server={{ include "epsilon.scheme" . }}://{{ $name }}-api:8053
+        {{- if .Values.api.caSecret }}
+        - --ca=/etc/epsilon/api/ca.crt
+        {{- end }}
         - --dns={{ $name }}-dns:{{ .Values.edge.service.port }}
       env:
         {{- include "epsilon.token" . | nindent 8 }}
@@ -25,3 +28,9 @@ spec:
       resources:
         requests: {cpu: 100m, memory: 64Mi}
         limits: {memory: 256Mi}
+  {{- with .Values.api.caSecret }}
+      volumeMounts:
+        - {name: api, mountPath: /etc/epsilon/api, readOnly: true}
+  volumes:
+    {{- include "epsilon.secretVolume" (list "api" . "ca.crt") | nindent 4 }}
+  {{- end }}
