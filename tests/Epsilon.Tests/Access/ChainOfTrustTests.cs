@@ -39,10 +39,13 @@ public sealed class ChainOfTrustTests(TenantApi.Fixture api)
         foreach (var record in (string[])[Dnskey, "@ CDS 0 0 0 00", "@ CDNSKEY 0 3 0 AA=="])
             IsRefused(zone, $"POST {zone}/changes", Adding("d TXT d", record), $"{record.Split(' ')[1]} records");
         IsRefused(zone, $"PUT {zone}", $"{Records}{Dnskey}\n", "DNSKEY records");
+        var rrset = $"{zone}/names/keys-{mode}.?type=DNSKEY";
+        IsRefused(zone, $"PUT {rrset}", JsonSerializer.Serialize(new { records = new[] { Dnskey } }), "DNSKEY records");
 
         api.Call($"POST {zone}/changes", Adding(Dnskey)).Is(OK);
         IsRefused(zone, $"POST {zone}/changes", JsonSerializer.Serialize(new { delete = new[] { Dnskey } }), "DNSKEY");
         IsRefused(zone, $"POST {zone}/changes", Adding(Dnskey.Replace("@", "@ 7")), "DNSKEY records");
+        IsRefused(zone, $"DELETE {rrset}", null, "DNSKEY records");
         IsRefused(zone, $"PUT {zone}", Records, "DNSKEY records");
         IsRefused(zone, $"POST {zone}/rollback?to=1", null, "DNSKEY records");
         Call($"PUT {zone}", $"{Records}{Dnskey}\n").Is(OK);
@@ -71,7 +74,7 @@ public sealed class ChainOfTrustTests(TenantApi.Fixture api)
         string Signed(int serial, string more = "")
         {
             var file = api.Site.Zone("presigned.", $"a TXT a\n{more}", serial);
-            api.Site.Run("sign", file, "--signing", "nsec", "--data", "signer", "-o", "signed").Succeeded();
+            api.Site.Run("sign", file, "--signing", "nsec", "--data", "signer", "--output", "signed").Succeeded();
             return File.ReadAllText(api.Site.PathOf("signed"));
         }
 
