@@ -20,6 +20,7 @@ public sealed partial class RouteRightsTests(TenantApi.Fixture api)
         read    GET    /v1/status
         read    GET    /v1/edges
         cluster DELETE /v1/edges
+        read    GET    /v1/audit
         read    GET    /v1/token
         cluster GET    /v1/tokens
         cluster POST   /v1/tokens
@@ -44,6 +45,7 @@ public sealed partial class RouteRightsTests(TenantApi.Fixture api)
         read    GET    /v1/zones/{origin}/history
         read    GET    /v1/zones/{origin}/diff
         change  POST   /v1/zones/{origin}/rollback
+        admin   POST   /v1/zones/{origin}/undo-remove
         read    GET    /v1/zones/{origin}/keys
         admin   POST   /v1/zones/{origin}/keys
         admin   DELETE /v1/zones/{origin}/keys
@@ -153,6 +155,8 @@ public sealed partial class RouteRightsTests(TenantApi.Fixture api)
         api.Call("GET /v1/zones", token: token).Is(OK, "own.");
         api.Call("GET /v1/policies", token: token).Is(OK, "max-shrink");
         api.Call("GET /v1/zones").Is(OK, "foreign.", "foreign-secondary.");
+        api.Call("GET /v1/audit").Is(OK, "foreign.", "foreign-template");
+        api.Call("GET /v1/audit?zone=foreign.", token: token).Is(Forbidden);
         api.Call("GET /v1/tsig-keys", token: api.NewToken(role, "foreign.")).Is(OK, "foreign-partner");
     }
 

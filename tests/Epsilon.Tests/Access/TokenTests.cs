@@ -23,6 +23,8 @@ public sealed class TokenTests(TenantApi.Fixture api)
 
         api.Call("GET /v1/token", token: secret).Is(Unauthorized, "The token staff is revoked");
         api.Call("GET /v1/token", token: next).Is(OK);
+        Scraped.Until(() => api.Call("GET /v1/audit?identity=token%20staff").Text.Contains("staff is revoked"));
+        api.Call("GET /v1/audit").Is(OK, "token staff created with the role read until", "name=staff");
         Assert.DoesNotContain(secret[8..], api.Server.Log + api.Call("GET /v1/tokens").Text);
         Assert.Equal(1, Tool.Run("grep", "-rqF", secret[8..], api.Site.PathOf("epsilon-data")).ExitCode);
     }
