@@ -153,7 +153,7 @@ public sealed class CoreNode : IDisposable
     internal IEnumerable<Name> ZonesThatNeedActors => StoredZones.Where(origin =>
         _services.Replicas[origin] is not { State: var state } held
         || (held.Zone is null && state.Removal?.Kept is null)
-        || _storage.Snapshots.HasOtherThan(origin, state.Snapshots.Select(kept => kept.Manifest)));
+        || _storage.Snapshots.HasOtherThan(origin, state.Manifests));
 
     /// <summary>Claims a zone's names ahead of its first version.</summary>
     public void Expect(Name origin) => _services.ReplicaWriter.Expect(origin);

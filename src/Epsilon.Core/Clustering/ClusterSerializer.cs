@@ -29,6 +29,8 @@ internal sealed class ClusterSerializer(ExtendedActorSystem system) : Serializer
         RefreshZone.Form,
         RollBackZone.Form,
         RestoreZone.Form,
+        PublishHeld.Form,
+        DiscardHeld.Form,
         ListKeys.Form,
         RollKey.Form,
         CancelRoll.Form,

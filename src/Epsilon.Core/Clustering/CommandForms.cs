@@ -52,6 +52,8 @@ internal static class CommandForms
             Trouble = (int)report.Trouble,
             Version = report.Version,
             IsRecorded = report.IsRecorded,
+            HeldId = report.HeldId ?? "",
+            HeldSequence = report.HeldSequence,
             Rcode = (int)(report.Rcode ?? Rcode.NoError),
             Book = BookEntry.From(report.Keys?.Book),
             ServedSince = (report.Keys?.ServedSince).ToStored(),
@@ -86,6 +88,8 @@ internal static class CommandForms
             Version = wire.Version,
             IsRecorded = wire.IsRecorded,
             IsAudited = wire.HasIsAudited ? wire.IsAudited : null,
+            HeldId = wire.HeldId is "" ? null : wire.HeldId,
+            HeldSequence = wire.HeldSequence,
             UntilDue = wire.HasUntilDueMilliseconds ? TimeSpan.FromMilliseconds(wire.UntilDueMilliseconds) : null,
             Rcode = wire.Rcode == 0 ? null : (Rcode)wire.Rcode,
             Keys = wire.Book is null ? null : new KeyView(wire.Book.ToBook(), wire.ServedSince.ToTime())

@@ -33,9 +33,10 @@ internal sealed class HealthReport
         ];
     }
 
-    /// <summary>The zones that are in service, or should be.</summary>
+    /// <summary>The zones that are in service, should be, or have a held version.</summary>
     public IEnumerable<Name> Origins => _node.Replicas.Origins.Union(_policies.Secondaries)
-        .Union(_node.Replicas.Stuck.Keys.Select(ZoneId.OriginOf).OfType<Name>());
+        .Union(_node.Replicas.Stuck.Keys.Select(ZoneId.OriginOf).OfType<Name>())
+        .Union(_node.Replicas.Held.All.Select(held => held.Origin));
 
     public ZoneHealth Of(Name origin)
     {
@@ -43,6 +44,9 @@ internal sealed class HealthReport
         var stuck = replicas.Stuck.GetValueOrDefault(ZoneId.Of(origin));
         if (replicas.Catalog[origin] is not { } zone || replicas[origin] is not { } version)
         {
+            var last = stuck is null ? replicas.Held.StateOf(ZoneId.Of(origin)) : null;
+            if (ReviewHealth.OfUnserved(last, problems.FirstOrDefault()?.Reason) is { } unserved)
+                return unserved;
             var state = replicas.HasExpired(origin)
                 ? "It has expired, as no primary answered in time."
                 : "It is not in service.";
@@ -58,6 +62,7 @@ internal sealed class HealthReport
             (stuck is null ? null : $"This node cannot follow its journal. {stuck}")
             ?? KeyHealth.Of(version.State, policy, now)
             ?? HealthRules.NearExpiry(zone, replicas.FirstExpiry(origin, _time), policy, now)
+            ?? ReviewHealth.Of(replicas.Held[origin], version.State, zone.Data, now)
             ?? HealthRules.OldEdgeInRollover(zone, _oldEdge)
             ?? HealthRules.UnusedDsAlgorithm(version)
             ?? _policies.Stored.Damage

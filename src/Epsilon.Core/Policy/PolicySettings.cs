@@ -82,6 +82,10 @@ internal static class PolicySettings
             "max-shrink",
             (p, text) => p with { MaxShrink = Values.Percentage(text) / 100 },
             p => $"{p.MaxShrink * 100:0.######}"),
+        new(
+            "review",
+            (p, text) => p with { HoldsForReview = Values.HoldsForReview(text) },
+            p => p.HoldsForReview ? "hold" : "off"),
         Keys("zsk-lifetime", (k, text) => k with { ZskLifetime = Values.Lifetime(text) }, k => k.ZskLifetime),
         Keys("ksk-lifetime", (k, text) => k with { KskLifetime = Values.Lifetime(text) }, k => k.KskLifetime),
         new("keys.ksk-bits", (p, text) => p with { KskBits = Bits(text) }, p => $"{p.KskBits ?? (object)"auto"}"),

@@ -49,6 +49,9 @@ internal sealed record ZonePolicy(SigningPolicy Signatures, KeyPolicy Keys, doub
     /// <summary>Whether a removal, an older file and a DS that fits no child need force.</summary>
     public bool IsProtected { get; init; }
 
+    /// <summary>Whether each whole load and each transfer is held until it is published.</summary>
+    public bool HoldsForReview { get; init; }
+
     public IReadOnlyList<NamedPeer> Primaries { get; init; } = [];
 
     public IReadOnlyList<NamedPeer> Parents { get; init; } = [];

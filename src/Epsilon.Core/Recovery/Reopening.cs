@@ -33,6 +33,7 @@ internal sealed class Reopening(WorkingCopy copy, ZoneServices services)
         Rewriting.Run(id, copy.State, copy.Data, services, stopping);
         if (replica is not null)
             Rewriting.Run(id, replica.State, replica.Zone?.Data, services, stopping);
+        Rewriting.RunForUnserved(id, services, stopping);
 
         var stored = WithIdempotencyRecordsOf([copy.State, replica?.State], services.Journal.Read(id));
         bool IsWholeCopy(ZoneState? held) => held is { Loss: null, Base: not null } && held.Head == stored.Head;

@@ -34,6 +34,8 @@ internal static class Rewriting
 
             if (data is not null && !TrySave(data.Snapshot, held.Base!.Snapshot, services, stop))
                 return;
+            if (held.Held is { } review && services.Replicas.Held.DataIfFetched(review) is { } fetched)
+                TrySave(fetched.Snapshot, review.Content.Snapshot, services, stop);
             var entries = Writable(held, head, services);
             if (services.Writer.AppendAgain(id, head, entries, held) == CommitOutcome.Conflict)
                 continue;
@@ -42,6 +44,13 @@ internal static class Rewriting
                 origin, $"What the database had lost was written again, up to serial {held.Serial}.");
             return;
         }
+    }
+
+    /// <summary>For a zone whose only version is held for review, of which the replica knows nothing.</summary>
+    public static void RunForUnserved(string id, ZoneServices services, CancellationToken stop)
+    {
+        if (services.Replicas.Held.StateOf(id) is { Base: null, LastHeld: not null } state)
+            Run(id, state, data: null, services, stop);
     }
 
     /// <summary>
@@ -82,7 +91,9 @@ internal static class Rewriting
                 && !services.Snapshots.Has(held.Origin!.Value, compaction.Snapshot))
             {
                 var book = compaction.Book ?? BookEntry.From(Dnssec.KeyBook.Empty(held.Origin.Value));
-                (happened, isNew) = (new StatusChanged { Book = book, Upstream = compaction.Upstream }, true);
+                var review = compaction.Held?.With(compaction.Sources);
+                happened = new StatusChanged { Book = book, Upstream = compaction.Upstream, Held = review };
+                isNew = true;
             }
 
             entries.Add(

@@ -62,6 +62,7 @@ internal sealed class CatchUp(string id, ZoneServices services, CancellationToke
             }
         }
 
+        Replicas.Held.Note(id, state, services.Snapshots);
         if (data is not null && state.Keys is { } keys && keys != held.State.Keys)
             services.Signers.Prepare(keys);
         if (data is null && state.Head != held.State.Head)
@@ -74,8 +75,10 @@ internal sealed class CatchUp(string id, ZoneServices services, CancellationToke
         var held = Replicas[id];
         if (held is not null)
             Rewriting.Run(id, held.State, held.Zone?.Data, services, stopping);
+        Rewriting.RunForUnserved(id, services, stopping);
 
         var state = services.Journal.Read(id);
+        Replicas.Held.Note(id, state, services.Snapshots);
         var origin = state.Origin ?? held?.Origin ?? ZoneId.OriginOf(id);
         if (state.Loss?.Damage is { } damage)
             throw Unrecovered(origin, $"{damage} Load or restore the zone.");
@@ -143,7 +146,7 @@ internal sealed class CatchUp(string id, ZoneServices services, CancellationToke
     private bool TryPublish(ZoneState state, bool isFirst)
     {
         var (origin, now) = (state.Origin!.Value, services.Time.GetUtcNow());
-        services.Snapshots.DiscardFilesBut(origin, state.Base?.Snapshot);
+        services.Snapshots.DiscardFilesBut(origin, state.Base?.Snapshot, state.Held?.Content.Snapshot);
         var data = state.Replay(services.Snapshots);
         if (isFirst && services.Policies[origin].IsSecondary && SecondaryTimers.ExpiryOf(state, data, null) <= now)
             return false;

@@ -104,7 +104,8 @@ internal sealed class JournalFollowerActor : ReceiveActor
         if (polled.News is { } news)
         {
             // A zone that the database no longer has ends before its first event.
-            foreach (var id in news.Heads.Keys.Union(news.IsWhole ? Replicas.Served?.Zones ?? [] : []))
+            var known = news.IsWhole ? Replicas.Held.Ids.Concat(Replicas.Served?.Zones ?? []) : [];
+            foreach (var id in news.Heads.Keys.Union(known))
                 Compare(id, news.Heads.GetValueOrDefault(id, EventId.None));
             if (!_hasPolled)
                 _firstPass.UnionWith(_behind.Keys);

@@ -57,7 +57,7 @@ internal sealed class SnapshotFetch(string id, JournalEntry entry, ZoneServices 
 
         Follow(folding, held.State);
         services.ReplicaWriter.Publish(held.State.On(entry), folding.Finish(), changes: null, scrutiny: null, stopping);
-        services.Snapshots.DiscardFilesBut(held.Origin, Compacted.Snapshot);
+        services.Snapshots.DiscardFilesBut(held.Origin, Compacted.Snapshot, held.State.Held?.Content.Snapshot);
         Folding.Retire(held.Zone!.Data.Snapshot);
         return true;
     }

@@ -23,6 +23,8 @@ internal sealed class ZoneReplicas(ZoneCatalog catalog)
 
     public ZoneCatalog Catalog => catalog;
 
+    public HeldVersions Held => LazyInitializer.EnsureInitialized(ref field, () => new(this));
+
     /// <summary>Whether the node has lately made sure that it knows of all that was committed.</summary>
     public bool IsCurrent
     {
@@ -97,6 +99,10 @@ internal sealed class ZoneReplicas(ZoneCatalog catalog)
         _versions[id] = version;
         ImmutableInterlocked.Update(ref _ordered, (all, origin) => all.Add(origin), version.Origin);
         Published?.Invoke(id, version);
-        Interlocked.Exchange(ref _changed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+        SignalChange();
     }
+
+    /// <summary>Ends <see cref="Changed"/>.</summary>
+    public void SignalChange() =>
+        Interlocked.Exchange(ref _changed, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
 }

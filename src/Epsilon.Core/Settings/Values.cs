@@ -139,6 +139,8 @@ internal static partial class Values
 
     public static bool Verifies(string text) => OneOf(text, [true, false], all => all ? "all" : "structure");
 
+    public static bool HoldsForReview(string text) => OneOf(text, [true, false], holds => holds ? "hold" : "off");
+
     /// <summary>A mnemonic, a number, or the name of a private algorithm of RFC 4956.</summary>
     public static Algorithm Algorithm(string text)
     {

@@ -127,7 +127,7 @@ internal sealed partial class ChangesCommitted : IAudited
     public ulong SumOfRecords() =>
         XxHash3.HashToUInt64(new ChangesCommitted { Deleted = { Deleted }, Added = { Added } }.ToByteArray());
 
-    private static RecordEntry ToEntry(ResourceRecord record) => new()
+    public static RecordEntry ToEntry(ResourceRecord record) => new()
     {
         Owner = ByteString.CopyFrom(record.Owner.Wire),
         Type = (uint)record.Type,
@@ -135,6 +135,6 @@ internal sealed partial class ChangesCommitted : IAudited
         Data = ByteString.CopyFrom(record.Data.Span),
     };
 
-    private static ResourceRecord ToRecord(RecordEntry entry) =>
+    public static ResourceRecord ToRecord(RecordEntry entry) =>
         new(new Name(entry.Owner.Span), (RecordType)entry.Type, entry.Ttl, entry.Data.Memory);
 }

@@ -99,9 +99,10 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
     /// or the one before it may have yet to find that it is.
     /// </summary>
     /// <param name="sequence">That of the last snapshot or removal that the caller knows.</param>
-    public Action PlanToDiscardAllBut(Name origin, Manifest? committed, IEnumerable<Manifest> kept, long sequence)
+    public Action PlanToDiscardAllBut(
+        Name origin, Manifest? committed, IEnumerable<Manifest> kept, long sequence, Manifest? held = null)
     {
-        DiscardFilesBut(origin, committed);
+        DiscardFilesBut(origin, committed, held);
         List<string> ids = [];
         IfPossible(() => ids.AddRange(_chunks.IdsOf(origin).Except(kept.Select(manifest => manifest.Id))
             .Where(id => !isShared || long.Parse(id.Split('-')[0], CultureInfo.InvariantCulture) <= sequence)));
@@ -109,14 +110,20 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
     }
 
     /// <summary>Readers that have one mapped go on undisturbed.</summary>
-    public void DiscardFilesBut(Name origin, Manifest? committed) => IfPossible(() =>
+    public void DiscardFilesBut(Name origin, Manifest? committed, Manifest? held) => IfPossible(() =>
     {
         foreach (var file in Directory.GetFiles(folder.Snapshots, Path.GetFileName(PathOf(origin, "*"))))
         {
-            if (Path.GetExtension(file)[1..] != committed?.Id)
+            if (Path.GetExtension(file)[1..] is var id && id != committed?.Id && id != held?.Id)
                 SnapshotFiles.Delete(file);
         }
     });
+
+    /// <inheritdoc cref="DiscardFilesBut"/>
+    public void DiscardFile(Name origin, Manifest manifest) =>
+        IfPossible(() => SnapshotFiles.Delete(PathOf(origin, manifest.Id)));
+
+    public void DiscardChunks(Name origin, Manifest manifest) => _chunks.Delete(origin, manifest.Id);
 
     private static bool IfPossible(Action work)
     {

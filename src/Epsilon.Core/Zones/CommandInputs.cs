@@ -18,6 +18,12 @@ internal interface ICommandInputs
 
     /// <inheritdoc cref="Archive.Open(Serial)"/>
     ZoneVersion ReadVersion(ZoneState state, Serial serial);
+
+    /// <inheritdoc cref="Replicas.HeldVersions.Open"/>
+    ZoneVersion ReadHeld(HeldVersion held);
+
+    /// <summary>The version that the zone had when another was held. Null if it is not kept.</summary>
+    ZoneVersion? ReadBaseOf(ZoneState state, HeldVersion held);
 }
 
 internal sealed class CommandInputs(Name origin, ZoneServices services, Workspace workspace) : ICommandInputs
@@ -45,6 +51,11 @@ internal sealed class CommandInputs(Name origin, ZoneServices services, Workspac
     }
 
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) => new Archive(state, services).Open(serial);
+
+    public ZoneVersion ReadHeld(HeldVersion held) => services.Replicas.Held.Open(held, services.Snapshots);
+
+    public ZoneVersion? ReadBaseOf(ZoneState state, HeldVersion held) =>
+        new Archive(state, services).Find((number, _) => number == held.BaseVersion);
 
     /// <summary>Lets go of all that the last command has read.</summary>
     public void Release()

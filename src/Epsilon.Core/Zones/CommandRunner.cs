@@ -70,6 +70,7 @@ internal sealed class CommandRunner
                 Serial = new Serial(record.Serial),
                 IsRecorded = true,
                 IsAudited = true,
+                HeldId = record.HeldId is "" ? null : record.HeldId,
             },
             _ => report with
             {
@@ -97,6 +98,7 @@ internal sealed class CommandRunner
             Serving = zone.Serving,
             Version = zone.State.Version,
             Serial = zone.State.Serial,
+            HeldSequence = zone.State.LastHeld is null ? 0 : zone.State.Sequence,
             Signed = signed,
             View = command is IRefreshStep ? zone : null,
             IsAudited = command is IRefreshStep ? null : Copy.Journal.Audit.HasStoredCommand,

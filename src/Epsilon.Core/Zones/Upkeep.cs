@@ -76,6 +76,8 @@ internal sealed class Upkeep
             Renewer.Plan();
 
         Schedule.Purge = Removals.KeptUntil(_copy.State);
+        if (command is HeldCommand)
+            Schedule.Refresh = null;
         if (command is EndRefresh end)
             Schedule.RefreshedAt = end.RefreshedAt;
         if (command.Traits.FollowUp == FollowUp.Upkeep)

@@ -56,6 +56,12 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
     /// <summary>Whether the <see cref="Request"/> changed something, be it now or at an earlier try.</summary>
     internal bool IsRecorded { get; init; }
 
+    /// <summary>Set if the command held or discarded a version. <see cref="Serial"/> is then that version's.</summary>
+    internal string? HeldId { get; init; }
+
+    /// <summary>The event that a node has to know to show the zone's held version. Zero if there is none.</summary>
+    internal long HeldSequence { get; init; }
+
     /// <summary>What a <see cref="SignZone"/> made.</summary>
     public ServedZone? Signed { get; init; }
 

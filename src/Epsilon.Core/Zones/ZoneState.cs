@@ -55,7 +55,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     /// <summary>The snapshots that are kept, oldest first. The base is the last.</summary>
     public ImmutableList<KeptSnapshot> Snapshots { get; private init; } = [];
 
-    /// <summary>The files that were last loaded from a command line, also after a removal.</summary>
+    /// <summary>The files that were last loaded or held from a command line, also after a removal.</summary>
     public IReadOnlyList<SourceEntry> Sources { get; private init; } = [];
 
     /// <summary>The latest files that it was loaded from, by a client or from a command line, oldest first.</summary>
@@ -66,6 +66,16 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
 
     /// <summary>The number of the last event that brought a snapshot, or removed the zone.</summary>
     public long LastWhole { get; private init; }
+
+    /// <summary>The version that is held for review, or what is left of it after a discard.</summary>
+    public HeldVersion? LastHeld { get; private init; }
+
+    /// <summary>The version that waits to be published or discarded.</summary>
+    public HeldVersion? Held => LastHeld is { IsDiscarded: false } ? LastHeld : null;
+
+    /// <summary>Those whose chunks the zone needs.</summary>
+    public IEnumerable<Manifest> Manifests =>
+        Snapshots.Select(kept => kept.Manifest).Append(Held?.Content.Snapshot).OfType<Manifest>();
 
     public Name? Origin => (Base?.Origin ?? Removal?.Origin) is { } wire ? new Name(wire.Span) : Book?.Origin;
 
@@ -126,6 +136,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
             StatusChanged status => Keeping(entry).With(status.Book.ToBook()) with
             {
                 Upstream = status.Upstream,
+                LastHeld = status.Held,
+                Sources = status.Held?.Content.Sources ?? Sources,
                 IdempotencyRecords = status.EarlierIdempotencyRecords.Append(status.IdempotencyRecord)
                     .Aggregate(IdempotencyRecords, (all, one) => all.With(one)),
             },
@@ -135,6 +147,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 Changes = Changes.Add(changes),
                 Note = changes.Note,
                 Upstream = changes.Upstream,
+                LastHeld = changes.Note?.EndsHold == true ? null : LastHeld,
                 Sources = changes.Sources.Count > 0 ? changes.Sources : Sources,
                 Loads = changes.Loads.Count > 0 ? changes.Loads : Loads,
                 IdempotencyRecords = changes.MoreIdempotencyRecords.Aggregate(
@@ -149,6 +162,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 Note = removal.Note ?? Note,
                 LastWhole = entry.Sequence,
                 Upstream = null,
+                LastHeld = removal.Held,
                 Snapshots = [.. removal.Earlier],
                 Sources = removal.Sources.Count > 0 ? removal.Sources : Sources,
                 IdempotencyRecords = IdempotencyRecords.With(removal.IdempotencyRecord),
@@ -179,6 +193,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
             LastWhole = entry.Sequence,
             Removal = null,
             Upstream = snapshot.Upstream,
+            LastHeld = snapshot.Held,
             Snapshots = [.. snapshot.Earlier, new KeptSnapshot { Manifest = snapshot.Snapshot, Sequence = sequence }],
             Sources = snapshot.Sources,
             Loads = snapshot.Loads,

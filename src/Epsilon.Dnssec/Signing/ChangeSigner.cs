@@ -9,6 +9,9 @@ namespace Epsilon.Dnssec;
 /// </summary>
 public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner signer, TimeProvider time)
 {
+    /// <summary>A version that lends its signatures to the RRsets that it has too.</summary>
+    internal ZoneVersion? Signed { get; init; }
+
     /// <summary>Completes changes to an operator's data with the chain, the signatures and a later serial.</summary>
     /// <exception cref="InvalidChangeException">The changes do not fit the zone.</exception>
     /// <exception cref="HashCollisionException">The zone has to be signed whole, with a new salt.</exception>
@@ -95,14 +98,19 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     private void Resign(Draft draft, List<RRsetId> outdated, CancellationToken cancellation)
     {
         var (zone, now) = (draft.Zone, time.GetUtcNow());
-        var wanted = outdated.Where(id => NeedsSignature(zone, id)).SelectMany(
+        var reuse = new SignatureReuse(keys, policy, now);
+        var lent = outdated.Where(id => Signed is not null && NeedsSignature(zone, id))
+            .SelectMany(id => reuse.In(Signed, zone.At(id.Owner), id.In(zone)).ToRecords(id.Owner))
+            .ToLookup(old => new RRsetId(old.Owner, new Rrsig(old.Data.Span).Covered));
+        var wanted = outdated.Where(id => NeedsSignature(zone, id) && !lent.Contains(id)).SelectMany(
             id => UnsignedRrsig.Over(id.Owner.ToLower().Wire, id.In(zone), keys, policy.ForStored(now)),
             (id, rrsig) => (Id: id, Rrsig: rrsig)).ToList();
         var added = wanted.Zip(
             SignaturePipeline.Sign(wanted.Select(one => one.Rrsig), signer, cancellation),
             (one, rrsig) => new ResourceRecord(one.Id.Owner, RecordType.RRSIG, one.Id.In(zone).Ttl, rrsig));
         var deleted = outdated.SelectMany(id => zone.At(id.Owner).SignaturesOf(id.Type).ToRecords(id.Owner));
-        var given = outdated.SelectMany(id => keys.GivenFor(id.Type, atApex: id.Owner == zone.Origin));
+        var given = outdated.SelectMany(
+            id => lent.Contains(id) ? lent[id] : keys.GivenFor(id.Type, atApex: id.Owner == zone.Origin));
         draft.Apply(new Changeset([.. deleted], [.. added, .. given]));
     }
 }

@@ -6,6 +6,9 @@ namespace Epsilon.Dnssec;
 /// <summary>Signs a whole zone. It blocks, and every signature that it writes has been verified.</summary>
 public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner signer, TimeProvider time)
 {
+    /// <summary>A version beside the previous one that lends its signatures.</summary>
+    internal ZoneVersion? Signed { get; init; }
+
     /// <summary>Writes a zone with its keys, the chain of its mode, and a signature on all that needs one.</summary>
     /// <param name="previous">Lends its signatures to the RRsets that have not changed, and its salt.</param>
     /// <param name="standby">For a mode that signs on demand.</param>
@@ -26,7 +29,8 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
         }
 
         var nsec3 = !mode.HashesNames() ? null
-            : (previous is null ? null : Nsec3Parameters.Of(previous)) ?? Nsec3Parameters.Recommended;
+            : new[] { previous, Signed }.OfType<ZoneVersion>().Select(Nsec3Parameters.Of)
+                .FirstOrDefault(found => found is not null) ?? Nsec3Parameters.Recommended;
         var chained = mode.HasChain()
             ? ChainBuilder.Build(zone, mode, nsec3, workspace)
             : StoredLies.Build(zone, mode, workspace);
@@ -107,12 +111,8 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
 
     private RRset Reusable(Node node, RRset set, Job job)
     {
-        if (job.Previous is null || !job.Previous.TryFind(node.Key, out var old) || !old.Find(set.Type).IsSameAs(set))
-            return default;
-        var signatures = old.SignaturesOf(set.Type);
-        var isYoung = !signatures.IsEmpty && keys.HaveMade(signatures, node.IsApex)
-            && policy.RenewalOf(signatures, job.Now) > job.Now;
-        return isYoung ? signatures : default;
+        var reuse = new SignatureReuse(keys, policy, job.Now);
+        return reuse.In(job.Previous, node, set) is { IsEmpty: false } kept ? kept : reuse.In(Signed, node, set);
     }
 
     private sealed record Job(ZoneVersion Zone, ZoneVersion? Previous, DateTimeOffset Now);

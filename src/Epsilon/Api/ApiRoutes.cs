@@ -20,6 +20,7 @@ internal static class ApiRoutes
         ZoneWriteRoutes.Map(new Routes(api, "zones"));
         NameReadRoutes.Map(new Routes(api, "names"));
         NameWriteRoutes.Map(new Routes(api, "names"));
+        ReviewRoutes.Map(new Routes(api, "zones"));
         HistoryRoutes.Map(new Routes(api, "history"));
         KeyRoutes.Map(new Routes(api, "keys"));
         KeyImportRoute.Map(new Routes(api, "keys"));

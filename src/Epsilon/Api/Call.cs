@@ -195,8 +195,11 @@ internal sealed class Call(HttpContext context)
 
     public Task AnswerAsync<T>(T document) => context.Response.WriteAsJsonAsync(document, Documents.Options);
 
-    public Task AnswerSerialAsync(ZoneReport report) =>
-        AnswerAsync(new SerialDocument(Require(report).Serial!.Value.Value, Lines(report, Severity.Warning)));
+    public Task AnswerSerialAsync(ZoneReport report) => AnswerAsync(
+        new SerialDocument(Require(report).Serial?.Value ?? 0, Lines(report, Severity.Warning))
+        {
+            HeldId = report.HeldId,
+        });
 
     /// <summary>A node of release 0.1.0 would drop the flag, and carry out whatever the command asks.</summary>
     private bool MustKeepTrust(ZoneCommand command)

@@ -39,7 +39,11 @@ internal sealed record VersionList(IReadOnlyList<VersionDocument> Versions, stri
 internal sealed record VersionDocument(
     uint Serial, long Version, DateTimeOffset? At, string Author, string Action, long? Deleted, long? Added);
 
-internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnings);
+internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnings)
+{
+    /// <summary>Set if a version was held or discarded, and not served. The serial is then that version's.</summary>
+    public string? HeldId { get; init; }
+}
 
 /// <param name="KeptUntil">Until when the removal can be undone. Null if it cannot.</param>
 internal sealed record RemovalDocument(uint Serial, DateTimeOffset? KeptUntil);
@@ -82,6 +86,9 @@ internal sealed record ZoneDocument(
 
     /// <summary>Null only from a server of release 0.1.0.</summary>
     public HealthDocument? Health { get; init; }
+
+    /// <summary>Set while a version is held for review.</summary>
+    public HeldDocument? Held { get; init; }
 }
 
 /// <param name="Core">The node that the edge follows.</param>

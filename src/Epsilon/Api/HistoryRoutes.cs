@@ -19,7 +19,7 @@ internal static class HistoryRoutes
         routes.Add("GET", $"{ApiRoutes.Zone}/export", ExportAsync, new("exportZone", "A version as a master file")
         {
             Role = Role.Read,
-            Parameters = [Parameter.Number("serial", InService), .. ZoneExport.Parameters],
+            Parameters = [Parameter.Number("serial", InService), ReviewRoutes.Held, .. ZoneExport.Parameters],
             Answer = Body.Text("text/dns", "application/gzip"),
         });
         routes.Add(
@@ -45,8 +45,9 @@ internal static class HistoryRoutes
                 Role = Role.Read,
                 Parameters =
                 [
-                    Parameter.Number("from", "A serial that is kept.") with { IsRequired = true },
+                    Parameter.Number("from", "A serial that is kept. With held, the default is the one in service."),
                     Parameter.Number("to", InService),
+                    ReviewRoutes.Held,
                 ],
                 Answer = Body.Json<DifferenceDocument>(),
             });
@@ -114,19 +115,25 @@ internal static class HistoryRoutes
 
     private static async Task ExportAsync(Call call)
     {
-        await ZoneExport.AskedBy(call).WriteAsync(call, await OpenAsync(call, call.SerialParameter("serial")));
+        var (export, held) = (ZoneExport.AskedBy(call), await ReviewRoutes.OpenIfAskedAsync(call, insteadOf: "serial"));
+        await export.WriteAsync(call, held ?? await OpenAsync(call, call.SerialParameter("serial")));
     }
 
     /// <summary>In the form of a change, and without what a signer makes.</summary>
     private static async Task CompareAsync(Call call)
     {
-        var from = call.SerialParameter("from")
-            ?? throw new ProblemException(Status400BadRequest, "Give a serial as from.");
-        var (before, after) = (await OpenAsync(call, from), await OpenAsync(call, call.SerialParameter("to")));
+        var (from, held) = (call.SerialParameter("from"), await ReviewRoutes.OpenIfAskedAsync(call, insteadOf: "to"));
+        if (from is null && held is null)
+            throw new ProblemException(Status400BadRequest, "Give a serial as from.");
+
+        // All of a zone's first version is new.
+        var before = from is null && !call.HasZone ? null : await OpenAsync(call, from);
+        var after = held ?? await OpenAsync(call, call.SerialParameter("to"));
         var makesDigest = call.Policies[call.Origin].HasDigest;
-        IEnumerable<string> Lacking(ZoneVersion zone, ZoneVersion other) =>
-            ZoneDifference.Lacking(zone, other, withSignatures: false)
-                .Where(record => !(makesDigest && record.IsDigestOf(zone.Origin))).Select(record => $"{record}");
+        IEnumerable<string> Lacking(ZoneVersion? zone, ZoneVersion? other) => (zone is null ? []
+            : other is null ? zone.Records().Where(record => !record.Type.IsMadeBySigner())
+            : ZoneDifference.Lacking(zone, other, withSignatures: false))
+            .Where(record => !(makesDigest && record.IsDigestOf(call.Origin))).Select(record => $"{record}");
 
         call.Context.Response.ContentType = "application/json";
         var document = new DifferenceDocument(Lacking(before, after), Lacking(after, before));

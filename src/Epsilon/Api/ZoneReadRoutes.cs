@@ -55,7 +55,7 @@ internal static class ZoneReadRoutes
 
     private static async Task DescribeAsync(Call call)
     {
-        var origin = call.Zone.Origin;
+        var origin = call.Replicas.Held[call.Origin]?.Origin ?? call.Zone.Origin;
         var nodes = await call.Node.Zones.DescribeAsync(origin, call.Aborted);
         var edges = from node in nodes
                     from edge in node.Edges
@@ -88,6 +88,7 @@ internal static class ZoneReadRoutes
             NextDs = zone is null ? null : ZoneAnnouncer.DsOf(zone),
             FirstExpiry = call.Replicas.FirstExpiry(origin, TimeProvider.System),
             Health = new HealthDocument(state.ToText(), reason),
+            Held = HeldDocument.Of(call.Replicas.Held[origin]),
         };
     }
 }

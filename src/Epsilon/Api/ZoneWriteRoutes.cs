@@ -41,6 +41,7 @@ internal static class ZoneWriteRoutes
                     {
                         Choices = ["all", "structure"],
                     },
+                    Parameter.Switch("hold", "Sign, check and store it, and serve it only once it is published."),
                     Parameter.Force,
                     .. Parameter.OfWrites,
                 ],
@@ -92,6 +93,10 @@ internal static class ZoneWriteRoutes
         if (ZonePolicy.FaultIn(mode, standby ?? Standby.None) is { } fault)
             throw new ProblemException(Status400BadRequest, fault);
 
+        var holds = call.Parameter("hold", Values.Switch, false);
+        if (holds || policy.HoldsForReview)
+            call.Node.PolicyEditor.RequireUpgradedMembers();
+
         var load = new LoadZone(call.Origin, "upload", mode ?? defaults.Mode)
         {
             Algorithm = mode is null || (mode == SigningMode.OptIn) == (defaults.Mode == mode)
@@ -102,14 +107,15 @@ internal static class ZoneWriteRoutes
             IsFromClient = true,
             KeepsMode = mode is null,
             KeepsStandby = standby is null,
+            Holds = holds || policy.HoldsForReview,
         };
         load = call.Complete(load, "");
         var report = await call.Node.Zones.LoadAsync(
             call.Origin,
             call.Context.Request.Body,
-            upload => call.Complete(load, $"load {mode}{standby} {upload.Sha256}"),
+            upload => call.Complete(load, $"load {mode}{standby} {upload.Sha256}{(holds ? " hold" : "")}"),
             call.Aborted);
-        if (report is { Failure: null, Serving: { } zone }
+        if (report is { Failure: null, HeldId: null, Serving: { } zone }
             && ExchangeSettings.WarningAbout(zone, policy.AllowTransfer.Count > 0) is { } warning)
         {
             report.Diagnostics.Warning(new SourceLine(load.Path, 0), warning);

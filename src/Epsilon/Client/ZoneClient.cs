@@ -105,11 +105,27 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         SayWhereNext(Read<VersionList>(json).Next);
     }
 
-    public async Task CompareAsync(Name origin, uint from, uint? to) => Print<DifferenceDocument>(
+    public async Task CompareAsync(Name origin, uint? from, uint? to, bool held) => Print<DifferenceDocument>(
         await Api.CallAsync(
-            HttpMethod.Get, $"{ApiClient.PathOf(origin)}/diff{Query($"from={from}", to is null ? null : $"to={to}")}"),
+            HttpMethod.Get,
+            $"{ApiClient.PathOf(origin)}/diff" + Query(
+                from is null ? null : $"from={from}", to is null ? null : $"to={to}", held ? "held=true" : null)),
         difference =>
             [.. difference.Delete.Select(line => $"- {line}"), .. difference.Add.Select(line => $"+ {line}")]);
+
+    public async Task PublishAsync(Name origin, string? id, bool merge, bool force, string key) => PrintSerial(
+        await Api.CallAsync(
+            HttpMethod.Post,
+            $"{ApiClient.PathOf(origin)}/publish{Query(Id(id), merge ? "merge=true" : null, Force(force))}",
+            key: key),
+        $"{origin} published",
+        path: null);
+
+    public async Task DiscardAsync(Name origin, string? id, string key) => Print<SerialDocument>(
+        await Api.CallAsync(HttpMethod.Delete, $"{ApiClient.PathOf(origin)}/held{Query(Id(id))}", key: key),
+        answer => [$"{origin} discarded its held version {answer.HeldId}, of serial {answer.Serial}."]);
+
+    private static string? Id(string? id) => id is null ? null : $"id={Uri.EscapeDataString(id)}";
 
     private static string? After(string? after) => after is null ? null : $"after={Uri.EscapeDataString(after)}";
 
@@ -123,6 +139,11 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
     {
         foreach (var warning in Read<SerialDocument>(json).Warnings ?? [])
             Terminal.Say(Locate(warning, path));
-        Print<SerialDocument>(json, answer => [$"{what}: serial {answer.Serial}."]);
+        Print<SerialDocument>(json, answer =>
+        [
+            answer.HeldId is { } id
+                ? $"Serial {answer.Serial} is held as {id}, and is not served until `epsilon zone publish`."
+                : $"{what}: serial {answer.Serial}.",
+        ]);
     }
 }

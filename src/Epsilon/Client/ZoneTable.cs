@@ -16,7 +16,10 @@ internal static class ZoneTable
             $"{zone.Names ?? 0}",
             Describe(zone.Health),
         ]),
-    ]).Concat((list.Unreadable ?? []).Select(zone => $"Not served: {zone}"));
+    ])
+        .Concat(list.Zones.Where(zone => zone.Held is not null)
+            .Select(zone => $"Held: {zone.Origin} {Describe(zone.Held!)}"))
+        .Concat((list.Unreadable ?? []).Select(zone => $"Not served: {zone}"));
 
     public static IEnumerable<string> Of(ZoneDocument zone) => Align(
     [
@@ -26,6 +29,7 @@ internal static class ZoneTable
         ["standby", $"{zone.Standby}"],
         ["names", $"{zone.Names}"],
         ["health", Describe(zone.Health)],
+        .. zone.Held is { } held ? [["held", Describe(held)]] : (string[][])[],
         ["lives on", zone.Node ?? "no node at this moment, as it has nothing to do"],
         .. (zone.Edges ?? []).SelectMany(RowsOf),
     ]);
@@ -70,6 +74,10 @@ internal static class ZoneTable
 
     private static string Describe(HealthDocument? health) =>
         Tame(health?.Reason is { } reason ? $"{health.State}: {reason}" : $"{health?.State}");
+
+    private static string Describe(HeldDocument held) => Tame(
+        $"{held.Id}: serial {held.Serial} with {held.Names} names, {held.Action} by {held.Author} at {held.At:u}"
+        + (held.BaseSerial is { } serial ? $", over serial {serial}" : ""));
 
     private static string Describe(DsDocument set) =>
         (set.Until is null ? "At the parent: " : $"In caches until {set.Until:u}: ")

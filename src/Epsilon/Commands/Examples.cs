@@ -103,6 +103,18 @@ internal static class Examples
             epsilon zone load example.=example.signed --signing presigned
             # Only if nobody has changed the zone since it was exported
             epsilon zone load edited.zone --expect-serial 2026120101
+            # For a second look before it is served
+            epsilon zone load example.zone --hold
+            """,
+        "zone publish" => """
+            # Serve the version that `zone load --hold` has held, unless another has replaced it
+            epsilon zone publish example. --id 3f9c01d27ab4
+            # In a busy zone, keep the changes that were made since the hold
+            epsilon zone publish example. --merge
+            """,
+        "zone discard" => """
+            # The review has found a fault
+            epsilon zone discard example.
             """,
         "zone change" => """
             # Move a delegation to another server
@@ -154,6 +166,8 @@ internal static class Examples
             epsilon zone diff example. 2026120101
             # Between two serials
             epsilon zone diff example. 2026120101 2026120102
+            # From the one in service to the one that is held
+            epsilon zone diff example. --held
             """,
         "zone rollback" => """
             # Undo all that came after that serial

@@ -31,12 +31,20 @@ internal static class ZoneCommands
     public static readonly Option<string> After =
         new("--after") { HelpName = "TEXT", Description = "Where the page before has ended, as that said" };
 
+    private static readonly Option<bool> Held = new("--held") { Description = "Of the version that is held" };
+
+    private static readonly Option<string> HeldId =
+        new("--id") { HelpName = "ID", Description = "Refuse if the held version is another" };
+
     public static Command Create() => new Command("zone", "List, load and change the zones of a running server.")
     {
         List(),
         With(new("status", "Show where a zone lives, and each edge's serial.") { Origin }, (client, parsed) =>
             client.StatusAsync(OriginOf(parsed))),
         Load(),
+        Publish(),
+        With(new("discard", "Drop the held version.") { Origin, HeldId, Key }, (client, parsed) =>
+            client.DiscardAsync(OriginOf(parsed), parsed.GetValue(HeldId), KeyOf(parsed))),
         Change(),
         NameCommands.Get(),
         NameCommands.Set(),
@@ -82,9 +90,10 @@ internal static class ZoneCommands
         };
         var verify = new Option<string>("--verify") { HelpName = "all|structure", Description = Flags.VerifyHelp };
         var standby = new Option<string>("--standby") { HelpName = "KIND", Description = signing.Description };
+        var hold = new Option<bool>("--hold") { Description = "Sign and check it, and serve it only once published" };
         var command = new Command("load", "Make or replace a zone from a master file.")
         {
-            zone, signing, standby, verify, ExpectedSerial, Force, Key,
+            zone, signing, standby, verify, hold, ExpectedSerial, Force, Key,
         };
         return With(command, (client, parsed) =>
         {
@@ -94,6 +103,7 @@ internal static class ZoneCommands
                 parsed.Read(signing, text => $"signing={Values.Mode(text).ToText()}", null),
                 parsed.Read(verify, text => $"verify={(Values.Verifies(text) ? "all" : "structure")}", null),
                 parsed.Read(standby, text => $"standby={Values.Standby(text).ToText()}", null),
+                parsed.GetValue(hold) ? "hold=true" : null,
                 parsed.GetValue(Force) ? "force=true" : null,
             ];
             var origin = argument.FindOrigin(diagnostics)
@@ -101,6 +111,18 @@ internal static class ZoneCommands
             return client.LoadAsync(
                 origin, argument.Path, parameters, parsed.Read(ExpectedSerial, Values.Serial, null), KeyOf(parsed));
         });
+    }
+
+    private static Command Publish()
+    {
+        var merge = new Option<bool>("--merge") { Description = "Keep the changes that were made since the hold" };
+        var force = new Option<bool>("--force")
+        {
+            Description = "Accept a great shrink, and without --merge undo the changes since the hold",
+        };
+        var command = new Command("publish", "Serve the held version.") { Origin, HeldId, merge, force, Key };
+        return With(command, (client, parsed) => client.PublishAsync(
+            OriginOf(parsed), parsed.GetValue(HeldId), parsed.GetValue(merge), parsed.GetValue(force), KeyOf(parsed)));
     }
 
     private static Command Change()
@@ -134,12 +156,13 @@ internal static class ZoneCommands
         var serial = new Option<string>("--serial") { HelpName = "N", Description = "Of an earlier version" };
         var unsigned = new Option<bool>("--no-dnssec") { Description = "Without keys, signatures, chain and ZONEMD" };
         var gzip = new Option<bool>("--gzip") { Description = "Compress it" };
-        var command = new Command("export", "Write a zone as a master file.") { Origin, serial, unsigned, gzip };
+        var command = new Command("export", "Write a zone as a master file.") { Origin, serial, Held, unsigned, gzip };
         return With(command, (client, parsed) => parsed.GetValue(gzip) && !Console.IsOutputRedirected
             ? throw CommandException.Usage("A terminal cannot show what --gzip writes. Add > FILE.")
             : client.ExportAsync(
                 OriginOf(parsed),
                 parsed.Read(serial, text => $"serial={Values.Serial(text)}", null),
+                parsed.GetValue(Held) ? "held=true" : null,
                 parsed.GetValue(unsigned) ? "dnssec=false" : null,
                 parsed.GetValue(gzip) ? "gzip=true" : null));
     }
@@ -155,14 +178,20 @@ internal static class ZoneCommands
 
     private static Command Compare()
     {
-        var from = new Argument<uint>("FROM") { Description = "A serial" };
+        var from = new Argument<uint?>("FROM")
+        {
+            Description = "A serial [default with --held: the one in service]",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var to = new Argument<uint?>("TO")
         {
             Description = "[default: the one in service]",
             Arity = ArgumentArity.ZeroOrOne,
         };
-        return With(new("diff", "Show what differs between two versions.") { Origin, from, to }, (client, parsed) =>
-            client.CompareAsync(OriginOf(parsed), parsed.GetValue(from), parsed.GetValue(to)));
+        var command = new Command("diff", "Show what differs between two versions.") { Origin, from, to, Held };
+        return With(command, (client, parsed) => parsed.GetValue(from) is null && !parsed.GetValue(Held)
+            ? throw CommandException.Usage("Give the serial FROM, or --held.")
+            : client.CompareAsync(OriginOf(parsed), parsed.GetValue(from), parsed.GetValue(to), parsed.GetValue(Held)));
     }
 
     private static Command RollBack()

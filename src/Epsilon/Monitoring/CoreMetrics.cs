@@ -15,6 +15,7 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
         CollectKeyStore(scrape);
         CollectExpiries(scrape, labels);
         CollectHealth(scrape, labels);
+        CollectHolds(scrape, labels);
         KeyMetrics.Collect(scrape, labels, state);
         CollectCluster(scrape, node);
         TransferMetrics.Collect(scrape, meters);
@@ -84,6 +85,13 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
         }
 
         scrape.Gauge("epsilon_zone_actors", "Zones whose actors run on this node.", state.Actors.Count);
+    }
+
+    private void CollectHolds(Scrape scrape, ZoneLabels labels)
+    {
+        var held = state.Replicas.Held.All.ToLookup(version => labels[version.Origin]);
+        foreach (var label in labels.All)
+            scrape.Gauge("epsilon_held_versions", "Versions held for review.", held[label].Count(), ("zone", label));
     }
 
     private void CollectCluster(Scrape scrape, CoreNode? own)

@@ -121,9 +121,11 @@ internal sealed class CoreService(
     }
 
     /// <summary>A silent primary is silent for every node, and must not take away the API or the other zones.</summary>
+    /// <remarks>Nor must a first version that is held, since the API is the way to publish it.</remarks>
     private bool MayBeMissing(Name origin) =>
-        (State.Policies.Current[origin].IsSecondary || State.Replicas.HasExpired(origin))
-        && (_cluster.Node is not null || Catalog.Zones.Any());
+        State.Replicas.Held.StateOf(ZoneId.Of(origin)) is { Base: null, LastHeld: not null }
+        || ((State.Policies.Current[origin].IsSecondary || State.Replicas.HasExpired(origin))
+            && (_cluster.Node is not null || Catalog.Zones.Any()));
 
     /// <summary>It waits for a database that is only away, so that the order of starting does not matter.</summary>
     private async Task<Postgres?> OpenDatabaseAsync(CancellationToken stopping)
@@ -193,7 +195,8 @@ internal sealed class CoreService(
         await roster.StartAsync(core.Node, State.Problems, stopping);
 
         // The process stays up for a stored zone that is not served, since the API is the way to mend it.
-        var hasNone = !Catalog.Zones.Any() && !State.Policies.Current.Secondaries.Any() && State.Replicas.Stuck.IsEmpty;
+        var hasNone = !Catalog.Zones.Any() && !State.Policies.Current.Secondaries.Any() && State.Replicas.Stuck.IsEmpty
+            && !State.Replicas.Held.Ids.Any();
         if (_cluster.Node is null && hasNone && settings.Zones.Count > 0)
             throw new CommandException("No zone can be served.");
 

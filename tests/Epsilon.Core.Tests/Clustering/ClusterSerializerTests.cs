@@ -43,6 +43,9 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
         new RemoveZone(Origin) { Request = Request, Purges = true },
         new UndoRemoval(Origin) { Request = Request },
         new LoadZone(Origin, "t.zone"),
+        new LoadZone(Origin, "t.zone") { Holds = true },
+        new PublishHeld(Origin, "3f9c01d27ab4") { Merges = true, Request = Request },
+        new DiscardHeld(Origin),
         new LoadZone(Origin, "t.zone", SigningMode.OptIn, Algorithm.DSA, Verifies: false)
         {
             Force = true, Author = "someone", Standby = Standby.Nsec3, KeepsStandby = true,

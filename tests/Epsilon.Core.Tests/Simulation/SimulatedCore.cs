@@ -120,6 +120,10 @@ internal sealed class SimulatedCore : ICommandInputs
 
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) => throw new NotSupportedException();
 
+    public ZoneVersion ReadHeld(HeldVersion held) => throw new NotSupportedException();
+
+    public ZoneVersion? ReadBaseOf(ZoneState state, HeldVersion held) => throw new NotSupportedException();
+
     private static void UnlessCrashing(Action work)
     {
         try

@@ -90,6 +90,21 @@ public sealed class CompatibilityTests : NodeKit
         Assert.Equal(new Serial(4), (await Node.Run(again)).Serial);
     }
 
+    [Fact]
+    public async Task A_stored_held_version_is_published_with_the_change_that_came_after_it()
+    {
+        var fixture = Install("held-1", "2027-01-03Z");
+        await Open();
+        var held = await Node.Core.Records.OpenAsync(Node.Replicas.Held[Origin]!);
+        var expected = File.ReadAllLines(Path.Combine(fixture, "records.txt"));
+        Assert.Equal(expected.Select(line => ResourceRecord.Parse(line)).ToHashSet(), [.. held.Records()]);
+
+        await Fail(new PublishHeld(Origin), "at later.t.");
+        await Succeed(new PublishHeld(Origin) { Merges = true });
+
+        Assert.True(Serves("held.t. TXT x") && Serves("later.t. TXT x"));
+    }
+
     private string Install(string name, string at)
     {
         var fixture = Repository.PathOf($"tests/Epsilon.Core.Tests/Fixtures/{name}");

@@ -10,6 +10,7 @@ public sealed class CompletionTests
     [InlineData("epsilon zone u", "undo-remove")]
     [InlineData("epsilon zone r", "rollback refresh remove")]
     [InlineData("epsilon zone load --s", "--signing --standby --server")]
+    [InlineData("epsilon zone di", "discard diff")]
     [InlineData("epsilon zone list --json --se", "--server")]
     [InlineData("epsilon sign a.zone --signing ", "nsec nsec3 nsec3-opt-out opt-in")]
     [InlineData("epsilon serve --standby n", "none nsec3 nsec3-opt-out")]

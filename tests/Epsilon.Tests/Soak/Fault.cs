@@ -57,6 +57,7 @@ internal sealed record Fault(string Name, Action<BusyCluster, Random> Run)
             busy.ChangeAlgorithmAndKill(AnyCore(busy, random))),
         new("the ZSK is compromised, and a core node is killed", (busy, random) =>
             busy.GiveUpZskAndKill(AnyCore(busy, random))),
+        new("a version is held, and a core node is killed", (busy, random) => busy.HoldAndKill(AnyCore(busy, random))),
     ];
 
     /// <summary>Whether it takes network namespaces, which only root may make.</summary>

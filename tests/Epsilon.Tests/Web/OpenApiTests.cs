@@ -135,6 +135,10 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         const string Batch = """{"names": [{"name": "b.described.", "delete": true, "ifMatch": "*"}]}""";
         await CallAsync(PreconditionFailed, $"POST {Zone}/names", Batch.Replace("ifMatch", "ifNoneMatch"));
         await CallAsync(OK, $"POST {Zone}/names", Batch);
+        await CallAsync(OK, $"PUT {Zone}?hold=true", ZoneText.Apex);
+        await CallAsync(OK, $"GET {Zone}");
+        await CallAsync(OK, $"DELETE {Zone}/held");
+        await CallAsync(NotFound, $"POST {Zone}/publish");
         await CallAsync(OK, $"POST {Zone}/rollback?to=1");
         await CallAsync(UnprocessableEntity, $"POST {Zone}/refresh");
         await CallAsync(OK, $"PUT {Zone}/parent", """{"ttl": 60}""");

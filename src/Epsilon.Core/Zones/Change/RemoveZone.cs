@@ -21,7 +21,10 @@ public sealed record RemoveZone(Name Origin) : ZoneCommand(Origin), IPeerMessage
 
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
     {
-        if (zone.State.Loss is null && !(Purges && Removals.KeptUntil(zone.State) is not null))
+        var purges = Purges && Removals.KeptUntil(zone.State) is not null;
+        if (zone.State is { Base: null, Loss: null, Held: not null } && !purges)
+            return new DiscardHeld(Origin) { Request = Request }.Decide(zone, diagnostics);
+        if (zone.State.Loss is null && !purges)
             zone.RequireZone();
         if (!Force && zone.Policy.IsProtected)
         {

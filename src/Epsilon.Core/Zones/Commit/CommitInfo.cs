@@ -26,6 +26,9 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     /// <summary>Whether the operator's data stays as it is, so that a file from before lacks nothing.</summary>
     public bool KeepsData { get; init; }
 
+    /// <summary>Whether the version is the held one, or takes its place.</summary>
+    public bool EndsHold { get; init; }
+
     public static CommitInfo Of(ZoneCommand command, string action) => new(action, command.Author, command.Request);
 
     /// <summary>Epsilon's own work, which leaves a secondary zone that of its primary.</summary>
@@ -60,6 +63,7 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
             At = now.ToStored(),
             Author = Author,
             Action = Action,
+            EndsHold = EndsHold,
             KeysCachedUntil = Math.Max(last?.KeysCachedUntil ?? 0, now.AddSeconds(keysTtl).ToStored()),
             DataCachedUntil = Math.Max(last?.DataCachedUntil ?? 0, now.AddSeconds(dataTtl).ToStored()),
         };

@@ -1,4 +1,5 @@
 using Epsilon.Answering;
+using Epsilon.Core.Health;
 using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
 using Epsilon.Dnssec;
@@ -26,6 +27,7 @@ internal sealed class CommitPipeline(
     /// <exception cref="RefusalException">It fails a check, or the journal did not take it.</exception>
     public void Commit(Proposal proposal)
     {
+        var held = State.Held;
         switch (proposal)
         {
             case ChangeProposal change:
@@ -40,6 +42,9 @@ internal sealed class CommitPipeline(
                 CommitZone(whole);
                 copy.Publish();
                 services.Observer.Serving(copy.Serving!, isFromStorage: false);
+                break;
+            case HoldProposal hold:
+                CommitHold(hold);
                 break;
             case SnapshotProposal stored:
                 var zone = Signer.Sign(stored);
@@ -64,6 +69,8 @@ internal sealed class CommitPipeline(
                 break;
         }
 
+        if (held is not null && held.Id != State.Held?.Id)
+            Pruning.DeleteEnded(held, copy, services);
         foreach (var key in proposal.MovedKeys)
             services.Observer.KeyMoved(copy.Origin, key);
     }
@@ -108,9 +115,34 @@ internal sealed class CommitPipeline(
             return;
         }
 
-        var previous = State.IsSignedHere ? copy.Data : proposal.Earlier;
+        var previous = State.IsSignedHere ? copy.Data : null;
         CommitSnapshot(
             path => signer.Sign(proposal, previous, path), proposal.Provenance, proposal.Info, null, isPresigned);
+    }
+
+    /// <summary>It passes a version's stages, but its event is a status, which gives no replica any data.</summary>
+    private void CommitHold(HoldProposal hold)
+    {
+        PrepareKeys(hold.Whole);
+        var (zone, mode) = (copy.View, hold.Whole.Provenance.Mode);
+        var replaced = State.Held is { } last ? services.Replicas.Held.DataIfFetched(last) : null;
+        var whole = hold.Whole with { Earlier = replaced };
+        var info = whole.Info with { Book = SigningChanges.BookAfter(whole, zone) };
+        var (signed, manifest) = CreateSnapshot(
+            path => Signer.Sign(whole, State.IsSignedHere ? copy.Data : null, path),
+            mode,
+            info,
+            isChecked: mode == SigningMode.Presigned);
+
+        var held = hold.ToEntry(signed, manifest, copy.View);
+        CommitStatus(new(zone.Book) { Held = held, Request = info.Request });
+        services.Replicas.Held.Note(copy.Journal.Id, State, services.Snapshots, signed);
+
+        // A failover in the middle of a snapshot leaves its first chunks on the old primary.
+        if (services.Writer.IsShared)
+            services.Snapshots.SaveAgain(signed.Snapshot, manifest, copy.Workspace.Cancellation);
+        if (!hold.IsFromClient)
+            services.Observer.Warn(copy.Origin, ReviewHealth.Describe(held));
     }
 
     private void CommitStatus(StatusProposal status)
@@ -125,7 +157,10 @@ internal sealed class CommitPipeline(
             VersionChecks.RequireRecovered(copy.View);
         var happened =
             new StatusChanged { Book = BookEntry.From(status.Book), Upstream = status.Upstream ?? State.Upstream };
-        happened.IdempotencyRecord = IdempotencyRecord.For(status.Request, State.Serial ?? default);
+        happened.Held = status.Held ?? State.LastHeld?.With(State.Sources);
+        happened.IdempotencyRecord =
+            IdempotencyRecord.For(status.Request, status.Held?.Serial ?? State.Serial ?? default);
+        happened.IdempotencyRecord?.HeldId = status.Held?.Id ?? "";
         if (State.Entries.FindLast(entry => entry.Event is StatusChanged)?.Event is StatusChanged last)
         {
             happened.EarlierIdempotencyRecords.Add(last.EarlierIdempotencyRecords.Append(last.IdempotencyRecord)
@@ -184,7 +219,7 @@ internal sealed class CommitPipeline(
         compactor.Abandon();
         var lost = State.Loss is { Damage: null } loss ? loss.Describe(State.Serial) : null;
         info = lost is null ? info : info with { Action = $"{info.Action}: {lost}" };
-        var (zone, manifest) = services.Snapshots.Create(copy.Origin, State.Sequence + 1, BuildChecked, copy.Workspace);
+        var (zone, manifest) = CreateSnapshot(build, provenance.Mode, info, isChecked);
 
         var (happened, now) =
             (SnapshotCommitted.From(zone, State.NextVersion, manifest, provenance), services.Time.GetUtcNow());
@@ -193,17 +228,25 @@ internal sealed class CommitPipeline(
         (happened.Note, happened.Validity) =
             (info.ToNote(copy.View, changes, zone, provenance.Mode), Validity.Of(zone, now));
         happened.Loads.Add(info.Loads);
+        happened.Held = info.EndsHold ? null : State.LastHeld;
         compactor.CommitBase(happened, zone, isChecked: true);
 
         if (lost is not null)
             ReportLoss(lost);
+    }
+
+    /// <inheritdoc cref="CommitSnapshot"/>
+    private (ZoneVersion Zone, Manifest Manifest) CreateSnapshot(
+        Func<string, ZoneVersion> build, SigningMode mode, CommitInfo info, bool isChecked)
+    {
+        return services.Snapshots.Create(copy.Origin, State.Sequence + 1, BuildChecked, copy.Workspace);
 
         ZoneVersion BuildChecked(string path)
         {
             var built = build(path);
-            VersionChecks.RequireChainOfTrust(copy.View, built, provenance.Mode, info);
+            VersionChecks.RequireChainOfTrust(copy.View, built, mode, info);
             if (!isChecked)
-                VersionChecks.Require(ZoneRules.Check(built, provenance.Mode, copy.Workspace));
+                VersionChecks.Require(ZoneRules.Check(built, mode, copy.Workspace));
             return built;
         }
     }

@@ -33,6 +33,7 @@ internal sealed class PendingCompaction
     {
         var happened = _stored!;
         (happened.Book, happened.Upstream) = (BookEntry.From(latest.Book), latest.Upstream);
+        happened.Held = latest.LastHeld;
         happened.Sources.Clear();
         happened.Sources.Add(latest.Sources);
         return happened;

@@ -36,7 +36,7 @@ internal sealed record ZoneProposal(
     /// <summary>Whether it gets a ZONEMD record whatever its policy says.</summary>
     public bool AddsDigest { get; init; }
 
-    /// <summary>For a zone that has no version, one whose signatures may be kept.</summary>
+    /// <summary>A version that is not in service, and whose signatures are kept where they still hold.</summary>
     public ZoneVersion? Earlier { get; init; }
 }
 
@@ -57,6 +57,9 @@ internal sealed record StatusProposal(KeyBook Book, Upstream? Upstream = null) :
 {
     /// <summary>The one that it answers, if that must not be carried out twice.</summary>
     public Request? Request { get; init; }
+
+    /// <summary>Null if the held version stays as it is.</summary>
+    public HeldVersion? Held { get; init; }
 
     /// <summary>A number that its event has to be above.</summary>
     public long After { get; init; }

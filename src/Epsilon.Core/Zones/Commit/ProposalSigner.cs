@@ -60,7 +60,8 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         ZoneVersion SignWhole(ZoneVersion unsigned, string? to)
         {
             using var output = new SnapshotWriter(zone.Origin, to, zone.Workspace.ScratchFolder);
-            WholeSignerFor(book).Sign(unsigned, mode, previous, output, zone.Workspace, proposal.Standby);
+            WholeSignerFor(book, proposal.Earlier)
+                .Sign(unsigned, mode, previous, output, zone.Workspace, proposal.Standby);
             return new ZoneVersion(output.Finish());
         }
     }
@@ -84,7 +85,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
             : ZoneDifference.Between(served, next, most, withSignatures: true);
         try
         {
-            return changes is null ? null : SignChanges(served, made.Mode, changes, book: null);
+            return changes is null ? null : SignChanges(served, made.Mode, changes, book: null, proposal.Earlier);
         }
         catch (HashCollisionException)
         {
@@ -151,14 +152,15 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
             : null;
 
     /// <inheritdoc cref="WholeSignerFor"/>
-    private Changeset SignChanges(ZoneVersion data, SigningMode mode, Changeset changes, KeyBook? book)
+    private Changeset SignChanges(
+        ZoneVersion data, SigningMode mode, Changeset changes, KeyBook? book, ZoneVersion? signed = null)
     {
         var wantsDigest = OwnDigest.IsWanted(zone, mode);
         if (wantsDigest || mode.UsesKeys() || OwnDigest.IsIn(zone.State, zone.Data))
             changes = OwnDigest.Prepare(changes, data, wantsDigest);
         if (mode.UsesKeys())
         {
-            changes = ChangeSignerFor(book).Sign(data, mode, changes, Cancellation);
+            changes = ChangeSignerFor(book, signed).Sign(data, mode, changes, Cancellation);
             if (!wantsDigest)
                 return changes;
         }
@@ -180,10 +182,10 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
     }
 
     /// <param name="book">Null for the zone's own.</param>
-    private ZoneSigner WholeSignerFor(KeyBook? book) =>
-        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time);
+    private ZoneSigner WholeSignerFor(KeyBook? book, ZoneVersion? signed = null) =>
+        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time) { Signed = signed };
 
     /// <inheritdoc cref="WholeSignerFor"/>
-    private ChangeSigner ChangeSignerFor(KeyBook? book) =>
-        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time);
+    private ChangeSigner ChangeSignerFor(KeyBook? book, ZoneVersion? signed = null) =>
+        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time) { Signed = signed };
 }

@@ -13,12 +13,21 @@ internal sealed class Pruning(WorkingCopy copy, ZoneServices services)
     private readonly Action _deleteChunks = services.Snapshots.PlanToDiscardAllBut(
         copy.Origin,
         copy.State.Base?.Snapshot,
-        copy.State.Snapshots.Select(kept => kept.Manifest),
-        copy.State.LastWhole);
+        copy.State.Manifests,
+        copy.State.LastWhole,
+        copy.State.Held?.Content.Snapshot);
 
     private JournalWriter Writer => services.Writer;
 
     private string Id => copy.Journal.Id;
+
+    /// <summary>Deletes just the chunks of a version that is held no more, as a compaction may be running.</summary>
+    public static void DeleteEnded(HeldVersion held, WorkingCopy copy, ZoneServices services) =>
+        Try(copy, services, () =>
+        {
+            if (!services.Writer.IsShared || services.Writer.Has(copy.Journal.Id, copy.State.Head))
+                services.Snapshots.DiscardChunks(copy.Origin, held.Content.Snapshot);
+        });
 
     /// <summary>A database that has gone back to before the state may need just those.</summary>
     public void DeleteSnapshots() => Try(() =>
@@ -42,7 +51,9 @@ internal sealed class Pruning(WorkingCopy copy, ZoneServices services)
             Try(() => Writer.DeleteBefore(Id, _state.Head, _state.Sequence));
     }
 
-    private void Try(Action work)
+    private void Try(Action work) => Try(copy, services, work);
+
+    private static void Try(WorkingCopy copy, ZoneServices services, Action work)
     {
         try
         {

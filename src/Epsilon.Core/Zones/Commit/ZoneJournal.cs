@@ -35,8 +35,11 @@ internal sealed class ZoneJournal(
     private JournalWriter Writer => services.Writer;
 
     /// <summary>A row that is found may be one whose commit was never confirmed.</summary>
-    public void Reset(ZoneState stored) =>
+    public void Reset(ZoneState stored)
+    {
         (_state, WasRead, IsStale, WaitingSince, _isConfirmed) = (stored, true, false, null, !Writer.IsShared);
+        services.Replicas.Held.Note(id, stored, services.Snapshots);
+    }
 
     /// <param name="after">A number that the event has to be above.</param>
     /// <exception cref="RefusalException">It was not written, or it is not known whether it was.</exception>
@@ -49,6 +52,7 @@ internal sealed class ZoneJournal(
         var answersCommand = audit.AddTo(happened, before, state, now);
         Write(() => Writer.Append(id, before.Head, [entry]));
         _state = state;
+        services.Replicas.Held.Note(id, state, services.Snapshots);
         audit.NoteStored(answersCommand);
         services.Node.NoteCommitted(entry.Audit);
         onCommitted(new Committed(id, entry.Sequence));

@@ -56,7 +56,9 @@ public sealed class ZoneDesk
         var replicas = _services.Replicas;
         if (report.Failure is null)
         {
-            bool IsHere() => (replicas[command.Origin]?.Position.Number ?? 0) >= report.Version;
+            bool IsHere() => report.HeldId is null
+                ? (replicas[command.Origin]?.Position.Number ?? 0) >= report.Version
+                : (replicas.Held.StateOf(ZoneId.Of(command.Origin))?.Sequence ?? 0) >= report.HeldSequence;
             var timeout = (command is ChangeZone or EditNames or UpdateZone or KeyCommand ? 2 : 60) * Second;
             await replicas.UntilAsync(() => command is SignZone || IsHere(), timeout, _services.Time)
                 .ConfigureAwait(false);

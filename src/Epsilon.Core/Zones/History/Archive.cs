@@ -31,22 +31,24 @@ internal sealed class Archive(ZoneState state, ZoneServices services)
 
     /// <summary>The latest version with a serial.</summary>
     /// <exception cref="RefusalException">It is not kept.</exception>
-    public ZoneVersion Open(Serial serial)
+    public ZoneVersion Open(Serial serial) => Find((_, its) => its == serial.Value) ?? throw new RefusalException(
+        $"No version with serial {serial} is kept. `epsilon zone history` lists those that are.", Trouble.NoSuchZone);
+
+    /// <summary>The latest version that is kept, and whose number and serial are those sought.</summary>
+    public ZoneVersion? Find(Func<long, uint, bool> isSought)
     {
         Stack<ChangesCommitted> steps = [];
         foreach (var happened in Events)
         {
             if (steps.TryPeek(out var next) && !LeadsTo(happened, next))
                 break;
-            if (happened is ChangesCommitted changes && (steps.Count > 0 || changes.Serial == serial.Value))
+            if (happened is ChangesCommitted changes && (steps.Count > 0 || isSought(changes.Version, changes.Serial)))
                 steps.Push(changes);
-            else if (happened is SnapshotCommitted whole && (steps.Count > 0 || whole.Serial == serial.Value))
+            else if (happened is SnapshotCommitted whole && (steps.Count > 0 || isSought(whole.Version, whole.Serial)))
                 return steps.Aggregate(Open(whole.Snapshot), (zone, step) => zone.Apply(step.ToChangeset()));
         }
 
-        throw new RefusalException(
-            $"No version with serial {serial} is kept. `epsilon zone history` lists those that are.",
-            Trouble.NoSuchZone);
+        return null;
     }
 
     /// <summary>A journal can lack versions before a snapshot, if the database has once gone back in time.</summary>

@@ -18,6 +18,7 @@ internal static class Removals
         happened.Book = BookEntry.From(SigningChanges.BookAfterRemoval(zone));
         happened.HasExpired = removal.HasExpired;
         happened.Sources.Add(state.Sources);
+        happened.Held = removal.HasExpired || KeptUntil(state) is not null ? state.LastHeld : null;
         if (removal.HasExpired)
         {
             happened.Earlier.Add(state.Snapshots);

@@ -44,6 +44,20 @@ public sealed class ZoneRecords
     public Task<ZoneVersion?> OpenAsync(Name origin, Serial serial) =>
         ReadAsync(origin, archive => archive.Open(serial));
 
+    /// <exception cref="RefusalException">It cannot be read.</exception>
+    /// <exception cref="StorageException">The database fails.</exception>
+    internal Task<ZoneVersion> OpenAsync(HeldVersion held) => Background.OnOwnThread(() =>
+    {
+        try
+        {
+            return _services.Replicas.Held.Open(held, _services.Snapshots);
+        }
+        catch (Exception error) when (DataFolder.IsStorageFault(error))
+        {
+            throw StorageException.Wrap(error, _services.Folder.Root);
+        }
+    });
+
     private Task<T?> ReadAsync<T>(Name origin, Func<Archive, T> read) where T : class => Background.OnOwnThread(() =>
     {
         try

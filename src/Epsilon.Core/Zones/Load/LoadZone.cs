@@ -37,6 +37,9 @@ public sealed record LoadZone(
     /// <summary>Whether the mode gives way to the one that the zone has.</summary>
     public bool KeepsMode { get; init; }
 
+    /// <summary>Whether the version is held for review, whatever the zone's policy says.</summary>
+    internal bool Holds { get; init; }
+
     /// <summary>Set by <see cref="LoadSettings"/> where the zone's policy has chosen.</summary>
     internal SigningFallback WithoutPolicy { get; init; }
 
@@ -59,7 +62,10 @@ public sealed record LoadZone(
         LoadDecisions.RequireIntent(load, zone.State);
 
         var info = CommitInfo.Of(load, IsFromClient ? "load" : $"load of {Path}");
-        if (zone.Data is null || !LoadDecisions.HasSameFiles(load, zone.State))
+        var hasSameFiles = LoadDecisions.HasSameFiles(load, zone.State);
+        if (hasSameFiles && zone.State is { Base: null, LastHeld: not null })
+            return Proposal.None;
+        if (zone.Data is null || !hasSameFiles)
             return load.Read(zone, info, diagnostics);
         return LoadDecisions.HasSameManner(load, zone.State, zone.Data)
             ? Proposal.None
@@ -69,7 +75,7 @@ public sealed record LoadZone(
     /// <summary>
     /// A client's upload leaves the sources as they were, or the next start would load an old file over it.
     /// </summary>
-    private ZoneProposal Read(ZoneView zone, CommitInfo info, Diagnostics diagnostics)
+    private Proposal Read(ZoneView zone, CommitInfo info, Diagnostics diagnostics)
     {
         var file = zone.Inputs.ReadZone(Path, Upload, diagnostics);
         var files = Upload is { } upload ? [new SourceFile(Path, upload.Sha256)] : file.Sources;
@@ -83,7 +89,8 @@ public sealed record LoadZone(
                 .Report($"The file is older than the zone: {fault}", Trouble.Conflict);
         }
 
-        return proposal with { Info = proposal.Info with { Loads = FileAge.LoadsWith(entry, zone.State) } };
+        proposal = proposal with { Info = proposal.Info with { Loads = FileAge.LoadsWith(entry, zone.State) } };
+        return HoldProposal.IfWanted(proposal, this, zone);
     }
 
     /// <summary>
@@ -129,6 +136,7 @@ public sealed record LoadZone(
             KeepsMode = load.KeepsMode,
             Standby = (int)load.Standby,
             KeepsStandby = load.KeepsStandby,
+            Holds = load.Holds,
         };
         if (load.Mode is { } mode)
             wire.Mode = (int)mode;
@@ -148,5 +156,6 @@ public sealed record LoadZone(
             KeepsMode = wire.KeepsMode,
             Standby = (Standby)wire.Standby,
             KeepsStandby = wire.KeepsStandby,
+            Holds = wire.Holds,
         });
 }

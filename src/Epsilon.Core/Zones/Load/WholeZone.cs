@@ -15,12 +15,8 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
     public ZoneProposal From(ZoneFile file, CommitInfo info)
     {
         var mode = Check(file);
-        if (mode.UsesKeys() && State is { IsSignedHere: false, Keys: { } keys })
-            LoadDecisions.RequirePublishedZsk(load, zone.Data ?? file.Zone, keys);
-
         var input = InputOf(file, mode);
-        if (mode.UsesKeys() && State is { Mode: SigningMode.Presigned, Keys: { } own } && zone.Data is { } served)
-            LoadDecisions.RequireSigningKeysStay(load, served, input, own);
+        RequireKeysToFollow(file.Zone, input, mode);
         foreach (var advice in mode.UsesKeys() ? TimerAdvice.For(input, zone.Policy) : [])
             diagnostics.Warn(load, advice);
         if (OwnDigest.IsWanted(zone, mode) && DigestReview.CostFor(zone.Data?.Names ?? 0) is null
@@ -50,6 +46,16 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
         if (mode == SigningMode.Off && !OwnDigest.IsWanted(zone, mode))
             next = LoadDecisions.WithoutFalseDigest(load, next, diagnostics, zone.Workspace);
         return Propose(next, mode, info);
+    }
+
+    /// <summary>Where Epsilon takes over from another signer, resolvers have to be able to follow.</summary>
+    /// <param name="taken">The zone as it came, of which <paramref name="input"/> is what Epsilon signs.</param>
+    public void RequireKeysToFollow(ZoneVersion taken, ZoneVersion input, SigningMode mode)
+    {
+        if (mode.UsesKeys() && State is { IsSignedHere: false, Keys: { } keys })
+            LoadDecisions.RequirePublishedZsk(load, zone.Data ?? taken, keys);
+        if (mode.UsesKeys() && State is { Mode: SigningMode.Presigned, Keys: { } own } && zone.Data is { } served)
+            LoadDecisions.RequireSigningKeysStay(load, served, input, own);
     }
 
     /// <summary>For a file that is signed and handed back, and so replaces nothing.</summary>

@@ -41,6 +41,9 @@ internal sealed record BeginRefresh(Name Origin) : ZoneCommand(Origin), IRefresh
 internal sealed record EndRefresh(Name Origin, bool IsCurrent, DateTimeOffset? RefreshedAt)
     : ZoneCommand(Origin), IRefreshStep
 {
+    /// <summary>Set if a primary has vouched for this held version, and none for the one in service.</summary>
+    public string? HeldId { get; init; }
+
     internal override CommandTraits Traits =>
         new(IsCurrent ? Needs.ServiceIfStored : Needs.State, Lane.Upkeep) { IsAcknowledged = false };
 
@@ -53,12 +56,25 @@ internal sealed record EndRefresh(Name Origin, bool IsCurrent, DateTimeOffset? R
         {
             return zone.Policy.IsSecondary && SecondaryTimers.HasExpired(zone, RefreshedAt)
                 ? new RemovalProposal(Request: null, HasExpired: true)
-                : Proposal.None;
+                : RefreshHeld(zone);
         }
 
         return zone.State.Upstream is { } stored
         && zone.Now - stored.Refreshed.ToTime() > SecondaryTimers.Expire(zone.Data) / 16
             ? new StatusProposal(zone.Book, new Upstream(stored) { Refreshed = zone.Now.ToStored() })
             : Proposal.None;
+    }
+
+    private Proposal RefreshHeld(ZoneView zone)
+    {
+        if (zone.State.Held is not { Content.Upstream: { } stored } held || held.Id != HeldId
+            || zone.Now - stored.Refreshed.ToTime() <= TimeSpan.FromSeconds(held.Expire) / 16)
+        {
+            return Proposal.None;
+        }
+
+        var refreshed = held.With(zone.State.Sources);
+        refreshed.Content.Upstream.Refreshed = zone.Now.ToStored();
+        return new StatusProposal(zone.Book) { Held = refreshed };
     }
 }

@@ -71,23 +71,36 @@ internal sealed class Refresher(
             return begun;
         }
 
-        var (isCurrent, failures) = await AskPrimariesAsync(zone, command).ConfigureAwait(false);
+        var (outcome, failures) = await AskPrimariesAsync(zone, command).ConfigureAwait(false);
+        var (isCurrent, isAnswered) =
+            (outcome is RefreshOutcome.Current or RefreshOutcome.Taken, outcome != RefreshOutcome.Failed);
         var refreshedAt = isCurrent ? services.Time.GetUtcNow() : schedule.RefreshedAt;
-        var ended = await run(new EndRefresh(origin, isCurrent, refreshedAt)).ConfigureAwait(false);
+        var vouchedFor = outcome == RefreshOutcome.Unserved ? zone.State.Held : null;
+        var ended = await run(new EndRefresh(origin, isCurrent, refreshedAt) { HeldId = vouchedFor?.Id })
+            .ConfigureAwait(false);
         var after = ended.View ?? zone with { Now = services.Time.GetUtcNow() };
 
         // A policy that has changed meanwhile may name other primaries, or another mode.
         schedule.Refresh = after.Policy.HasSameValues(zone.Policy)
-            ? SecondaryTimers.NextRefresh(after, isCurrent, refreshedAt)
+            ? SecondaryTimers.NextRefresh(after, isAnswered, refreshedAt)
             : null;
         if (zone.State.Base is not null && after.State.Removal?.HasExpired == true)
-            services.Observer.Warn(origin, "It has expired, and is served again once a primary answers.");
-        return Conclude(ended, isCurrent, failures);
+        {
+            services.Observer.Warn(origin, isAnswered
+                ? "It has expired, and is served again once a version from its primary is published."
+                : "It has expired, and is served again once a primary answers.");
+        }
+
+        var unserved = isAnswered && !isCurrent ? after.State.LastHeld : null;
+        if (unserved is { IsDiscarded: false })
+            ended = ended with { HeldId = unserved.Id, Serial = unserved.Serial };
+        var concern = unserved is { IsDiscarded: true } ? ReviewHealth.OfDiscarded(unserved, after, refreshedAt) : null;
+        return Conclude(ended, isAnswered, failures, concern);
     }
 
-    private async Task<(bool IsCurrent, List<string> Failures)> AskPrimariesAsync(ZoneView zone, RefreshZone command)
+    private async Task<(RefreshOutcome, List<string> Failures)> AskPrimariesAsync(ZoneView zone, RefreshZone command)
     {
-        var (isCurrent, failures) = (false, new List<string>());
+        var (best, failures) = (RefreshOutcome.Failed, new List<string>());
         var held = command.Force ? null : SerialToContinueFrom(zone, schedule.RefreshedAt);
         foreach (var primary in zone.Policy.Primaries.OrderBy(peer => !peer.Endpoint.Address.Equals(command.Notifier)))
         {
@@ -95,9 +108,10 @@ internal sealed class Refresher(
             {
                 var transfer =
                     new TransferClient(services.Policies.PeerOf(primary), zone, run, services, command.Force);
-                if (await transfer.RunAsync(held).ConfigureAwait(false))
-                    return (true, failures);
-                isCurrent = true;
+                var outcome = await transfer.RunAsync(held).ConfigureAwait(false);
+                if (outcome >= RefreshOutcome.Held)
+                    return (outcome, failures);
+                best = outcome > best ? outcome : best;
             }
             catch (Exception error)
                 when (ZoneReport.Explain(error, services.Folder)?.Failure is not null || error is PeerException)
@@ -107,18 +121,21 @@ internal sealed class Refresher(
             }
         }
 
-        return (isCurrent, failures);
+        return (best, failures);
     }
 
-    private ZoneReport Conclude(ZoneReport ended, bool isCurrent, List<string> failures)
+    /// <param name="concern">What is amiss although a primary has answered.</param>
+    private ZoneReport Conclude(ZoneReport ended, bool isAnswered, List<string> failures, string? concern)
     {
         var faults = string.Join(" ", failures);
-        var problem = !isCurrent ? $"Could not refresh {origin} from {faults}"
+        var problem = !isAnswered ? $"Could not refresh {origin} from {faults}"
             : failures.Count > 0 ? $"Not every primary could be followed. {faults}"
-            : null;
+            : concern;
         var isNews = services.Node.Problems.Set(origin, ProblemKind.Refresh, ZoneHealth.WarningIf(problem));
-        if (isCurrent)
+        if (isAnswered)
         {
+            if (concern is not null)
+                ended.Diagnostics.Warning(new SourceLine($"{origin}", 0), concern);
             if (isNews && problem is not null)
                 services.Observer.Warn(origin, problem);
             return ended;

@@ -25,7 +25,8 @@ internal static class SecondaryTimers
 
     public static DateTimeOffset NextRefresh(ZoneView zone, bool isCurrent, DateTimeOffset? refreshedAt)
     {
-        var wait = TimerOf(zone.Data, isCurrent ? Soa.RefreshOf : Soa.RetryOf) ?? FirstRetry;
+        var wait = TimerOf(zone.Data, isCurrent ? Soa.RefreshOf : Soa.RetryOf)
+            ?? (isCurrent && zone.State.LastHeld is { } held ? TimeSpan.FromSeconds(held.Refresh) : FirstRetry);
         var next = zone.Now + TimeSpan.FromSeconds(Math.Clamp(wait.TotalSeconds, 1, LongestRefresh.TotalSeconds));
         return ExpiryOf(zone.State, zone.Data, refreshedAt) is { } expiry && expiry > zone.Now && expiry < next
             ? expiry

@@ -1,8 +1,27 @@
+using Epsilon.Core.Recovery;
 using Epsilon.Dns;
 using Epsilon.Replication.Audit;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
+
+/// <summary>What came of asking a primary. Of several, the highest counts.</summary>
+internal enum RefreshOutcome
+{
+    Failed,
+
+    /// <summary>It has the version that is held for review, or was discarded.</summary>
+    Unserved,
+
+    /// <summary>It has the version in service.</summary>
+    Current,
+
+    /// <summary>It had a new version, which is now held.</summary>
+    Held,
+
+    /// <summary>It had a new version, which is now in service.</summary>
+    Taken,
+}
 
 /// <summary>
 /// Takes one version from one primary. It reads a transfer to its end before the zone sees any of it.
@@ -13,20 +32,26 @@ internal sealed class TransferClient(
     Peer primary, ZoneView zone, Func<ZoneCommand, Task<ZoneReport>> run, ZoneServices services, bool force)
 {
     private TransferKind? _kind;
+    private bool _isHeld;
 
     private CancellationToken Cancellation => zone.Workspace.Cancellation;
 
-    /// <summary>Returns whether a version was taken. If none was, the primary has the one that we have.</summary>
-    /// <param name="held">The primary's serial that we have. Null takes the whole zone, whatever its serial.</param>
+    /// <summary>The primary's serial of the version that is held for review, or was discarded.</summary>
+    private Serial? Reviewed => force ? null : zone.State.LastHeld?.PrimarySerial;
+
+    /// <param name="served">The primary's serial that we serve. Null if we cannot go on from that version.</param>
     /// <exception cref="PeerException">The primary failed, or is behind.</exception>
     /// <exception cref="RefusalException">Its version was not taken.</exception>
-    public async Task<bool> RunAsync(Serial? held)
+    public async Task<RefreshOutcome> RunAsync(Serial? served)
     {
-        var theirs =
-            await (held is { } ours ? SinceAsync(ours) : TransferAsync(since: null, after: null)).ConfigureAwait(false);
-        return held is not { } known || theirs.IsAfter(known) || (theirs == known ? false : throw new PeerException(
-            $"Its serial {theirs} is not after {known}, which we have. If it was set back on purpose, run "
-            + "`epsilon zone refresh --force`."));
+        var known = Loss.Later(served, Reviewed);
+        var theirs = await (known is { } ours ? SinceAsync(ours) : TransferAsync(since: null, after: null))
+            .ConfigureAwait(false);
+        return known is not { } latest || theirs.IsAfter(latest) ? _isHeld ? RefreshOutcome.Held : RefreshOutcome.Taken
+            : theirs == served ? RefreshOutcome.Current
+            : theirs == Reviewed ? RefreshOutcome.Unserved
+            : throw new PeerException($"Its serial {theirs} is not after {latest}, which we have. If it was set back "
+                + "on purpose, run `epsilon zone refresh --force`.");
     }
 
     private static bool IsFaultOfTransfer(Exception error) =>
@@ -43,6 +68,9 @@ internal sealed class TransferClient(
         if (announced is { } serial && !serial.IsAfter(held))
             return serial;
 
+        // Only a whole zone can be held, and an IXFR cannot lead on from a version that is not in service.
+        if (zone.Policy.HoldsForReview || Reviewed is not null)
+            return await WholeAfterAsync(held, announced).ConfigureAwait(false);
         try
         {
             var sent = await TransferAsync(since: held, after: null).ConfigureAwait(false);
@@ -58,6 +86,11 @@ internal sealed class TransferClient(
                 Warn($"The IXFR from {primary} was not taken, so an AXFR is tried. {error.Message}");
         }
 
+        return await WholeAfterAsync(held, announced).ConfigureAwait(false);
+    }
+
+    private async Task<Serial> WholeAfterAsync(Serial held, Serial? announced)
+    {
         var whole = await TransferAsync(since: null, after: held).ConfigureAwait(false);
         return whole.IsAfter(held) || announced is null
             ? whole
@@ -94,6 +127,7 @@ internal sealed class TransferClient(
         if (report.Failure is { } failure)
             throw new RefusalException(failure, report.Trouble);
 
+        _isHeld = report.View?.State.Held is not null;
         foreach (var warning in report.Diagnostics.Kept.Select(found => found.Message).Distinct())
             Warn($"In the {(command is TakeWholeZone ? "AXFR" : "IXFR")} from {primary}: {warning}");
     }

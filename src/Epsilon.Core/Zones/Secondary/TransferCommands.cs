@@ -20,6 +20,7 @@ internal abstract record TakeTransfer(Name Origin, IPEndPoint Primary, Serial Se
         ? new($"{kind} of serial {Serial}", $"{Primary}")
         {
             Upstream = omitted.AddTo(new() { Serial = Serial.Value, Refreshed = zone.Now.ToStored() }),
+            EndsHold = zone.State.LastHeld is not null,
         }
         : throw new RefusalException("The zone no longer follows a primary.", Trouble.Conflict);
 }
@@ -41,7 +42,7 @@ internal sealed record TakeWholeZone(
             var proposal = new WholeZone(load, zone, Findings).From(File, InfoOf("AXFR", zone, omitted));
             foreach (var warning in Findings.Kept)
                 diagnostics.Add(warning);
-            return proposal;
+            return HoldProposal.IfWanted(proposal, load, zone);
         }
         catch (RefusalException) when (Findings.Errors > 0)
         {
@@ -63,6 +64,8 @@ internal sealed record TakeChanges(
     {
         if (zone.State.Upstream?.Serial != From.Value)
             throw new RefusalException("The zone was replaced meanwhile.");
+        if (zone.Policy.HoldsForReview)
+            throw new RefusalException("Its policy has review = hold by now, and only a whole zone can be held.");
 
         var (draft, mode) = (new Draft(zone.Data!), zone.State.Mode!.Value);
         var (omitted, findings) = (new OmittedDs(zone.State.Upstream), new Findings());
