@@ -102,6 +102,8 @@ internal sealed class EventEntries(Name origin)
             (entry.Action, entry.Detail) = (keys is null ? "maintainZone" : MoveKeys, "");
 
         Describe(entry, happened, namesAction: keys is null || answers);
+        if (happened is StatusChanged { Held: { } held } && before.Held?.Id != after.Held?.Id)
+            entry.Saying($"{(held.IsDiscarded ? "discarded" : "held")} the version {held.Id}, of serial {held.Serial}");
         var isNews = answers || keys is not null || entry.Names.Count > 0 || entry.HasMoreNames;
         return (isNews ? [Complete(entry.Saying(keys))] : [], answers);
     }

@@ -110,7 +110,7 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
     }
 
     /// <summary>Readers that have one mapped go on undisturbed.</summary>
-    public void DiscardFilesBut(Name origin, Manifest? committed, Manifest? held) => IfPossible(() =>
+    public void DiscardFilesBut(Name origin, Manifest? committed, Manifest? held = null) => IfPossible(() =>
     {
         foreach (var file in Directory.GetFiles(folder.Snapshots, Path.GetFileName(PathOf(origin, "*"))))
         {

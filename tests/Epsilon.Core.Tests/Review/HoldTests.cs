@@ -38,6 +38,7 @@ public sealed class HoldTests : RecoveryKit
     [Fact]
     public async Task A_first_version_is_held_through_a_restart_and_a_lost_database()
     {
+        await Open();
         var goBack = Dump();
         await Succeed(FileOf("a TXT x").Held());
         goBack();

@@ -37,6 +37,7 @@ public sealed class ReviewCommandTests : IDisposable
 
         Assert.Equal(export, Call("GET /v1/zones/new./export").Text);
         server.Ask("www.new. A").HasAnswer("www.new. A 192.0.2.1");
+        Call("GET /v1/audit").Text.Says($"held the version {id}, of serial 1", $"publication of {id}");
         Run("zone discard new.").IsRefused("No version of new. is held.");
     }
 
