@@ -27,6 +27,7 @@ internal static class TrustGuard
         _ when ReferenceEquals(proposal, Proposal.None) => null,
         _ when zone.Data is null => $"create the zone {zone.Origin} and its chain of trust",
         ChangeProposal { Info.Book: null } change => FaultIn(change.Changes, zone),
+        HoldProposal hold => FaultIn(hold.Whole, zone),
         ZoneProposal { Info.Book: null } whole =>
             FaultInSigning(whole, zone) ?? FaultInKeys(AsSigned(whole, zone), zone),
         _ => $"change more than the records of {zone.Origin}",

@@ -52,6 +52,19 @@ public sealed class ChainOfTrustTests(TenantApi.Fixture api)
     }
 
     [Fact]
+    public void It_holds_what_it_could_load_and_cannot_publish_that()
+    {
+        const string Zone = "/v1/zones/reviewed.";
+        api.Call($"PUT {Zone}", Records).Is(OK);
+
+        Call($"PUT {Zone}?hold=true", $"{Records}{Dnskey}\n").Is(Forbidden, "DNSKEY records");
+        Call($"PUT {Zone}?hold=true", $"{Records}d TXT d\n").Is(OK, "heldId");
+
+        Call($"POST {Zone}/publish").Is(Forbidden);
+        api.Call($"POST {Zone}/publish").Is(OK);
+    }
+
+    [Fact]
     public void It_neither_creates_a_zone_nor_changes_how_one_is_signed()
     {
         const string Zone = "/v1/zones/modes.";

@@ -34,6 +34,8 @@ public sealed partial class RouteRightsTests(TenantApi.Fixture api)
         read    GET    /v1/zones/{origin}
         change  PUT    /v1/zones/{origin}
         admin   DELETE /v1/zones/{origin}
+        admin   POST   /v1/zones/{origin}/publish
+        admin   DELETE /v1/zones/{origin}/held
         change  POST   /v1/zones/{origin}/changes
         read    GET    /v1/zones/{origin}/names
         change  POST   /v1/zones/{origin}/names

@@ -20,6 +20,7 @@ public sealed class ReviewCommandTests : IDisposable
     {
         var server = Serve();
         var file = _site.Zone("new.", "www A 192.0.2.1\nchild NS ns.other.");
+        Run("policy set new. zonemd=on").Succeeded();
 
         Run($"zone load {file} --signing nsec3 --hold").Succeeded().Says("Serial 1 is held as ");
 
@@ -30,6 +31,7 @@ public sealed class ReviewCommandTests : IDisposable
         Assert.Contains("+ www.new.", Run("zone diff new. --held").Succeeded());
         var export = Run("zone export new. --held").Succeeded();
         Verifiers.Accept("new.", _site.Write("held.zone", export));
+        Tool.Run("ldns-verify-zone", "-ZZ", _site.PathOf("held.zone")).Succeeded();
         Call("GET /v1/zones/new./export?held=true&serial=1").Text.Says("Give either held or serial.");
         Call("POST /v1/zones/new./publish?id=0").Text.Says("409", $"The held version is {id}, not 0.");
 

@@ -41,6 +41,7 @@ public sealed class RollingUpgradeTests
                     continue;
                 cluster.Run(core, $"policy set {Origin} max-shrink=5").IsRefused("Upgrade every core node");
                 cluster.Run(core, "token create staff --role read").IsRefused("Upgrade every core node");
+                core.Call($"PUT /v1/zones/{Origin}?hold=true", ZoneText.Apex).Text.Says("Upgrade every core node");
             }
 
             var report = traffic.Finish();

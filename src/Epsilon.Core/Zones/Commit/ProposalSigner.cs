@@ -44,7 +44,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         // The apex comes first in a snapshot, so the one with the true digest is a second.
         data = data.Apply(OwnDigest.Prepare(new([], []), data, isWanted: true));
         var signed = mode.UsesKeys() ? SignWhole(data, to: null) : data;
-        var digested = WithDigest(new Draft(signed), mode, book).Zone;
+        var digested = WithDigest(new Draft(signed), mode, book, proposal.Earlier).Zone;
         if (path is null)
             return digested;
         try
@@ -168,16 +168,16 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         var draft = Draft.Of(data, changes);
         if (mode == SigningMode.Off)
             draft.RaiseSerial();
-        return (wantsDigest ? WithDigest(draft, mode, book) : draft).ToChangeset();
+        return (wantsDigest ? WithDigest(draft, mode, book, signed) : draft).ToChangeset();
     }
 
     /// <summary>RFC 8976 3.3 and 3.4, for a draft in which all else is final.</summary>
     /// <inheritdoc cref="WholeSignerFor"/>
-    private Draft WithDigest(Draft draft, SigningMode mode, KeyBook? book)
+    private Draft WithDigest(Draft draft, SigningMode mode, KeyBook? book, ZoneVersion? signed = null)
     {
         draft.Apply(ZoneDigest.Update(draft.Zone, zone.Workspace with { Progress = null }));
         if (mode.UsesKeys())
-            ChangeSignerFor(book).SignDigest(draft, Cancellation);
+            ChangeSignerFor(book, signed).SignDigest(draft, Cancellation);
         return draft;
     }
 
