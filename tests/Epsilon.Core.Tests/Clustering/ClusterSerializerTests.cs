@@ -52,6 +52,14 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
             Audit = new(new() { Identity = "token registry", Action = "loadZone" }),
             Request = Request, Upload = Upload, IsFromClient = true, KeepsMode = true,
         },
+        new EditNames(Origin, []) { Request = Request, Upload = Upload },
+        new EditNames(
+            Origin,
+            [
+                new(new(Origin, RecordType.TXT), ZoneText.Changes("+ @ TXT a").Added, new(["\"a\"", "\"b\""], [])),
+                new(new(Name.Parse("a.t."), IsSubtree: true), [], new([], [Precondition.Any])),
+            ]),
+        new ZoneReport(null, new Diagnostics()) { IsRecorded = true },
         new ChangeZone(Origin, new([], [])),
         new ChangeZone(Origin, ZoneText.Changes("- a TXT a\n+ b 5 A 192.0.2.1"))
         {

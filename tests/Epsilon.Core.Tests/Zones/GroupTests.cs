@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Epsilon.Core.Tests.Decisions;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -86,11 +87,41 @@ public sealed class GroupTests : NodeKit
         Assert.Equal([false, true], reports.Select(report => report.Failure is null));
     }
 
+    [Fact]
+    public async Task Edits_of_names_share_a_version_and_each_precondition_is_judged_as_it_would_be_alone()
+    {
+        await Load("old NS ns.old.t.\nns.old A 192.0.2.1\nguard TXT x");
+        var (absent, old) = (new Precondition([], [Precondition.Any]), Edits.Delete("old", isSubtree: true));
+        var unchanged = new Precondition([$"\"{old.TagIn(Served.Data)}\""], []);
+        var guard = Edits.Set("guard", "guard TXT x") with { Precondition = new([Precondition.Any], []) };
+        NameEdit Create(string label, string server) =>
+            Edits.Set(label, $"{label} NS {server}") with { Precondition = absent };
+
+        var reports = await Together(
+        [
+            Edits.Command(Create("a", "ns.other.")),
+            Change("+ b NS ns.other."),
+            Edits.Command(Edits.Set("ns.old", "ns.old A 192.0.2.2")),
+            Edits.Command(old with { Precondition = unchanged }),
+            Edits.Command(Create("c", "first.other.")),
+            Edits.Command(Create("c", "second.other.")),
+            Edits.Command(Edits.Delete("guard")),
+            Edits.Command(guard, Create("d", "ns.other.")),
+            Edits.Command(Edits.Set("a", "a NS ns.other.")),
+        ]);
+
+        Assert.Equal(
+            ["3", "3", "3", "PreconditionFailed", "4", "PreconditionFailed", "5", "PreconditionFailed", "no version"],
+            reports.Select(report => report.Failure is not null ? $"{report.Trouble}"
+                : report.IsRecorded ? $"{report.Serial}" : "no version"));
+        Assert.True(Serves("c.t. NS first.other.") && Serves("old.t. NS ns.old.t."));
+    }
+
     private static ChangeZone Change(string lines) =>
         new(Origin, ZoneText.Changes(lines)) { Request = Request.For(lines, lines) };
 
     /// <summary>They all arrive while a change before them waits for its signature.</summary>
-    private async Task<List<ZoneReport>> Together(List<ChangeZone> changes)
+    private async Task<List<ZoneReport>> Together(IEnumerable<ZoneCommand> changes)
     {
         var (zone, gate) = (await Node.ActorOfZone(Origin), new TaskCompletionSource());
         var before = Change("+ before TXT x") with { Force = true };
