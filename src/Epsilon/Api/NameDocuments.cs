@@ -30,6 +30,9 @@ internal sealed record NameEditDocument(
 /// <param name="Etag">Null after a deletion, and if this node does not have just these records now.</param>
 internal sealed record NameOutcomeDocument(uint Serial, bool Changed, string? Etag, IReadOnlyList<string>? Warnings);
 
-/// <param name="Etags">One for each edit, in their order.</param>
+/// <param name="Names">One for each edit, in their order.</param>
 internal sealed record BatchOutcomeDocument(
-    uint Serial, bool Changed, IReadOnlyList<string?> Etags, IReadOnlyList<string>? Warnings);
+    uint Serial, bool Changed, IReadOnlyList<EditedNameDocument> Names, IReadOnlyList<string>? Warnings);
+
+/// <param name="Etag">As in the answer for one name.</param>
+internal sealed record EditedNameDocument(string Name, string? Etag);

@@ -58,7 +58,7 @@ internal static class NameWriteRoutes
         var edits = Prepare(call, [document], _ => "", memory, octets);
         var outcome = await RunAsync(call, edits, expected: null);
         await call.AnswerAsync(
-            new NameOutcomeDocument(outcome.Serial, outcome.Changed, outcome.Etags[0], outcome.Warnings));
+            new NameOutcomeDocument(outcome.Serial, outcome.Changed, outcome.Names[0].Etag, outcome.Warnings));
     }
 
     private static async Task BatchAsync(Call call)
@@ -108,7 +108,8 @@ internal static class NameWriteRoutes
         return new(
             report.Serial!.Value.Value,
             report.IsRecorded,
-            edits.ConvertAll(edit => zone is null ? null : edit.TagIfAppliedIn(zone)),
+            edits.ConvertAll(edit =>
+                new EditedNameDocument($"{edit.Selection.Owner}", zone is null ? null : edit.TagIfAppliedIn(zone))),
             Call.Lines(report, Severity.Warning));
     }
 }

@@ -9,7 +9,8 @@ namespace Epsilon.Core.Tests.Decisions;
 
 public sealed class NameDecisionTests
 {
-    private const string Shop = "shop 600 NS ns.shop\nshop 600 DS 1 13 99 00\nns.shop A 192.0.2.1\nshopping NS ns.other.";
+    private const string Shop =
+        "shop 600 NS ns.shop\nshop 600 DS 1 13 99 00\nns.shop A 192.0.2.1\nshopping NS ns.other.";
     private const string Soa = "@ SOA ns.other. hostmaster.other.";
 
     private static readonly ZoneView Zone = Views.Of(Shop, SigningMode.Nsec);

@@ -53,7 +53,8 @@ public sealed class NameModelTests
             }
 
             Assert.Same(Proposal.None, view.Decides<Proposal>(command));
-            Assert.All(batch, one => Assert.Equal(one.Lines.Count > 0, one.Edit.TagIfAppliedIn(view.Data!) is not null));
+            Assert.All(batch, one =>
+                Assert.Equal(one.Lines.Count > 0, one.Edit.TagIfAppliedIn(view.Data!) is not null));
             var held = view.Data!.Records().Where(one => one.Owner != Views.Origin && !one.Type.IsMadeBySigner());
             Assert.Equal(Sorted(_model), held.Select(record => $"{record}").Order());
             for (var reads = 0; reads < 5; reads++)
