@@ -26,6 +26,10 @@ try
         case ["changes", var size, var rate, var seconds, var queryRate, .. { Length: 6 } nodes]:
             using (var job = new ChangesJob(Zone(size), NodeOf(nodes[..3]), NodeOf(nodes[3..]), Number(queryRate)))
                 return job.Run(Number(rate), Seconds(seconds)) ? 0 : 1;
+        case ["names", var size, var count, .. { Length: 3 } core]:
+            using (var job = new NamesJob(Zone(size), NodeOf(core)))
+                await job.RunAsync(Number(count));
+            return 0;
         case ["micro", var filter]:
             return MicroJob.Run(filter) ? 0 : 1;
         default:
@@ -33,7 +37,7 @@ try
             return 2;
     }
 }
-catch (Exception error) when (error is BenchException or IOException or SocketException)
+catch (Exception error) when (error is BenchException or IOException or SocketException or HttpRequestException)
 {
     Console.Error.WriteLine(error.Message);
     return 1;
