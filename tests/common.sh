@@ -1,5 +1,5 @@
-# What tests/run, tests/cluster, tests/soak, tests/simulate and tests/fuzz share. They read it from the
-# top of the repository.
+# What tests/run, tests/cluster, tests/soak, tests/registry, tests/simulate and tests/fuzz share. They read it from
+# the top of the repository.
 
 export PATH="$PATH:/usr/sbin:/sbin"
 export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1 DOTNET_CLI_UI_LANGUAGE=en
@@ -80,5 +80,33 @@ build_release() {
     mv $folder.part $folder
   status=$?
   rm -rf "$source"
+  return $status
+}
+
+# run_with_report NAME LIMIT CLASS COMMAND: runs the tests of a class, and shows their report as it grows. The command
+# is the one that repeats the run.
+run_with_report() {
+  local logs=artifacts/cluster-logs/$1 showing status
+  mkdir -p artifacts/cluster-logs && touch "$logs.report" || return
+
+  # Nodes restart all the time, and would spend a third of their lives on optimizing code.
+  export DOTNET_TieredPGO=0 DOTNET_TC_CallCountingDelayMs=200
+
+  tail -n +1 -s 0.2 -f --pid $$ "$logs.report" &
+  showing=$!
+  timeout --foreground --kill-after 10 "$2" \
+    dotnet test tests/Epsilon.Tests -c Release --no-build --disable-build-servers \
+    --filter "FullyQualifiedName~$3" -- RunConfiguration.TreatNoTestsAsError=true >"$logs.result" 2>&1
+  status=$?
+  kill $showing
+
+  echo
+  if [ $status = 0 ]; then
+    echo "Passed. The logs are $logs.*"
+  else
+    cat "$logs.result"
+    echo "Failed. The logs are $logs.*, and this makes the same choices again:"
+    echo "$4"
+  fi
   return $status
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Epsilon.Tests.Cluster;
 
 namespace Epsilon.Tests.Soak;
@@ -11,8 +10,8 @@ public sealed class SoakTests
     /// <summary>A run fails with fewer renewals or rollovers of a kind than one in this time.</summary>
     private static readonly TimeSpan SlowestUpkeep = TimeSpan.FromMinutes(5);
 
-    private readonly int _seed = Number("SOAK_SEED", 1);
-    private readonly TimeSpan _length = TimeSpan.FromMinutes(Number("SOAK_MINUTES", 5));
+    private readonly int _seed = LongRun.Number("SOAK_SEED", 1);
+    private readonly TimeSpan _length = TimeSpan.FromMinutes(LongRun.Number("SOAK_MINUTES", 5));
     private readonly string _name = Environment.GetEnvironmentVariable("SOAK_NAME") ?? "soak";
 
     [Fact]
@@ -43,11 +42,6 @@ public sealed class SoakTests
             Assert.True(busy.Counts[upkeep] >= (int)(_length / SlowestUpkeep), $"There were too few {upkeep}.");
     }
 
-    private static int Number(string variable, int otherwise) =>
-        Environment.GetEnvironmentVariable(variable) is { } text
-            ? int.Parse(text, CultureInfo.InvariantCulture)
-            : otherwise;
-
     private void Run(BusyCluster busy, Step step)
     {
         if (step.Fault.NeedsNetwork && busy.Cluster.Network is null)
@@ -64,13 +58,7 @@ public sealed class SoakTests
         busy.Counts.Add("faults survived");
     }
 
-    /// <summary>With the time that the transcript has.</summary>
-    private void Announce(BusyCluster busy, string what)
-    {
-        busy.Cluster.Transcript.Note("soak", what);
-        Report($"{busy.Cluster.Transcript.Now.TotalSeconds,6:F0} s  {what}");
-    }
+    private void Announce(BusyCluster busy, string what) => LongRun.Announce(_name, busy.Cluster.Transcript, what);
 
-    private void Report(string text) =>
-        File.AppendAllText(Path.Combine(Transcript.Folder, $"{_name}.report"), $"{text}\n");
+    private void Report(string text) => LongRun.Report(_name, text);
 }

@@ -34,6 +34,8 @@ internal sealed record HttpCall(string Line, string? Body = null)
 
     public string? Author { get; init; }
 
+    public IReadOnlyList<(string Name, string Value)> Headers { get; init; } = [];
+
     public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(2);
 
     public HttpAnswer SendTo(IPEndPoint server)
@@ -46,6 +48,8 @@ internal sealed record HttpCall(string Line, string? Body = null)
             request.Headers.Add("Idempotency-Key", IdempotencyKey);
         if (Author is not null)
             request.Headers.Add("Epsilon-Author", Author);
+        foreach (var (name, value) in Headers)
+            request.Headers.Add(name, value);
 
         using var deadline = new CancellationTokenSource(Patience);
         try
