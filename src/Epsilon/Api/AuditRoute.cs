@@ -69,9 +69,16 @@ internal static class AuditRoute
             Before = until.CompareTo(after) < 0 ? until : after,
         };
         var (entries, next) = await call.Node.Audit.ReadAsync(query, call.Aborted);
-        await call.AnswerAsync(
-            new AuditList(entries.ConvertAll(AuditEntryDocument.Of), next is var (at, tag) ? $"{at}-{tag}" : null));
+        var shown = entries.ConvertAll(entry => Show(entry, caller));
+        await call.AnswerAsync(new AuditList(shown, next is var (at, tag) ? $"{at}-{tag}" : null));
     }
+
+    /// <summary>An error that was meant for another token can name zones which this one may not see.</summary>
+    private static AuditEntryDocument Show(AuditEntry entry, Caller caller) =>
+        !caller.HasAllZones && entry is { Via: Via.Api, Outcome: not AuditOutcome.Done }
+        && entry.Identity != caller.Identity
+            ? AuditEntryDocument.Of(entry) with { Detail = null }
+            : AuditEntryDocument.Of(entry);
 
     private static (long At, long Tag) PlaceOf(string text) => text.Split('-') is [var first, var second]
         && long.TryParse(first, NumberStyles.None, CultureInfo.InvariantCulture, out var at)

@@ -167,6 +167,24 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
         api.Server.Log.Says("author=\"a\\\" via=\\\"file\"");
     }
 
+    [Fact]
+    public async Task A_token_with_zones_sees_only_those_and_not_the_errors_of_others()
+    {
+        var created = await api.CallAsync(OK, "POST tokens", """{"name": "own", "role": "read", "zones": ["own."]}""");
+        var header = $"Authorization: Bearer {created["token"]}";
+        await api.CallAsync(OK, "PUT policies", """{"zones": {"own.": {"verify": "all"}, "x.": {"verify": "all"}}}""");
+        await api.CallAsync(BadRequest, "POST zones/own./changes", """{"add": ["a.x. A wrong"]}""");
+        await api.CallAsync(Forbidden, "DELETE zones/x.", null, header);
+        await api.CallAsync(Forbidden, "GET audit?zone=x.", null, header);
+
+        var seen = (await api.CallAsync(OK, "GET audit", null, header))["entries"]!.AsArray().OfType<JsonNode>();
+
+        Assert.Equal(["changeZone refused : ", "applyPolicies done : verify=all"], seen.Select(Line));
+        Assert.Equal(2, (await api.AuditAsync("identity=token%20own&outcome=refused")).Count);
+        await api.CallAsync(BadRequest, $"DELETE tokens/{created["token"]}");
+        await RequireNowhereAsync($"{created["token"]}"[^32..]);
+    }
+
     [Theory]
     [InlineData("outcome=lost", "outcome: ")]
     [InlineData("after=yesterday", "after: Give the next")]
