@@ -101,7 +101,10 @@ internal sealed class CommandRunner
             HeldSequence = zone.State.LastHeld is null ? 0 : zone.State.Sequence,
             Signed = signed,
             View = command is IRefreshStep ? zone : null,
-            IsAudited = command is IRefreshStep ? null : Copy.Journal.Audit.HasStoredCommand,
+            IsAudited = command is IRefreshStep ? null
+                : Copy.Journal.Audit.HasStoredCommand ? true
+                : zone.State.Sequence == sequence ? false
+                : null,
         };
         report = Settle(report, command, zone.State) with { Keys = command is KeyCommand ? Copy.Keys : null };
         return Attempt(() => Verify(report, command, hasWritten: zone.State.Sequence != sequence)) ?? report;

@@ -68,7 +68,7 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
     /// <summary>What failed after the command had been committed, which only the log is told.</summary>
     internal string? LaterFailure { get; init; }
 
-    /// <summary>Whether a commit has the command's audit entry. Null if the node cannot say.</summary>
+    /// <summary>True if a commit has the command's audit entry, false if nothing was written, and else null.</summary>
     internal bool? IsAudited { get; init; }
 
     /// <summary>For an <see cref="IRefreshStep"/>.</summary>
