@@ -85,8 +85,9 @@ internal sealed class AuditTrail(IJournalDatabase database, NodeState node, Acti
     private static bool LacksTable(Exception error) =>
         error is PostgresException { SqlState: PostgresErrorCodes.UndefinedTable };
 
-    private static string ReasonOf(Exception error) =>
-        LacksTable(error) ? "Its tables are missing" : error.GetBaseException().Message.TrimEnd('.');
+    private static string ReasonOf(Exception error) => LacksTable(error)
+        ? "Its tables are missing"
+        : ((error as PostgresException)?.MessageText ?? error.GetBaseException().Message).TrimEnd('.');
 
     private void Prepare()
     {
