@@ -146,6 +146,7 @@ public sealed class NameTests(ServedApi api) : IClassFixture<ServedApi>
             (BadRequest, "POST ", """{"names": []}""", "no names"),
             (BadRequest, "POST ", """{"names": [null]}""", "names[0]: name: A name cannot be empty"),
             (BadRequest, "POST ", """{"names": [{"name": "shop.slip."}]}""", "at least one record"),
+            (BadRequest, "POST ", """{"names": [{"name": "a.slip.", "delete": true, "ifMatch": ""}]}""", "Give * or"),
             (BadRequest, "POST ", Overlapping, "names[0]: It overlaps the edit of shop.slip. and below at index 1"),
             (UnprocessableEntity, "DELETE /shop.slip.?type=NS", null, "has a DS record, but is not a delegation"),
             (UnprocessableEntity, "DELETE /slip.", null, "has no NS records"),
