@@ -20,7 +20,7 @@ internal sealed class EventEntries(Name origin)
 
     private readonly string _zone = AuditEntry.TextOf(origin);
     private ZoneCommand? _command;
-    private bool _isOnlyStatus;
+    private Proposal? _proposal;
 
     /// <summary>Whether the entry of the last command has been stored.</summary>
     public bool HasStoredCommand { get; private set; }
@@ -44,14 +44,14 @@ internal sealed class EventEntries(Name origin)
     /// <summary>The events that the work writes are the command's. Any others are Epsilon's own.</summary>
     public void During(ZoneCommand command, Proposal proposal, Action commit)
     {
-        (_command, _isOnlyStatus) = (command, proposal is StatusProposal);
+        (_command, _proposal) = (command, proposal);
         try
         {
             commit();
         }
         finally
         {
-            _command = null;
+            (_command, _proposal) = (null, null);
         }
     }
 
@@ -94,8 +94,8 @@ internal sealed class EventEntries(Name origin)
         var request = _command is null ? null : RequestOf(_command);
 
         // The keys that a load needs are stored ahead of it, and the load may still fail.
-        var isPreparation = happened is StatusChanged { IdempotencyRecord: null } && !_isOnlyStatus
-            && after.Book!.Keys.Count > (before.Book?.Keys.Count ?? 0);
+        var isPreparation = happened is StatusChanged { IdempotencyRecord: null } && _proposal is not StatusProposal
+            && (_proposal is ZoneProposal || after.Book!.Keys.Count > (before.Book?.Keys.Count ?? 0));
         var answers = request is not null && !HasStoredCommand && !isPreparation;
         var entry = request ?? new AuditEntry { Identity = "epsilon", Via = Via.Epsilon };
         if (!answers)
@@ -118,6 +118,8 @@ internal sealed class EventEntries(Name origin)
 
         if (happened is ChangesCommitted changes)
             With(entry, changes.ToChangeset());
+        else if (happened is ZoneRemoved { Note.Action: Removals.Purge })
+            entry.Saying("the history of the removed zone was deleted").HasMoreNames = true;
         else if (happened is ZoneRemoved removal)
             entry.Saying(removal.HasExpired ? "the zone expired" : "the zone was removed").HasMoreNames = true;
         else if (note is { HasDeleted: false })

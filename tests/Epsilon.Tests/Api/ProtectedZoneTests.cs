@@ -25,6 +25,8 @@ public sealed class ProtectedZoneTests(ServedApi api) : IClassFixture<ServedApi>
         var history = await api.CallAsync(OK, "GET zones/safe/history");
         Assert.Equal("removal", $"{history["versions"]![0]!["action"]}");
         Site.Run("zone", "undo-remove", "safe.").Succeeded().Says("serial 3");
+        var entries = (await api.CallAsync(OK, "GET audit?zone=safe."))["entries"]!.AsArray();
+        Assert.Equal(3, (int?)Assert.Single(entries, entry => $"{entry!["action"]}" == "undoZoneRemoval")!["serial"]);
         new Unbound(Site, api.Server.Endpoint, ResourceRecord.Parse(own)).Validates("kid.safe. SOA");
     }
 

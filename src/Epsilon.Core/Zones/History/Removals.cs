@@ -6,6 +6,9 @@ namespace Epsilon.Core.Zones;
 /// <summary>What a removal keeps of a zone, and for how long. A second removal deletes that.</summary>
 internal static class Removals
 {
+    /// <summary>The action of a second removal.</summary>
+    public const string Purge = "purge";
+
     public static readonly TimeSpan Retention = TimeSpan.FromDays(30);
 
     /// <summary>When the history of a removed zone is to be deleted. Null for any other zone.</summary>
@@ -31,7 +34,7 @@ internal static class Removals
         {
             At = zone.Now.ToStored(),
             Author = removal.Author,
-            Action = "removal",
+            Action = KeptUntil(state) is null ? "removal" : Purge,
         };
         happened.Note.ClearDeleted();
         if (removal.KeepsHistory && state is { Base: { } last, Loss: null })
