@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization;
 using Epsilon.Core.Access;
-using Epsilon.Output;
 using Epsilon.Settings;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
@@ -95,7 +94,6 @@ internal static class TokenRoutes
         var body = await call.ReadAsync<NewToken>("""{"name": ..., "role": ..., "zones": [...], "expires": ...}""");
         var caller = Parse(body, TimeProvider.System.GetUtcNow());
         var secret = await call.Node.TokenEditor.CreateAsync(caller, call.Author, call.Audit);
-        call.Log.TokenCreated(call.Author, caller.Name, caller.Role.ToText());
 
         var missing = caller.Zones.Where(origin => call.Replicas[origin] is null)
             .Select(origin => $"There is no zone {origin} yet. The token holds for it once there is.")
@@ -120,7 +118,6 @@ internal static class TokenRoutes
 
         var token = await call.Node.TokenEditor.RevokeAsync(name, call.Author, call.Audit)
             ?? throw new ProblemException(Status404NotFound, $"There is no token {name}. See `epsilon token list`.");
-        call.Log.TokenRevoked(call.Author, token.Caller.Name);
         await call.AnswerAsync(Describe(token, call));
     }
 

@@ -20,12 +20,6 @@ internal static partial class Log
     [LoggerMessage(Information, "{Author} said that the edge {Edge} answers no more.")]
     public static partial void EdgeForgotten(this ILogger log, string author, string edge);
 
-    [LoggerMessage(Information, "{Author} created the token {Token}, with the role {Role}.")]
-    public static partial void TokenCreated(this ILogger log, string author, string token, string role);
-
-    [LoggerMessage(Information, "{Author} revoked the token {Token}.")]
-    public static partial void TokenRevoked(this ILogger log, string author, string token);
-
     [LoggerMessage(Information, "Reload finished.")]
     public static partial void Reloaded(this ILogger log);
 
