@@ -1,6 +1,5 @@
 using System.Text.Encodings.Web;
 using Epsilon.Api;
-using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
