@@ -181,7 +181,10 @@ public sealed class CoreNode : IDisposable
     }
 
     internal HealthReport ReadHealth() =>
-        new(_services.Node, NodeHealth.Of(_services.Node, _settings.OwnEdge), Census.HealthOfOthers, _services.Time);
+        new(_services.Node, NodeHealth.Of(_services.Node, _settings.OwnEdge), Census.HealthOfOthers, _services.Time)
+        {
+            LacksSigner = _settings.Endpoint is not null && IsUp && !Census.Members.Any(member => member.CanSign),
+        };
 
     /// <summary>
     /// Whether the version in service was made from this file as it is now, so that no actor has to look.

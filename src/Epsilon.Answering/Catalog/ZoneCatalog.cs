@@ -77,6 +77,9 @@ public sealed class ZoneCatalog
         Withdrawn?.Invoke(origin);
     }
 
+    /// <summary>Whether the zone is in service or expected.</summary>
+    internal bool Claims(Name origin) => _zones.ContainsKey(origin.ToKey());
+
     /// <summary>
     /// Finds the nearest zone at or above a name (RFC 1034 4.3.2 step 2). It is null while only expected.
     /// </summary>

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 using Epsilon.Dns;
 using Epsilon.Replication;
+using Holding = Epsilon.Replication.Wire.Holding;
 
 namespace Epsilon.Core.Health;
 
@@ -25,9 +26,14 @@ internal static class EdgeProblems
             : ZoneHealth.Warning($"The canary of the edge {edge} got no answer to {detail}"));
 
     /// <summary>Null if the edge has the zone's latest version, or is about to.</summary>
-    public static ZoneHealth? OfTransfer(string edge, string? rejection, TimeSpan lag) =>
-        rejection?.Length > 0 ? ZoneHealth.Warning($"The edge {edge} rejected a version. {rejection}")
-        : lag > LongestLag
-            ? ZoneHealth.Warning($"The edge {edge} has lacked a version for {lag.TotalSeconds:0} seconds.")
-        : null;
+    public static ZoneHealth? OfTransfer(string edge, Holding? holding, TimeSpan lag) => holding switch
+    {
+        { Rejection: [_, ..] why, Position.Number: > 0 } =>
+            ZoneHealth.Warning($"The edge {edge} rejected a version. {why}"),
+        { Rejection: [_, ..] why } =>
+            ZoneHealth.Failed($"The edge {edge} rejected a version, and has none to answer from. {why}"),
+        _ when lag > LongestLag =>
+            ZoneHealth.Warning($"The edge {edge} is behind. It has lacked a version for {lag.TotalSeconds:0} seconds."),
+        _ => null,
+    };
 }

@@ -1,5 +1,6 @@
 using Epsilon.Core.Policy;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Health;
 
@@ -38,6 +39,14 @@ internal sealed class HealthReport
         .Union(_node.Replicas.Stuck.Keys.Select(ZoneId.OriginOf).OfType<Name>())
         .Union(_node.Replicas.Held.All.Select(held => held.Origin));
 
+    /// <summary>Whether no member of the cluster can sign.</summary>
+    public bool LacksSigner { get; init; }
+
+    /// <summary>Whether it is among the <see cref="Origins"/>. It does not go through them.</summary>
+    public bool Has(Name origin) => _node.Replicas.Catalog.Claims(origin)
+        || _node.Replicas.Stuck.ContainsKey(ZoneId.Of(origin)) || _policies.IsNamedSecondary(origin)
+        || _node.Replicas.Held[origin] is not null;
+
     public ZoneHealth Of(Name origin)
     {
         var (replicas, problems) = (_node.Replicas, _problems[origin].OrderByDescending(one => one.State).ToList());
@@ -57,7 +66,10 @@ internal sealed class HealthReport
         var (policy, now) = (_policies[origin], _time.GetUtcNow());
         var failure = (zone.Data.Snapshot.IsDamaged ? "Its snapshot is damaged. Load or restore the zone." : null)
             ?? (replicas.Catalog.Dates.FaultOf(zone, now) is { } fault ? $"It lacks a valid signature: {fault}." : null)
-            ?? HealthRules.DsMismatch(version);
+            ?? HealthRules.DsMismatch(version)
+            ?? (LacksSigner && zone.Mode.With(zone.Standby).SignsOnDemand()
+                ? "No member of the cluster can sign its denials, and it has no standby."
+                : null);
         return failure is not null ? ZoneHealth.Failed(failure) : problems.FirstOrDefault() ?? ZoneHealth.WarningIf(
             (stuck is null ? null : $"This node cannot follow its journal. {stuck}")
             ?? KeyHealth.Of(version.State, policy, now)

@@ -28,6 +28,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     private readonly DateTimeOffset _began = time.GetUtcNow();
     private PolicySet? _sentPolicies;
     private long _notedAt;
+    private DateTimeOffset _heard;
 
     /// <summary>An edge chooses its own name, so that gets no control of a log or a terminal.</summary>
     public string Name { get; } = NameOf(hello.Name);
@@ -62,7 +63,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
 
     public IEnumerable<ZoneProblem> Problems() => EdgeProblems.OfCanary(Name, Totals?.Canary ?? []).Concat(
         from zone in Unlevel
-        let problem = EdgeProblems.OfTransfer(Name, HoldingOf(zone.Id)?.Rejection, LagIn(zone.Id, zone.Version))
+        let problem = EdgeProblems.OfTransfer(Name, HoldingOf(zone.Id), LagIn(zone.Id, zone.Version))
         where problem is not null
         select new ZoneProblem(zone.Version.Origin, problem));
 
@@ -71,6 +72,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
         IAsyncStreamReader<FromEdge> verdicts, IServerStreamWriter<FromCore> output, CancellationToken cancellation)
     {
         NoteSighting();
+        _heard = time.GetUtcNow();
         Replicas.Published += NoteChange;
         try
         {
@@ -83,6 +85,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
         finally
         {
             Replicas.Published -= NoteChange;
+            node.EdgeSightings.NoteEnd(Name, _heard);
         }
     }
 
@@ -161,6 +164,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     {
         while (await verdicts.MoveNext(cancellation).ConfigureAwait(false))
         {
+            _heard = time.GetUtcNow();
             if (time.GetElapsedTime(_notedAt) >= EdgeSightings.Interval)
                 NoteSighting();
             if (verdicts.Current.Totals is { } totals)

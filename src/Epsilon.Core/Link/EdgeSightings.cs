@@ -15,7 +15,11 @@ internal sealed class EdgeSightings
 
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(5);
 
+    /// <summary>After this long it no longer matters that a stored time is up to a minute too early.</summary>
+    private static readonly TimeSpan EndsKept = TimeSpan.FromHours(1);
+
     private readonly ConcurrentDictionary<string, EdgeSighting> _unsaved = [];
+    private readonly ConcurrentDictionary<string, DateTimeOffset> _ends = [];
     private readonly Channel<bool> _news =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private long _notes;
@@ -31,6 +35,20 @@ internal sealed class EdgeSightings
         Interlocked.Increment(ref _notes);
         _news.Writer.TryWrite(true);
     }
+
+    /// <summary>
+    /// Keeps when an edge whose stream has ended was last heard. That is not stored, as it could undo a sign-off.
+    /// </summary>
+    public void NoteEnd(string name, DateTimeOffset heard)
+    {
+        _ends[name] = heard;
+        foreach (var old in _ends.Where(end => heard - end.Value > EndsKept))
+            _ends.TryRemove(old);
+    }
+
+    /// <summary>The time of a sighting, or a later one at which this node still heard the edge.</summary>
+    public DateTimeOffset LastHeard(string name, DateTimeOffset sighted) =>
+        _ends.TryGetValue(name, out var heard) && heard > sighted ? heard : sighted;
 
     /// <summary>Runs until it is stopped, and goes on trying while the database is away.</summary>
     public async Task SaveAsync(EdgeTable table, Lanes lanes, TimeProvider time, CancellationToken stopping)

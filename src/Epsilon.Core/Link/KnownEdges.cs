@@ -31,11 +31,14 @@ internal sealed record KnownEdge(string Name, string? Core, Serial? Serial)
 internal sealed class KnownEdges(
     Cluster cluster, Func<IActorRef> ownNode, IJournalDatabase database, NodeState node, TimeProvider time)
 {
-    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(2), ReadTimeout = TimeSpan.FromSeconds(1);
 
     private readonly EdgeTable _table = new(database);
     private volatile string? _own;
     private volatile Count? _counted;
+    private Task? _reading;
+    private volatile List<KeyValuePair<string, EdgeSighting>> _answering = [];
+    private HashSet<KeyValuePair<string, EdgeSighting>> _expired = [];
 
     /// <summary>Whether this is a single process that no edge follows or has left. It seldom blocks.</summary>
     public bool IsAlone => !database.IsShared && node.Edges.IsEmpty && CountSightings() == 0;
@@ -83,11 +86,33 @@ internal sealed class KnownEdges(
         List<Name> zones = origin is { } only ? [only] : [.. node.Replicas.Origins];
         var vanished =
             from edge in sightings
-            let span = zones.Select(zone => AnsweringSpan(zone, edge.Value.Kind)).DefaultIfEmpty().Max()
-            let until = edge.Value.At + (2 * EdgeSightings.Interval) + span
+            let until = AnswersUntil(zones, edge.Value).Max()
             where until > time.GetUtcNow()
             select new KnownEdge(edge.Key, Core: null, Serial: null) { Heard = edge.Value.At, AnswersUntil = until };
         return [.. following.UnionBy(vanished, edge => edge.Name).OrderBy(edge => edge.Name, StringComparer.Ordinal)];
+    }
+
+    /// <summary>
+    /// The edges that may be answering and are not among those named, with when each was last heard. It is cheap enough
+    /// to be polled, and while the database is slow or away it goes by the last reading.
+    /// </summary>
+    public async Task<List<(string Name, DateTimeOffset Heard)>> VanishedAsync(
+        IEnumerable<string> following, CancellationToken cancellation)
+    {
+        Task reading;
+        lock (_table)
+        {
+            reading = _reading = _reading is { IsCompleted: false } running
+                ? running
+                : node.Lanes.RunAsync(Lane.Network, ReadAnswering, CancellationToken.None);
+        }
+
+        await reading.WaitAsync(ReadTimeout, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return
+        [
+            .. _answering.ExceptBy(following, edge => edge.Key).OrderBy(edge => edge.Key, StringComparer.Ordinal)
+                .Select(edge => (edge.Key, node.EdgeSightings.LastHeard(edge.Key, edge.Value.At))),
+        ];
     }
 
     /// <param name="heard">When it was last heard, by the clock of the node that heard it.</param>
@@ -107,6 +132,24 @@ internal sealed class KnownEdges(
         : Task.CompletedTask;
 
     private static bool IsBehind(Serial? one, Serial? other) => one is not { } held || other?.IsAfter(held) == true;
+
+    /// <summary>
+    /// The first zone nearly always shows that an edge may still answer. To show that it cannot takes every zone, so
+    /// that is remembered.
+    /// </summary>
+    private bool ReadAnswering()
+    {
+        var (now, isCurrent) = (time.GetUtcNow(), node.Replicas.IsCurrent);
+        var mayAnswer = Sightings().ToLookup(edge =>
+            !_expired.Contains(edge) && AnswersUntil(node.Replicas.Origins, edge.Value).Any(until => until > now));
+        (_answering, _expired) = ([.. mayAnswer[true]], isCurrent ? [.. mayAnswer[false]] : []);
+        return true;
+    }
+
+    /// <summary>For each zone, until when an edge that has not been heard since may answer for it.</summary>
+    private IEnumerable<DateTimeOffset> AnswersUntil(IEnumerable<Name> zones, EdgeSighting sighting) =>
+        zones.Select(zone => AnsweringSpan(zone, sighting.Kind)).DefaultIfEmpty()
+            .Select(span => sighting.At + (2 * EdgeSightings.Interval) + span);
 
     /// <summary>How long an edge that is cut off goes on answering for a zone.</summary>
     private TimeSpan AnsweringSpan(Name origin, EdgeKind kind)

@@ -34,6 +34,10 @@ internal sealed class PolicySet(
     /// </summary>
     public ZonePolicy this[Name origin] => _resolved.GetOrAdd(origin, static (name, set) => set.InForce(name), this);
 
+    /// <summary>Whether it is among the <see cref="Secondaries"/>.</summary>
+    public bool IsNamedSecondary(Name origin) =>
+        (flags.Zones.Secondaries.ContainsKey(origin) || stored.Zones.ContainsKey(origin)) && this[origin].IsSecondary;
+
     public ZonePolicy Resolve(Name origin)
     {
         var own = stored.Zones.GetValueOrDefault(origin, StoredPolicies.NoSettings);

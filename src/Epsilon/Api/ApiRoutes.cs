@@ -15,6 +15,7 @@ internal static class ApiRoutes
     {
         var api = app.MapGroup("/v1");
         StatusRoute.Map(new Routes(api, "node"));
+        HealthRoute.Map(new Routes(api, "node"));
         EdgeRoutes.Map(new Routes(api, "node"));
         ZoneReadRoutes.Map(new Routes(api, "zones"));
         ZoneWriteRoutes.Map(new Routes(api, "zones"));

@@ -133,7 +133,7 @@ internal sealed class Call(HttpContext context)
         var health = Node.ReadHealth();
         return new(
             Status404NotFound,
-            $"There is no zone {Origin}{(health.Origins.Contains(Origin) ? $" {health.Of(Origin).Reason}" : "")}");
+            $"There is no zone {Origin}{(health.Has(Origin) ? $" {health.Of(Origin).Reason}" : "")}");
     }
 
     /// <summary>A node that has yet to read the journal cannot say that a zone is not there.</summary>

@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Epsilon.Core.Health;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Replication;
@@ -60,7 +61,10 @@ internal sealed record ZoneList(IReadOnlyList<ZoneDocument> Zones, IReadOnlyList
 
 /// <param name="State">One of ok, warning and failed.</param>
 /// <param name="Reason">Null while all is well.</param>
-internal sealed record HealthDocument(string State, string? Reason);
+internal sealed record HealthDocument(string State, string? Reason)
+{
+    public static HealthDocument Of(ZoneHealth health) => new(health.State.ToText(), health.Reason);
+}
 
 /// <param name="Node">Where the zone's actor is. Like the edges, it is only in the document of a single zone.</param>
 /// <param name="Serial">Null, like the next four, for a zone that is not in service.</param>

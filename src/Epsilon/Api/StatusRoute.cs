@@ -1,12 +1,25 @@
 using System.Text.Json;
 using Epsilon.Core.Access;
 using Epsilon.Core.Clustering;
+using Epsilon.Core.Health;
+using Epsilon.Serving;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Epsilon.Api;
 
 /// <param name="Node">The one that answers.</param>
 internal sealed record StatusDocument(
-    DateTimeOffset At, string Node, IReadOnlyList<MemberDocument> Members, IReadOnlyList<EdgeStatusDocument> Edges);
+    DateTimeOffset At, string Node, IReadOnlyList<MemberDocument> Members, IReadOnlyList<EdgeStatusDocument> Edges)
+{
+    /// <summary>When the process of the node which answers began.</summary>
+    public DateTimeOffset? Started { get; init; }
+
+    /// <summary>The edges that follow no member, and have not signed off. Null if there are none.</summary>
+    public IReadOnlyList<VanishedEdgeDocument>? VanishedEdges { get; init; }
+}
+
+/// <param name="Heard">When it was last heard. It may be a minute too early.</param>
+internal sealed record VanishedEdgeDocument(string Name, DateTimeOffset Heard, HealthDocument Health);
 
 /// <param name="Signatures">How many it has made since it started. Null if it did not say.</param>
 internal sealed record MemberDocument(
@@ -14,6 +27,8 @@ internal sealed record MemberDocument(
 {
     /// <summary>How far its clock is ahead of that of the node which answers. Null if it did not say.</summary>
     public long? ClockSkewSeconds { get; init; }
+
+    public HealthDocument? Health { get; init; }
 }
 
 /// <param name="Core">The node that the edge follows.</param>
@@ -23,6 +38,8 @@ internal sealed record EdgeStatusDocument(
 {
     /// <summary>How far its clock is ahead of that of the node which it follows. Null if it did not say.</summary>
     public long? ClockSkewSeconds { get; init; }
+
+    public HealthDocument? Health { get; init; }
 }
 
 /// <summary>The alarms of an edge's canary, if it has any.</summary>
@@ -61,14 +78,21 @@ internal static class StatusRoute
                 edge.Name, member.Address, totals?.Queries, totals?.Unanswered, totals?.StandbyAnswers, alarms)
             {
                 ClockSkewSeconds = SecondsOf(totals?.ClockSkew),
+                Health = HealthDocument.Of(ClusterHealth.OfClock(totals?.ClockSkew)),
             };
+        var vanished = (await call.Node.Edges.VanishedAsync(edges.Select(edge => edge.Name), call.Aborted)).ConvertAll(
+            edge => new VanishedEdgeDocument(edge.Name, edge.Heard, HealthDocument.Of(ClusterHealth.OfVanishedEdge)));
 
         // An edge that has just moved is at two nodes, and the old one has the lower totals.
         await call.AnswerAsync(new StatusDocument(
             TimeProvider.System.GetUtcNow(),
             census.Name,
             Array.ConvertAll(members, Describe),
-            [.. edges.DistinctBy(edge => edge.Name)]));
+            [.. edges.DistinctBy(edge => edge.Name)])
+        {
+            Started = call.Context.RequestServices.GetRequiredService<CoreService>().Began,
+            VanishedEdges = vanished.Count > 0 ? vanished : null,
+        });
     }
 
     /// <summary>An edge names only a few zones, so a token for some counts just its own among those.</summary>
@@ -82,6 +106,7 @@ internal static class StatusRoute
         new(member.Address, member.Roles, WordFor(member.Status), member.IsReachable, member.Answer?.Signatures)
         {
             ClockSkewSeconds = SecondsOf(member.ClockSkew),
+            Health = HealthDocument.Of(ClusterHealth.Of(member)),
         };
 
     private static long? SecondsOf(TimeSpan? skew) => skew is { } known ? (long)Math.Round(known.TotalSeconds) : null;

@@ -75,7 +75,7 @@ internal static class ZoneReadRoutes
 
     private static ZoneDocument Describe(Name origin, HealthReport report, Call call)
     {
-        var (zone, (state, reason)) = (call.Replicas.Catalog[origin], report.Of(origin));
+        var zone = call.Replicas.Catalog[origin];
         return new ZoneDocument(
             $"{origin}",
             zone?.Data.Serial.Value,
@@ -87,7 +87,7 @@ internal static class ZoneReadRoutes
         {
             NextDs = zone is null ? null : ZoneAnnouncer.DsOf(zone),
             FirstExpiry = call.Replicas.FirstExpiry(origin, TimeProvider.System),
-            Health = new HealthDocument(state.ToText(), reason),
+            Health = HealthDocument.Of(report.Of(origin)),
             Held = HeldDocument.Of(call.Replicas.Held[origin]),
         };
     }

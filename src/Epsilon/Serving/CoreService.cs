@@ -41,6 +41,8 @@ internal sealed class CoreService(
 
     public NodeState State { get; } = new(new ZoneCatalog()) { Audit = { Log = resources.AuditLog.Write } };
 
+    public DateTimeOffset Began { get; } = TimeProvider.System.GetUtcNow();
+
     /// <summary>Null while the node is starting. It is another after the cluster has dropped this one.</summary>
     public CoreNode? Node => _core?.Node;
 

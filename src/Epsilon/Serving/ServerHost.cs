@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Hosting;
 using Epsilon.Api;
 using Epsilon.Commands;
+using Epsilon.Monitoring;
 using Epsilon.Output;
 using Epsilon.Settings;
 using Microsoft.AspNetCore.Builder;
@@ -64,7 +65,7 @@ internal static class ServerHost
         else
         {
             Add<CoreService>().AddSingleton<IZoneSource>(all => all.GetRequiredService<CoreService>())
-                .AddSingleton(roster);
+                .AddSingleton(roster).AddSingleton<HealthSurveys>();
             if (settings.Cluster is { Node: not null } or { Link: not null })
                 Add<MemberWatch>();
         }

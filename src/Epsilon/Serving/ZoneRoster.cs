@@ -33,6 +33,9 @@ internal sealed class ZoneRoster
     /// <summary>Whether every file told its origin at the start.</summary>
     public bool IsWhole { get; }
 
+    /// <summary>The files that told no origin, and so have no zone to show their fault. Each has the reason.</summary>
+    public IReadOnlyList<(string Path, string Reason)> FilesWithoutOrigin { get; private set; } = [];
+
     /// <summary>
     /// Loads the named zones whose files have changed, and opens the stored ones that need their actors.
     /// </summary>
@@ -105,12 +108,14 @@ internal sealed class ZoneRoster
     private Dictionary<Name, LoadZone> LoadsOf(ServeSettings settings)
     {
         Dictionary<Name, LoadZone> loads = [];
+        List<(string, string)> withoutOrigin = [];
         foreach (var zone in settings.Zones)
         {
             var diagnostics = new Diagnostics();
             if ((_origins.TryGetValue(zone, out var known) ? known : zone.FindOrigin(diagnostics)) is not { } origin)
             {
                 Terminal.Say(diagnostics);
+                withoutOrigin.Add((zone.Path, string.Join(' ', diagnostics.Kept.Take(1))));
             }
             else if (settings.Signing.Zones.Secondaries.ContainsKey(_origins[zone] = origin))
             {
@@ -123,6 +128,7 @@ internal sealed class ZoneRoster
             }
         }
 
+        FilesWithoutOrigin = withoutOrigin;
         return loads;
     }
 

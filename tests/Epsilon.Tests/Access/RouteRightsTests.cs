@@ -18,6 +18,7 @@ public sealed partial class RouteRightsTests(TenantApi.Fixture api)
         open    GET    /readyz
         open    GET    /metrics
         read    GET    /v1/status
+        read    GET    /v1/health
         read    GET    /v1/edges
         cluster DELETE /v1/edges
         read    GET    /v1/audit

@@ -44,8 +44,8 @@ public sealed class CanaryTests(Chromium chromium) : IClassFixture<Chromium>, ID
         await using (var tab = await chromium.OpenAsync($"http://{_coreHttp}"))
         {
             await tab.GiveAsync(TestCluster.Token);
-            await tab.ShowsAsync("#edges", "1 alarm", "canary: p.");
-            await tab.ShowsAsync("#zone-list li:first-child", "p. bogus");
+            await tab.ShowsAsync("#edges", "1 alarm");
+            await tab.ShowsAsync("#zone-list li:first-child", "p. failed", "bogus answer");
             await tab.ShowsAsync("#serials", "current bogus", finding);
         }
 

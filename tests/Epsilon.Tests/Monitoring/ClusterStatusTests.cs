@@ -42,7 +42,14 @@ public sealed class ClusterStatusTests
 
         cluster.Cores[2].Kill();
         Scraped.Until(() => new Scraped(cluster.Cores[0].Http)["signing_members"] == 2);
+        string Told(string route, string member) => $"{cluster.Cores[0].Call($"GET /v1/{route}").Json[member]}";
+        Told("health", "zones").Says("silent.", "failed");
+        cluster.Edges[0].Kill();
+        Scraped.Until(() => Told("status", "vanishedEdges").Contains($"{cluster.Edges[0].Dns}"));
+
         cluster.Database.Stop();
         Scraped.Until(() => new Scraped(cluster.Cores[0].Http)["database_up"] == 0);
+        Scraped.Until(() => Told("health", "doubts").Contains("cannot reach its database", StringComparison.Ordinal));
+        Told("status", "vanishedEdges").Says($"{cluster.Edges[0].Dns}");
     }
 }

@@ -40,13 +40,20 @@ public sealed class Chromium : IAsyncLifetime, IDisposable
 
     public void Dispose() => _home.Dispose();
 
-    /// <param name="standIn">For a path below /v1/, the JSON to answer with in the server's place, or null.</param>
-    internal async Task<Tab> OpenAsync(string url, Func<string, string?>? standIn = null)
+    internal async Task<Tab> OpenAsync(string url)
     {
         var tab = new Tab(await _browser!.NewPageAsync());
-        if (standIn is not null)
-            await tab.InterceptAsync(standIn);
         await tab.Page.GoToAsync(url);
         return tab;
     }
+
+    internal async Task<Tab> OpenAsync(string url, string token)
+    {
+        var tab = await OpenAsync(url);
+        await tab.GiveAsync(token);
+        return tab;
+    }
+
+    internal Task AllowClipboardAsync(string url) =>
+        _browser!.DefaultContext.OverridePermissionsAsync(url, [OverridePermission.ClipboardReadWrite]);
 }

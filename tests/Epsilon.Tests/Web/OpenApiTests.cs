@@ -169,6 +169,7 @@ public sealed partial class OpenApiTests(ServedApi api) : IClassFixture<ServedAp
         await CallAsync(OK, "PUT /v1/policies?dry-run=true", await CallAsync(OK, "GET /v1/policies"));
         await CallAsync(OK, "GET /v1/zones?all=true&limit=1&after=a.");
         await CallAsync(OK, "GET /v1/status");
+        await CallAsync(OK, "GET /v1/health?filter=described&limit=1");
         await CallAsync(OK, "GET /v1/edges");
         await CallAsync(OK, "GET /v1/audit?zone=described.");
         await CallAsync(NotFound, "DELETE /v1/edges?name=gone");

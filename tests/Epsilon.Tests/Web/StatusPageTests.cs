@@ -58,16 +58,21 @@ public sealed class StatusPageTests(ServedApi api, Chromium chromium)
         await using var tab = await chromium.OpenAsync(api.Url);
 
         await tab.GiveAsync(api.Token);
-        await SelectAsync(tab, "<img", Origin);
+        await tab.TypeAsync("#filter", "<img\n");
+        await tab.ShowsAsync("#facts", Origin, "Serial");
+        await tab.TypeAsync("#lookup-name", $"{Owner}\n");
 
         await tab.ShowsAsync("#versions", $"change by {Author}");
         await tab.ShowsAsync("#change", $"+ {Owner}.{Origin} 3600 IN TXT \"{Text}\"");
+        await tab.ShowsAsync("#found", $"{Owner}.{Origin} 3600 IN TXT \"{Text}\"");
+        await tab.ShowsAsync("#zone-audit", Author);
+        await tab.ShowsAsync("#audit", Origin, Author);
         await tab.ShowsAsync("#timeline", "KSK ", "ZSK ", "next: publish a successor, in 90 days", "valid until");
         await tab.ShowsAsync("#serials tbody", " 2 current");
         await tab.ShowsAsync("#members", "signer", "up");
         Assert.Equal(0, await tab.ReadAsync<int>("document.querySelectorAll('main :is(img, script, iframe)').length"));
         Assert.Equal("undefined", await tab.ReadAsync<string>("typeof hit"));
-        var own = $@"^{api.Url}/(|[a-z-]+\.(js|css|svg)|v1/status|v1/zones.*)$";
+        var own = $@"^{api.Url}/(|[a-z-]+\.(js|css|svg)|v1/(token|status|health|audit|zones).*)$";
         Assert.All(tab.Requests, url => Assert.Matches(own, url));
         Assert.Empty(tab.Faults);
 
@@ -115,81 +120,156 @@ public sealed class StatusPageTests(ServedApi api, Chromium chromium)
     }
 
     [Fact]
-    public async Task Among_thousands_of_zones_few_are_asked_about_and_faults_are_marked()
+    public async Task An_edge_is_behind_by_the_arithmetic_of_serials()
     {
-        static string Zone(string origin, string more = "") => $$"""
-            {"origin": "{{origin}}", "serial": 5, "version": 9, "signing": "nsec", "standby": "none",
-             "names": 3{{more}}}
-            """;
-        const string Edges = """
-            , "edges": [
-              {"name": "same", "core": "c", "serial": 5}, {"name": "ahead", "core": "c", "serial": 6},
-              {"name": "wrapped", "core": "c", "serial": 4294967295}, {"name": "new", "core": "c"},
-              {"name": "<b>picky</b>", "core": "c", "serial": 4, "rejection": "<i>No SOA.</i>"}]
-            """;
-        var zones = Enumerable.Range(0, 5000).Select(number => Zone($"z{number}."))
-            .Append(Zone("late.", """, "firstExpiry": "2020-01-01T00:00:00Z" """));
-        await using var tab = await chromium.OpenAsync(api.Url, path => path.Split('/') switch
-        {
-            ["zones"] => $$"""{"zones": [{{string.Join(',', zones)}}]}""",
-            ["zones", var origin] => Zone(origin, Edges),
-            ["zones", ..] => """{"keys": [], "versions": []}""",
-            _ => null,
-        });
+        await using var tab = await chromium.OpenAsync(api.Url);
 
+        var states = await tab.ReadAsync<string[]>("""
+            import('./health.js').then(({ serialBadge }) =>
+              [5, 6, 4, 4294967295, undefined].map(serial => serialBadge({ serial }, { serial: 5 }).textContent))
+            """);
+
+        Assert.Equal(["current", "current", "behind", "behind", "no version yet"], states);
+    }
+
+    [Fact]
+    public async Task A_part_whose_request_fails_says_so_and_is_asked_for_again()
+    {
+        await api.CallAsync(OK, "PUT zones/patchy?signing=off", ZoneText.Apex);
+        await api.CallAsync(OK, "POST zones/patchy/changes", """{"add": ["www A 192.0.2.1"]}""");
+        await using var tab = await chromium.OpenAsync($"{api.Url}/#zone=patchy.");
+        var failing = "/diff";
+        await tab.FailAsync(path => path.Contains(failing, StringComparison.Ordinal));
         await tab.GiveAsync(api.Token);
+        await tab.ShowsAsync("#change", "The node does not answer. Trying again.");
+        await tab.ShowsAsync("#summary.good", "All is well");
 
-        await tab.ShowsAsync("#zones", "5,001 zones", "late. expired", "z3. rejected", "And 4,951 more");
-        await SelectAsync(tab, "z4999", "z4999.");
-        await tab.ShowsAsync(
-            "#serials",
-            "same 5 current",
-            "ahead 6 current",
-            "wrapped 4294967295 behind",
-            "new – no version yet",
-            "<b>picky</b> <i>No SOA.</i> 4 rejected a version");
-        var rounds = tab.Requests.Count(url => url.EndsWith("/v1/status", StringComparison.Ordinal));
-        Assert.InRange(tab.Requests.Count(url => url.Contains("/v1/zones", StringComparison.Ordinal)), 8, 12 * rounds);
-        await tab.Page.SetViewportAsync(new ViewPortOptions { Width = 360, Height = 740 });
-        Assert.InRange(await tab.ReadAsync<int>("document.documentElement.scrollWidth"), 1, 360);
+        failing = "health";
+
+        await tab.ShowsAsync("#change", "+ www.patchy. 3600 IN A 192.0.2.1");
+        await tab.ShowsAsync("#summary.plain", "The state of the zones is not known");
+        await tab.ShowsAsync("#zones.stale", "This is not current. The node does not answer.", "patchy.");
+    }
+
+    [Fact]
+    public async Task The_DS_is_copied_whole_and_a_new_one_is_announced()
+    {
+        await api.CallAsync(
+            OK, "PATCH zones/child/policy", """{"keys.propagation": "1s", "signatures.dnskey-ttl": "1s"}""");
+        await api.CallAsync(OK, "PUT zones/child", ZoneText.Apex);
+        await chromium.AllowClipboardAsync(api.Url);
+        await using var tab = await chromium.OpenAsync($"{api.Url}/#zone=child.", api.Token);
+        async Task<string> DsAsync() => $"{(await api.CallAsync(OK, "GET zones/child"))["ds"]}".Replace('\t', ' ');
+        var first = await DsAsync();
+        await tab.ShowsAsync("#ds", "Give this to the parent", first);
+        await tab.ShowsAsync("#chosen-settings", "dnskey-ttl 1s the zone");
+        await tab.ClickAsync("#other-count");
+        await tab.ShowsAsync("#other-settings", "keys.zsk-lifetime 90d flags");
+
+        await tab.ClickAsync("#copy-ds");
+        await tab.ShowsAsync("#copied", "Copied");
+        Assert.Equal(first, await tab.ReadAsync<string>("navigator.clipboard.readText()"));
+
+        await api.CallAsync(OK, "PUT zones/child/parent", "{}");
+        await api.CallAsync(OK, "POST zones/child/rollovers?role=ksk");
+        await tab.ShowsAsync("#ds", "The DS changed at", "Give this to the parent, in place of any DS that it has.");
+        Assert.NotEqual(first, await DsAsync());
+        Assert.Equal(await DsAsync(), await tab.TextAsync("#ds-records"));
+        await tab.ShowsAsync("#rollover", "see its DS at the parent");
+        await tab.ShowsAsync("#zone-list [data-key='child.']", "new DS");
+    }
+
+    [Fact]
+    public async Task Names_are_looked_up_in_any_usual_form()
+    {
+        await api.CallAsync(OK, "PUT zones/shops?signing=off", $"{ZoneText.Apex}xn--bcher-kva NS ns.other.\nw TXT w\n");
+        await using var tab = await chromium.OpenAsync($"{api.Url}/#zone=shops.", api.Token);
+        (string Typed, string Shown)[] cases =
+        [
+            ("Bücher", "xn--bcher-kva.shops. 3600 IN NS ns.other."), ("w.shops", "w.shops. 3600 IN TXT"),
+            ("gone", "gone.shops. has no records."), ("@", "shops. 3600 IN SOA"), ("w.other.", "w.other. is"),
+            (api.Token, "shops. 3600 IN SOA"),
+        ];
+
+        foreach (var (typed, shown) in cases)
+        {
+            await tab.TypeAsync("#lookup-name", $"{typed}\n");
+            await tab.ShowsAsync("#found", shown);
+        }
+
+        Assert.All(tab.Requests, url => Assert.DoesNotContain(api.Token, url, StringComparison.OrdinalIgnoreCase));
+    }
+
+    [Fact]
+    public async Task A_held_version_is_shown_and_compared_until_it_is_discarded()
+    {
+        await api.CallAsync(OK, "PUT zones/reviewed?signing=off", ZoneText.Apex);
+        await api.CallAsync(OK, "PUT zones/reviewed?hold=true", $"{ZoneText.Apex}new TXT new\n", "Epsilon-Author: Ada");
+        await using var tab = await chromium.OpenAsync($"{api.Url}/#zone=reviewed.", api.Token);
+
+        await tab.ShowsAsync("#summary", "1 held version");
+        await tab.ShowsAsync("#zone-list [data-key='reviewed.']", "held");
+        await tab.ShowsAsync("#held", "is held", "by Ada", "epsilon zone publish reviewed.");
+        await tab.ClickAsync("#compare-held");
+        await tab.ShowsAsync("#held-change", "+ new.reviewed. 3600 IN TXT");
+
+        await api.CallAsync(OK, "DELETE zones/reviewed/held");
+        await tab.UntilAsync("it to go", () => tab.ReadAsync<bool>("document.getElementById('held').hidden"));
+    }
+
+    [Fact]
+    public async Task A_read_token_for_one_zone_shows_that_zone_and_its_audit_trail_until_it_is_revoked()
+    {
+        await api.CallAsync(OK, "PUT zones/theirs?signing=off", ZoneText.Apex);
+        await api.CallAsync(OK, "PUT zones/ours", ZoneText.Apex, "Epsilon-Author: Ada");
+        for (var number = 0; number < 6; number++)
+            await api.CallAsync(OK, "POST zones/ours/changes", $$"""{"add": ["n{{number}} TXT t"]}""");
+        var token = api.Site.Run("token", "create", "watcher", "--role", "read", "--zone", "ours.").Succeeded().Trim();
+
+        await using var tab = await chromium.OpenAsync(api.Url, token);
+
+        await tab.ShowsAsync("#holder", "Token watcher: read, ours.");
+        await tab.ShowsAsync("#summary", "All is well with 1 zone");
+        await tab.ShowsAsync("#zone", "ours.", "KSK", "+ n5.ours.", "settings from", "token server", "serial 7");
+        await tab.ShowsAsync("#audit", "ours.", "token server", "serial 7");
+        await tab.ClickAsync("#zone-audit .older");
+        await tab.ShowsAsync("#zone-audit", "“Ada”", "serial 1");
+        Assert.Equal("", (await tab.TextAsync(".fault")).Trim());
+        Assert.DoesNotContain("theirs", await tab.ReadAsync<string>(Everything), StringComparison.Ordinal);
+
+        api.Site.Run("token", "revoke", "watcher").Succeeded();
+        await tab.ShowsAsync("#alert", "The token watcher was revoked");
+        Assert.DoesNotMatch($@"\bours\.|{token}", await tab.ReadAsync<string>(Everything));
     }
 
     [Fact]
     [Trait("Form", "Full")]
-    public async Task The_page_says_when_the_node_is_away_and_closes_when_its_token_changes()
+    public async Task The_page_says_when_the_node_is_away_or_has_restarted_and_closes_when_its_token_changes()
     {
         using var site = new Site();
         var http = $"{Loopback.FreeEndpoint()}";
         Server Serve(string token)
         {
             site.Environment["EPSILON_TOKEN"] = token;
-            return site.Serve(site.Zone("kept.", ""), "--http", http);
+            return site.Serve(site.Zone("a.", ""), site.Zone("kept.", ""), "--http", http);
         }
 
         var server = Serve("first");
-        await using var tab = await chromium.OpenAsync($"http://{http}");
-        await tab.GiveAsync("first");
+        await using var tab = await chromium.OpenAsync($"http://{http}/#zone=kept.", "first");
         await tab.ShowsAsync("#facts", "kept.", "white-lies");
 
         server.Stop();
         await tab.ShowsAsync("#alert", "The node does not answer.", "What is shown is from");
+        await tab.ShowsAsync(".stale #summary.plain", "The state of the zones is not known");
         server = Serve("first");
         await tab.UntilAsync("the alert to go", async () => await tab.TextAsync("#alert") == "");
-        await tab.ShowsAsync("#facts", "kept.", "white-lies");
+        await tab.ShowsAsync("#summary", "All is well with 2 zones", "restarted at");
+        await tab.ShowsAsync("#zone:not(.stale) #facts", "kept.", "white-lies");
 
         server.Stop();
         Serve("second");
         await tab.ShowsAsync("#alert", "The node refused this token.");
         Assert.DoesNotContain("kept.", await tab.ReadAsync<string>(Everything), StringComparison.Ordinal);
-    }
-
-    private static async Task SelectAsync(Tab tab, string filter, string origin)
-    {
-        await tab.ShowsAsync("#zone-list", "serial");
-        await tab.Page.TypeAsync("#filter", filter);
-        Assert.Equal(origin, await tab.TextAsync("#zone-list .name"));
-        await tab.ReadAsync<object>("document.querySelector('#zone-list button').click()");
-        await tab.ShowsAsync("#facts", origin, "Serial");
     }
 
     private static async Task<double> RateAsync(Tab tab, string plot) =>

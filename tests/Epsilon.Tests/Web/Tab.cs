@@ -29,13 +29,25 @@ internal sealed class Tab : IAsyncDisposable
     /// <summary>Exceptions, and what the policy has blocked.</summary>
     public ConcurrentQueue<string> Faults { get; } = [];
 
-    public async Task InterceptAsync(Func<string, string?> standIn)
+    /// <summary>From now on a request fails if the function says so of its path below /v1/.</summary>
+    public async Task FailAsync(Func<string, bool> fails)
     {
         await Page.SetRequestInterceptionAsync(true);
-        Page.AddRequestInterceptor(request => request.Url.Split("/v1/") is [_, var path] && standIn(path) is { } json
-            ? request.RespondAsync(new ResponseData { ContentType = "application/json", Body = json })
-            : request.ContinueAsync());
+        Page.AddRequestInterceptor(request =>
+            request.Url.Split("/v1/") is [_, var path] && fails(path) ? request.AbortAsync() : request.ContinueAsync());
     }
+
+    /// <summary>Types over what the field holds, once it is there. A line feed is the key Enter.</summary>
+    public async Task TypeAsync(string field, string text)
+    {
+        await UntilAsync(field, () => ReadAsync<bool>($"!!document.querySelector('{field}')?.checkVisibility()"));
+        await ReadAsync<object>($"document.querySelector('{field}').select()");
+        await Page.TypeAsync(field, text);
+    }
+
+    /// <summary>A refresh may move the element, so this does not go by its place on the screen.</summary>
+    public Task ClickAsync(string selector) => Page.EvaluateFunctionAsync(
+        "css => document.querySelector(css).click()", selector);
 
     public async Task GiveAsync(string token)
     {
@@ -54,6 +66,9 @@ internal sealed class Tab : IAsyncDisposable
         $"{string.Join(" and ", texts)} in {selector}",
         async () => await TextAsync(selector) is var shown
             && texts.All(text => shown.Contains(text, StringComparison.Ordinal)));
+
+    public Task ShowsOnlyAsync(string selector, string text) =>
+        UntilAsync($"only {text} in {selector}", async () => await TextAsync(selector) == text);
 
     public async Task UntilAsync(string what, Func<Task<bool>> condition)
     {

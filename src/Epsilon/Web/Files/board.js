@@ -1,7 +1,10 @@
+import { AuditTrail } from './audit.js';
 import { showCluster } from './cluster.js';
 import { byId } from './dom.js';
+import { linkTo, selectedZone } from './place.js';
 import { Plot } from './plot.js';
 import { Rates } from './rates.js';
+import { Summary } from './summary.js';
 import { ZoneList } from './zone-list.js';
 import { ZoneView } from './zone-view.js';
 
@@ -19,19 +22,26 @@ export class Board {
     { label: 'unanswered', tone: 'bad', rates: this.#unanswered },
   ]);
   #signingPlot = new Plot(byId('signing'), [{ label: 'signatures', tone: 'second', rates: this.#signatures }]);
+  #api;
+  #summary;
   #list;
   #zone;
-  #now;
+
+  /** The latest status. The node's clock judges its times, whatever the browser's says. */
+  #cluster = { now: undefined, vanishedEdges: [] };
 
   constructor(api) {
-    // The node's clock judges its times, whatever the browser's says.
-    const now = () => this.#now;
-    this.#zone = new ZoneView(api, now, zone => this.#list.learn(zone));
-    this.#list = new ZoneList(api, now, origin => this.#zone.select(origin));
+    this.#api = api;
+    this.#summary = new Summary(api, word => this.#list.filterBy(word));
+    this.#list = new ZoneList(api, this.#cluster, health => this.#showHealth(health));
+    new AuditTrail(api, this.#cluster, byId('audit'));
+    addEventListener('hashchange', () => this.#open(), { signal: api.signal });
+    this.#open();
   }
 
   show(status) {
-    const now = this.#now = Date.parse(status.at);
+    const now = Date.parse(status.at);
+    Object.assign(this.#cluster, { now, vanishedEdges: status.vanishedEdges ?? [] });
     const ofEdges = field => totals(status.edges, edge => edge.name, field);
     this.#queries.add(now, ofEdges('queries'));
     this.#unanswered.add(now, ofEdges('unanswered'));
@@ -40,12 +50,27 @@ export class Board {
     this.#queryPlot.draw(now);
     this.#signingPlot.draw(now);
     byId('node').textContent = status.node;
-    this.#list.alarmed = new Set(status.edges.flatMap(edge => edge.alarms?.zones ?? []));
+    this.#summary.showStatus({ ...status, lacksSignatures: this.#unanswered.points.at(-1)?.[1] > 0 });
     showCluster(status, this.#queries, this.#signatures);
   }
 
-  async refresh() {
-    await this.#zone.refresh();
-    await this.#list.refresh();
+  loseNode() {
+    this.#summary.showStatus(undefined);
+  }
+
+  /** Where the URL names no zone, the worst is opened, but not from a list that is still growing. */
+  #showHealth(health) {
+    this.#summary.showHealth(health);
+    if (selectedZone() || !health.zones?.length || health.doubts.length > 0) return;
+    history.replaceState(null, '', linkTo(health.zones[0].origin));
+    this.#open();
+  }
+
+  #open() {
+    const origin = selectedZone();
+    document.title = origin ? `${origin} · Epsilon` : 'Epsilon';
+    this.#zone?.close();
+    this.#zone = new ZoneView(this.#api.branch(), this.#cluster, origin);
+    this.#list.draw();
   }
 }

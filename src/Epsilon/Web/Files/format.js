@@ -13,6 +13,9 @@ export const short = value => compact.format(value);
 
 export const count = (value, noun) => `${whole.format(value)} ${noun}${value === 1 ? '' : 's'}`;
 
+/** An origin for a command that may be pasted into a shell, where an odd one could do harm. */
+export const argument = origin => (/^[\w.][\w.-]*$/.test(origin) ? origin : 'ORIGIN');
+
 export const date = time => new Date(time).toISOString().slice(0, 10);
 
 export const moment = time => `${new Date(time).toISOString().slice(0, 19).replace('T', ' ')} UTC`;

@@ -1,37 +1,27 @@
-import { DAY } from './format.js';
+// The node decides each state. This gives them their tones, and puts an edge's serial into words.
+
+import { badge, html, prose } from './dom.js';
+
+const TONES = { ok: 'good', warning: 'warn', failed: 'bad' };
+const CANARY_TONES = { valid: 'good', insecure: 'warn', bogus: 'bad', unanswered: 'bad' };
+
+/** A state that a later release adds must not pass for a good one. */
+export const toneOf = health => TONES[health.state] ?? 'warn';
+
+export const worstOf = tones => ['bad', 'warn'].find(tone => tones.includes(tone)) ?? 'good';
+
+export const healthBadge = health => badge(toneOf(health), health.state);
+
+export const reasonOf = health =>
+  health.reason && html('small', { class: `reason ${toneOf(health)}` }, prose(health.reason));
+
+export const canaryBadge = canary => badge(CANARY_TONES[canary.state] ?? 'plain', canary.state);
 
 /** RFC 1982. An edge may be ahead of the node that is asked, which is no fault. */
 const isBefore = (serial, other) => ((other - serial) | 0) > 0;
 
-// Each of these gives a tone and its words.
-
-export function edgeState(edge, zone) {
-  if (edge.rejection) return ['bad', 'rejected a version'];
-  if (edge.serial === undefined) return ['warn', 'no version yet'];
-  return isBefore(edge.serial, zone.serial) ? ['warn', 'behind'] : ['good', 'current'];
-}
-
-const CANARY_TONES = { valid: 'good', insecure: 'warn', bogus: 'bad', unanswered: 'bad' };
-
-export const canaryState = edge => edge.canary && [CANARY_TONES[edge.canary.state] ?? 'plain', edge.canary.state];
-
-export function expiryState(zone, now) {
-  const left = Date.parse(zone.firstExpiry) - now;
-  return left <= 0 ? ['bad', 'expired'] : left < 3 * DAY ? ['warn', 'expires soon'] : null;
-}
-
-/** The worst that is known of a zone. Its edges are known only from its own document. */
-export function zoneState(zone, described, now) {
-  const edges = described?.edges?.map(edge => edgeState(edge, described)[0]);
-  const lagging = edges?.filter(tone => tone === 'warn').length;
-  const hasCanary = state => described?.edges?.some(edge => edge.canary?.state === state);
-  const states = [
-    hasCanary('bogus') && ['bad', 'bogus'],
-    hasCanary('unanswered') && ['bad', 'unanswered'],
-    expiryState(zone, now),
-    edges?.includes('bad') && ['bad', 'rejected'],
-    lagging > 0 && ['warn', `${lagging} behind`],
-    edges && (edges.length > 0 ? ['good', 'current'] : ['warn', 'no edge']),
-  ].filter(Boolean);
-  return states.find(([tone]) => tone === 'bad') ?? states[0];
+export function serialBadge(edge, zone) {
+  if (edge.rejection) return badge('bad', 'rejected a version');
+  if (edge.serial === undefined) return badge('warn', 'no version yet');
+  return isBefore(edge.serial, zone.serial) ? badge('warn', 'behind') : badge('good', 'current');
 }

@@ -1,10 +1,11 @@
 import { Api } from './api.js';
 import { Board } from './board.js';
-import { byId } from './dom.js';
-import { moment } from './format.js';
+import { byId, setText } from './dom.js';
+import { count, moment } from './format.js';
+import { Poll } from './poll.js';
 
 const STORED = 'epsilon-token';
-const REFUSED = 'The node refused this token. Give the one that the server has.';
+const REFUSED = 'The node refused this token. It is wrong, or it was revoked or has expired.';
 let api;
 
 /** A browser may deny the page its storage. The token then lasts until the next reload. */
@@ -16,15 +17,14 @@ function withStorage(use) {
   }
 }
 
-function say(text) {
-  if (byId('alert').textContent !== text) byId('alert').textContent = text;
-}
+const say = text => setText(byId('alert'), text);
 
 function lock(reason) {
   api?.close();
   withStorage(storage => storage.removeItem(STORED));
+  document.title = 'Epsilon';
   byId('board').replaceChildren();
-  byId('node').textContent = '';
+  byId('node').textContent = byId('holder').textContent = '';
   byId('gate').hidden = false;
   byId('forget').hidden = true;
   byId('token').focus();
@@ -32,48 +32,38 @@ function lock(reason) {
   say(reason);
 }
 
-function unlock(token) {
+function unlock(token, { name, role, zones, expires }) {
   withStorage(storage => storage.setItem(STORED, token));
+  const scope = !zones?.length ? 'all zones' : zones.length > 2 ? count(zones.length, 'zone') : zones.join(' and ');
+  byId('holder').textContent = `Token ${name}: ${role}, ${scope}${expires ? `, until ${moment(expires)}` : ''}`;
   byId('token').value = '';
   byId('gate').hidden = true;
   byId('forget').hidden = false;
   byId('board').replaceChildren(byId('board-template').content.cloneNode(true));
 }
 
-/** Each round begins after the last has ended, so a slow node is asked less. A hidden tab asks nothing. */
-async function repeat(session, pause, round) {
-  while (!session.isClosed) {
-    if (!document.hidden) await round();
-    await new Promise(resolve => setTimeout(resolve, pause));
-  }
-}
-
 function watch(token) {
   api?.close();
-  const session = api = new Api(token);
-  let board, heard;
-  repeat(session, 2000, async () => {
-    let status;
-    try {
-      status = await session.get('status', 8000);
-    } catch (error) {
-      if (session.isClosed) return;
-      if (error.status === 401) return lock(REFUSED);
-      byId('board').classList.add('stale');
-      return say(`${error.message} Trying again.${heard ? ` What is shown is from ${moment(heard)}.` : ''}`);
-    }
-    if (session.isClosed) return;
-    const isFirst = !board;
-    if (isFirst) {
-      unlock(token);
-      board = new Board(session);
-    }
+  let board, holder, heard;
+  const session = api = new Api(token, () => lock(!holder ? REFUSED
+    : `The node refused this token. The token ${holder.name} was revoked or replaced, or has expired.`));
+
+  async function ask() {
+    holder ??= await session.get('token');
+    return { status: await session.get('status') };
+  }
+
+  function show({ status, fault }) {
+    byId('board').classList.toggle('stale', !status);
+    say(status ? '' : `${fault} Trying again.${heard ? ` What is shown is from ${moment(heard)}.` : ''}`);
+    if (!status) return board?.loseNode();
+    if (!board) unlock(token, holder);
+    board ??= new Board(session);
     heard = status.at;
-    byId('board').classList.remove('stale');
-    say('');
     board.show(status);
-    if (isFirst) repeat(session, 4000, () => board.refresh());
-  });
+  }
+
+  new Poll(session, 2000, () => ask().catch(error => ({ fault: error.message })), show);
 }
 
 byId('gate').addEventListener('submit', event => {
@@ -85,6 +75,9 @@ byId('gate').addEventListener('submit', event => {
 });
 
 byId('forget').addEventListener('click', () => lock(''));
+
+// A hidden tab asks nothing, so what it has is old until the node has answered again.
+document.addEventListener('visibilitychange', () => byId('board').classList.add('stale'));
 
 const kept = withStorage(storage => storage.getItem(STORED));
 if (kept) watch(kept);

@@ -1,13 +1,10 @@
-import { badge, html, note } from './dom.js';
+import { badge, html, note, prose, stamp } from './dom.js';
 import { DAY, HOUR, date, fromNow, moment } from './format.js';
-import { expiryState } from './health.js';
 
 /** A key that lives for years would squeeze the next weeks into nothing. */
 const [PAST, FUTURE] = [30 * DAY, 120 * DAY];
 
 const timeOf = text => (text ? Date.parse(text) : undefined);
-
-const stamp = (time, text) => html('time', { datetime: new Date(time).toISOString(), title: moment(time) }, text);
 
 const when = (time, now) => stamp(time, fromNow(time, now));
 
@@ -17,36 +14,46 @@ function keyLane(key, now) {
     from,
     to,
     name: `${key.role} ${key.tag}`,
-    detail: key.algorithm,
+    detail: [key.algorithm, key.store && key.store !== 'default' && ` · ${key.store}`],
     tone: { active: 'first', ready: 'warn', retiring: 'plain', retired: 'plain' }[key.state] ?? 'second',
     words: [
+      key.fault && [badge('bad', key.fault), ' '],
       html('b', {}, key.state), from && [' since ', stamp(from, date(from))],
-      key.next && [' · next: ', key.next, to && [', ', when(Math.max(to, now + 1), now)]],
+      key.next && [' · next: ', prose(key.next), to && [', ', when(Math.max(to, now + 1), now)]],
     ],
   };
 }
 
 function signatureLane(zone, now) {
-  const [to, state] = [timeOf(zone.firstExpiry), expiryState(zone, now)];
+  const to = timeOf(zone.firstExpiry);
   return {
     from: Math.min(now, to),
     to: Math.max(now, to),
     name: 'Signatures',
     detail: 'the first to expire',
-    tone: state?.[0] ?? 'good',
-    words: [
-      state && [badge(...state), ' '],
-      to > now ? 'valid until ' : 'ran out at ', moment(to), ', ', when(to, now),
-    ],
+    tone: to > now ? 'first' : 'bad',
+    words: [to > now ? 'valid until ' : [badge('bad', 'expired'), ' at '], moment(to), ', ', when(to, now)],
   };
 }
 
+/** A step without a time waits for somebody, and a standby key waits for nobody. */
+function rolloverOf(keys, now) {
+  const moving = keys.filter(key => key.next && key.next !== 'stand by' && (key.state !== 'active' || !key.nextAt));
+  const waiting = moving.filter(key => !key.nextAt && !key.next.startsWith('retire for'));
+  const [soonest] = moving.filter(key => key.nextAt).sort((one, other) => timeOf(one.nextAt) - timeOf(other.nextAt));
+  const step = key => html('li', {}, html('b', {}, `${key.role} ${key.tag}`), ': ', prose(key.next),
+    key.nextAt && [', ', when(Math.max(timeOf(key.nextAt), now + 1), now)]);
+  const steps = waiting.length > 0 ? waiting : [soonest].filter(Boolean);
+  return steps.length > 0 && html('div', { class: 'callout second', id: 'rollover' },
+    html('b', {}, waiting.length > 0 ? 'What the keys wait for' : 'The next step of the rollover'),
+    html('ul', {}, steps.map(step)));
+}
+
 export function timelineOf(zone, book, now) {
-  const lanes = (book.keys ?? []).filter(key => key.state !== 'removed')
+  const lanes = book.keys.filter(key => key.state !== 'removed')
     .sort((one, other) => one.role.localeCompare(other.role)).map(key => keyLane(key, now));
   if (zone.firstExpiry) lanes.push(signatureLane(zone, now));
-  const heading = [html('h3', {}, 'Keys and signatures'), book.fault && note(`The keys are not known. ${book.fault}`)];
-  if (lanes.length === 0) return [heading, !book.fault && note('The zone has no keys here, and no signatures.')];
+  if (lanes.length === 0) return note('The zone has no keys here, and no signatures.');
 
   // In whole hours, so that the bars stand still between refreshes.
   const present = Math.floor(now / HOUR) * HOUR;
@@ -61,7 +68,7 @@ export function timelineOf(zone, book, now) {
   });
 
   return [
-    heading,
+    rolloverOf(book.keys, now),
     html('ul', { class: 'lanes' }, lanes.map(lane => html('li', {},
       html('span', {}, html('b', {}, lane.name), html('small', {}, lane.detail)),
       html('div', {},

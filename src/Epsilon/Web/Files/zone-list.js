@@ -1,111 +1,114 @@
-import { pathOf } from './api.js';
-import { badge, byId, fill, html, note } from './dom.js';
-import { count, number } from './format.js';
-import { expiryState, zoneState } from './health.js';
+import { badge, byId, fill, html, note, prose, rowOf, setText, showAnswer } from './dom.js';
+import { count, fromNow, moment, number } from './format.js';
+import { healthBadge, reasonOf } from './health.js';
+import { linkTo, selectedZone } from './place.js';
+import { Poll } from './poll.js';
 
-const SHOWN = 50;
+const [FIRST, MORE] = [50, 250];
 
-/** The list lacks the edges. Each round asks about a few of the shown zones, however many there are. */
-const ASKED = 4;
+/** The node is asked once the typing pauses for this long. */
+const TYPING = 150;
 
-/** A long list is a large answer, so it is fetched once in a round for each this many zones. */
-const ZONES_A_ROUND = 1000;
+function expiryOf({ firstExpiry }, now) {
+  if (!firstExpiry) return null;
+  const time = Date.parse(firstExpiry);
+  const title = `Its first signature expires at ${moment(time)}`;
+  return [' · ', html('span', { title }, time > now ? 'expires ' : 'expired ', fromNow(time, now))];
+}
 
+const zoneRow = (zone, now) => html('li', {}, html('a',
+  { href: linkTo(zone.origin), class: 'row', 'data-key': zone.origin, 'aria-current': zone.origin === selectedZone() },
+  rowOf(
+    [zone.origin, zone.unicode && [' ', html('bdi', { class: 'quiet' }, zone.unicode)]],
+    [zone.hasHeldVersion && badge('second', 'held'), zone.awaitsDs && badge('second', 'new DS'),
+      healthBadge(zone.health)],
+    zone.signing && html('small', {}, `${zone.signing} · ${count(zone.names, 'name')}`, expiryOf(zone, now)),
+    reasonOf(zone.health))));
+
+const unnamedRow = ({ source, reason }) => html('li', { class: 'row' },
+  rowOf(source, badge('bad', 'failed'), html('small', { class: 'bad' }, reason)));
+
+/** The node sorts and filters, so the page holds only the rows that it shows. */
 export class ZoneList {
-  /** The origins that the edges name for an alarm of their canary. */
-  alarmed = new Set();
-
   #api;
-  #now;
-  #onSelect;
-  #zones;
-  #fault;
-  #selected;
-  #roundsToWait = 0;
+  #cluster;
+  #poll;
+  #list;
+  #limit = FIRST;
+  #typing;
 
-  /** By origin, the zones' own documents. The one that was heard of longest ago is the first. */
-  #described = new Map();
-
-  constructor(api, now, onSelect) {
+  constructor(api, cluster, onHealth) {
     this.#api = api;
-    this.#now = now;
-    this.#onSelect = onSelect;
-    byId('filter').addEventListener('input', () => this.#draw());
+    this.#cluster = cluster;
+    this.#poll = new Poll(api, 3000, () => this.#ask(), answer => {
+      showAnswer(byId('zones'), answer, list => { this.#list = list; });
+      this.draw();
+      onHealth(answer);
+    });
+    byId('filter').addEventListener('input', () => {
+      clearTimeout(this.#typing);
+      this.#typing = setTimeout(() => this.#search(), TYPING);
+    });
+    byId('search').addEventListener('submit', event => {
+      event.preventDefault();
+      this.#openFirst();
+    });
     byId('zone-list').addEventListener('click', event => {
-      const origin = event.target.closest('button')?.dataset.key;
-      if (!origin) return;
-      this.#select(origin);
-      byId('facts').scrollIntoView({ block: 'nearest' });
+      if (event.target.closest('a') && !(event.ctrlKey || event.metaKey || event.shiftKey)) this.#reveal();
+    });
+    byId('more-zones').addEventListener('click', () => {
+      this.#limit += MORE;
+      this.#poll.now();
     });
   }
 
-  learn(zone) {
-    this.#described.delete(zone.origin);
-    this.#described.set(zone.origin, zone);
-    this.#draw();
+  filterBy(word) {
+    byId('filter').value = byId('filter').value === word ? '' : word;
+    byId('filter').focus();
+    this.#search();
   }
 
-  async refresh() {
-    if (this.#roundsToWait-- <= 0) await this.#fetch();
-    if (this.#api.isClosed || this.#fault) return;
-    const order = [...this.#described.keys()];
-    const due = this.#matching().slice(0, SHOWN).map(zone => zone.origin).filter(origin => origin !== this.#selected)
-      .sort((one, other) => order.indexOf(one) - order.indexOf(other));
-    for (const origin of due.slice(0, ASKED)) {
-      const zone = await this.#api.attempt(pathOf(origin));
-      if (this.#api.isClosed) return;
-      this.learn({ ...zone, origin });
-    }
-  }
-
-  async #fetch() {
-    const list = await this.#api.attempt('zones');
-    if (this.#api.isClosed) return;
-    this.#fault = list.fault;
-    if (!list.fault) {
-      this.#zones = list.zones;
-      this.#roundsToWait = Math.floor(list.zones.length / ZONES_A_ROUND);
-      const shown = new Set(this.#matching().slice(0, SHOWN).map(zone => zone.origin));
-      this.#described = new Map([...this.#described].filter(([origin]) => shown.has(origin)));
-      if (!list.zones.some(zone => zone.origin === this.#selected)) this.#select(this.#matching()[0]?.origin);
-    }
-    this.#draw();
-  }
-
-  #select(origin) {
-    this.#selected = origin;
-    this.#onSelect(origin);
-    this.#draw();
-  }
-
-  /** First the zone of exactly that name, then those with an alarm, then those whose signatures run out. */
-  #matching() {
-    const text = byId('filter').value.trim().toLowerCase();
-    const rank = zone => ([text, `${text}.`].includes(zone.origin) ? 0
-      : this.alarmed.has(zone.origin) ? 1 : expiryState(zone, this.#now()) ? 2 : 3);
-    return (this.#zones ?? []).filter(zone => zone.origin.includes(text) || zone.signing.startsWith(text))
-      .map(zone => [rank(zone), zone]).sort(([one], [other]) => one - other).map(([, zone]) => zone);
-  }
-
-  #draw() {
-    const matching = this.#matching();
-    const all = this.#zones?.length ?? 0;
-    byId('zone-count').textContent =
-      matching.length === all ? count(all, 'zone') : `${number(matching.length)} of ${number(all)}`;
+  draw() {
+    if (!this.#list) return;
+    const { counts, matching, zones, unnamed, doubts, filter } = this.#list;
+    const all = counts.ok + counts.warning + counts.failed;
+    const failures = ['', 'failed'].includes(filter) ? unnamed : [];
+    const total = `${count(all, 'zone')}${doubts.length > 0 ? ' so far' : ''}`;
+    setText(byId('zone-count'), filter ? `${number(matching + failures.length)} of ${total}` : total);
     fill(byId('zone-list'),
-      this.#fault && note(this.#fault, 'li'),
-      matching.slice(0, SHOWN).map(zone => this.#row(zone)),
-      matching.length > SHOWN && note(`And ${number(matching.length - SHOWN)} more, which the filter finds.`, 'li'),
-      this.#zones && matching.length === 0
-        && note(all > 0 ? 'No zone matches.' : 'There is no zone yet. Load one with epsilon zone load.', 'li'));
+      failures.map(unnamedRow),
+      zones.map(zone => zoneRow(zone, this.#cluster.now)),
+      matching + failures.length === 0 && doubts.length === 0
+        && note(all > 0 ? 'No zone matches.' : prose('Load a first zone with `epsilon zone load`.'), 'li'));
+    byId('more-zones').hidden = matching <= zones.length;
+    setText(byId('more-zones'), `Show more of the other ${number(matching - zones.length)}`);
   }
 
-  #row(zone) {
-    const state = zoneState(zone, this.#described.get(zone.origin), this.#now());
-    return html('li', {}, html('button',
-      { type: 'button', class: 'row', 'data-key': zone.origin, 'aria-current': zone.origin === this.#selected },
-      html('span', { class: 'name' }, zone.origin),
-      html('span', { class: 'aside' }, state && badge(...state)),
-      html('small', {}, `${zone.signing} · ${count(zone.names, 'name')} · serial ${zone.serial}`)));
+  async #ask() {
+    if (this.#api.isToken(byId('filter').value)) byId('filter').value = '';
+    const filter = byId('filter').value.trim().normalize('NFKC').toLowerCase().replaceAll('。', '.');
+    return { ...await this.#api.attempt(`health?${new URLSearchParams({ filter, limit: this.#limit })}`), filter };
+  }
+
+  #search() {
+    clearTimeout(this.#typing);
+    if (this.#api.isClosed) return false;
+    this.#limit = FIRST;
+    byId('zone-list').scrollTop = 0;
+    return this.#poll.now();
+  }
+
+  async #openFirst() {
+    if (!await this.#search() || byId('zones').classList.contains('stale') || this.#list.zones.length === 0) return;
+    location.hash = linkTo(this.#list.zones[0].origin);
+    this.#reveal();
+  }
+
+  /** On a narrow screen the zone is below the list. The focus follows, so that Tab goes on from there. */
+  #reveal() {
+    const zone = byId('zone');
+    zone.focus({ preventScroll: true });
+    const { top } = zone.getBoundingClientRect();
+    if (top < 0 || top > innerHeight * 0.6) zone.scrollIntoView();
   }
 }

@@ -1,86 +1,116 @@
 import { pathOf } from './api.js';
-import { badge, byId, fill, html, note, table } from './dom.js';
-import { moment, number } from './format.js';
-import { canaryState, edgeState } from './health.js';
+import { AuditTrail } from './audit.js';
+import { byId, fill, html, note, prose, showAnswer } from './dom.js';
+import { number } from './format.js';
+import { healthBadge, toneOf } from './health.js';
+import { HeldVersion } from './held.js';
 import { History } from './history.js';
+import { watchLookup } from './lookup.js';
+import { ParentDs } from './parent-ds.js';
+import { watchPolicy } from './policy.js';
+import { Poll } from './poll.js';
+import { serialsOf } from './serials.js';
 import { timelineOf } from './timeline.js';
 
-const fact = (name, value, kind) => value && html('div', { class: kind }, html('dt', {}, name), html('dd', {}, value));
+const PAUSE = 4000;
+
+const fact = (name, value) => value && html('div', {}, html('dt', {}, name), html('dd', {}, value));
+
+const titleOf = (origin, health) =>
+  html('div', { class: 'title' }, html('h2', { class: 'name' }, origin), health && healthBadge(health));
 
 const factsOf = zone => [
-  html('h2', { class: 'name' }, zone.origin),
-  html('dl', {},
+  titleOf(zone.origin, zone.health),
+  zone.health.reason && html('p', { class: `callout ${toneOf(zone.health)}` }, prose(zone.health.reason)),
+  zone.serial !== undefined && html('dl', {},
     fact('Serial', `${zone.serial}`),
     fact('Signing', zone.signing),
     fact('Standby', zone.standby),
     fact('Names', number(zone.names)),
-    fact('Lives on', zone.node ?? 'no node at this moment'),
-    fact('DS', zone.ds && html('code', {}, zone.ds.split('\t').at(-1)), 'wide')),
+    fact('Lives on', zone.node)),
 ];
 
-const HEADINGS = ['Edge', 'Serial', 'State', 'Canary'];
-
-const findingOf = ({ name, canary }) => html('p', { class: 'finding' },
-  `${name}: ${canary.state} since ${moment(canary.since)}`,
-  canary.question && [', asked ', html('code', {}, canary.question)],
-  `: ${canary.reason}`);
-
-const serialsOf = zone => [
-  html('h3', {}, 'Serials at the edges'),
-  zone.edges.length === 0 ? note('No edge is connected.') : table(HEADINGS, zone.edges.map(edge => [
-    [edge.name, edge.rejection && html('small', { class: 'bad' }, edge.rejection)],
-    edge.serial ?? '–',
-    badge(...edgeState(edge, zone)),
-    edge.canary ? badge(...canaryState(edge)) : '–',
-  ])),
-  zone.edges.filter(edge => edge.canary?.reason).map(findingOf),
-];
-
-/** The selected zone. */
+/** The selected zone. Each of its parts asks for itself, so one that is slow holds up no other. */
 export class ZoneView {
   #api;
-  #now;
-  #onDescribed;
+  #cluster;
   #origin;
+  #zone;
+  #book;
+  #keys;
   #history;
-  #round = 0;
+  #held;
+  #ds;
 
-  constructor(api, now, onDescribed) {
+  constructor(api, cluster, origin) {
     this.#api = api;
-    this.#now = now;
-    this.#onDescribed = onDescribed;
-    this.#history = new History(api, now);
-  }
-
-  select(origin) {
+    this.#cluster = cluster;
     this.#origin = origin;
-    this.#history.reset();
     byId('zone').classList.remove('stale');
-    for (const part of byId('zone').children) fill(part);
-    fill(byId('facts'), origin ? html('h2', { class: 'name' }, origin) : note('No zone is selected.'));
-    this.refresh();
+    byId('zone').replaceChildren(origin ? byId('zone-template').content.cloneNode(true) : note('No zone is selected.'));
+    if (!origin) return;
+
+    fill(byId('facts'), titleOf(origin));
+    this.#history = new History(api, cluster, origin);
+    this.#held = new HeldVersion(api, cluster, origin);
+    this.#ds = new ParentDs(cluster, origin);
+    watchLookup(api, origin);
+    new Poll(api, PAUSE, () => this.#ask(), answer => this.#show(answer));
   }
 
-  async refresh() {
-    const [origin, round] = [this.#origin, ++this.#round];
-    if (!origin) return;
-    const isLate = () => this.#api.isClosed || round !== this.#round;
-    const zone = await this.#api.attempt(pathOf(origin));
-    if (isLate()) return;
-    if (zone.fault) {
-      byId('zone').classList.add('stale');
-      fill(byId('facts'), html('h2', { class: 'name' }, origin), note(zone.fault));
-      return;
-    }
+  close() {
+    this.#api.close();
+  }
 
-    byId('zone').classList.remove('stale');
-    fill(byId('facts'), factsOf(zone));
-    fill(byId('serials'), serialsOf(zone));
-    this.#onDescribed(zone);
-    await Promise.all([
-      this.#history.refresh(zone),
-      this.#api.attempt(`${pathOf(origin)}/keys`)
-        .then(keys => isLate() || fill(byId('timeline'), timelineOf(zone, keys, this.#now()))),
-    ]);
+  /** A zone that is not in service has no document, but it has its health. */
+  async #ask() {
+    const zone = await this.#api.attempt(pathOf(this.#origin));
+    if (![404, 503].includes(zone.status)) return zone;
+    const list = await this.#api.attempt(`health?${new URLSearchParams({ filter: this.#origin, limit: 1 })}`);
+    const [listed] = list.zones ?? [];
+    return list.fault ? list
+      : listed?.origin === this.#origin && listed.serial === undefined ? listed
+        : zone;
+  }
+
+  #show(answer) {
+    const isAbsent = [400, 403, 404].includes(answer.status);
+    showAnswer(byId('zone'), isAbsent ? {} : answer, () => {
+      this.#zone = isAbsent ? undefined : answer;
+      fill(byId('facts'), isAbsent ? [titleOf(this.#origin), note(answer.fault)] : factsOf(answer));
+      this.#showParts(this.#zone);
+    });
+
+    // Asking again would only fill the audit trail with refusals.
+    if (isAbsent && answer.status !== 404) this.close();
+  }
+
+  #showParts(zone) {
+    const isServed = zone?.serial !== undefined;
+    for (const part of byId('zone').querySelectorAll('[data-needs]'))
+      part.hidden = part.dataset.needs === 'service' ? !isServed : !zone;
+    this.#held.show(zone);
+    this.#showKeys();
+    if (!zone) return;
+
+    this.#keys ??= this.#watchParts();
+    if (!isServed) return;
+    fill(byId('serials'), serialsOf(zone, this.#cluster));
+    this.#history.refresh(zone);
+  }
+
+  #watchParts() {
+    watchPolicy(this.#api, this.#origin);
+    new AuditTrail(this.#api, this.#cluster, byId('zone-audit'), this.#origin);
+    const ask = () => this.#zone?.serial !== undefined && this.#api.attempt(`${pathOf(this.#origin)}/keys`);
+    return new Poll(this.#api, PAUSE, ask, answer => answer && showAnswer(byId('keys'), answer, book => {
+      this.#book = book;
+      this.#showKeys();
+    }));
+  }
+
+  #showKeys() {
+    this.#ds.show(this.#zone, this.#book);
+    if (this.#zone && this.#book) fill(byId('timeline'), timelineOf(this.#zone, this.#book, this.#cluster.now));
   }
 }
