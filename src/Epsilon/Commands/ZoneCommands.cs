@@ -189,9 +189,13 @@ internal static class ZoneCommands
             Arity = ArgumentArity.ZeroOrOne,
         };
         var command = new Command("diff", "Show what differs between two versions.") { Origin, from, to, Held };
-        return With(command, (client, parsed) => parsed.GetValue(from) is null && !parsed.GetValue(Held)
-            ? throw CommandException.Usage("Give the serial FROM, or --held.")
-            : client.CompareAsync(OriginOf(parsed), parsed.GetValue(from), parsed.GetValue(to), parsed.GetValue(Held)));
+        command.Validators.Add(given =>
+        {
+            if (given.GetResult(from) is not { Tokens.Count: > 0 } && given.GetResult(Held) is not { Implicit: false })
+                given.AddError("Give the serial FROM, or --held.");
+        });
+        return With(command, (client, parsed) =>
+            client.CompareAsync(OriginOf(parsed), parsed.GetValue(from), parsed.GetValue(to), parsed.GetValue(Held)));
     }
 
     private static Command RollBack()
