@@ -3,8 +3,9 @@ using Epsilon.Replication.Audit;
 namespace Epsilon.Core.Audit;
 
 /// <summary>
-/// The latest entries that this node has stored of what was done. A lost event brings its entries back when it is
-/// written again, but the events before a snapshot are not, and exports have none. Any thread may use it.
+/// The latest entries of what was done that this node has stored, or read with an event. A lost event brings its
+/// entries back when it is written again, but the events before a snapshot are not written again, and exports have no
+/// event. Any thread may use it.
 /// </summary>
 internal sealed class RecentEntries
 {

@@ -34,6 +34,7 @@ internal sealed class CatchUp(string id, ZoneServices services, CancellationToke
         {
             if (!state.IsFollowedBy(entry))
                 return null;
+            services.Node.RecentEntries.Add(entry.Audit);
             if (entry.Event is SnapshotCommitted { CompactedAt: > 0 } compaction && data is not null
                 && state.HasChangesUpTo(compaction))
             {

@@ -8,7 +8,7 @@ namespace Epsilon.Output;
 /// <summary>
 /// Writes entries of the audit trail to the log from a thread of its own, so that a slow log holds up no change.
 /// </summary>
-internal sealed class AuditLog
+internal sealed class AuditLog : IDisposable
 {
     private const int MostWaiting = 10_000;
 
@@ -37,8 +37,8 @@ internal sealed class AuditLog
         }
     }
 
-    /// <summary>Writes what is waiting, unless the log is stuck.</summary>
-    public void Close()
+    /// <summary>Writes what is waiting, unless the log is stuck. It can be called again.</summary>
+    public void Dispose()
     {
         _waiting.CompleteAdding();
         _writer.Join(TimeSpan.FromSeconds(2));

@@ -60,7 +60,7 @@ internal sealed class ProcessResources : IDisposable
 
     public void Dispose()
     {
-        AuditLog.Close();
+        AuditLog.Dispose();
         Endpoint?.Dispose();
         Listeners?.Dispose();
         Folder.Dispose();

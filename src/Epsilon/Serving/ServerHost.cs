@@ -44,7 +44,7 @@ internal static class ServerHost
             await RunAsync(app, settings);
         }
 
-        resources.AuditLog.Close();
+        resources.AuditLog.Dispose();
         ProcessLog.Logger.Stopped();
         return ExitStatus.Success;
     }

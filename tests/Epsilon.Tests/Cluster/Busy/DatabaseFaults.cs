@@ -116,6 +116,7 @@ internal static class DatabaseFaults
 
         Parallel.ForEach(cluster.Cores, core => core.Stop());
         cluster.Database.Empty();
+        busy.Audit.Forget();
         busy.IsZoneMissing = true;
         cluster.MakeWhole();
         Assert.All(cluster.Cores, core => Assert.DoesNotContain("does not exist", core.Process.Stderr));

@@ -22,21 +22,27 @@ internal sealed class AuditCheck(BusyCluster busy) : ICheck
         Assert.True(answer.IsOk || answer.Status is null or System.Net.HttpStatusCode.ServiceUnavailable, $"{answer}");
     }
 
+    /// <summary>For a database that is emptied, since a backup does not hold the trail.</summary>
+    public void Forget() => _acknowledged.Clear();
+
+    /// <summary>After a failover the nodes store their latest entries again, which takes a moment.</summary>
     public void Verify()
     {
-        var acknowledged = _acknowledged.ToList();
-        List<JsonNode>? entries = null;
-        busy.WaitUntil("the audit trail is read", () => (entries = Read()) is not null);
-
         var losses = busy.Model.Losses;
-        var serials = entries!.Where(entry => $"{entry["action"]}" == "changeZone" && entry["serial"] is not null)
-            .Where(entry => !losses.Any(loss => loss.Covers((uint)entry["serial"]!)))
-            .ToLookup(entry => $"{entry["author"]}", entry => (uint)entry["serial"]!);
-        foreach (var (change, serial) in acknowledged.Where(one => !losses.Any(loss => loss.Covers(one.Value))))
+        bool IsKept(uint serial) => !losses.Any(loss => loss.Covers(serial));
+
+        var acknowledged = _acknowledged.Where(change => IsKept(change.Value)).ToList();
+        ILookup<string, uint>? serials = null;
+        busy.WaitUntil("the audit trail has each acknowledged change", () =>
         {
-            Assert.True(
-                serials[change].SequenceEqual([serial]),
-                $"{change} has the serial {serial}, and audit entries with [{string.Join(", ", serials[change])}].");
+            serials = Read()?.Where(entry => $"{entry["action"]}" == "changeZone" && (uint?)entry["serial"] is { } made
+                && IsKept(made)).ToLookup(entry => $"{entry["author"]}", entry => (uint)entry["serial"]!);
+            return serials is not null && acknowledged.TrueForAll(change => serials.Contains(change.Key));
+        });
+
+        foreach (var (change, serial) in acknowledged)
+        {
+            Assert.Equal($"{change}: {serial}", $"{change}: {string.Join(", ", serials![change])}");
             busy.Counts.Add("changes found once in the audit trail");
         }
     }
