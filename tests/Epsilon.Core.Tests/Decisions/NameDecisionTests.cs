@@ -1,7 +1,6 @@
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
-using Epsilon.Zones;
 using Microsoft.Extensions.Time.Testing;
 using static Epsilon.Core.Tests.Decisions.Edits;
 

@@ -4,7 +4,6 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
-using Epsilon.Zones;
 
 namespace Epsilon.Core.Tests.Decisions;
 

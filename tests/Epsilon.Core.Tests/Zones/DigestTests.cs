@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Tests.Decisions;
-using Epsilon.Core.Tests.Policy;
 using Epsilon.Core.Tests.Secondaries;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;

@@ -1,5 +1,4 @@
 using Epsilon.Core.Zones;
-using Epsilon.Dns;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Tests.Zones;

@@ -22,7 +22,7 @@ public sealed partial class HelpTests
     [Theory]
     [InlineData("serve a.zone --sining nsec")]
     [InlineData("serve a.zone --signing nsec4")]
-    [InlineData("zone diff example.")]
+    [InlineData("zone rollback example.")]
     public void A_wrong_example_would_be_noticed(string line) => Assert.NotEmpty(FaultsIn(line.Split(' ')));
 
     [Fact]

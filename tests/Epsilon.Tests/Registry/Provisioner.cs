@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using Epsilon.Tests.Cluster;
 
 namespace Epsilon.Tests.Registry;

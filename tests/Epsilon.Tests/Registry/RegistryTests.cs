@@ -149,7 +149,7 @@ public sealed class RegistryTests
             .Where(entry => $"{entry["identity"]}" == "token registry" && $"{entry["outcome"]}" == "done")
             .Select(entry => (Order: $"{entry["author"]}", Serial: (uint?)entry["serial"])).ToList();
 
-        Assert.Empty(changes.CountBy(change => change.Order).Where(count => count.Value > 1));
+        Assert.DoesNotContain(changes.CountBy(change => change.Order), count => count.Value > 1);
         Assert.Equal(client.Serials.Select(order => (order.Key, (uint?)order.Value)).Order(), changes.Order());
         Report(cluster, $"The audit trail has each of the {changes.Count} orders once, with its serial.");
     }
