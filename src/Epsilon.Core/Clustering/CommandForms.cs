@@ -51,7 +51,6 @@ internal static class CommandForms
         {
             Trouble = (int)report.Trouble,
             Version = report.Version,
-            IsRecorded = report.IsRecorded,
             HeldId = report.HeldId ?? "",
             HeldSequence = report.HeldSequence,
             Rcode = (int)(report.Rcode ?? Rcode.NoError),
@@ -68,8 +67,8 @@ internal static class CommandForms
             wire.Failure = Shorten(failure);
         if (report.Serial is { } serial)
             wire.Serial = serial.Value;
-        if (report.IsAudited is { } isAudited)
-            wire.IsAudited = isAudited;
+        if (report.IsCommitted is { } isCommitted)
+            wire.IsCommitted = isCommitted;
         if (report.UntilDue is { } wait)
             wire.UntilDueMilliseconds = (long)wait.TotalMilliseconds;
         return wire;
@@ -86,8 +85,7 @@ internal static class CommandForms
             Trouble = (Trouble)wire.Trouble,
             Serial = wire.HasSerial ? new Serial(wire.Serial) : null,
             Version = wire.Version,
-            IsRecorded = wire.IsRecorded,
-            IsAudited = wire.HasIsAudited ? wire.IsAudited : null,
+            IsCommitted = wire.HasIsCommitted ? wire.IsCommitted : null,
             HeldId = wire.HeldId is "" ? null : wire.HeldId,
             HeldSequence = wire.HeldSequence,
             UntilDue = wire.HasUntilDueMilliseconds ? TimeSpan.FromMilliseconds(wire.UntilDueMilliseconds) : null,

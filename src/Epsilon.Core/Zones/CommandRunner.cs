@@ -68,8 +68,7 @@ internal sealed class CommandRunner
                 Failure = null,
                 LaterFailure = report.Failure,
                 Serial = new Serial(record.Serial),
-                IsRecorded = true,
-                IsAudited = true,
+                IsCommitted = true,
                 HeldId = record.HeldId is "" ? null : record.HeldId,
             },
             _ => report with
@@ -101,7 +100,7 @@ internal sealed class CommandRunner
             HeldSequence = zone.State.LastHeld is null ? 0 : zone.State.Sequence,
             Signed = signed,
             View = command is IRefreshStep ? zone : null,
-            IsAudited = command is IRefreshStep ? null
+            IsCommitted = command is IRefreshStep ? null
                 : Copy.Journal.Audit.HasStoredCommand ? true
                 : zone.State.Sequence == sequence ? false
                 : null,

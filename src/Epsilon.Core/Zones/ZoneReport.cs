@@ -53,8 +53,11 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
     /// <summary>The zone's version afterwards, which this node's replica may have yet to reach.</summary>
     public long Version { get; init; }
 
-    /// <summary>Whether the <see cref="Request"/> changed something, be it now or at an earlier try.</summary>
-    internal bool IsRecorded { get; init; }
+    /// <summary>
+    /// True if the command was committed with its audit entry, be it now or at an earlier try. False if nothing was
+    /// written, and null if neither is known.
+    /// </summary>
+    internal bool? IsCommitted { get; init; }
 
     /// <summary>Set if the command held or discarded a version. <see cref="Serial"/> is then that version's.</summary>
     internal string? HeldId { get; init; }
@@ -67,9 +70,6 @@ public sealed record ZoneReport(ServedZone? Serving, Diagnostics Diagnostics, st
 
     /// <summary>What failed after the command had been committed, which only the log is told.</summary>
     internal string? LaterFailure { get; init; }
-
-    /// <summary>True if a commit has the command's audit entry, false if nothing was written, and else null.</summary>
-    internal bool? IsAudited { get; init; }
 
     /// <summary>For an <see cref="IRefreshStep"/>.</summary>
     internal ZoneView? View { get; init; }

@@ -107,7 +107,7 @@ internal static class NameWriteRoutes
         var zone = call.Replicas.Catalog[call.Origin]?.Data;
         return new(
             report.Serial!.Value.Value,
-            report.IsRecorded,
+            report.IsCommitted == true,
             edits.ConvertAll(edit =>
                 new EditedNameDocument($"{edit.Selection.Owner}", zone is null ? null : edit.TagIfAppliedIn(zone))),
             Call.Lines(report, Severity.Warning));

@@ -59,7 +59,8 @@ public sealed class ClusterSerializerTests() : TestKit(Shipped)
                 new(new(Origin, RecordType.TXT), ZoneText.Changes("+ @ TXT a").Added, new(["\"a\"", "\"b\""], [])),
                 new(new(Name.Parse("a.t."), IsSubtree: true), [], new([], [Precondition.Any])),
             ]),
-        new ZoneReport(null, new Diagnostics()) { IsRecorded = true },
+        new ZoneReport(null, new Diagnostics()) { IsCommitted = true },
+        new ZoneReport(null, new Diagnostics()) { IsCommitted = false },
         new ChangeZone(Origin, new([], [])),
         new ChangeZone(Origin, ZoneText.Changes("- a TXT a\n+ b 5 A 192.0.2.1"))
         {

@@ -113,7 +113,7 @@ public sealed class GroupTests : NodeKit
         Assert.Equal(
             ["3", "3", "3", "PreconditionFailed", "4", "PreconditionFailed", "5", "PreconditionFailed", "no version"],
             reports.Select(report => report.Failure is not null ? $"{report.Trouble}"
-                : report.IsRecorded ? $"{report.Serial}" : "no version"));
+                : report.IsCommitted == true ? $"{report.Serial}" : "no version"));
         Assert.True(Serves("c.t. NS first.other.") && Serves("old.t. NS ns.old.t."));
     }
 

@@ -50,7 +50,7 @@ public sealed class ZoneDesk
         }
 
         _services.Meters.Count(command, report);
-        command.Audit?.Note(report.IsAudited);
+        command.Audit?.Note(report.IsCommitted);
 
         // So that whoever asks this node next sees what the command did.
         var replicas = _services.Replicas;
