@@ -20,6 +20,7 @@ internal sealed class AuditLimiter(TimeProvider time)
     private readonly Dictionary<Source, TimeSpan> _sources = [];
     private readonly TimeSpan[] _kinds = new TimeSpan[Enum.GetValues<AuditKind>().Length];
     private readonly Dictionary<Source, AuditEntry> _summaries = [];
+    private TimeSpan _reportedTransfers;
 
     public bool HasSummaries => _summaries.Count > 0;
 
@@ -46,13 +47,27 @@ internal sealed class AuditLimiter(TimeProvider time)
         return true;
     }
 
+    /// <summary>
+    /// For an entry that an edge's own limits have admitted. An edge that was cut off reports hours of one secondary's
+    /// transfers at once, so those have one allowance together, which takes nothing from this node's exports.
+    /// </summary>
+    public bool AdmitsReported(AuditEntry entry)
+    {
+        if (entry.Kind != AuditKind.Done)
+            return Admits(entry);
+
+        var next = OfKind.Take(_reportedTransfers, time.GetElapsedTime(_began));
+        _reportedTransfers = next ?? _reportedTransfers;
+        return next is not null;
+    }
+
     /// <summary>Counts an entry in a summary, which keeps what all of its entries have in common.</summary>
     public void LeaveOut(AuditEntry entry)
     {
         // Anyone can forge any number of addresses, so those do not get a summary each.
         var source = entry.Identity.Length > 0 && _summaries.Count < MostSources
             ? Source.Of(entry)
-            : new Source(entry.Kind, "", "");
+            : new Source(entry.Kind, "", "", "");
         if (!_summaries.TryGetValue(source, out var summary))
         {
             _summaries[source] = summary = new AuditEntry
@@ -88,13 +103,17 @@ internal sealed class AuditLimiter(TimeProvider time)
         return summaries;
     }
 
-    /// <summary>A flood of writes that change nothing must not hide an export by the same token.</summary>
-    private readonly record struct Source(AuditKind Kind, string Client, string Action)
+    /// <summary>
+    /// Neither writes that change nothing nor exports of other zones may hide an export by the same token. Of the
+    /// requests to the API that come here, only exports have a serial.
+    /// </summary>
+    private readonly record struct Source(AuditKind Kind, string Client, string Action, string Zone)
     {
         public static Source Of(AuditEntry entry) => new(
             entry.Kind,
             entry.Identity.Length > 0 ? entry.Identity : entry.Address,
-            entry.Kind == AuditKind.Done ? entry.Action : "");
+            entry.Kind == AuditKind.Done ? entry.Action : "",
+            entry is { Kind: AuditKind.Done, Via: Via.Api, HasSerial: true } ? entry.Zone : "");
     }
 
     /// <summary>So many entries at once, and then one in each interval.</summary>

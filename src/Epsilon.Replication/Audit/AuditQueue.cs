@@ -105,7 +105,7 @@ internal sealed class AuditQueue(TimeProvider time)
     {
         lock (_lock)
         {
-            var isAdmitted = _limiter.Admits(entry);
+            var isAdmitted = isOwn ? _limiter.Admits(entry) : _limiter.AdmitsReported(entry);
             if (isAdmitted && isOwn)
                 Log(entry.Stamp(time.GetUtcNow()));
             if (isAdmitted && _waitingByKind[(int)entry.Kind] < MostWaiting)

@@ -44,6 +44,34 @@ public sealed class AuditQueueTests
     }
 
     [Fact]
+    public void Exports_of_other_zones_do_not_hide_an_export()
+    {
+        for (var i = 0; i < 1100; i++)
+            _queue.Add(Export("small."));
+        for (var i = 0; i < 2000; i++)
+            _queue.Add(Export($"zone{i}."));
+
+        Assert.Equal((1000, 3000), (_logged.Count(entry => entry.Zone == "small."), _logged.Count));
+    }
+
+    [Fact]
+    public void The_transfers_that_an_edge_has_kept_are_taken_at_once_and_hide_no_export()
+    {
+        void Report(int count)
+        {
+            for (var i = 0; i < count; i++)
+                _queue.AddReported(new() { Identity = "key k.", Via = Via.Transfer, Action = AuditEntry.SendTransfer });
+        }
+
+        Report(AuditQueue.MostWaiting);
+        Assert.Equal((AuditQueue.MostWaiting, 0), (_queue.Waiting, _queue.LeftOut));
+
+        Report(20_000);
+        _queue.Add(Export("a."));
+        Assert.Equal("a.", Assert.Single(_logged).Zone);
+    }
+
+    [Fact]
     public async Task What_waits_for_the_database_is_bounded_and_is_stored_in_order_when_that_is_back()
     {
         var (stored, attempts) = (new List<AuditEntry>(), 0);
@@ -97,6 +125,9 @@ public sealed class AuditQueueTests
         Assert.InRange(_logged[0].Detail.Length, 990, 1000);
         Assert.EndsWith("\U0001F600...", _logged[0].Detail, StringComparison.Ordinal);
     }
+
+    private static AuditEntry Export(string zone) =>
+        new() { Identity = "token backup", Action = "exportZone", Zone = zone, Serial = 1 };
 
     private static AuditEntry Refusal(string identity, string address) =>
         new() { Identity = identity, Address = address, Action = "removeZone", Outcome = AuditOutcome.Refused };
