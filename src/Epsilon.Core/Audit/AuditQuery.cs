@@ -20,6 +20,12 @@ internal sealed record AuditQuery(int Limit)
 
     private const int RowsAtOnce = 500;
 
+    /// <summary>With more zones than this, their ranges are probed in bulk before any is read.</summary>
+    private const int FewZones = 8;
+
+    /// <summary>SQLite finds each parameter by a search through all those of its statement.</summary>
+    private const int ZonesInStatement = 100;
+
     /// <summary>Entries without a zone are in none of them.</summary>
     public IReadOnlyCollection<Name>? Zones { get; init; }
 
@@ -69,15 +75,24 @@ internal sealed record AuditQuery(int Limit)
         return new AuditPage(found, before);
     }
 
+    private static string Between(long since, (long At, long Tag) before) =>
+        Invariant($"at BETWEEN {since} AND {before.At} AND (at < {before.At} OR tag < {before.Tag})");
+
+    private static IndexRange RangeOf(string column, string? value, AuditKind kind)
+    {
+        var columns = value is null ? "kind" : $"{column} = $1 AND {AuditTables.KindInIndex}";
+        return new(AuditTables.Entries, Invariant($"{columns} = {(int)kind}"), value);
+    }
+
     /// <summary>Merges the ranges. Once it has enough, it reads no further back in the others.</summary>
     private List<AuditEntry> Latest(ISql database, (long At, long Tag) before, int count)
     {
         var (latest, since) = (new List<AuditEntry>(), Since is { } time ? AuditEntry.Microseconds(time) : 0);
-        foreach (var (table, condition, value) in Ranges())
+        foreach (var (table, condition, value) in Ranges(database, Between(since, before), count))
         {
             var range = Invariant($"""
-                SELECT * FROM {table} WHERE {condition} AND at BETWEEN {since} AND {before.At}
-                AND (at < {before.At} OR tag < {before.Tag}) ORDER BY at DESC, tag DESC LIMIT {count}
+                SELECT * FROM {table} WHERE {condition} AND {Between(since, before)}
+                ORDER BY at DESC, tag DESC LIMIT {count}
                 """);
             var sql = table == AuditTables.Entries ? range : Invariant($"""
                 SELECT stored.* FROM ({range}) AS named CROSS JOIN {AuditTables.Entries} AS stored
@@ -92,7 +107,7 @@ internal sealed record AuditQuery(int Limit)
     }
 
     /// <summary>Of a zone and an identity, the identity tends to have fewer entries.</summary>
-    private IEnumerable<(string Table, string Condition, string? Value)> Ranges()
+    private IEnumerable<IndexRange> Ranges(ISql database, string period, int count)
     {
         if (Name is { } name)
         {
@@ -101,15 +116,43 @@ internal sealed record AuditQuery(int Limit)
                 where Zones?.Contains(zone) != false
                 from listed in new[] { AuditEntry.TextOf(name), AuditTables.AnyName }
                 let hash = AuditTables.HashOf(AuditEntry.TextOf(zone), listed)
-                select (AuditTables.Names, Invariant($"name = {hash}"), (string?)null);
+                select new IndexRange(AuditTables.Names, Invariant($"name = {hash}"), null);
         }
 
-        var keys = Identity is not null && !IsConfined ? [("identity", Identity)]
-            : Zones?.Select(zone => (Column: "zone", Value: (string?)AuditEntry.TextOf(zone))) ?? [("", null)];
-        return
-            from key in keys
-            from kind in Kinds
-            let columns = key.Value is null ? "kind" : $"{key.Column} = $1 AND {AuditTables.KindInIndex}"
-            select (AuditTables.Entries, Invariant($"{columns} = {(int)kind}"), key.Value);
+        if (Zones is null || (Identity is not null && !IsConfined))
+            return Kinds.Select(kind => RangeOf("identity", Identity, kind));
+
+        var zones = Zones.Select(AuditEntry.TextOf).ToList();
+        return zones.Count > FewZones
+            ? LatestRanges(database, zones, period, count)
+            : zones.SelectMany(_ => Kinds, (zone, kind) => RangeOf("zone", zone, kind));
     }
+
+    /// <summary>
+    /// The latest so many entries lie in the same number of ranges at most, which are those that end latest. A token
+    /// can have thousands of zones, and a statement for each range would take seconds.
+    /// </summary>
+    private IEnumerable<IndexRange> LatestRanges(ISql database, List<string> zones, string period, int count)
+    {
+        List<(IndexRange Range, long At)> ends = [];
+        foreach (var (some, kind) in zones.Chunk(ZonesInStatement).SelectMany(_ => Kinds, (some, kind) => (some, kind)))
+        {
+            var sql = Invariant($"""
+                SELECT given.column1, (
+                    SELECT at FROM {AuditTables.Entries}
+                    WHERE zone = given.column1 AND {AuditTables.KindInIndex} = {(int)kind} AND {period}
+                    ORDER BY at DESC LIMIT 1)
+                FROM (VALUES {string.Join(',', some.Select((_, index) => Invariant($"(${index + 1})")))}) AS given
+                """);
+            var rows = database.Query(
+                sql, row => (Zone: row.GetString(0), At: row.IsDBNull(1) ? -1 : row.GetInt64(1)), [.. some]);
+            ends.AddRange(rows.Where(row => row.At >= 0).Select(row => (RangeOf("zone", row.Zone, kind), row.At)));
+        }
+
+        ends.Sort((one, other) => other.At.CompareTo(one.At));
+        return ends.TakeWhile((end, index) => index < count || end.At == ends[count - 1].At).Select(end => end.Range);
+    }
+
+    /// <param name="Value">That of the condition's parameter, if it has one.</param>
+    private sealed record IndexRange(string Table, string Condition, string? Value);
 }

@@ -26,7 +26,7 @@ internal sealed class HealthSurveys(CoreService core, TimeProvider time)
     public async Task<HealthSurvey> ForAsync(Caller caller, CoreNode node, CancellationToken cancellation)
     {
         if (!caller.HasAllZones)
-            return Survey(node, report => caller.Zones.Distinct().Where(report.Has));
+            return Survey(node, report => caller.Zones.Where(report.Has));
 
         Task<Kept> latest;
         lock (_lock)

@@ -87,6 +87,30 @@ public sealed class AuditTablesTests : IDisposable
     }
 
     [Fact]
+    public void A_reader_of_many_zones_gets_the_same_pages_without_a_statement_for_each()
+    {
+        var all = Enumerable.Range(0, 200)
+            .Select(i => Entry(i / 10, $"z{i * i % 61 * 20}.", outcome: (AuditOutcome)(i % 3))).ToArray();
+        Store(all);
+        var zones = Enumerable.Range(0, 1000).Select(i => $"z{i}.").ToList();
+        var first = new AuditQuery(7) { Zones = zones.ConvertAll(zone => Name.Parse(zone)), IsConfined = true };
+
+        List<AuditEntry> seen = [];
+        for (var query = first; query is not null;)
+        {
+            var (entries, next) = query.Run(_database);
+            seen.AddRange(entries);
+            query = next is { } place ? query with { Before = place } : null;
+        }
+
+        var planner = new Planner(_database);
+        first.Run(planner);
+        Assert.Equal(all.Where(entry => zones.Contains(entry.Zone)).OrderByDescending(entry => entry.Place), seen);
+        Assert.InRange(planner.Steps.Count(step => step.Contains("audit_v1_zone (zone=? AND <expr>=?")), 40, 60);
+        Assert.DoesNotContain(planner.Steps, step => step.Contains("SCAN audit") || step.Contains("B-TREE"));
+    }
+
+    [Fact]
     public void A_page_ends_early_rather_than_search_the_whole_trail()
     {
         Store([Entry(0, "b."), .. Enumerable.Range(1, AuditQuery.MostExamined + 600).Select(i => Entry(i, "a."))]);

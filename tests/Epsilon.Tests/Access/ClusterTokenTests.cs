@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text.Json;
 using Epsilon.Tests.Cluster;
 using static System.Net.HttpStatusCode;
 
@@ -46,6 +47,21 @@ public sealed class ClusterTokenTests
             cluster.Cores.All(core => core.Process.Stderr.Contains("The database is away")));
         AllAnswer(cluster, kept, OK);
         AllAnswer(cluster, first, Unauthorized);
+    }
+
+    [Fact]
+    public void A_token_for_many_zones_reads_their_audit_trail_at_any_node()
+    {
+        using var cluster = new TestCluster(Plan with { Name = "tokens-wide" });
+        var zones = Enumerable.Range(0, 10_000).Select(index => $"z{index}.");
+        var request = JsonSerializer.Serialize(new { name = "wide", role = "read", zones });
+        var token = (string)cluster.Cores[0].Call("POST /v1/tokens", request).Json["token"]!;
+        foreach (var zone in (string[])["z9999.", "other.", "z7."])
+            cluster.Cores[0].Call($"PATCH /v1/zones/{zone}/policy", """{"max-shrink": "60"}""").Is(OK);
+
+        var page = new HttpCall("GET /v1/audit") { Token = token }.SendTo(cluster.Cores[1].Http).Json;
+
+        Assert.Equal(["z7.", "z9999."], page["entries"]!.AsArray().Select(entry => $"{entry!["zone"]}"));
     }
 
     [NetworkFact]
