@@ -50,6 +50,16 @@ public sealed class ClusterTokenTests
     }
 
     [Fact]
+    public void A_revocation_holds_at_every_node_though_the_one_that_was_asked_is_killed()
+    {
+        using var cluster = new TestCluster(Plan with { Name = "tokens-kill" });
+
+        cluster.RevokeAndKill(cluster.Cores[1], TimeSpan.FromMilliseconds(20));
+
+        Assert.Empty(cluster.Cores[1].Call("GET /v1/tokens").Json["tokens"]!.AsArray());
+    }
+
+    [Fact]
     public void A_token_for_many_zones_reads_their_audit_trail_at_any_node()
     {
         using var cluster = new TestCluster(Plan with { Name = "tokens-wide" });

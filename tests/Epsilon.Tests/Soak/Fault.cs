@@ -58,6 +58,8 @@ internal sealed record Fault(string Name, Action<BusyCluster, Random> Run)
         new("the ZSK is compromised, and a core node is killed", (busy, random) =>
             busy.GiveUpZskAndKill(AnyCore(busy, random))),
         new("a version is held, and a core node is killed", (busy, random) => busy.HoldAndKill(AnyCore(busy, random))),
+        new("a token is revoked, and a core node is killed", (busy, random) =>
+            busy.Cluster.RevokeAndKill(AnyCore(busy, random), TimeSpan.FromMilliseconds(random.Next(50)))),
     ];
 
     /// <summary>Whether it takes network namespaces, which only root may make.</summary>
