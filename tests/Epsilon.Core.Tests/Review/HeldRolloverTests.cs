@@ -47,4 +47,37 @@ public sealed class HeldRolloverTests : RolloverKit
         Assert.Equal(2, Served.Data.Apex.Find(RecordType.DNSKEY).ToRecords(Origin).Count);
         Assert.Empty(Caches.Faults);
     }
+
+    [Fact]
+    public async Task A_held_export_brings_back_neither_the_keys_nor_the_request_that_it_was_made_with()
+    {
+        await Delegate("", Day, SigningMode.Nsec);
+        await Do(new RollKey(Origin, Ksk));
+        await PassUntil(() => Cds is not null);
+        var export = Scratch.Write("export", $"{string.Join('\n', Served.Data.Records())}\na.t. 3600 TXT new\n");
+        await Do(new LoadZone(Origin, export, SigningMode.Nsec).Held());
+        SetParents(AsDs(Cds!, Day));
+        await PassUntil(() => !IsRolling && Cds is null);
+        await Do(new RollKey(Origin, Zsk));
+        await PassUntil(() => !IsRolling);
+        var keys = Served.Data.Apex.Find(RecordType.DNSKEY).ToRecords(Origin);
+
+        await Succeed(Publish);
+
+        Assert.Equal((true, null), (Serves("a.t. TXT new"), Cds));
+        Assert.Equal(keys, Served.Data.Apex.Find(RecordType.DNSKEY).ToRecords(Origin));
+    }
+
+    [Fact]
+    public async Task A_cds_that_the_operator_has_added_for_the_zones_own_key_is_a_change()
+    {
+        var cds = await Delegate("", Day) with { Type = RecordType.CDS };
+        await Do(FileOf("a TXT new").Held());
+        await Do(new ChangeZone(Origin, new([], [cds])));
+
+        await Fail(Publish, "Publishing would undo");
+        await Do(Publish with { Merges = true });
+
+        Assert.Equal((true, cds), (Serves("a.t. TXT new"), Cds));
+    }
 }

@@ -33,7 +33,7 @@ internal sealed record HoldProposal(ZoneProposal Whole, bool IsFromClient) : Pro
             Standby = (int)Whole.Standby,
             ChangesMode = Whole.Provenance.Mode != state.Mode,
             ChangesStandby = zone.Data is not { } served || Whole.Standby != Standbys.Of(served, state.Mode!.Value),
-            AddedAtApex = { AddedAtApex(signed).Select(ChangesCommitted.ToEntry) },
+            AddedAtApex = { AddedAtApex(signed, state.Keys).Select(ChangesCommitted.ToEntry) },
             BaseVersion = state.Version,
             Refresh = Soa.RefreshOf(signed.Apex.Find(RecordType.SOA).First),
             Expire = Soa.ExpireOf(signed.Apex.Find(RecordType.SOA).First),
@@ -45,6 +45,12 @@ internal sealed record HoldProposal(ZoneProposal Whole, bool IsFromClient) : Pro
         return held;
     }
 
-    private List<ResourceRecord> AddedAtApex(ZoneVersion signed) => signed.Apex.ToRecords(signed.Origin).FindAll(
-        record => !record.Type.IsMadeBySigner() && !Whole.Zone.Apex.Find(record.Type).Contains(record.Data.Span));
+    /// <summary>A request to the parent is Epsilon's also where the file has it, as an export does.</summary>
+    private List<ResourceRecord> AddedAtApex(ZoneVersion signed, ZoneKeys? keys)
+    {
+        var isSignalling = Whole.Provenance.Mode.UsesKeys() && keys is { SignalsParent: true };
+        return signed.Apex.ToRecords(signed.Origin).FindAll(record => !record.Type.IsMadeBySigner()
+            && (!Whole.Zone.Apex.Find(record.Type).Contains(record.Data.Span)
+                || (isSignalling && ParentSignal.Types.Contains(record.Type))));
+    }
 }
