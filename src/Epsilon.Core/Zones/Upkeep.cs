@@ -164,7 +164,7 @@ internal sealed class Upkeep
     private void PurgeIfDue()
     {
         if (Removals.KeptUntil(_copy.State) <= _services.Time.GetUtcNow())
-            _pipeline.Commit(new RemovalProposal(Request: null));
+            _pipeline.Commit(new RemovalProposal(Request: null) { KeepsHeld = true });
         Schedule.Purge = Removals.KeptUntil(_copy.State);
     }
 

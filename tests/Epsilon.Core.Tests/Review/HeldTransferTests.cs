@@ -73,6 +73,24 @@ public sealed class HeldTransferTests : SecondaryKit
         Assert.Equal((null, 1), (Node.Held(), StoredSnapshots()));
     }
 
+    [Fact]
+    public async Task A_purge_gives_back_the_room_of_a_zone_that_has_expired()
+    {
+        Primary.Zone = Version(1);
+        await SetPolicy($"primaries={Primary.Endpoint}");
+        await Until(() => Node.Catalog[Origin] is not null);
+        await SetPolicy("review=hold");
+        Primary.Zone = Version(2);
+        await Succeed(Refresh);
+        await After(8 * Day);
+        await SetPolicy("primaries=");
+        Assert.Equal(2, StoredSnapshots());
+
+        await Succeed(new RemoveZone(Origin) { Purges = true });
+
+        Assert.Equal((0, 1, null), (StoredSnapshots(), StoredEvents(), Node.Held()));
+    }
+
     private async Task FollowAndHold()
     {
         await Follow(Version(1));

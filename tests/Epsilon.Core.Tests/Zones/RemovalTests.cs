@@ -1,4 +1,5 @@
 using Epsilon.Core.Storage;
+using Epsilon.Core.Tests.Review;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -118,5 +119,39 @@ public sealed class RemovalTests : NodeKit
         await Fail(Remove with { Purges = true }, "There is no zone");
         var again = await Succeed(file);
         Assert.Equal((ds, new Serial(3)), (again.Keys!.Ds(0), again.Data.Serial));
+    }
+
+    [Fact]
+    public async Task A_zone_that_is_loaded_again_outlasts_the_retention_and_can_go_back()
+    {
+        Settings = Settings with { EarlierSnapshots = 1 };
+        await Load("a 60 TXT x", SigningMode.Off);
+        await Succeed(Remove);
+        await Load("b 60 TXT y", SigningMode.Off);
+        Time.Advance(2 * Removals.Retention);
+        await Open();
+        await Stop();
+
+        await Succeed(new RollBackZone(Origin, new Serial(1)));
+
+        Assert.True(Serves("a.t. 60 TXT x"));
+    }
+
+    [Fact]
+    public async Task A_version_that_was_held_after_it_outlasts_the_retention_but_not_a_purge()
+    {
+        await Load("a 60 TXT x");
+        await Succeed(Remove);
+        await Succeed(FileOf("b 60 TXT y").Held());
+        Time.Advance(Removals.Retention);
+        await Until(() => StoredSnapshots() == 1);
+        await Stop();
+        await Succeed(Holding.Publish);
+
+        await Succeed(Remove);
+        await Succeed(FileOf("c 60 TXT z").Held());
+        await Succeed(Remove with { Purges = true });
+
+        Assert.Equal((0, null), (StoredSnapshots(), Node.Held()));
     }
 }

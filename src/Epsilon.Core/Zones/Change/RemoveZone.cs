@@ -13,7 +13,7 @@ public sealed record RemoveZone(Name Origin) : ZoneCommand(Origin), IPeerMessage
         (RemoveZone remove) => new Subject(CommandForms.SubjectOf(remove)) { Purges = remove.Purges },
         wire => wire.Fill(new RemoveZone(wire.Origin.ToName()) { Purges = wire.Purges }));
 
-    /// <summary>Whether the history goes at once, also that of a zone which was removed before.</summary>
+    /// <summary>Whether the history goes at once, also that of a zone which was removed or has expired.</summary>
     internal bool Purges { get; init; }
 
     /// <summary>A zone that cannot be read can still be removed.</summary>
@@ -21,7 +21,7 @@ public sealed record RemoveZone(Name Origin) : ZoneCommand(Origin), IPeerMessage
 
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
     {
-        var purges = Purges && Removals.KeptUntil(zone.State) is not null;
+        var purges = Purges && Removals.CanPurge(zone.State);
         if (zone.State is { Base: null, Loss: null, Held: not null } && !purges)
             return new DiscardHeld(Origin) { Request = Request }.Decide(zone, diagnostics);
         if (zone.State.Loss is null && !purges)

@@ -100,4 +100,7 @@ internal sealed record RemovalProposal(Request? Request, bool HasExpired = false
 
     /// <summary>Whether the zone's history stays for a while, so that the removal can be undone.</summary>
     public bool KeepsHistory { get; init; }
+
+    /// <summary>Whether a version that was held since an earlier removal stays.</summary>
+    public bool KeepsHeld { get; init; }
 }

@@ -11,8 +11,15 @@ internal static class Removals
 
     public static readonly TimeSpan Retention = TimeSpan.FromDays(30);
 
-    /// <summary>When the history of a removed zone is to be deleted. Null for any other zone.</summary>
-    public static DateTimeOffset? KeptUntil(ZoneState state) => state.Removal?.Kept?.Until.ToTime();
+    /// <summary>
+    /// When the history of a removed zone is to be deleted. Null for any other zone, and after a loss, since what is
+    /// lost may have brought the zone back.
+    /// </summary>
+    public static DateTimeOffset? KeptUntil(ZoneState state) =>
+        state.Loss is null ? state.Removal?.Kept?.Until.ToTime() : null;
+
+    /// <summary>Whether a zone was removed or has expired, and still has its history.</summary>
+    public static bool CanPurge(ZoneState state) => state is { Base: null, Loss: null, Snapshots.IsEmpty: false };
 
     public static ZoneRemoved EventOf(RemovalProposal removal, ZoneView zone)
     {
@@ -21,7 +28,7 @@ internal static class Removals
         happened.Book = BookEntry.From(SigningChanges.BookAfterRemoval(zone));
         happened.HasExpired = removal.HasExpired;
         happened.Sources.Add(state.Sources);
-        happened.Held = removal.HasExpired || KeptUntil(state) is not null ? state.LastHeld : null;
+        happened.Held = removal.HasExpired || removal.KeepsHeld ? state.LastHeld : null;
         if (removal.HasExpired)
         {
             happened.Earlier.Add(state.Snapshots);
@@ -34,7 +41,7 @@ internal static class Removals
         {
             At = zone.Now.ToStored(),
             Author = removal.Author,
-            Action = KeptUntil(state) is null ? "removal" : Purge,
+            Action = CanPurge(state) ? Purge : "removal",
         };
         happened.Note.ClearDeleted();
         if (removal.KeepsHistory && state is { Base: { } last, Loss: null })
