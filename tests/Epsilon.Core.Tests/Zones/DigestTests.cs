@@ -110,6 +110,50 @@ public sealed class DigestTests : SecondaryKit
         Assert.Contains("cannot add a ZONEMD", string.Concat(outcome.Errors));
     }
 
+    [Fact]
+    public async Task A_false_one_from_a_client_is_refused_also_after_Epsilon_has_made_its_own()
+    {
+        await SetPolicy("zonemd=on");
+        await Load("", SigningMode.Off);
+        await SetPolicy("zonemd=off");
+        await Until(() => !HasDigest);
+        await Fail(new ChangeZone(Origin, new([], [FalseDigest(3)])), "another digest");
+
+        var file = WithSerial(ZoneText.With(""), 7);
+        await Succeed(new LoadZone(
+            Origin, Scratch.Write("digested", string.Join('\n', WithDigest(file).Records())), SigningMode.Off));
+        await Fail(new ChangeZone(Origin, new(ZoneDigest.RecordsOf(Served.Data), [FalseDigest(8)])), "another digest");
+    }
+
+    [Fact]
+    public async Task A_false_one_from_a_primary_is_refused()
+    {
+        await Follow(WithDigest(Version(1)), SigningMode.Off);
+        await Takes(WithDigest(Version(2)));
+
+        await Rejects(Version(3).Apply(new Changeset([], [FalseDigest(3)])), "another digest");
+    }
+
+    [Fact]
+    public async Task An_unsigned_zone_that_got_one_is_no_longer_its_primarys_version()
+    {
+        Primary.Zone = Version(7);
+        await SetPolicy($"primaries={Primary.Endpoint} signing=off");
+        await Until(() => Node.Catalog[Origin] is not null);
+        await SetPolicy("primaries= zonemd=on");
+        await Until(() => HasDigest);
+
+        await SetPolicy($"primaries={Primary.Endpoint} zonemd=off");
+        await Succeed(Refresh);
+
+        Assert.Equal((true, false), (Serves("version.t. TXT 7"), HasDigest));
+    }
+
+    private static ZoneVersion WithDigest(ZoneVersion zone) => zone.Apply(ZoneDigest.Update(zone, new Workspace()));
+
+    private static ResourceRecord FalseDigest(uint serial) =>
+        ResourceRecord.Parse($"t. 3600 ZONEMD {serial} 1 1 {new string('a', 96)}");
+
     private static ChangeZone Change(string text) =>
         new(Origin, ZoneText.Changes(text)) { Request = Request.For($"{Guid.NewGuid()}", "") };
 

@@ -126,10 +126,15 @@ internal static class PolicyEnforcement
             CommitInfo.Chore($"policy: DNSKEY TTL {ttl}", zone.State));
     }
 
-    /// <summary>The pipeline adds or drops the record with any version.</summary>
+    /// <summary>
+    /// The pipeline adds or drops the record with any version. An unsigned one is then no former primary's any more.
+    /// </summary>
     private static ChangeProposal NewDigest(ZoneView zone) => new(
         new Changeset([], []),
-        CommitInfo.Chore($"policy: zonemd {PolicySettings.Zonemd.Format(zone.Policy)}", zone.State));
+        CommitInfo.Chore($"policy: zonemd {PolicySettings.Zonemd.Format(zone.Policy)}", zone.State) with
+        {
+            Upstream = zone.State.IsSignedHere ? zone.State.Upstream : null,
+        });
 
     private static SigningFallback FallbackAfter(
         ZoneState state, ServedZone served, SigningMode mode, ZonePolicy policy)
