@@ -97,6 +97,18 @@ public sealed class NameDecisionTests
         Assert.Equal(Trouble.Conflict, Zone.Under("primaries=192.0.2.1:53").Refuses(command, "follows a primary"));
     }
 
+    [Theory]
+    [InlineData("ns.shop", "shop.t.")]
+    [InlineData("ns", "t.")]
+    public void The_last_address_of_a_server_goes_with_a_warning(string server, string user)
+    {
+        var diagnostics = new Diagnostics();
+
+        Command(Delete(server)).Decide(Views.Of($"{Shop}\n@ NS ns\nns A 192.0.2.2", SigningMode.Off), diagnostics);
+
+        Assert.Contains($"is a name server of {user} ", Assert.Single(diagnostics.Kept).Message);
+    }
+
     private static void Makes(NameEdit edit, string lines)
     {
         var (made, expected) = (Zone.Decides<ChangeProposal>(Command(edit)).Changes, ZoneText.Changes(lines));

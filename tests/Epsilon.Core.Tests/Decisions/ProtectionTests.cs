@@ -32,6 +32,8 @@ public sealed class ProtectionTests
 
         zone.Refuses(Change($"+ kid {Wrong}"), NoKey);
         zone.Refuses(new UpdateZone(Origin, Updates.Adding($"kid.t. {Wrong}").Wire), NoKey);
+        zone.Refuses(Edits.Command(Edits.Set("KID", $"KID {Wrong}", RecordType.DS)), NoKey);
+        zone.Refuses(Edits.Command(Edits.Set("kid", $"kid NS ns.other.\nkid {Wrong}", isSubtree: true)), NoKey);
         zone.Refuses(new LoadZone(Origin, "file", SigningMode.Off), NoKey);
         zone.Refuses(new RollBackZone(Origin, default), NoKey);
         zone.Refuses(Change($"+ bare {Wrong}"), "served here unsigned");

@@ -78,6 +78,16 @@ public sealed class NameTests(ServedApi api) : IClassFixture<ServedApi>
     }
 
     [Fact]
+    public async Task A_percent_sign_in_a_name_is_decoded_once()
+    {
+        var names = await LoadAsync("percent.");
+
+        var deleted = await api.CallAsync(OK, $"DELETE {names}/sh%256fp.percent.?subtree=true");
+
+        Assert.Equal((1, false), Outcome(deleted));
+    }
+
+    [Fact]
     public async Task Names_are_listed_by_prefix_in_pages()
     {
         var names = await LoadAsync("list.");
@@ -166,7 +176,7 @@ public sealed class NameTests(ServedApi api) : IClassFixture<ServedApi>
     {
         await LoadAsync("cli.");
         var site = api.Site;
-        const string Odd = @"a\.b/c";
+        const string Odd = @"a\.b/c%2f";
         site.Write("edits.json", """{"names": [{"name": "shop.cli.", "delete": true}]}""");
 
         var set = site.Run("zone", "set", "cli.", Odd, $"{Odd} TXT x", $"{Odd} A 192.0.2.1", "--if-none-match", "*");
