@@ -50,22 +50,43 @@ internal static class AuditRoute
         return text is [.., >= 'a' and <= 'z'] ? now - Values.Duration(text) : Values.TimeFrom(now, text);
     }
 
+    /// <summary>An identity that is written otherwise than the trail has it would match nothing.</summary>
+    public static string IdentityOf(string text) => AuditText.Clean(text, 1000).Split(' ', 2) switch
+    {
+        ["key", var name] => $"key {AuditEntry.TextOf(Values.KeyName(name))}",
+        (["token" or "primary", _] or ["command", "line"] or ["epsilon"]) and var words => string.Join(' ', words),
+        _ => throw new FormatException(
+            "An identity is 'token NAME', 'key NAME', 'primary ADDR:PORT', 'command line' or 'epsilon'."),
+    };
+
     private static async Task ListAsync(Call call)
     {
         var (caller, zone) = (call.Caller, call.Parameter<Name?>("zone", text => Values.Origin(text), null));
         if (zone is { } asked && !caller.Sees(asked))
             throw new ProblemException(Status403Forbidden, $"The token {caller.Name} is not for the zone {asked}");
 
+        var name = call.Parameter<Name?>("name", text => Values.Origin(text), null);
+        if (zone is { } origin && name?.IsAtOrBelow(origin) == false)
+            throw new ProblemException(Status400BadRequest, $"{name} is not in {origin} Give the whole name.");
+
+        var since = call.Parameter<DateTimeOffset?>("since", text => MomentOf(text), null);
+        var end = call.Parameter<DateTimeOffset?>("until", text => MomentOf(text), null);
+        if (since >= end)
+        {
+            throw new ProblemException(Status400BadRequest, "The period is empty: until has to be later than since. "
+                + "A date stands for its first moment, so for one day give the next as until.");
+        }
+
         var after = call.Parameter("after", PlaceOf, (long.MaxValue, 0L));
-        var until = call.Parameter("until", text => (AuditEntry.Microseconds(MomentOf(text)), 0L), after);
+        var until = end is { } moment ? (AuditEntry.Microseconds(moment), 0L) : after;
         var query = new AuditQuery(Math.Min(call.Limit(absent: 100), LongestPage))
         {
             Zones = zone is { } only ? [only] : caller.HasAllZones ? null : caller.Zones,
             IsConfined = !caller.HasAllZones,
-            Name = call.Parameter<Name?>("name", text => Values.Origin(text), null),
-            Identity = call.Parameter<string?>("identity", text => AuditText.Clean(text, 1000), null),
+            Name = name,
+            Identity = call.Parameter<string?>("identity", IdentityOf, null),
             Outcome = call.Parameter<AuditOutcome?>("outcome", text => OutcomeOf(text), null),
-            Since = call.Parameter<DateTimeOffset?>("since", text => MomentOf(text), null),
+            Since = since,
             Before = until.CompareTo(after) < 0 ? until : after,
         };
         var (entries, next) = await call.Node.Audit.ReadAsync(query, call.Aborted);

@@ -33,6 +33,8 @@ internal static class JsonFaults
         _ when error.GetBaseException() is DecoderFallbackException => $" The text there is not UTF-8. {SendUtf8}",
         JsonException => $" Line {error.LineNumber + 1} stops being JSON at octet {error.BytePositionInLine + 1}. "
             + "Check its quotes, commas and brackets.",
+        _ when error.LineNumber is { } line =>
+            $" The member in line {line + 1} is unknown, is given twice, or has a value of the wrong type.",
         _ => "",
     };
 }

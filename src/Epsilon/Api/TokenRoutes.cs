@@ -93,6 +93,7 @@ internal static class TokenRoutes
     {
         var body = await call.ReadAsync<NewToken>("""{"name": ..., "role": ..., "zones": [...], "expires": ...}""");
         var caller = Parse(body, TimeProvider.System.GetUtcNow());
+        call.Audit.Entry.Saying(ClientText.Quote(call.Context, $"asked for {caller.Name} as {caller.Role.ToText()}"));
         var secret = await call.Node.TokenEditor.CreateAsync(caller, call.Author, call.Audit);
 
         var missing = caller.Zones.Where(origin => call.Replicas[origin] is null)

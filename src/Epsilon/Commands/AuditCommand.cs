@@ -16,7 +16,8 @@ internal static class AuditCommand
         [
             (Text("--zone", "ORIGIN", "Only the entries of this zone"), Name),
             (Text("--name", "NAME", "Only the changes that touched this absolute name, or may have"), Name),
-            (Text("--identity", "IDENTITY", "Only those of this proven identity, such as 'token registry'"), id => id),
+            (Text("--identity", "IDENTITY", "Only those of this proven identity, such as 'token registry'"),
+                AuditRoute.IdentityOf),
             (Text("--outcome", "done|refused|failed", "Only those with this outcome"),
                 text => AuditEntryDocument.TextOf(AuditRoute.OutcomeOf(text))),
             (Text("--since", "TIME", "Only those from this time or date on, or of the last 2h, 7d and so on"), Moment),

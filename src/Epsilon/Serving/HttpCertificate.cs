@@ -24,6 +24,9 @@ internal sealed class HttpCertificate
     private (string Chain, string Key)? _seen;
     private SslStreamCertificateContext _context;
 
+    /// <summary>A renewed one that is not in use yet, since clients would refuse it before its first day.</summary>
+    private SslStreamCertificateContext? _next;
+
     /// <summary>One that has expired is only warned of, since the process may have to answer queries.</summary>
     /// <exception cref="CommandException">The files cannot be used.</exception>
     public HttpCertificate(PemFiles files, Action<string> warn, TimeProvider time)
@@ -64,8 +67,11 @@ internal sealed class HttpCertificate
                 _seen = null;
                 if ((_seen = Read()) != before)
                 {
+                    _next = null;
                     var next = Parse(_seen.Value);
-                    _context = ExpiryFaultOf(next) is { } fault ? throw new FormatException(fault) : next;
+                    _next = ExpiryFaultOf(next) is { } fault ? throw new FormatException(fault) : next;
+                    if (StartOf(next) > _time.GetUtcNow())
+                        throw new FormatException($"{_files.Certificate} is valid only from {StartOf(next):u}.");
                 }
             }
             catch (FormatException error)
@@ -74,12 +80,28 @@ internal sealed class HttpCertificate
                     _warn($"{error.Message} The earlier certificate stays in use.");
             }
 
+            if (_next is not null && StartOf(_next) <= _time.GetUtcNow())
+                (_context, _next) = (_next, null);
             return _context;
         }
     }
 
-    private (string Chain, string Key) Read() =>
-        (TextFile.ReadInTime(_files.Certificate), TextFile.ReadInTime(_files.Key));
+    private static DateTimeOffset StartOf(SslStreamCertificateContext context) => context.TargetCertificate.NotBefore;
+
+    private static string ReadPem(string path)
+    {
+        try
+        {
+            return TextFile.ReadInTime(path);
+        }
+        catch (FormatException) when (!SpecialFile.Exists(path) && TextFile.ReadOctets(path) is [0x30, ..])
+        {
+            throw new FormatException($"{path}: The file is in DER. Convert it to PEM, with `openssl x509 -inform der` "
+                + "or `openssl pkey -inform der`.");
+        }
+    }
+
+    private (string Chain, string Key) Read() => (ReadPem(_files.Certificate), ReadPem(_files.Key));
 
     private string? ExpiryFaultOf(SslStreamCertificateContext context) =>
         new DateTimeOffset(context.TargetCertificate.NotAfter) is var end && end < _time.GetUtcNow()
@@ -89,6 +111,8 @@ internal sealed class HttpCertificate
     /// <summary>The parser passes over a block that is cut off, which would leave a chain without its end.</summary>
     private SslStreamCertificateContext Parse((string Chain, string Key) texts)
     {
+        if (texts.Key.Contains("ENCRYPTED", StringComparison.Ordinal))
+            throw new FormatException($"{_files.Key} is encrypted. Write it without a password, with `openssl pkey`.");
         try
         {
             X509Certificate2Collection chain = [];
@@ -102,7 +126,7 @@ internal sealed class HttpCertificate
         {
             throw new FormatException(
                 $"{_files.Certificate} and {_files.Key} cannot be used. {error.Message} The first must have the "
-                + "server's certificate and then its chain, and the second its key without a password, both in PEM.");
+                + "server's certificate and then its chain, and the second its RSA or ECDSA key, both in PEM.");
         }
     }
 }

@@ -99,7 +99,11 @@ public sealed class DamageTests : RecoveryKit
         await Add("a");
         var state = Node.Replicas[Origin]!.State;
         var before = ZoneState.From(checkpoint: null, state.Entries.SkipLast(1));
-        var octets = state.Changes[0].ToByteArray();
+
+        // The audit entry comes last, and is only a copy of a row in the trail's own table.
+        var change = state.Changes[0].Clone();
+        change.Audit.Clear();
+        var octets = change.ToByteArray();
 
         Assert.All(Enumerable.Range(0, octets.Length), length =>
         {

@@ -49,6 +49,7 @@ public sealed class TlsTests(TlsTests.Served served) : IClassFixture<TlsTests.Se
         [
             (other.Chain, next.Key), (other.Chain[..^100], other.Key), (other.Chain, ""),
             served.Authority.Issue("expired", days: -1),
+            served.Authority.Issue("early", validIn: TimeSpan.FromDays(1)),
         ];
         foreach (var pair in faulty)
         {
@@ -65,6 +66,9 @@ public sealed class TlsTests(TlsTests.Served served) : IClassFixture<TlsTests.Se
         Handshake().Says("CN = other", "Verification: OK");
         Assert.Equal(faulty.Length + 1, served.Server.Log.AsSpan().Count(Kept));
         Assert.DoesNotContain(other.Key.Split('\n')[1], served.Server.Log);
+
+        served.Swap(served.Authority.Issue("soon", validIn: TimeSpan.FromSeconds(2)));
+        Scraped.Until(() => Handshake().Contains("CN = soon"));
     }
 
     [Fact]
@@ -86,6 +90,11 @@ public sealed class TlsTests(TlsTests.Served served) : IClassFixture<TlsTests.Se
         Site.Run("check-config", "--http-cert", "tls/tls.crt").IsWrongUsage("go together");
         Site.Run("check-config", "--http-cert", "tls/tls.crt", "--http-key", "other.key")
             .IsRefused("tls/tls.crt and other.key cannot be used");
+        var (key, locked, der) = (Site.PathOf("other.key"), Site.PathOf("locked.key"), Site.PathOf("ca.der"));
+        Tool.Run("openssl", "pkey", "-in", key, "-aes128", "-passout", "pass:word", "-out", locked).Succeeded();
+        Tool.Run("openssl", "x509", "-in", Site.PathOf("ca.crt"), "-outform", "der", "-out", der).Succeeded();
+        Site.Run("check-config", "--http-cert", "tls/tls.crt", "--http-key", locked).IsRefused("is encrypted");
+        Site.Run("check-config", "--http-cert", der, "--http-key", key).IsRefused("is in DER");
         Site.Run("token", "show", "--server", $"https://{served.Api}", "--ca", "other.key")
             .IsRefused("other.key has no certificate");
     }

@@ -44,6 +44,22 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
         Assert.Equal("loadZone", $"{Assert.Single(rest["entries"]!.AsArray())!["action"]}");
     }
 
+    [Theory]
+    [InlineData("identity=registry", "'token NAME'")]
+    [InlineData("zone=t.&name=shop", "Give the whole name")]
+    [InlineData("since=2026-12-01&until=2026-12-01", "The period is empty")]
+    public async Task A_filter_that_could_match_nothing_is_refused(string filter, string reason) =>
+        Assert.Contains(reason, $"{(await api.CallAsync(BadRequest, $"GET audit?{filter}"))["detail"]}");
+
+    [Fact]
+    public async Task A_refused_token_is_recorded_with_its_name_and_role()
+    {
+        await api.CallAsync(OK, "POST tokens", """{"name": "twice", "role": "read"}""");
+        await api.CallAsync(Conflict, "POST tokens", """{"name": "twice", "role": "admin"}""");
+
+        Scraped.Until(() => api.Server.Log.Contains("asked for twice as admin"));
+    }
+
     [Fact]
     public async Task Changes_that_share_a_version_each_have_their_own_entry()
     {

@@ -18,6 +18,7 @@ public sealed class BodyTests(ServedApi api) : IClassFixture<ServedApi>
     [InlineData("utf-8", false, $"'{Change}'", "It begins with a single quote")]
     [InlineData("utf-8", false, "@change.json", "It begins with @")]
     [InlineData("utf-8", true, "{\n add: []}", "Line 2 stops being JSON at octet 2")]
+    [InlineData("utf-8", false, "{\n \"ad\": []}", "$.ad. The member in line 2 is unknown")]
     public async Task A_body_that_is_not_json_in_utf8_is_refused_with_the_cause(
         string encodingName, bool hasMark, string text, string cause)
     {

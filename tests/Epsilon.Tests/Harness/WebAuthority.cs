@@ -18,15 +18,16 @@ internal sealed class WebAuthority
     }
 
     /// <returns>The certificate with its chain, and its key.</returns>
-    public (string Chain, string Key) Issue(string name, int days = 30)
+    public (string Chain, string Key) Issue(string name, int days = 30, TimeSpan? validIn = null)
     {
-        using var own = Make(name, _intermediate, days, isAuthority: false);
+        using var own = Make(name, _intermediate, days, isAuthority: false, validIn);
         return (
             $"{own.ExportCertificatePem()}\n{_intermediate.ExportCertificatePem()}\n",
             own.GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
     }
 
-    private static X509Certificate2 Make(string name, X509Certificate2? issuer, int days, bool isAuthority = true)
+    private static X509Certificate2 Make(
+        string name, X509Certificate2? issuer, int days, bool isAuthority = true, TimeSpan? validIn = null)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256);
@@ -35,7 +36,7 @@ internal sealed class WebAuthority
         request.CertificateExtensions.Add(
             isAuthority ? X509BasicConstraintsExtension.CreateForCertificateAuthority() : names.Build());
         var now = TimeProvider.System.GetUtcNow();
-        var (start, end) = (now.AddDays(-10), now.AddDays(days));
+        var (start, end) = (now + (validIn ?? TimeSpan.FromDays(-10)), now.AddDays(days));
         return issuer is null
             ? request.CreateSelfSigned(start, end)
             : request.Create(issuer, start, end, RandomNumberGenerator.GetBytes(8)).CopyWithPrivateKey(key);

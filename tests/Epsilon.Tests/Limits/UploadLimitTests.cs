@@ -71,7 +71,7 @@ public sealed class UploadLimitTests : IDisposable
     }
 
     [SmallDiskFact]
-    public async Task The_room_of_a_zone_that_is_removed_comes_back()
+    public async Task The_room_of_a_zone_that_is_purged_comes_back()
     {
         var disk = _site.Own(new SmallDisk(_site.PathOf("disk"), mebibytes: 100));
         Serve();
@@ -80,7 +80,7 @@ public sealed class UploadLimitTests : IDisposable
         await PutAsync(OK, "v.?signing=off", Encoding.ASCII.GetBytes(ZoneText.Apex + Texts(1000, 1000)));
         Assert.InRange(before - disk.Free, 20 * Mebibyte, 40 * Mebibyte);
 
-        Assert.True(new HttpCall("DELETE /v1/zones/u.").SendTo(_http).IsOk);
+        Assert.True(new HttpCall("DELETE /v1/zones/u.?purge=true").SendTo(_http).IsOk);
 
         await UntilAsync(() => disk.Free > before - (5 * Mebibyte));
     }

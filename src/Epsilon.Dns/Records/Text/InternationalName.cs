@@ -19,7 +19,7 @@ internal static class InternationalName
 
     private static string? ToALabels(ReadOnlySpan<byte> name)
     {
-        if (!Utf8.IsValid(name) || name.Contains((byte)'\\'))
+        if (!Utf8.IsValid(name) || name.Contains((byte)'\\') || name.ContainsAnyInRange((byte)0, (byte)' '))
             return null;
 
         // Without ICU the framework encodes but neither folds case nor normalizes. Decomposed accents and
