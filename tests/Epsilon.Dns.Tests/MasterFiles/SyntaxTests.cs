@@ -91,7 +91,6 @@ public class SyntaxTests
     [InlineData("a TXT x )", "never opened")]
     [InlineData("Bücher A 192.0.2.1", "Write it as xn--bcher-kva ")]
     [InlineData("a NS ns.ПРИМЕР.example.", "Write it as ns.xn--e1afmkfd.example. ")]
-    [InlineData("a NS \"büch er.example.\"", "Write its xn-- form")]
     [InlineData("bu\u0308cher A 192.0.2.1", "Write its xn-- form")]
     [InlineData("a\u00A0TXT x", "U+00A0")]
     [InlineData("a TXT \u201Cv=spf1 -all\u201D", "curly quote")]

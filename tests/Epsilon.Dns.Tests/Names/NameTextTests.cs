@@ -28,6 +28,10 @@ public class NameTextTests
     public void Other_text_is_refused(string text) => Assert.Throws<FormatException>(() => Name.Parse(text));
 
     [Fact]
+    public void No_a_label_is_suggested_for_a_name_with_a_space() =>
+        Assert.Contains("Write its xn-- form", Assert.Throws<FormatException>(() => Name.Parse("bü cher.")).Message);
+
+    [Fact]
     public void A_label_has_at_most_63_octets() => Assert.Throws<FormatException>(() => Name.Parse(new('a', 64)));
 
     [Fact]

@@ -11,6 +11,9 @@ internal sealed class CommandTree() : AssemblyLoadContext("epsilon")
 {
     private readonly AssemblyDependencyResolver _resolver = new($"{Site.Program}.dll");
 
+    /// <summary>Made once, since each further tree lengthens the static options' lists of parents.</summary>
+    private object? _root;
+
     private Type Root => LoadFromAssemblyPath($"{Site.Program}.dll").GetType("Epsilon.Commands.Root", true)!;
 
     /// <summary>The words that lead to each command.</summary>
@@ -18,7 +21,7 @@ internal sealed class CommandTree() : AssemblyLoadContext("epsilon")
 
     /// <summary>A ParseResult of System.CommandLine.</summary>
     public dynamic Parse(string[] words) =>
-        Root.GetMethod("Parse")!.Invoke(null, [Root.GetMethod("Create")!.Invoke(null, []), words])!;
+        Root.GetMethod("Parse")!.Invoke(null, [_root ??= Root.GetMethod("Create")!.Invoke(null, []), words])!;
 
     /// <summary>For words that only print, such as a request for help.</summary>
     public string Print(params string[] words)
