@@ -53,7 +53,7 @@ internal sealed partial class Suggestions : SynchronousCommandLineAction
         "--signing" => (command.Name == "sign" ? SignCommand.Modes : SigningModes.All).Select(mode => mode.ToText()),
         "--standby" => Enum.GetValues<Standby>().Select(standby => standby.ToText()),
         "--algorithm" => SigningAlgorithms.All.Concat(SigningAlgorithms.ForOptIn).Select(algorithm => $"{algorithm}"),
-        "--role" => RolesAfter(typed[..(typed.LastIndexOf(',') + 1)]),
+        "--role" when command.Path() != "token create" => RolesAfter(typed[..(typed.LastIndexOf(',') + 1)]),
         _ => Choice().IsMatch(option.HelpName ?? "") ? option.HelpName!.Split('|') : [],
     };
 
