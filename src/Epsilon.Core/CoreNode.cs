@@ -176,8 +176,27 @@ public sealed class CoreNode : IDisposable
     internal void ForgetNamed(Name origin)
     {
         _services.Node.Problems.Set(origin, ProblemKind.File, problem: null);
+        _services.Node.Problems.Set(origin, ProblemKind.FileOfRemoved, problem: null);
         if (_services.Replicas[origin] is null && !_services.Replicas.Stuck.ContainsKey(ZoneId.Of(origin)))
             _services.ReplicaWriter.StopExpecting(origin);
+    }
+
+    /// <summary>
+    /// For a named zone whose file was refused. If its removal can be undone it stays removed, with a warning, and the
+    /// node stops waiting for it. Returns whether that is so.
+    /// </summary>
+    internal bool LeaveRemoved(LoadZone load)
+    {
+        var (origin, replicas) = (load.Origin, _services.Replicas);
+        if (_services.Policies[origin].IsSecondary || Removals.Describe(replicas[origin]?.State) is not { } removal)
+            return false;
+
+        _services.Node.Problems.Set(origin, ProblemKind.FileOfRemoved, ZoneHealth.Warning(
+            $"{removal} Its file {load.Path} was refused, and the log says why. If the zone is to stay removed, take "
+            + "that file off the command line."));
+        if (replicas.Catalog.Claims(origin))
+            _services.ReplicaWriter.StopExpecting(origin);
+        return true;
     }
 
     internal HealthReport ReadHealth() =>

@@ -95,13 +95,16 @@ internal sealed class EventEntries(Name origin)
 
         // The keys that a load needs are stored ahead of it, and the load may still fail.
         var isPreparation = happened is StatusChanged { IdempotencyRecord: null } && _proposal is not StatusProposal
-            && (_proposal is ZoneProposal || after.Book!.Keys.Count > (before.Book?.Keys.Count ?? 0));
+            && (_proposal is ZoneProposal || (_proposal is HoldProposal && before.Held?.Id == after.Held?.Id)
+                || after.Book!.Keys.Count > (before.Book?.Keys.Count ?? 0));
         var answers = request is not null && !HasStoredCommand && !isPreparation;
         var entry = request ?? new AuditEntry { Identity = "epsilon", Via = Via.Epsilon };
         if (!answers)
             (entry.Action, entry.Detail) = (keys is null ? "maintainZone" : MoveKeys, "");
 
         Describe(entry, happened, namesAction: keys is null || answers);
+        if (answers && _proposal is HoldProposal { IsFromClient: false } hold && entry.Via == Via.File)
+            entry.Saying(hold.Whole.Info.Action);
         if (happened is StatusChanged { Held: { } held } && before.Held?.Id != after.Held?.Id)
             entry.Saying($"{(held.IsDiscarded ? "discarded" : "held")} the version {held.Id}, of serial {held.Serial}");
         var isNews = answers || keys is not null || entry.Names.Count > 0 || entry.HasMoreNames;

@@ -1,4 +1,5 @@
 using Epsilon.Core.Policy;
+using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 
@@ -37,7 +38,12 @@ internal sealed class HealthReport
     /// <summary>The zones that are in service, should be, or have a held version.</summary>
     public IEnumerable<Name> Origins => _node.Replicas.Origins.Union(_policies.Secondaries)
         .Union(_node.Replicas.Stuck.Keys.Select(ZoneId.OriginOf).OfType<Name>())
-        .Union(_node.Replicas.Held.All.Select(held => held.Origin));
+        .Union(_node.Replicas.Held.All.Select(held => held.Origin))
+        .Union(_node.Problems.ZonesWith(ProblemKind.FileOfRemoved));
+
+    /// <summary>The other zones whose removal can be undone. They are no trouble, so no metric counts them.</summary>
+    public IEnumerable<Name> Removed => _node.Replicas.Versions.Select(one => one.Value)
+        .Where(version => version.Zone is null && IsRemoved(version.Origin)).Select(version => version.Origin);
 
     /// <summary>Whether no member of the cluster can sign.</summary>
     public bool LacksSigner { get; init; }
@@ -45,7 +51,11 @@ internal sealed class HealthReport
     /// <summary>Whether it is among the <see cref="Origins"/>. It does not go through them.</summary>
     public bool Has(Name origin) => _node.Replicas.Catalog.Claims(origin)
         || _node.Replicas.Stuck.ContainsKey(ZoneId.Of(origin)) || _policies.IsNamedSecondary(origin)
-        || _node.Replicas.Held[origin] is not null;
+        || _node.Replicas.Held[origin] is not null || _node.Problems.Of(origin, ProblemKind.FileOfRemoved) is not null;
+
+    /// <summary>Whether it is among the <see cref="Removed"/>.</summary>
+    public bool IsRemoved(Name origin) =>
+        _node.Replicas[origin] is { } version && Removals.KeptUntil(version.State) is not null && !Has(origin);
 
     public ZoneHealth Of(Name origin)
     {
@@ -56,6 +66,10 @@ internal sealed class HealthReport
             var last = stuck is null ? replicas.Held.StateOf(ZoneId.Of(origin)) : null;
             if (ReviewHealth.OfUnserved(last, problems.FirstOrDefault()?.Reason) is { } unserved)
                 return unserved;
+            if (stuck is null && _node.Problems.Of(origin, ProblemKind.FileOfRemoved) is { } refused)
+                return refused;
+            if (IsRemoved(origin))
+                return new(HealthState.Ok, Removals.Describe(replicas[origin]?.State));
             var state = replicas.HasExpired(origin)
                 ? "It has expired, as no primary answered in time."
                 : "It is not in service.";

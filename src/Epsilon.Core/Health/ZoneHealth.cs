@@ -20,7 +20,7 @@ internal static class HealthStates
 }
 
 /// <summary>The one state of a zone that the API, the metrics and the alerts show.</summary>
-/// <param name="Reason">Null while all is well.</param>
+/// <param name="Reason">Null while all is well, but for a zone that was removed.</param>
 internal sealed record ZoneHealth(HealthState State, string? Reason)
 {
     public static readonly ZoneHealth Ok = new(HealthState.Ok, null);

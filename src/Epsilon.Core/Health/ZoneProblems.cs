@@ -16,6 +16,9 @@ internal enum ProblemKind
     Upkeep,
     Parent,
     Rollover,
+
+    /// <summary>The zone stays removed, since its file was refused at a start or a reload.</summary>
+    FileOfRemoved,
 }
 
 /// <summary>The problems that this node has met, and that no replica shows. Any thread may use it.</summary>
@@ -34,6 +37,8 @@ internal sealed class ZoneProblems
         from problem in _problems
         where problem is { Key.Kind: ProblemKind.Key, Value.State: HealthState.Failed }
         select problem.Key.Origin;
+
+    public ZoneHealth? Of(Name origin, ProblemKind kind) => _problems.GetValueOrDefault((origin, kind));
 
     public IEnumerable<Name> ZonesWith(ProblemKind kind) =>
         _problems.Keys.Where(key => key.Kind == kind).Select(key => key.Origin);

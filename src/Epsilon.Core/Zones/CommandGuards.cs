@@ -19,7 +19,13 @@ internal static class CommandGuards
         }
 
         if (command.ExpectedSerial is { } expected && state.Base is not null && state.Serial != expected)
-            throw new RefusalException($"The zone has serial {state.Serial}, not {expected}.", Trouble.Conflict);
+        {
+            throw new RefusalException(
+                $"The zone has serial {state.Serial}, not {expected}. `epsilon zone history` lists what has changed. "
+                + "Make the request anew from the zone as it is now, and expect that serial.",
+                Trouble.Conflict);
+        }
+
         if (command is LoadZone { ExpectedSerial: not null } && state.Base is null)
             throw new RefusalException($"There is no zone {zone.Origin} to have that serial.", Trouble.Conflict);
     }

@@ -19,6 +19,9 @@ internal interface ICommandInputs
     /// <inheritdoc cref="Archive.Open(Serial)"/>
     ZoneVersion ReadVersion(ZoneState state, Serial serial);
 
+    /// <inheritdoc cref="Archive.FindReplacedRemoval"/>
+    Serial? FindReplacedRemoval(ZoneState state);
+
     /// <inheritdoc cref="Replicas.HeldVersions.Open"/>
     ZoneVersion ReadHeld(HeldVersion held);
 
@@ -51,6 +54,8 @@ internal sealed class CommandInputs(Name origin, ZoneServices services, Workspac
     }
 
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) => new Archive(state, services).Open(serial);
+
+    public Serial? FindReplacedRemoval(ZoneState state) => new Archive(state, services).FindReplacedRemoval();
 
     public ZoneVersion ReadHeld(HeldVersion held) => services.Replicas.Held.Open(held, services.Snapshots);
 

@@ -7,11 +7,13 @@ namespace Epsilon.Core.Zones;
 /// <param name="Diagnostics">Null if nobody is to read warnings.</param>
 internal sealed record Protection(ZoneView Zone, bool Force, SourceLine Source, Diagnostics? Diagnostics)
 {
+    public bool Refuses => Zone.Policy.IsProtected && !Force;
+
     /// <param name="fault">What is wrong, and how to mend it.</param>
     /// <exception cref="RefusalException">The zone is protected, and the command has no force.</exception>
     public void Report(string fault, Trouble trouble)
     {
-        if (Zone.Policy.IsProtected && !Force)
+        if (Refuses)
             throw new RefusalException($"{fault} {Zone.Origin} is protected. If this is meant, give --force.", trouble);
         Diagnostics?.Warning(Source, fault);
     }

@@ -165,6 +165,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
                 LastHeld = removal.Held,
                 Snapshots = [.. removal.Earlier],
                 Sources = removal.Sources.Count > 0 ? removal.Sources : Sources,
+                Loads = removal.Kept is { Loads.Count: > 0 } kept ? kept.Loads : Loads,
                 IdempotencyRecords = IdempotencyRecords.With(removal.IdempotencyRecord),
             },
             _ => throw new ArgumentOutOfRangeException(nameof(entry)),

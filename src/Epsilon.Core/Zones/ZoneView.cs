@@ -42,6 +42,9 @@ internal sealed record ZoneView(
     public void RequireZone()
     {
         if (State.Base is null && State.Loss?.Damage is null)
-            throw new RefusalException($"There is no zone {Origin}", Trouble.NoSuchZone);
+        {
+            throw new RefusalException(
+                $"There is no zone {Origin} {Removals.Describe(State)}".TrimEnd(), Trouble.NoSuchZone);
+        }
     }
 }

@@ -1,3 +1,5 @@
+using Epsilon.Access;
+using Epsilon.Core.Access;
 using Epsilon.Core.Connections;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
@@ -32,7 +34,7 @@ internal sealed class ApiMiddleware(HttpSettings settings, ILogger log)
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            var problem = Explain(error).Problem;
+            var problem = WithRightToForce(Explain(error).Problem, context.Features.Get<Caller>());
             context.Features.Set(problem);
             context.Response.StatusCode = problem.Status;
             if (problem.Status == Status401Unauthorized)
@@ -64,6 +66,13 @@ internal sealed class ApiMiddleware(HttpSettings settings, ILogger log)
         var target = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0];
         context.Request.Path = new PathString(target.StartsWith('/') ? target : context.Request.Path.ToUriComponent());
     }
+
+    /// <summary>A refusal that offers force does not know whether the token may use that.</summary>
+    private static Problem WithRightToForce(Problem problem, Caller? caller) =>
+        caller?.Role < Role.Admin && problem.Status is Status409Conflict or Status422UnprocessableEntity
+        && problem.Detail.Contains("--force", StringComparison.Ordinal)
+            ? problem with { Detail = $"{problem.Detail} {AccessRule.LacksRole(caller, Role.Admin, "To force it")}" }
+            : problem;
 
     private static void RequireRoute(HttpResponse response)
     {

@@ -131,9 +131,8 @@ internal sealed class Call(HttpContext context)
     {
         RequireCurrent();
         var health = Node.ReadHealth();
-        return new(
-            Status404NotFound,
-            $"There is no zone {Origin}{(health.Has(Origin) ? $" {health.Of(Origin).Reason}" : "")}");
+        var reason = health.Has(Origin) || health.IsRemoved(Origin) ? $" {health.Of(Origin).Reason}" : "";
+        return new(Status404NotFound, $"There is no zone {Origin}{reason}");
     }
 
     /// <summary>A node that has yet to read the journal cannot say that a zone is not there.</summary>

@@ -47,7 +47,7 @@ internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnin
 }
 
 /// <param name="KeptUntil">Until when the removal can be undone. Null if it cannot.</param>
-internal sealed record RemovalDocument(uint Serial, DateTimeOffset? KeptUntil);
+internal sealed record RemovalDocument(uint Serial, DateTimeOffset? KeptUntil, IReadOnlyList<string>? Warnings);
 
 /// <param name="Unreadable">The stored zones that are not among them, each with the reason. Null for none.</param>
 internal sealed record ZoneList(IReadOnlyList<ZoneDocument> Zones, IReadOnlyList<string>? Unreadable = null)
@@ -60,7 +60,7 @@ internal sealed record ZoneList(IReadOnlyList<ZoneDocument> Zones, IReadOnlyList
 }
 
 /// <param name="State">One of ok, warning and failed.</param>
-/// <param name="Reason">Null while all is well.</param>
+/// <param name="Reason">Null while all is well, but for a zone that was removed.</param>
 internal sealed record HealthDocument(string State, string? Reason)
 {
     public static HealthDocument Of(ZoneHealth health) => new(health.State.ToText(), health.Reason);

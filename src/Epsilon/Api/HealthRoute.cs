@@ -18,7 +18,13 @@ internal sealed record HealthList(
     int Matching,
     IReadOnlyList<ZoneSummary> Zones,
     IReadOnlyList<UnnamedZone> Unnamed,
-    IReadOnlyList<string> Doubts);
+    IReadOnlyList<string> Doubts)
+{
+    /// <summary>The first zones that match and whose removal can be undone. No count includes them.</summary>
+    public IReadOnlyList<RemovedZone> Removed { get; init; } = [];
+}
+
+internal sealed record RemovedZone(string Origin, string Reason);
 
 /// <param name="Held">The zones with a held version, in any state.</param>
 /// <param name="AwaitingDs">The zones whose parent is to change the DS, in any state.</param>
@@ -74,7 +80,23 @@ internal static class HealthRoute
             survey.Held,
             survey.AwaitingDs);
         await call.AnswerAsync(new HealthList(
-            survey.At, counts, matching.Count, [.. matching.Take(limit).Select(Describe)], unnamed, survey.Doubts));
+            survey.At, counts, matching.Count, [.. matching.Take(limit).Select(Describe)], unnamed, survey.Doubts)
+        {
+            Removed = RemovedOf(call, filter, limit),
+        });
+    }
+
+    private static List<RemovedZone> RemovedOf(Call call, string filter, int limit)
+    {
+        var health = call.Node.ReadHealth();
+        var words = filter.ToLowerInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        var matching =
+            from origin in health.Removed.Where(call.Caller.Sees).Order()
+            let zone = new SurveyedZone(origin, health.Of(origin), Signing: null, Serial: null, Names: null)
+            where zone.Health is { State: HealthState.Ok, Reason: not null }
+                && words.All(word => word != "ok" && zone.Matches(word))
+            select new RemovedZone(zone.Text, zone.Health.Reason!);
+        return [.. matching.Take(limit)];
     }
 
     private static List<UnnamedZone> UnnamedOf(Call call) =>

@@ -41,7 +41,8 @@ internal static class ZoneReadRoutes
 
         var health = call.Node.ReadHealth();
         var inService = health.Origins.Where(call.Caller.Sees).ToLookup(origin => catalog[origin] is not null);
-        var (page, next) = call.PageOf(all ? inService[true].Concat(inService[false]) : inService[true]);
+        var others = all ? inService[false].Union(health.Removed.Where(call.Caller.Sees)) : [];
+        var (page, next) = call.PageOf(inService[true].Concat(others));
         var missing = all ? [] : inService[false].Order().Take(MostNamed).Select(origin => $"{origin}").ToList();
         var unreadable = call.UnreadableZones().ToList();
         return call.AnswerAsync(

@@ -4,8 +4,10 @@ using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Edge.Exchanges;
+using Epsilon.Serving;
 using Epsilon.Settings;
 using Epsilon.Zones;
+using Microsoft.Extensions.DependencyInjection;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
@@ -97,7 +99,7 @@ internal static class ZoneWriteRoutes
         if (holds || policy.HoldsForReview)
             call.Node.PolicyEditor.RequireUpgradedMembers();
 
-        var load = new LoadZone(call.Origin, "upload", mode ?? defaults.Mode)
+        var load = new LoadZone(call.Origin, LoadZone.UploadPath, mode ?? defaults.Mode)
         {
             Algorithm = mode is null || (mode == SigningMode.OptIn) == (defaults.Mode == mode)
                 ? defaults.Algorithm
@@ -156,9 +158,16 @@ internal static class ZoneWriteRoutes
     {
         var purges = call.Parameter("purge", Values.Switch, false);
         var remove = call.Complete(new RemoveZone(call.Origin) { Purges = purges }, purges ? "purge" : "remove");
-        var serial = Call.Require(await call.Node.Zones.RunAsync(remove, call.Aborted)).Serial!.Value;
+        var report = Call.Require(await call.Node.Zones.RunAsync(remove, call.Aborted));
+        if (call.Context.RequestServices.GetRequiredService<ZoneRoster>().PathOf(call.Origin) is { } path)
+        {
+            report.Diagnostics.Warning(new SourceLine(path, 0), "The file is on this node's command line, so the next "
+                + "start or reload can bring the zone back from it. Take it off if the zone is to stay removed.");
+        }
+
         var keptUntil = call.Replicas[call.Origin] is { } removed ? Removals.KeptUntil(removed.State) : null;
-        await call.AnswerAsync(new RemovalDocument(serial.Value, keptUntil));
+        await call.AnswerAsync(
+            new RemovalDocument(report.Serial!.Value.Value, keptUntil, Call.Lines(report, Severity.Warning)));
     }
 
     private static Task RefreshAsync(Call call) => call.RunAsync(new RefreshZone(call.Origin), "refresh");

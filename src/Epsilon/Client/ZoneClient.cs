@@ -2,6 +2,7 @@ using System.Net.Http.Json;
 using System.Text.Json;
 using Epsilon.Api;
 using Epsilon.Commands;
+using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Output;
 
@@ -71,15 +72,19 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         PrintSerial(answer, $"{origin} changed", path: null);
     }
 
-    public async Task RemoveAsync(Name origin, bool force, bool purge, string key) => Print<RemovalDocument>(
-        await Api.CallAsync(
-            HttpMethod.Delete, ApiClient.PathOf(origin) + Query(Force(force), purge ? "purge=true" : null), key: key),
-        answer =>
+    public async Task RemoveAsync(Name origin, bool force, bool purge, string key)
+    {
+        var json = await Api.CallAsync(
+            HttpMethod.Delete, ApiClient.PathOf(origin) + Query(Force(force), purge ? "purge=true" : null), key: key);
+        foreach (var warning in Read<RemovalDocument>(json).Warnings ?? [])
+            Terminal.Say(warning);
+        Print<RemovalDocument>(json, answer =>
         [
             $"{origin} removed. Its keys are kept." + (answer.KeptUntil is { } until
                 ? $" Until {until:u}, `epsilon zone undo-remove {origin}` serves it again."
                 : ""),
         ]);
+    }
 
     public async Task UndoRemovalAsync(Name origin, string key) => PrintSerial(
         await Api.CallAsync(HttpMethod.Post, $"{ApiClient.PathOf(origin)}/undo-remove", key: key),
@@ -129,9 +134,12 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
 
     private static string? After(string? after) => after is null ? null : $"after={Uri.EscapeDataString(after)}";
 
-    /// <summary>The server knows the file only as "upload".</summary>
+    /// <summary>The server knows the file only as an upload.</summary>
     private static string Locate(string messages, string? path) => string.Join('\n', messages.Split('\n').Select(
-        line => line.StartsWith("upload", StringComparison.Ordinal) ? path + line["upload".Length..] : line));
+        line => Renamed(line, LoadZone.UploadPath, path) ?? Renamed(line, LoadZone.UploadSubject, path) ?? line));
+
+    private static string? Renamed(string line, string name, string? path) =>
+        line.StartsWith(name, StringComparison.Ordinal) ? path + line[name.Length..] : null;
 
     private Task<string> GetAsync(Name origin) => Api.CallAsync(HttpMethod.Get, ApiClient.PathOf(origin));
 

@@ -3,8 +3,10 @@ using System.Net;
 using Epsilon.Answering;
 using Epsilon.Commands;
 using Epsilon.Core;
+using Epsilon.Core.Health;
 using Epsilon.Core.Link;
 using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Monitoring;
 using Epsilon.Output;
@@ -194,11 +196,18 @@ internal sealed class CoreService(
     {
         if (_cluster.Database is not null)
             await UntilAsync(() => core.Node.IsUp, stopping);
+
+        // The warning about a removed zone's file ends with the removal, or with the time to undo it.
+        State.Replicas.Published += (_, version) =>
+        {
+            if (Removals.KeptUntil(version.State) is null)
+                State.Problems.Set(version.Origin, ProblemKind.FileOfRemoved, problem: null);
+        };
         await roster.StartAsync(core.Node, State.Problems, stopping);
 
         // The process stays up for a stored zone that is not served, since the API is the way to mend it.
         var hasNone = !Catalog.Zones.Any() && !State.Policies.Current.Secondaries.Any() && State.Replicas.Stuck.IsEmpty
-            && !State.Replicas.Held.Ids.Any();
+            && !State.Replicas.Held.Ids.Any() && !State.Problems.ZonesWith(ProblemKind.FileOfRemoved).Any();
         if (_cluster.Node is null && hasNone && settings.Zones.Count > 0)
             throw new CommandException("No zone can be served.");
 

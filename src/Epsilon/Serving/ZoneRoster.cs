@@ -36,6 +36,9 @@ internal sealed class ZoneRoster
     /// <summary>The files that told no origin, and so have no zone to show their fault. Each has the reason.</summary>
     public IReadOnlyList<(string Path, string Reason)> FilesWithoutOrigin { get; private set; } = [];
 
+    /// <summary>The file that the command line names for a zone, if any.</summary>
+    public string? PathOf(Name origin) => _loads.GetValueOrDefault(origin)?.Path;
+
     /// <summary>
     /// Loads the named zones whose files have changed, and opens the stored ones that need their actors.
     /// </summary>
@@ -91,6 +94,15 @@ internal sealed class ZoneRoster
         {
             return ZoneReport.Failed(Trouble.Refused, $"{load.Path} cannot be read. {error.Message}");
         }
+    }
+
+    private static void NoteOutcome(LoadZone load, ZoneReport report, CoreNode core, ZoneProblems problems)
+    {
+        var staysRemoved = report is { Failure: not null, Trouble: Trouble.Refused or Trouble.Conflict }
+            && core.LeaveRemoved(load);
+        problems.Set(load.Origin, ProblemKind.File, staysRemoved ? null : ProblemWith(load, report));
+        if (!staysRemoved)
+            problems.Set(load.Origin, ProblemKind.FileOfRemoved, problem: null);
     }
 
     /// <summary>A failure that is not the file's is the zone's own problem, which its actor reports.</summary>
@@ -149,7 +161,7 @@ internal sealed class ZoneRoster
             if (load is not null && report.Failure is not null)
                 core.Audit.RecordFailure(load, report);
             if (load is not null)
-                problems.Set(load.Origin, ProblemKind.File, ProblemWith(load, report));
+                NoteOutcome(load, report, core, problems);
         });
 
         // A load's buffers would otherwise stay for good, since answering allocates too little to cause a collection.

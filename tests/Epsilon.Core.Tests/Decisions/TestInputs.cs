@@ -21,6 +21,8 @@ internal sealed class TestInputs(string file = "", ZoneVersion? earlier = null) 
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) =>
         earlier ?? throw new RefusalException($"Serial {serial} is not kept.");
 
+    public Serial? FindReplacedRemoval(ZoneState state) => null;
+
     public ZoneVersion ReadHeld(HeldVersion held) => ReadVersion(ZoneState.Empty, held.Serial);
 
     public ZoneVersion? ReadBaseOf(ZoneState state, HeldVersion held) => earlier;

@@ -120,6 +120,8 @@ internal sealed class SimulatedCore : ICommandInputs
 
     public ZoneVersion ReadVersion(ZoneState state, Serial serial) => throw new NotSupportedException();
 
+    public Serial? FindReplacedRemoval(ZoneState state) => null;
+
     public ZoneVersion ReadHeld(HeldVersion held) => throw new NotSupportedException();
 
     public ZoneVersion? ReadBaseOf(ZoneState state, HeldVersion held) => throw new NotSupportedException();

@@ -33,11 +33,49 @@ public sealed class RemovalTests : NodeKit
 
         Assert.Equal((mode, standby, before.Keys?.Ds(0)), (after.Mode, after.Standby, after.Keys?.Ds(0)));
         Assert.Equal(new Serial(3), after.Data.Serial);
+        Assert.DoesNotContain("rollback", (await Fail(Undo, "no removal to undo")).Failure);
         Assert.All(
             ZoneDifference.Lacking(before.Data, after.Data, withSignatures: true),
             record => Assert.Equal(Origin, record.Owner));
         Assert.True(Serves("b.t. 60 TXT y") && ZoneDigest.IsVerifiable(after.Data));
         Assert.Null(ZoneRules.Check(after.Data, mode, new Workspace()).FirstError);
+    }
+
+    [Theory]
+    [InlineData("+ b 60 TXT y", "older than the zone")]
+    [InlineData(null, "would shrink the zone")]
+    public async Task A_load_is_held_against_the_removed_version(string? change, string fault)
+    {
+        await SetPolicy("protected=on");
+        await Load(change is null ? "$GENERATE 1-2000 d$ NS ns.other." : "a 60 TXT x", SigningMode.Off);
+        if (change is not null)
+            await Succeed(new ChangeZone(Origin, ZoneText.Changes(change)));
+        await Succeed(Remove with { Force = true });
+        await Stop();
+        var file = FileOf("a 60 TXT x", SigningMode.Off);
+
+        Assert.Contains("`epsilon zone undo-remove t.`", (await Fail(file, fault)).Failure);
+        await Fail(Remove, "There is no zone t. It was removed at");
+
+        await SetPolicy("protected=off");
+        var report = await Node.Run(file);
+        Assert.Null(report.Failure);
+        var warning = Assert.Single(report.Diagnostics.Kept, found => found.Message.Contains(fault));
+        Assert.Contains("before its removal", warning.Message);
+    }
+
+    [Fact]
+    public async Task A_protected_zone_takes_a_file_that_lacks_nothing_and_any_with_force()
+    {
+        await SetPolicy("protected=on");
+        await Load("$GENERATE 1-2000 d$ NS ns.other.", SigningMode.Off);
+        await Succeed(Remove with { Force = true });
+        await Load("$GENERATE 1-2000 d$ NS ns.other.", SigningMode.Off);
+        await Succeed(Remove with { Force = true });
+
+        await Succeed(FileOf("a 60 TXT x", SigningMode.Off) with { Force = true });
+
+        Assert.True(Serves("a.t. 60 TXT x"));
     }
 
     [Fact]
@@ -132,6 +170,7 @@ public sealed class RemovalTests : NodeKit
         await Open();
         await Stop();
 
+        await Fail(Undo, "`epsilon zone rollback t. 1`");
         await Succeed(new RollBackZone(Origin, new Serial(1)));
 
         Assert.True(Serves("a.t. 60 TXT x"));

@@ -58,8 +58,12 @@ public sealed class TroubleTests(TroubledRegistry registry, Chromium chromium)
         await tab.ShowsAsync("#rollover", "ZSK", "wait for the edge", edge);
 
         Assert.True(registry.Call("DELETE zones/rolling.?force=true").IsOk);
-        await tab.ShowsAsync("#zone", "There is no zone rolling.");
+        await tab.ShowsAsync("#zone", "There is no zone rolling.", "was removed at");
+        await tab.ShowsAsync("#zone-list", "removed", "epsilon zone undo-remove rolling.");
         Assert.DoesNotContain("ZSK", await tab.TextAsync("#zone"), StringComparison.Ordinal);
+
+        // The other tests count the rows of the list.
+        Assert.True(registry.Call("DELETE zones/rolling.?purge=true").IsOk);
     }
 
     [Fact]

@@ -51,6 +51,20 @@ internal sealed class Archive(ZoneState state, ZoneServices services)
         return null;
     }
 
+    /// <summary>The serial before the last removal. Null if that is not kept, or the removal was undone.</summary>
+    public Serial? FindReplacedRemoval()
+    {
+        string? next = null;
+        foreach (var version in Versions)
+        {
+            if (version.Action == Removals.Removal)
+                return next == Removals.Undoing ? null : version.Serial;
+            next = version.Action;
+        }
+
+        return null;
+    }
+
     /// <summary>A journal can lack versions before a snapshot, if the database has once gone back in time.</summary>
     private static bool LeadsTo(IZoneEvent happened, ChangesCommitted next) => happened switch
     {

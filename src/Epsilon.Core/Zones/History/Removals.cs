@@ -6,8 +6,8 @@ namespace Epsilon.Core.Zones;
 /// <summary>What a removal keeps of a zone, and for how long. A second removal deletes that.</summary>
 internal static class Removals
 {
-    /// <summary>The action of a second removal.</summary>
-    public const string Purge = "purge";
+    /// <summary>The actions of a removal, of a second one, and of its undoing.</summary>
+    public const string Removal = "removal", Purge = "purge", Undoing = "removal undone";
 
     public static readonly TimeSpan Retention = TimeSpan.FromDays(30);
 
@@ -17,6 +17,13 @@ internal static class Removals
     /// </summary>
     public static DateTimeOffset? KeptUntil(ZoneState state) =>
         state.Loss is null ? state.Removal?.Kept?.Until.ToTime() : null;
+
+    /// <summary>Says when a zone was removed, and how to undo that. Null unless it can be undone.</summary>
+    public static string? Describe(ZoneState? state, string subject = "It") =>
+        state is not null && KeptUntil(state) is { } until
+            ? $"{subject} was removed at {state.Removal!.Note.At.ToTime():u}. Until {until:u}, "
+                + $"`epsilon zone undo-remove {state.Origin}` serves it again."
+            : null;
 
     /// <summary>Whether a zone was removed or has expired, and still has its history.</summary>
     public static bool CanPurge(ZoneState state) => state is { Base: null, Loss: null, Snapshots.IsEmpty: false };
@@ -41,13 +48,14 @@ internal static class Removals
         {
             At = zone.Now.ToStored(),
             Author = removal.Author,
-            Action = CanPurge(state) ? Purge : "removal",
+            Action = CanPurge(state) ? Purge : Removal,
         };
         happened.Note.ClearDeleted();
         if (removal.KeepsHistory && state is { Base: { } last, Loss: null })
         {
             happened.Earlier.Add(state.Snapshots);
             happened.Kept = KeptZone.From(last, state.Serial!.Value, zone.Now + Retention);
+            happened.Kept.Loads.Add(state.Loads);
         }
 
         return happened;

@@ -22,7 +22,14 @@ internal sealed record UndoRemoval(Name Origin) : ZoneCommand(Origin), IPeerMess
     internal override Proposal Decide(ZoneView zone, Diagnostics diagnostics)
     {
         if (zone.State.Base is not null)
-            throw new RefusalException($"{Origin} is there, so there is no removal to undo.", Trouble.Conflict);
+        {
+            var remedy = zone.Inputs.FindReplacedRemoval(zone.State) is { } serial
+                ? $" It was loaded again after its removal. `epsilon zone rollback {Origin} {serial}` brings back the "
+                    + "records from before that."
+                : "";
+            throw new RefusalException($"{Origin} is there, so there is no removal to undo.{remedy}", Trouble.Conflict);
+        }
+
         var kept = zone.State.Removal?.Kept ?? throw new RefusalException(
             $"No version of {Origin} is kept. Load it from a file, or restore a backup.", Trouble.NoSuchZone);
 
@@ -33,7 +40,7 @@ internal sealed record UndoRemoval(Name Origin) : ZoneCommand(Origin), IPeerMess
             WithoutPolicy = kept.ToFallback(),
             Force = true,
         };
-        var info = CommitInfo.Of(this, "removal undone") with { Sources = zone.State.Sources, KeepsData = true };
+        var info = CommitInfo.Of(this, Removals.Undoing) with { Sources = zone.State.Sources, KeepsData = true };
         var input = mode == SigningMode.Presigned ? StillValid(last, kept.Verified, zone) : ToSign(last, mode, zone);
         return new WholeZone(load, zone, diagnostics).From(input, mode, info) with { Earlier = last };
     }

@@ -34,11 +34,11 @@ internal static class FileAge
     /// <summary>Why the file is older, with the remedy. Null if nothing says so, or there is no zone to lose.</summary>
     public static string? FaultIn(LoadEntry file, ZoneView zone)
     {
-        if (zone.Data is null)
+        if ((zone.Data?.Serial ?? RemovedVersion.SerialOf(zone)) is not { } served)
             return null;
 
         var (serial, loads) = (new Serial(file.Serial), zone.State.Loads);
-        var edited = zone.State.Note is { HasEditedSerial: true } note ? new(note.EditedSerial) : zone.Data.Serial;
+        var edited = zone.State.Note is { HasEditedSerial: true } note ? new(note.EditedSerial) : served;
         var written = loads.Where(load => !load.IsExport).Select(load => new Serial(load.Serial)).ToList();
         if (!file.IsExport && written is [.., var last] && last.IsAfter(serial))
             return $"its serial is {serial}, and that of the last file was {last}. Load a later file.";

@@ -75,8 +75,8 @@ internal static class LoadDecisions
             : state.LastMode == SigningMode.Presigned;
         if (movesKeys && load.Mode is null)
         {
-            throw new RefusalException($"{load.Path} would put the zone under other keys, which needs a new DS at its "
-                + $"parent. If that is meant, give --signing {mode.ToText()}, or set that in its policy.");
+            throw new RefusalException($"{load.Subject} would put the zone under other keys, which needs a new DS at "
+                + $"its parent. If that is meant, give --signing {mode.ToText()}, or set that in its policy.");
         }
     }
 
@@ -106,7 +106,7 @@ internal static class LoadDecisions
         if (!load.Force && dropped is not null && served.Apex.Find(RecordType.DNSKEY).Contains(keys.Ksk.Data.Span))
         {
             throw new RefusalException(
-                $"{load.Path} lacks the ZSK {new Dnskey(dropped.Data.Span).Tag}, whose signatures "
+                $"{load.Subject} lacks the ZSK {new Dnskey(dropped.Data.Span).Tag}, whose signatures "
                 + "resolvers still hold. Put its DNSKEY record into the file until their TTL has passed, or give "
                 + "--force.");
         }
@@ -124,8 +124,8 @@ internal static class LoadDecisions
         var keys = before.Apex.Find(RecordType.DNSKEY).ToRecords(before.Origin);
         if (!keys.Exists(key => after.Apex.Find(RecordType.DNSKEY).Contains(key.Data.Span)))
         {
-            throw new RefusalException($"{load.Path} has none of the keys that are in service, so it is bogus under "
-                + "the same DS. If that is meant, give --force.");
+            throw new RefusalException($"{load.Subject} has none of the keys that are in service, so it is bogus "
+                + "under the same DS. If that is meant, give --force.");
         }
     }
 

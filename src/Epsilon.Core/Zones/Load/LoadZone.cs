@@ -20,6 +20,9 @@ public sealed record LoadZone(
     Name Origin, string Path, SigningMode? Mode = null, Algorithm? Algorithm = null, bool Verifies = true)
     : ZoneCommand(Origin), IPeerMessage
 {
+    /// <summary>The path of a client's file, and how a sentence about that begins.</summary>
+    internal const string UploadPath = "upload", UploadSubject = "The upload";
+
     internal static readonly WireForm Form = WireForm.Of<LoadZone, Load>("load.v1", ToWire, FromWire);
 
     /// <summary>The file's content, for an actor that may be on another node. The path then only names it.</summary>
@@ -45,6 +48,9 @@ public sealed record LoadZone(
 
     /// <summary>What the flags asked for, where <see cref="LoadSettings"/> has put the policy in their place.</summary>
     internal string? MannerOfFlags { get; init; }
+
+    /// <summary>Names the input at the start of a sentence.</summary>
+    internal string Subject => IsFromClient && Path == UploadPath ? UploadSubject : Path;
 
     /// <summary>A client does not wait for the upkeep, which the zone's alarm sees to.</summary>
     internal override CommandTraits Traits => new(Needs.DataIfReadable, Lane.Bulk)
@@ -85,8 +91,9 @@ public sealed record LoadZone(
         var entry = FileAge.EntryOf(file.Zone, files, proposal, zone);
         if (FileAge.FaultIn(entry, zone) is { } fault)
         {
-            new Protection(zone, Force, new SourceLine(Path, 0), diagnostics)
-                .Report($"The file is older than the zone: {fault}", Trouble.Conflict);
+            var protection = new Protection(zone, Force, new SourceLine(Path, 0), diagnostics);
+            protection.Report(
+                $"The file is older than the zone: {fault}{RemovedVersion.Explain(protection)}", Trouble.Conflict);
         }
 
         proposal = proposal with { Info = proposal.Info with { Loads = FileAge.LoadsWith(entry, zone.State) } };

@@ -33,9 +33,14 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
     /// <param name="input">Without signatures, or else presigned and checked as such.</param>
     public ZoneProposal From(ZoneVersion input, SigningMode mode, CommitInfo info)
     {
+        var protection = new Protection(zone, load.Force, new SourceLine(load.Path, 0), diagnostics);
         if (!load.Force)
+        {
             RequireNoSlip(input, mode);
-        ChildDs.Check(new Protection(zone, load.Force, new SourceLine(load.Path, 0), diagnostics), input);
+            RemovedVersion.CheckSize(protection, load, input);
+        }
+
+        ChildDs.Check(protection, input);
         if (!zone.Book.AllowsUnsigned)
             LoadDecisions.WarnOfLostSecurity(load, State.Mode, mode, diagnostics);
 
@@ -84,7 +89,7 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
         var scrutiny = load.Verifies ? Scrutiny.All(zone.Now) : Scrutiny.Structure;
         ZoneRules.Check(file, mode == SigningMode.Presigned ? scrutiny : null, diagnostics, zone.Workspace);
         if (diagnostics.Errors > 0)
-            throw new RefusalException($"{load.Path} was not loaded. Correct the errors above.");
+            throw new RefusalException($"{load.Subject} was not loaded. Correct the errors above.");
 
         LoadDecisions.RequireChosenSigner(load, mode, file.Zone, State);
         LoadDecisions.RequireRoomForHashes(mode.With(load.Standby), zone.Origin);
@@ -102,7 +107,7 @@ internal sealed class WholeZone(LoadZone load, ZoneView zone, Diagnostics diagno
             : State.Removal is { } last ? Gate.FaultInSize((last.Names, last.Secure), input, most)
             : null;
         if (fault is not null)
-            throw new RefusalException($"{load.Path} {fault} Check that it is whole, and if it is, give --force.");
+            throw new RefusalException($"{load.Subject} {fault} Check that it is whole, and if it is, give --force.");
         if (before is null)
             return;
 

@@ -49,7 +49,7 @@ internal sealed class ChangesSinceHold
 
     /// <summary>A sentence that says what has changed.</summary>
     public string Describe() =>
-        !_held.HasBaseSerial ? $"{_zone.Origin} was loaded since this version was held, and has serial {Serial}."
+        !_held.HasBaseSerial ? $"{_zone.Origin} came into service after this version was held, and has serial {Serial}."
         : $"Records of {_zone.Origin} have changed since this version was held, between the serials "
             + $"{_held.BaseSerial} and {Serial}{(_names.Count == 0 ? "." : $", at {List(_names)}")}";
 

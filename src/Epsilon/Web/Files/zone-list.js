@@ -28,6 +28,9 @@ const zoneRow = (zone, now) => html('li', {}, html('a',
 const unnamedRow = ({ source, reason }) => html('li', { class: 'row' },
   rowOf(source, badge('bad', 'failed'), html('small', { class: 'bad' }, reason)));
 
+const removedRow = ({ origin, reason }) => html('li', { class: 'row' },
+  rowOf(origin, badge('plain', 'removed'), html('small', {}, prose(reason))));
+
 /** The node sorts and filters, so the page holds only the rows that it shows. */
 export class ZoneList {
   #api;
@@ -70,7 +73,7 @@ export class ZoneList {
 
   draw() {
     if (!this.#list) return;
-    const { counts, matching, zones, unnamed, doubts, filter } = this.#list;
+    const { counts, matching, zones, unnamed, removed = [], doubts, filter } = this.#list;
     const all = counts.ok + counts.warning + counts.failed;
     const failures = ['', 'failed'].includes(filter) ? unnamed : [];
     const total = `${count(all, 'zone')}${doubts.length > 0 ? ' so far' : ''}`;
@@ -78,7 +81,8 @@ export class ZoneList {
     fill(byId('zone-list'),
       failures.map(unnamedRow),
       zones.map(zone => zoneRow(zone, this.#cluster.now)),
-      matching + failures.length === 0 && doubts.length === 0
+      removed.map(removedRow),
+      matching + failures.length + removed.length === 0 && doubts.length === 0
         && note(all > 0 ? 'No zone matches.' : prose('Load a first zone with `epsilon zone load`.'), 'li'));
     byId('more-zones').hidden = matching <= zones.length;
     setText(byId('more-zones'), `Show more of the other ${number(matching - zones.length)}`);
