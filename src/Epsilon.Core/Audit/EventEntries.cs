@@ -106,7 +106,12 @@ internal sealed class EventEntries(Name origin)
         if (answers && _proposal is HoldProposal { IsFromClient: false } hold && entry.Via == Via.File)
             entry.Saying(hold.Whole.Info.Action);
         if (happened is StatusChanged { Held: { } held } && before.Held?.Id != after.Held?.Id)
+        {
             entry.Saying($"{(held.IsDiscarded ? "discarded" : "held")} the version {held.Id}, of serial {held.Serial}");
+            if (!held.IsDiscarded && before.Held is { } earlier)
+                entry.Saying(HoldProposal.Replacing(earlier));
+        }
+
         var isNews = answers || keys is not null || entry.Names.Count > 0 || entry.HasMoreNames;
         return (isNews ? [Complete(entry.Saying(keys))] : [], answers);
     }

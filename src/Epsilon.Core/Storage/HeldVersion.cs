@@ -1,3 +1,4 @@
+using Epsilon.Core.Access;
 using Epsilon.Dns;
 
 namespace Epsilon.Core.Storage;
@@ -9,6 +10,9 @@ internal sealed partial class HeldVersion
     public Serial Serial => new(Content.Serial);
 
     public DateTimeOffset At => Content.Note.At.ToTime()!.Value;
+
+    /// <summary>Who has held it, for people.</summary>
+    public string Holder => Authors.Describe(Content.Note.Identity, Content.Note.Author);
 
     /// <summary>The serial that its primary gave it. Null unless it came by a transfer.</summary>
     public Serial? PrimarySerial => Content.Upstream is { } upstream ? new Serial(upstream.Serial) : null;

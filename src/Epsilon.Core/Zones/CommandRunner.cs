@@ -116,10 +116,12 @@ internal sealed class CommandRunner
         CommandGuards.Require(command, Copy.View);
         Upkeep.Provide(traits.Needs, diagnostics);
 
-        var proposal = Decide(command, diagnostics);
+        var (proposal, held) = (Decide(command, diagnostics), Copy.State.Held);
         if (command is SignZone)
             return _pipeline.SignOnly((ZoneProposal)proposal);
         Copy.Journal.Audit.During(command, proposal, () => _pipeline.Commit(proposal));
+        if (proposal is HoldProposal hold && held is not null)
+            diagnostics.Warn(hold.Load, $"This version {HoldProposal.Replacing(held)}.");
         Upkeep.After(command, proposal);
 
         if (command is OpenZone or LoadZone { IsFromClient: false } && Upkeep.ExpiryAlarm() is { } alarm)

@@ -60,8 +60,7 @@ internal sealed class Call(HttpContext context)
     public Caller Caller => context.Features.GetRequiredFeature<Caller>();
 
     /// <summary>The name is the client's own word.</summary>
-    public string Author =>
-        $"{(Audit.Entry.Author is { Length: > 0 } name ? name : "API")} from {context.Connection.RemoteIpAddress}";
+    public string Author => Authors.Of(Audit.Entry.Author, context.Connection.RemoteIpAddress);
 
     public PendingEntry Audit => AuditMiddleware.EntryOf(context);
 

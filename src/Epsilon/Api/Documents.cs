@@ -38,7 +38,11 @@ internal sealed record VersionList(IReadOnlyList<VersionDocument> Versions, stri
 
 /// <param name="Deleted">The number of records. Null, like those added, if the zone was replaced whole.</param>
 internal sealed record VersionDocument(
-    uint Serial, long Version, DateTimeOffset? At, string Author, string Action, long? Deleted, long? Added);
+    uint Serial, long Version, DateTimeOffset? At, string Author, string Action, long? Deleted, long? Added)
+{
+    /// <summary>The token or TSIG key that made it. Null if that is not known, or if they were several.</summary>
+    public string? Identity { get; init; }
+}
 
 internal sealed record SerialDocument(uint Serial, IReadOnlyList<string>? Warnings)
 {

@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
+using Epsilon.Core;
 using Epsilon.Core.Access;
+using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
@@ -89,7 +91,10 @@ internal static class HistoryRoutes
             version.Author,
             version.Action,
             version.Deleted,
-            version.Added));
+            version.Added)
+        {
+            Identity = version.Identity,
+        });
         var next = lines.Count > limit && lines[limit - 1].Place is var (number, change) ? $"{number}.{change}" : null;
         await call.AnswerAsync(new VersionList([.. versions], next));
     }
@@ -115,20 +120,23 @@ internal static class HistoryRoutes
 
     private static async Task ExportAsync(Call call)
     {
-        var (export, held) = (ZoneExport.AskedBy(call), await ReviewRoutes.OpenIfAskedAsync(call, insteadOf: "serial"));
-        await export.WriteAsync(call, held ?? await OpenAsync(call, call.SerialParameter("serial")));
+        var (export, held) = (ZoneExport.AskedBy(call), ReviewRoutes.FindIfAsked(call, insteadOf: "serial"));
+        await export.WriteAsync(call, await OpenAsync(call, call.SerialParameter("serial"), held));
     }
 
     /// <summary>In the form of a change, and without what a signer makes.</summary>
     private static async Task CompareAsync(Call call)
     {
-        var (from, held) = (call.SerialParameter("from"), await ReviewRoutes.OpenIfAskedAsync(call, insteadOf: "to"));
+        var (from, held) = (call.SerialParameter("from"), ReviewRoutes.FindIfAsked(call, insteadOf: "to"));
         if (from is null && held is null)
             throw new ProblemException(Status400BadRequest, "Give a serial as from.");
 
         // All of a zone's first version is new.
         var before = from is null && !call.HasZone ? null : await OpenAsync(call, from);
-        var after = held ?? await OpenAsync(call, call.SerialParameter("to"));
+        var after = await OpenAsync(call, call.SerialParameter("to"), held);
+        if (held is not null && call.Replicas.Held.StateOf(ZoneId.Of(call.Origin)) is { } state)
+            (before, after) = HeldComparison.WithoutOwnKeys(before, after, held, state);
+
         var makesDigest = call.Policies[call.Origin].HasDigest;
         IEnumerable<string> Lacking(ZoneVersion? zone, ZoneVersion? other) => (zone is null ? []
             : other is null ? zone.Records().Where(record => !record.Type.IsMadeBySigner())
@@ -140,8 +148,9 @@ internal static class HistoryRoutes
         await JsonSerializer.SerializeAsync(call.Context.Response.Body, document, Documents.Options, call.Aborted);
     }
 
-    private static async Task<ZoneVersion> OpenAsync(Call call, Serial? serial) => serial is not { } wanted
-        ? call.Zone.Data
+    private static async Task<ZoneVersion> OpenAsync(Call call, Serial? serial, HeldVersion? held = null) =>
+        held is not null ? await call.Node.Records.OpenAsync(held)
+        : serial is not { } wanted ? call.Zone.Data
         : await call.Node.Records.OpenAsync(call.Origin, wanted) ?? throw new ProblemException(
             Status404NotFound,
             $"No version of {call.Origin} with serial {wanted} is kept. `epsilon zone history` lists those that are.");

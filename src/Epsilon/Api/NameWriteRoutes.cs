@@ -1,6 +1,7 @@
 using Epsilon.Core.Access;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
+using Epsilon.Zones;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
@@ -103,6 +104,7 @@ internal static class NameWriteRoutes
         var command = call.Complete(
             new EditNames(call.Origin, edits) { ExpectedSerial = expected },
             $"names {expected} {string.Join('\n', edits)}");
+        var before = call.Replicas.Catalog[call.Origin]?.Data;
         var report = Call.Require(await call.Node.Zones.EditAsync(command, call.Aborted));
         var zone = call.Replicas.Catalog[call.Origin]?.Data;
         return new(
@@ -110,6 +112,26 @@ internal static class NameWriteRoutes
             report.IsCommitted == true,
             edits.ConvertAll(edit =>
                 new EditedNameDocument($"{edit.Selection.Owner}", zone is null ? null : edit.TagIfAppliedIn(zone))),
-            Call.Lines(report, Severity.Warning));
+            WarningsOf(report, edits, before));
+    }
+
+    /// <summary>
+    /// A lost DS is found here, from the replica. The zone gives a change with a warning a version of its own, and a
+    /// registry takes DS records out in this way all day.
+    /// </summary>
+    private static List<string>? WarningsOf(ZoneReport report, List<NameEdit> edits, ZoneVersion? before)
+    {
+        var lines = Call.Lines(report, Severity.Warning);
+        if (before is null || report.IsCommitted != true)
+            return lines;
+
+        foreach (var cut in edits.SelectMany(edit => edit.MadeInsecureIn(before)).Take(Diagnostics.Cap))
+        {
+            var message = $"{cut} has lost its DS records, so the delegation is now insecure. To replace only its name "
+                + "servers, give the type NS (--type NS).";
+            (lines ??= []).Add($"{new Diagnostic(Severity.Warning, ChangeDecisions.Source, message)}");
+        }
+
+        return lines;
     }
 }

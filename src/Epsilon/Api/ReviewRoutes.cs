@@ -3,13 +3,14 @@ using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dnssec;
 using Epsilon.Settings;
-using Epsilon.Zones;
 using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Epsilon.Api;
 
 /// <summary>A version that is signed and checked, and is not served until it is published.</summary>
 /// <param name="Id">Publishing and discarding can name it. The version that replaces it has another.</param>
+/// <param name="Author">From a client, the name that it claims and its address.</param>
+/// <param name="Identity">The token that held it. Null if it came from a file or a primary.</param>
 /// <param name="Action">How it came, as in the history.</param>
 /// <param name="BaseSerial">The zone's serial when it was held. Null if the zone had no version.</param>
 internal sealed record HeldDocument(
@@ -17,6 +18,7 @@ internal sealed record HeldDocument(
     uint Serial,
     DateTimeOffset At,
     string Author,
+    string? Identity,
     string Action,
     uint? BaseSerial,
     string Signing,
@@ -27,6 +29,7 @@ internal sealed record HeldDocument(
         held.Serial.Value,
         held.At,
         held.Content.Note.Author,
+        held.Content.Note.Identity is [_, ..] identity ? identity : null,
         held.Content.Note.Action,
         held.HasBaseSerial ? held.BaseSerial : null,
         ((SigningMode)held.Content.Mode).ToText(),
@@ -67,14 +70,14 @@ internal static class ReviewRoutes
 
     /// <summary>Null unless the request has <see cref="Held"/>.</summary>
     /// <param name="insteadOf">The parameter that would name another version.</param>
-    public static async Task<ZoneVersion?> OpenIfAskedAsync(Call call, string insteadOf)
+    public static HeldVersion? FindIfAsked(Call call, string insteadOf)
     {
         if (!call.Parameter(Held.Name, Values.Switch, false))
             return null;
         if (call.SerialParameter(insteadOf) is not null)
             throw new ProblemException(Status400BadRequest, $"Give either held or {insteadOf}.");
         if (call.Replicas.Held[call.Origin] is { } held)
-            return await call.Node.Records.OpenAsync(held);
+            return held;
 
         call.RequireCurrent();
         throw new ProblemException(

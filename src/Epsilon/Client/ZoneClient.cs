@@ -28,6 +28,12 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
     public async Task DsAsync(Name origin)
     {
         var zone = Read<ZoneDocument>(await GetAsync(origin));
+        if (zone is { Serial: null, Held: { } held })
+        {
+            throw new CommandException($"{origin} is only held, and a DS must not reach the parent before the zone is "
+                + $"served. Review it, and publish it first with {PublishCommand(origin, held.Id)}.");
+        }
+
         var nextDs = zone.NextDs ??
         [
             zone.Ds
@@ -56,7 +62,7 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         {
             var route = ApiClient.PathOf(origin) + Query(parameters);
             (string, string)[] headers = expected is null ? [] : [("If-Match", $"{expected}")];
-            PrintSerial(await Api.CallAsync(HttpMethod.Put, route, content, key, headers), $"{origin} loaded", path);
+            PrintSerial(await Api.CallAsync(HttpMethod.Put, route, content, key, headers), origin, "loaded", path);
         }
         catch (CommandException error)
         {
@@ -69,7 +75,7 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
         using var content = JsonContent.Create(change, options: Documents.Options);
         var route = $"{ApiClient.PathOf(origin)}/changes{Query(Force(force))}";
         var answer = await Api.CallAsync(HttpMethod.Post, route, content, key);
-        PrintSerial(answer, $"{origin} changed", path: null);
+        PrintSerial(answer, origin, "changed");
     }
 
     public async Task RemoveAsync(Name origin, bool force, bool purge, string key)
@@ -88,19 +94,19 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
 
     public async Task UndoRemovalAsync(Name origin, string key) => PrintSerial(
         await Api.CallAsync(HttpMethod.Post, $"{ApiClient.PathOf(origin)}/undo-remove", key: key),
-        $"{origin} is served again",
-        path: null);
+        origin,
+        "is served again");
 
     public async Task RollBackAsync(Name origin, uint serial, bool force, string key) => PrintSerial(
         await Api.CallAsync(
             HttpMethod.Post, $"{ApiClient.PathOf(origin)}/rollback{Query($"to={serial}", Force(force))}", key: key),
-        $"{origin} has the data of {serial} again",
-        path: null);
+        origin,
+        $"has the data of {serial} again");
 
     public async Task RefreshAsync(Name origin, bool force) => PrintSerial(
         await Api.CallAsync(HttpMethod.Post, $"{ApiClient.PathOf(origin)}/refresh{Query(Force(force))}"),
-        $"{origin} refreshed",
-        path: null);
+        origin,
+        "refreshed");
 
     public async Task HistoryAsync(Name origin, int limit, string? after)
     {
@@ -123,12 +129,15 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
             HttpMethod.Post,
             $"{ApiClient.PathOf(origin)}/publish{Query(Id(id), merge ? "merge=true" : null, Force(force))}",
             key: key),
-        $"{origin} published",
-        path: null);
+        origin,
+        "published");
 
     public async Task DiscardAsync(Name origin, string? id, string key) => Print<SerialDocument>(
         await Api.CallAsync(HttpMethod.Delete, $"{ApiClient.PathOf(origin)}/held{Query(Id(id))}", key: key),
         answer => [$"{origin} discarded its held version {answer.HeldId}, of serial {answer.Serial}."]);
+
+    /// <summary>Without the id it would publish whatever is held by then.</summary>
+    private static string PublishCommand(Name origin, string id) => $"`epsilon zone publish {origin} --id {id}`";
 
     private static string? Id(string? id) => id is null ? null : $"id={Uri.EscapeDataString(id)}";
 
@@ -143,15 +152,15 @@ internal sealed class ZoneClient(ApiClient api, bool printsJson) : ClientBase(ap
 
     private Task<string> GetAsync(Name origin) => Api.CallAsync(HttpMethod.Get, ApiClient.PathOf(origin));
 
-    private void PrintSerial(string json, string what, string? path)
+    private void PrintSerial(string json, Name origin, string what, string? path = null)
     {
         foreach (var warning in Read<SerialDocument>(json).Warnings ?? [])
             Terminal.Say(Locate(warning, path));
         Print<SerialDocument>(json, answer =>
         [
             answer.HeldId is { } id
-                ? $"Serial {answer.Serial} is held as {id}, and is not served until `epsilon zone publish`."
-                : $"{what}: serial {answer.Serial}.",
+                ? $"Serial {answer.Serial} is held as {id}, and is not served until {PublishCommand(origin, id)}."
+                : $"{origin} {what}: serial {answer.Serial}.",
         ]);
     }
 }

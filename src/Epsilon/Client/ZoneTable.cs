@@ -1,4 +1,6 @@
 using Epsilon.Api;
+using Epsilon.Core.Access;
+using Epsilon.Output;
 
 namespace Epsilon.Client;
 
@@ -24,10 +26,13 @@ internal static class ZoneTable
     public static IEnumerable<string> Of(ZoneDocument zone) => Align(
     [
         ["zone", zone.Origin],
-        ["serial", $"{zone.Serial}"],
-        ["signing", $"{zone.Signing}"],
-        ["standby", $"{zone.Standby}"],
-        ["names", $"{zone.Names}"],
+        .. zone.Serial is null ? (string[][])[] :
+        [
+            ["serial", $"{zone.Serial}"],
+            ["signing", $"{zone.Signing}"],
+            ["standby", $"{zone.Standby}"],
+            ["names", $"{zone.Names}"],
+        ],
         ["health", Describe(zone.Health)],
         .. zone.Held is { } held ? [["held", Describe(held)]] : (string[][])[],
         ["lives on", zone.Node ?? "no node at this moment, as it has nothing to do"],
@@ -76,7 +81,8 @@ internal static class ZoneTable
         Tame(health?.Reason is { } reason ? $"{health.State}: {reason}" : $"{health?.State}");
 
     private static string Describe(HeldDocument held) => Tame(
-        $"{held.Id}: serial {held.Serial} with {held.Names} names, {held.Action} by {held.Author} at {held.At:u}"
+        $"{held.Id}: serial {held.Serial} with {Terminal.Count(held.Names, "name")}, {held.Action} by "
+        + $"{Authors.Describe(held.Identity, held.Author)} at {held.At:u}"
         + (held.BaseSerial is { } serial ? $", over serial {serial}" : ""));
 
     private static string Describe(DsDocument set) =>

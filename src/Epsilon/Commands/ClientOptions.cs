@@ -23,10 +23,12 @@ internal static class ClientOptions
 
     private static readonly Option<bool> Json = new("--json") { Description = "Print the API's answer" };
 
-    /// <summary>Gives them to a command and all that are below it so far.</summary>
+    /// <summary>Gives them to a command and all that are below it so far. One may have a --json of its own.</summary>
     public static Command WithClientOptions(this Command command)
     {
-        Array.ForEach<Option>([Server, Authorities, Data, Json], command.Add);
+        Array.ForEach<Option>([Server, Authorities, Data], command.Add);
+        if (command.Options.All(option => option.Name != Json.Name))
+            command.Add(Json);
         foreach (var below in command.Subcommands)
             below.WithClientOptions();
         return command;

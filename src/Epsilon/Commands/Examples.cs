@@ -110,11 +110,11 @@ internal static class Examples
             # Serve the version that `zone load --hold` has held, unless another has replaced it
             epsilon zone publish example. --id 3f9c01d27ab4
             # In a busy zone, keep the changes that were made since the hold
-            epsilon zone publish example. --merge
+            epsilon zone publish example. --id 3f9c01d27ab4 --merge
             """,
         "zone discard" => """
             # The review has found a fault
-            epsilon zone discard example.
+            epsilon zone discard example. --id 3f9c01d27ab4
             """,
         "zone change" => """
             # Move a delegation to another server

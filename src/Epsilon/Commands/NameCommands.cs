@@ -85,6 +85,11 @@ internal static class NameCommands
         // A flag that is misspelt would pass for a record.
         if (records?.FirstOrDefault(record => record.StartsWith("--", StringComparison.Ordinal)) is { } flag)
             throw CommandException.Usage($"There is no option {flag.Split('=')[0]}.");
+        if (records?.FirstOrDefault(record => !record.Any(char.IsWhiteSpace)) is { } word)
+        {
+            throw CommandException.Usage(
+                $"'{word}' is not a whole record. Quote each record with its owner, as in 'shop NS ns1.hosting.test.'");
+        }
 
         var precondition = new Precondition(
             parsed.Read(IfMatch, NameRequests.TagsOf, []), parsed.Read(IfNoneMatch, NameRequests.TagsOf, []));

@@ -44,7 +44,7 @@ internal static class ZoneCommands
         Load(),
         Publish(),
         With(new("discard", "Drop the held version.") { Origin, HeldId, Key }, (client, parsed) =>
-            client.DiscardAsync(OriginOf(parsed), parsed.GetValue(HeldId), KeyOf(parsed))),
+            client.DiscardAsync(OriginOf(parsed), HeldIdOf(parsed), KeyOf(parsed))),
         Change(),
         NameCommands.Get(),
         NameCommands.Set(),
@@ -122,7 +122,7 @@ internal static class ZoneCommands
         };
         var command = new Command("publish", "Serve the held version.") { Origin, HeldId, merge, force, Key };
         return With(command, (client, parsed) => client.PublishAsync(
-            OriginOf(parsed), parsed.GetValue(HeldId), parsed.GetValue(merge), parsed.GetValue(force), KeyOf(parsed)));
+            OriginOf(parsed), HeldIdOf(parsed), parsed.GetValue(merge), parsed.GetValue(force), KeyOf(parsed)));
     }
 
     private static Command Change()
@@ -156,7 +156,16 @@ internal static class ZoneCommands
         var serial = new Option<string>("--serial") { HelpName = "N", Description = "Of an earlier version" };
         var unsigned = new Option<bool>("--no-dnssec") { Description = "Without keys, signatures, chain and ZONEMD" };
         var gzip = new Option<bool>("--gzip") { Description = "Compress it" };
-        var command = new Command("export", "Write a zone as a master file.") { Origin, serial, Held, unsigned, gzip };
+        var json = new Option<bool>("--json") { Description = "Changes nothing, since the answer is a master file" };
+        var command = new Command("export", "Write a zone as a master file.")
+        {
+            Origin, serial, Held, unsigned, gzip, json,
+        };
+        command.Validators.Add(given =>
+        {
+            if (given.GetResult(serial) is not null && given.GetValue(Held))
+                given.AddError("Give either --held or --serial.");
+        });
         return With(command, (client, parsed) => parsed.GetValue(gzip) && !Console.IsOutputRedirected
             ? throw CommandException.Usage("A terminal cannot show what --gzip writes. Add > FILE.")
             : client.ExportAsync(
@@ -193,6 +202,8 @@ internal static class ZoneCommands
         {
             if (given.GetResult(from) is not { Tokens.Count: > 0 } && given.GetResult(Held) is not { Implicit: false })
                 given.AddError("Give the serial FROM, or --held.");
+            if (given.GetResult(to) is { Tokens.Count: > 0 } && given.GetValue(Held))
+                given.AddError("Give either --held or the serial TO.");
         });
         return With(command, (client, parsed) =>
             client.CompareAsync(OriginOf(parsed), parsed.GetValue(from), parsed.GetValue(to), parsed.GetValue(Held)));
@@ -208,6 +219,11 @@ internal static class ZoneCommands
     }
 
     public static string KeyOf(ParseResult parsed) => parsed.Read(Key, Values.Token, $"{Guid.NewGuid()}");
+
+    /// <summary>An empty one is most likely a script's variable that was never set.</summary>
+    private static string? HeldIdOf(ParseResult parsed) => parsed.GetValue(HeldId) is ""
+        ? throw CommandException.Usage("--id is empty. Give the held version's id, which `epsilon zone status` shows.")
+        : parsed.Read<string?>(HeldId, Values.Token, null);
 
     private static Command With(Command command, Func<ZoneClient, ParseResult, Task> run) =>
         command.Calling((api, printsJson, parsed) => run(new ZoneClient(api, printsJson), parsed));

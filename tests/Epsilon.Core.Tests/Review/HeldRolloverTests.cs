@@ -40,6 +40,9 @@ public sealed class HeldRolloverTests : RolloverKit
         await Do(FileOf("a TXT new").Held());
         SetParents(AsDs(Cds!, Day));
         await PassUntil(() => !IsRolling && Cds is null);
+        var state = Node.Replicas[Origin]!.State;
+        var (served, held) = HeldComparison.WithoutOwnKeys(Served.Data, await Node.ReadHeld(), state.Held!, state);
+        Assert.DoesNotContain(served!.Records().Concat(held.Records()), record => ZoneKeys.IsAboutKeys(record.Type));
 
         await Do(Publish);
 

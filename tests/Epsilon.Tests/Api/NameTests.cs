@@ -191,6 +191,23 @@ public sealed class NameTests(ServedApi api) : IClassFixture<ServedApi>
         Assert.Equal("ns.shop.cli.\n", site.Run("zone", "names", "cli.", "--prefix", "sh").Succeeded());
     }
 
+    [Fact]
+    public async Task A_replacement_that_keeps_a_delegation_and_drops_its_ds_says_so()
+    {
+        var names = await LoadAsync("insecure.");
+        const string Ds = "shop DS 2 13 99 00";
+        async Task<string> WarningsAsync(string query, params string[] records) =>
+            $"{(await api.CallAsync(OK, $"PUT {names}/shop.insecure.{query}", Records(records)))["warnings"]}";
+
+        Assert.Empty(await WarningsAsync("?type=NS", "shop NS a.other."));
+        Assert.Empty(await WarningsAsync("?subtree=true", "shop NS b.other.", Ds));
+        var set = api.Site.Run("zone", "set", "insecure.", "shop", "shop NS c.other.");
+        Assert.Empty(await WarningsAsync("", "shop NS d.other."));
+
+        set.Succeeded().Says("shop.insecure. set");
+        set.Stderr.Says("warning: shop.insecure. has lost its DS records", "--type NS");
+    }
+
     private static string Records(params string[] records) => JsonSerializer.Serialize(new { records });
 
     private static IEnumerable<string> Texts(JsonNode? list) => list!.AsArray().Select(item => $"{item}");

@@ -22,7 +22,8 @@ public sealed class ReviewCommandTests : IDisposable
         var file = _site.Zone("new.", "www A 192.0.2.1\nchild NS ns.other.");
         Run("policy set new. zonemd=on").Succeeded();
 
-        Run($"zone load {file} --signing nsec3 --hold").Succeeded().Says("Serial 1 is held as ");
+        Run($"zone load {file} --signing nsec3 --hold").Succeeded()
+            .Says("Serial 1 is held as ", "`epsilon zone publish new. --id ");
 
         Assert.Equal(Rcode.Refused, server.Ask("www.new. A").Rcode);
         var id = (string)Call("GET /v1/zones/new.").Json["held"]!["id"]!;

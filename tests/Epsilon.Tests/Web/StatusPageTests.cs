@@ -209,7 +209,8 @@ public sealed class StatusPageTests(ServedApi api, Chromium chromium)
 
         await tab.ShowsAsync("#summary", "1 held version");
         await tab.ShowsAsync("#zone-list [data-key='reviewed.']", "held");
-        await tab.ShowsAsync("#held", "is held", "by Ada", "epsilon zone publish reviewed.");
+        var id = (await api.CallAsync(OK, "GET zones/reviewed"))["held"]!["id"];
+        await tab.ShowsAsync("#held", "by token server as “Ada” from 127.", $"zone publish reviewed. --id {id}");
         await tab.ClickAsync("#compare-held");
         await tab.ShowsAsync("#held-change", "+ new.reviewed. 3600 IN TXT");
 

@@ -33,6 +33,7 @@ internal sealed record ChangeGroup : ZoneCommand
         string.Join(", ", _members.Select(member => member.Command.Author).Distinct()),
         Request)
     {
+        Identity = _members.Select(member => member.Command.Identity).Distinct().ToList() is [var only] ? only : null,
         MoreRequests = [.. _members.Skip(1).Select(member => member.Command.Request!)],
     };
 

@@ -8,6 +8,9 @@ namespace Epsilon.Core.Zones;
 /// <summary>What goes into the journal with a version: who made it and why, and what else changes with it.</summary>
 internal sealed record CommitInfo(string Action, string Author = "epsilon", Request? Request = null)
 {
+    /// <summary>Who has proved to be asking. Null unless that is one client's token or key.</summary>
+    public string? Identity { get; init; }
+
     /// <summary>The others that the version answers.</summary>
     public IReadOnlyList<Request> MoreRequests { get; init; } = [];
 
@@ -29,7 +32,8 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     /// <summary>Whether the version is the held one, or takes its place.</summary>
     public bool EndsHold { get; init; }
 
-    public static CommitInfo Of(ZoneCommand command, string action) => new(action, command.Author, command.Request);
+    public static CommitInfo Of(ZoneCommand command, string action) =>
+        new(action, command.Author, command.Request) { Identity = command.Identity };
 
     /// <summary>Epsilon's own work, which leaves a secondary zone that of its primary.</summary>
     public static CommitInfo Chore(string action, ZoneState state) =>
@@ -62,6 +66,7 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
         {
             At = now.ToStored(),
             Author = Author,
+            Identity = Identity ?? "",
             Action = Action,
             EndsHold = EndsHold,
             KeysCachedUntil = Math.Max(last?.KeysCachedUntil ?? 0, now.AddSeconds(keysTtl).ToStored()),

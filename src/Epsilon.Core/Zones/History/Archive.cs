@@ -10,7 +10,11 @@ namespace Epsilon.Core.Zones;
 /// The number of records, without those that a signer makes. Null if the zone was replaced.
 /// </param>
 public sealed record VersionSummary(
-    long Number, Serial Serial, DateTimeOffset? At, string Author, string Action, long? Deleted, long? Added);
+    long Number, Serial Serial, DateTimeOffset? At, string Author, string Action, long? Deleted, long? Added)
+{
+    /// <inheritdoc cref="CommitInfo.Identity"/>
+    internal string? Identity { get; init; }
+}
 
 /// <summary>A zone's earlier versions, as far as its snapshots and its journal are kept. The methods block.</summary>
 internal sealed class Archive(ZoneState state, ZoneServices services)
@@ -102,7 +106,10 @@ internal sealed class Archive(ZoneState state, ZoneServices services)
         note?.Author ?? "",
         note?.Action ?? "",
         note?.HasDeleted == true ? note.Deleted : null,
-        note?.HasDeleted == true ? note.Added : null);
+        note?.HasDeleted == true ? note.Added : null)
+    {
+        Identity = note?.Identity is [_, ..] identity ? identity : null,
+    };
 
     private ZoneVersion Open(Manifest manifest) =>
         services.Replicas[state.Origin!.Value]?.Zone?.Data.Snapshot is { } served

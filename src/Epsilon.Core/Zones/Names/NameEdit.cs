@@ -34,6 +34,15 @@ internal sealed record NameEdit(Selection Selection, IReadOnlyList<ResourceRecor
         }
     }
 
+    /// <summary>The delegations that it keeps, and whose DS records it deletes by leaving them out.</summary>
+    public IEnumerable<Name> MadeInsecureIn(ZoneVersion zone)
+    {
+        IEnumerable<Name> OwnersOf(RecordType type) =>
+            Records.Where(record => record.Type == type).Select(record => record.Owner);
+        return Selection.Type is not null ? []
+            : OwnersOf(RecordType.NS).Except(OwnersOf(RecordType.DS)).Where(cut => zone.At(cut).Has(RecordType.DS));
+    }
+
     public override string ToString() => $"{Selection} {Precondition}\n{string.Join('\n', Records)}";
 
     /// <summary>A serial that was read a moment ago is behind already, so only a later one counts.</summary>

@@ -18,7 +18,7 @@ internal abstract record HeldCommand(Name Origin, string? Id) : ZoneCommand(Orig
             ?? throw new RefusalException(NoneIn(zone.Origin, zone.State.LastHeld), Trouble.NoSuchZone);
         return Id is null || Id.Equals(held.Id, StringComparison.OrdinalIgnoreCase) ? held : throw new RefusalException(
             $"The held version is {held.Id}, not {Id}. It has serial {held.Serial}, and came from "
-            + $"{held.Content.Note.Author} at {held.At:u}. Review it with `epsilon zone diff --held`.",
+            + $"{held.Holder} at {held.At:u}. Review it with `epsilon zone diff {zone.Origin} --held`.",
             Trouble.Conflict);
     }
 }

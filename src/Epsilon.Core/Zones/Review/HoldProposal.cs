@@ -7,13 +7,19 @@ using Epsilon.Zones;
 namespace Epsilon.Core.Zones;
 
 /// <summary>A whole zone to sign, check and store without serving it. It replaces any that is held.</summary>
-internal sealed record HoldProposal(ZoneProposal Whole, bool IsFromClient) : Proposal
+internal sealed record HoldProposal(ZoneProposal Whole, LoadZone Load) : Proposal
 {
     private const int IdLength = 12;
 
+    public bool IsFromClient => Load.IsFromClient;
+
+    /// <summary>What the client and the audit trail are told of the version that was held until now.</summary>
+    public static string Replacing(HeldVersion earlier) =>
+        $"replaces {earlier.Id}, held by {earlier.Holder} at {earlier.At:u}";
+
     /// <summary>Holds the zone if the load or the policy asks for that, and otherwise leaves it to be served.</summary>
     public static Proposal IfWanted(ZoneProposal whole, LoadZone load, ZoneView zone) =>
-        load.Holds || zone.Policy.HoldsForReview ? new HoldProposal(whole, load.IsFromClient) : whole;
+        load.Holds || zone.Policy.HoldsForReview ? new HoldProposal(whole, load) : whole;
 
     /// <summary>What the journal keeps of it.</summary>
     /// <param name="signed">What the pipeline has made of it, and stored under the manifest.</param>
@@ -22,6 +28,7 @@ internal sealed record HoldProposal(ZoneProposal Whole, bool IsFromClient) : Pro
         var (info, state) = (Whole.Info, zone.State);
         var content = SnapshotCommitted.From(signed, version: 0, manifest, Whole.Provenance);
         content.Note = new Note { At = zone.Now.ToStored(), Author = info.Author, Action = info.Action };
+        content.Note.Identity = info.Identity ?? "";
         content.Upstream = info.Upstream;
         content.Loads.Add(info.Loads.TakeLast(1));
         var held = new HeldVersion

@@ -61,11 +61,11 @@ internal sealed class OperatorRecords(ZoneView zone)
 
     public bool IsChosen(ResourceRecord record) => !record.Type.IsMadeBySigner()
         && !(record.Type == RecordType.ZONEMD && record.Owner == zone.Origin)
-        && !(IsApexKey(record) && IsKeptByEpsilon(record));
+        && !(IsApexKey(record) && IsKeptByEpsilon(record, zone.State));
 
     /// <summary>While Epsilon asks the parent for nothing, a CDS or CDNSKEY of its keys is the operator's.</summary>
-    private bool IsKeptByEpsilon(ResourceRecord record) => zone.Book.Owns(record)
-        && (record.Type == RecordType.DNSKEY || zone.State.Keys is { SignalsParent: true } or { Bundle: not null });
+    public static bool IsKeptByEpsilon(ResourceRecord record, ZoneState state) => state.Book?.Owns(record) == true
+        && (record.Type == RecordType.DNSKEY || state.Keys is { SignalsParent: true } or { Bundle: not null });
 
     private bool IsApexKey(ResourceRecord record) => record.Owner == zone.Origin && ZoneKeys.IsAboutKeys(record.Type);
 }

@@ -44,8 +44,7 @@ internal sealed record PublishHeld(Name Origin, string? Id = null) : HeldCommand
         if (mode == SigningMode.Presigned)
             RequireFitSignatures(data, held, load, zone);
 
-        var note = held.Content.Note;
-        var info = CommitInfo.Of(this, $"publication of {held.Id}: {note.Action} by {note.Author}") with
+        var info = CommitInfo.Of(this, $"publication of {held.Id}: {held.Content.Note.Action} by {held.Holder}") with
         {
             Sources = zone.State.Sources,
             Upstream = upstream,
