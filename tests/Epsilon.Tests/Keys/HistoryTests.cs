@@ -28,6 +28,6 @@ public sealed class HistoryTests : IDisposable
         new Unbound(_operator.Site, _operator.Server, "t.").Validates("www.t. A").HasAnswer("www.t. A 192.0.2.1");
         Assert.Contains("192.0.2.66", _operator.Do("zone export t. --serial 2"));
         Assert.Matches(
-            @"KSK +\w+ +active .*Z\n.*ZSK +\w+ +active .* publish a successor +\d", _operator.Do("key list"));
+            @"KSK +\w+ +active .*Z +default\n.*ZSK +\w+ +active .* publish a successor +\d", _operator.Do("key list"));
     }
 }
