@@ -17,7 +17,7 @@ public static class ZoneDigest
 
     /// <summary>Whether the zone has a record of a scheme and hash that Epsilon can verify.</summary>
     public static bool IsVerifiable(ZoneVersion zone) =>
-        zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin).Exists(record => IsKnown(record.Data.Span));
+        RecordsOf(zone).Exists(record => IsKnown(record.Data.Span));
 
     /// <summary>
     /// Why none of the records holds, or null if one does or there are none. Where none can be verified, its serial is
@@ -26,7 +26,7 @@ public static class ZoneDigest
     /// <param name="file">The file that the zone is exactly as it was read from, if there is one.</param>
     public static string? FaultOf(ZoneVersion zone, ZoneFile? file, Workspace workspace)
     {
-        var records = zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin)
+        var records = RecordsOf(zone)
             .ConvertAll(record => record.Data.ToArray());
         List<string> faults = [];
         foreach (var record in records)

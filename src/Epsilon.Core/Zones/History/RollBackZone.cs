@@ -57,7 +57,7 @@ public sealed record RollBackZone(Name Origin, Serial To) : ZoneCommand(Origin),
         foreach (var record in KeysOf(old).Where(record => !IsIn(today, record) && !zone.Book.Owns(record)))
             diagnostics.Warn(load, $"This record was taken out later, and is not brought back: {record}");
 
-        var digests = old.Apex.Find(RecordType.ZONEMD).ToRecords(origin);
+        var digests = ZoneDigest.RecordsOf(old);
         if (today.Apex.Has(RecordType.ZONEMD) && !OwnDigest.IsKept(zone))
             diagnostics.Warn(load, "The ZONEMD record is dropped, since the zone gets a new serial.");
         return old.Apply(

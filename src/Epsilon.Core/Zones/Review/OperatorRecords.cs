@@ -60,7 +60,7 @@ internal sealed class OperatorRecords(ZoneView zone)
     }
 
     public bool IsChosen(ResourceRecord record) => !record.Type.IsMadeBySigner()
-        && !(record.Type == RecordType.ZONEMD && record.Owner == zone.Origin)
+        && !record.IsDigestOf(zone.Origin)
         && !(IsApexKey(record) && IsKeptByEpsilon(record, zone.State));
 
     /// <summary>While Epsilon asks the parent for nothing, a CDS or CDNSKEY of its keys is the operator's.</summary>

@@ -36,7 +36,7 @@ internal sealed class OmittedDs(Upstream? stored = null)
             && zone.Apex.Has(RecordType.ZONEMD) && ZoneDigest.FaultOf(zone, file, workspace) is null)
         {
             findings.Warning(zone.Origin, RecordType.ZONEMD, "The ZONEMD record is left out with those DS records.");
-            useless.AddRange(zone.Apex.Find(RecordType.ZONEMD).ToRecords(zone.Origin));
+            useless.AddRange(ZoneDigest.RecordsOf(zone));
         }
 
         file.Report(findings);
