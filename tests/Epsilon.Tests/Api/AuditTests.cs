@@ -61,6 +61,20 @@ public sealed class AuditTests(ServedApi api) : IClassFixture<ServedApi>
     }
 
     [Fact]
+    public async Task The_history_gives_a_removal_to_its_own_token_and_not_to_that_of_the_last_change()
+    {
+        var created = await api.CallAsync(OK, "POST tokens", """{"name": "editor", "role": "change"}""");
+        await api.CallAsync(OK, "PUT zones/gone.", ZoneText.Apex);
+        await api.CallAsync(
+            OK, "POST zones/gone./changes", """{"add": ["a TXT t"]}""", $"Authorization: Bearer {created["token"]}");
+        await api.CallAsync(OK, "DELETE zones/gone.");
+
+        var versions = (await api.CallAsync(OK, "GET zones/gone./history"))["versions"]!.AsArray();
+
+        Assert.Equal([Server, "token editor", Server], versions.Select(version => $"{version!["identity"]}"));
+    }
+
+    [Fact]
     public async Task Changes_that_share_a_version_each_have_their_own_entry()
     {
         await api.CallAsync(OK, "PUT zones/busy.", ZoneText.Apex);

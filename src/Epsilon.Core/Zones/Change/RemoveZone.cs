@@ -38,6 +38,6 @@ public sealed record RemoveZone(Name Origin) : ZoneCommand(Origin), IPeerMessage
                 + "replaced first, as `epsilon key list` says, or give --force.", Trouble.Conflict);
         }
 
-        return new RemovalProposal(Request) { Author = Author, KeepsHistory = !Purges };
+        return new RemovalProposal(Request) { Author = Author, Identity = Identity, KeepsHistory = !Purges };
     }
 }

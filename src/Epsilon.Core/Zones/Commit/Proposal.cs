@@ -98,6 +98,9 @@ internal sealed record RemovalProposal(Request? Request, bool HasExpired = false
 {
     public string Author { get; init; } = "epsilon";
 
+    /// <inheritdoc cref="CommitInfo.Identity"/>
+    public string? Identity { get; init; }
+
     /// <summary>Whether the zone's history stays for a while, so that the removal can be undone.</summary>
     public bool KeepsHistory { get; init; }
 

@@ -48,6 +48,7 @@ internal static class Removals
         {
             At = zone.Now.ToStored(),
             Author = removal.Author,
+            Identity = removal.Identity ?? "",
             Action = CanPurge(state) ? Purge : Removal,
         };
         happened.Note.ClearDeleted();
