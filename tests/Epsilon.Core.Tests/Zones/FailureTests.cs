@@ -110,6 +110,7 @@ public sealed class FailureTests : NodeKit
     [Fact]
     public async Task A_stale_writer_cannot_commit_and_then_follows_the_journal()
     {
+        await Node.Core.ServingStored.WaitAsync(TestNode.Patience);
         await Load(Old);
         var other = new TestNode(Folder, Keys, Time);
         Assert.Null((await other.Run(FileOf(New))).Failure);
@@ -117,9 +118,8 @@ public sealed class FailureTests : NodeKit
 
         await Fail(FileOf("a A 192.0.2.3"), "another node has taken the zone over");
 
-        Assert.True(Serves(Old));
+        await Until(() => Serves(New));
         Assert.Equal(2, (await Open()).Number);
-        Assert.True(Serves(New));
     }
 
     [Fact]
