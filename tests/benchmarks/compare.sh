@@ -1,8 +1,8 @@
-# The jobs referral, online, hsm, sign and zones: each server in turn is started, put under load and started again.
+# The jobs referral, tcp, online, hsm and sign: the servers are started, put under load by turns, and started again.
 
 servers='epsilon knot' options=(--workers 1)
 case $job in
-referral)
+referral | tcp)
   servers+=' nsd' options+=(--verify "${VERIFY:-structure}")
   make_signed_zone
   make_queries referral
@@ -32,25 +32,42 @@ make_token() {
   softhsm2-util --init-token --free --label bench --pin 1234 --so-pin 5678 >/dev/null
 }
 
-measure() {
-  local first again=- pss rate=-
-  [[ " $servers " = *" $1 "* ]] || fail "The job $job is for these servers: $servers."
-  [ "$job" != hsm ] || make_token "$1"
-  start "$1" "${options[@]}"
-  first=$took
-  [ "$job" = zones ] || measure_rate
-  pss=$(memory Pss)
+# use SERVER: each has a token of its own.
+use() {
+  turn_to "$1"
+  export SOFTHSM2_CONF=$work/$1/softhsm2.conf
+}
+
+read -ra compared <<<"${SERVERS:-$servers}"
+declare -A first_start
+for server in "${compared[@]}"; do
+  [[ " $servers " = *" $server "* ]] || fail "The job $job is for these servers: $servers."
+  use "$server"
+  [ "$job" != hsm ] || make_token "$server"
+  start "$server" "${options[@]}"
+  first_start[$server]=$took
+  keep_running "$server"
+done
+
+[ "$job" = zones ] || paired_rounds "${compared[@]}"
+
+for server in "${compared[@]}"; do
+  use "$server"
+  again=- pss=$(memory Pss) rate=-
+  [ "$job" = zones ] || rate=$(median <"$server.rates")
   stop
 
   # Knot is told to store no signatures, so its restart would be a second start.
   if [ "$job" != sign ]; then
-    start "$1" "${options[@]}"
+    start "$server" "${options[@]}"
     again=$took
     stop
   fi
-  rm -r "$1"
-  echo "$1 $first $again $pss $rate" >>figures
-}
+  echo "$server ${first_start[$server]} $again $pss $rate" >>figures
+done
+table 3 'start s' 'restart s' MiB 'per CPU second'
 
-for server in ${SERVERS:-$servers}; do measure "$server"; done
-table 4 'start s' 'restart s' MiB 'per CPU second'
+[ "$job" != zones ] && [ -e epsilon.rates ] || exit 0
+for server in "${compared[@]}"; do
+  [ "$server" = epsilon ] || echo "Answers per CPU second, epsilon / $server: $(paired_ratio epsilon "$server")"
+done

@@ -1,4 +1,4 @@
-# How tests/bench starts, loads and stops servers. Each runs on $cores, and has a folder of its name.
+# How tests/bench starts and stops servers. Each runs on $cores, and has a folder of its name.
 
 cores=0 origins=(test.) module=/usr/lib/softhsm/libsofthsm2.so api_port=$((port + 1))
 
@@ -114,22 +114,3 @@ ticks() { of_family stat | sed 's/.*) //' | awk '{ sum += $12 + $13 } END { prin
 
 # memory Pss|Pss_Anon: in MiB.
 memory() { of_family smaps_rollup | awk -v field="$1:" '$1 == field { sum += $2 } END { print int(sum / 1024) }'; }
-
-# Prints the answers for each CPU second of the server. Answers too short to hold a proof count for nothing.
-round() {
-  local before window=64 good='NOERROR|NXDOMAIN'
-  [ "$queries" != referral ] || window=200 good=NOERROR
-  before=$(ticks)
-  taskset -c 1 dnsperf -s 127.0.0.1 -p "$port" -d "queries$1" -D -l 3 -t 1 -q $window >report
-  awk -v ticks=$(($(ticks) - before)) -v hz="$(getconf CLK_TCK)" -v codes=$good '
-    /Response codes/ { for (i = 3; i < NF; i++) if ($i ~ codes) good += $(i + 1) }
-    /Average packet size/ { length_ = $NF }
-    END { print (length_ < 250 ? 0 : int(good * hz / ticks)) }' report
-}
-
-# Sets `rate` to the median of three rounds, after one to warm up.
-measure_rate() {
-  round 0 >/dev/null
-  rate=$(for n in 1 2 3; do round $n; done | sort -n | sed -n 2p)
-  [ "${rate:-0}" -gt 0 ] || fail "The answers have no proofs. $(cat report)"
-}

@@ -45,10 +45,3 @@ make_data() {
   cp -a "$loaded" epsilon/data
   sync -f epsilon/data
 }
-
-# make_queries referral|missing: a file for each round.
-make_queries() {
-  local round
-  queries=$1
-  for round in 0 1 2 3; do "${bench[@]}" queries "$1" "$size" 500000 $round >queries$round; done
-}
