@@ -86,6 +86,10 @@ internal sealed class Follower(
             if (receiver.MustGreet || !Await(call.ResponseStream.MoveNext(ending.Token)).Result)
                 return;
             var message = call.ResponseStream.Current;
+
+            // The beat may make the edge ready, and by then it has to know the cookies of the others.
+            if (message.Beat?.CookieSecrets is [_, ..] secrets)
+                Cookies?.Adopt([.. secrets.Select(secret => secret.ToByteArray())]);
             if (receiver.Take(message) is { } verdict)
                 Await(call.RequestStream.WriteAsync(new FromEdge { Verdict = verdict }, CancellationToken.None));
             secondaries.Take(message);
@@ -95,8 +99,6 @@ internal sealed class Follower(
                 poor = !beat.IsCurrent || beat.IsBehind || _isBehind ? poor + 1 : 0;
             if (message.Beat is not null && Totals?.Invoke() is { } totals)
                 Await(call.RequestStream.WriteAsync(new FromEdge { Totals = ToWire(totals) }, CancellationToken.None));
-            if (message.Beat?.CookieSecrets is [_, ..] secrets)
-                Cookies?.Adopt([.. secrets.Select(secret => secret.ToByteArray())]);
             _isBehind &= message.Beat is not null && poor < PoorBeats;
         }
     }
