@@ -1,6 +1,7 @@
 using Epsilon.Answering;
 using Epsilon.Core.Health;
 using Epsilon.Core.Policy;
+using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
@@ -125,12 +126,17 @@ public abstract class NodeKit : IAsyncLifetime
 
     private protected bool Serves(string record) => Served.Data.Records().Contains(ResourceRecord.Parse(record));
 
-    /// <summary>The clock runs on meanwhile, since an alarm may be set just after it was moved.</summary>
+    /// <summary>
+    /// The clock runs on meanwhile, since an alarm may be set just after it was moved. It slows down while the zone has
+    /// a job or its keys are checked, or else a signer that is late by a moment would pass the key store's deadline.
+    /// </summary>
     private protected Task Until(Func<bool> condition) => Node.AwaitConditionAsync(
-        () =>
+        async () =>
         {
-            Time.Advance(TimeSpan.FromSeconds(10));
-            return Task.FromResult(condition());
+            var turn = Node.State.Lanes.InTurnAsync(Lane.Changes, ZoneId.Of(Origin), () => true, default);
+            await Task.WhenAny(turn, Task.Delay(TimeSpan.FromSeconds(1)));
+            Time.Advance(TimeSpan.FromSeconds(Node.Core.HasCheckedKeys ? 10 : 0.01));
+            return condition();
         },
         TestNode.Patience,
         TimeSpan.FromMilliseconds(5));

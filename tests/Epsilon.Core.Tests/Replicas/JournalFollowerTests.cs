@@ -140,9 +140,9 @@ public sealed class JournalFollowerTests : ReplicaKit
         };
         Start();
 
-        await PollUntil(() => Replicas.IsCurrent);
+        await PollUntil(() => _status.HasCaughtUp);
 
-        Assert.True(_status.HasCaughtUp);
+        Assert.True(Replicas.IsCurrent);
     }
 
     [Fact]

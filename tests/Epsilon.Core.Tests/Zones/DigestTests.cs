@@ -71,7 +71,7 @@ public sealed class DigestTests : SecondaryKit
         foreach (var mode in (SigningMode[])[SigningMode.Nsec3, SigningMode.WhiteLies])
         {
             await SetPolicy($"signing={mode.ToText()}");
-            await Until(() => Served.Mode == mode);
+            await Until(() => _versions.Last().Mode == mode);
         }
 
         AssertEachIsTrue(atLeast: 9);

@@ -15,6 +15,7 @@ public sealed class LoadingTests : NodeKit
         var (signatures, events) = (Keys.Signatures, StoredEvents());
 
         var after = await Succeed(load);
+        await Until(() => Node.Core.HasCheckedKeys);
 
         Assert.Equal(before.Data.Records(), after.Data.Records());
         Assert.Equal(before.Keys!.Ds(0), after.Keys!.Ds(0));

@@ -87,6 +87,8 @@ public sealed class RenewalTests : NodeKit
     [Fact]
     public async Task No_event_is_too_large_for_remoting_with_the_longest_names_and_signatures()
     {
+        // The renewal ends in a compaction, which would otherwise delete its events.
+        Settings = Settings with { EarlierSnapshots = 2 };
         var load = FileOf("$GENERATE 100-399 a{55}$.b{63}.c{63}.d{63} A 192.0.2.1");
         await Succeed(load with { Algorithm = Algorithm.RSASHA512 });
 
