@@ -3,7 +3,7 @@ namespace Epsilon.Tests.Clocks;
 /// <summary>The time of day of one process, which libfaketime moves. Its monotonic clock runs on as it was.</summary>
 internal sealed class SkewedClock
 {
-    private static readonly string Library = Directory.GetDirectories("/usr/lib", "*-linux-gnu")
+    public static readonly string Library = Directory.GetDirectories("/usr/lib", "*-linux-gnu")
         .Select(folder => Path.Combine(folder, "faketime/libfaketimeMT.so.1")).First(File.Exists);
 
     private readonly Site _site;

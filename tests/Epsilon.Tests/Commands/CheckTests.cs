@@ -1,3 +1,5 @@
+using Epsilon.Tests.Clocks;
+
 namespace Epsilon.Tests.Commands;
 
 public sealed class CheckTests : IDisposable
@@ -62,13 +64,16 @@ public sealed class CheckTests : IDisposable
     [Fact]
     public void A_long_load_shows_progress_on_a_terminal_only()
     {
-        var lines = Enumerable.Range(0, 300_000).Select(number => $"d{number} NS ns.other.\n");
+        var lines = Enumerable.Range(0, 50_000).Select(number => $"d{number} NS ns.other.\n");
         var zone = _site.Zone("t.", string.Concat(lines));
         _site.Environment["PROGRAM"] = Site.Program;
         _site.Environment["TERM"] = "dumb";
-        var shown = _site.Start("script", "-qec", $"\"$PROGRAM\" check {zone}", "/dev/null").WaitForExit().Succeeded();
+
+        // With its clock a hundred times as fast, the load is long on any machine.
+        var check = $"LD_PRELOAD={SkewedClock.Library} FAKETIME='+0 x100' \"$PROGRAM\" check {zone}";
+        var shown = _site.Start("script", "-qec", check, "typescript").WaitForExit().Succeeded();
         Assert.Matches(@"t\. [a-z ]+ \d+%\n\e\[Kt\. is valid", shown);
-        Assert.Empty(_site.Run("check", zone).Stderr);
+        Assert.Empty(_site.Start("sh", "-c", check).WaitForExit().Stderr);
     }
 
     public void Dispose() => _site.Dispose();
