@@ -39,7 +39,8 @@ public abstract class CanaryKit() : TestKit("akka.stdout-loglevel = off, akka.lo
 
     private protected long Rounds => Enum.GetValues<CanaryState>().Sum(Edge.Canary.Rounds);
 
-    private protected long Faults => Rounds - Edge.Canary.Rounds(CanaryState.Valid);
+    private protected long Faults =>
+        Enum.GetValues<CanaryState>().Except([CanaryState.Valid]).Sum(Edge.Canary.Rounds);
 
     private protected static byte[] Spoilt(ReadOnlySpan<byte> data) => [.. data[..^1], (byte)~data[^1]];
 
