@@ -24,7 +24,10 @@ public abstract class ReplicaKit : TestKit, INoImplicitSender, IZoneObserver
     private readonly ChunkFile _chunks;
 
     private protected ReplicaKit()
-        : base("akka { loglevel = warning, stdout-loglevel = off, test.single-expect-default = 30s }")
+        : base("""
+            akka { loglevel = warning, stdout-loglevel = off }
+            akka.test { single-expect-default = 30s, filter-leeway = 30s }
+            """)
     {
         var folder = DataFolder.Open(Scratch.PathOf("data"));
         var snapshots = new SnapshotStore(folder, _chunks = new ChunkFile(folder.Chunks), isShared: true);

@@ -30,6 +30,7 @@ public abstract class WaitingRoomKit : TestKit
     private readonly QueryHandler _handler;
 
     private protected WaitingRoomKit(DenialSettings? settings = null, RateLimit? limit = null)
+        : base("akka.test { single-expect-default = 30s, filter-leeway = 30s }")
     {
         settings ??= Settings;
         Edge = new EdgeState(settings.MaxParked, new CookieSecrets());

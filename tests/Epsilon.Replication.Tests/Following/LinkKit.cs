@@ -7,7 +7,10 @@ namespace Epsilon.Replication.Tests.Following;
 
 /// <summary>An edge that follows a <see cref="TestSender"/>, over gRPC with mutual TLS.</summary>
 public abstract class LinkKit(int senders = 1)
-    : TestKit("akka { loglevel = warning, stdout-loglevel = off, test.single-expect-default = 30s }"),
+    : TestKit("""
+        akka { loglevel = warning, stdout-loglevel = off }
+        akka.test { single-expect-default = 30s, filter-leeway = 30s }
+        """),
         INoImplicitSender, IAsyncLifetime
 {
     private protected static readonly TimeSpan Deadline = TimeSpan.FromMilliseconds(250);

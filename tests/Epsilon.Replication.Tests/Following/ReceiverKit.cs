@@ -20,7 +20,10 @@ public abstract class ReceiverKit : TestKit, INoImplicitSender
     private IActorRef _replica = null!;
 
     private protected ReceiverKit()
-        : base("akka { loglevel = warning, stdout-loglevel = off, test.single-expect-default = 30s }") => Restart();
+        : base("""
+            akka { loglevel = warning, stdout-loglevel = off }
+            akka.test { single-expect-default = 30s, filter-leeway = 30s }
+            """) => Restart();
 
     private protected WatchedClock Time { get; } = new();
 

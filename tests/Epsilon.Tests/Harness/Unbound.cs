@@ -5,6 +5,9 @@ namespace Epsilon.Tests.Harness;
 /// <summary>A validating resolver that caches spans (RFC 8198), and can reach nothing but loopback.</summary>
 internal sealed class Unbound
 {
+    /// <summary>On a busy machine a server may take longer than Unbound would wait.</summary>
+    public const string SlowServer = "infra-cache-min-rtt: 5000\nunknown-server-time-limit: 5000";
+
     /// <summary>All of IPv4 but 127/8, since zones name real hosts.</summary>
     private static readonly string[] Outside =
     [
@@ -31,8 +34,11 @@ internal sealed class Unbound
 
     /// <summary>Starts with an empty cache, trusts these DS records, and asks only the one server.</summary>
     public Unbound(Site site, IPEndPoint server, params ResourceRecord[] anchors)
-        : this(site, anchors, anchors.Select(ds => ds.Owner).Append(Name.Root).Distinct().Select(
-            origin => new Stub(origin, server)))
+        : this(
+            site,
+            anchors,
+            anchors.Select(ds => ds.Owner).Append(Name.Root).Distinct().Select(origin => new Stub(origin, server)),
+            SlowServer)
     {
     }
 

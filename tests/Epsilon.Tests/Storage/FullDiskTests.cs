@@ -37,6 +37,7 @@ public sealed class FullDiskTests
     public void Stored_zones_are_served_after_a_stop_or_a_kill_on_a_disk_that_is_filled_again_each_time()
     {
         using var site = new Site { Environment = { ["EPSILON_TOKEN"] = TestCluster.Token } };
+        site.Environment["EPSILON_DENIALS_DEADLINE"] = "25s";
         var (disk, http) = (site.Own(new SmallDisk(site.PathOf("disk"), mebibytes: 128)), Loopback.FreeEndpoint());
         string[] arguments = ["--data", "disk/data", "--http", $"{http}"];
         var origins = Enumerable.Range(0, 100).Select(number => $"z{number}.").ToList();

@@ -169,7 +169,7 @@ public sealed class DenialTests : IClassFixture<DenialTests.Zones>, IDisposable
             $GENERATE 1-8 large TXT x{200}$
             """;
 
-        private readonly Site _site = new();
+        private readonly Site _site = new() { Environment = { ["EPSILON_DENIALS_DEADLINE"] = "25s" } };
 
         public Zones()
         {

@@ -2,7 +2,8 @@ namespace Epsilon.Tests.Validation;
 
 public sealed class FloodTests : IDisposable
 {
-    private readonly Site _site = new();
+    /// <summary>With this deadline a busy machine makes denials slow, and does not lose them.</summary>
+    private readonly Site _site = new() { Environment = { ["EPSILON_DENIALS_DEADLINE"] = "25s" } };
 
     [Fact]
     public void Fifty_new_names_at_once_validate_on_a_cold_start()

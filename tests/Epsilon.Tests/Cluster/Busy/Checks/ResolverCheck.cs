@@ -6,9 +6,6 @@ namespace Epsilon.Tests.Cluster;
 /// </summary>
 internal sealed class ResolverCheck : ICheck
 {
-    /// <summary>On a busy machine an edge may take longer than Unbound would wait.</summary>
-    private const string Settings = "infra-cache-min-rtt: 5000\nunknown-server-time-limit: 5000";
-
     private readonly Lock _asking = new();
     private readonly BusyCluster _busy;
     private readonly EdgeNode _edge;
@@ -23,7 +20,7 @@ internal sealed class ResolverCheck : ICheck
             busy.Cluster.Site,
             [parent.Anchor],
             [new(Name.Root, parent.Dns), new(parent.Anchor.Owner, parent.Dns), new(Name.Parse(Origin), edge.Dns)],
-            Settings);
+            Unbound.SlowServer);
     }
 
     public TimeSpan Interval => TimeSpan.FromMilliseconds(100);
