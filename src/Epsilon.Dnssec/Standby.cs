@@ -38,5 +38,8 @@ public static class Standbys
         _ => mode,
     };
 
+    /// <summary>Whether names have their own NSEC records.</summary>
+    internal static bool HasExisting(this Standby standby) => standby == Standby.Existing;
+
     internal static SigningMode AsStoredIn(this SigningMode mode, ZoneVersion zone) => mode.With(Of(zone, mode));
 }

@@ -30,6 +30,10 @@ try
             using (var job = new NamesJob(Zone(size), NodeOf(core)))
                 await job.RunAsync(Number(count));
             return 0;
+        case ["rollover", var size, .. { Length: 3 } core]:
+            using (var job = new RolloverJob(Zone(size), NodeOf(core)))
+                await job.RunAsync();
+            return 0;
         case ["micro", var filter]:
             return MicroJob.Run(filter) ? 0 : 1;
         default:

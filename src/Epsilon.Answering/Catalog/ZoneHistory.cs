@@ -18,8 +18,7 @@ public sealed record ZoneHistory(long Number, ImmutableList<Changeset> Steps, lo
         foreach (var step in history == None ? steps : steps.TakeLast((int)missing))
             history = new ZoneHistory(0, history.Steps.Add(step), history.Records + SizeOf(step));
 
-        // Beyond the size of the zone, a whole transfer is the shorter.
-        while (history.Records > Math.Clamp(zone.Data.Snapshot.Records, 2_000, 50_000))
+        while (history.Records > MostRecords(zone.Data))
             history = new ZoneHistory(0, history.Steps.RemoveAt(0), history.Records - SizeOf(history.Steps[0]));
         return history with { Number = zone.Number };
     }
@@ -39,6 +38,9 @@ public sealed record ZoneHistory(long Number, ImmutableList<Changeset> Steps, lo
 
         return null;
     }
+
+    /// <summary>How many are kept. Beyond the size of the zone, a whole transfer is the shorter.</summary>
+    internal static long MostRecords(ZoneVersion zone) => Math.Clamp(zone.Snapshot.Records, 2_000, 50_000);
 
     private static int SizeOf(Changeset step) => step.Deleted.Count + step.Added.Count;
 }

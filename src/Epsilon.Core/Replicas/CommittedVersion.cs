@@ -24,8 +24,7 @@ internal sealed record CommittedVersion(
     {
         var earlier = held is null || state.Base is null ? []
             : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? held.Earlier
-            : held.State.HasChangesUpTo(state.Base)
-                ? [.. held.State.Changes.Where(step => step.Version <= state.Base.Version).TakeLast(MostEarlier)]
+            : held.State.HasChangesUpTo(state.Base) ? held.EarlierUpTo(state.Base.Version)
             : [];
         return new(state.Origin!.Value, state, zone, earlier)
         {
@@ -56,5 +55,15 @@ internal sealed record CommittedVersion(
         if (step.Book?.ToBook().ToZoneKeys() is { } keys)
             changes.SetKeys(keys);
         return changes;
+    }
+
+    /// <summary>A small zone is compacted every few versions of a pass, so it keeps as many as IXFR does.</summary>
+    private ImmutableList<ChangesCommitted> EarlierUpTo(long version)
+    {
+        static long SizeOf(ChangesCommitted step) => step.Deleted.Count + step.Added.Count;
+        var folded = State.Changes.Where(step => step.Version <= version).TakeLast(MostEarlier).ToList();
+        var room = Zone is null ? 0 : ZoneHistory.MostRecords(Zone.Data) - folded.Sum(SizeOf);
+        var older = Earlier.Reverse().Take(MostEarlier - folded.Count).TakeWhile(step => (room -= SizeOf(step)) >= 0);
+        return [.. older.Reverse(), .. folded];
     }
 }

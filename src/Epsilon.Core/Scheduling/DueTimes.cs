@@ -19,6 +19,9 @@ internal static class DueTimes
         if (!state.IsSignedHere && !state.Base!.Verified)
             return null;
 
+        if (state.Note?.Pass is not null)
+            return now;
+
         var renewal = RenewalDecisions.NotBefore(state, policy, now) ?? now;
         var keyStep = !state.IsSignedHere ? null
             : state.Book!.IsRolling ? now

@@ -40,7 +40,7 @@ internal sealed class UpkeepPacing(TimeProvider time)
         // A chore that keeps failing must not delay another that comes due meanwhile.
         _pause = upkeep.MustReadJournal ? IdlePause
             : hasFailed ? Shorter(Shorter(upkeep.RetryPause, Pulse), upkeep.Schedule.UntilNextPlanned ?? Pulse)
-            : hasCommitted || !upkeep.IsDue ? TimeSpan.Zero
+            : hasCommitted || upkeep.Pass.IsMoving || !upkeep.IsDue ? TimeSpan.Zero
             : IdlePause;
     }
 

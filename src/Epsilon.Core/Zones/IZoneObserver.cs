@@ -17,6 +17,11 @@ public interface IZoneObserver
     {
     }
 
+    /// <summary>A pass that replaces signatures or builds the standby has come so far, where 1 is its end.</summary>
+    void PassMoved(Name origin, string work, double share)
+    {
+    }
+
     /// <summary>Something is amiss that fails no command.</summary>
     void Warn(Name origin, string message)
     {

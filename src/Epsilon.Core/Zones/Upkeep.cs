@@ -19,6 +19,7 @@ internal sealed class Upkeep
     private readonly ZoneServices _services;
     private readonly ZoneOpener _opener;
     private readonly KeyRoller _keys;
+    private readonly Renewer _renewer;
 
     /// <summary>The policy that the schedule was made for.</summary>
     private ZonePolicy _planned;
@@ -27,15 +28,16 @@ internal sealed class Upkeep
         WorkingCopy copy, CommitPipeline pipeline, Compactor compactor, ZoneSchedule schedule, ZoneServices services)
     {
         (_copy, _pipeline, _compactor, Schedule, _services) = (copy, pipeline, compactor, schedule, services);
-        Renewer = new Renewer(copy, pipeline, compactor, schedule, services);
-        _keys = new KeyRoller(copy, pipeline, Renewer, schedule, services);
-        _opener = new ZoneOpener(copy, pipeline, Renewer, schedule, services, onOpened: Plan);
+        Pass = new ZonePass(copy, pipeline, compactor, services);
+        _renewer = new Renewer(copy, Pass, schedule, services);
+        _keys = new KeyRoller(copy, pipeline, _renewer, schedule, services);
+        _opener = new ZoneOpener(copy, pipeline, _renewer, schedule, services, onOpened: Plan);
         _planned = services.Policies[copy.Origin];
     }
 
     public ZoneSchedule Schedule { get; }
 
-    public Renewer Renewer { get; }
+    public ZonePass Pass { get; }
 
     public bool MustReadJournal => _copy.Journal.IsStale;
 
@@ -45,7 +47,7 @@ internal sealed class Upkeep
     public bool IsDue => MustReadJournal || Schedule.IsDue || IsUrgent;
 
     /// <summary>Whether the actor holds something that the journal does not, so that it has to stay.</summary>
-    public bool NeedsActor => _compactor.IsRunning || _copy.NeedsSnapshot
+    public bool NeedsActor => _compactor.IsRunning || _copy.NeedsSnapshot || _renewer.IsBusy
         || _copy.State is { IsSignedHere: true, Book.IsRolling: true };
 
     /// <summary>How soon work that failed is tried again.</summary>
@@ -73,7 +75,7 @@ internal sealed class Upkeep
         else if (proposal is SnapshotProposal)
             _opener.EnsureOpen();
         else if (proposal is ChangeProposal && _copy.State.Mode == SigningMode.Presigned)
-            Renewer.Plan();
+            _renewer.Plan();
 
         Schedule.Purge = Removals.KeptUntil(_copy.State);
         if (command is HeldCommand)
@@ -129,7 +131,7 @@ internal sealed class Upkeep
     /// <summary>Fills the schedule for a version or a policy that is new to this actor.</summary>
     private void Plan()
     {
-        Renewer.Plan();
+        _renewer.Plan();
         _keys.Plan();
         PlanEnforcement();
     }
@@ -158,7 +160,7 @@ internal sealed class Upkeep
     private void Serve()
     {
         if (_opener.OpenIfFit())
-            Renewer.RunIfDue();
+            _renewer.RunIfDue();
     }
 
     private void PurgeIfDue()

@@ -135,7 +135,7 @@ internal sealed class ZoneActor : ReceiveActor
     {
         _queue.Add(command, requester);
         if (_zone is var (runner, _))
-            runner.Upkeep.Renewer.DoClientsWait = true;
+            runner.Upkeep.Pass.NoteClient();
         StartNext();
     }
 
@@ -171,7 +171,8 @@ internal sealed class ZoneActor : ReceiveActor
 
     private void Start(Lane lane, CommandRunner runner, Func<(ZoneReport Report, int Count)> job)
     {
-        (_isBusy, runner.Upkeep.Renewer.DoClientsWait) = (true, _queue.HasWaiting);
+        _isBusy = true;
+        runner.Upkeep.Pass.BeginJob(_queue.HasWaiting);
         var before = runner.Copy.State.Sequence;
         _services.Lanes.InTurnAsync(lane, _id, job, _stopping.Token).PipeTo(
             Self,

@@ -33,6 +33,9 @@ internal sealed record ZoneView(
     /// <summary>Whether a stored change of policies cannot be read, so that what is left may be misleading.</summary>
     public bool IsPolicyDamaged { get; init; }
 
+    /// <summary>Of <see cref="Data"/>, if that is large and has been surveyed.</summary>
+    public SignatureSurvey? Survey { get; init; }
+
     public KeyBook Book => State.Book ?? KeyBook.Empty(Origin);
 
     /// <summary>Whether the last committed version is the one in service.</summary>

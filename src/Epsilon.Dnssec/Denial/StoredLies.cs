@@ -27,6 +27,26 @@ public static class StoredLies
             || nsec.Covers(NameKey.ToWire(key, zone.Origin.Wire, stackalloc byte[WireName.MaxLength]));
     }
 
+    /// <summary>Whether a name should have a record, and has none yet.</summary>
+    internal static bool IsLackedBy(ZoneVersion zone, Node node, Authority authority) =>
+        authority != Authority.None && !node.IsIn(ChainKind.Nsec) && zone.Exists(node);
+
+    /// <summary>Whether a zone has this standby, but not for every name. It walks up to the first without.</summary>
+    internal static bool AreIncomplete(ZoneVersion zone, SigningMode mode)
+    {
+        if (!Standbys.Of(zone, mode).HasExisting())
+            return false;
+
+        var authorities = new AuthorityTracker();
+        foreach (var node in zone)
+        {
+            if (IsLackedBy(zone, node, authorities.Visit(node)))
+                return true;
+        }
+
+        return false;
+    }
+
     /// <summary>The data of the record that belongs at a node, or null if none does.</summary>
     internal static byte[]? DataFor(ZoneVersion zone, SigningMode mode, Node node, Authority authority)
     {

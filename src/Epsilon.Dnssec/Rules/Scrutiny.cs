@@ -14,5 +14,8 @@ public sealed record Scrutiny(DateTimeOffset? At, bool Verifies)
     /// </summary>
     internal bool TrustsDigest { get; init; }
 
+    /// <summary>Of the version before the changes. It spares a walk when they withdraw a key.</summary>
+    internal SignatureSurvey? Survey { get; init; }
+
     public static Scrutiny All(DateTimeOffset at) => new(at, true);
 }

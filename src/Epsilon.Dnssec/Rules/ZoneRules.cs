@@ -29,7 +29,7 @@ public static class ZoneRules
     public static Findings Check(ZoneVersion zone, SigningMode mode, Changeset changes, Scrutiny? scrutiny = null)
     {
         (scrutiny, mode) = (scrutiny ?? Scrutiny.Structure, mode.AsStoredIn(zone));
-        if (CheckApex(zone, mode, scrutiny).Errors > 0 || Reach(zone, mode, changes) is not { } names)
+        if (CheckApex(zone, mode, scrutiny).Errors > 0 || Reach(zone, mode, changes, scrutiny) is not { } names)
             return Check(zone, mode, new Workspace(), scrutiny);
 
         using var inspector = new Inspector(zone, mode, scrutiny, new Findings());
@@ -96,12 +96,16 @@ public static class ZoneRules
     }
 
     /// <summary>The names that have to be checked again, or null for all.</summary>
-    private static SortedSet<Name>? Reach(ZoneVersion zone, SigningMode mode, Changeset changes)
+    private static SortedSet<Name>? Reach(ZoneVersion zone, SigningMode mode, Changeset changes, Scrutiny scrutiny)
     {
         var names = ChangeScope.Of(zone, changes);
         if (mode == SigningMode.Off)
             return names;
         if (changes.Records.Any(record => record.Type == RecordType.NSEC3PARAM) || MovesKeys(zone, changes))
+            return null;
+
+        // Whatever rests on a withdrawn key is most likely an error, of which the whole check gives the account.
+        if (WithdrawnKeys.SignedBy(zone, changes, scrutiny.Survey).Any(id => id.Owner != zone.Origin))
             return null;
         var more = !mode.HasChain() ? []
             : Nsec3Parameters.Of(zone) is { } nsec3 ? Nsec3Reach.Of(zone, nsec3, changes, names)
@@ -109,14 +113,16 @@ public static class ZoneRules
         return more is null ? null : [.. names, .. more];
     }
 
-    /// <summary>A key that is added beside another of its algorithm bears on no signature.</summary>
+    /// <summary>
+    /// Whether the zone has other algorithms than before. Beside one that stays, a key bears only on what it signs.
+    /// </summary>
     private static bool MovesKeys(ZoneVersion zone, Changeset changes)
     {
-        var added = changes.Added.Where(record => record.Type == RecordType.DNSKEY).ToList();
-        var keys = added.Count == 0 ? [] : new PublishedKeys(zone).All;
-        bool IsOld(PublishedKey key) => !added.Exists(record => record.Data.Span.SequenceEqual(key.Data));
-        return changes.Deleted.Any(record => record.Type == RecordType.DNSKEY)
-            || !keys.TrueForAll(key => keys.Exists(other => other.Algorithm == key.Algorithm && IsOld(other)));
+        var moved = changes.Records.Where(record => record.Type == RecordType.DNSKEY).ToList();
+        var lasting = moved.Count == 0 ? [] : new PublishedKeys(zone).All.FindAll(
+            key => !moved.Exists(record => record.Data.Span.SequenceEqual(key.Data)));
+        return !moved.TrueForAll(
+            record => lasting.Exists(key => key.Algorithm == new Dnskey(record.Data.Span).Unwrap(out _)));
     }
 
     private static Findings CheckApex(ZoneVersion zone, SigningMode mode, Scrutiny scrutiny)

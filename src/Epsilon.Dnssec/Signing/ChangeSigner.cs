@@ -12,6 +12,9 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     /// <summary>A version that lends its signatures to the RRsets that it has too.</summary>
     internal ZoneVersion? Signed { get; init; }
 
+    /// <summary>Of the zone that is changed. It spares a walk when a key is withdrawn.</summary>
+    internal SignatureSurvey? Survey { get; init; }
+
     /// <summary>Completes changes to an operator's data with the chain, the signatures and a later serial.</summary>
     /// <exception cref="InvalidChangeException">The changes do not fit the zone.</exception>
     /// <exception cref="HashCollisionException">The zone has to be signed whole, with a new salt.</exception>
@@ -43,10 +46,22 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     /// The changes that replace the signatures of <paramref name="rrsets"/>. They include a new serial, which is what
     /// tells secondaries to fetch them.
     /// </summary>
-    public Changeset Renew(ZoneVersion zone, IEnumerable<RRsetId> rrsets, CancellationToken cancellation)
+    public Changeset Renew(ZoneVersion zone, IEnumerable<RRsetId> rrsets, CancellationToken cancellation) =>
+        Renew(zone, SigningMode.Presigned, rrsets, cancellation);
+
+    /// <summary>The same, but it first makes those NSEC records that the standby of a zone lacks.</summary>
+    internal Changeset Renew(
+        ZoneVersion zone, SigningMode mode, IEnumerable<RRsetId> rrsets, CancellationToken cancellation)
     {
         var draft = Begin(zone, new Changeset([], []));
-        Resign(draft, [.. rrsets.Prepend(new RRsetId(zone.Origin, RecordType.SOA)).Distinct()], cancellation);
+        List<RRsetId> wanted = [.. rrsets.Prepend(new RRsetId(zone.Origin, RecordType.SOA)).Distinct()];
+        foreach (var id in mode.SignsOnDemand() ? wanted : [])
+        {
+            if (id.Type == RecordType.NSEC && id.In(zone).IsEmpty)
+                StoredLies.Update(draft, mode, id.Owner);
+        }
+
+        Resign(draft, wanted, cancellation);
         return draft.ToChangeset();
     }
 
@@ -82,15 +97,9 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
     }
 
     /// <summary>A key can have to go before its signatures are replaced, when those over the keys run out.</summary>
-    private IEnumerable<RRsetId> SignedByWithdrawn(ZoneVersion zone, Changeset changes)
-    {
-        var tags = changes.Deleted.Where(record => record.Type == RecordType.DNSKEY && record.Owner == zone.Origin)
-            .Where(record => !zone.Apex.Find(RecordType.DNSKEY).Contains(record.Data.Span))
-            .Select(record => new Dnskey(record.Data.Span).Tag).ToList();
-        return tags.Count == 0 ? [] : Renewals.ByOtherKeys(zone, keys).Where(id =>
-            zone.At(id.Owner).SignaturesOf(id.Type).ToRecords(id.Owner)
-                .Exists(signature => tags.Contains(new Rrsig(signature.Data.Span).KeyTag)));
-    }
+    private IEnumerable<RRsetId> SignedByWithdrawn(ZoneVersion zone, Changeset changes) =>
+        WithdrawnKeys.SignedBy(zone, changes, Survey)
+            .Where(id => !keys.HaveMade(zone.At(id.Owner).SignaturesOf(id.Type), id.Owner == zone.Origin));
 
     private static bool NeedsSignature(ZoneVersion zone, RRsetId id) =>
         zone.At(id.Owner) is var node && node.Has(id.Type) && zone.AuthorityOver(node).Signs(id.Type);

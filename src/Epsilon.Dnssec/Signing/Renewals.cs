@@ -13,7 +13,7 @@ public static class Renewals
 {
     /// <summary>When the first signature is due, or null in a zone without any.</summary>
     public static DateTimeOffset? Next(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now) =>
-        Next(zone, policy, now, keys: null);
+        Next(zone, SignatureSurvey.Of(zone, SigningMode.Presigned, now, default), policy, now, keys: null);
 
     /// <summary>When the first RRset is left without a valid signature, or null in a zone without any.</summary>
     public static DateTimeOffset? FirstExpiry(ZoneVersion zone, DateTimeOffset now)
@@ -38,47 +38,43 @@ public static class Renewals
     /// large zone from a new serial every second.
     /// </summary>
     public static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now) =>
-        Due(zone, policy, now, zone.Origin);
+        Where(zone, (signatures, _) => IsDueSoon(signatures, policy, now));
 
     /// <summary>The RRsets that have a signature by another key than now signs them.</summary>
     public static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys) =>
-        ByOtherKeys(zone, keys, zone.Origin);
+        Where(zone, (signatures, atApex) => !keys.HaveMade(signatures, atApex));
 
-    /// <summary>Those at a name and after it.</summary>
-    internal static IEnumerable<RRsetId> Due(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now, Name from) =>
-        Where(zone, from, (signatures, _) => policy.RenewalOf(signatures, now) <= now + (policy.Jitter / 20));
+    /// <inheritdoc cref="Due"/>
+    internal static bool IsDueSoon(RRset signatures, SigningPolicy policy, DateTimeOffset now) =>
+        policy.RenewalOf(signatures, now) <= now + (policy.Jitter / 20);
 
-    internal static IEnumerable<RRsetId> DueAtApex(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now) =>
+    internal static IEnumerable<RRsetId> AtApex(ZoneVersion zone, Func<RRset, bool> isWanted) =>
         zone.Apex.ToRecords(zone.Origin).Select(record => record.Type).Distinct()
-            .Where(type => zone.Apex.SignaturesOf(type) is { IsEmpty: false } set && policy.RenewalOf(set, now) <= now)
+            .Where(type => zone.Apex.SignaturesOf(type) is { IsEmpty: false } set && isWanted(set))
             .Select(type => new RRsetId(zone.Origin, type));
 
-    /// <inheritdoc cref="Due(ZoneVersion, SigningPolicy, DateTimeOffset, Name)"/>
-    internal static IEnumerable<RRsetId> ByOtherKeys(ZoneVersion zone, ZoneKeys keys, Name from) =>
-        Where(zone, from, (signatures, atApex) => !keys.HaveMade(signatures, atApex));
-
     /// <summary>When the first signature is due that these keys can make anew.</summary>
-    internal static DateTimeOffset? Next(ZoneVersion zone, SigningPolicy policy, DateTimeOffset now, ZoneKeys? keys)
+    /// <param name="survey">Of all that lies below the apex.</param>
+    internal static DateTimeOffset? Next(
+        ZoneVersion zone, SignatureSurvey survey, SigningPolicy policy, DateTimeOffset now, ZoneKeys? keys)
     {
-        DateTimeOffset? first = null;
-        foreach (var node in zone)
+        var first = survey.NextRenewal(policy, now);
+        foreach (var set in zone.Apex.Unshared)
         {
-            foreach (var set in node.Unshared)
-            {
-                if (set.Type != RecordType.RRSIG || keys?.For(set.Covered, node.IsApex).Count == 0)
-                    continue;
-                var due = policy.RenewalOf(set, now);
-                first = first < due ? first : due;
-            }
+            if (set.Type != RecordType.RRSIG || keys?.For(set.Covered, atApex: true).Count == 0)
+                continue;
+            var due = policy.RenewalOf(set, now);
+            first = first < due ? first : due;
         }
 
         return first;
     }
 
-    private static IEnumerable<RRsetId> Where(ZoneVersion zone, Name from, Func<RRset, bool, bool> isDue)
+    /// <param name="isDue">Gets each set of signatures, and whether it is at the apex.</param>
+    internal static IEnumerable<RRsetId> Where(ZoneVersion zone, Func<RRset, bool, bool> isDue)
     {
         var due = new Queue<RRsetId>();
-        for (var cursor = zone.From(from.ToKey(zone.Origin)); cursor.MoveNext();)
+        for (var cursor = zone.From([]); cursor.MoveNext();)
         {
             foreach (var set in cursor.Current.Unshared)
             {

@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Epsilon.Core.Health;
+using Epsilon.Core.Replicas;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Replication;
@@ -97,6 +98,19 @@ internal sealed record ZoneDocument(
 
     /// <summary>Set while a version is held for review.</summary>
     public HeldDocument? Held { get; init; }
+
+    /// <summary>Set while the zone is being signed in the background.</summary>
+    public PassDocument? Pass { get; init; }
+}
+
+/// <param name="Work">One of renewal, rollover and standby.</param>
+/// <param name="Percent">How many of the zone's names are done, from 0 to 99.</param>
+internal sealed record PassDocument(string Work, int Percent)
+{
+    public static PassDocument? Of(CommittedVersion? version) =>
+        version is { Zone.Data: var data, State.Note.Pass: { } pass }
+            ? new(pass.Work, (int)Math.Round(100 * pass.ShareOf(data)))
+            : null;
 }
 
 /// <param name="Core">The node that the edge follows.</param>

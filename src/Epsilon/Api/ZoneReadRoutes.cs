@@ -90,6 +90,7 @@ internal static class ZoneReadRoutes
             FirstExpiry = call.Replicas.FirstExpiry(origin, TimeProvider.System),
             Health = HealthDocument.Of(report.Of(origin)),
             Held = HeldDocument.Of(call.Replicas.Held[origin]),
+            Pass = PassDocument.Of(call.Replicas[origin]),
         };
     }
 }

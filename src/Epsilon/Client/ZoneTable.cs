@@ -21,6 +21,8 @@ internal static class ZoneTable
     ])
         .Concat(list.Zones.Where(zone => zone.Held is not null)
             .Select(zone => $"Held: {zone.Origin} {Describe(zone.Held!)}"))
+        .Concat(list.Zones.Where(zone => zone.Pass is not null)
+            .Select(zone => $"Signing: {zone.Origin} {Describe(zone.Pass!)}"))
         .Concat((list.Unreadable ?? []).Select(zone => $"Not served: {zone}"));
 
     public static IEnumerable<string> Of(ZoneDocument zone) => Align(
@@ -35,6 +37,7 @@ internal static class ZoneTable
         ],
         ["health", Describe(zone.Health)],
         .. zone.Held is { } held ? [["held", Describe(held)]] : (string[][])[],
+        .. zone.Pass is { } pass ? [["pass", Describe(pass)]] : (string[][])[],
         ["lives on", zone.Node ?? "no node at this moment, as it has nothing to do"],
         .. (zone.Edges ?? []).SelectMany(RowsOf),
     ]);
@@ -79,6 +82,8 @@ internal static class ZoneTable
 
     private static string Describe(HealthDocument? health) =>
         Tame(health?.Reason is { } reason ? $"{health.State}: {reason}" : $"{health?.State}");
+
+    private static string Describe(PassDocument pass) => Tame($"{pass.Work}, {pass.Percent}% done");
 
     private static string Describe(HeldDocument held) => Tame(
         $"{held.Id}: serial {held.Serial} with {Terminal.Count(held.Names, "name")}, {held.Action} by "

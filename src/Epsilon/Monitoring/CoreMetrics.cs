@@ -14,6 +14,7 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
     {
         CollectKeyStore(scrape);
         CollectExpiries(scrape, labels);
+        CollectPasses(scrape, labels);
         CollectHealth(scrape, labels);
         CollectHolds(scrape, labels);
         KeyMetrics.Collect(scrape, labels, state);
@@ -66,6 +67,24 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
                 expiries.Min().ToUnixTimeSeconds(),
                 ("zone", expiries.Key.Zone),
                 ("presigned", expiries.Key.IsPresigned ? "true" : "false"));
+        }
+    }
+
+    private void CollectPasses(Scrape scrape, ZoneLabels labels)
+    {
+        var groups =
+            from zone in state.Replicas.Versions
+            where zone.Value is { Zone: not null, State.Note.Pass: not null }
+            let pass = zone.Value.State.Note!.Pass
+            group pass.ShareOf(zone.Value.Zone!.Data) by (Zone: labels[zone.Value.Origin], pass.Work);
+        foreach (var shares in groups)
+        {
+            scrape.Gauge(
+                "epsilon_pass_progress_ratio",
+                "How much of a zone the pass that is under way has signed.",
+                shares.Min(),
+                ("zone", shares.Key.Zone),
+                ("work", shares.Key.Work));
         }
     }
 

@@ -71,6 +71,9 @@ internal static partial class Log
     [LoggerMessage(Warning, "{Zone}: {Message}")]
     public static partial void ZoneWarning(this ILogger log, Name zone, string message);
 
+    [LoggerMessage(Information, "{Zone} is {Percent}% signed for its {Work}.")]
+    public static partial void PassMoved(this ILogger log, Name zone, string work, int percent);
+
     [LoggerMessage(Information, "{Zone} {Role} {Tag} is {State}.{Advice}")]
     public static partial void KeyMoved(
         this ILogger log, Name zone, string role, ushort tag, string state, string advice);

@@ -33,5 +33,8 @@ internal sealed class ZoneAnnouncer(ILogger log) : IZoneObserver
         log.KeyMoved(origin, role, key.Key.Tag, state, advice);
     }
 
+    public void PassMoved(Name origin, string work, double share) =>
+        log.PassMoved(origin, work, (int)Math.Round(100 * share));
+
     public void Warn(Name origin, string message) => log.ZoneWarning(origin, message);
 }

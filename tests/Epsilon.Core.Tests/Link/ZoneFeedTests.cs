@@ -56,7 +56,7 @@ public sealed class ZoneFeedTests : ReplicaKit
     }
 
     [Fact]
-    public void Changes_outlast_one_compaction_but_not_two()
+    public void Changes_outlast_one_compaction_and_more_while_they_are_few()
     {
         Journal.Change("+ a TXT a");
         Journal.Fold();
@@ -64,7 +64,11 @@ public sealed class ZoneFeedTests : ReplicaKit
         Assert.Equal("changes 2, changes 3", Drain(FeedAt(_first)));
 
         Journal.Fold();
-        Assert.Equal("snapshot 3-3, chunk", Drain(FeedAt(_first)));
+        Assert.Equal("changes 2, changes 3", Drain(FeedAt(_first)));
+
+        Journal.Change(string.Join('\n', Enumerable.Range(0, 2000).Select(number => $"+ n{number} TXT n")));
+        Journal.Fold();
+        Assert.Equal("snapshot 4-4, chunk", Drain(FeedAt(_first)));
     }
 
     [Theory]

@@ -32,6 +32,12 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     /// <summary>Whether the version is the held one, or takes its place.</summary>
     public bool EndsHold { get; init; }
 
+    /// <summary>Whether the version says where the zone's pass stands. Others hand that on.</summary>
+    public bool MovesPass { get; init; }
+
+    /// <summary>Null if the pass ends with the version.</summary>
+    public PassPosition? Pass { get; init; }
+
     public static CommitInfo Of(ZoneCommand command, string action) =>
         new(action, command.Author, command.Request) { Identity = command.Identity };
 
@@ -45,6 +51,7 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     {
         var note = ToNote(zone, changes);
         note.HasOwnDigest = OwnDigest.IsWanted(zone, mode) && next.Apex.Has(RecordType.ZONEMD);
+        note.Pass = MovesPass ? Pass : changes is null ? PassPosition.For(next, mode) : zone.State.Note?.Pass;
         if (!KeepsData)
             note.EditedSerial = next.Serial.Value;
         else if (zone.State.Note is { HasEditedSerial: true } last)

@@ -190,7 +190,11 @@ internal sealed class CommitPipeline(
             return;
         }
 
-        var scrutiny = Scrutiny.Structure with { TrustsDigest = OwnDigest.IsIn(State, before.Data) };
+        var scrutiny = Scrutiny.Structure with
+        {
+            TrustsDigest = OwnDigest.IsIn(State, before.Data),
+            Survey = before.Survey,
+        };
         VersionChecks.Require(ZoneRules.Check(zone, mode, changes, scrutiny));
         (happened.Follows, happened.Stamp) = (State.Stamp, NewStamp());
         (happened.Book, happened.Upstream) = (BookEntry.From(info.Book), info.Upstream);
@@ -204,6 +208,7 @@ internal sealed class CommitPipeline(
 
         schedule.NoteSigning();
         compactor.Follow(changes);
+        copy.Surveyor.Follow(zone, changes, before.Now);
         copy.Advance(zone, isChecked: before.Serving is not null, isSnapshot: false);
     }
 
@@ -229,6 +234,7 @@ internal sealed class CommitPipeline(
             (info.ToNote(copy.View, changes, zone, provenance.Mode), Validity.Of(zone, now));
         happened.Loads.Add(info.Loads);
         happened.Held = info.EndsHold ? null : State.LastHeld;
+        copy.Surveyor.Forget();
         compactor.CommitBase(happened, zone, isChecked: true);
 
         if (lost is not null)

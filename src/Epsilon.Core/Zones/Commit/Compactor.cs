@@ -26,9 +26,16 @@ internal sealed class Compactor
 
     public bool IsRunning => _pending is not null;
 
+    /// <summary>Whether a pass has to wait, since the overlay would otherwise outgrow the memory.</summary>
+    public bool IsBehind => IsRunning && _copy.Data!.Edits >= 2 * DueInPass(_copy.Data);
+
+    private bool AwaitsPass => _copy is { State.Note.Pass: not null, NeedsSnapshot: false, Data: { } data }
+        && data.Edits < DueInPass(data);
+
     /// <summary>Whether one should begin, or has ended and should be committed.</summary>
     public bool IsDue => _pending?.Folding.HasEnded ?? (_copy is { State.Loss: null, Data: { } data }
-        && (data.IsDueForFolding || _copy.NeedsSnapshot) && _services.Time.GetUtcNow() >= _notBefore);
+        && (data.IsDueForFolding || _copy.NeedsSnapshot) && _services.Time.GetUtcNow() >= _notBefore
+        && !AwaitsPass);
 
     public void RunIfDue()
     {
@@ -75,4 +82,11 @@ internal sealed class Compactor
         else
             pruning.AfterSnapshot();
     }
+
+    /// <summary>
+    /// A pass edits a fixed share of the names, so with a fixed share here it costs as few compactions in a large zone
+    /// as in a small one. The limit is for the memory.
+    /// </summary>
+    private static long DueInPass(ZoneVersion zone) =>
+        Math.Max(Folding.DueAfter(zone.Names), Math.Min(zone.Names / 16, 1_000_000));
 }

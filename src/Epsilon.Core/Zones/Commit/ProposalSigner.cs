@@ -16,7 +16,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
 
     public Changeset Sign(RenewalProposal proposal)
     {
-        var changes = ChangeSignerFor(book: null).Renew(zone.Data!, proposal.RRsets, Cancellation);
+        var changes = ChangeSignerFor(book: null).Renew(zone.Data!, zone.State.Mode!.Value, proposal.RRsets, Cancellation);
         return OwnDigest.IsIn(zone.State, zone.Data)
             ? WithDigest(Draft.Of(zone.Data!, changes), zone.State.Mode!.Value, book: null).ToChangeset()
             : changes;
@@ -160,7 +160,8 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
             changes = OwnDigest.Prepare(changes, data, wantsDigest);
         if (mode.UsesKeys())
         {
-            changes = ChangeSignerFor(book, signed).Sign(data, mode, changes, Cancellation);
+            var survey = data == zone.Data ? zone.Survey : null;
+            changes = ChangeSignerFor(book, signed, survey).Sign(data, mode, changes, Cancellation);
             if (!wantsDigest)
                 return changes;
         }
@@ -186,6 +187,10 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time) { Signed = signed };
 
     /// <inheritdoc cref="WholeSignerFor"/>
-    private ChangeSigner ChangeSignerFor(KeyBook? book, ZoneVersion? signed = null) =>
-        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time) { Signed = signed };
+    private ChangeSigner ChangeSignerFor(KeyBook? book, ZoneVersion? signed = null, SignatureSurvey? survey = null) =>
+        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time)
+        {
+            Signed = signed,
+            Survey = survey,
+        };
 }

@@ -27,6 +27,7 @@ internal sealed class WorkingCopy
         Inputs = new CommandInputs(origin, services, Workspace);
         Edges = new EdgeEvidence(origin, services, stopping);
         Signers = new SignerEvidence(services, stopping);
+        Replacing += Surveyor.Forget;
     }
 
     /// <summary>Raised when the data is dropped or replaced other than by changes.</summary>
@@ -43,6 +44,8 @@ internal sealed class WorkingCopy
     public EdgeEvidence Edges { get; }
 
     public SignerEvidence Signers { get; }
+
+    public Surveyor Surveyor { get; } = new();
 
     public ZoneState State => Journal.State;
 
@@ -64,6 +67,7 @@ internal sealed class WorkingCopy
         Replica = _services.Replicas.Catalog[Origin],
         Others = _services.Replicas,
         ServedSince = ServedSince,
+        Survey = Surveyor.Known,
         HasFollowers = () => Edges.HasFollowers,
         IsPolicyDamaged = _services.Policies.Stored.Damage is not null,
     };

@@ -12,25 +12,22 @@ internal static class CacheTtls
     /// <summary>RFC 8767 4 has resolvers keep nothing for longer.</summary>
     private const uint Week = 7 * 86_400;
 
-    /// <summary>It walks the zone.</summary>
-    public static CacheTimes Of(ZoneView zone) =>
-        Of(zone.Data, zone.State.Note, zone.Now, zone.HasFollowers() ? zone.Now : zone.ServedSince ?? zone.Now);
+    /// <summary>It walks the zone, unless that has been surveyed.</summary>
+    public static CacheTimes Of(ZoneView zone) => Of(
+        zone,
+        zone is { State.IsSignedHere: true, Survey.LongestTtl: <= Week and var below }
+            ? Math.Max(below, OfSignatures(zone.Data!.Apex, zone.Now, 0))
+            : OfReplaced(zone.Data, changes: null, zone.Now));
+
+    /// <summary>For a step that ends no signature, and so needs only the time of the keys. It walks nothing.</summary>
+    public static CacheTimes OfKeysAlone(ZoneView zone) => Of(zone, dataTtl: uint.MaxValue);
 
     /// <param name="cutOffUntil">
     /// Until when some server may have handed out a TTL that was lowered here. An edge can be cut off at any time, and
     /// every server is while the zone is out of service.
     /// </param>
-    public static CacheTimes Of(ZoneVersion? zone, Note? note, DateTimeOffset now, DateTimeOffset cutOffUntil)
-    {
-        var (at, since) = (now.ToStored(), (long)Math.Max(0, (now - cutOffUntil).TotalMilliseconds));
-        TimeSpan Longest(uint ttl, long? until, Func<EarlierTtls, uint> pick) => TimeSpan.FromMilliseconds(
-            (note?.EarlierTtls.Where(old => old.Until > at).Select(old => (pick(old) * 1000L) - since) ?? [])
-            .Append(ttl * 1000L).Append((until ?? 0) - at).Max());
-
-        return new CacheTimes(
-            Longest(OfKeys(zone), note?.KeysCachedUntil, old => old.Keys),
-            Longest(OfReplaced(zone, changes: null, now), note?.DataCachedUntil, old => old.Data));
-    }
+    public static CacheTimes Of(ZoneVersion? zone, Note? note, DateTimeOffset now, DateTimeOffset cutOffUntil) =>
+        Of(OfKeys(zone), OfReplaced(zone, changes: null, now), note, now, cutOffUntil);
 
     /// <summary>What a plan for the zone's future can go by. It walks the zone.</summary>
     public static CacheTimes Ahead(ZoneVersion zone, ZonePolicy policy, DateTimeOffset now) => new(
@@ -68,18 +65,42 @@ internal static class CacheTtls
         return kept is [var first, ..] && (first.Keys > keys || first.Data > data) ? [first, latest] : [latest];
     }
 
+    private static CacheTimes Of(ZoneView zone, uint dataTtl) => Of(
+        OfKeys(zone.Data),
+        dataTtl,
+        zone.State.Note,
+        zone.Now,
+        zone.HasFollowers() ? zone.Now : zone.ServedSince ?? zone.Now);
+
+    private static CacheTimes Of(uint keysTtl, uint dataTtl, Note? note, DateTimeOffset now, DateTimeOffset cutOffUntil)
+    {
+        var (at, since) = (now.ToStored(), (long)Math.Max(0, (now - cutOffUntil).TotalMilliseconds));
+        TimeSpan Longest(uint ttl, long? until, Func<EarlierTtls, uint> pick) => TimeSpan.FromMilliseconds(
+            (note?.EarlierTtls.Where(old => old.Until > at).Select(old => (pick(old) * 1000L) - since) ?? [])
+            .Append(ttl * 1000L).Append((until ?? 0) - at).Max());
+
+        return new CacheTimes(
+            Longest(keysTtl, note?.KeysCachedUntil, old => old.Keys),
+            Longest(dataTtl, note?.DataCachedUntil, old => old.Data));
+    }
+
     private static uint OfSignatures(ZoneVersion zone, DateTimeOffset now)
     {
         var longest = 0u;
         foreach (var node in zone)
+            longest = OfSignatures(node, now, longest);
+        return longest;
+    }
+
+    /// <param name="longest">The least that it returns.</param>
+    private static uint OfSignatures(Node node, DateTimeOffset now, uint longest)
+    {
+        foreach (var set in node.Unshared)
         {
-            foreach (var set in node.Unshared)
-            {
-                if (set.Type != RecordType.RRSIG || set.Ttl <= longest)
-                    continue;
-                foreach (var signature in set)
-                    longest = Math.Max(longest, TimeInCache(set.Ttl, signature, now));
-            }
+            if (set.Type != RecordType.RRSIG || set.Ttl <= longest)
+                continue;
+            foreach (var signature in set)
+                longest = Math.Max(longest, TimeInCache(set.Ttl, signature, now));
         }
 
         return longest;

@@ -1,4 +1,5 @@
 using Epsilon.Core.Scheduling;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Zones;
@@ -7,6 +8,9 @@ namespace Epsilon.Core.Zones;
 internal sealed class KeyRoller(
     WorkingCopy copy, CommitPipeline pipeline, Renewer renewer, ZoneSchedule schedule, ZoneServices services)
 {
+    /// <summary>Whether the step that was last tried waits for a pass or a survey, which is waiting itself.</summary>
+    private bool _isWaiting;
+
     public void Plan()
     {
         copy.Edges.Update(copy.View);
@@ -33,13 +37,24 @@ internal sealed class KeyRoller(
             Plan();
         }
         while (schedule.KeyStep <= copy.View.Now && TryStep(hasAskedParent));
+
+        if (_isWaiting && schedule.KeyStep <= services.Time.GetUtcNow())
+            schedule.KeyStep = services.Time.GetUtcNow() + Renewer.Poll;
     }
 
     private bool TryStep(bool hasAskedParent)
     {
         var isResigned = KeySteps.EngineOf(copy.View).NeedsResigning && renewer.ReplaceRetiring();
         var zone = copy.View;
+        _isWaiting = renewer.IsWaiting;
         if (KeySteps.Decide(zone, isResigned) is not { } step)
+            return false;
+
+        // Without a survey, the zone's changes would wait for the search for signatures by the key that goes.
+        _isWaiting = step is ChangeProposal change && zone.IsInService && zone.Data!.Names > Surveyor.SmallZone
+            && change.Changes.Deleted.Any(record => record.Type == RecordType.DNSKEY)
+            && copy.Surveyor.Take(zone) is null;
+        if (_isWaiting)
             return false;
 
         if (!hasAskedParent && zone.IsInService && ParentCheck.CanAsk(zone.Origin, zone.Policy)

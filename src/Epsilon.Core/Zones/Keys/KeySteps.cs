@@ -42,7 +42,8 @@ internal static class KeySteps
     public static Proposal? Decide(ZoneView zone, bool isResigned)
     {
         var engine = EngineOf(zone);
-        return engine.Step(zone.Now, () => CacheTtls.Of(zone), isResigned) is { } book ? MoveTo(zone, book)
+        CacheTimes Caches() => isResigned ? CacheTtls.Of(zone) : CacheTtls.OfKeysAlone(zone);
+        return engine.Step(zone.Now, Caches, isResigned) is { } book ? MoveTo(zone, book)
             : engine.NextKey(zone.Now) is { } order ? new NewKeysProposal(zone.Book, [order])
             : null;
     }

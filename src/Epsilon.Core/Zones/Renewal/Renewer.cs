@@ -1,40 +1,43 @@
 using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
-using Epsilon.Dns;
 using Epsilon.Dnssec;
 using Epsilon.Keys;
 
 namespace Epsilon.Core.Zones;
 
-/// <summary>Commits renewals, a few versions at a time. It blocks, and runs in the zone's turn.</summary>
-internal sealed class Renewer(
-    WorkingCopy copy, CommitPipeline pipeline, Compactor compactor, ZoneSchedule schedule, ZoneServices services)
+/// <summary>Begins a <see cref="ZonePass"/> when one is due, and plans the next. It runs in the zone's turn.</summary>
+internal sealed class Renewer(WorkingCopy copy, ZonePass pass, ZoneSchedule schedule, ZoneServices services)
 {
-    /// <summary>How many versions one job makes, so that no other chore waits for a whole zone's.</summary>
-    private const int VersionsAtOnce = 32;
+    /// <summary>How soon work that waits for a survey, for followers or for a compaction looks again.</summary>
+    public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>After this long a job ends with its current version, if a client waits.</summary>
-    private static readonly TimeSpan LongestBeforeClients = TimeSpan.FromMilliseconds(500);
+    private bool _awaitsSurvey;
 
-    private volatile bool _doClientsWait;
+    /// <summary>Set from the end of a pass until a survey has shown what it left.</summary>
+    private bool _mustSurvey;
 
-    /// <summary>Where the last job stopped, so that a large zone is walked once and not once for each job.</summary>
-    private Name? _renewalStop, _rolloverStop;
+    public bool IsWaiting => _awaitsSurvey || (pass.IsWaiting && pass.Position is not null);
 
-    /// <summary>Set by the actor, also while a job runs, so that a long renewal makes way.</summary>
-    public bool DoClientsWait
+    /// <summary>Whether a pass is under way, or has yet to be checked.</summary>
+    public bool IsBusy => copy.State.IsSignedHere && (pass.Position is not null || _mustSurvey || _awaitsSurvey);
+
+    /// <summary>It walks the zone, unless the journal or a survey tells.</summary>
+    private DateTimeOffset? FirstExpiry =>
+        RenewalDecisions.NextDue(copy.View) + copy.View.Policy.Signatures.RenewBefore;
+
+    public void Plan()
     {
-        get => _doClientsWait;
-        set => _doClientsWait = value;
+        var zone = copy.View;
+        _awaitsSurvey = false;
+        schedule.Renewal = !zone.State.IsSignedHere ? RenewalDecisions.NextDue(zone)
+            : pass.Position is not null ? zone.Now + (pass.IsWaiting ? Poll : TimeSpan.Zero)
+            : _mustSurvey || zone.Survey is not null ? BySurvey(zone)
+            : RenewalDecisions.NotBefore(zone.State, zone.Policy, zone.Now) ?? BySurvey(zone);
     }
-
-    private DateTimeOffset? FirstExpiry => schedule.Renewal + copy.View.Policy.Signatures.RenewBefore;
-
-    public void Plan() => schedule.Renewal = RenewalDecisions.NextDue(copy.View);
 
     public void RunIfDue()
     {
-        if (schedule.IsRenewalDue && copy.State.IsSignedHere)
+        if (copy.State.IsSignedHere && (schedule.IsRenewalDue || IsBusy))
             Renew(isInterruptible: true);
         else if (schedule.IsRenewalDue)
             Plan();
@@ -42,102 +45,80 @@ internal sealed class Renewer(
 
     public void RenewIfExpired()
     {
-        Plan();
-        if (FirstExpiry <= services.Time.GetUtcNow())
-            Renew(isInterruptible: false);
+        if (!(FirstExpiry <= services.Time.GetUtcNow()))
+            return;
+        pass.Begin(PassPosition.Renewal, firstExpiry: null);
+        Renew(isInterruptible: false);
     }
 
     /// <summary>Signs some of the RRsets that have other signers than now. Returns whether none is left.</summary>
     public bool ReplaceRetiring()
     {
-        // The signers may have changed since the walk began, so only a whole walk shows that none is left.
-        while (true)
+        if (IsResigned())
+            return true;
+        Advance(isInterruptible: true);
+        if (copy.View.IsInService)
+            Plan();
+        return IsResigned();
+    }
+
+    /// <summary>The signers may have changed during a pass, so only a survey shows that no other is left.</summary>
+    private bool IsResigned() => copy.View is var zone && pass.Position is null && Survey(zone) is { } survey
+        && !RenewalDecisions.GoalsOf(zone).HasOtherSigners(zone.Data!, survey);
+
+    private SignatureSurvey? Survey(ZoneView zone)
+    {
+        var survey = copy.Surveyor.Take(zone);
+        _awaitsSurvey = survey is null;
+        return survey;
+    }
+
+    private DateTimeOffset? BySurvey(ZoneView zone)
+    {
+        if (Survey(zone) is not { } survey)
+            return zone.Now + Poll;
+        _mustSurvey = false;
+        return survey.LacksStandby
+            ? zone.Now
+            : Renewals.Next(zone.Data!, survey, zone.Policy.Signatures, zone.Now, zone.State.Keys);
+    }
+
+    private void Advance(bool isInterruptible)
+    {
+        if (pass.Position is null)
         {
-            var from = _rolloverStop ?? copy.Origin;
-            var others = Renewals.ByOtherKeys(copy.Data!, copy.State.Keys!, from);
-            _rolloverStop = Replace(others, "rollover", isInterruptible: true);
-            if (_rolloverStop is not null || from == copy.Origin)
-                return _rolloverStop is null;
+            var zone = copy.View;
+            var goals = RenewalDecisions.GoalsOf(zone);
+            if (Survey(zone) is not { } survey || !goals.AreUnmetBy(zone.Data!, survey))
+                return;
+            pass.Begin(
+                goals.ReplacesSigners ? PassPosition.Rollover : PassPosition.Renewal,
+                survey.FirstExpiry ?? zone.Now + zone.Policy.Signatures.Validity);
         }
+
+        _mustSurvey = true;
+        pass.Continue(isInterruptible);
     }
 
     private void Renew(bool isInterruptible)
     {
-        var zone = copy.View;
         try
         {
-            // The apex does not wait for the walk to come round, since the whole zone rests on its signatures.
-            (var from, _renewalStop) = ((isInterruptible ? _renewalStop : null) ?? zone.Origin, null);
-            var (data, policy) = (zone.Data!, zone.Policy.Signatures);
-            var apex = from == zone.Origin ? [] : Renewals.DueAtApex(data, policy, zone.Now);
-            _renewalStop = Replace(apex.Concat(Renewals.Due(data, policy, zone.Now, from)), "renewal", isInterruptible);
-            if (_renewalStop is null)
-                Plan();
+            Advance(isInterruptible);
+            Plan();
         }
         catch (Exception error) when (error is KeyStoreException or FaultySignatureException)
         {
             Plan();
-            var risk = FirstExpiry is var expiry && expiry > services.Time.GetUtcNow()
-                ? $"the first expires at {expiry:u}"
-                : "some are not valid now";
+            var (now, expiry) = (services.Time.GetUtcNow(), FirstExpiry);
+            var risk = expiry > now ? $"the first expires at {expiry:u}" : "some are not valid now";
+            var failure = expiry - copy.View.Policy.Signatures.RenewBefore <= now ? "Signatures were not renewed"
+                : pass.Position?.Work == PassPosition.Standby ? "The standby's signatures were not all made"
+                : "Signatures were not replaced";
 
             // Only expired signatures keep a stored zone out of service.
-            if (isInterruptible || !(expiry > services.Time.GetUtcNow()))
-            {
-                throw new RefusalException(
-                    $"Signatures were not renewed, and {risk}. {error.Message}", Trouble.Unavailable);
-            }
-        }
-    }
-
-    /// <summary>Returns the name at which it stopped, or null if it came to the end.</summary>
-    private Name? Replace(IEnumerable<RRsetId> due, string action, bool isInterruptible)
-    {
-        var (versions, time) = (0, services.Time);
-        var (began, lackOfKsk) = (default(long?), default(KeyStoreException));
-        foreach (var proposal in RenewalDecisions.Decide(copy.View, due, action))
-        {
-            // The search for the first does not count, or a large zone would do little else.
-            began ??= time.GetTimestamp();
-            var isAwaited = DoClientsWait && time.GetElapsedTime(began.Value) >= LongestBeforeClients;
-            if (isInterruptible && versions > 0 && (versions >= VersionsAtOnce || isAwaited))
-                return proposal.RRsets[0].Owner;
-
-            lackOfKsk = CommitWithOrWithoutKeys(proposal) ?? lackOfKsk;
-            TryCompact();
-            versions++;
-        }
-
-        return lackOfKsk is null ? null : throw lackOfKsk;
-    }
-
-    /// <summary>
-    /// A KSK that is lost must keep no other signature from its renewal. Returns why it did not sign.
-    /// </summary>
-    private KeyStoreException? CommitWithOrWithoutKeys(RenewalProposal proposal)
-    {
-        try
-        {
-            pipeline.Commit(proposal);
-            return null;
-        }
-        catch (KeyStoreException error) when (RenewalDecisions.WithoutKeys(proposal, copy.Origin) is { } rest)
-        {
-            pipeline.Commit(rest);
-            return error;
-        }
-    }
-
-    /// <summary>A snapshot can lack room where the journal has some, and the signatures must not wait for it.</summary>
-    private void TryCompact()
-    {
-        try
-        {
-            compactor.RunIfDue();
-        }
-        catch (Exception error) when (DataFolder.IsStorageFault(error))
-        {
-            services.Observer.Warn(copy.Origin, $"Its changes were not compacted. {error.Message}");
+            if (isInterruptible || !(expiry > now))
+                throw new RefusalException($"{failure}, and {risk}. {error.Message}", Trouble.Unavailable);
         }
     }
 }

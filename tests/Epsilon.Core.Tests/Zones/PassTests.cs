@@ -1,0 +1,91 @@
+using Epsilon.Core.Storage;
+using Epsilon.Core.Zones;
+using Epsilon.Dns;
+using Epsilon.Dnssec;
+
+namespace Epsilon.Core.Tests.Zones;
+
+public sealed class PassTests : NodeKit
+{
+    private const int Hosts = 1500;
+    private static readonly string Records = $"$GENERATE 1-{Hosts} host$ A 192.0.2.1";
+
+    private ZoneState State => Node.Replicas[Origin]!.State;
+
+    [Fact]
+    public async Task The_next_actor_goes_on_where_the_last_version_says_and_signs_nothing_twice()
+    {
+        await Load(Records);
+        var loaded = Keys.Signatures;
+        Keys.Fault = signature =>
+        {
+            if (Keys.Signatures > loaded + (Hosts / 2))
+                FaultyKeyStore.Outage(signature);
+        };
+        Time.Advance(TimeSpan.FromDays(12));
+        await Fail(new OpenZone(Origin), "not renewed");
+        var position = State.Note!.Pass;
+        var done = Signatures.Where(record => record.Owner != Origin && record.Owner.CompareTo(position.NextName) < 0)
+            .ToList();
+        await Stop();
+
+        Keys.Fault = null;
+        await Open();
+        await UntilRenewed();
+
+        Assert.Equal((PassPosition.Renewal, done.Count + 1), (position.Work, position.Names));
+        Assert.InRange(done.Count, Hosts / 4, Hosts / 2);
+        Assert.Empty(done.Except(Signatures));
+        await Until(() => State.Note!.Pass is null);
+    }
+
+    [Fact]
+    public async Task An_edge_that_is_cut_off_holds_a_renewal_only_for_a_while()
+    {
+        await Load(Records);
+        await RenewWithoutEdge(after: TimeSpan.FromDays(12));
+
+        Assert.InRange(State.Note!.Pass.Names, 1, 2 * Hosts / 3);
+
+        await UntilRenewed();
+    }
+
+    [Fact]
+    public async Task Signatures_near_their_end_wait_for_no_edge()
+    {
+        await Load(Records);
+        await RenewWithoutEdge(after: TimeSpan.FromDays(14));
+
+        Assert.True(Lifetimes.Min() > ZoneText.Policy.RenewBefore);
+    }
+
+    [Fact]
+    public async Task A_zone_that_is_surveyed_in_the_background_rolls_its_zsk_to_the_end()
+    {
+        var old = (await Load($"""
+            $GENERATE 1-{2 * Surveyor.SmallZone} d$ NS ns.other.
+            $GENERATE 1-200 zz$ A 192.0.2.1
+            """)).Keys!.Zsk;
+
+        await Succeed(new RollKey(Origin, KeyRole.ZoneSigning));
+        await Until(() =>
+        {
+            Time.Advance(TimeSpan.FromMinutes(2));
+            return !Served.Keys!.All.Contains(old);
+        });
+
+        Assert.Empty(Renewals.ByOtherKeys(Served.Data, Served.Keys!));
+        Assert.Null(State.Note!.Pass);
+    }
+
+    /// <summary>The token is away meanwhile, so that no renewal begins before the edge was last heard.</summary>
+    private async Task RenewWithoutEdge(TimeSpan after)
+    {
+        Keys.Fault = FaultyKeyStore.Outage;
+        Time.Advance(after);
+        Node.State.EdgeSightings.Note("far", Time.GetUtcNow());
+        await Fail(new OpenZone(Origin), "not renewed");
+        Keys.Fault = null;
+        await Open();
+    }
+}
