@@ -3,61 +3,84 @@ using System.Runtime.CompilerServices;
 
 namespace Epsilon.Dns;
 
-/// <summary>Remembers where the names of one message stand, to point at them (RFC 1035 4.1.4).</summary>
-internal struct NameCompressor
+/// <summary>
+/// Remembers where the names of a message stand, to point at them (RFC 1035 4.1.4). It can be used again.
+/// </summary>
+internal sealed class NameCompressor
 {
+    public const int PointerMark = 0xC000;
+
     private const int Capacity = 128;
-    private const int PointerMark = 0xC000;
     private const int FarthestTarget = 0x3FFF;
 
-    // For each suffix written so far, its uncompressed length and its place. Few suffixes have the same length.
-    private Table<byte> _lengths;
-    private Table<ushort> _places;
+    /// <summary>The suffixes written so far. They count from 1, so that zero can stand for none.</summary>
+    private readonly Suffix[] _suffixes = new Suffix[Capacity + 1];
 
-    /// <summary>The number of suffixes remembered. Lowering it forgets the latest.</summary>
-    public int Count { get; set; }
+    /// <summary>A hash table, with the number of the latest suffix in each bucket.</summary>
+    private readonly byte[] _buckets = new byte[byte.MaxValue + 1];
 
-    /// <summary>Writes a name at <paramref name="at"/>, and returns where it ends, or -1 if it does not fit.</summary>
-    public int Write(ReadOnlySpan<byte> name, Span<byte> message, int at)
+    /// <summary>The number of suffixes remembered.</summary>
+    public int Count { get; private set; }
+
+    /// <summary>Forgets all but the first so many suffixes.</summary>
+    public void Keep(int count)
     {
-        var suffix = name;
-        var target = -1;
-        while (suffix.Length > 1 && (target = Find(suffix, message)) < 0)
-            suffix = WireName.Parent(suffix);
+        for (var i = Count; i > count; i--)
+            _buckets[_suffixes[i].Bucket] = _suffixes[i].Earlier;
+        Count = Math.Min(Count, count);
+    }
 
-        var literal = target < 0 ? name.Length : name.Length - suffix.Length;
-        var end = at + literal + (target < 0 ? 0 : 2);
+    /// <summary>
+    /// Writes a name at <paramref name="at"/>, and returns where it ends. If it does not fit, that is -1, and the
+    /// caller goes back with <see cref="Keep"/>.
+    /// </summary>
+    /// <param name="place">Where the same name would point to if it came again, or zero if it could not.</param>
+    public int Write(ReadOnlySpan<byte> name, Span<byte> message, int at, out int place)
+    {
+        var (known, literal, target) = (Count, 0, 0);
+        while (name[literal] != 0 && (target = FindOrAdd(name[literal..], message, at + literal)) == 0)
+            literal += name[literal] + 1;
+
+        place = Count > known ? at : literal == 0 ? target : 0;
+        var end = at + literal + (target == 0 ? 1 : 2);
         if (end > message.Length)
             return -1;
-        name[..literal].CopyTo(message[at..]);
-        if (target >= 0)
-            BinaryPrimitives.WriteUInt16BigEndian(message[(at + literal)..], (ushort)(PointerMark | target));
-        Remember(name, name.Length - suffix.Length, at);
+        if (literal > 0)
+            name[..literal].CopyTo(message[at..]);
+        if (target == 0)
+            message[end - 1] = 0;
+        else
+            BinaryPrimitives.WriteUInt16BigEndian(message[(end - 2)..], (ushort)(PointerMark | target));
         return end;
     }
 
-    private void Remember(ReadOnlySpan<byte> name, int newOctets, int at)
+    /// <summary>Where a suffix stands already. Otherwise it is about to be written, and this returns zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int FindOrAdd(ReadOnlySpan<byte> name, ReadOnlySpan<byte> message, int at)
     {
-        for (var i = 0; i < newOctets && Count < Capacity && at + i <= FarthestTarget; i += name[i] + 1)
+        // Names of one length, such as ns1 and ns2 of a firm, mostly differ at the end of their first label.
+        var bucket = (byte)((name.Length * 37) + (name[name[0]] | 0x20));
+        for (int i = _buckets[bucket]; i != 0; i = _suffixes[i].Earlier)
         {
-            _lengths[Count] = (byte)(name.Length - i);
-            _places[Count++] = (ushort)(at + i);
-        }
-    }
-
-    private readonly int Find(ReadOnlySpan<byte> suffix, ReadOnlySpan<byte> message)
-    {
-        for (var i = 0; i < Count; i++)
-        {
-            if (_lengths[i] == suffix.Length && StandsAt(suffix, message, _places[i]))
-                return _places[i];
+            if (_suffixes[i].Length == name.Length && StandsAt(name, message, _suffixes[i].Place))
+                return _suffixes[i].Place;
         }
 
-        return -1;
+        if (Count < Capacity && at <= FarthestTarget)
+        {
+            _suffixes[++Count] = new Suffix((ushort)at, (byte)name.Length, bucket, _buckets[bucket]);
+            _buckets[bucket] = (byte)Count;
+        }
+
+        return 0;
     }
 
     private static bool StandsAt(ReadOnlySpan<byte> name, ReadOnlySpan<byte> message, int at)
     {
+        // Most were written in full, and take one comparison.
+        if (at + name.Length <= message.Length && WireName.Equal(name, message.Slice(at, name.Length)))
+            return true;
+
         for (; name[0] != 0; at += name[0] + 1, name = WireName.Parent(name))
         {
             if (message[at] > WireName.MaxLabelLength)
@@ -69,9 +92,7 @@ internal struct NameCompressor
         return true;
     }
 
-    [InlineArray(Capacity)]
-    private struct Table<T>
-    {
-        private T _first;
-    }
+    /// <param name="Length">Before compression.</param>
+    /// <param name="Earlier">The number of the suffix that was in the bucket before.</param>
+    private readonly record struct Suffix(ushort Place, byte Length, byte Bucket, byte Earlier);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Epsilon.Dns;
@@ -16,25 +17,37 @@ public ref struct ResponseWriter
     private readonly bool _dnssecOk;
     private readonly ushort _udpSize;
     private readonly Mark _empty;
-    private NameCompressor _compressor;
+    private readonly NameCompressor _compressor;
     private int _length;
+
+    /// <summary>The header's four counts, as one number.</summary>
+    private ulong _counts;
+
+    /// <summary>Where a pointer to the last record's owner leads, or zero.</summary>
+    private int _lastOwner;
 
     /// <param name="buffer">As long as the response may be, which is at least 512 octets.</param>
     /// <param name="udpSize">The largest datagram that this server takes, to announce by EDNS.</param>
     public ResponseWriter(scoped in Query query, Span<byte> buffer, int udpSize)
+        : this(query, buffer, udpSize, new NameCompressor())
     {
+    }
+
+    /// <param name="compressor">It is taken from whatever response had it before.</param>
+    internal ResponseWriter(scoped in Query query, Span<byte> buffer, int udpSize, NameCompressor compressor)
+    {
+        (_compressor = compressor).Keep(0);
         _buffer = buffer;
         _cookie = query.ResponseCookie;
         _room = query.HasEdns ? buffer[..^(OptLength + CookieLength)] : buffer;
         (_hasEdns, _dnssecOk, _udpSize) = (query.HasEdns, query.DnssecOk, (ushort)udpSize);
         Flags = HeaderFlags.Response | (query.Flags & Echoed);
-        buffer[..Header.Length].Clear();
         WriteUInt16BigEndian(buffer, query.Id);
         _length = Header.Length;
         if (!query.Question.IsEmpty)
         {
             Count(Header.QuestionCountAt);
-            _length = _compressor.Write(query.Name, buffer, _length);
+            _length = _compressor.Write(query.Name, buffer, _length, out _);
             Append(query.Question[^4..]);
         }
 
@@ -47,8 +60,7 @@ public ref struct ResponseWriter
     public bool CompactAnswersOk { get; set; }
 
     /// <summary>The point that the response has reached, to go back to if an RRset does not fit whole.</summary>
-    public readonly Mark Here =>
-        new(_length, _compressor.Count, ReadUInt64BigEndian(_buffer[Header.QuestionCountAt..]));
+    public readonly Mark Here => new(_length, _compressor.Count, _counts);
 
     /// <summary>Whether it has no record yet.</summary>
     public readonly bool IsEmpty => _length == _empty.Length;
@@ -57,8 +69,8 @@ public ref struct ResponseWriter
 
     public void Rewind(Mark mark)
     {
-        (_length, _compressor.Count) = (mark.Length, mark.Suffixes);
-        WriteUInt64BigEndian(_buffer[Header.QuestionCountAt..], mark.Counts);
+        (_length, _counts, _lastOwner) = (mark.Length, mark.Counts, 0);
+        _compressor.Keep(mark.Suffixes);
     }
 
     /// <summary>Drops every record.</summary>
@@ -69,14 +81,19 @@ public ref struct ResponseWriter
         Section section, scoped ReadOnlySpan<byte> owner, RecordType type, uint ttl, scoped ReadOnlySpan<byte> data)
     {
         var before = Here;
-        if (TryAppendName(owner) && TryAppendFields(type, ttl, data))
-        {
-            Count(Header.CountAt(section));
-            return true;
-        }
+        return Settle(TryAppendName(owner, out _lastOwner) && TryAppendFields(type, ttl, data), section, before);
+    }
 
-        Rewind(before);
-        return false;
+    /// <summary>The same for a record with the owner of the one before it, which then needs no search.</summary>
+    internal bool TryWriteNext(
+        Section section, scoped ReadOnlySpan<byte> owner, RecordType type, uint ttl, scoped ReadOnlySpan<byte> data)
+    {
+        if (_lastOwner == 0 || _room.Length - _length < 2)
+            return TryWrite(section, owner, type, ttl, data);
+
+        var before = Here;
+        Append((ushort)(NameCompressor.PointerMark | _lastOwner));
+        return Settle(TryAppendFields(type, ttl, data), section, before);
     }
 
     /// <summary>Ends the response, and returns its length.</summary>
@@ -86,10 +103,12 @@ public ref struct ResponseWriter
         if (_hasEdns)
         {
             Count(Header.CountAt(Section.Additional));
-            Append([0, 0, (byte)RecordType.OPT]);
+            _buffer[_length++] = 0;
+            Append((ushort)RecordType.OPT);
             Append(_udpSize);
-            var flags = (_dnssecOk ? 0x80 : 0) | (CompactAnswersOk ? 0x40 : 0);
-            Append([(byte)((int)rcode >> 4), 0, (byte)flags, 0, 0, (byte)CookieLength]);
+            Append((ushort)((int)rcode >> 4 << 8));
+            Append((ushort)((_dnssecOk ? 0x8000 : 0) | (CompactAnswersOk ? 0x4000 : 0)));
+            Append((ushort)CookieLength);
         }
 
         if (!_cookie.IsEmpty)
@@ -98,6 +117,7 @@ public ref struct ResponseWriter
             Append(_cookie);
         }
 
+        WriteUInt64BigEndian(_buffer[Header.QuestionCountAt..], _counts);
         return _length;
     }
 
@@ -121,6 +141,17 @@ public ref struct ResponseWriter
         return _length;
     }
 
+    /// <summary>Counts a record that fits, and takes back one that does not.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Settle(bool fits, Section section, Mark before)
+    {
+        if (fits)
+            Count(Header.CountAt(section));
+        else
+            Rewind(before);
+        return fits;
+    }
+
     private bool TryAppendFields(RecordType type, uint ttl, scoped ReadOnlySpan<byte> data)
     {
         if (_room.Length - _length < 10)
@@ -129,22 +160,24 @@ public ref struct ResponseWriter
         WriteUInt32BigEndian(fields, ((uint)type << 16) | 1);
         WriteUInt32BigEndian(fields[4..], ttl);
         var start = _length += 10;
-        var fits = TryAppendData(type, data);
+        var fits = Rdata.CompressibleNames(type) switch
+        {
+            (_, 0) => TryAppend(data),
+            (0, 1) => TryAppendName(data, out _),
+            var (offset, names) => TryAppendWithNames(data, offset, names),
+        };
         WriteUInt16BigEndian(fields[8..], (ushort)(_length - start));
         return fits;
     }
 
-    private bool TryAppendData(RecordType type, scoped ReadOnlySpan<byte> data)
+    private bool TryAppendWithNames(scoped ReadOnlySpan<byte> data, int offset, int names)
     {
-        var (offset, names) = Rdata.CompressibleNames(type);
-        if (names == 0)
-            return TryAppend(data);
         if (!TryAppend(data[..offset]))
             return false;
         for (data = data[offset..]; names > 0; names--)
         {
             var length = WireName.Measure(data);
-            if (!TryAppendName(data[..length]))
+            if (!TryAppendName(data[..length], out _))
                 return false;
             data = data[length..];
         }
@@ -152,8 +185,8 @@ public ref struct ResponseWriter
         return TryAppend(data);
     }
 
-    private bool TryAppendName(scoped ReadOnlySpan<byte> name) =>
-        (_length = _compressor.Write(name, _room, _length)) > 0;
+    private bool TryAppendName(scoped ReadOnlySpan<byte> name, out int place) =>
+        (_length = _compressor.Write(name, _room, _length, out place)) > 0;
 
     private bool TryAppend(scoped ReadOnlySpan<byte> octets)
     {
@@ -168,10 +201,15 @@ public ref struct ResponseWriter
         _length += octets.Length;
     }
 
-    private void Append(ushort word) => Append([(byte)(word >> 8), (byte)word]);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Append(ushort word)
+    {
+        WriteUInt16BigEndian(_buffer[_length..], word);
+        _length += sizeof(ushort);
+    }
 
-    private readonly void Count(int at) =>
-        WriteUInt16BigEndian(_buffer[at..], (ushort)(ReadUInt16BigEndian(_buffer[at..]) + 1));
+    /// <param name="at">The place of a count in the header.</param>
+    private void Count(int at) => _counts += 1UL << (8 * (Header.Length - sizeof(ushort) - at));
 
     public readonly record struct Mark(int Length, int Suffixes, ulong Counts);
 }

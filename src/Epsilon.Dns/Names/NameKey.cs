@@ -43,9 +43,10 @@ public static class NameKey
         while (!key.IsEmpty)
         {
             var parent = Parent(key);
-            buffer[at++] = (byte)(key.Length - parent.Length - 1);
-            foreach (var octet in key[parent.Length..^1])
-                buffer[at++] = Decode(octet);
+            var label = key[parent.Length..^1];
+            buffer[at++] = (byte)label.Length;
+            Octets.Map<Decoder>(label, buffer[at..]);
+            at += label.Length;
             key = parent;
         }
 
@@ -69,7 +70,15 @@ public static class NameKey
     public static ReadOnlySpan<byte> StepDown(ReadOnlySpan<byte> key, int length) =>
         key[..(length + key[length..].IndexOf((byte)0) + 1)];
 
-    private static byte Decode(byte octet) => octet <= 'A' ? (byte)(octet - 1) : octet;
+    private readonly struct Decoder : IOctetMap
+    {
+        public static byte Apply(byte octet) => octet <= 'A' ? (byte)(octet - 1) : octet;
+
+        /// <summary>A comparison that holds gives -1.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector128<byte> Apply(Vector128<byte> octets) =>
+            octets + Vector128.LessThanOrEqual(octets, Vector128.Create((byte)'A'));
+    }
 
     private readonly struct Encoder : IOctetMap
     {

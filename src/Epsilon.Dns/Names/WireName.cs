@@ -48,9 +48,12 @@ public static class WireName
 
     public static bool IsAtOrBelow(ReadOnlySpan<byte> name, ReadOnlySpan<byte> ancestor)
     {
+        // Most names that lie elsewhere show that in their last octets, without a walk through their labels.
+        if (name.Length < ancestor.Length || !Equal(name[^ancestor.Length..], ancestor))
+            return false;
         while (name.Length > ancestor.Length)
             name = Parent(name);
-        return Equal(name, ancestor);
+        return name.Length == ancestor.Length;
     }
 
     internal readonly struct Lowering : IOctetMap

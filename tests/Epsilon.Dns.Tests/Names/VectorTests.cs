@@ -40,6 +40,7 @@ public class VectorTests
             byte[] expected = [.. label.Select(octet => octet < 'A' ? (byte)(octet + 1) : WireName.Lower(octet)), 0];
 
             Assert.Equal(expected, new[] { label }.ToName().ToKey());
+            Assert.Equal(label.Select(WireName.Lower), Name.FromKey(expected).Wire[1..^1].ToArray());
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Text;
 
 namespace Epsilon.Dns;
@@ -50,6 +51,16 @@ internal static class Base32Hex
     public static int Encode(ReadOnlySpan<byte> octets, ReadOnlySpan<byte> alphabet, Span<byte> digits)
     {
         int length = 0, bits = 0, pending = 0;
+
+        // Five octets make eight digits, and an NSEC3 hash is four such groups.
+        for (; octets.Length >= 5; octets = octets[5..], length += 8)
+        {
+            var group = ((ulong)BinaryPrimitives.ReadUInt32BigEndian(octets) << 8) | octets[4];
+            var eight = digits.Slice(length, 8);
+            for (var i = 7; i >= 0; i--, group >>= 5)
+                eight[i] = alphabet[(int)group & 31];
+        }
+
         foreach (var octet in octets)
         {
             for ((pending, bits) = ((pending << 8) | octet, bits + 8); bits >= 5;)
