@@ -13,13 +13,13 @@ public sealed class ZoneFile : IDisposable
     private readonly string _path;
     private readonly Name _origin;
     private readonly OwnerKey _owner;
-    private readonly Diagnostics _diagnostics;
     private readonly Workspace _workspace;
     private readonly RecordSorter _sorter;
     private readonly List<string> _files = [];
     private readonly List<SourceStream> _streams = [];
     private readonly BitArray _types = new(ushort.MaxValue + 1);
     private readonly Dictionary<ResourceRecord, uint> _strayTtls = [];
+    private Diagnostics _diagnostics;
     private ZoneVersion? _zone;
 
     private ZoneFile(string path, Name origin, Diagnostics diagnostics, Workspace workspace)
@@ -91,6 +91,16 @@ public sealed class ZoneFile : IDisposable
     {
         _sorter.Dispose();
         _zone?.Snapshot.Release();
+    }
+
+    /// <summary>Hands what was found so far to other diagnostics, which then get all later findings too.</summary>
+    internal ZoneFile ReportingTo(Diagnostics diagnostics)
+    {
+        foreach (var diagnostic in _diagnostics.Kept)
+            diagnostics.Add(diagnostic);
+        diagnostics.CountUnkept(_diagnostics.Errors - Diagnostics.Cap, _diagnostics.Warnings - Diagnostics.Cap);
+        _diagnostics = diagnostics;
+        return this;
     }
 
     private ZoneFile Fill(Action<ZoneFile> read)

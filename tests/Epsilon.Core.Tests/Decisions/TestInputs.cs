@@ -8,8 +8,12 @@ namespace Epsilon.Core.Tests.Decisions;
 /// <summary>Gives one text for any file, and one zone for any earlier version.</summary>
 internal sealed class TestInputs(string file = "", ZoneVersion? earlier = null) : ICommandInputs
 {
+    /// <summary>How many times the file was parsed.</summary>
+    public int Reads { get; private set; }
+
     public ZoneFile ReadZone(string path, Upload? upload, Diagnostics diagnostics)
     {
+        Reads++;
         using var scratch = new Scratch();
         return ZoneFile.Read(scratch.Write("zone", file), Views.Origin, diagnostics, new Workspace());
     }

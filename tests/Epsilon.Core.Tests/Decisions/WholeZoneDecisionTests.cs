@@ -1,6 +1,8 @@
+using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Tests.Decisions;
 
@@ -19,6 +21,26 @@ public sealed class WholeZoneDecisionTests
         Assert.Equal(
             (SigningMode.WhiteLies, Algorithm.ECDSAP256SHA256), (proposal.Provenance.Mode, proposal.Algorithm));
         Assert.True(proposal.Zone.Has("new.t. 60 A 192.0.2.1"));
+    }
+
+    [Fact]
+    public void A_signed_file_that_is_no_longer_to_be_signed_anew_is_parsed_once_and_keeps_its_warnings()
+    {
+        var zone = Views.Of(mode: SigningMode.Nsec);
+        using var scratch = new Scratch();
+        var text = $"{string.Join('\n', zone.Data!.Records())}\nelsewhere. 60 A 192.0.2.1\n";
+        var (path, inputs, diagnostics) = (scratch.Write("t.zone", text), new TestInputs(text), new Diagnostics());
+        using var file = ZoneFile.Read(path, Origin, new Diagnostics(), new Workspace());
+        var made = new Provenance(SigningMode.Nsec, SourceEntry.From(file.Sources, "nsec True"));
+        var stored = SnapshotCommitted.From(zone.Data, version: 1, new Manifest(), made);
+        stored.Book = BookEntry.From(zone.Book);
+        zone = zone with { State = ZoneState.Empty.Apply(new(EventId.None.Next(Views.Now), stored)), Inputs = inputs };
+
+        var proposal = new LoadZone(Origin, path) { Force = true }.Decide(zone, diagnostics);
+
+        Assert.Equal(SigningMode.Presigned, Assert.IsType<ZoneProposal>(proposal).Provenance.Mode);
+        Assert.Equal(1, inputs.Reads);
+        Assert.Single(diagnostics.Kept, found => found.Message.Contains("outside the zone"));
     }
 
     [Fact]

@@ -81,9 +81,10 @@ public sealed record LoadZone(
     /// <summary>
     /// A client's upload leaves the sources as they were, or the next start would load an old file over it.
     /// </summary>
-    private Proposal Read(ZoneView zone, CommitInfo info, Diagnostics diagnostics)
+    /// <param name="file">The file, if it has been parsed already.</param>
+    private Proposal Read(ZoneView zone, CommitInfo info, Diagnostics diagnostics, ZoneFile? file = null)
     {
-        var file = zone.Inputs.ReadZone(Path, Upload, diagnostics);
+        file = file?.ReportingTo(diagnostics) ?? zone.Inputs.ReadZone(Path, Upload, diagnostics);
         var files = Upload is { } upload ? [new SourceFile(Path, upload.Sha256)] : file.Sources;
         var sources = IsFromClient ? zone.State.Sources : SourceEntry.From(files, LoadDecisions.MannerOf(this));
         var proposal = new WholeZone(this, zone, diagnostics).From(file, info with { Sources = sources });
@@ -106,8 +107,8 @@ public sealed record LoadZone(
     private Proposal SignAnew(ZoneView zone, CommitInfo info, Diagnostics diagnostics)
     {
         var (state, mode) = (zone.State, Mode ?? SigningMode.WhiteLies);
-        if (NeedsFile(zone, mode))
-            return zone.Policy.IsStored(PolicySettings.Signing) ? Proposal.None : Read(zone, info, diagnostics);
+        if (NeedsFile(zone, mode, out var file))
+            return zone.Policy.IsStored(PolicySettings.Signing) ? Proposal.None : Read(zone, info, diagnostics, file);
 
         LoadDecisions.RequireRoomForHashes(mode.With(Standby), zone.Origin);
         var sources = SourceEntry.From(state.Sources.Select(source => source.ToFile()), LoadDecisions.MannerOf(this));
@@ -118,8 +119,10 @@ public sealed record LoadZone(
     }
 
     /// <summary>Another signer's keys and signatures are weighed only in a file.</summary>
-    private bool NeedsFile(ZoneView zone, SigningMode mode)
+    /// <param name="file">The file, if it had to be parsed to tell.</param>
+    private bool NeedsFile(ZoneView zone, SigningMode mode, out ZoneFile? file)
     {
+        file = null;
         if (zone.State.Mode == SigningMode.Presigned || mode == SigningMode.Presigned
             || (zone.State.Mode == SigningMode.Off && zone.Data!.Apex.Has(RecordType.DNSKEY)))
         {
@@ -128,7 +131,7 @@ public sealed record LoadZone(
 
         return Mode is null && zone.State.Mode != mode
             && (zone.Policy.IsStored(PolicySettings.Signing)
-                || zone.Inputs.ReadZone(Path, Upload, new Diagnostics()).Holds(RecordType.RRSIG));
+                || (file = zone.Inputs.ReadZone(Path, Upload, new Diagnostics())).Holds(RecordType.RRSIG));
     }
 
     private static Load ToWire(LoadZone load)
