@@ -10,12 +10,13 @@ namespace Epsilon.Answering;
 /// </summary>
 public sealed class Lookahead(ZoneCatalog catalog)
 {
-    private const int Capacity = 64;
+    internal const int Capacity = 64;
 
     private readonly Probe[] _probes = new Probe[2 * Capacity];
     private readonly byte[] _key = new byte[NameKey.MaxLength];
-    private readonly byte[] _hashedKey = new byte[Nsec3Parameters.KeyLength];
     private int _count;
+
+    internal RecentHashes Hashes { get; } = new();
 
     /// <summary>Takes a message that is soon to be answered.</summary>
     public void Add(ReadOnlySpan<byte> message)
@@ -34,20 +35,32 @@ public sealed class Lookahead(ZoneCatalog catalog)
         key = NameKey.StepDown(key, 0);
         _probes[_count++] = Probe.ForName(zone.Data.Snapshot, key);
         if (zone is { Nsec3.Iterations: 0 } && !zone.Mode.SignsOnDemand())
-            _probes[_count++] = Probe.ForHash(zone.Data.Snapshot, zone.Nsec3.HashedKey(zone.Origin, key, _hashedKey));
+            _probes[_count++] = Probe.ForHash(zone.Data.Snapshot, Hashes.HashedKey(zone, key));
     }
 
     /// <summary>Follows every probe to its end, and forgets them.</summary>
     public void Run()
     {
+        if (_count == 0)
+            return;
+
         var probes = _probes.AsSpan(0, _count);
+        Fetch(probes);
         for (var step = 0; step < Probe.Steps; step++)
         {
             foreach (ref var probe in probes)
                 probe.Step(step);
+            Fetch(probes);
         }
 
         probes.Clear();
         _count = 0;
+    }
+
+    /// <summary>A fetch may wait for the page tables, and such waits overlap only in a loop of their own.</summary>
+    private static void Fetch(ReadOnlySpan<Probe> probes)
+    {
+        foreach (ref readonly var probe in probes)
+            probe.Fetch();
     }
 }

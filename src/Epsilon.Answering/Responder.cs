@@ -10,6 +10,7 @@ namespace Epsilon.Answering;
 public sealed class Responder
 {
     private readonly Chain _chain = new();
+    private readonly NameCompressor _compressor = new();
     private readonly ZoneCatalog _catalog;
     private readonly OnDemandSignatures _onDemand;
     private readonly Denials _denials;
@@ -21,7 +22,8 @@ public sealed class Responder
     public Responder(ZoneCatalog catalog, SignatureCache cache, TimeProvider time, int udpSize)
     {
         (_catalog, _onDemand, _time, _udpSize) = (catalog, new OnDemandSignatures(cache), time, udpSize);
-        (_denials, Lookahead) = (new Denials(_onDemand), new Lookahead(catalog));
+        Lookahead = new Lookahead(catalog);
+        _denials = new Denials(_onDemand, Lookahead.Hashes);
     }
 
     public Lookahead Lookahead { get; }
@@ -93,7 +95,7 @@ public sealed class Responder
         var writer = Start(query, transport, buffer);
         if (Screening.TryReject(query, _catalog, ref writer, out var length))
             return length;
-        if (!_catalog.TrySelect(query.Name, query.Type, out var zone))
+        if (!_catalog.TrySelect(_chain.Start(query.Name), query.Type, out var zone))
             return writer.Fail(Rcode.Refused, ExtendedError.NotAuthoritative, []);
         if (zone is null)
             return writer.Fail(Rcode.ServFail, ExtendedError.NotReady, "the zone is not loaded"u8);
@@ -134,12 +136,12 @@ public sealed class Responder
     private ResponseWriter Start(scoped in Query query, Transport transport, Span<byte> buffer)
     {
         var limit = transport == Transport.Udp ? Math.Min(query.UdpSize, _udpSize) : ushort.MaxValue;
-        return new ResponseWriter(query, buffer[..Math.Min(limit, buffer.Length)], _udpSize);
+        return new ResponseWriter(query, buffer[..Math.Min(limit, buffer.Length)], _udpSize, _compressor);
     }
 
     private Rcode Resolve(scoped in Query query, ref Response response)
     {
-        _chain.Start(query.Name, response.Zone.Origin);
+        _chain.Enter(response.Zone.Origin);
         var outcome = AnswerStage.Write(_chain, query.Type, ref response, out var node);
         var denial = _denials.Begin(response.Served, response.IsFromStandby);
         _subject = outcome is Outcome.NameError or Outcome.Overlong || _chain.Last.IsSynthesized

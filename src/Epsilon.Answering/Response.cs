@@ -60,7 +60,7 @@ internal ref struct Response(
             _outOfDate = ValidityPeriod.Of(signatures.First);
         _hasOverflowed = _hasOverflowed
             || !TryPut(section, owner, set, ttl, longest)
-            || !TryPut(section, owner, signatures, ttl, longest);
+            || !TryPut(section, owner, signatures, ttl, longest, follows: !set.IsEmpty);
     }
 
     /// <summary>Adds the RRSIG records of a signature that was made on demand.</summary>
@@ -125,23 +125,36 @@ internal ref struct Response(
         return longest != uint.MaxValue;
     }
 
-    private bool TryPut(Section section, scoped ReadOnlySpan<byte> owner, scoped RRset set, uint? ttl, uint longest)
+    /// <param name="follows">Whether the record before these has the same owner.</param>
+    private bool TryPut(
+        Section section,
+        scoped ReadOnlySpan<byte> owner,
+        scoped RRset set,
+        uint? ttl,
+        uint longest,
+        bool follows = false)
     {
         if (set.IsEmpty)
             return true;
 
         var before = _writer.Here;
-        var checksDates = set.Type == RecordType.RRSIG && served.ChecksDates;
+        var type = set.Type;
+        var checksDates = type == RecordType.RRSIG && served.ChecksDates;
         longest = Math.Min(longest, ttl ?? set.Ttl);
         foreach (var data in set)
         {
             if (checksDates && !ValidityPeriod.Of(data).Contains(now))
                 continue;
-            if (!_writer.TryWrite(section, owner, set.Type, longest, data))
+            var fits = follows
+                ? _writer.TryWriteNext(section, owner, type, longest, data)
+                : _writer.TryWrite(section, owner, type, longest, data);
+            if (!fits)
             {
                 _writer.Rewind(before);
                 return false;
             }
+
+            follows = true;
         }
 
         return true;

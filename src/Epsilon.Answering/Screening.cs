@@ -34,5 +34,6 @@ internal static class Screening
 
     /// <summary>RFC 4956 4.1.3.</summary>
     private static bool IsOptIn(ReadOnlySpan<byte> zone, ZoneCatalog catalog) =>
-        catalog.TrySelect(zone, RecordType.SOA, out var served) && served is { IsOptIn: true };
+        catalog.TryFindNearest(NameKey.FromWire(zone, stackalloc byte[NameKey.MaxLength]), out var served)
+        && served is { IsOptIn: true };
 }

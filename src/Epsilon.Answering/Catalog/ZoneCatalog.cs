@@ -15,6 +15,7 @@ public sealed class ZoneCatalog
 
     // Most ancestors of a query's name have a length that no origin has, and need no hashing.
     private readonly bool[] _lengthsInUse = new bool[NameKey.MaxLength + 1];
+    private int _longestKey;
 
     public ZoneCatalog() => (_bySpan, Dates) = (_zones.GetAlternateLookup<ReadOnlySpan<byte>>(), new(this));
 
@@ -85,21 +86,22 @@ public sealed class ZoneCatalog
     /// </summary>
     internal bool TryFindNearest(ReadOnlySpan<byte> key, out ServedZone? zone)
     {
-        zone = null;
-        while (!(_lengthsInUse[key.Length] && _bySpan.TryGetValue(key, out zone)))
+        for (var length = Math.Min(key.Length, _longestKey); length >= 0; length--)
         {
-            if (key.IsEmpty)
-                return false;
-            key = NameKey.Parent(key);
+            var isAncestor = length == 0 || key[length - 1] == 0;
+            if (isAncestor && _lengthsInUse[length] && _bySpan.TryGetValue(key[..length], out zone))
+                return true;
         }
 
-        return true;
+        zone = null;
+        return false;
     }
 
     private byte[] Register(Name origin)
     {
         var key = origin.ToKey();
         _lengthsInUse[key.Length] = true;
+        _longestKey = Math.Max(_longestKey, key.Length);
         return key;
     }
 

@@ -9,13 +9,13 @@ internal static class ZoneSelection
     /// Picks the zone that answers. RFC 3658 2.2.1.2: a DS comes from the parent if we hold it; otherwise the child
     /// denies it, even when we hold a grandparent too.
     /// </summary>
+    /// <param name="key">That of the name, below the root.</param>
     public static bool TrySelect(
-        this ZoneCatalog catalog, ReadOnlySpan<byte> name, RecordType type, out ServedZone? zone)
+        this ZoneCatalog catalog, ReadOnlySpan<byte> key, RecordType type, out ServedZone? zone)
     {
-        var key = NameKey.FromWire(name, stackalloc byte[NameKey.MaxLength]);
         if (!catalog.TryFindNearest(key, out zone))
             return false;
-        var mayBeApex = zone is null || zone.Origin.Wire.Length == name.Length;
+        var mayBeApex = zone is null || zone.Origin.Wire.Length == key.Length + 1;
         if (type == RecordType.DS && mayBeApex && !key.IsEmpty
             && catalog.TryFindNearest(NameKey.Parent(key), out var above)
             && (above is null || Delegates(above, key)))

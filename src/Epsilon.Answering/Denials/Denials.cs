@@ -11,8 +11,8 @@ internal sealed class Denials
     private readonly NsecDenial _nsec;
     private readonly Nsec3Denial _nsec3;
 
-    public Denials(OnDemandSignatures signatures) =>
-        (_whiteLies, _compact, _nsec, _nsec3) = (new(signatures), new(signatures), new(_links), new(_links));
+    public Denials(OnDemandSignatures signatures, RecentHashes hashes) =>
+        (_whiteLies, _compact, _nsec, _nsec3) = (new(signatures), new(signatures), new(_links), new(_links, hashes));
 
     /// <summary>Whether the response has a record of a stored chain.</summary>
     public bool HasUsedChain => !_links.IsEmpty;

@@ -1,11 +1,10 @@
 using Epsilon.Dns;
-using Epsilon.Dnssec;
 using Epsilon.Zones;
 
 namespace Epsilon.Answering;
 
 /// <summary>The proofs of RFC 5155 7.2.</summary>
-internal sealed class Nsec3Denial(StoredLinks links) : IDenial
+internal sealed class Nsec3Denial(StoredLinks links, RecentHashes hashes) : IDenial
 {
     /// <summary>
     /// 7.2.3, 7.2.4 and 7.2.7: the name's own record, or under opt-out its closest provable encloser.
@@ -43,7 +42,7 @@ internal sealed class Nsec3Denial(StoredLinks links) : IDenial
     /// <summary>
     /// The record that covers the next closer name. 7.2.9: if one matches it instead, nothing can be proved.
     /// </summary>
-    private static Node Cover(scoped in Lookup lookup, scoped ref Response response)
+    private Node Cover(scoped in Lookup lookup, scoped ref Response response)
     {
         if (TryMatch(lookup.NextCloser, response.Served, out var link))
             response.HasCollision = true;
@@ -51,12 +50,12 @@ internal sealed class Nsec3Denial(StoredLinks links) : IDenial
     }
 
     /// <summary>If there is no match, <paramref name="link"/> is the record that covers the name.</summary>
-    private static bool TryMatch(scoped ReadOnlySpan<byte> key, ServedZone zone, out Node link)
+    private bool TryMatch(scoped ReadOnlySpan<byte> key, ServedZone zone, out Node link)
     {
         if (key.IsEmpty)
             return zone.Data.TryFind(zone.HashedApex, out link);
-        var hashed = zone.Nsec3!.HashedKey(zone.Origin, key, stackalloc byte[Nsec3Parameters.KeyLength]);
-        return zone.Nsec3.TryFindLink(zone.Data, hashed, orAt: true, out link) && link.Key.SequenceEqual(hashed);
+        var hashed = hashes.HashedKey(zone, key);
+        return zone.Nsec3!.TryFindLink(zone.Data, hashed, orAt: true, out link) && link.Key.SequenceEqual(hashed);
     }
 
     /// <summary>7.2.1, for a name that is not in the chain. Returns the length of the encloser's key.</summary>

@@ -20,10 +20,13 @@ internal static class AdditionalStage
     private static void AddGlue(scoped ReadOnlySpan<byte> delegation, scoped RRset servers, ref Response response)
     {
         var hasOthers = false;
+        var origin = response.Zone.Origin.Wire;
         foreach (var server in servers)
         {
+            if (!WireName.IsAtOrBelow(server, origin))
+                continue;
             if (!WireName.IsAtOrBelow(server, delegation))
-                hasOthers |= server.EndsWith(response.Zone.Origin.Wire);
+                hasOthers = true;
             else if (!TryAddAddresses(server, isGlue: true, ref response))
                 response.Set(HeaderFlags.Truncated);
         }

@@ -8,18 +8,25 @@ internal sealed class Chain
     /// <summary>A longer chain is cut short here, and the resolver asks again for the rest.</summary>
     public const int MaxLength = 16;
 
-    private readonly Link[] _links = [.. Enumerable.Range(0, MaxLength).Select(_ => new Link())];
+    private readonly Link[] _links;
     private int _length;
+    private int _originKeyLength;
+
+    public Chain() => _links = [.. Enumerable.Range(0, MaxLength).Select(_ => new Link(this))];
 
     public ReadOnlySpan<Link> Links => _links.AsSpan(0, _length);
 
     public Link Last => _links[_length - 1];
 
-    public void Start(ReadOnlySpan<byte> name, Name origin)
+    /// <summary>Begins with a name whose zone is yet to be found, and returns its key below the root.</summary>
+    public ReadOnlySpan<byte> Start(ReadOnlySpan<byte> name)
     {
-        _links[0].Set(name, origin);
         _length = 1;
+        return _links[0].Set(name);
     }
+
+    /// <summary>Makes the keys relative to the zone that answers.</summary>
+    public void Enter(Name origin) => _originKeyLength = origin.Wire.Length - 1;
 
     /// <summary>Moves on to a name, unless it lies in another zone, closes a loop, or is one too many.</summary>
     public bool TryFollow(ReadOnlySpan<byte> name, Name origin)
@@ -32,7 +39,7 @@ internal sealed class Chain
                 return false;
         }
 
-        _links[_length++].Set(name, origin);
+        _links[_length++].Set(name);
         return true;
     }
 
@@ -50,17 +57,16 @@ internal sealed class Chain
         return false;
     }
 
-    internal sealed class Link
+    internal sealed class Link(Chain chain)
     {
         private readonly byte[] _name = new byte[WireName.MaxLength];
         private readonly byte[] _key = new byte[NameKey.MaxLength];
         private int _nameLength;
-        private int _originKeyLength;
 
         public ReadOnlySpan<byte> Name => _name.AsSpan(0, _nameLength);
 
         /// <summary>Below the zone's origin.</summary>
-        public ReadOnlySpan<byte> Key => _key.AsSpan(_originKeyLength..(_nameLength - 1));
+        public ReadOnlySpan<byte> Key => _key.AsSpan(chain._originKeyLength..(_nameLength - 1));
 
         /// <summary>Whether a wildcard stood in for the name.</summary>
         public bool IsSynthesized { get; set; }
@@ -71,12 +77,12 @@ internal sealed class Chain
         /// <summary>The ancestor whose key is the first <paramref name="keyLength"/> octets of this one's.</summary>
         public ReadOnlySpan<byte> Ancestor(int keyLength) => Name[(Key.Length - keyLength)..];
 
-        public void Set(ReadOnlySpan<byte> name, Name origin)
+        /// <summary>Returns the name's key below the root.</summary>
+        public ReadOnlySpan<byte> Set(ReadOnlySpan<byte> name)
         {
             name.CopyTo(_name);
-            NameKey.FromWire(name, _key);
-            (_nameLength, _originKeyLength) = (name.Length, origin.Wire.Length - 1);
-            (IsSynthesized, DnameKeyLength) = (false, -1);
+            (_nameLength, IsSynthesized, DnameKeyLength) = (name.Length, false, -1);
+            return NameKey.FromWire(name, _key);
         }
     }
 }

@@ -20,7 +20,8 @@ internal static class Sha1
         Span<byte> state = stackalloc byte[LibCrypto.Sha1StateLength];
         LibCrypto.BeginSha1(state);
         LibCrypto.AddToSha1(state, first, first.Length);
-        LibCrypto.AddToSha1(state, second, second.Length);
+        if (!second.IsEmpty)
+            LibCrypto.AddToSha1(state, second, second.Length);
         LibCrypto.EndSha1(hash[..Nsec3Parameters.HashLength], state);
     }
 

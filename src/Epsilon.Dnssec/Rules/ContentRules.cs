@@ -9,6 +9,8 @@ internal static class ContentRules
     /// <param name="toleratesDs">Whether a DS that is of no use is only a warning.</param>
     public static void Check(ZoneVersion zone, Node node, Authority authority, bool toleratesDs, Findings findings)
     {
+        if (node.IsBareDelegation && !IsWildcard(node.Key))
+            return;
         if (node.IsApex)
             CheckApex(zone.Origin, node, findings);
         foreach (var set in node)
@@ -74,7 +76,7 @@ internal static class ContentRules
     };
 
     private static bool IsWildcard(ReadOnlySpan<byte> key) =>
-        key[NameKey.Parent(key).Length..].SequenceEqual(NameKey.WildcardLabel);
+        key.EndsWith(NameKey.WildcardLabel) && NameKey.Parent(key).Length == key.Length - NameKey.WildcardLabel.Length;
 
     private static (string Fault, string Remedy)? FaultOfDs(RRset set, Node node, Authority authority)
     {

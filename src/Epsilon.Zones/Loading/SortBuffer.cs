@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using Epsilon.Dns;
 
 namespace Epsilon.Zones;
@@ -13,6 +14,9 @@ internal sealed class SortBuffer(int capacity)
 {
     /// <summary>A group this long takes no more records, so that reading it back needs little room.</summary>
     private const int GroupLength = 4 << 10;
+
+    /// <summary>How many groups before its turn each is fetched, since sorting has scattered them.</summary>
+    private const int Lead = 16;
 
     private const int MaxAdded =
         RecordGroup.HeadLength + NameKey.MaxLength + RecordGroup.FieldsLength + Rdata.MaxLength;
@@ -76,13 +80,24 @@ internal sealed class SortBuffer(int capacity)
         }
         else
         {
-            foreach (var start in _starts)
-                runs.Write(GroupAt(start).Packed);
+            for (var i = 0; i < _starts.Count; i++)
+            {
+                Prefetch(_starts[Math.Min(i + Lead, _starts.Count - 1)]);
+                runs.Write(GroupAt(_starts[i]).Packed);
+            }
         }
 
         _starts.Clear();
         _prefixes.Clear();
         (_length, _isInOrder) = (0, true);
+    }
+
+    /// <summary>It reads nothing, so it does no harm if the collector moves the array.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private unsafe void Prefetch(int start)
+    {
+        for (var line = 0; Sse.IsSupported && line < 2; line++)
+            Sse.Prefetch0((byte*)Unsafe.AsPointer(ref _groups[start]) + (line * 64));
     }
 
     private void Grow(int length) =>

@@ -64,11 +64,17 @@ public readonly ref struct Node
 
     internal NodeFlags Flags { get; }
 
+    /// <summary>Whether it is a delegation with no other RRset. To tell takes no look at a shared set.</summary>
+    internal bool IsBareDelegation => IsDelegation && After(Body).IsEmpty;
+
     /// <summary>
     /// Packed RRsets. In a snapshot, one that stood earlier is a reference instead: 16 zero bits where the length
     /// would be, and a 48-bit offset.
     /// </summary>
     internal ReadOnlySpan<byte> Body { get; }
+
+    /// <summary>The offset of the first set if that is a reference, as a delegation's NS mostly is, or 0.</summary>
+    internal long FirstShared => !IsEmpty && IsReference(Body) ? TargetOf(Body) : 0;
 
     public bool IsIn(ChainKind kind) => (Flags & (kind == ChainKind.Nsec ? NodeFlags.Nsec : NodeFlags.Nsec3)) != 0;
 
@@ -76,10 +82,11 @@ public readonly ref struct Node
 
     public RRset Find(RecordType type)
     {
-        foreach (var set in SharedRRsets.MayRepeat(type) ? GetEnumerator() : Unshared)
+        var region = SharedRRsets.MayRepeat(type) ? _region : null;
+        for (var rest = Body; !rest.IsEmpty; rest = After(rest))
         {
-            if (set.Type == type)
-                return set;
+            if (Resolve(rest, region) is [_, ..] set && RRset.TypeOf(set) == type)
+                return new RRset(set);
         }
 
         return default;
@@ -87,10 +94,10 @@ public readonly ref struct Node
 
     public RRset SignaturesOf(RecordType type)
     {
-        foreach (var set in Unshared)
+        for (var rest = Body; !rest.IsEmpty; rest = After(rest))
         {
-            if (set.Type == RecordType.RRSIG && set.Covered == type)
-                return set;
+            if (!IsReference(rest) && RRset.TypeOf(rest) == RecordType.RRSIG && RRset.CoveredBy(rest) == type)
+                return new RRset(rest);
         }
 
         return default;
@@ -119,12 +126,21 @@ public readonly ref struct Node
 
     public Enumerator GetEnumerator() => new(Body, _region);
 
-    /// <summary>A delegation's first set is its NS.</summary>
-    internal void PrefetchShared()
-    {
-        if (!IsEmpty && ReadUInt64LittleEndian(Body) is var head && (ushort)head == 0)
-            _region!.Prefetch((long)(head >> 16), lines: 2);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsReference(ReadOnlySpan<byte> sets) => ReadUInt16LittleEndian(sets) == 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long TargetOf(ReadOnlySpan<byte> sets) => (long)(ReadUInt64LittleEndian(sets) >> 16);
+
+    /// <summary>All but the first of some packed sets.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<byte> After(ReadOnlySpan<byte> sets) =>
+        sets[(RRset.HeaderLength + ReadUInt16LittleEndian(sets))..];
+
+    /// <summary>Where the first of some packed sets begins. Without a region, a reference gives nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<byte> Resolve(ReadOnlySpan<byte> sets, Region? region) =>
+        !IsReference(sets) ? sets : region is null ? default : region.From(TargetOf(sets));
 
     public ref struct Enumerator
     {
@@ -147,12 +163,11 @@ public readonly ref struct Node
         {
             while (!_rest.IsEmpty)
             {
-                var head = ReadUInt64LittleEndian(_rest);
-                var start = _rest;
-                _rest = _rest[(RRset.HeaderLength + (ushort)head)..];
-                if ((ushort)head == 0 && _region is null)
+                var set = Resolve(_rest, _region);
+                _rest = After(_rest);
+                if (set.IsEmpty)
                     continue;
-                Current = new RRset((ushort)head == 0 ? _region!.From((long)(head >> 16)) : start);
+                Current = new RRset(set);
                 return true;
             }
 

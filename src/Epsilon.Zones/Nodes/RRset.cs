@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using Epsilon.Dns;
 using static System.Buffers.Binary.BinaryPrimitives;
 
@@ -20,11 +21,12 @@ public readonly ref struct RRset
     internal const int HeaderLength = 8;
 
     /// <param name="start">Begins with the packed set, and may go on beyond it.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal RRset(ReadOnlySpan<byte> start) => Packed = start[..(HeaderLength + ReadUInt16LittleEndian(start))];
 
     public bool IsEmpty => Packed.IsEmpty;
 
-    public RecordType Type => (RecordType)ReadUInt16LittleEndian(Packed[2..]);
+    public RecordType Type => TypeOf(Packed);
 
     public uint Ttl => ReadUInt32LittleEndian(Packed[4..]);
 
@@ -34,7 +36,7 @@ public readonly ref struct RRset
     public bool HasSeveral => Packed.Length > HeaderLength + 2 + (IsEmpty ? 0 : First.Length);
 
     /// <summary>For a set of signatures, the type that they cover.</summary>
-    public RecordType Covered => (RecordType)ReadUInt16BigEndian(First);
+    public RecordType Covered => CoveredBy(Packed);
 
     /// <summary>Tells sets apart by type, TTL and records. It is no defence against whoever writes the zone.</summary>
     public UInt128 Fingerprint => XxHash128.HashToUInt128(Packed);
@@ -80,7 +82,15 @@ public readonly ref struct RRset
     }
 
     /// <summary>Yields the data of each record.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Enumerator GetEnumerator() => new(IsEmpty ? [] : Packed[HeaderLength..]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static RecordType TypeOf(ReadOnlySpan<byte> packed) => (RecordType)ReadUInt16LittleEndian(packed[2..]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static RecordType CoveredBy(ReadOnlySpan<byte> packed) =>
+        (RecordType)ReadUInt16BigEndian(packed[(HeaderLength + 2)..]);
 
     public ref struct Enumerator(ReadOnlySpan<byte> records)
     {
@@ -88,6 +98,7 @@ public readonly ref struct RRset
 
         public ReadOnlySpan<byte> Current { get; private set; }
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool MoveNext()
         {
             if (_rest.IsEmpty)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Epsilon.Zones;
@@ -11,7 +12,7 @@ internal readonly struct ChainIndex(Region region, SnapshotLayout layout, ChainK
     public const int EntryLength = 16;
 
     /// <summary>How far from its guess a hash is looked for, before the whole chain is.</summary>
-    private const int Margin = 8;
+    private const int Margin = 32;
 
     private readonly long _start = layout.ChainStart(kind);
     private readonly long _count = layout.Links(kind);
@@ -19,7 +20,7 @@ internal readonly struct ChainIndex(Region region, SnapshotLayout layout, ChainK
     /// <summary>
     /// Hashes are spread evenly, so three guesses at a place replace the dozen or more cache misses of a binary search.
     /// </summary>
-    public bool CanGuess => kind == ChainKind.Nsec3 && _count >= 4 * Margin;
+    public bool CanGuess => kind == ChainKind.Nsec3 && _count >= Margin;
 
     /// <summary>The offset of the last node before <paramref name="key"/>, or zero.</summary>
     public long FindBefore(ReadOnlySpan<byte> key, bool orAt)
@@ -39,20 +40,26 @@ internal readonly struct ChainIndex(Region region, SnapshotLayout layout, ChainK
         return found;
     }
 
-    public long FirstGuess(ulong prefix) => Prefetched(PlaceOf(prefix));
+    /// <summary>Where a hash in base 32 would stand if the chain were spread quite evenly.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long FirstGuess(ulong prefix)
+    {
+        // All eight digits are decoded at once, since a branch on each would be mispredicted half the time. In a key
+        // the numerals begin at '1', and only the letters have bit 6.
+        const ulong Each = 0x0101_0101_0101_0101;
+        var bits = (prefix - (Each * '1') - (((prefix >> 6) & Each) * ('a' - 10 - '1'))) & (Each * 31);
+        bits = ((bits & 0xFF00_FF00_FF00_FF00) >> 3) | (bits & 0x00FF_00FF_00FF_00FF);
+        bits = ((bits & 0xFFFF_0000_FFFF_0000) >> 6) | (bits & 0x0000_FFFF_0000_FFFF);
+        return (long)Math.BigMul((bits >> 32 << 44) | ((bits & uint.MaxValue) << 24), (ulong)_count, out _);
+    }
 
-    public long NextGuess(ulong prefix, long guess) => Prefetched(guess + PlaceOf(prefix) - PlaceOf(PrefixAt(guess)));
+    public long NextGuess(ulong prefix, long guess) =>
+        Math.Clamp(guess + FirstGuess(prefix) - FirstGuess(PrefixAt(guess)), 0, _count - 1);
 
     /// <summary>As <see cref="FindBefore"/> nearly always gives it, from a good guess.</summary>
-    public long LikelyNode(ulong prefix, long guess)
-    {
-        var (at, first, last) = (guess, guess - Margin, guess + Margin);
-        while (at < last && PrefixAt(at) <= prefix)
-            at++;
-        while (at > first && PrefixAt(at) > prefix)
-            at--;
-        return ReadInt64LittleEndian(Entry(at)[8..]);
-    }
+    public long LikelyNode(ulong prefix, long guess) => ReadInt64LittleEndian(Entry(Walk(prefix, guess))[8..]);
+
+    public long OffsetOf(long index) => _start + (index * EntryLength);
 
     public void Add(long ordinal, ReadOnlySpan<byte> key, long offset)
     {
@@ -60,36 +67,29 @@ internal readonly struct ChainIndex(Region region, SnapshotLayout layout, ChainK
         WriteInt64LittleEndian(Entry(ordinal)[8..], offset);
     }
 
-    /// <summary>Where a hash in base 32 would stand if the chain were spread quite evenly.</summary>
-    private long PlaceOf(ulong prefix)
+    /// <summary>Goes from a guess toward the last entry that does not begin after a hash, but not far.</summary>
+    private long Walk(ulong prefix, long guess)
     {
-        var share = 0L;
-        for (var i = 0; i < 6; i++, prefix <<= 8)
-        {
-            var digit = (int)(prefix >> 56);
-            share = (share << 5) | (uint)((digit - (digit >= 'a' ? 'a' - 10 : '0' + 1)) & 31);
-        }
-
-        return (share * _count) >> 30;
+        var (at, first, last) = (guess, Math.Max(guess - Margin, 0), Math.Min(guess + Margin, _count - 1));
+        while (at < last && PrefixAt(at) <= prefix)
+            at++;
+        while (at > first && PrefixAt(at) > prefix)
+            at--;
+        return at;
     }
 
-    private long Prefetched(long place)
-    {
-        place = Math.Clamp(place, Margin, _count - Margin - 1);
-        region.Prefetch(_start + (place * EntryLength));
-        return place;
-    }
-
-    /// <summary>A range that has the last entry before a hash.</summary>
+    /// <summary>A range that has the last entry before a hash. It is nearly always of one or two entries.</summary>
     private (long Low, long High) Around(ulong prefix)
     {
-        var guess = NextGuess(prefix, NextGuess(prefix, FirstGuess(prefix)));
+        var at = Walk(prefix, NextGuess(prefix, NextGuess(prefix, FirstGuess(prefix))));
         return (
-            PrefixAt(guess - Margin) < prefix ? guess - Margin : 0,
-            PrefixAt(guess + Margin) > prefix ? guess + Margin : _count);
+            PrefixAt(at) < prefix ? at : at > 0 && PrefixAt(at - 1) < prefix ? at - 1 : 0,
+            at + 1 < _count && PrefixAt(at + 1) > prefix ? at + 1 : _count);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ulong PrefixAt(long index) => ReadUInt64LittleEndian(Entry(index));
 
-    private Span<byte> Entry(long index) => region.From(_start + (index * EntryLength));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Entry(long index) => region.Slice(OffsetOf(index), EntryLength);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace Epsilon.Zones;
@@ -20,7 +21,8 @@ internal readonly struct HashIndex(Region region, SnapshotLayout layout)
         }
     }
 
-    public void PrefetchSlot(ulong hash) => region.Prefetch(layout.HashIndexStart + (Home(hash) * sizeof(long)));
+    /// <summary>The offset of the slot where a search begins.</summary>
+    public long StartOf(ulong hash) => layout.HashIndexStart + (Home(hash) * sizeof(long));
 
     /// <summary>As <see cref="Find"/> nearly always gives it, without a visit to the node.</summary>
     public long LikelyNode(ulong hash)
@@ -40,9 +42,11 @@ internal readonly struct HashIndex(Region region, SnapshotLayout layout)
         WriteUInt64LittleEndian(Slot(slot), ((ulong)offset << 16) | (ushort)hash);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long Home(ulong hash) => (long)Math.BigMul(hash, (ulong)layout.Slots, out _);
 
     private long After(long slot) => slot + 1 == layout.Slots ? 0 : slot + 1;
 
-    private Span<byte> Slot(long slot) => region.From(layout.HashIndexStart + (slot * sizeof(long)));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Slot(long slot) => region.Slice(layout.HashIndexStart + (slot * sizeof(long)), sizeof(long));
 }

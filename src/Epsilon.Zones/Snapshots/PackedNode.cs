@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Epsilon.Zones;
 
 /// <summary>
@@ -14,20 +16,22 @@ internal static class PackedNode
         return packed.Slice(1, packed[0]);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Node Read(Region region, long offset, out long next)
     {
         var packed = region.From(offset);
-        var at = packed[0] + 2;
-        var length = 0;
-        for (var (shift, more) = (0, true); more; shift += 7)
-        {
-            length |= (packed[at] & 0x7F) << shift;
-            more = packed[at++] >= 0x80;
-        }
-
+        var (at, length) = BodyOf(packed);
         next = offset + at + length;
         region.Admit(offset, at + length);
         return new Node(packed.Slice(1, packed[0]), (NodeFlags)packed[packed[0] + 1], packed.Slice(at, length), region);
+    }
+
+    /// <summary>The offset of the next node.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long After(Region region, long offset)
+    {
+        var (at, length) = BodyOf(region.From(offset));
+        return offset + at + length;
     }
 
     /// <summary>Writes all that comes before the body, and returns its length.</summary>
@@ -41,5 +45,15 @@ internal static class PackedNode
             head[at++] = (byte)(bodyLength | 0x80);
         head[at] = (byte)bodyLength;
         return at + 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (int At, int Length) BodyOf(ReadOnlySpan<byte> packed)
+    {
+        var at = packed[0] + 2;
+        var length = packed[at] & 0x7F;
+        for (var shift = 7; packed[at++] >= 0x80; shift += 7)
+            length |= (packed[at] & 0x7F) << shift;
+        return (at, length);
     }
 }

@@ -49,6 +49,7 @@ internal sealed unsafe class Region : IDisposable
         return new Region(view.SafeMemoryMappedViewHandle.DangerousGetHandle(), file.Length, view);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Slice(long offset, int length)
     {
         Admit(offset, length);
@@ -56,18 +57,21 @@ internal sealed unsafe class Region : IDisposable
     }
 
     /// <summary>All from <paramref name="offset"/> on, or as much of it as a span holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> From(long offset)
     {
         Admit(offset, Reach);
         return Rest(offset);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Unguarded(long offset, int length) => Rest(offset)[..length];
 
     /// <inheritdoc cref="BlockGuard.Admit"/>
     public void Admit(long offset, long length) => Guard?.Admit(offset, length);
 
     /// <summary>Has the processor fetch cache lines. It reads nothing, so any offset will do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Prefetch(long offset, int lines = 1)
     {
         for (var line = 0; Sse.IsSupported && line < lines; line++)

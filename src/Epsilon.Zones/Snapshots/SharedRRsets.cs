@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using Epsilon.Dns;
 
 namespace Epsilon.Zones;
@@ -17,6 +18,7 @@ internal sealed class SharedRRsets
     private readonly ArrayBufferWriter<byte> _copies = new();
 
     /// <summary>These types have their owner in their data, or in what it was computed from.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool MayRepeat(RecordType type) =>
         type is not (RecordType.RRSIG or RecordType.DS or RecordType.NSEC or RecordType.NSEC3);
 

@@ -149,7 +149,7 @@ public sealed class Snapshot
 
     internal ChainIndex Chain(ChainKind kind) => new(_region, _layout, kind);
 
-    internal void PrefetchNode(long offset, int lines) => _region.Prefetch(offset, lines);
+    internal void Prefetch(long offset, int lines) => _region.Prefetch(offset, lines);
 
     /// <summary>The offset of the first node at or after <paramref name="key"/>, or <see cref="End"/>.</summary>
     internal long Seek(ReadOnlySpan<byte> key)
@@ -161,6 +161,8 @@ public sealed class Snapshot
     }
 
     internal Node NodeAt(long offset, out long next) => PackedNode.Read(_region, offset, out next);
+
+    internal long After(long offset) => PackedNode.After(_region, offset);
 
     private static Region Map(string path)
     {

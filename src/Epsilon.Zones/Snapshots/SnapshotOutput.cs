@@ -18,8 +18,17 @@ internal sealed class SnapshotOutput(string? path, string? scratchFolder) : IDis
 
     public void Append(ReadOnlySpan<byte> octets)
     {
-        _buffer.Write(octets);
-        Length += octets.Length;
+        octets.CopyTo(GetSpan(octets.Length));
+        Advance(octets.Length);
+    }
+
+    /// <summary>Room for at least so many octets, which count once <see cref="Advance"/> is told of them.</summary>
+    public Span<byte> GetSpan(int length) => _buffer.GetSpan(length);
+
+    public void Advance(int length)
+    {
+        _buffer.Advance(length);
+        Length += length;
         if (_buffer.WrittenCount > (_file is null ? Snapshot.HeapLimit : WriteLength))
             Flush();
     }

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 using Epsilon.Dns;
 
 namespace Epsilon.Zones;
@@ -41,9 +42,9 @@ public sealed class SnapshotWriter : IDisposable
         if (_nodes > 0 && node.Key.SequenceCompareTo(_last.Key) <= 0)
             throw new InvalidOperationException("Nodes are added in canonical order.");
 
-        var known = node.Key[..node.Key.CommonPrefixLength(_last.Key)].LastIndexOf((byte)0) + 1;
-        while (!node.IsApex && (known = NameKey.StepDown(node.Key, known).Length) < node.Key.Length)
-            Write(new Node(node.Key[..known], NodeFlags.None, []));
+        // A name just below the apex, as nearly all of a TLD's are, implies no other.
+        if (node.Key.IndexOf((byte)0) != node.Key.Length - 1)
+            AddAncestors(node.Key);
         Write(node);
         _last.Set(node.Key);
     }
@@ -75,7 +76,7 @@ public sealed class SnapshotWriter : IDisposable
         {
             var node = PackedNode.Read(region, at, out var next);
             var hash = layout.HashOf(node.Key);
-            byHash.PrefetchSlot(hash);
+            region.Prefetch(byHash.StartOf(hash));
             waiting.Enqueue((hash, at));
             while (waiting.Count > (next < layout.NodesEnd ? Lead : 0) && waiting.Dequeue() is var (due, offset))
                 byHash.Add(due, offset);
@@ -90,7 +91,15 @@ public sealed class SnapshotWriter : IDisposable
         }
     }
 
-    private void Write(Node node)
+    /// <summary>Adds those that the last name does not share, and which are therefore empty.</summary>
+    private void AddAncestors(ReadOnlySpan<byte> key)
+    {
+        var known = key[..key.CommonPrefixLength(_last.Key)].LastIndexOf((byte)0) + 1;
+        while ((known = NameKey.StepDown(key, known).Length) < key.Length)
+            Write(new Node(key[..known], NodeFlags.None, []));
+    }
+
+    private void Write(in Node node)
     {
         _body.ResetWrittenCount();
         _firstSeen.Clear();
@@ -104,11 +113,13 @@ public sealed class SnapshotWriter : IDisposable
             rest = rest[(RRset.HeaderLength + (ushort)first)..];
         }
 
-        Span<byte> head = stackalloc byte[PackedNode.MaxHeadLength];
-        _output.Append(head[..PackedNode.WriteHead(node.Key, node.Flags, _body.WrittenCount, head)]);
-        foreach (var (hash, at) in _firstSeen)
-            _shared.Add(hash, new RRset(_body.WrittenSpan[at..]), _output.Length + at);
-        _output.Append(_body.WrittenSpan);
+        var body = _body.WrittenSpan;
+        var packed = _output.GetSpan(PackedNode.MaxHeadLength + body.Length);
+        var head = PackedNode.WriteHead(node.Key, node.Flags, body.Length, packed);
+        body.CopyTo(packed[head..]);
+        foreach (var (hash, at) in CollectionsMarshal.AsSpan(_firstSeen))
+            _shared.Add(hash, new RRset(body[at..]), _output.Length + head + at);
+        _output.Advance(head + body.Length);
         _nodes++;
         _nsecs += node.IsIn(ChainKind.Nsec) ? 1 : 0;
         _nsec3s += node.IsIn(ChainKind.Nsec3) ? 1 : 0;

@@ -22,6 +22,13 @@ public struct NodeCursor
 
     public bool MoveNext()
     {
+        // Past the last change, which in a load is the apex, no key has to be looked at.
+        if (_nextChanged is null && _nextPacked < _version.Snapshot.End)
+        {
+            (_packed, _nextPacked, _changed) = (_nextPacked, _version.Snapshot.After(_nextPacked), null);
+            return true;
+        }
+
         while (_nextPacked < _version.Snapshot.End || _nextChanged is not null)
         {
             Step();
