@@ -63,17 +63,9 @@ internal ref struct Response(
             || !TryPut(section, owner, signatures, ttl, longest, follows: !set.IsEmpty);
     }
 
-    /// <summary>Adds the RRSIG records of a signature that was made on demand.</summary>
-    public void Put(Section section, scoped ReadOnlySpan<byte> owner, OnDemandSignature signed, uint ttl)
-    {
-        Put(section, owner, RecordType.RRSIG, ttl, signed.Rrsig);
-        foreach (var rrsig in signed.OtherRrsigs)
-            Put(section, owner, RecordType.RRSIG, ttl, rrsig);
-    }
-
     /// <summary>The TTL of records that go with a valid signature which was made on demand.</summary>
-    public readonly uint TtlUnder(OnDemandSignature signed) =>
-        Math.Min(signed.Ttl, ValidityPeriod.Of(signed.Rrsig).Left(now));
+    public readonly uint TtlUnder(scoped ReadOnlySpan<byte> rrsig, uint ttl) =>
+        Math.Min(ttl, ValidityPeriod.Of(rrsig).Left(now));
 
     /// <summary>
     /// Adds an RRset to the additional section if it fits, and then its signatures if they do. One whose signatures

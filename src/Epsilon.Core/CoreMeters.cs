@@ -48,6 +48,9 @@ public sealed class CoreMeters
     /// <summary>Refreshes of a secondary zone in which no primary could be followed.</summary>
     public Total FailedRefreshes { get; } = new();
 
+    /// <summary>Denials that were answered with a signature which was made for an earlier request.</summary>
+    internal Total SharedSignatures { get; } = new();
+
     /// <summary>Times that this node found a zone's journal behind what it had served.</summary>
     internal Total ZonesFoundBehind { get; } = new();
 

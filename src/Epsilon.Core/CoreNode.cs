@@ -35,6 +35,7 @@ public sealed class CoreNode : IDisposable
     private readonly NodeStorage _storage;
     private readonly RelayedRequests _relayed;
     private readonly ZoneServices _services;
+    private readonly DenialOwners _denials;
     private readonly FollowerStatus _follower = new();
 
     /// <inheritdoc cref="CoreNode(ActorSystem, CoreSettings, NodeState, IZoneObserver, TimeProvider)"/>
@@ -57,11 +58,15 @@ public sealed class CoreNode : IDisposable
 
         var name = settings.Endpoint?.Own.ToText() ?? Environment.MachineName;
         Signers = settings.KeyStore is null ? null : StartSigners(system, settings, node, time);
-        SignerMembers = new SignerMembers(_cluster, name, Signers);
+        SignerMembers = new SignerMembers(_cluster, name, Signers) { Shared = StartSharing(system, node, time) };
         var signers = new SignerPool(Signers, () => _cluster.Others(SignerMembers.ActorName, Peers.SignerRole), time)
         {
             IsAlone = settings.Endpoint is null,
             Members = SignerMembers.All,
+        };
+        _denials = new DenialOwners(signers, SignerMembers.All, node.Replicas.Catalog, time)
+        {
+            HasOneEdge = settings is { Endpoint: null, HasLink: false },
         };
         var catalog =
             system.ActorOf(ReplicaActor.Props(node.Replicas.Catalog).WithDispatcher("replica-dispatcher"), "replica");
@@ -158,9 +163,9 @@ public sealed class CoreNode : IDisposable
     /// <summary>Claims a zone's names ahead of its first version.</summary>
     public void Expect(Name origin) => _services.ReplicaWriter.Expect(origin);
 
-    /// <inheritdoc cref="SignerPool.SignAsync(SignDenials, CancellationToken)"/>
+    /// <inheritdoc cref="DenialOwners.SignAsync(SignDenials, CancellationToken)"/>
     public Task<DenialsSigned> SignAsync(SignDenials batch, CancellationToken cancellation) =>
-        _services.Signers.SignAsync(batch, cancellation);
+        _denials.SignAsync(batch, cancellation);
 
     /// <inheritdoc cref="RelayedRequests.AnswerAsync"/>
     public Task<Relayed?> ReceiveAsync(byte[] request, IPAddress client) => _relayed.AnswerAsync(request, client);
@@ -276,6 +281,18 @@ public sealed class CoreNode : IDisposable
         return settings.HostsZones
             ? sharding.Start(ZoneActor.Kind, ActorOf, ClusterShardingSettings.Create(system), extractor)
             : sharding.StartProxy(ZoneActor.Kind, Peers.ZonesRole, extractor);
+    }
+
+    private IActorRef? StartSharing(ActorSystem system, NodeState node, TimeProvider time)
+    {
+        if ((Signers, _settings) is not ({ } signers, { Signatures: { } cache, Meters: var meters }))
+            return null;
+
+        var replica = node.Replicas.Catalog;
+        Func<Name, SigningPolicy> policyOf = origin => node.Policies.Current[origin].Signatures;
+        return system.ActorOf(
+            Props.Create(() => new SharedSignaturesActor(signers, cache, replica, policyOf, meters, time)),
+            SharedSignaturesActor.Name);
     }
 
     /// <summary>A database that may have gone back in time may also have lost keys and audit entries.</summary>

@@ -1,3 +1,4 @@
+using Epsilon.Answering;
 using Epsilon.Core.Audit;
 using Epsilon.Core.Clustering;
 using Epsilon.Core.Link;
@@ -42,6 +43,12 @@ public sealed record CoreSettings(DataFolder Folder, IKeyStore? KeyStore, int Se
     /// <summary>By name, all the node's key stores.</summary>
     internal Dictionary<string, IKeyStore> Stores =>
         KeyStore is null ? [] : new(NamedStores) { [ZoneKey.DefaultStore] = KeyStore };
+
+    /// <summary>Where the signers keep their lasting signatures. Null if they keep none.</summary>
+    internal LastingSignatures? Signatures { get; init; }
+
+    /// <summary>Whether edges of other processes may ask this node.</summary>
+    internal bool HasLink { get; init; } = true;
 
     /// <summary>Where the node's software keys are shared, if it has any.</summary>
     internal KeyVault? Vault { get; init; }

@@ -7,4 +7,8 @@ namespace Epsilon.Edge;
 /// <param name="Deadline">How long one may wait.</param>
 /// <param name="Batches">How many batches may be with the signers at once.</param>
 public sealed record DenialSettings(
-    int CachedMissing, int CachedExisting, int MaxParked, TimeSpan Deadline, int Batches);
+    int CachedMissing, int CachedExisting, int MaxParked, TimeSpan Deadline, int Batches)
+{
+    /// <summary>The most octets of memory that the records about existing names and wildcards take.</summary>
+    internal long CacheMemory { get; init; } = long.MaxValue;
+}

@@ -23,6 +23,12 @@ public sealed class EdgeState(int maxParked, CookieSecrets cookies)
     /// <summary>Null until the edge answers.</summary>
     public SignatureCache? Cache { get; internal set; }
 
+    /// <summary>The part of the cache that outlasts the process. Without one, the edge makes its own.</summary>
+    internal LastingSignatures? Lasting { get; init; }
+
+    /// <summary>Null until the edge answers.</summary>
+    internal SignatureRenewer? Renewer { get; set; }
+
     /// <inheritdoc cref="Counted.Slipped"/>
     public long Slipped => Tallies.Of(Counted.Slipped);
 

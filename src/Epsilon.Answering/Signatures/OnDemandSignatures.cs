@@ -51,14 +51,14 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
         var nsec = Nsec.OnDemand(response.Zone, response.Served.Mode, key, _buffer);
         var subject = new Subject(key, RecordType.NSEC, isOneOff);
         if (!Admit(nsec, key, response.Zone.Origin)
-            || Find(nsec.Content, response.Zone.NegativeTtl, subject, response.Served) is not { } signed)
+            || Find(nsec.Content, response.Zone.NegativeTtl, subject, response.Served) is not { IsFound: true } signed)
         {
             return;
         }
 
-        var ttl = response.TtlUnder(signed);
+        var ttl = signed.TtlIn(response);
         response.Put(Section.Authority, nsec.Owner, RecordType.NSEC, ttl, nsec.Data);
-        response.Put(Section.Authority, nsec.Owner, signed, ttl);
+        signed.Put(Section.Authority, nsec.Owner, ttl, ref response);
     }
 
     /// <summary>Answers a query for the NSEC itself, or its signature: the bitmap says that both exist.</summary>
@@ -68,24 +68,25 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
         var ttl = response.Zone.NegativeTtl;
         var signed = subject.Type == RecordType.RRSIG || response.IsSigned
             ? Find(nsec.Content, ttl, subject with { Type = RecordType.NSEC }, response.Served)
-            : null;
-        ttl = signed is null ? ttl : response.TtlUnder(signed);
+            : default;
+        ttl = signed.IsFound ? signed.TtlIn(response) : ttl;
         if (subject.Type == RecordType.NSEC)
             response.Put(Section.Answer, owner, RecordType.NSEC, ttl, nsec.Data);
-        if (signed is not null)
-            response.Put(Section.Answer, owner, signed, ttl);
+        if (signed.IsFound)
+            signed.Put(Section.Answer, owner, ttl, ref response);
     }
 
     /// <summary>RFC 9824 3.3: a wildcard's records, signed as if they stood at the name itself.</summary>
     public void Expand(Chain.Link link, scoped RRset set, ref Response response)
     {
         var content = OnDemandSignature.ContentOf(link.Name, set, _buffer);
-        if (Find(content, set.Ttl, new Subject(link.Key, set.Type, isOneOff: true), response.Served) is not { } signed)
+        var signed = Find(content, set.Ttl, new Subject(link.Key, set.Type, isOneOff: true), response.Served);
+        if (!signed.IsFound)
             return;
 
-        var ttl = response.TtlUnder(signed);
+        var ttl = signed.TtlIn(response);
         response.Put(Section.Answer, link.Name, default, set, ttl);
-        response.Put(Section.Answer, link.Name, signed, ttl);
+        signed.Put(Section.Answer, link.Name, ttl, ref response);
     }
 
     /// <summary>Two records with one owner would be one RRset, which neither signature covers.</summary>
@@ -103,18 +104,16 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
         return true;
     }
 
-    private OnDemandSignature? Find(
-        scoped ReadOnlySpan<byte> content, uint ttl, scoped Subject subject, ServedZone zone)
+    private Found Find(scoped ReadOnlySpan<byte> content, uint ttl, scoped Subject subject, ServedZone zone)
     {
         var keys = zone.Keys!.Fingerprint;
         for (var i = 0; i < _delivered.Count; i++)
         {
             if (_delivered[i].Is(content, ttl, keys) && _delivered[i].IsValidAt(_now))
-                return _delivered[i];
+                return new(_delivered[i]);
         }
 
-        if (cache.Find(content, ttl, keys, subject.IsOneOff) is { } cached
-            && cached.IsFresh(_now) && cached.IsValidAt(_now))
+        if (FindCached(content, ttl, keys, subject.IsOneOff) is { IsFound: true } cached)
         {
             CacheHits++;
             return cached;
@@ -125,7 +124,22 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
         if (!Wanted.Contains(request))
             Wanted.Add(request);
         SignaturesPerRequest = zone.Keys.DataSigners.Count;
-        return null;
+        return default;
+    }
+
+    private Found FindCached(scoped ReadOnlySpan<byte> content, uint ttl, ulong keys, bool isOneOff)
+    {
+        if (isOneOff)
+        {
+            return cache.FindOneOff(content, ttl, keys) is { } span && span.IsFresh(_now) && span.IsValidAt(_now)
+                ? new(span)
+                : default;
+        }
+
+        if (cache.Lasting.Find(content, ttl, keys) is not { IsEmpty: false } lasting || !lasting.MayBeServed(_now))
+            return default;
+        lasting.MarkUsed();
+        return new(lasting);
     }
 
     /// <summary>What a <see cref="DenialRequest"/> would ask for, without its allocation.</summary>
@@ -136,5 +150,40 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
         public RecordType Type { get; init; } = type;
 
         public bool IsOneOff => isOneOff;
+    }
+
+    /// <summary>The RRSIG records of a valid signature, be that an object or packed.</summary>
+    private readonly ref struct Found
+    {
+        private readonly ReadOnlySpan<byte> _first, _packedOthers;
+        private readonly byte[][]? _others;
+        private readonly uint _ttl;
+
+        public Found(OnDemandSignature signed)
+        {
+            _first = signed.Rrsig;
+            (_others, _ttl) = (signed.OtherRrsigs, signed.Ttl);
+        }
+
+        public Found(PackedSignature packed)
+        {
+            var rest = packed.Rrsigs;
+            _first = PackedSignature.Take(ref rest);
+            _packedOthers = rest;
+            _ttl = packed.Ttl;
+        }
+
+        public bool IsFound => !_first.IsEmpty;
+
+        public uint TtlIn(scoped in Response response) => response.TtlUnder(_first, _ttl);
+
+        public void Put(Section section, scoped ReadOnlySpan<byte> owner, uint ttl, ref Response response)
+        {
+            response.Put(section, owner, RecordType.RRSIG, ttl, _first);
+            foreach (var rrsig in _others.AsSpan())
+                response.Put(section, owner, RecordType.RRSIG, ttl, rrsig);
+            for (var rest = _packedOthers; !rest.IsEmpty;)
+                response.Put(section, owner, RecordType.RRSIG, ttl, PackedSignature.Take(ref rest));
+        }
     }
 }

@@ -11,22 +11,36 @@ namespace Epsilon.Answering;
 /// Spans over missing names have a table of their own. A flood of them cannot evict the wildcard's denial or the NSEC
 /// of a delegation.
 /// </remarks>
-/// <param name="missingNames">How many spans over missing names it holds.</param>
-/// <param name="existingNames">How many other records it holds.</param>
-public sealed class SignatureCache(int missingNames, int existingNames)
+public sealed class SignatureCache
 {
-    private readonly Table _oneOffs = new(missingNames);
-    private readonly Table _lasting = new(existingNames);
+    private readonly Table _oneOffs;
     private readonly long _seed = Random.Shared.NextInt64();
 
-    public int Count => _oneOffs.Count + _lasting.Count;
+    /// <param name="missingNames">How many spans over missing names it holds.</param>
+    /// <param name="existingNames">How many other records it holds.</param>
+    public SignatureCache(int missingNames, int existingNames)
+        : this(missingNames, new LastingSignatures(existingNames, long.MaxValue))
+    {
+    }
 
-    public void Add(OnDemandSignature signed, bool isOneOff) =>
-        (isOneOff ? _oneOffs : _lasting).Add(Hash(signed.Content, signed.Keys), signed);
+    internal SignatureCache(int missingNames, LastingSignatures lasting) =>
+        (_oneOffs, Lasting) = (new(missingNames), lasting);
+
+    public int Count => _oneOffs.Count + Lasting.Count;
+
+    internal LastingSignatures Lasting { get; }
+
+    public void Add(OnDemandSignature signed, bool isOneOff)
+    {
+        if (isOneOff)
+            _oneOffs.Add(Hash(signed.Content, signed.Keys), signed);
+        else
+            Lasting.Add(signed);
+    }
 
     /// <summary>The record with a signature, however old.</summary>
-    internal OnDemandSignature? Find(scoped ReadOnlySpan<byte> content, uint ttl, ulong keys, bool isOneOff) =>
-        (isOneOff ? _oneOffs : _lasting).Find(Hash(content, keys), content, ttl, keys);
+    internal OnDemandSignature? FindOneOff(scoped ReadOnlySpan<byte> content, uint ttl, ulong keys) =>
+        _oneOffs.Find(Hash(content, keys), content, ttl, keys);
 
     private ulong Hash(scoped ReadOnlySpan<byte> content, ulong keys) =>
         XxHash3.HashToUInt64(content, _seed ^ (long)keys);

@@ -23,6 +23,8 @@ public static class CoreConfig
             roles.Add(Peers.ZonesRole);
         if (settings.KeyStore is not null)
             roles.Add(Peers.SignerRole);
+        if (settings is { KeyStore: not null, Signatures: not null })
+            roles.Add(Peers.SharingRole);
         roles.AddRange(settings.Stores.Select(store => SignerMembers.RoleFor(store.Key, store.Value)));
 
         return ConfigurationFactory.ParseString($"akka.cluster.roles = [{string.Join(", ", roles)}]")

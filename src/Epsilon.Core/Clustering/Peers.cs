@@ -11,6 +11,9 @@ internal static class Peers
     /// <summary>Every node has it whose release reads stored policies.</summary>
     public const string PoliciesRole = "policies";
 
+    /// <summary>Every signer has it that keeps its lasting signatures for the others.</summary>
+    public const string SharingRole = "shared-signatures";
+
     public static IEnumerable<Address> MembersWithoutPolicies(this Cluster cluster) =>
         cluster.State.Members.Where(member => !member.HasRole(PoliciesRole)).Select(member => member.Address);
 

@@ -1,4 +1,5 @@
 using System.Net;
+using Epsilon.Answering;
 using Epsilon.Core.Storage;
 using Epsilon.Replication;
 using Epsilon.Replication.Wire;
@@ -57,21 +58,11 @@ internal sealed class LinkService(
         }
     }
 
-    public override async Task<SignedBatch> Sign(DenialBatch request, ServerCallContext context)
-    {
-        var batch = Read(() => request.Denials.Count <= LargestBatch
-            ? request.ToRequests(time.GetUtcNow()) with { Source = context.Peer }
-            : throw new InvalidDataException($"A batch has at most {LargestBatch} denials."));
-        long VersionOf(Answering.DenialRequest denial) => node.Replicas.Catalog[denial.Zone]?.Number ?? 0;
+    public override Task<SignedBatch> Sign(DenialBatch request, ServerCallContext context) =>
+        SignAsync(request, isBackground: false, context);
 
-        await node.Replicas.UntilAsync(
-            () => batch.Requests.All(denial => VersionOf(denial) >= denial.Version), Lag, time)
-            .ConfigureAwait(false);
-        var signed = (await sign(batch, context.CancellationToken).ConfigureAwait(false)).ToWire();
-        foreach (var (denial, answer) in batch.Requests.Zip(signed.Denials))
-            answer.Version = VersionOf(denial);
-        return signed;
-    }
+    public override Task<SignedBatch> Renew(DenialBatch request, ServerCallContext context) =>
+        SignAsync(request, isBackground: true, context);
 
     public override async Task<PassedResponse> Pass(PassedRequest request, ServerCallContext context)
     {
@@ -91,6 +82,27 @@ internal sealed class LinkService(
 
     public override Task<ClockReading> ReadClock(ClockRequest request, ServerCallContext context) =>
         Task.FromResult(new ClockReading { Milliseconds = time.GetUtcNow().ToUnixTimeMilliseconds() });
+
+    private async Task<SignedBatch> SignAsync(DenialBatch request, bool isBackground, ServerCallContext context)
+    {
+        var batch = Read(() => request.Denials.Count <= LargestBatch
+            ? request.ToRequests(time.GetUtcNow()) with { Source = context.Peer, IsBackground = isBackground }
+            : throw new InvalidDataException($"A batch has at most {LargestBatch} denials."));
+        long VersionOf(DenialRequest denial) => node.Replicas.Catalog[denial.Zone]?.Number ?? 0;
+
+        await node.Replicas.UntilAsync(
+            () => batch.Requests.All(denial => VersionOf(denial) >= denial.Version), Lag, time)
+            .ConfigureAwait(false);
+        batch = batch with { Requests = [.. batch.Requests.Select(Classified)] };
+        var signed = (await sign(batch, context.CancellationToken).ConfigureAwait(false)).ToWire(time.GetUtcNow());
+        foreach (var (denial, answer) in batch.Requests.Zip(signed.Denials))
+            answer.Version = VersionOf(denial);
+        return signed;
+    }
+
+    /// <summary>The replica says what is worth keeping, so that no edge can fill the signers' caches.</summary>
+    private DenialRequest Classified(DenialRequest denial) =>
+        node.Replicas.Catalog[denial.Zone]?.IsLasting(denial) == true ? denial with { IsOneOff = false } : denial;
 
     private static T Read<T>(Func<T> read)
     {

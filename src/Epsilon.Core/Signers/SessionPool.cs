@@ -44,6 +44,8 @@ internal sealed class SessionPool(int size, Func<PooledSession, IActorRef> start
 
     public IReadOnlyList<PooledSession> Sessions => _sessions;
 
+    public int Size => size;
+
     public int Idle => _sessions.Count(session => session.Part is null);
 
     public bool IsAtRest => _sessions.Count >= size && _sessions.TrueForAll(session => session.Part is null);

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Akka.Event;
 using Epsilon.Answering;
@@ -11,6 +12,7 @@ namespace Epsilon.Core.Signers;
 /// <summary>
 /// Owns one session with each key store that it is asked to use. Its calls block, so it runs on a thread of its own.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "PostStop disposes the verifiers.")]
 internal sealed class SignerActor : ReceiveActor
 {
     private readonly NodeStores _stores;
@@ -18,7 +20,8 @@ internal sealed class SignerActor : ReceiveActor
     private readonly Func<Name, SigningPolicy> _policyOf;
     private readonly CoreMeters _meters;
     private readonly TimeProvider _time;
-    private readonly OnDemandSignature.Signer _sign;
+    private readonly OnDemandSignature.Signer _sign, _signAndVerify;
+    private readonly SignatureVerifiers _verifiers = new();
     private readonly ILoggingAdapter _log = Context.GetLogger();
     private readonly LogThrottle _failures;
     private readonly Dictionary<string, IKeySession> _sessions = [];
@@ -42,9 +45,9 @@ internal sealed class SignerActor : ReceiveActor
             onSigned();
             return signature;
         };
-        Receive<SignDenials>(batch => Sender.Tell(new DenialsSigned(
-            batch.Batch,
-            [.. batch.Requests.Select(request => batch.IsOverdue(time.GetUtcNow()) ? null : SignDenial(request))])));
+        _signAndVerify = (key, data) => _verifiers.Require(key, data, _sign(key, data));
+        Receive<SignDenials>(batch => Sender.Tell(
+            new DenialsSigned(batch.Batch, [.. batch.Requests.Select(request => SignDenial(request, batch))])));
         Receive<SignData>(batch =>
             Reply(() => new DataSigned([.. batch.Data.Select(data => _sign(batch.Key, data))])));
         Receive<CreateKeys>(create => Reply(() => new KeysMade(KeyFactory.Create(SessionOf(create.KskStore), create))));
@@ -80,15 +83,18 @@ internal sealed class SignerActor : ReceiveActor
     {
         foreach (var session in _sessions.Values)
             session.Dispose();
+        _verifiers.Dispose();
     }
 
     private IKeySession SessionOf(string store) =>
         _sessions.TryGetValue(store, out var session) ? session : _sessions[store] = _stores.OpenSession(store);
 
     /// <summary>The record comes from the signer's own replica, so no edge can have an existing name denied.</summary>
-    private OnDemandSignature? SignDenial(DenialRequest request)
+    private OnDemandSignature? SignDenial(DenialRequest request, SignDenials batch)
     {
-        if (_replica[request.Zone] is not { Keys: { } keys } zone
+        if (batch.IsOverdue(_time.GetUtcNow())
+            || _replica[request.Zone] is not { } zone
+            || zone.Keys?.OrNext(request.Keys) is not { } keys
             || zone.Number < request.Version
             || !request.Name.IsAtOrBelow(zone.Origin))
         {
@@ -98,7 +104,8 @@ internal sealed class SignerActor : ReceiveActor
         try
         {
             var (id, policy) = (new RRsetId(request.Name, request.Type), _policyOf(zone.Origin));
-            var signed = OnDemandSignature.For(id, zone.Data, zone.Mode, keys, policy, _time.GetUtcNow(), _sign);
+            var sign = batch.IsShared ? _signAndVerify : _sign;
+            var signed = OnDemandSignature.For(id, zone.Data, zone.Mode, keys, policy, _time.GetUtcNow(), sign);
 
             // The scheduler has counted only the first signature.
             for (var i = 1; signed is not null && i < keys.DataSigners.Count; i++)

@@ -57,7 +57,7 @@ internal static class SignerForms
         WireForm.Of<SignDenials, DenialBatch>(
             "sign-denials.v1", batch => batch.ToWire(Now), wire => wire.ToRequests(Now)),
         WireForm.Of<DenialsSigned, SignedBatch>(
-            "denials-signed.v1", signed => signed.ToWire(), wire => wire.ToSignatures(Now)),
+            "denials-signed.v1", signed => signed.ToWire(Now), wire => wire.ToSignatures(Now)),
     ];
 
     private static DateTimeOffset Now => TimeProvider.System.GetUtcNow();

@@ -26,6 +26,10 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     internal static readonly TimeSpan Deadline = TimeSpan.FromMinutes(5);
 
     internal static readonly TimeSpan DenialDeadline = TimeSpan.FromSeconds(5);
+
+    /// <summary>How long a node has for denials, before the next is asked too.</summary>
+    internal static readonly TimeSpan DenialTimeout = TimeSpan.FromMilliseconds(300);
+
     private static readonly TimeSpan ProofDeadline = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan DestroyDeadline = TimeSpan.FromSeconds(30);
     private static readonly byte[][] Proof = ["Epsilon key proof"u8.ToArray()];
@@ -158,13 +162,13 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
         batch = batch.Deadline < latest ? batch : batch with { Deadline = latest };
         if (IsAlone && local is not null)
             return SignAloneAsync(local, batch, cancellation);
-        return _calls.SignAsync(
-            All().FindAll(node => _calls.UnderWay(node) < Room),
-            batch,
-            timeout: TimeSpan.FromMilliseconds(300),
-            (node, rest, ending) => AskWithinAsync<DenialsSigned>(DenialDeadline, node, rest, ending),
-            cancellation);
+        var nodes = All().FindAll(node => _calls.UnderWay(node) < Room);
+        return _calls.SignAsync(nodes, batch, DenialTimeout, AskForDenialsAsync, cancellation);
     }
+
+    /// <inheritdoc cref="AskWithinAsync"/>
+    public Task<DenialsSigned> AskForDenialsAsync(ICanTell node, SignDenials batch, CancellationToken ending) =>
+        AskWithinAsync<DenialsSigned>(DenialDeadline, node, batch, ending);
 
     /// <summary>With nobody else to ask, hedging would only cost each batch its tasks and timers.</summary>
     private static async Task<DenialsSigned> SignAloneAsync(

@@ -66,6 +66,8 @@ internal abstract class SigningJob(IActorRef asker, string source, int count, Da
     {
         private readonly OnDemandSignature?[] _records = new OnDemandSignature?[batch.Requests.Count];
 
+        public bool IsBackground => batch.IsBackground;
+
         public override object RequestFor(int start, int count) =>
             batch with { Requests = [.. batch.Requests.Skip(start).Take(count)] };
 

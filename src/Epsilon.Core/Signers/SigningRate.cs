@@ -28,6 +28,21 @@ internal sealed class SigningRate(int? perSecond, TimeProvider time)
         return granted;
     }
 
+    /// <summary>
+    /// Returns how many of those wanted the background may sign now, which may be none. It leaves half of the bucket
+    /// to queries, so it gets only what they have not been using.
+    /// </summary>
+    public int TakeSpare(int wanted)
+    {
+        if (perSecond is not { } rate)
+            return wanted;
+
+        using var turn = _lock.EnterScope();
+        var granted = (int)Math.Clamp(Tokens(rate) - (_capacity / 2), 0, wanted);
+        _tokens -= granted;
+        return granted;
+    }
+
     private double Tokens(int rate)
     {
         using var turn = _lock.EnterScope();

@@ -6,7 +6,8 @@ namespace Epsilon.Core.Signers;
 
 /// <summary>
 /// Holds the only queues before one key store, and deals their jobs to its signers in short parts. A zone's own
-/// signing and denials take turns, so a flood can take no more than half from the former.
+/// signing and denials take turns, so a flood can take no more than half from the former. Denials that no
+/// query waits for get only the time that both leave.
 /// </summary>
 internal sealed class SigningSchedulerActor : ReceiveActor
 {
@@ -15,13 +16,16 @@ internal sealed class SigningSchedulerActor : ReceiveActor
     /// <summary>How long a part should take, and so how long anything waits for its turn.</summary>
     private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(20);
 
+    /// <summary>How soon background work looks again whether the rate has something to spare.</summary>
+    private static readonly TimeSpan SpareInterval = TimeSpan.FromMilliseconds(20);
+
     private static readonly TimeSpan Round = TimeSpan.FromMilliseconds(100);
 
     /// <summary>How long a zone's own signing waits for a store that hangs, on a node that has others.</summary>
     private static readonly TimeSpan LongestHang = TimeSpan.FromSeconds(10);
 
     private readonly ILoggingAdapter _log = Context.GetLogger();
-    private readonly FairQueue _stored = new(), _denials = new();
+    private readonly FairQueue _stored = new(), _denials = new(), _background = new();
     private readonly SessionPool _pool;
     private readonly SigningRate _rate;
     private readonly CoreMeters _meters;
@@ -48,6 +52,9 @@ internal sealed class SigningSchedulerActor : ReceiveActor
     }
 
     private string Description => _store is null ? "key store" : $"key store {_store}";
+
+    /// <summary>How many signatures fit a turn.</summary>
+    private int MostInPart => (int)Math.Clamp(Turn.Ticks / Math.Max(1, _perSignature.Ticks), 1, LargestPart);
 
     protected override void PostStop()
     {
@@ -88,7 +95,8 @@ internal sealed class SigningSchedulerActor : ReceiveActor
             job.Fail($"Calls to the {Description} hang. Check the HSM.");
     }
 
-    private FairQueue QueueOf(SigningJob job) => job is SigningJob.DenialJob ? _denials : _stored;
+    private FairQueue QueueOf(SigningJob job) =>
+        job is not SigningJob.DenialJob denials ? _stored : denials.IsBackground ? _background : _denials;
 
     private void Enqueue(SigningJob job)
     {
@@ -117,21 +125,44 @@ internal sealed class SigningSchedulerActor : ReceiveActor
     {
         for (var idle = _pool.Idle; idle > 0 && NextQueue() is { } queue; idle--)
         {
-            var (job, session) = (queue.Peek()!, _pool.NextIdle());
-            var (start, open) = job.Open[0];
-            var most = (int)Math.Clamp(Turn.Ticks / Math.Max(1, _perSignature.Ticks), 1, LargestPart);
+            var (open, most) = (queue.Peek()!.Open[0].Count, MostInPart);
             var count = Math.Min(open, Math.Clamp((open + idle - 1) / idle, Math.Max(1, most / 16), most));
-            count = queue == _denials ? _rate.Take(count) : count;
-            job.Open[0] = (start + count, open - count);
-            job.Open.RemoveAll(part => part.Count == 0);
-            session.Part = (job, start, count, session.LastProgress = _time.GetTimestamp());
-            session.Signer.Tell(job.RequestFor(start, count), Self);
-            queue.EndTurn();
+            Deal(queue, queue == _denials ? _rate.Take(count) : count);
             _isDenialsTurn = queue == _stored;
         }
 
-        if (!_isInspecting && (!_pool.IsAtRest || _denials.Peek() is not null))
+        var hasBackground = _background.Peek() is not null;
+        if (hasBackground && _stored.Peek() is null && _denials.Peek() is null)
+            DealBackground();
+        if (!_isInspecting && (!_pool.IsAtRest || _denials.Peek() is not null || hasBackground))
             _isInspecting = _inspection.Change(Round, Timeout.InfiniteTimeSpan);
+    }
+
+    /// <summary>Its parts are a sixteenth of a turn, and it leaves half of the sessions free for what comes.</summary>
+    private void DealBackground()
+    {
+        while (_pool.Idle > _pool.Size / 2 && _background.Peek() is { } job)
+        {
+            if (_rate.TakeSpare(Math.Min(job.Open[0].Count, Math.Max(1, MostInPart / 16))) is not (> 0 and var count))
+            {
+                _refill.Change(SpareInterval, Timeout.InfiniteTimeSpan);
+                return;
+            }
+
+            Deal(_background, count);
+        }
+    }
+
+    /// <summary>Gives an idle session the next part of the job whose turn it is.</summary>
+    private void Deal(FairQueue queue, int count)
+    {
+        var (job, session) = (queue.Peek()!, _pool.NextIdle());
+        var (start, open) = job.Open[0];
+        job.Open[0] = (start + count, open - count);
+        job.Open.RemoveAll(part => part.Count == 0);
+        session.Part = (job, start, count, session.LastProgress = _time.GetTimestamp());
+        session.Signer.Tell(job.RequestFor(start, count), Self);
+        queue.EndTurn();
     }
 
     private FairQueue? NextQueue()
@@ -164,7 +195,8 @@ internal sealed class SigningSchedulerActor : ReceiveActor
         _pool.Fill();
         var (now, begun) =
             (_time.GetUtcNow(), _pool.Sessions.Select(session => session.Part?.Job).OfType<SigningJob>());
-        foreach (var job in _denials.Jobs.Concat(_stored.Jobs).Concat(begun).Where(job => now >= job.Deadline))
+        var waiting = _denials.Jobs.Concat(_stored.Jobs).Concat(_background.Jobs);
+        foreach (var job in waiting.Concat(begun).Where(job => now >= job.Deadline))
             job.Fail($"The {Description} has not answered in time. Check the HSM.");
         var queued = _denials.Jobs.Concat(_stored.Jobs).Where(job => !job.IsAnswered).Distinct()
             .Sum(job => job.Open.Sum(part => part.Count));

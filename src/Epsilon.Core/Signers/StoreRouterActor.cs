@@ -1,7 +1,6 @@
 using Akka.Actor;
 using Epsilon.Answering;
 using Epsilon.Dns;
-using Epsilon.Dnssec;
 using Epsilon.Replication;
 
 namespace Epsilon.Core.Signers;
@@ -32,21 +31,7 @@ internal sealed class StoreRouterActor : ReceiveActor
         Receive<IStoreRequest>(Route);
     }
 
-    /// <param name="parts">For each scheduler, the places in the batch of its requests, and its answer.</param>
-    private static async Task<DenialsSigned> MergeAsync(
-        SignDenials batch, List<(List<int> Places, Task<DenialsSigned> Answer)> parts)
-    {
-        await ((Task)Task.WhenAll(parts.Select(part => part.Answer)))
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        var records = new OnDemandSignature?[batch.Requests.Count];
-        foreach (var (places, answer) in parts.Where(part => part.Answer.IsCompletedSuccessfully))
-        {
-            foreach (var (place, record) in places.Zip(answer.Result.Records))
-                records[place] = record;
-        }
-
-        return new DenialsSigned(batch.Batch, records);
-    }
+    private static (Name, ulong) KeysOf(DenialRequest request) => (request.Zone, request.Keys);
 
     private void Route(IStoreRequest request)
     {
@@ -58,8 +43,8 @@ internal sealed class StoreRouterActor : ReceiveActor
 
     private void Route(SignDenials batch)
     {
-        var byZone = batch.Requests.Select(request => request.Zone).Distinct().ToDictionary(zone => zone, SchedulerOf);
-        if (byZone.Values.Distinct().ToList() is [{ } only])
+        var byKeys = batch.Requests.DistinctBy(KeysOf).ToDictionary(KeysOf, SchedulerOf);
+        if (byKeys.Values.Distinct().ToList() is [{ } only])
         {
             only.Forward(batch);
             return;
@@ -67,15 +52,15 @@ internal sealed class StoreRouterActor : ReceiveActor
 
         var parts =
             from place in Enumerable.Range(0, batch.Requests.Count)
-            group place by byZone[batch.Requests[place].Zone] into places
+            group place by byKeys[KeysOf(batch.Requests[place])] into places
             where places.Key is not null
             let part = batch with { Requests = [.. places.Select(place => batch.Requests[place])] }
             select (places.ToList(), places.Key.Ask<DenialsSigned>(part, SignerPool.DenialDeadline));
-        MergeAsync(batch, [.. parts]).PipeTo(Sender, Self);
+        DenialParts.MergeAsync(batch, [.. parts]).PipeTo(Sender, Self);
     }
 
     /// <summary>Null if this node cannot sign the zone's denials.</summary>
-    private IActorRef? SchedulerOf(Name origin) => _replica[origin]?.Keys is { } keys
+    private IActorRef? SchedulerOf(DenialRequest request) => _replica[request.Zone]?.Keys?.OrNext(request.Keys) is { } keys
         ? SchedulerOf([.. keys.DataSigners.Select(key => key.Store).Distinct()])
         : null;
 

@@ -45,6 +45,8 @@ public sealed class DataFolder : IDisposable
 
     public string Replicas => Path.Combine(Root, "replicas");
 
+    internal string Signatures => Path.Combine(Root, "signatures");
+
     internal string Journal => Path.Combine(Root, "journal.db");
 
     internal string Chunks => Path.Combine(Root, "chunks.db");

@@ -13,6 +13,9 @@ public sealed class OnDemandSignature
     /// <summary>The most that <see cref="ContentOf"/> writes.</summary>
     public const int MaxExpansionLength = WireName.MaxLength + 1 + 16;
 
+    /// <summary>In ticks, how far the clock may be set back before a signature is no longer served again.</summary>
+    internal const long ClockTolerance = TimeSpan.TicksPerMinute;
+
     private readonly byte[] _content;
     private readonly byte[] _rrsig;
     private readonly long _from;
@@ -21,7 +24,7 @@ public sealed class OnDemandSignature
     public OnDemandSignature(byte[] content, uint ttl, ulong keys, byte[] rrsig, DateTimeOffset signed, TimeSpan reuse)
     {
         (_content, Ttl, Keys, _rrsig) = (content, ttl, keys, rrsig);
-        (_from, _until) = (signed.UtcTicks - TimeSpan.TicksPerMinute, (signed + reuse).UtcTicks);
+        (_from, _until) = (signed.UtcTicks - ClockTolerance, (signed + reuse).UtcTicks);
     }
 
     /// <summary>Makes a signature field with a private key.</summary>
@@ -33,13 +36,16 @@ public sealed class OnDemandSignature
     public uint Ttl { get; }
 
     /// <summary>How long it may be served, from when it was signed.</summary>
-    public TimeSpan Reuse => TimeSpan.FromTicks(_until - _from - TimeSpan.TicksPerMinute);
+    public TimeSpan Reuse => TimeSpan.FromTicks(_until - _from - ClockTolerance);
 
     /// <summary>The <see cref="ZoneKeys.Fingerprint"/> of the keys that signed.</summary>
     public ulong Keys { get; }
 
     /// <summary>The data of the first RRSIG record, which is the only one outside an algorithm rollover.</summary>
     public ReadOnlySpan<byte> Rrsig => _rrsig;
+
+    /// <summary>When it was signed, by this machine's clock.</summary>
+    internal DateTimeOffset Signed => new(_from + ClockTolerance, TimeSpan.Zero);
 
     /// <summary>The data of those of the other algorithms. They have the dates of <see cref="Rrsig"/>.</summary>
     internal byte[][] OtherRrsigs { get; init; } = [];

@@ -62,8 +62,10 @@ public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, Parent
         var (keySigners, dataSigners) =
             (Stored(published.Signers), Stored(sets.Data.Current.Keys.OrderByDescending(published.Has)));
         var leaving = book.Keys.Where(key => key.Goal == KeyGoal.Removed).Select(key => key.Key);
-        return new ZoneKeys(Origin, keySigners.FindLast(ds.Has) ?? keySigners[0], dataSigners[0])
+        var (ksk, next) = (keySigners.FindLast(ds.Has) ?? keySigners[0], book.NextDataSigners(dataSigners));
+        return new ZoneKeys(Origin, ksk, dataSigners[0])
         {
+            Next = next is null ? null : new(Origin, ksk, next[0]) { DataSigners = next },
             All = Stored(published.Keys),
             KeySigners = keySigners,
             DataSigners = dataSigners,
@@ -126,4 +128,18 @@ public sealed record KeyBook(Name Origin, ImmutableList<ManagedKey> Keys, Parent
         ? bundle.Records.Any(record => ParentSignal.Types.Contains(record.Type))
         : !Sets.Ds.Earlier.IsEmpty || Sets.Ds.Current.Keys.Exists(key => EntryOf(key).IsForeign)
             || (!Sets.Ds.Current.Keys.IsEmpty && Find(KeyRole.KeySigning, KeyState.Retired) is not null);
+
+    /// <summary>
+    /// Who will sign the data next, or null if no change is in sight. A published ZSK takes over from the signer of
+    /// its algorithm, and a signer that has left the DNSKEY RRset stops.
+    /// </summary>
+    private List<ZoneKey>? NextDataSigners(List<ZoneKey> signers)
+    {
+        var published = Sets!.Dnskey.Current;
+        var successor = Keys.FindLast(key => key is { Role: KeyRole.ZoneSigning, CanSign: true }
+            && key.Goal is KeyGoal.Active or KeyGoal.Planned && published.Has(key.Key) && !signers.Contains(key.Key));
+        var next = signers.FindAll(key => published.Has(key) || EntryOf(key).Goal != KeyGoal.Removed)
+            .ConvertAll(key => key.Cipher == successor?.Key.Cipher ? successor.Key : key);
+        return next is [] || next.SequenceEqual(signers) || next.Exists(HasFault) ? null : next;
+    }
 }

@@ -39,6 +39,19 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
         init => (field, Fingerprint) = (value, FingerprintOf(Origin, value));
     } = [zsk];
 
+    /// <summary>
+    /// The keys that are expected to sign the data after the next step of a rollover, so that denials can be signed
+    /// ahead. They decide nothing about what is served. An edge knows only their fingerprint.
+    /// </summary>
+    internal ZoneKeys? Next
+    {
+        get;
+        init => (field, NextFingerprint) = (value, value?.Fingerprint ?? 0);
+    }
+
+    /// <summary>That of <see cref="Next"/>, or zero.</summary>
+    internal ulong NextFingerprint { get; init; }
+
     /// <summary>Those whose DS the parent should have next. With none, it should have no DS.</summary>
     internal IReadOnlyList<ZoneKey> DsKeys { get; init; } = [ksk];
 
@@ -82,6 +95,10 @@ public sealed class ZoneKeys(Name origin, ZoneKey ksk, ZoneKey zsk)
             held.FindAll(record => !Has(wanted, record) && IsUnwanted(record)),
             wanted.FindAll(record => !Has(held, record)));
     }
+
+    /// <summary>These keys or the next, whichever have a fingerprint. Zero stands for these.</summary>
+    internal ZoneKeys? OrNext(ulong fingerprint) =>
+        fingerprint == 0 || fingerprint == Fingerprint ? this : fingerprint == NextFingerprint ? Next : null;
 
     /// <summary>The signatures that come with a set of key records, so that nobody here makes them.</summary>
     internal IReadOnlyList<ResourceRecord> GivenFor(RecordType type, bool atApex) =>

@@ -35,7 +35,7 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
     private readonly ZoneCatalog _catalog;
     private readonly TimeProvider _time;
     private readonly List<CoreConnection> _cores;
-    private readonly HedgedCall<CoreConnection> _calls;
+    private readonly HedgedCall<CoreConnection> _calls, _backgroundCalls;
     private readonly Receiver _receiver;
     private readonly Follower _follower;
     private readonly ITimer _expiry;
@@ -45,7 +45,7 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
 
     public EdgeLink(ActorSystem system, EdgeLinkSettings settings, ZoneCatalog catalog, TimeProvider time)
     {
-        (_settings, _catalog, _time, _calls) = (settings, catalog, time, new(time));
+        (_settings, _catalog, _time, _calls, _backgroundCalls) = (settings, catalog, time, new(time), new(time));
         var reporter = new CanaryReporter(() => settings.Totals?.Invoke().Canary ?? []);
         _cores = [.. settings.Cores.Select(core => new CoreConnection(core, settings.Identity, reporter)).Shuffle()];
         var log = Logging.GetLogger(system, typeof(EdgeLink));
@@ -161,14 +161,19 @@ public sealed class EdgeLink : IAsyncDisposable, ICoreClient
         batch = batch with { Deadline = _time.GetUtcNow() + (_settings.Deadline * 4 / 5) };
         var followed = _follower.Core;
         List<CoreConnection> cores = [.. _cores.OrderBy(core => core != followed)];
-        return await _calls.SignAsync(cores, batch, _settings.Deadline / 5, SignAsync, deadline.Token)
-            .ConfigureAwait(false);
+
+        // That a node has no idle time, or is of release 0.1.0, says nothing of how it signs for queries.
+        var (calls, timeout) =
+            batch.IsBackground ? (_backgroundCalls, Timeout.InfiniteTimeSpan) : (_calls, _settings.Deadline / 5);
+        return await calls.SignAsync(cores, batch, timeout, SignAsync, deadline.Token).ConfigureAwait(false);
     }
 
     private async Task<DenialsSigned> SignAsync(CoreConnection core, SignDenials batch, CancellationToken cancellation)
     {
         var options = new CallOptions(cancellationToken: cancellation);
-        var signed = await core.Client.SignAsync(batch.ToWire(_time.GetUtcNow()), options).ConfigureAwait(false);
+        var wire = batch.ToWire(_time.GetUtcNow());
+        var call = batch.IsBackground ? core.Client.RenewAsync(wire, options) : core.Client.SignAsync(wire, options);
+        var signed = await call.ConfigureAwait(false);
         if (batch.Requests.Zip(signed.Denials).Any(pair => pair.Second.Version > _catalog[pair.First.Zone]?.Number))
             _follower.CatchUp();
 

@@ -15,6 +15,12 @@ public sealed record SignDenials(long Batch, IReadOnlyList<DenialRequest> Reques
     /// <summary>Tells one edge from another, so that signers can serve them in turn.</summary>
     public string Source { get; init; } = "";
 
+    /// <summary>Whether no query waits for it, so that it is signed only in the key store's idle time.</summary>
+    internal bool IsBackground { get; init; }
+
+    /// <summary>Within a node, whether each signature is verified, since every edge may come to serve it.</summary>
+    internal bool IsShared { get; init; }
+
     public bool IsOverdue(DateTimeOffset now) => now >= Deadline;
 }
 

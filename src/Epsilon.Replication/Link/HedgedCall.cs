@@ -15,6 +15,9 @@ internal sealed class HedgedCall<TPeer>(TimeProvider time) where TPeer : notnull
 
     internal DateTimeOffset Now => time.GetUtcNow();
 
+    /// <summary>Whether the order of preference counts for more than how busy each peer is.</summary>
+    public bool KeepsOrder { get; init; }
+
     public int UnderWay(TPeer peer) => _underWay.GetValueOrDefault(peer);
 
     /// <summary>If all the peers fail, it throws what the first of them did.</summary>
@@ -27,7 +30,8 @@ internal sealed class HedgedCall<TPeer>(TimeProvider time) where TPeer : notnull
         Func<TPeer, CancellationToken, Task<T>> ask,
         CancellationToken cancellation)
     {
-        var unasked = new Queue<TPeer>(peers.OrderBy(peer => (IsBackingOff(peer, subject), UnderWay(peer))));
+        var unasked = new Queue<TPeer>(
+            peers.OrderBy(peer => (IsBackingOff(peer, subject), KeepsOrder ? 0 : UnderWay(peer))));
         using var settled = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         List<(TPeer Peer, Task<T> Answer)> asked = [];
         Task<T>? firstFailure = null;

@@ -41,13 +41,14 @@ public static class WireForms
         Ksk = ByteString.CopyFrom(zone.Keys is null ? [] : zone.Keys.Ksk.Data.Span),
         Zsk = ByteString.CopyFrom(zone.Keys is null ? [] : zone.Keys.Zsk.Data.Span),
         OtherDataSigners = { zone.Keys is null ? [] : OtherDataSigners(zone.Keys) },
+        NextKeys = zone.Keys?.NextFingerprint ?? 0,
         IsUnverified = isUnverified,
     };
 
     /// <param name="now">The deadline travels as the time that is left, since clocks differ.</param>
     public static DenialBatch ToWire(this SignDenials batch, DateTimeOffset now)
     {
-        var wire = new DenialBatch { Batch = batch.Batch, Source = batch.Source };
+        var wire = new DenialBatch { Batch = batch.Batch, Source = batch.Source, IsBackground = batch.IsBackground };
         wire.Denials.Add(batch.Requests.Select(ToWire));
         if (batch.Deadline is { } deadline)
             wire.PatienceMilliseconds = uint.CreateSaturating(Math.Ceiling((deadline - now).TotalMilliseconds));
@@ -59,20 +60,26 @@ public static class WireForms
         {
             Deadline = batch.HasPatienceMilliseconds ? now.AddMilliseconds(batch.PatienceMilliseconds) : null,
             Source = batch.Source,
+            IsBackground = batch.IsBackground,
         };
 
-    public static SignedBatch ToWire(this DenialsSigned signed) =>
-        new() { Batch = signed.Batch, Denials = { signed.Records.Select(ToWire) } };
+    /// <summary>For signatures that have just been made.</summary>
+    public static SignedBatch ToWire(this DenialsSigned signed) => signed.ToWire(DateTimeOffset.MinValue);
 
     /// <param name="now">By the receiver's clock, from which each signature's reuse is counted.</param>
     public static DenialsSigned ToSignatures(this SignedBatch signed, DateTimeOffset now) =>
         new(signed.Batch, [.. signed.Denials.Select(denial => ToSignature(denial, now))]);
+
+    /// <param name="now">Each signature's reuse travels as the time that is left, since clocks differ.</param>
+    internal static SignedBatch ToWire(this DenialsSigned signed, DateTimeOffset now) =>
+        new() { Batch = signed.Batch, Denials = { signed.Records.Select(record => ToWire(record, now)) } };
 
     /// <summary>Names the keys of the version that the changes make.</summary>
     internal static void SetKeys(this Changes changes, ZoneKeys keys)
     {
         (changes.Ksk, changes.Zsk) = (ByteString.CopyFrom(keys.Ksk.Data.Span), ByteString.CopyFrom(keys.Zsk.Data.Span));
         changes.OtherDataSigners.Add(OtherDataSigners(keys));
+        changes.NextKeys = keys.NextFingerprint;
     }
 
     /// <summary>The signing of the version that the changes make.</summary>
@@ -80,7 +87,7 @@ public static class WireForms
     {
         if (changes.Zsk.IsEmpty)
             return signing;
-        var after = new Signing(signing) { Ksk = changes.Ksk, Zsk = changes.Zsk };
+        var after = new Signing(signing) { Ksk = changes.Ksk, Zsk = changes.Zsk, NextKeys = changes.NextKeys };
         after.OtherDataSigners.Clear();
         after.OtherDataSigners.Add(changes.OtherDataSigners);
         return after;
@@ -103,7 +110,7 @@ public static class WireForms
     {
         var (ksk, zsk) = (ToKey(signing.Ksk), ToKey(signing.Zsk));
         if (signing.OtherDataSigners.Count == 0)
-            return new ZoneKeys(data.Origin, ksk, zsk);
+            return new ZoneKeys(data.Origin, ksk, zsk) { NextFingerprint = signing.NextKeys };
 
         List<ZoneKey> signers = [zsk, .. signing.OtherDataSigners.Select(ToKey)];
         if (signers.DistinctBy(key => key.Cipher).Count() < signers.Count)
@@ -111,7 +118,12 @@ public static class WireForms
         var algorithms = new PublishedKeys(data).Algorithms;
         var published = signers.FindAll(key => algorithms.Contains(new(key.Algorithm, key.Cipher)));
         return published.Count > 0
-            ? new ZoneKeys(data.Origin, ksk, zsk) { All = [ksk, .. published], DataSigners = signers }
+            ? new ZoneKeys(data.Origin, ksk, zsk)
+            {
+                All = [ksk, .. published],
+                DataSigners = signers,
+                NextFingerprint = signing.NextKeys,
+            }
             : throw new InvalidDataException("The zone publishes none of the keys that sign its data.");
     }
 
@@ -139,20 +151,33 @@ public static class WireForms
         Version = request.Version,
         Name = request.Name.ToWire(),
         Type = (uint)request.Type,
+        Keys = request.Keys,
     };
 
     private static DenialRequest ToRequest(Denial denial) =>
-        new(denial.Zone.ToName(), denial.Version, denial.Name.ToName(), IsOneOff: true, ToType(denial.Type));
+        new(denial.Zone.ToName(), denial.Version, denial.Name.ToName(), IsOneOff: true, ToType(denial.Type))
+        {
+            Keys = denial.Keys,
+        };
 
-    private static SignedDenial ToWire(OnDemandSignature? signature) => signature is null ? new() : new()
+    private static SignedDenial ToWire(OnDemandSignature? signature, DateTimeOffset now)
     {
-        Content = ByteString.CopyFrom(signature.Content),
-        Ttl = signature.Ttl,
-        Keys = signature.Keys,
-        Rrsig = signature.OtherRrsigs is [] ? ByteString.CopyFrom(signature.Rrsig) : ByteString.Empty,
-        Rrsigs = { SeveralRrsigs(signature) },
-        ReuseMilliseconds = (long)signature.Reuse.TotalMilliseconds,
-    };
+        if (signature is null)
+            return new();
+
+        var reuse = (long)signature.Reuse.TotalMilliseconds;
+        var age = uint.CreateSaturating(Math.Min(reuse, (now - signature.Signed).TotalMilliseconds));
+        return new()
+        {
+            Content = ByteString.CopyFrom(signature.Content),
+            Ttl = signature.Ttl,
+            Keys = signature.Keys,
+            Rrsig = signature.OtherRrsigs is [] ? ByteString.CopyFrom(signature.Rrsig) : ByteString.Empty,
+            Rrsigs = { SeveralRrsigs(signature) },
+            ReuseMilliseconds = reuse - age,
+            AgeMilliseconds = age,
+        };
+    }
 
     private static ByteString[] SeveralRrsigs(OnDemandSignature signature) => signature.OtherRrsigs is []
         ? []
@@ -172,6 +197,10 @@ public static class WireForms
         }
 
         var reuse = TimeSpan.FromMilliseconds(Math.Clamp(denial.ReuseMilliseconds, 0, uint.MaxValue));
-        return new(denial.Content.ToByteArray(), denial.Ttl, denial.Keys, first, now, reuse) { OtherRrsigs = others };
+        var age = TimeSpan.FromMilliseconds(denial.AgeMilliseconds);
+        return new(denial.Content.ToByteArray(), denial.Ttl, denial.Keys, first, now - age, age + reuse)
+        {
+            OtherRrsigs = others,
+        };
     }
 }

@@ -34,6 +34,8 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
     private void CollectKeyStore(Scrape scrape)
     {
         scrape.Counter("epsilon_signatures_total", "Signatures that the key store made.", meters.Signatures);
+        scrape.Counter(
+            "epsilon_shared_signatures_total", "Denials that needed no new signature.", meters.SharedSignatures.Value);
         scrape.Histogram("epsilon_signing_duration_seconds", "How long the key store took for each.", meters.Signing);
         scrape.Gauge("epsilon_queued_signatures", "Signatures that wait for a session.", meters.Queued);
         foreach (var (kind, total) in new[] { ("failure", meters.KeyStoreErrors), ("hang", meters.KeyStoreHangs) })

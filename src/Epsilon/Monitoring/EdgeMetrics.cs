@@ -91,6 +91,12 @@ internal sealed class EdgeMetrics(EdgeState edge)
                 tallies.Of(counted),
                 ("result", result));
         }
+
+        foreach (var (keys, total) in new[] { ("current", edge.Renewer?.Renewed), ("next", edge.Renewer?.SignedAhead) })
+        {
+            scrape.Counter(
+                "epsilon_signature_renewals_total", "Signatures fetched ahead of queries.", total ?? 0, ("keys", keys));
+        }
     }
 
     private void CollectShortages(Scrape scrape, ZoneLabels labels)

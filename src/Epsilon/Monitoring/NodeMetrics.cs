@@ -35,7 +35,7 @@ internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? 
         {
             Skews = source.Skews,
             HttpCertificate = resources.HttpCertificate,
-            Roles = { source.Collect },
+            Roles = { source.Collect, new SignatureCacheMetrics(resources.Signatures).Collect },
         };
         if (resources.Listeners is not null)
             metrics.Roles.Add(new EdgeMetrics(resources.Edge).Collect);

@@ -36,6 +36,9 @@ internal static partial class Log
     public static partial void CertificateWarning(this ILogger log, string message);
 
     [LoggerMessage(Warning, "{Message}")]
+    public static partial void SignatureCacheWarning(this ILogger log, string message);
+
+    [LoggerMessage(Warning, "{Message}")]
     public static partial void ClockSkew(this ILogger log, string message);
 
     [LoggerMessage(Error, "{Reason} Waiting for it.")]

@@ -177,6 +177,8 @@ internal sealed class CoreService(
             Cookies = resources.Edge.Cookies,
             Endpoint = resources.Endpoint,
             Meters = _meters,
+            Signatures = resources.Signatures.Cache,
+            HasLink = _cluster.Link is not null,
             OwnEdge = resources.Listeners is null ? null : new(resources.NameOfEdge, () => resources.Edge.Totals)
             {
                 AskSecondaries = resources.NewProbe(Catalog).AskAsync,

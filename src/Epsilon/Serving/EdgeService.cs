@@ -60,7 +60,7 @@ internal sealed class EdgeService(
     protected override async Task RunAsync(CancellationToken stopping)
     {
         var core = await source.Client.WaitAsync(stopping);
-        await Task.WhenAny(source.Loaded, Task.Delay(Grace, stopping));
+        await Task.WhenAny(Task.WhenAll(source.Loaded, resources.Signatures.Restored), Task.Delay(Grace, stopping));
         stopping.ThrowIfCancellationRequested();
 
         _partners.Follow(core.EdgePolicy);
@@ -77,5 +77,7 @@ internal sealed class EdgeService(
             Props.Create(() => new EdgeActor(
                 resources.Listeners!, source.Catalog, signers, relay, edge, resources.Edge, TimeProvider.System)),
             "edge"));
+        resources.Edge.Renewer = new(resources.Signatures.Cache, source.Catalog, core.SignAsync, TimeProvider.System);
+        await resources.Edge.Renewer.RunAsync(log.SignatureCacheWarning, stopping);
     }
 }

@@ -27,9 +27,14 @@ internal sealed class ProcessResources : IDisposable
 
         Listeners = cluster.Has(Roles.Edge) ? Listeners.Bind(settings.Listen) : null;
         Endpoint = Bind(cluster, Identity);
-        Edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(isCore ? Identity?.Folder : null));
+        var lasting = new LastingSignatures(settings.Denials.CachedExisting, settings.Denials.CacheMemory);
+        Edge = new EdgeState(settings.Denials.MaxParked, settings.Floods.OpenCookies(isCore ? Identity?.Folder : null))
+        {
+            Lasting = lasting,
+        };
         Partners = new PartnerMonitor(settings.Peers.Edge);
         AuditLog = new AuditLog(ProcessLog.Logger, settings.Audit.LogsChanges);
+        Signatures = new(Folder.Signatures, lasting, ProcessLog.Logger.SignatureCacheWarning, TimeProvider.System);
     }
 
     public DataFolder Folder { get; }
@@ -53,6 +58,9 @@ internal sealed class ProcessResources : IDisposable
 
     public AuditLog AuditLog { get; }
 
+    /// <summary>The edge and the signers of one process share them.</summary>
+    public SignatureKeeper Signatures { get; }
+
     public string NameOfEdge => $"{Environment.MachineName} {Listeners!.Endpoints[0]}";
 
     public SecondaryProbe NewProbe(ZoneCatalog catalog) =>
@@ -63,6 +71,7 @@ internal sealed class ProcessResources : IDisposable
         AuditLog.Dispose();
         Endpoint?.Dispose();
         Listeners?.Dispose();
+        Signatures.Dispose();
         Folder.Dispose();
     }
 

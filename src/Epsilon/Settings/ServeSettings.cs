@@ -1,3 +1,4 @@
+using Epsilon.Answering;
 using Epsilon.Commands;
 using Epsilon.Core.Audit;
 using Epsilon.Core.Policy;
@@ -29,6 +30,8 @@ internal sealed record ServeSettings(
     CanarySettings? Canary,
     AkkaSettings Akka)
 {
+    private const long MostCacheMemory = SignatureLog.PositionRange / 2;
+
     /// <summary>What a zone's stored policy falls back on.</summary>
     public required ZoneDefaults Defaults { get; init; }
 
@@ -133,8 +136,17 @@ internal sealed record ServeSettings(
     /// <summary>One batch more than there are signers, so that none of them waits for its next.</summary>
     private static DenialSettings DenialsFrom(SettingSource source, int signers) => new(
         source.One("denials.cache-missing", Values.Number(8, 1 << 26)),
-        source.One("denials.cache-existing", Values.Number(8, 1 << 26)),
+        source.One("denials.cache-existing", Values.OrAuto(Values.Number(8, 1 << 26))) ?? int.MaxValue,
         source.One("denials.max-parked", Values.Number(1, 1 << 20)),
         source.One("denials.deadline", Values.PositiveDuration),
-        Batches: signers + 1);
+        Batches: signers + 1)
+    {
+        CacheMemory = source.One("denials.cache-memory", Values.OrAuto(CacheMemoryOf))
+            ?? Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8, MostCacheMemory),
+    };
+
+    private static long CacheMemoryOf(string text) =>
+        Values.Size(text) is >= (1 << 20) and <= MostCacheMemory and var size
+            ? size
+            : throw new FormatException($"'{text}' is not auto, or a size from 1MiB to 512GiB.");
 }

@@ -184,6 +184,52 @@ public sealed class SigningSchedulerTests() : TestKit("akka.test { single-expect
         Assert.Equal((0, 1), (_meters.Queued, _meters.KeyStoreHangs.Value));
     }
 
+    [Fact]
+    public void Background_work_waits_for_queries_and_changes_and_goes_in_small_parts()
+    {
+        Start(sessions: 1);
+        Deny("background", 64, isBackground: true);
+        Deny("edge", 1);
+        _desk.Tell(Change, TestActor);
+        Deny("edge", 1);
+
+        Assert.Single(((SignDenials)Answer()).Requests);
+        Assert.Equal(["edge", "edge", "zone", "background"], [.. Sources(3).Order(), .. Sources(1)]);
+        IEnumerable<string> Sources(int parts) =>
+            Enumerable.Range(0, parts).Select(_ => Answer() is SignDenials batch ? batch.Source : "zone");
+    }
+
+    [Fact]
+    public void Background_work_leaves_half_of_the_sessions_free()
+    {
+        Start(sessions: 4);
+        Deny("background", 64, isBackground: true);
+
+        Assert.Equal(2, _dealt.Count);
+    }
+
+    [Fact]
+    public void Background_work_leaves_half_of_the_rate_s_bucket_and_ends_at_its_deadline()
+    {
+        Start(sessions: 1, rate: 100);
+        int Signed()
+        {
+            var signed = 0;
+            while (_dealt.Count > 0)
+                signed += ((SignDenials)Answer()).Requests.Count;
+            return signed;
+        }
+
+        Deny("background", 64, patience: Tenth, isBackground: true);
+        Assert.Equal(5, Signed());
+        Deny("edge", 5);
+        Assert.Equal(5, Signed());
+
+        Assert.Equal(5, ExpectMsg<DenialsSigned>().Records.Count);
+        _time.Advance(Tenth);
+        Assert.Equal(64, ExpectMsg<DenialsSigned>().Records.Count);
+    }
+
     private void Start(int sessions, int? rate = null, string? store = null)
     {
         Func<Action, Props> signer = _ =>
@@ -198,10 +244,11 @@ public sealed class SigningSchedulerTests() : TestKit("akka.test { single-expect
         AwaitCondition(() => ((RepointableActorRef)_desk).IsStarted, TimeSpan.FromSeconds(30), Tenth / 20);
     }
 
-    private void Deny(string source, int count, TimeSpan? patience = null) => _desk.Tell(
+    private void Deny(string source, int count, TimeSpan? patience = null, bool isBackground = false) => _desk.Tell(
         new SignDenials(1, [.. Enumerable.Repeat(new DenialRequest(Origin, 1, Origin, true), count)])
         {
             Source = source,
+            IsBackground = isBackground,
             Deadline = _time.GetUtcNow() + patience,
         },
         TestActor);
