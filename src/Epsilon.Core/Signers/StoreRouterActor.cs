@@ -60,9 +60,10 @@ internal sealed class StoreRouterActor : ReceiveActor
     }
 
     /// <summary>Null if this node cannot sign the zone's denials.</summary>
-    private IActorRef? SchedulerOf(DenialRequest request) => _replica[request.Zone]?.Keys?.OrNext(request.Keys) is { } keys
-        ? SchedulerOf([.. keys.DataSigners.Select(key => key.Store).Distinct()])
-        : null;
+    private IActorRef? SchedulerOf(DenialRequest request) =>
+        _replica[request.Zone]?.Keys?.OrNext(request.Keys) is { } keys
+            ? SchedulerOf([.. keys.DataSigners.Select(key => key.Store).Distinct()])
+            : null;
 
     /// <summary>Null if this node lacks one of the stores.</summary>
     private IActorRef? SchedulerOf(List<string> stores)
