@@ -10,12 +10,14 @@ internal sealed class EcdsaVerifier : Verifier
 
     public EcdsaVerifier(Algorithm algorithm, ReadOnlySpan<byte> point)
     {
-        var key = Ecdsa.NewKey();
-        key.ImportParameters(new ECParameters
+        if (EcdsaKeys.TryImportPublic(algorithm, point) is not { } key)
         {
-            Curve = ECCurve.CreateFromValue(algorithm.CurveOid()),
-            Q = new ECPoint { X = point[..(point.Length / 2)].ToArray(), Y = point[(point.Length / 2)..].ToArray() },
-        });
+            var (x, y) = (point[..(point.Length / 2)].ToArray(), point[(point.Length / 2)..].ToArray());
+            key = Ecdsa.NewKey();
+            key.ImportParameters(
+                new() { Curve = ECCurve.CreateFromValue(algorithm.CurveOid()), Q = new ECPoint { X = x, Y = y } });
+        }
+
         _key = new Ecdsa(key, algorithm);
     }
 

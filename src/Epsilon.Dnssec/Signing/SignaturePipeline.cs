@@ -30,10 +30,13 @@ internal static class SignaturePipeline
             while (underWay.Count < 2 * Environment.ProcessorCount && batches.MoveNext())
                 underWay.Enqueue(SignAsync(batches.Current, signer, verifiers, cancellation));
             if (!underWay.TryDequeue(out var oldest))
-                yield break;
+                break;
             foreach (var rrsig in oldest.GetAwaiter().GetResult())
                 yield return rrsig;
         }
+
+        foreach (var verifier in verifiers.SelectMany(idle => idle.Value))
+            verifier.Dispose();
     }
 
     private static IEnumerable<List<UnsignedRrsig>> Batches(IEnumerable<UnsignedRrsig> rrsigs)

@@ -27,6 +27,8 @@ internal static class SoftwareKeys
         }
         if (algorithm.IsEcdsa())
         {
+            if (EcdsaKeys.TryGenerate(algorithm) is { } made)
+                return made;
             using var ecdsa = ECDsa.Create(ECCurve.CreateFromValue(algorithm.CurveOid()));
             var point = ecdsa.ExportParameters(includePrivateParameters: false).Q;
             return (ecdsa.ExportPkcs8PrivateKey(), [.. point.X!, .. point.Y!]);
@@ -46,7 +48,8 @@ internal static class SoftwareKeys
         try
         {
             return algorithm.IsRsa() ? new RsaKey(Import(RSA.Create(), pkcs8), algorithm.Hash())
-                : algorithm.IsEcdsa() ? new EcdsaKey(new Ecdsa(Import(Ecdsa.NewKey(), pkcs8), algorithm))
+                : algorithm.IsEcdsa() ? new EcdsaKey(new Ecdsa(
+                    EcdsaKeys.TryImportPrivate(algorithm, pkcs8) ?? Import(Ecdsa.NewKey(), pkcs8), algorithm))
                 : algorithm.IsDsa() ? new DsaKey((DsaPrivateKeyParameters)PrivateKeyFactory.CreateKey(pkcs8))
                 : new EddsaKey(algorithm, PrivateKeyFactory.CreateKey(pkcs8));
         }
