@@ -51,7 +51,7 @@ internal sealed class SoftwareStore(KeyFolder folder, IKeyVault? vault = null) :
 
     private sealed class Session(SoftwareStore store) : IKeySession
     {
-        private readonly KeyRing _keys = new(store.Load, store.Description);
+        private readonly KeyRing _keys = new(store.Load, store.Description) { MostNew = 128 };
 
         public StoredKey Generate(Algorithm algorithm, string label) => Generate(algorithm, label, rsaBits: null);
 

@@ -69,6 +69,20 @@ public sealed class KeyRingTests
     }
 
     [Fact]
+    public void Keys_that_sign_once_do_not_pile_up_and_one_that_is_wanted_again_stays()
+    {
+        var (ring, again) = (new KeyRing(Open, "the test's store") { MostNew = 2 }, Generate());
+
+        for (var round = 0; round < 5; round++)
+        {
+            foreach (var key in (StoredKey[])[again, Generate(), Generate(), Generate()])
+                ring.Sign(key, Signing.Data);
+        }
+
+        Assert.Equal((2 + (5 * 3), 1 + 2), (_opened.Count, _opened.Count(key => !key.IsClosed)));
+    }
+
+    [Fact]
     public void A_malformed_dnskey_is_a_key_store_error()
     {
         var key = Generate() with { PublicKey = new byte[5] };
