@@ -19,6 +19,9 @@ internal sealed class ChunkFile : SqliteFile
     /// <summary>A file that holds no more than this is rewritten too quickly to delay a start.</summary>
     private const int QuicklyRewritten = 16 << 20;
 
+    /// <summary>Chunks up to this length share flushes. All that are under way at once take little room.</summary>
+    private const int LargestGrouped = PageLength / 2;
+
     private const int IncrementalVacuum = 2;
 
     private readonly string _path;
@@ -59,8 +62,14 @@ internal sealed class ChunkFile : SqliteFile
                 DiskSpace.Require(_compactioner, (FreeOctets < octets ? 2L : 1L) * octets, isSmall);
             }
 
-            Run(sql, values);
+            if (octets > LargestGrouped)
+            {
+                Run(sql, values);
+                return;
+            }
         }
+
+        RunTogether([new Statement(sql, [.. values]) { MayWait = true }]);
     }
 
     /// <summary>Deletes rows a few at a time, which takes little room, and gives theirs back to the disk.</summary>

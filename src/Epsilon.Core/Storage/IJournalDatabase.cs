@@ -15,6 +15,9 @@ internal sealed record Statement(string Sql, params object[] Values)
 {
     /// <summary>False for one that only adds to what those before it have done, if they have.</summary>
     public bool DecidesOutcome { get; init; } = true;
+
+    /// <summary>Whether a commit that begins with it may wait a moment for others to share its flush.</summary>
+    public bool MayWait { get; init; }
 }
 
 /// <summary>The database that has the zones' events.</summary>

@@ -9,7 +9,7 @@ internal sealed class JournalFile : SqliteFile, IJournalDatabase
         // Another program, such as a backup, may hold the file for a while.
         Run("PRAGMA busy_timeout = 30000");
         if (!JournalTables.Names.All(HasTable))
-            RunTogether(JournalTables.ForSqlite.Select(sql => new Statement(sql)));
+            RunTogether([.. JournalTables.ForSqlite.Select(sql => new Statement(sql))]);
     }
 
     public bool IsShared => false;

@@ -11,6 +11,9 @@ namespace Epsilon.Core.Storage;
 /// </summary>
 internal sealed class JournalWriter(IJournalDatabase database)
 {
+    /// <summary>A zone's keys and its first version. Zones are added by the thousand, and changed one by one.</summary>
+    private const int FirstEvents = 2;
+
     private const string OfZone = "FROM journal WHERE persistence_id = $1";
     private const string IsKnown = "sequence_number = $2 AND created = $3 AND coalesce(writer_uuid, '') = $4";
     private const string HasKnown = $"EXISTS (SELECT 1 {OfZone} AND {IsKnown})";
@@ -140,7 +143,7 @@ internal sealed class JournalWriter(IJournalDatabase database)
                 id,
                 before,
                 [.. row, whole.Origin.ToByteArray(), manifest.Id, ChunkTable.CountFor(manifest.Length)])
-            : Known($"{Insert} {UnlessTaken}", id, before, row);
+            : Known($"{Insert} {UnlessTaken}", id, before, row) with { MayWait = sequence <= FirstEvents };
     }
 
     private void Run(Statement statement) => database.Run(statement.Sql, statement.Values);
