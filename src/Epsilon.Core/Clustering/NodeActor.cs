@@ -113,7 +113,7 @@ internal sealed class NodeActor : ReceiveActor
     /// <summary>Bogus zones are named first, and then those whose alarm is the oldest.</summary>
     private static ZoneAtEdge WithAlarms(ZoneAtEdge edge)
     {
-        var alarms = EdgeProblems.AlarmsIn(edge.Totals?.Canary ?? []);
+        var alarms = (edge.Totals?.Canary ?? []).Alarms();
         var first = alarms.OrderBy(zone => (zone.Value.State, zone.Value.Since)).Take(MostZonesNamed);
         return edge with { Alarms = alarms.Count, AlarmedZones = [.. first.Select(zone => $"{zone.Key}")] };
     }

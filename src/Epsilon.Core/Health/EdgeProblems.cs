@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using System.Runtime.CompilerServices;
 using Epsilon.Dns;
 using Epsilon.Replication;
 using Holding = Epsilon.Replication.Wire.Holding;
@@ -12,14 +11,8 @@ internal static class EdgeProblems
     /// <summary>A large zone takes this long to reach an edge when all is well.</summary>
     public static readonly TimeSpan LongestLag = TimeSpan.FromSeconds(30);
 
-    /// <summary>Findings change rarely, and are asked about every second.</summary>
-    private static readonly ConditionalWeakTable<object, List<KeyValuePair<Name, CanaryFinding>>> AlarmsByFindings = [];
-
-    public static List<KeyValuePair<Name, CanaryFinding>> AlarmsIn(ImmutableDictionary<Name, CanaryFinding> findings) =>
-        AlarmsByFindings.GetValue(findings, _ => [.. findings.Where(zone => zone.Value.State.IsAlarm())]);
-
     public static IEnumerable<ZoneProblem> OfCanary(string edge, ImmutableDictionary<Name, CanaryFinding> findings) =>
-        from alarm in AlarmsIn(findings)
+        from alarm in findings.Alarms()
         let detail = $"{alarm.Value.Question}: {alarm.Value.Reason}"
         select new ZoneProblem(alarm.Key, alarm.Value.State == CanaryState.Bogus
             ? ZoneHealth.Failed($"The canary of the edge {edge} got a bogus answer to {detail}")

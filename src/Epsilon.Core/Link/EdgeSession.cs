@@ -11,10 +11,13 @@ namespace Epsilon.Core.Link;
 
 /// <summary>
 /// Feeds one edge from the node's replica, as fast as that edge reads. It keeps no queue, only the edge's place in each
-/// zone, so a slow edge delays nobody. Zones take turns message by message, and one that is level costs nothing.
+/// zone, so a slow edge delays nobody. Zones take short turns, and one that is level costs nothing.
 /// </summary>
 internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time)
 {
+    /// <summary>In messages: a start, a chunk and the changes since.</summary>
+    private const int LongestTurn = 16;
+
     private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1);
 
     /// <summary>An edge that comes from another node is ahead of this one for about as long as a poll takes.</summary>
@@ -24,7 +27,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
         .DistinctBy(IdOf).Select(holding => KeyValuePair.Create(IdOf(holding), new ZoneFeed(holding, time))));
 
     /// <summary>The ids of the zones in which the edge has not been seen to have what this node has.</summary>
-    private readonly ConcurrentDictionary<string, bool> _unlevel = [];
+    private readonly PendingZones _unlevel = new();
     private readonly DateTimeOffset _began = time.GetUtcNow();
     private PolicySet? _sentPolicies;
     private long _notedAt;
@@ -50,7 +53,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     private ZoneReplicas Replicas => node.Replicas;
 
     private IEnumerable<(string Id, CommittedVersion Version)> Unlevel =>
-        from zone in _unlevel let version = Replicas[zone.Key] where version is not null select (zone.Key, version);
+        from id in _unlevel.ToArray() let version = Replicas[id] where version is not null select (id, version);
 
     /// <summary>It is cut to a length that every message about an edge has room for.</summary>
     public static string NameOf(string told) =>
@@ -77,7 +80,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
         try
         {
             foreach (var id in _feeds.Keys.Concat(Replicas.Versions.Select(zone => zone.Key)))
-                _unlevel[id] = true;
+                _unlevel.Add(id);
             var hearing = HearAsync(verdicts, cancellation);
             await SendAsync(output, hearing, cancellation).ConfigureAwait(false);
             await hearing.ConfigureAwait(false);
@@ -91,7 +94,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
 
     private static string IdOf(Holding holding) => ZoneId.Of(holding.Origin.ToName());
 
-    private void NoteChange(string id, CommittedVersion _) => _unlevel[id] = true;
+    private void NoteChange(string id, CommittedVersion _) => _unlevel.Add(id);
 
     private void NoteSighting()
     {
@@ -112,7 +115,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
         {
             // Both are read before the pass, so that the pass has seen all that they stand for.
             var (changed, isCurrent, isIdle) = (Replicas.Changed, Replicas.IsCurrent, true);
-            var messages = PolicyMessages(isCurrent).Concat(Unlevel.Select(Next).OfType<FromCore>());
+            var messages = PolicyMessages(isCurrent).Concat(Unlevel.SelectMany(TurnOf));
             foreach (var message in messages.Concat(Secondaries?.TakeRequests() ?? []))
             {
                 await output.WriteAsync(message, cancellation).ConfigureAwait(false);
@@ -142,6 +145,17 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
             ? EdgePolicies.PartsOf(_sentPolicies).Select(part => new FromCore { Policy = part.ToByteString() })
             : [];
 
+    /// <summary>A small zone goes whole, or a new edge would have every zone under way before it had any.</summary>
+    private IEnumerable<FromCore> TurnOf((string Id, CommittedVersion Version) zone)
+    {
+        var message = Next(zone);
+        for (var left = message?.Start?.Length <= ZoneFeed.ChunkLength ? LongestTurn : 1; message is not null;)
+        {
+            yield return message;
+            message = --left > 0 ? Next(zone) : null;
+        }
+    }
+
     private FromCore? Next((string Id, CommittedVersion Version) zone)
     {
         var feed = _feeds.GetOrAdd(zone.Id, static (_, time) => new ZoneFeed(new Holding(), time), time);
@@ -150,10 +164,10 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
             var message = feed.Next(zone.Version);
 
             // A version that is published during the removal must not be missed.
-            if (message is null && feed.IsLevelWith(zone.Version) && _unlevel.TryRemove(zone.Id, out _)
+            if (message is null && feed.IsLevelWith(zone.Version) && _unlevel.Remove(zone.Id)
                 && !ReferenceEquals(Replicas[zone.Id], zone.Version))
             {
-                _unlevel[zone.Id] = true;
+                _unlevel.Add(zone.Id);
             }
 
             return message;
@@ -177,7 +191,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
             lock (feed)
             {
                 feed.Hear(verdict);
-                _unlevel[IdOf(verdict)] = true;
+                _unlevel.Add(IdOf(verdict));
             }
         }
     }
@@ -189,9 +203,8 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
         foreach (var news in totals.Canary)
         {
             var origin = news.Origin.ToName();
-            findings = CanaryFinding.From(news.Finding) is { } finding && _feeds.ContainsKey(ZoneId.Of(origin))
-                ? findings.SetItem(origin, finding)
-                : findings.Remove(origin);
+            var finding = _feeds.ContainsKey(ZoneId.Of(origin)) ? CanaryFinding.From(news.Finding) : null;
+            findings = findings.With(origin, finding);
         }
 
         Totals = new EdgeTotals(totals.Queries, totals.Unanswered, totals.StandbyAnswers)
@@ -205,7 +218,7 @@ internal sealed class EdgeSession(Hello hello, NodeState node, TimeProvider time
     {
         var beat = new Beat { IsCurrent = isCurrent, IsBehind = !Replicas.Stuck.IsEmpty };
         beat.CookieSecrets.Add((Cookies?.At(time.GetUtcNow()) ?? []).Select(secret => ByteString.CopyFrom(secret)));
-        foreach (var id in _unlevel.Keys.Union(Replicas.Stuck.Keys))
+        foreach (var id in _unlevel.ToArray().Union(Replicas.Stuck.Keys))
         {
             if (_feeds.GetValueOrDefault(id) is not { Holding.Origin.Length: > 0 } feed)
                 continue;

@@ -17,8 +17,8 @@ namespace Epsilon.Core.Link;
 /// <summary>The core's side of the link: gRPC, for those whose certificate is of the cluster's authority.</summary>
 public static class LinkServer
 {
-    /// <summary>Room for the hello of an edge with 100,000 zones.</summary>
-    private const int LargestMessage = 8 << 20;
+    /// <summary>Room for the hello of an edge with 100,000 zones, however long their names.</summary>
+    private const int LargestMessage = 32 << 20;
 
     private const int MostConnections = 1024;
 

@@ -7,7 +7,7 @@ namespace Epsilon.Core.Link;
 /// <summary>Where one edge stands in one zone, and what to send it next.</summary>
 internal sealed class ZoneFeed(Holding holding, TimeProvider time)
 {
-    private const int ChunkLength = 256 << 10;
+    public const int ChunkLength = 256 << 10;
 
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
 

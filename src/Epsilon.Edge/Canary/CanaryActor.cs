@@ -157,7 +157,7 @@ internal sealed class CanaryActor : ReceiveActor
         var old = Board.Findings.GetValueOrDefault(origin);
         var since = old?.State == outcome.State ? old.Since : _time.GetUtcNow();
         var finding = new CanaryFinding(outcome.State, since, $"{outcome.Question}", outcome.Reason);
-        Board.Findings = Board.Findings.SetItem(origin, finding);
+        Board.Findings = Board.Findings.With(origin, finding);
         if (old?.State == finding.State)
             return;
 
@@ -175,7 +175,7 @@ internal sealed class CanaryActor : ReceiveActor
         _agenda.Forget(origin);
         if (Board.Findings.GetValueOrDefault(origin)?.State.IsAlarm() == true)
             _log.Warning("The canary's alarm for {0} has ended, as that is no longer served or signed.", origin);
-        Board.Findings = Board.Findings.Remove(origin);
+        Board.Findings = Board.Findings.With(origin, finding: null);
     }
 
     private sealed record Tick : IDeadLetterSuppression;

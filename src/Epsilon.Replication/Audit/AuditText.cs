@@ -18,9 +18,7 @@ internal static partial class AuditText
     /// </summary>
     public static string Clean(string text, int longest)
     {
-        text = Beginning(text);
-        if (text.Contains('=') || text.Contains('@'))
-            text = HidePasswords(text);
+        text = HidePasswords(Beginning(text));
         if (text.Length <= longest && !text.AsSpan().ContainsAnyExceptInRange(' ', '~'))
             return text;
 
@@ -40,7 +38,8 @@ internal static partial class AuditText
     public static string Beginning(string text) => text.Length > MostSearched ? text[..MostSearched] : text;
 
     /// <summary>A mistyped command line can put a PIN or a password anywhere.</summary>
-    public static string HidePasswords(string text) => Password().Replace(text, $"$1{Hidden}");
+    public static string HidePasswords(string text) =>
+        text.AsSpan().ContainsAny('=', '@') ? Password().Replace(text, $"$1{Hidden}") : text;
 
     /// <summary>
     /// An error can quote what a client sent in the wrong place. This hides whatever looks like 128 bits or more in

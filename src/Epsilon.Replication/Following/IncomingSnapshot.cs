@@ -27,8 +27,14 @@ internal sealed class IncomingSnapshot
         (_origin, Start, _position, _received) = (origin, start, start.Base, start.Offset);
         (_part, Path) = (files.PartPath(start.Checksum), files.NewSnapshotPath());
         files.DeleteAll("part", but: _part);
-        DiskSpace.Require(
-            System.IO.Path.GetDirectoryName(_part)!, start.Length - start.Offset, start.Length < Snapshot.BlockLength);
+        var folder = Directory.CreateDirectory(System.IO.Path.GetDirectoryName(_part)!).FullName;
+        DiskSpace.Require(folder, start.Length - start.Offset, start.Length < Snapshot.BlockLength);
+        if (start.Offset == 0)
+        {
+            File.Delete(_part);
+            return;
+        }
+
         using (var part = File.Open(_part, FileMode.OpenOrCreate))
         {
             if (start.Offset > part.Length)
@@ -66,8 +72,16 @@ internal sealed class IncomingSnapshot
             throw new InvalidDataException($"A chunk at {chunk.Offset} does not continue its snapshot at {_received}.");
         if (XxHash3.HashToUInt64(chunk.Data.Span) != chunk.Checksum)
             throw new InvalidDataException($"The chunk at {chunk.Offset} does not match its checksum.");
-        File.AppendAllBytes(_part, chunk.Data.Span);
+
+        // A snapshot that comes in one chunk has nothing to resume, and so needs no file.
         _received += chunk.Data.Length;
+        if (chunk.Data.Length == Start.Length)
+        {
+            Rebuild(Snapshot.FromBytes(chunk.Data.Span));
+            return;
+        }
+
+        File.AppendAllBytes(_part, chunk.Data.Span);
         OpenIfWhole();
     }
 
@@ -82,9 +96,12 @@ internal sealed class IncomingSnapshot
 
     private void OpenIfWhole()
     {
-        if (_received < Start.Length)
-            return;
-        var received = Snapshot.Open(_part);
+        if (_received == Start.Length)
+            Rebuild(Snapshot.Open(_part));
+    }
+
+    private void Rebuild(Snapshot received)
+    {
         try
         {
             Data = received.Checksum == Start.Checksum && received.Origin == _origin

@@ -17,6 +17,10 @@ internal sealed class Receiver(
 {
     private const uint LeastExpireSeconds = 10;
 
+    /// <summary>While more zones than this are unconfirmed, only a beat asks whether the edge has them all.</summary>
+    private const int FewZones = 64;
+
+    private readonly ReplicaFolder _files = new(folder);
     private readonly Dictionary<Name, Entry> _zones = [];
 
     /// <summary>The zones that the last beat did not confirm. Only they take work at a beat.</summary>
@@ -67,14 +71,14 @@ internal sealed class Receiver(
         {
             Directory.CreateDirectory(folder);
             OpenPolicy();
-            var logs = ReplicaFiles.LogsIn(folder);
-            if (logs.Length == 0)
+            var logs = _files.List();
+            if (logs.Count == 0)
                 File.WriteAllBytes(FillingMark, []);
-            Array.ForEach(logs, Open);
+            logs.ForEach(Open);
 
             // A log whose head is damaged does not say which zone is missing.
             _isFilling = File.Exists(FillingMark);
-            _knowsItsZones = !_isFilling && _zones.Count == logs.Length;
+            _knowsItsZones = !_isFilling && _zones.Count == logs.Count;
         }
     }
 
@@ -84,8 +88,10 @@ internal sealed class Receiver(
         {
             _mustGreet = false;
             Policy.DiscardParts();
-            var hasParts = ReplicaFiles.HasPartsIn(folder);
-            return [.. _zones.Values.Select(entry => entry.Receiver.Greet(hasParts))];
+
+            // A folder that was lost is made again where each stream and each transfer begins.
+            Directory.CreateDirectory(folder);
+            return [.. _zones.Values.Select(entry => entry.Receiver.Greet())];
         }
     }
 
@@ -103,7 +109,8 @@ internal sealed class Receiver(
             var verdict = message.KindCase is Kind.Beat or Kind.Policy or Kind.SecondaryRequest or Kind.None
                 ? null
                 : Take(message.Origin.ToName().ToLower(), message);
-            if (_isFilling && _knowsItsZones && _unconfirmed.All(origin => _zones[origin].Receiver.Zone is not null))
+            if (_isFilling && _knowsItsZones && (message.Beat is not null || _unconfirmed.Count <= FewZones)
+                && _unconfirmed.All(origin => _zones[origin].Receiver.Zone is not null))
             {
                 _isFilling = false;
                 IfPossible(() => File.Delete(FillingMark));
@@ -202,7 +209,7 @@ internal sealed class Receiver(
     {
         try
         {
-            var (files, head, changes) = ReplicaFiles.Read(path);
+            var (files, head, changes) = ReplicaFiles.Read(path, _files);
             var origin = head.Origin.ToName();
             var entry = NewEntry(origin, files);
             entry.ConfirmedAt = files.ConfirmedAt;
@@ -270,7 +277,7 @@ internal sealed class Receiver(
         if (!_zones.TryGetValue(origin, out var entry))
         {
             _unconfirmed.Add(origin);
-            _zones[origin] = entry = NewEntry(origin, new ReplicaFiles(folder, origin));
+            _zones[origin] = entry = NewEntry(origin, _files.Claim(origin));
 
             // A zone that comes later must not make every edge unready at once.
             if (!_knowsItsZones)
@@ -318,6 +325,9 @@ internal sealed class Receiver(
             Confirm(origin, entry, isWritten: false);
             _unconfirmed.Remove(origin);
         }
+
+        // A pass through a set takes as long as it did when that was at its fullest.
+        _unconfirmed.TrimExcess();
     }
 
     /// <param name="isWritten">Whether the log was just written, which left the file system's time on it.</param>

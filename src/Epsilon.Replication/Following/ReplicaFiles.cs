@@ -9,11 +9,15 @@ using Google.Protobuf;
 namespace Epsilon.Replication;
 
 /// <summary>One zone on an edge's disk: a log that names a snapshot, and lists the changes since.</summary>
-internal sealed class ReplicaFiles(string folder, Name origin)
+/// <param name="found">The ends of the names of its files that are there, but for the log.</param>
+internal sealed class ReplicaFiles(string folder, Name origin, List<string>? found = null)
 {
     private const int EntryHeadLength = sizeof(int) + sizeof(ulong);
 
-    private readonly string _stem = Convert.ToHexStringLower(SHA256.HashData(origin.ToLower().Wire), 0, 16);
+    private readonly string _stem = StemOf(origin);
+
+    /// <summary>The ends of the names of all its snapshots and parts that may be there.</summary>
+    private readonly List<string> _suffixes = found ?? [];
     private long _logLength;
 
     /// <summary>When a core node last vouched for the zone. It is kept as the log's time of writing.</summary>
@@ -27,14 +31,13 @@ internal sealed class ReplicaFiles(string folder, Name origin)
 
     private string Log => PathOf("log");
 
-    public static string[] LogsIn(string folder) => Directory.GetFiles(folder, "*.log");
-
-    public static bool HasPartsIn(string folder) =>
-        Directory.CreateDirectory(folder).EnumerateFiles("*.part").Any();
+    /// <summary>How the names of a zone's files begin.</summary>
+    public static string StemOf(Name origin) =>
+        Convert.ToHexStringLower(SHA256.HashData(origin.ToLower().Wire), 0, 16);
 
     /// <summary>Reads up to the first entry that is damaged, which is what a crash leaves at the end.</summary>
     /// <exception cref="InvalidDataException">Not even the head is whole.</exception>
-    public static (ReplicaFiles Files, LogHead Head, List<Changes> Changes) Read(string log)
+    public static (ReplicaFiles Files, LogHead Head, List<Changes> Changes) Read(string log, ReplicaFolder? from = null)
     {
         ReadOnlySpan<byte> all = File.ReadAllBytes(log);
         var rest = all.StartsWith(Magic) ? all[Magic.Length..] : [];
@@ -43,17 +46,17 @@ internal sealed class ReplicaFiles(string folder, Name origin)
         List<Changes> changes = [];
         while (TryReadEntry(ref rest, Changes.Parser) is { } next)
             changes.Add(next);
-        var files = new ReplicaFiles(Path.GetDirectoryName(log)!, head.Origin.ToName());
+        var files = (from ?? new(Path.GetDirectoryName(log)!)).Claim(head.Origin.ToName());
         files._logLength = all.Length - rest.Length;
         return (files, head, changes);
     }
 
-    public string NewSnapshotPath() => PathOf($"{Guid.NewGuid():N}.snapshot");
+    public string NewSnapshotPath() => Note($"{Guid.NewGuid():N}.snapshot");
 
     /// <summary>Where the snapshot with this checksum is received.</summary>
-    public string PartPath(ulong checksum) => PathOf($"{checksum:x16}.part");
+    public string PartPath(ulong checksum) => Note($"{checksum:x16}.part");
 
-    public (ulong Checksum, long Length) FindPart() => Find("*.part") is [var part]
+    public (ulong Checksum, long Length) FindPart() => Find("part").FindAll(File.Exists) is [var part]
         ? (Convert.ToUInt64(Path.GetFileName(part).Split('.')[1], 16), new FileInfo(part).Length)
         : default;
 
@@ -70,25 +73,28 @@ internal sealed class ReplicaFiles(string folder, Name origin)
 
     /// <summary>Puts a snapshot on the disk.</summary>
     /// <param name="path">Where it was built. A small one is not there yet.</param>
-    public static void Flush(Snapshot snapshot, string path)
+    public static void Flush(Snapshot snapshot, string path, bool toDisk = true)
     {
         using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);
         var octets = new byte[file.Length == 0 ? snapshot.Length : 0];
         file.Write(octets, 0, snapshot.Read(0, octets));
-        file.Flush(flushToDisk: true);
+        file.Flush(toDisk);
     }
 
     /// <summary>Replaces all that is stored of the zone, in one step.</summary>
     /// <inheritdoc cref="Flush"/>
     public void Replace(LogHead head, Snapshot snapshot, string path, IEnumerable<Changes> changes)
     {
-        Flush(snapshot, path);
+        // With no earlier version to lose, a power loss costs only what the core sends again. A new edge would
+        // otherwise wait for the disk twice for each of its zones.
+        var toDisk = snapshot.Length > Snapshot.HeapLimit || File.Exists(Log);
+        Flush(snapshot, path, toDisk);
         (head.Origin, head.Snapshot, head.Checksum) = (origin.ToWire(), Path.GetFileName(path), snapshot.Checksum);
         using var log = File.Create(PathOf("new"));
         log.Write(Magic);
         foreach (var entry in changes.Prepend<IMessage>(head))
             log.Write(ToEntry(entry));
-        log.Flush(flushToDisk: true);
+        log.Flush(toDisk);
         File.Move(log.Name, Log, overwrite: true);
         _logLength = log.Length;
         DeleteAll("snapshot", but: path);
@@ -105,10 +111,13 @@ internal sealed class ReplicaFiles(string folder, Name origin)
 
     public void DeleteAll(string extension = "*", string? but = null)
     {
-        foreach (var file in Find(extension == "*" ? "*" : $"*.{extension}"))
+        if (extension == "*")
+            Array.ForEach([Log, PathOf("new")], SnapshotFiles.Delete);
+        foreach (var file in Find(extension).Where(file => Path.GetFileName(file) != Path.GetFileName(but)))
         {
-            if (Path.GetFileName(file) != Path.GetFileName(but))
-                SnapshotFiles.Delete(file);
+            SnapshotFiles.Delete(file);
+            lock (_suffixes)
+                _suffixes.RemoveAll(suffix => PathOf(suffix) == file);
         }
     }
 
@@ -132,9 +141,25 @@ internal sealed class ReplicaFiles(string folder, Name origin)
         return parser.ParseFrom(body);
     }
 
-    /// <summary>A folder that was lost is made again here, where each stream and each transfer begins.</summary>
-    private string[] Find(string suffix) =>
-        Directory.GetFiles(Directory.CreateDirectory(folder).FullName, $"{_stem}.{suffix}");
+    private List<string> Find(string extension)
+    {
+        lock (_suffixes)
+        {
+            return _suffixes.FindAll(suffix => extension == "*" || suffix.EndsWith(extension, StringComparison.Ordinal))
+                .ConvertAll(PathOf);
+        }
+    }
+
+    private string Note(string suffix)
+    {
+        lock (_suffixes)
+        {
+            if (!_suffixes.Contains(suffix))
+                _suffixes.Add(suffix);
+        }
+
+        return PathOf(suffix);
+    }
 
     private string PathOf(string suffix) => Path.Combine(folder, $"{_stem}.{suffix}");
 }

@@ -105,13 +105,12 @@ internal sealed class ZoneReceiver(
     }
 
     /// <summary>For a new stream. The chunks of an unfinished snapshot stay, so that it can be resumed.</summary>
-    /// <param name="mayHavePart">False spares a look into the folder.</param>
-    public Holding Greet(bool mayHavePart)
+    public Holding Greet()
     {
         Abandon();
         _rejection = "";
         var holding = Holding;
-        (holding.PartialChecksum, holding.PartialLength) = mayHavePart ? files.FindPart() : default;
+        (holding.PartialChecksum, holding.PartialLength) = files.FindPart();
         return holding;
     }
 

@@ -30,6 +30,8 @@ internal sealed class CanaryReporter(Func<ImmutableDictionary<Name, CanaryFindin
         IClientStreamWriter<T> stream, Func<ImmutableDictionary<Name, CanaryFinding>> findings) : IClientStreamWriter<T>
     {
         private ImmutableDictionary<Name, CanaryFinding> _told = [];
+        private ImmutableDictionary<Name, CanaryFinding>? _alarms;
+        private int _beatsToRest;
 
         public WriteOptions? WriteOptions
         {
@@ -43,10 +45,14 @@ internal sealed class CanaryReporter(Func<ImmutableDictionary<Name, CanaryFindin
 
         public Task WriteAsync(T message, CancellationToken cancellationToken)
         {
-            if (message is FromEdge { Totals: { } totals } && findings() is var now && now != _told)
+            if (message is FromEdge { Totals: { } totals } && findings() is var now && now != _told && IsDue(now))
                 totals.Canary.Add(TakeNews(now));
             return stream.WriteAsync(message, cancellationToken);
         }
+
+        /// <summary>To find the news takes a look at every zone, so with many only alarms go at once.</summary>
+        private bool IsDue(ImmutableDictionary<Name, CanaryFinding> now) =>
+            _beatsToRest-- <= 0 || !ReferenceEquals(now.Alarms(), _alarms);
 
         /// <summary>Alarms go first.</summary>
         private List<ZoneFinding> TakeNews(ImmutableDictionary<Name, CanaryFinding> now)
@@ -57,6 +63,7 @@ internal sealed class CanaryReporter(Func<ImmutableDictionary<Name, CanaryFindin
                     .OrderByDescending(zone => zone.Value.State.IsAlarm()).Select(zone => zone.Key)
                     .Concat(_told.Keys.Where(origin => !now.ContainsKey(origin))).Take(MostAtOnce),
             ];
+            (_alarms, _beatsToRest) = (now.Alarms(), news.Count < MostAtOnce ? now.Count / MostAtOnce : 0);
             _told = news.Count < MostAtOnce
                 ? now
                 : _told.RemoveRange(news).AddRange(now.IntersectBy(news, zone => zone.Key));

@@ -9,6 +9,9 @@ namespace Epsilon.Replication;
 /// <summary>The link to one core node. It connects when it is used, and again after a loss.</summary>
 internal sealed class CoreConnection : IDisposable
 {
+    /// <summary>Room for a beat that vouches for none of 100,000 zones, however long their names.</summary>
+    private const int LargestMessage = 32 << 20;
+
     private static readonly TimeSpan AnswerTimeout = TimeSpan.FromSeconds(5);
 
     private readonly DnsEndPoint _core;
@@ -31,7 +34,13 @@ internal sealed class CoreConnection : IDisposable
                 await identity.DialAsync(core, SslApplicationProtocol.Http2, cancellation).ConfigureAwait(false),
         };
         _channel = GrpcChannel.ForAddress(
-            $"https://{Identity.CoreName}", new GrpcChannelOptions { HttpHandler = handler, DisposeHttpClient = true });
+            $"https://{Identity.CoreName}",
+            new GrpcChannelOptions
+            {
+                HttpHandler = handler,
+                DisposeHttpClient = true,
+                MaxReceiveMessageSize = LargestMessage,
+            });
         Client = new Wire.Link.LinkClient(_channel.Intercept(reporter));
         Audit = new AuditReports.AuditReportsClient(_channel);
     }

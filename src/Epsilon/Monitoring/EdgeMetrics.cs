@@ -34,8 +34,7 @@ internal sealed class EdgeMetrics(EdgeState edge)
                 ("result", state.ToText()));
         }
 
-        var alarms = canary.Findings.Where(zone => zone.Value.State.IsAlarm())
-            .CountBy(zone => (labels[zone.Key], zone.Value.State)).ToDictionary();
+        var alarms = canary.Findings.Alarms().CountBy(zone => (labels[zone.Key], zone.Value.State)).ToDictionary();
         foreach (var label in labels.All)
         {
             scrape.Gauge(

@@ -94,6 +94,25 @@ public sealed class EdgeSessionTests : ReplicaKit
     }
 
     [Fact]
+    public async Task A_new_edge_gets_small_zones_one_after_the_other_and_a_level_one_gets_none()
+    {
+        List<Holding> held = [_holding];
+        foreach (var id in Enumerable.Range(0, 20).Select(i => $"z{i}."))
+        {
+            Journal.Load("", id);
+            held.Add(new() { Origin = Name.Parse(id).ToWire(), Position = Replicate(id).Position });
+        }
+
+        var first = await Follow().ReadUntil(message => message.Beat is not null);
+        var again = await Follow([.. held]).ReadUntil(message => message.Beat is not null);
+
+        var ofZones = first.Where(message => message.Beat is null).ToList();
+        Assert.Equal(2 * held.Count, ofZones.Count);
+        Assert.All(ofZones.Chunk(2), turn => Assert.Equal(turn[0].Origin, turn[1].Origin));
+        Assert.Empty(Assert.Single(again).Beat.Unconfirmed);
+    }
+
+    [Fact]
     public async Task A_rejection_is_kept_for_the_status_and_answered_with_a_snapshot()
     {
         var (edge, session) = (new HeldStream(), new EdgeSession(new Hello { Zones = { _holding } }, State, Time));

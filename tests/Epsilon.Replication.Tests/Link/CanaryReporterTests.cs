@@ -45,6 +45,24 @@ public sealed class CanaryReporterTests
     }
 
     [Fact]
+    public async Task Among_thousands_of_zones_a_valid_one_waits_some_beats_and_an_alarm_does_not()
+    {
+        _findings = Enumerable.Range(0, 2500).ToImmutableDictionary(i => Name.Parse($"z{i}."), _ => Valid);
+        var (stream, t) = (Open(new CanaryReporter(() => _findings)), Name.Parse("t."));
+        for (var beats = 0; beats < 3; beats++)
+            await BeatAsync(stream);
+
+        _findings = _findings.With(t, Valid);
+        Assert.Empty(await BeatAsync(stream));
+        Assert.Empty(await BeatAsync(stream));
+        Assert.Equal([(t, Valid)], await BeatAsync(stream));
+        _findings = _findings.With(t, Bogus);
+        Assert.Equal([(t, Bogus)], await BeatAsync(stream));
+        _findings = _findings.With(t, Valid);
+        Assert.Equal([(t, Valid)], await BeatAsync(stream));
+    }
+
+    [Fact]
     public void Of_an_edges_words_a_node_keeps_only_so_many_and_of_a_later_state_nothing()
     {
         Assert.Equal(600, CanaryFinding.From(new() { State = 3, Reason = new string('x', 9999) })!.Reason.Length);
