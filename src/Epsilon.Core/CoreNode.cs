@@ -277,7 +277,7 @@ public sealed class CoreNode : IDisposable
         var extractor = HashCodeMessageExtractor.Create(
             Shards, message => message is ZoneActor.Locate locate ? ZoneId.Of(locate.Origin) : null);
         var sharding = ClusterSharding.Get(system);
-        Props ActorOf(string id) => Props.Create(() => new ZoneActor(id, services));
+        Props ActorOf(string id) => Props.Create<ZoneActor>(id, services);
         return settings.HostsZones
             ? sharding.Start(ZoneActor.Kind, ActorOf, ClusterShardingSettings.Create(system), extractor)
             : sharding.StartProxy(ZoneActor.Kind, Peers.ZonesRole, extractor);

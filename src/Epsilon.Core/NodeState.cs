@@ -28,6 +28,9 @@ internal sealed class NodeState(ZoneCatalog catalog)
 
     public Lanes Lanes { get; } = new();
 
+    /// <summary>Ends when the start has put every zone into service that it can.</summary>
+    public Task Loaded { get; init; } = Task.CompletedTask;
+
     /// <summary>By <see cref="ZoneId"/>, the actors of zones that run on this node.</summary>
     public ConcurrentDictionary<string, IActorRef> Actors { get; } = [];
 

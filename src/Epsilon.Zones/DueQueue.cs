@@ -7,34 +7,49 @@ namespace Epsilon.Zones;
 internal sealed class DueQueue<TKey>
     where TKey : notnull
 {
-    private readonly Dictionary<TKey, (DateTimeOffset At, long Order)> _byKey = [];
-    private readonly SortedDictionary<(DateTimeOffset At, long Order), TKey> _byTime = [];
+    private readonly Dictionary<TKey, (DateTime At, long Order)> _byKey = [];
+    private readonly SortedSet<Entry> _byTime = [];
     private long _order;
 
     /// <summary>The earliest time of all, or null if nothing is ever due.</summary>
-    public DateTimeOffset? Next => _byTime.Count == 0 ? null : _byTime.First().Key.At;
+    public DateTimeOffset? Next => _byTime.Count == 0 ? null : _byTime.Min.At;
 
     /// <param name="at">Null takes the key out.</param>
     public void Set(TKey key, DateTimeOffset? at)
     {
         if (_byKey.Remove(key, out var old))
-            _byTime.Remove(old);
+            _byTime.Remove(new(old.At, old.Order, key));
         if (at is { } time)
-            _byTime[_byKey[key] = (time, _order++)] = key;
+        {
+            _byKey[key] = (time.UtcDateTime, ++_order);
+            _byTime.Add(new(time.UtcDateTime, _order, key));
+        }
     }
 
     /// <summary>Leaves a key that is due earlier as it is.</summary>
     public void SetNoLaterThan(TKey key, DateTimeOffset at)
     {
-        if (!_byKey.TryGetValue(key, out var old) || at < old.At)
+        if (!_byKey.TryGetValue(key, out var old) || at.UtcDateTime < old.At)
             Set(key, at);
     }
 
     /// <summary>Takes out the keys that are due, the earliest first.</summary>
     public List<TKey> TakeDue(DateTimeOffset now, int most = int.MaxValue)
     {
-        var due = _byTime.TakeWhile(entry => entry.Key.At <= now).Take(most).Select(entry => entry.Value).ToList();
-        due.ForEach(key => Set(key, at: null));
+        List<TKey> due = [];
+        while (due.Count < most && Next <= now)
+        {
+            due.Add(_byTime.Min.Key);
+            Set(due[^1], at: null);
+        }
+
+        if (due.Count > 0 && _byKey.Count == 0)
+            _byKey.TrimExcess();
         return due;
+    }
+
+    private readonly record struct Entry(DateTime At, long Order, TKey Key) : IComparable<Entry>
+    {
+        public int CompareTo(Entry other) => At != other.At ? At.CompareTo(other.At) : Order.CompareTo(other.Order);
     }
 }

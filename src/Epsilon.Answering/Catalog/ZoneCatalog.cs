@@ -11,11 +11,12 @@ public sealed class ZoneCatalog
     private readonly ConcurrentDictionary<byte[], ServedZone?>.AlternateLookup<ReadOnlySpan<byte>> _bySpan;
 
     private readonly ConcurrentDictionary<Name, ZoneHistory> _histories = [];
-    private readonly ConcurrentDictionary<Name, bool> _missing = [];
+    private readonly ConcurrentDictionary<Name, bool> _missing = [], _large = [];
 
     // Most ancestors of a query's name have a length that no origin has, and need no hashing.
     private readonly bool[] _lengthsInUse = new bool[NameKey.MaxLength + 1];
     private int _longestKey;
+    private volatile int _count;
 
     public ZoneCatalog() => (_bySpan, Dates) = (_zones.GetAlternateLookup<ReadOnlySpan<byte>>(), new(this));
 
@@ -35,6 +36,13 @@ public sealed class ZoneCatalog
 
     internal SignatureDates Dates { get; }
 
+    /// <summary>How many <see cref="Zones"/> there are.</summary>
+    internal int Count => _count;
+
+    /// <summary>Those with a damaged block. A small snapshot is checked whole before it comes here.</summary>
+    internal IEnumerable<ServedZone> Damaged =>
+        _large.Select(large => this[large.Key]).OfType<ServedZone>().Where(zone => zone.Data.Snapshot.IsDamaged);
+
     public ServedZone? this[Name origin] => _zones.GetValueOrDefault(origin.ToKey());
 
     /// <summary>
@@ -50,9 +58,12 @@ public sealed class ZoneCatalog
     public void Put(ServedZone zone, IReadOnlyList<Changeset>? steps = null)
     {
         _histories[zone.Origin] = HistoryOf(zone.Origin).Then(zone, steps ?? []);
+        if (zone.Data.Snapshot.Length > Snapshot.LargeLength)
+            _large[zone.Origin] = true;
+        _count += this[zone.Origin] is null ? 1 : 0;
         _zones[Register(zone.Origin)] = zone;
-        _missing.TryRemove(zone.Origin, out _);
         Dates.NoteChange(zone.Origin);
+        _missing.TryRemove(zone.Origin, out _);
         Changed?.Invoke(zone.Origin);
     }
 
@@ -63,6 +74,8 @@ public sealed class ZoneCatalog
     public void Withdraw(Name origin, bool isStillOurs)
     {
         _histories.TryRemove(origin, out _);
+        _large.TryRemove(origin, out _);
+        _count -= this[origin] is null ? 0 : 1;
         if (isStillOurs)
         {
             _missing[origin.ToLower()] = true;

@@ -19,12 +19,22 @@ internal sealed class SignatureDates(ZoneCatalog catalog)
     private DateTimeOffset _checkedAt;
     private long _visits;
 
+    /// <summary>When only a zone of <see cref="_unchecked"/> can have a fault. Null during a check.</summary>
+    private volatile Interval? _valid;
+
     /// <summary>How many names have been looked at.</summary>
     public long Visits => Volatile.Read(ref _visits);
 
     /// <summary>It does not block: below the apex, it goes by the last check.</summary>
     public IEnumerable<(Name Origin, DateFault Fault)> Faults(DateTimeOffset now) =>
-        from zone in catalog.Zones let fault = FaultOf(zone, now) where fault is not null select (zone.Origin, fault);
+        from zone in Suspects(now) let fault = FaultOf(zone, now) where fault is not null select (zone.Origin, fault);
+
+    /// <summary>The zones that may have a fault. They are all zones only when the last check cannot tell.</summary>
+    public IEnumerable<ServedZone> Suspects(DateTimeOffset now) =>
+        _valid is { } valid && valid.From <= now && !(valid.Until <= now) && _unchecked.Keys is var origins
+        && ReferenceEquals(valid, _valid)
+            ? origins.Select(origin => catalog[origin]).OfType<ServedZone>()
+            : catalog.Zones;
 
     /// <inheritdoc cref="Faults"/>
     public DateFault? FaultOf(ServedZone zone, DateTimeOffset now) =>
@@ -41,24 +51,29 @@ internal sealed class SignatureDates(ZoneCatalog catalog)
         var (now, faults) = (time.GetUtcNow(), new List<(Name, DateFault)>());
         var wasSetBack = now < _checkedAt;
         _checkedAt = now;
-        foreach (var origin in _unchecked.Keys.Union(wasSetBack ? _entries.Keys : _periodEnds.TakeDue(now)))
+        var due = _unchecked.Keys.Union(wasSetBack ? _entries.Keys : _periodEnds.TakeDue(now)).ToList();
+        if (due.Count == 0 && _valid is not null)
+            return faults;
+        _valid = null;
+        foreach (var origin in due)
         {
             _unchecked.TryRemove(origin, out _);
             if (Check(origin, time) is { } fault)
-            {
                 faults.Add((origin, fault));
-                NoteChange(origin);
-            }
 
             var seconds = ValidityPeriod.SecondsOf(now);
-            var period = _entries.GetValueOrDefault(origin)?.Last.Period;
+            var zone = catalog[origin];
+            var period = ValidityPeriod.Overlap(_entries.GetValueOrDefault(origin)?.Last.Period, zone?.ApexPeriod);
             _periodEnds.Set(
                 origin,
                 period is { } known && !known.HasEnded(seconds) ? now.AddSeconds(known.Left(seconds) - 1.0) : null);
-            if (catalog[origin] is null)
+            if (zone is null)
                 _entries.TryRemove(origin, out _);
+            else if (DateFault.AtApex(zone, now) is not null)
+                NoteChange(origin);
         }
 
+        _valid = new(time.GetUtcNow(), _periodEnds.Next);
         return faults;
     }
 
@@ -84,6 +99,8 @@ internal sealed class SignatureDates(ZoneCatalog catalog)
             }
 
             GC.KeepAlive(zone);
+            if (entry.Fault is not null)
+                NoteChange(origin);
             return entry.Fault;
         }
     }
@@ -207,6 +224,9 @@ internal sealed class SignatureDates(ZoneCatalog catalog)
     /// <param name="Period">In which all that was looked at is valid. Null with a fault.</param>
     /// <param name="Key">That of the name which has the fault.</param>
     private readonly record struct Result(ValidityPeriod? Period, DateFault? Fault = null, byte[]? Key = null);
+
+    /// <param name="Until">Null is for ever.</param>
+    private sealed record Interval(DateTimeOffset From, DateTimeOffset? Until);
 
     private sealed class Entry
     {

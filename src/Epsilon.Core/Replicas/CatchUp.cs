@@ -157,7 +157,7 @@ internal sealed class CatchUp(string id, ZoneServices services, CancellationToke
         if (services.ReplicaWriter.Publish(state, data, changes: null, scrutiny, stopping) is not { } zone)
             return true;
 
-        if (zone.Keys is { } keys && services.Writer.IsShared)
+        if (!isFirst && zone.Keys is { } keys && services.Writer.IsShared)
             services.Signers.Prepare(keys);
         if (isFirst)
             services.NoteServedFromStorage(zone);

@@ -50,7 +50,7 @@ internal sealed class ZoneReplicas(ZoneCatalog catalog)
     public bool LacksZone => Unreadable.Any();
 
     /// <summary>Whether a zone has a block that neither its file nor the database has whole.</summary>
-    public bool HasDamage => catalog.Zones.Any(zone => zone.Data.Snapshot.IsDamaged);
+    public bool HasDamage => catalog.Damaged.Any();
 
     public IEnumerable<KeyValuePair<string, CommittedVersion>> Versions => _versions;
 

@@ -28,6 +28,12 @@ internal sealed class DueTimesActor : ReceiveActor, IWithTimers
     private static readonly TimeSpan PauseForOldRelease = TimeSpan.FromSeconds(15);
 
     private readonly DueQueue<Dns.Name> _due = new();
+
+    /// <summary>
+    /// The zones with a new version, which are not asked about for a pause anyway. To estimate only then takes one
+    /// estimate for all the versions of a busy zone, and keeps those of a start from delaying its answers.
+    /// </summary>
+    private readonly DueQueue<Dns.Name> _changed = new();
     private readonly HashSet<Dns.Name> _asking = [];
     private readonly CancellationTokenSource _stopping = new();
     private readonly Func<ZoneCommand, CancellationToken, Task<ZoneReport>> _send;
@@ -45,7 +51,7 @@ internal sealed class DueTimesActor : ReceiveActor, IWithTimers
         _onPublished = (_, version) => self.Tell(new Published(version.Origin));
         _onPolicies = (before, after) => self.Tell(new PoliciesChanged(before, after));
 
-        On<Published>(news => Estimate(news.Origin, notBefore: Now + ShortestPause));
+        On<Published>(news => _changed.SetNoLaterThan(news.Origin, Now + ShortestPause));
         On<Due>(due => _due.SetNoLaterThan(due.Origin, due.At));
         On<PoliciesChanged>(news => WakeAffected(news.Before, news.After));
         On<Answered>(Take);
@@ -120,6 +126,8 @@ internal sealed class DueTimesActor : ReceiveActor, IWithTimers
 
     private void WakeDue()
     {
+        foreach (var origin in _changed.TakeDue(Now, MostAtOnce))
+            Estimate(origin, notBefore: Now);
         foreach (var origin in _due.TakeDue(Now, MostAtOnce - _asking.Count))
         {
             if (!_asking.Add(origin))
@@ -134,7 +142,7 @@ internal sealed class DueTimesActor : ReceiveActor, IWithTimers
                 failure: error => new Answered(origin, ZoneReport.Failed(Trouble.Interrupted, error.Message)));
         }
 
-        if (_asking.Count < MostAtOnce && _due.Next - Now is { } wait)
+        if (new[] { _changed.Next, _asking.Count < MostAtOnce ? _due.Next : null }.Min() - Now is { } wait)
         {
             _alarm.Change(
                 TimeSpan.FromTicks(Math.Clamp(wait.Ticks, 0, TimeSpan.TicksPerDay)), Timeout.InfiniteTimeSpan);

@@ -15,38 +15,65 @@ namespace Epsilon.Core.Signers;
 internal sealed class KeyCheck(
     SignerPool signers, NodeState node, IZoneObserver observer, TimeProvider time, CancellationToken stopping)
 {
+    /// <summary>So many zones are checked as they come. The others wait until the start has served them all.</summary>
+    internal const int AtOnce = 256;
+
+    /// <summary>Enough that a slow key store leaves some for the zones of the others.</summary>
+    private const int MostWorkers = 32;
+
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(10);
 
     /// <summary>Checks take turns with denials at each key store, and must not crowd them out at a start.</summary>
     private readonly ConcurrentDictionary<string, SemaphoreSlim> _running = [];
-    private int _unchecked;
+    private readonly ConcurrentQueue<(Name Origin, bool Prepares)> _postponed = [];
+    private int _unchecked, _begun, _workers;
 
     /// <summary>Whether each zone so far has had its first check.</summary>
     public bool HasCheckedAll => Volatile.Read(ref _unchecked) == 0;
 
-    public void Begin(Name origin)
+    /// <param name="prepares">Whether this node's own stores are to find the keys, whoever makes the check.</param>
+    public void Begin(Name origin, bool prepares = false)
     {
         Interlocked.Increment(ref _unchecked);
-        _ = RunAsync(origin);
+        if (Interlocked.Increment(ref _begun) <= AtOnce || node.Loaded.IsCompleted)
+        {
+            _ = RunAsync(origin, prepares);
+            return;
+        }
+
+        _postponed.Enqueue((origin, prepares));
+        if (node.Loaded.IsCompleted || Interlocked.Increment(ref _workers) <= MostWorkers)
+            _ = RunPostponedAsync();
     }
 
-    private async Task RunAsync(Name origin)
+    private async Task RunPostponedAsync()
     {
-        bool isWell;
+        await node.Loaded.WaitAsync(stopping).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+        while (!stopping.IsCancellationRequested && _postponed.TryDequeue(out var zone))
+            await RunAsync(zone.Origin, zone.Prepares).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <summary>Ends with the first check.</summary>
+    private async Task RunAsync(Name origin, bool prepares)
+    {
         try
         {
-            isWell = await CheckAsync(origin).ConfigureAwait(false);
+            if (prepares && node.Replicas.Catalog[origin]?.Keys is { } keys)
+                signers.Prepare(keys);
+            if (!await CheckAsync(origin).ConfigureAwait(false))
+                _ = RetryAsync(origin);
         }
         finally
         {
             Interlocked.Decrement(ref _unchecked);
         }
+    }
 
-        while (!isWell)
-        {
+    private async Task RetryAsync(Name origin)
+    {
+        do
             await Task.Delay(RetryPause, time, stopping).ConfigureAwait(false);
-            isWell = await CheckAsync(origin).ConfigureAwait(false);
-        }
+        while (!await CheckAsync(origin).ConfigureAwait(false));
     }
 
     private async Task<bool> CheckAsync(Name origin)

@@ -207,6 +207,8 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
 
     private async Task<T> AskAsync<T>(object request, string subject, TimeSpan timeout, CancellationToken cancellation)
     {
+        if (IsAlone && local is not null)
+            return await AskOneAsync<T>(local, request, cancellation).ConfigureAwait(false);
         while (true)
         {
             var nodes = All() is { Count: > 0 } found

@@ -28,6 +28,12 @@ internal sealed class ZoneActor : ReceiveActor
     /// </summary>
     internal static readonly TimeSpan IdleTimeout = TimeSpan.FromMinutes(10);
 
+    /// <summary>
+    /// On a node with more actors than this, one that no client has used passivates as soon as it is idle. A start or a
+    /// round of renewals would otherwise hold an actor for each of its zones at once.
+    /// </summary>
+    internal const int ManyActors = 128;
+
     private static readonly TimeSpan ShortestAlarm = TimeSpan.FromMilliseconds(100);
 
     private readonly string _id;
@@ -42,6 +48,10 @@ internal sealed class ZoneActor : ReceiveActor
     private readonly LogThrottle _failures;
     private (CommandRunner Runner, NetworkWork Network)? _zone;
     private bool _isBusy, _isPassivating;
+    private bool _hasHadClient;
+
+    /// <summary>Whether the table of due times will ask again, which would only start another actor.</summary>
+    private bool _owesDueTime;
     private long _lastJob;
 
     public ZoneActor(string id, ZoneServices services)
@@ -59,7 +69,12 @@ internal sealed class ZoneActor : ReceiveActor
             _queue.Register(Context.Watch(Sender));
             Sender.Tell(new Located());
         });
-        Receive<Terminated>(gone => _queue.Forget(gone.ActorRef));
+        Receive<Terminated>(gone =>
+        {
+            _queue.Forget(gone.ActorRef);
+            if (IsSurplus)
+                StartNext();
+        });
         Receive<ZoneCommand>(Accept);
         Receive<Step>(step => Enqueue(step.Command, Sender));
         Receive<Committed>(Announce);
@@ -67,6 +82,10 @@ internal sealed class ZoneActor : ReceiveActor
         Receive<NetworkEnded>(Finish);
         Receive<Wake>(_ => StartNext());
     }
+
+    /// <summary>Only the actor of a secondary zone knows when that was last refreshed.</summary>
+    private bool IsSurplus => !_hasHadClient && !_owesDueTime && _zone?.Runner.Copy.Origin is { } origin
+        && !_services.Policies[origin].IsSecondary && _services.Node.Actors.Count > ManyActors;
 
     protected override void PostStop()
     {
@@ -93,6 +112,7 @@ internal sealed class ZoneActor : ReceiveActor
         if (_queue.IsRepetition(requester))
             return;
 
+        _hasHadClient |= command is not (OpenZone or LoadZone { IsFromClient: false });
         if (command is OpenZone { IsReminder: true })
         {
             StartNext();
@@ -101,6 +121,7 @@ internal sealed class ZoneActor : ReceiveActor
             var untilDue = _isBusy || !network.IsIdle ? TimeSpan.Zero
                 : runner.Upkeep.NeedsActor ? new[] { UntilDue(), UpkeepPacing.Pulse }.Min()
                 : UntilDue() ?? Timeout.InfiniteTimeSpan;
+            _owesDueTime = untilDue == TimeSpan.Zero;
             requester.Tell(new ZoneReport(null, new Diagnostics()) { UntilDue = untilDue });
         }
         else if (command is ListKeys && runner.Copy.Journal.WasRead)
@@ -234,7 +255,7 @@ internal sealed class ZoneActor : ReceiveActor
         var isNeeded = _queue.HasRequesters || wait < IdleTimeout
             || _zone is { Runner.Upkeep.NeedsActor: true } or { Network.IsIdle: false }
             || (origin is { } zone && _services.Node.Problems.HasActors(zone));
-        if (isNeeded || _services.Time.GetElapsedTime(_lastJob) < timeout)
+        if (isNeeded || (_services.Time.GetElapsedTime(_lastJob) < timeout && !IsSurplus))
         {
             var alarm = wait < UpkeepPacing.Pulse ? wait.Value : UpkeepPacing.Pulse;
             _alarm.Change(alarm > ShortestAlarm ? alarm : ShortestAlarm, Timeout.InfiniteTimeSpan);

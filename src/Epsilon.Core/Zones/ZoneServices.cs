@@ -52,7 +52,7 @@ internal sealed record ZoneServices(
     {
         Observer.Serving(zone, isFromStorage: true);
         CheckRest(zone.Data);
-        KeyCheck.Begin(zone.Origin);
+        KeyCheck.Begin(zone.Origin, prepares: Writer.IsShared);
     }
 
     /// <summary>Has the blocks of a large snapshot checked and mended before a query comes to them.</summary>

@@ -9,6 +9,8 @@ internal sealed record ZoneArgument(Name? Origin, string Path)
 {
     public const string Help = "FILE, or ORIGIN=FILE if the file does not name its origin";
 
+    private const string Extension = ".zone";
+
     public static ZoneArgument Parse(string text)
     {
         if (text.StartsWith("--", StringComparison.Ordinal))
@@ -17,6 +19,19 @@ internal sealed record ZoneArgument(Name? Origin, string Path)
         if (parts.Any(part => part.Length == 0))
             throw CommandException.Usage($"'{text}' is not a zone. Write {Help}.");
         return parts is [var origin, var path] ? new(ParseOrigin(origin), path) : new(null, text);
+    }
+
+    /// <summary>A folder stands for each of its files ORIGIN.zone, as a command line has no room for many.</summary>
+    public static IEnumerable<ZoneArgument> ParseMany(string text)
+    {
+        if (!Directory.Exists(text))
+            return [Parse(text)];
+        var files = Directory.GetFiles(text, $"*{Extension}")
+            .Where(file => !System.IO.Path.GetFileName(file).StartsWith('.')).Order(StringComparer.Ordinal).ToList();
+        return files.Count > 0
+            ? files.ConvertAll(file => new ZoneArgument(OriginInNameOf(file), file))
+            : throw CommandException.Usage(
+                $"The folder {text} has no zone file. Name each after its zone, as in example.org{Extension}.");
     }
 
     public static Name ParseOrigin(string text)
@@ -33,4 +48,16 @@ internal sealed record ZoneArgument(Name? Origin, string Path)
 
     /// <summary>The origin that was given, or else the owner of the file's SOA.</summary>
     public Name? FindOrigin(Diagnostics diagnostics) => Origin ?? ZoneOrigin.Find(Path, diagnostics);
+
+    private static Name OriginInNameOf(string file)
+    {
+        try
+        {
+            return Values.Origin(System.IO.Path.GetFileNameWithoutExtension(file));
+        }
+        catch (FormatException error)
+        {
+            throw CommandException.Usage($"{file} is not named after a zone. {error.Message} Rename it or move it.");
+        }
+    }
 }

@@ -7,17 +7,26 @@ using Epsilon.Dnssec;
 namespace Epsilon.Monitoring;
 
 /// <summary>The metrics of a core node. They ask neither another node nor the database.</summary>
-/// <param name="node">Null while it is starting.</param>
-internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPolicy policy, CoreNode? node)
+internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPolicy policy)
 {
-    public void Collect(Scrape scrape, ZoneLabels labels)
+    private readonly KeptGauges _ofAllZones = new(TimeProvider.System);
+    private readonly KeyMetrics _keys = new(state);
+
+    /// <param name="node">Null while it is starting.</param>
+    public void Collect(Scrape scrape, ZoneLabels labels, CoreNode? node)
     {
         CollectKeyStore(scrape);
-        CollectExpiries(scrape, labels);
-        CollectPasses(scrape, labels);
-        CollectHealth(scrape, labels);
+
+        // What a start has yet to load must not count as failed for long after it.
+        _ofAllZones.Collect(scrape, state.Loaded.IsCompleted ? state.Replicas.Catalog.Count : 0, all =>
+        {
+            CollectExpiries(all, labels);
+            CollectPasses(all, labels);
+            CollectHealth(all, labels, node);
+            _keys.Collect(all, labels);
+        });
+        scrape.Gauge("epsilon_zone_actors", "Zones whose actors run on this node.", state.Actors.Count);
         CollectHolds(scrape, labels);
-        KeyMetrics.Collect(scrape, labels, state);
         CollectCluster(scrape, node);
         TransferMetrics.Collect(scrape, meters);
         AuditMetrics.Collect(scrape, state.Audit);
@@ -90,7 +99,7 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
         }
     }
 
-    private void CollectHealth(Scrape scrape, ZoneLabels labels)
+    private void CollectHealth(Scrape scrape, ZoneLabels labels, CoreNode? node)
     {
         var report = node?.ReadHealth();
         var counts =
@@ -104,8 +113,6 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
                     "epsilon_zone_health", "Zones in each state.", count, ("zone", label), ("state", health.ToText()));
             }
         }
-
-        scrape.Gauge("epsilon_zone_actors", "Zones whose actors run on this node.", state.Actors.Count);
     }
 
     private void CollectHolds(Scrape scrape, ZoneLabels labels)

@@ -7,11 +7,15 @@ using Epsilon.Dnssec;
 namespace Epsilon.Monitoring;
 
 /// <summary>The state of each zone's keys, from this node's replicas. Zones that share a label are added up.</summary>
-internal static class KeyMetrics
+internal sealed class KeyMetrics(NodeState node)
 {
-    public static void Collect(Scrape scrape, ZoneLabels labels, NodeState node)
+    /// <summary>By the state of each zone, when its next step is due. That costs the most to work out.</summary>
+    private Dictionary<ZoneState, (ZonePolicy Policy, DateTimeOffset? At)> _due = [];
+
+    public void Collect(Scrape scrape, ZoneLabels labels)
     {
-        var now = TimeProvider.System.GetUtcNow();
+        var (now, known) = (TimeProvider.System.GetUtcNow(), _due);
+        _due = new(known.Count, ReferenceEqualityComparer.Instance);
         var signed =
             from origin in node.Replicas.Origins
             let state = node.Replicas[origin]?.State
@@ -43,7 +47,7 @@ internal static class KeyMetrics
             Count(
                 "epsilon_key_steps_overdue",
                 "Zones with a key step that the clock allows, and that has not been taken.",
-                zone => IsOverdue(zone, now));
+                zone => IsOverdue(zone, now, known));
             Count(
                 "epsilon_parent_unknown_ds",
                 "Zones whose parent has a DS that names none of their keys.",
@@ -57,8 +61,14 @@ internal static class KeyMetrics
     }
 
     /// <summary>The engine is asked as if every server had had each step at once.</summary>
-    private static bool IsOverdue(Zone zone, DateTimeOffset now) => zone.Book.Keys.Exists(key => key.AwaitsProof)
-        || KeySteps.EngineOf(zone.State, zone.Policy, DateTimeOffset.UnixEpoch).NextDue(now) <= now;
+    private bool IsOverdue(
+        Zone zone, DateTimeOffset now, Dictionary<ZoneState, (ZonePolicy Policy, DateTimeOffset? At)> known)
+    {
+        if (!known.TryGetValue(zone.State, out var due) || !ReferenceEquals(due.Policy, zone.Policy) || due.At <= now)
+            due = (zone.Policy, KeySteps.EngineOf(zone.State, zone.Policy, DateTimeOffset.UnixEpoch).NextDue(now));
+        _due[zone.State] = due;
+        return due.At <= now || zone.Book.Keys.Exists(key => key.AwaitsProof);
+    }
 
     /// <summary>A DS that was asked for ahead of its key is no mistake.</summary>
     private static bool HasUnknownDs(KeyBook book)

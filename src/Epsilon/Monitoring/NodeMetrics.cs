@@ -80,12 +80,11 @@ internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? 
 
     private void CollectZones(Scrape scrape)
     {
-        List<ServedZone> served = [.. catalog.Zones];
-        scrape.Gauge("epsilon_zones", "Zones in service.", served.Count);
+        scrape.Gauge("epsilon_zones", "Zones in service.", catalog.Count);
         scrape.Gauge(
             "epsilon_damaged_snapshots",
             "Zones with a stored block that cannot be mended.",
-            served.Count(zone => zone.Data.Snapshot.IsDamaged));
+            catalog.Damaged.Count());
 
         var missing = catalog.Missing.CountBy(origin => _labels[origin]).ToDictionary();
         var outOfDate = catalog.Dates.Faults(TimeProvider.System.GetUtcNow()).CountBy(zone => _labels[zone.Origin])
@@ -104,7 +103,7 @@ internal sealed class NodeMetrics(ZoneCatalog catalog, int mostZones, Identity? 
                 ("zone", label));
         }
 
-        foreach (var zone in served.Where(zone => _labels[zone.Origin] != ZoneLabels.Other))
+        foreach (var zone in _labels.Origins.Select(origin => catalog[origin]).OfType<ServedZone>())
         {
             var label = ("zone", _labels[zone.Origin]);
             scrape.Gauge("epsilon_zone_serial", "The serial in service.", zone.Data.Serial.Value, label);

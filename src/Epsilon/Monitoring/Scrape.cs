@@ -12,11 +12,24 @@ internal sealed class Scrape
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
 
     private readonly CollectorRegistry _registry = Metrics.NewCustomRegistry();
+    private List<Action<Scrape>>? _noted;
 
     private MetricFactory Factory => field ??= Metrics.WithCustomRegistry(_registry);
 
-    public void Gauge(string name, string help, double value, params (string Name, string Value)[] labels) =>
+    public void Gauge(string name, string help, double value, params (string Name, string Value)[] labels)
+    {
         Factory.CreateGauge(name, help, NamesOf(labels)).WithLabels(ValuesOf(labels)).Set(value);
+        _noted?.Add(later => later.Gauge(name, help, value, labels));
+    }
+
+    /// <summary>Collects gauges, and returns what gives a later scrape the same.</summary>
+    public List<Action<Scrape>> NoteGauges(Action<Scrape> collect)
+    {
+        var noted = _noted = [];
+        collect(this);
+        _noted = null;
+        return noted;
+    }
 
     public void Flag(string name, string help, bool value, params (string Name, string Value)[] labels) =>
         Gauge(name, help, value ? 1 : 0, labels);

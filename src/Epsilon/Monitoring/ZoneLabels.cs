@@ -16,14 +16,19 @@ internal sealed class ZoneLabels(int most)
 
     public IEnumerable<string> All => _labels.Values.Append(Other);
 
+    /// <summary>The zones with a label of their own.</summary>
+    public IEnumerable<Name> Origins => _labels.Keys;
+
     public string this[Name origin] => _labels.GetValueOrDefault(origin, Other);
 
     public void Follow(ZoneCatalog catalog)
     {
-        var origins = catalog.Zones.OrderByDescending(zone => zone.Data.Names).Select(zone => zone.Origin)
-            .Union(catalog.Missing).ToList();
-        foreach (var gone in _labels.Keys.Except(origins).ToList())
+        foreach (var gone in _labels.Keys.Where(origin => !catalog.Claims(origin)).ToList())
             _labels.Remove(gone);
+        if (_labels.Count == most)
+            return;
+        var origins = catalog.Zones.OrderByDescending(zone => zone.Data.Names).Select(zone => zone.Origin)
+            .Union(catalog.Missing);
         foreach (var origin in origins.TakeWhile(_ => _labels.Count < most))
             _labels.TryAdd(origin, $"{origin}");
     }

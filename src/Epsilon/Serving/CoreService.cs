@@ -37,11 +37,13 @@ internal sealed class CoreService(
     private readonly TaskCompletionSource _loaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _started = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task _firstLogin = Task.CompletedTask;
+    private CoreMetrics? _metrics;
     private Postgres? _database;
     private WebApplication? _link;
     private volatile LocalCore? _core;
 
-    public NodeState State { get; } = new(new ZoneCatalog()) { Audit = { Log = resources.AuditLog.Write } };
+    public NodeState State => LazyInitializer.EnsureInitialized(
+        ref field, () => new(new ZoneCatalog()) { Audit = { Log = resources.AuditLog.Write }, Loaded = Loaded });
 
     public DateTimeOffset Began { get; } = TimeProvider.System.GetUtcNow();
 
@@ -71,7 +73,7 @@ internal sealed class CoreService(
             : settings.Signing.Stores.Count > 1 || !State.Problems.LackingNeededKey.Any());
 
     public void Collect(Scrape scrape, ZoneLabels labels) =>
-        new CoreMetrics(State, _meters, settings.Signing.Zones.Policy, Node).Collect(scrape, labels);
+        (_metrics ??= new(State, _meters, settings.Signing.Zones.Policy)).Collect(scrape, labels, Node);
 
     public void Apply(ServeSettings next)
     {
@@ -219,6 +221,7 @@ internal sealed class CoreService(
         await UntilAsync(() => _cluster.Node is not null || core.Node.HasCheckedKeys, stopping);
         if (_cluster.Node is null && settings.Zones.Count > 0)
             RequireUsableKeyStore();
+        Memory.Release();
         _started.SetResult();
     }
 

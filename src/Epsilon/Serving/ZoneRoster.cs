@@ -49,7 +49,10 @@ internal sealed class ZoneRoster
         await core.ServingStored.WaitAsync(cancellation);
 
         var others = core.ZonesThatNeedActors.ToHashSet();
-        var loads = _loads.Values.Where(load => _isShared || others.Contains(load.Origin) || !core.IsUpToDate(load));
+
+        // In a cluster the zone's actor has the last word on a file, unless that would start very many of them.
+        var asksAll = _isShared && _loads.Count <= AtOnce;
+        var loads = _loads.Values.Where(load => asksAll || others.Contains(load.Origin) || !core.IsUpToDate(load));
         var opens = others.Except(_loads.Keys).Union(_secondaries).Select(origin => new OpenZone(origin));
         await RunAsync(core, [.. loads.Select(load => load with { Force = _force }), .. opens], problems, cancellation);
     }
@@ -65,8 +68,11 @@ internal sealed class ZoneRoster
     }
 
     /// <inheritdoc cref="IZoneSource.ReloadZonesAsync"/>
-    public Task ReloadAsync(CoreNode core, ZoneProblems problems, CancellationToken cancellation) =>
-        RunAsync(core, [.. _loads.Values], problems, cancellation);
+    public async Task ReloadAsync(CoreNode core, ZoneProblems problems, CancellationToken cancellation)
+    {
+        await RunAsync(core, [.. _loads.Values], problems, cancellation);
+        Memory.Release();
+    }
 
     /// <summary>A zone that is not served at all waits for the nodes that it lacks, such as a first signer.</summary>
     private static async Task<ZoneReport> ShareAsync(CoreNode core, LoadZone load, CancellationToken cancellation)
@@ -163,9 +169,5 @@ internal sealed class ZoneRoster
             if (load is not null)
                 NoteOutcome(load, report, core, problems);
         });
-
-        // A load's buffers would otherwise stay for good, since answering allocates too little to cause a collection.
-        // So would the mappings of replaced snapshots.
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 }

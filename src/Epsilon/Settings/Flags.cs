@@ -43,7 +43,7 @@ internal sealed class Flags
     {
         var zones = new Argument<string[]>("ZONE")
         {
-            Description = ZoneArgument.Help,
+            Description = $"{ZoneArgument.Help}, or a folder of files ORIGIN.zone",
             Arity = ArgumentArity.ZeroOrMore,
         };
         _command.Add(zones);

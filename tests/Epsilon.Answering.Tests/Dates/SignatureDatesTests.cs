@@ -57,6 +57,19 @@ public sealed class SignatureDatesTests
     }
 
     [Fact]
+    public void Readiness_looks_at_no_zone_until_one_changes_or_the_clock_leaves_the_time_that_was_checked()
+    {
+        Assert.Null(Fault());
+        var now = _zone.Server.Time.GetUtcNow();
+
+        Assert.Empty(Dates.Suspects(now.AddDays(1)));
+        Assert.Single(Dates.Faults(now + ZoneText.Policy.Validity));
+        Assert.Single(Dates.Faults(now.AddDays(-2)));
+        _zone.Redate("h250.t.", RecordType.A, (-1, 2));
+        Assert.Single(Dates.Suspects(now));
+    }
+
+    [Fact]
     public void A_busy_zone_is_walked_once_and_then_only_its_changes_are_looked_at()
     {
         Fault();
