@@ -17,11 +17,6 @@ online | hsm)
   make_zone
   make_queries missing
   ;;
-zones)
-  cores=0,1 zone=$work/small.zone
-  mapfile -t origins < <(seq -f 'z%.0f.test.' "$size")
-  printf '%s\n' '$TTL 1d' '@ SOA ns.bench. admin.bench. 1 1h 15m 1w 15m' '@ NS ns.bench.' 'www A 192.0.2.1' >"$zone"
-  ;;
 esac
 for origin in "${origins[@]}"; do options+=("$origin=$zone"); done
 
@@ -49,12 +44,11 @@ for server in "${compared[@]}"; do
   keep_running "$server"
 done
 
-[ "$job" = zones ] || paired_rounds "${compared[@]}"
+paired_rounds "${compared[@]}"
 
 for server in "${compared[@]}"; do
   use "$server"
-  again=- pss=$(memory Pss) rate=-
-  [ "$job" = zones ] || rate=$(median <"$server.rates")
+  again=- pss=$(memory Pss) rate=$(median <"$server.rates")
   stop
 
   # Knot is told to store no signatures, so its restart would be a second start.
@@ -67,7 +61,7 @@ for server in "${compared[@]}"; do
 done
 table 3 'start s' 'restart s' MiB 'per CPU second'
 
-[ "$job" != zones ] && [ -e epsilon.rates ] || exit 0
+[ -e epsilon.rates ] || exit 0
 for server in "${compared[@]}"; do
   [ "$server" = epsilon ] || echo "Answers per CPU second, epsilon / $server: $(paired_ratio epsilon "$server")"
 done

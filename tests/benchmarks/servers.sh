@@ -19,7 +19,7 @@ run_knot() {
     printf 'mod-onlinesign:\n  - id: signer\n    policy: p256\n'
     printf 'template:\n  - id: default\n    file: %s\n    journal-content: none\n    zonefile-sync: -1\n' "$zone"
     case $job in
-    online | hsm | zones) printf '    module: mod-onlinesign/signer\n' ;;
+    online | hsm) printf '    module: mod-onlinesign/signer\n' ;;
     sign) printf '    dnssec-signing: on\n    dnssec-policy: p256\n' ;;
     esac
     printf 'zone:\n'
@@ -50,13 +50,9 @@ END
   exec taskset -c "$cores" nsd -d -c nsd/nsd.conf
 }
 
-# Whether every zone answers with a signed SOA.
+# Whether the zone answers with a signed SOA.
 serves() {
-  local questions=() origin ask=(kdig @127.0.0.1 -p "$port" +tcp +keepopen +dnssec +short +retry=0)
-  [[ $("${ask[@]}" "${origins[-1]}" SOA 2>/dev/null) = *admin*SOA* ]] || return
-  [ ${#origins[@]} -gt 1 ] || return 0
-  for origin in "${origins[@]}"; do questions+=("$origin" SOA); done
-  [ "$("${ask[@]}" "${questions[@]}" 2>/dev/null | grep -c ^SOA)" = ${#origins[@]} ]
+  [[ $(kdig @127.0.0.1 -p "$port" +tcp +dnssec +short +retry=0 "${origins[0]}" SOA 2>/dev/null) = *admin*SOA* ]]
 }
 
 # launch SERVER OPTION...: sets `pid`.
