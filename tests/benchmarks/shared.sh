@@ -46,6 +46,9 @@ awk -v most="${ASKED:-50000}" '
 asked=$(wc -l <asked)
 [ "$asked" -gt 0 ] || fail "The zone has no insecure delegation."
 
+# Under root, PostgreSQL runs as nobody, who has to reach its folder.
+chmod a+x "$work"
+
 # The canary would add signatures of its own.
 export EPSILON_CANARY=off
 launch cluster

@@ -16,7 +16,7 @@ namespace Epsilon.Edge.Denials;
 internal sealed class SignatureRenewer(
     LastingSignatures cache, ZoneCatalog catalog, Func<SignDenials, Task<DenialsSigned>> sign, TimeProvider time)
 {
-    private const int LargestBatch = 64;
+    private const int LargestBatch = 64, SegmentsPerTurn = 32;
 
     /// <summary>An entry is looked at no more often than so many times in its reuse, unless signing fails.</summary>
     private const int LooksPerReuse = 64;
@@ -87,8 +87,12 @@ internal sealed class SignatureRenewer(
             _schedules.Clear();
         }
 
-        foreach (var segment in cache.Log.From(0))
+        foreach (var (index, segment) in cache.Log.From(0).Index())
         {
+            // A look at millions of entries must not keep a thread of the pool from the cluster's heartbeats.
+            if (index % SegmentsPerTurn == SegmentsPerTurn - 1)
+                await Task.Yield();
+
             var (schedule, failures) = (_schedules.GetOrCreateValue(segment), 0);
             foreach (var batch in DueIn(segment, schedule, time.GetUtcNow()).Chunk(LargestBatch))
             {
