@@ -163,6 +163,8 @@ public ref struct ResponseWriter
         var fits = Rdata.CompressibleNames(type) switch
         {
             (_, 0) => TryAppend(data),
+
+            // The types that begin with their one name, such as NS and CNAME, have nothing after it.
             (0, 1) => TryAppendName(data, out _),
             var (offset, names) => TryAppendWithNames(data, offset, names),
         };
