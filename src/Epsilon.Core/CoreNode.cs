@@ -90,6 +90,8 @@ public sealed class CoreNode : IDisposable
             WakeAt = (origin, at) => dueTimes?.Tell(new DueTimesActor.Due(origin, at), ActorRefs.NoSender),
             Edges = Edges,
             FindOldEdge = () => PolicyEditor!.FindOldEdgeAsync().GetAwaiter().GetResult(),
+            FindOldMember = () => _cluster.MembersWithoutPolicies().Select(old => $"{old.Host}:{old.Port}")
+                .FirstOrDefault(),
             Meters = settings.Meters,
         };
         foreach (var origin in _storage.Committed)

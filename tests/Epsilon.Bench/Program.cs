@@ -10,8 +10,8 @@ try
         case ["zone", var size]:
             Zone(size).WriteTo(Console.OpenStandardOutput());
             return 0;
-        case ["queries", var kind and ("referral" or "missing"), var size, var count, var seed]:
-            QueryFile.Write(Zone(size), kind == "missing", Number(count), Number(seed), Console.OpenStandardOutput());
+        case ["queries", var kind and ("referral" or "missing" or "mixed"), var size, var count, var seed]:
+            QueryFile.Write(Zone(size), kind, Number(count), Number(seed), Console.OpenStandardOutput());
             return 0;
         case ["peaks", var pid, var folder]:
             PeaksJob.Run(Number(pid), folder);

@@ -52,7 +52,7 @@
 {{- fail "edge.autoscaling.maxReplicas is below edge.replicas. Raise it." }}
 {{- end }}
 {{- $signsOnDemand := has (.core.settings.signing | default "auto") (list "auto" "white-lies" "compact") }}
-{{- if not (or $signsOnDemand (eq (.core.settings.standby | default "none") "none")) }}
+{{- if not (or $signsOnDemand (eq (.core.settings.standby | default "none" | toString) "none")) }}
 {{- fail "A standby is for white-lies and compact. Set core.settings.standby to none." }}
 {{- end }}
 {{- range $name, $own := pick . "core" "edge" }}

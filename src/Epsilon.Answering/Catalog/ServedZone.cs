@@ -18,7 +18,7 @@ public sealed record ServedZone(ZoneVersion Data, long Number, SigningMode Mode,
     public Standby Standby { get; } = Standbys.Of(Data, Mode);
 
     /// <summary>Whether its standby can answer every query, with no signer.</summary>
-    public bool HasWholeStandby => Standby is Standby.Nsec3 or Standby.Nsec3OptOut;
+    public bool HasWholeStandby => Standby is not (Standby.None or Standby.Existing);
 
     /// <summary>RFC 4956 4.1.3: such a zone takes no updates.</summary>
     public bool IsOptIn { get; } = OptIn.IsUsedBy(Data);

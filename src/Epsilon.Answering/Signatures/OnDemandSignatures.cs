@@ -40,7 +40,7 @@ internal sealed class OnDemandSignatures(SignatureCache cache)
     /// </summary>
     public void Prove(scoped ReadOnlySpan<byte> key, bool isOneOff, ref Response response)
     {
-        if (response.Served.Standby == Standby.Existing
+        if (response.Served.Standby.HasExisting()
             && StoredLies.TryFind(response.Zone, key, _buffer, out var node, out var stored))
         {
             if (Admit(stored, key, response.Zone.Origin))

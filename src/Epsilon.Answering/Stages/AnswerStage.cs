@@ -1,4 +1,5 @@
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Zones;
 
 namespace Epsilon.Answering;
@@ -62,7 +63,7 @@ internal static class AnswerStage
 
     private static Outcome Answer(Chain chain, scoped Node node, RecordType type, scoped ref Response response)
     {
-        var set = SetOf(node, type);
+        var set = SetOf(node, type, response.IsFromStandby);
         if (type is RecordType.NSEC or RecordType.RRSIG && set.IsEmpty && response.SignsOnDemand)
             response.OnDemand.Answer(chain.Last.Name, new(node.Key, type, isOneOff: false), ref response);
         else if (type == RecordType.RRSIG && !set.IsEmpty)
@@ -75,23 +76,27 @@ internal static class AnswerStage
     }
 
     /// <summary>RFC 8482 4.1: one RRset serves as the answer to ANY.</summary>
-    private static RRset SetOf(Node node, RecordType type)
+    private static RRset SetOf(Node node, RecordType type, bool isFromStandby)
     {
         foreach (var set in node)
         {
             var isWanted = type == RecordType.ANY
                 ? set.Type is not (RecordType.RRSIG or RecordType.NSEC)
                 : set.Type == type;
-            if (isWanted && !BelongsToHash(set))
+            if (isWanted && !IsHidden(set, isFromStandby))
                 return set;
         }
 
         return default;
     }
 
-    /// <summary>RFC 5155 7.2.8: an NSEC3 record is no data of the name that it stands at.</summary>
-    private static bool BelongsToHash(RRset set) =>
-        (set.Type == RecordType.RRSIG ? set.Covered : set.Type) == RecordType.NSEC3;
+    /// <summary>
+    /// RFC 5155 7.2.8: an NSEC3 record is no data of the name that it stands at. Nor does the NSEC3 standby know of any
+    /// NSEC record that is stored beside it.
+    /// </summary>
+    private static bool IsHidden(RRset set, bool isFromStandby) =>
+        (set.Type == RecordType.RRSIG ? set.Covered : set.Type) == RecordType.NSEC3
+        || (isFromStandby && set.IsNsecOrItsSignature());
 
     private static void Put(Chain.Link link, scoped Node node, scoped RRset set, scoped ref Response response)
     {
@@ -105,7 +110,7 @@ internal static class AnswerStage
     {
         foreach (var set in node)
         {
-            if (set.Type == RecordType.RRSIG && !BelongsToHash(set))
+            if (set.Type == RecordType.RRSIG && !IsHidden(set, response.IsFromStandby))
                 response.Put(Section.Answer, link.Name, default, set);
         }
     }

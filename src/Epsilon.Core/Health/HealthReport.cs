@@ -90,6 +90,7 @@ internal sealed class HealthReport
             ?? HealthRules.NearExpiry(zone, replicas.FirstExpiry(origin, _time), policy, now)
             ?? ReviewHealth.Of(replicas.Held[origin], version.State, zone.Data, now)
             ?? HealthRules.OldEdgeInRollover(zone, _oldEdge)
+            ?? HealthRules.OldEdgeWithStandbys(zone, _oldEdge)
             ?? HealthRules.UnusedDsAlgorithm(version)
             ?? _policies.Stored.Damage
             ?? HealthRules.PolicyNotInForce(version, policy)

@@ -37,6 +37,12 @@ internal static class HealthRules
                 + $"at a time{(zone.Mode.SignsOnDemand() ? ", so it gets no denials signed" : "")}. Upgrade that edge."
             : null;
 
+    /// <inheritdoc cref="OldEdgeInRollover"/>
+    public static string? OldEdgeWithStandbys(ServedZone zone, string? oldEdge) =>
+        oldEdge is not null && zone.Standby.IsCombined()
+            ? StandbyGuard.Describe(zone.Standby, $"edge {oldEdge}")
+            : null;
+
     /// <summary>A signature that we made is renewed long before it has only half of its reserve left.</summary>
     public static string? NearExpiry(
         ServedZone zone, DateTimeOffset? firstExpiry, ZonePolicy policy, DateTimeOffset now) =>

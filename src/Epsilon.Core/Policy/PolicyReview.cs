@@ -179,6 +179,8 @@ internal sealed class PolicyReview(PolicySet before, PolicySet after, ZoneReplic
             CheckMode(origin, state, zone.Mode, next, policy);
         if (wanted.Mode.UsesKeys() && PolicyEnforcement.FaultIn(origin, wanted, state.Keys, policy) is { } fault)
             Errors.Add($"{origin}: {fault}");
+        if (OldEdge is not null && wanted.Standby.IsCombined() && !zone.Standby.IsCombined())
+            Errors.Add($"{origin}: {StandbyGuard.Describe(wanted.Standby, $"edge {OldEdge}")}");
 
         if (policy.IsSecondary && !old.IsSecondary && policy.SourceOf(PolicySettings.Primaries) != PolicySource.Zone)
             RequireForce($"{origin} would become a secondary through its template, and a transfer would replace it.");

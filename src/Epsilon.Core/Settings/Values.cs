@@ -116,7 +116,19 @@ internal static partial class Values
 
     public static SigningMode Mode(string text) => OneOf(text, SigningModes.All, mode => mode.ToText());
 
-    public static Standby Standby(string text) => OneOf(text, Enum.GetValues<Standby>(), standby => standby.ToText());
+    /// <summary>One, or <c>existing</c> and a kind of NSEC3 with a comma between them, in either order.</summary>
+    public static Standby Standby(string text)
+    {
+        Standby[] single = [.. Enum.GetValues<Standby>().Where(standby => !standby.IsCombined())];
+        var items = text.Split(',', StringSplitOptions.TrimEntries)
+            .Select(item => OneOf(item, single, standby => standby.ToText())).Distinct().Order().ToList();
+        return items switch
+        {
+            [var one] => one,
+            [Dnssec.Standby.Existing, var chain] => chain.WithExisting(),
+            _ => throw Not(text, "one standby, or existing with either nsec3 or nsec3-opt-out"),
+        };
+    }
 
     public static KeyRole KeyRole(string text) => OneOf(text, Enum.GetValues<KeyRole>(), role => role.ToText());
 

@@ -47,7 +47,9 @@ internal static class SignerForms
             ask => new() { Key = KeyEntry.From(ask.Key), Items = { Items(ask.Data) } },
             wire => new(wire.Key.ToKey(), Items(wire))),
         WireForm.Of<DataSigned, Signing>(
-            "data-signed.v1", signed => new() { Items = { Items(signed.Signatures) } }, wire => new(Items(wire))),
+            "data-signed.v1",
+            signed => new() { Items = { Items(signed.Signatures) }, HasDelayedDenials = signed.HasDelayedDenials },
+            wire => new(Items(wire)) { HasDelayedDenials = wire.HasDelayedDenials }),
         WireForm.Of<DestroyKey, KeyEntry>("destroy-key.v1", ask => KeyEntry.From(ask.Key), wire => new(wire.ToKey())),
         WireForm.Of<KeyDestroyed, Signing>("key-destroyed.v1", _ => new(), _ => new()),
         WireForm.Of<SignerFailed, Signing>(

@@ -73,7 +73,11 @@ internal sealed record SignData(ZoneKey Key, IReadOnlyList<byte[]> Data) : IPeer
     public string Store => Key.Store;
 }
 
-internal sealed record DataSigned(IReadOnlyList<byte[]> Signatures) : IPeerMessage;
+internal sealed record DataSigned(IReadOnlyList<byte[]> Signatures) : IPeerMessage
+{
+    /// <summary>Whether denials waited for the key store meanwhile.</summary>
+    public bool HasDelayedDenials { get; init; }
+}
 
 /// <summary>Answered with <see cref="KeyDestroyed"/> or <see cref="SignerFailed"/>.</summary>
 internal sealed record DestroyKey(ZoneKey Key) : IPeerMessage, IStoreRequest

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using Akka.Actor;
 using Epsilon.Dnssec;
@@ -35,12 +36,16 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
     private static readonly byte[][] Proof = ["Epsilon key proof"u8.ToArray()];
 
     private readonly HedgedCall<ICanTell> _calls = new(time);
+    private readonly ConcurrentDictionary<string, long> _delays = [];
 
     /// <summary>Whether this is a single process, which no other node can join.</summary>
     public bool IsAlone { get; init; }
 
     /// <inheritdoc cref="SignerMembers.All"/>
     public Func<IReadOnlyList<SignerMember>> Members { get; init; } = () => [];
+
+    /// <summary>How many of this node's requests to the stores of some keys have kept denials waiting.</summary>
+    public long DelaysOfDenials(IEnumerable<ZoneKey> keys) => keys.Sum(key => _delays.GetValueOrDefault(key.Store));
 
     public ZoneKeys CreateKeys(CreateKeys order, CancellationToken cancellation)
     {
@@ -150,6 +155,8 @@ internal sealed class SignerPool(IActorRef? local, Func<IEnumerable<ICanTell>> o
             var signed = await AskAsync<DataSigned>(request, key.Id, TimeSpan.FromSeconds(2), cancellation)
                 .ConfigureAwait(false);
             signatures.AddRange(signed.Signatures);
+            if (signed.HasDelayedDenials)
+                _delays.AddOrUpdate(key.Store, 1, (_, count) => count + 1);
         }
 
         return signatures;

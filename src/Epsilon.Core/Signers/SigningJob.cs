@@ -19,6 +19,9 @@ internal abstract class SigningJob(IActorRef asker, string source, int count, Da
 
     public bool IsAnswered { get; private set; }
 
+    /// <inheritdoc cref="DataSigned.HasDelayedDenials"/>
+    public bool HasDelayedDenials { get; set; }
+
     /// <summary>Whether doing a part twice does no harm.</summary>
     public virtual bool MayRepeat => true;
 
@@ -94,7 +97,7 @@ internal abstract class SigningJob(IActorRef asker, string source, int count, Da
         {
             foreach (var signature in ((DataSigned)reply).Signatures)
                 _signatures[start++] = signature;
-            return new DataSigned(_signatures);
+            return new DataSigned(_signatures) { HasDelayedDenials = HasDelayedDenials };
         }
     }
 

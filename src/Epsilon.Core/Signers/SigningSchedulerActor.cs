@@ -115,6 +115,8 @@ internal sealed class SigningSchedulerActor : ReceiveActor
         if (reply is KeyDestroyed && job.RequestFor(start, count) is DestroyKey destroy)
             TellAll(new CloseKey(destroy.Key));
 
+        job.HasDelayedDenials |= _denials.Peek() is not null;
+
         // A call that hung and then failed says nothing of the session that now has its work.
         if (!(session.IsSetAside && job.MayRepeat && reply is SignerFailed))
             job.Take(start, count, reply);

@@ -72,16 +72,43 @@ internal sealed partial class SnapshotCommitted : IAudited
             Sources = { provenance.Sources },
             Verified = provenance.IsVerified,
         };
-        if (provenance.WithoutPolicy.Mode is { } mode)
-            snapshot.ModeWithoutPolicy = (int)mode;
-        if (provenance.WithoutPolicy.Standby is { } standby)
-            snapshot.StandbyWithoutPolicy = (int)standby;
-        return snapshot;
+        return snapshot.Set(provenance.WithoutPolicy);
     }
+
+    /// <summary>As it counts once some later changes have been made.</summary>
+    public SnapshotCommitted After(ChangesCommitted changes) =>
+        changes.WithoutPolicy is { } entry ? Clone().Set(entry.ToFallback()) : this;
 
     public SigningFallback ToFallback() => new(
         HasModeWithoutPolicy ? (Dnssec.SigningMode)ModeWithoutPolicy : null,
         HasStandbyWithoutPolicy ? (Dnssec.Standby)StandbyWithoutPolicy : null);
+
+    private SnapshotCommitted Set(SigningFallback fallback)
+    {
+        ClearModeWithoutPolicy();
+        ClearStandbyWithoutPolicy();
+        if (fallback.Mode is { } mode)
+            ModeWithoutPolicy = (int)mode;
+        if (fallback.Standby is { } standby)
+            StandbyWithoutPolicy = (int)standby;
+        return this;
+    }
+}
+
+internal sealed partial class FallbackEntry
+{
+    public static FallbackEntry? From(SigningFallback? fallback)
+    {
+        var entry = fallback is null ? null : new FallbackEntry();
+        if (fallback?.Mode is { } mode)
+            entry!.Mode = (int)mode;
+        if (fallback?.Standby is { } standby)
+            entry!.Standby = (int)standby;
+        return entry;
+    }
+
+    public SigningFallback ToFallback() =>
+        new(HasMode ? (Dnssec.SigningMode)Mode : null, HasStandby ? (Dnssec.Standby)Standby : null);
 }
 
 internal sealed partial class SourceEntry

@@ -2,6 +2,7 @@ using System.Runtime.ExceptionServices;
 using Epsilon.Core.Health;
 using Epsilon.Core.Policy;
 using Epsilon.Core.Scheduling;
+using Epsilon.Core.Storage;
 using Epsilon.Dns;
 using Epsilon.Dnssec;
 
@@ -83,7 +84,7 @@ internal sealed class Upkeep
         if (command is EndRefresh end)
             Schedule.RefreshedAt = end.RefreshedAt;
         if (command.Traits.FollowUp == FollowUp.Upkeep)
-            RunChores();
+            RunChores(buildsStandby: command is OpenZone);
         else if (command.Traits.FollowUp == FollowUp.KeySteps)
             RollKeys(hasAskedParent: command is NoteParentDs);
     }
@@ -97,11 +98,15 @@ internal sealed class Upkeep
             : null;
 
     /// <summary>A chore that fails keeps no other from its turn. The first failure is thrown at the end.</summary>
-    private void RunChores()
+    /// <param name="buildsStandby">False for a load, whose answer neither waits for that nor fails with it.</param>
+    private void RunChores(bool buildsStandby)
     {
         ExceptionDispatchInfo? first = null;
         Action[] chores =
-            [TakeNewPolicy, Serve, () => _keys.RunIfDue(), EnforcePolicy, _compactor.RunIfDue, PurgeIfDue];
+        [
+            TakeNewPolicy, () => Serve(buildsStandby), () => _keys.RunIfDue(), EnforcePolicy, _compactor.RunIfDue,
+            PurgeIfDue,
+        ];
         foreach (var chore in chores)
         {
             try
@@ -157,9 +162,9 @@ internal sealed class Upkeep
             _services.ReplicaWriter.StopExpecting(_copy.Origin);
     }
 
-    private void Serve()
+    private void Serve(bool buildsStandby)
     {
-        if (_opener.OpenIfFit())
+        if (_opener.OpenIfFit() && (buildsStandby || Pass.Position?.Work != PassPosition.Standby))
             _renewer.RunIfDue();
     }
 

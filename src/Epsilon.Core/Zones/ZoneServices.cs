@@ -37,6 +37,9 @@ internal sealed record ZoneServices(
     /// <summary>Asks every core node for an edge of release 0.1.0, and gives its name. It blocks.</summary>
     public Func<string?> FindOldEdge { get; init; } = () => null;
 
+    /// <summary>The address of a core node of release 0.1.0, if one is a member.</summary>
+    public Func<string?> FindOldMember { get; init; } = () => null;
+
     public CoreMeters Meters { get; init; } = new();
 
     public ZoneReplicas Replicas => Node.Replicas;

@@ -144,6 +144,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
             SnapshotCommitted => Noting(entry).On(entry),
             ChangesCommitted changes => Keeping(entry).With(changes.Book?.ToBook()) with
             {
+                Base = Base?.After(changes),
                 Changes = Changes.Add(changes),
                 Note = changes.Note,
                 Upstream = changes.Upstream,
@@ -218,7 +219,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
         var later = snapshot.CompactedAt > 0 ? Changes.RemoveAll(step => step.Version <= snapshot.Version) : [];
         return Since(snapshot.CompactedAt > 0 ? snapshot.CompactedAt + 1 : entry.Sequence) with
         {
-            Base = snapshot,
+            Base = later.Aggregate(snapshot, (stored, step) => stored.After(step)),
             Changes = later,
             Note = later.IsEmpty ? snapshot.Note : later[^1].Note,
             Validity = later.Select(step => step.Validity).Aggregate<Validity?, Validity?>(

@@ -27,6 +27,14 @@ public static class StoredLies
             || nsec.Covers(NameKey.ToWire(key, zone.Origin.Wire, stackalloc byte[WireName.MaxLength]));
     }
 
+    /// <summary>
+    /// Whether a version of any mode has these records beside an NSEC3 chain. Another signer's NSEC is no white lie.
+    /// </summary>
+    internal static bool AreBesideChain(ZoneVersion zone) =>
+        zone.Apex.IsIn(ChainKind.Nsec) && zone.Apex.Has(RecordType.NSEC3PARAM)
+        && ((SigningMode[])[SigningMode.WhiteLies, SigningMode.Compact]).Any(
+            mode => zone.Apex.Find(RecordType.NSEC).Contains(DataFor(zone, mode, zone.Apex, Authority.Full)));
+
     /// <summary>Whether a name should have a record, and has none yet.</summary>
     internal static bool IsLackedBy(ZoneVersion zone, Node node, Authority authority) =>
         authority != Authority.None && !node.IsIn(ChainKind.Nsec) && zone.Exists(node);
@@ -63,7 +71,9 @@ public static class StoredLies
     /// <summary>
     /// Gives a whole zone its records, not yet signed, as a scratch snapshot for the caller to release.
     /// </summary>
-    internal static ZoneVersion Build(ZoneVersion zone, SigningMode mode, Workspace workspace)
+    /// <param name="isWanted">Sees each name with its record, and says whether that stays.</param>
+    internal static ZoneVersion Build(
+        ZoneVersion zone, SigningMode mode, Func<Node, bool> isWanted, Workspace workspace)
     {
         using var output = new SnapshotWriter(zone.Origin, path: null, workspace.ScratchFolder);
         var (authorities, builder, ttl) = (new AuthorityTracker(), new NodeBuilder(), zone.NegativeTtl);
@@ -74,7 +84,8 @@ public static class StoredLies
             builder.Add(node);
             if (DataFor(zone, mode, node, authorities.Visit(node)) is { } data)
                 builder.Add(RecordType.NSEC, ttl, data);
-            output.Add(builder.Build(node.Key));
+            var built = builder.Build(node.Key);
+            output.Add(isWanted(built) ? built : node);
         }
 
         return new ZoneVersion(output.Finish());

@@ -18,8 +18,8 @@ internal sealed class Inspector : IDisposable
             return;
         var (keys, report) = (new PublishedKeys(zone), new Report(zone, findings));
         _signatures = new SignatureRules(zone, keys, scrutiny, report);
-        if (mode.HasChain() && Nsec3Parameters.Of(zone) is { } parameters)
-            Nsec3 = new Nsec3Rules(zone, parameters, report);
+        if ((mode.HasChain() || mode.SignsOnDemand()) && Nsec3Parameters.Of(zone) is { } parameters)
+            Nsec3 = new Nsec3Rules(zone, parameters, report) { IsStandby = mode.SignsOnDemand() };
         else if (mode.HasChain())
             _nsec = new NsecRules(zone, keys, report);
     }

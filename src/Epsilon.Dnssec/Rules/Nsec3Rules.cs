@@ -20,6 +20,9 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
     /// </summary>
     public bool Defers { get; set; }
 
+    /// <summary>Whether any NSEC records beside it are <see cref="StoredLies"/>, and so no second chain.</summary>
+    public bool IsStandby { get; init; }
+
     /// <summary>Whether it has seen a record that is not opt-out.</summary>
     public bool HasClosedSpan { get; private set; }
 
@@ -39,7 +42,7 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
             CheckName(node);
 
         // A zone that moves between chains has both, and an NSEC alone would make its name seem to exist.
-        if (node.IsIn(ChainKind.Nsec) && (authority == Authority.None || !node.HasData))
+        if (IsInOtherChain(node) && (authority == Authority.None || !node.HasData))
             report.Error(node, RecordType.NSEC, NsecRules.Stray);
     }
 
@@ -72,6 +75,8 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
     }
 
     private static UInt128 IdOf(Node link) => XxHash128.HashToUInt128(link.Key);
+
+    private bool IsInOtherChain(Node node) => !IsStandby && node.IsIn(ChainKind.Nsec);
 
     private void ReportOrphan(Node link) =>
         report.Error(
@@ -112,7 +117,7 @@ internal sealed class Nsec3Rules(ZoneVersion zone, Nsec3Parameters nsec3, Report
 
         // While a zone moves between chains, signers differ on whether the other chain's record counts.
         if (!bitmap.SequenceEqual(truth)
-            && !(node.IsIn(ChainKind.Nsec) && bitmap.SequenceEqual(Bitmaps.ForNsec(node, false, _bitmap))))
+            && !(IsInOtherChain(node) && bitmap.SequenceEqual(Bitmaps.ForNsec(node, false, _bitmap))))
         {
             return $"has the NSEC3 record {zone.NameOf(link.Key)}, whose bitmap "
                 + $"{Report.Difference(bitmap, Bitmaps.ForNsec3(node, _bitmap))} (RFC 5155 7.1).";

@@ -20,7 +20,7 @@ public static class ZoneRules
 
     /// <summary>The rules for a whole version.</summary>
     public static Findings Check(ZoneVersion zone, SigningMode mode, Workspace workspace, Scrutiny? scrutiny = null) =>
-        CheckWhole(zone, mode.AsStoredIn(zone), scrutiny ?? Scrutiny.Structure, file: null, workspace);
+        CheckWhole(zone, mode, scrutiny ?? Scrutiny.Structure, file: null, workspace);
 
     /// <summary>
     /// The rules for the version that <paramref name="changes"/> made of a good one. The verdict is that of the whole
@@ -28,7 +28,7 @@ public static class ZoneRules
     /// </summary>
     public static Findings Check(ZoneVersion zone, SigningMode mode, Changeset changes, Scrutiny? scrutiny = null)
     {
-        (scrutiny, mode) = (scrutiny ?? Scrutiny.Structure, mode.AsStoredIn(zone));
+        scrutiny ??= Scrutiny.Structure;
         if (CheckApex(zone, mode, scrutiny).Errors > 0 || Reach(zone, mode, changes, scrutiny) is not { } names)
             return Check(zone, mode, new Workspace(), scrutiny);
 
@@ -45,7 +45,7 @@ public static class ZoneRules
         if (scrutiny.TrustsDigest)
             ZoneDigest.CheckSerial(zone, inspector.Findings);
         else
-            ZoneDigest.Check(zone, file: null, isKept: true, new Workspace(), inspector.Findings);
+            ZoneDigest.Check(zone, mode, file: null, isKept: true, new Workspace(), inspector.Findings);
         return inspector.Findings;
     }
 
@@ -107,7 +107,7 @@ public static class ZoneRules
         // Whatever rests on a withdrawn key is most likely an error, of which the whole check gives the account.
         if (WithdrawnKeys.SignedBy(zone, changes, scrutiny.Survey).Any(id => id.Owner != zone.Origin))
             return null;
-        var more = !mode.HasChain() ? []
+        var more = !mode.AsStoredIn(zone).HasChain() ? []
             : Nsec3Parameters.Of(zone) is { } nsec3 ? Nsec3Reach.Of(zone, nsec3, changes, names)
             : NsecRules.Reach(zone, changes);
         return more is null ? null : [.. names, .. more];
@@ -129,7 +129,7 @@ public static class ZoneRules
     {
         var findings = new Findings();
         if (mode != SigningMode.Off)
-            ApexRules.Check(zone, mode, scrutiny, findings);
+            ApexRules.Check(zone, mode.AsStoredIn(zone), scrutiny, findings);
         return findings;
     }
 
@@ -165,7 +165,7 @@ public static class ZoneRules
             unclaimed += CheckDeferred(zone, findings, workspace);
         if (unclaimed != 0 && !findings.IsFull)
             new Nsec3Rules(zone, Nsec3Parameters.Of(zone)!, new Report(zone, findings)).ExplainUnclaimed();
-        ZoneDigest.Check(zone, file, isKept: mode == SigningMode.Presigned, workspace, findings);
+        ZoneDigest.Check(zone, mode, file, isKept: mode == SigningMode.Presigned, workspace, findings);
         return findings;
     }
 

@@ -23,17 +23,17 @@ public sealed class ChangeSigner(ZoneKeys keys, SigningPolicy policy, IBatchSign
         var draft = Begin(zone, changes);
 
         var standby = Standbys.Of(zone, mode);
-        mode = mode.With(standby);
+        var stored = mode.With(standby);
 
         // Every record of a chain has the negative TTL (RFC 9077 3).
-        var scope = (mode.HasChain() || standby != Standby.None) && draft.Zone.NegativeTtl != zone.NegativeTtl
+        var scope = (stored.HasChain() || standby != Standby.None) && draft.Zone.NegativeTtl != zone.NegativeTtl
             ? [.. ChangeScope.Of(draft.Zone, changes), .. ChangeScope.Subtree(draft.Zone, zone.Origin)]
             : ChangeScope.Of(draft.Zone, changes);
-        var keeper = mode.HasChain() ? new ChainKeeper(draft, mode) : null;
+        var keeper = stored.HasChain() ? new ChainKeeper(draft, stored) : null;
         foreach (var name in scope)
         {
             keeper?.Update(name);
-            if (standby == Standby.Existing)
+            if (standby.HasExisting())
                 StoredLies.Update(draft, mode, name);
         }
 

@@ -9,6 +9,11 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
     /// <summary>A version beside the previous one that lends its signatures.</summary>
     internal ZoneVersion? Signed { get; init; }
 
+    /// <summary>
+    /// Whether the standby <c>existing</c> is left for a pass, but for the apex and what needs no new signature.
+    /// </summary>
+    internal bool DefersStandby { get; init; }
+
     /// <summary>Writes a zone with its keys, the chain of its mode, and a signature on all that needs one.</summary>
     /// <param name="previous">Lends its signatures to the RRsets that have not changed, and its salt.</param>
     /// <param name="standby">For a mode that signs on demand.</param>
@@ -20,32 +25,49 @@ public sealed class ZoneSigner(ZoneKeys keys, SigningPolicy policy, IBatchSigner
         Workspace workspace,
         Standby standby = Standby.None)
     {
-        var zone = WithKeys(unsigned);
-        mode = mode.With(standby);
-        if (!mode.HasChain() && standby == Standby.None)
-        {
-            Sign(new Job(zone, previous, time.GetUtcNow()), output, workspace);
-            return;
-        }
-
-        var nsec3 = !mode.HashesNames() ? null
-            : new[] { previous, Signed }.OfType<ZoneVersion>().Select(Nsec3Parameters.Of)
-                .FirstOrDefault(found => found is not null) ?? Nsec3Parameters.Recommended;
-        var chained = mode.HasChain()
-            ? ChainBuilder.Build(zone, mode, nsec3, workspace)
-            : StoredLies.Build(zone, mode, workspace);
+        var (job, stored) = (new Job(WithKeys(unsigned), previous, time.GetUtcNow()), mode.With(standby));
+        var input = job.Zone.Snapshot;
+        List<Snapshot> scratch = [];
         try
         {
-            Sign(new Job(chained, previous, time.GetUtcNow()), output, workspace);
+            if (stored.HasChain())
+            {
+                var nsec3 = !stored.HashesNames() ? null
+                    : new[] { previous, Signed }.OfType<ZoneVersion>().Select(Nsec3Parameters.Of)
+                        .FirstOrDefault(found => found is not null) ?? Nsec3Parameters.Recommended;
+                job = job with { Zone = ChainBuilder.Build(job.Zone, stored, nsec3, workspace) };
+                scratch.Add(job.Zone.Snapshot);
+            }
+
+            if (mode.SignsOnDemand() && standby.HasExisting())
+            {
+                job = job with { Zone = WithStoredLies(job, mode, workspace) };
+                scratch.Add(job.Zone.Snapshot);
+            }
+
+            Sign(job with { Now = time.GetUtcNow() }, output, workspace);
         }
         finally
         {
-            chained.Snapshot.Release();
+            foreach (var snapshot in scratch.Distinct().Where(snapshot => snapshot != input))
+                snapshot.Release();
         }
     }
 
     /// <summary>The zone with the DNSKEY records of our keys, beside any that it has.</summary>
     public ZoneVersion WithKeys(ZoneVersion zone) => zone.Apply(keys.ChangesAt(zone, policy.DnskeyTtl));
+
+    private ZoneVersion WithStoredLies(Job job, SigningMode mode, Workspace workspace)
+    {
+        bool IsWanted(Node node) => !DefersStandby || node.IsApex
+            || (node.IsIn(ChainKind.Nsec) && !Reusable(node, node.Find(RecordType.NSEC), job).IsEmpty);
+        if (!DefersStandby || new[] { job.Previous, Signed }.Any(lender => lender?.Apex.IsIn(ChainKind.Nsec) == true))
+            return StoredLies.Build(job.Zone, mode, IsWanted, workspace);
+
+        var draft = new Draft(job.Zone);
+        StoredLies.Update(draft, mode, job.Zone.Origin);
+        return draft.Zone;
+    }
 
     private void Sign(Job job, SnapshotWriter output, Workspace workspace)
     {

@@ -1,4 +1,6 @@
+using Epsilon.Answering;
 using Epsilon.Dns;
+using Epsilon.Dnssec;
 using Epsilon.Zones;
 
 namespace Epsilon.Edge.Exchanges;
@@ -29,18 +31,22 @@ internal sealed class OutgoingTransfer
 
     public bool HasEnded => _before.Count + _after.Count == 0;
 
+    /// <summary>With two standbys, secondaries get only the NSEC3 zone.</summary>
+    private bool OmitsNsec { get; init; }
+
     public static OutgoingTransfer OfSoa(Exchange exchange, ZoneVersion zone) => new(exchange, zone, between: null);
 
     /// <summary>RFC 5936 2.2.</summary>
-    public static OutgoingTransfer OfZone(Exchange exchange, ZoneVersion zone) =>
-        new(exchange, zone, [], withZone: true);
+    public static OutgoingTransfer OfZone(Exchange exchange, ServedZone zone) =>
+        new(exchange, zone.Data, [], withZone: true) { OmitsNsec = zone.Standby.IsCombined() };
 
     /// <summary>RFC 1995 4: in each step, the old SOA leads the deletions and the new one the additions.</summary>
-    public static OutgoingTransfer OfSteps(Exchange exchange, ZoneVersion zone, IEnumerable<Changeset> steps) => new(
+    public static OutgoingTransfer OfSteps(Exchange exchange, ServedZone zone, IEnumerable<Changeset> steps) => new(
         exchange,
-        zone,
+        zone.Data,
         steps.SelectMany(step => (IReadOnlyList<ResourceRecord>[])[step.Deleted, step.Added])
-            .SelectMany(records => records.OrderBy(record => record.Type != RecordType.SOA)));
+            .SelectMany(records => records.OrderBy(record => record.Type != RecordType.SOA))
+            .Where(record => !(zone.Standby.IsCombined() && record.IsNsecOrItsSignature())));
 
     /// <summary>The next message, signed if the request was.</summary>
     public byte[] Next()
@@ -75,7 +81,8 @@ internal sealed class OutgoingTransfer
             var index = 0;
             foreach (var set in _cursor.Current)
             {
-                foreach (var data in set.Type == RecordType.SOA ? default : set)
+                var isOmitted = set.Type == RecordType.SOA || (OmitsNsec && set.IsNsecOrItsSignature());
+                foreach (var data in isOmitted ? default : set)
                 {
                     if (index++ < _sentOfNode)
                         continue;

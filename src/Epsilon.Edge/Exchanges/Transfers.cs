@@ -47,8 +47,8 @@ internal sealed class Transfers(
         var steps = serial is { } from ? catalog.HistoryOf(zone.Origin).Between(from, zone) : null;
         var last = await SendAsync(
             steps is null
-                ? OutgoingTransfer.OfZone(exchange, zone.Data)
-                : OutgoingTransfer.OfSteps(exchange, zone.Data, steps),
+                ? OutgoingTransfer.OfZone(exchange, zone)
+                : OutgoingTransfer.OfSteps(exchange, zone, steps),
             path,
             share);
         var client = $"{path.Client}{(exchange.Key is { } key ? $" with the key {key}" : "")}";

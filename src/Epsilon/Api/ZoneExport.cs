@@ -20,8 +20,14 @@ internal sealed record ZoneExport(bool HasDnssec = true, bool IsCompressed = fal
 
     private const int LinesAtOnce = 1000;
 
+    /// <summary>Whether a zone with two standbys is as secondaries get it. A backup has both.</summary>
+    private bool IsAsTransferred { get; init; }
+
     public static ZoneExport AskedBy(Call call) =>
-        new(call.Parameter("dnssec", Values.Switch, true), call.Parameter("gzip", Values.Switch, false));
+        new(call.Parameter("dnssec", Values.Switch, true), call.Parameter("gzip", Values.Switch, false))
+        {
+            IsAsTransferred = true,
+        };
 
     public async Task WriteAsync(Call call, ZoneVersion zone, string head = "")
     {
@@ -30,6 +36,8 @@ internal sealed record ZoneExport(bool HasDnssec = true, bool IsCompressed = fal
         response.ContentType = IsCompressed ? "application/gzip" : "text/dns";
         await using var gzip = IsCompressed ? new GZipStream(response.Body, CompressionLevel.Optimal, true) : null;
         var records = MasterFileOutput.SoaFirst(zone).Where(record => HasDnssec || !IsDnssec(record, zone.Origin));
+        if (IsAsTransferred && StoredLies.AreBesideChain(zone))
+            records = records.Where(record => !record.IsNsecOrItsSignature());
         var texts = records.Chunk(LinesAtOnce).Select(lines => string.Concat(lines.Select(record => $"{record}\n")));
         try
         {

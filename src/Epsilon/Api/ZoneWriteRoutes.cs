@@ -96,7 +96,7 @@ internal static class ZoneWriteRoutes
             throw new ProblemException(Status400BadRequest, fault);
 
         var holds = call.Parameter("hold", Values.Switch, false);
-        if (holds || policy.HoldsForReview)
+        if (holds || policy.HoldsForReview || (standby ?? defaults.Standby).IsCombined())
             call.Node.PolicyEditor.RequireUpgradedMembers();
 
         var load = new LoadZone(call.Origin, LoadZone.UploadPath, mode ?? defaults.Mode)

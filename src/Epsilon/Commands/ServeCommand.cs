@@ -35,7 +35,10 @@ internal static class ServeCommand
         flags.Add("http-key", "FILE", "The key of that certificate, in PEM");
         flags.Add("http-probes", "ADDR:PORT", "Plain HTTP for /healthz, /readyz and /metrics, which leaves --http");
         flags.AddSigning(SigningModes.All);
-        flags.Add("standby", "KIND", "What is signed in advance: none, existing, nsec3 or nsec3-opt-out");
+        flags.Add(
+            "standby",
+            "KIND",
+            "What is signed in advance: none, existing, nsec3, nsec3-opt-out, or two as in existing,nsec3-opt-out");
         flags.Add("signing-rate", "N", "Signatures on demand a second; auto is what the key store sustains");
         flags.Add("signers", "N", "Sessions in the key store; auto is one for each core");
         flags.Add("rate-limit", "N", "Like responses a second to one /24 or /56 over UDP");

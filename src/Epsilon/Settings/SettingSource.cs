@@ -26,6 +26,15 @@ internal sealed class SettingSource(Func<string, string[]?> flag, Func<string, s
     public IReadOnlyList<T> Many<T>(string setting, Func<string, T> parse, Func<string, string[]>? split = null) =>
         Read(setting, parse, split ?? (text => text.Split(',', StringSplitOptions.TrimEntries)));
 
+    /// <summary>One value that may be written as a list. It is parsed with commas between the items.</summary>
+    /// <param name="ofEmpty">What an empty list stands for.</param>
+    public T Joined<T>(string setting, Func<string, T> parse, T ofEmpty)
+    {
+        // Each item is parsed with those before it, so that an error names the place of the one at fault.
+        var text = default(string);
+        return Many(setting, item => parse(text = text is null ? item : $"{text},{item}")).LastOrDefault(ofEmpty);
+    }
+
     private static List<Node> ItemsOf(Node value) => value is Sequence list ? list.Items : [value];
 
     /// <param name="split">Null for a setting that is no list.</param>

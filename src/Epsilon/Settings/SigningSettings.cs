@@ -26,7 +26,7 @@ internal sealed record SigningSettings(
         source.One("signing", Values.OrAuto(Values.Mode)),
         source.One("algorithm", Values.OrAuto(Values.Algorithm)),
         source.One("verify", Values.Verifies),
-        source.One("standby", Values.Standby),
+        source.Joined("standby", Values.Standby, Standby.None),
         KeyStoreSetting.Read(source),
         source.One("signers", Values.OrAuto(Values.Number(1, 256))) ?? Environment.ProcessorCount,
         new ZoneSettings(PolicyFrom(source), source.One("max-shrink", Values.Percentage) / 100)

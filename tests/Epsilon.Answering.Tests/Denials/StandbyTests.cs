@@ -68,6 +68,24 @@ public sealed class StandbyTests
         server.Ask($"{hashed.Owner} A +do").Is(Rcode.NXDomain, "qr aa");
     }
 
+    [Theory]
+    [InlineData(false, RecordType.NSEC3)]
+    [InlineData(true, RecordType.NSEC)]
+    public void With_two_standbys_a_response_has_nothing_of_the_other(bool isFromChain, RecordType other)
+    {
+        var server = With(Standby.ExistingAndNsec3OptOut);
+        server.Responder.PrefersStandby = _ => isFromChain;
+
+        var records =
+            from name in (string[])["t.", "nope.t.", "c.t.", "x.c.t.", "b.t.", "a.b.t.", "x.w.t."]
+            from type in (string[])["A", "TXT", "DS", "NSEC", "RRSIG", "ANY"]
+            let reply = server.Ask($"{name} {type} +do +tcp")
+            from record in reply.Answer.Concat(reply.Authority)
+            select record.Type == RecordType.RRSIG ? new Rrsig(record.Data.Span).Covered : record.Type;
+
+        Assert.NotEqual(other, Assert.Single(records.Intersect([RecordType.NSEC, RecordType.NSEC3])));
+    }
+
     private static NameServer With(Standby standby) =>
         new NameServer().Serve(ZoneText.With(Records), SigningMode.WhiteLies, standby);
 }

@@ -3,15 +3,20 @@ namespace Epsilon.Bench;
 /// <summary>Input for dnsperf.</summary>
 internal static class QueryFile
 {
-    /// <param name="areMissing">Names that the zone lacks, none twice even across seeds; or else referrals.</param>
-    public static void Write(MadeUpZone zone, bool areMissing, int count, int seed, Stream stream)
+    /// <param name="kind">
+    /// With missing, names that the zone lacks, none twice even across seeds. With referral, any delegations. With
+    /// mixed, 15% of the former, and delegations whose popularity follows Zipf's law.
+    /// </param>
+    public static void Write(MadeUpZone zone, string kind, int count, int seed, Stream stream)
     {
         var (text, random) = (new Octets(1 << 17), new Random(seed));
         Span<byte> label = stackalloc byte[Delegation.MaxLabelLength];
         for (var i = 0; i < count; i++)
         {
-            if (areMissing)
+            if (kind == "missing" || (kind == "mixed" && random.NextDouble() < 0.15))
                 text.Add(zone[zone.Size + ((long)seed * count) + i].Label(label));
+            else if (kind == "mixed")
+                text.Add("www."u8).Add(zone[(long)Math.Pow(zone.Size, random.NextDouble()) - 1].Label(label));
             else
                 text.Add("www."u8).Add(zone.Any(random).Label(label));
             text.Add(".test. A\n"u8).SpillTo(stream);

@@ -80,7 +80,7 @@ public sealed class DigestTests : SecondaryKit
     [Fact]
     public async Task An_unsigned_zone_keeps_the_digest_of_its_file_unless_the_policy_makes_one()
     {
-        var digest = ZoneDigest.Update(ZoneText.With("a 60 TXT x"), new Workspace()).Added[0];
+        var digest = ZoneDigest.Update(ZoneText.With("a 60 TXT x"), SigningMode.Off, new Workspace()).Added[0];
         await Load($"a 60 TXT x\n{digest}", SigningMode.Off);
         await SetPolicy("zonemd=off");
         await Open();
@@ -149,7 +149,8 @@ public sealed class DigestTests : SecondaryKit
         Assert.Equal((true, false), (Serves("version.t. TXT 7"), HasDigest));
     }
 
-    private static ZoneVersion WithDigest(ZoneVersion zone) => zone.Apply(ZoneDigest.Update(zone, new Workspace()));
+    private static ZoneVersion WithDigest(ZoneVersion zone) =>
+        zone.Apply(ZoneDigest.Update(zone, SigningMode.Off, new Workspace()));
 
     private static ResourceRecord FalseDigest(uint serial) =>
         ResourceRecord.Parse($"t. 3600 ZONEMD {serial} 1 1 {new string('a', 96)}");

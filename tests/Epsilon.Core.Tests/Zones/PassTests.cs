@@ -78,6 +78,18 @@ public sealed class PassTests : NodeKit
         Assert.Null(State.Note!.Pass);
     }
 
+    /// <summary>Never change these octets: fields may only be added.</summary>
+    [Fact]
+    public void A_position_and_a_fallback_stored_in_format_1_are_read()
+    {
+        var stored = ChangesCommitted.Parser.ParseFrom(
+            Convert.FromHexString("5a18b204150a05016101740010071a077374616e64627920e807b204021002"));
+
+        var pass = stored.Note.Pass;
+        Assert.Equal(("a.t.", 7, "standby", 1000), ($"{pass.NextName}", pass.Names, pass.Work, pass.FirstExpiry));
+        Assert.Equal(new SigningFallback(Mode: null, Standby.Nsec3), stored.WithoutPolicy.ToFallback());
+    }
+
     /// <summary>The token is away meanwhile, so that no renewal begins before the edge was last heard.</summary>
     private async Task RenewWithoutEdge(TimeSpan after)
     {

@@ -53,6 +53,8 @@ internal sealed record Fault(string Name, Action<BusyCluster, Random> Run)
             busy.RestoreBackupToEmptyDatabase(Lag(busy, random))),
         new("the zone's policy changes, and a core node is killed", (busy, random) =>
             busy.ChangePolicyAndKill(AnyCore(busy, random))),
+        new("the standby is built anew, and a core node is killed", (busy, random) =>
+            busy.RebuildStandbyAndKill(AnyCore(busy, random))),
         new("the algorithm changes, and a core node is killed", (busy, random) =>
             busy.ChangeAlgorithmAndKill(AnyCore(busy, random))),
         new("the ZSK is compromised, and a core node is killed", (busy, random) =>

@@ -53,6 +53,8 @@ public sealed class RollingUpgradeTests
         cluster.Transcript.WaitUntil("the old edge is named", () =>
             $"{cluster.Status(Origin)}".Contains("release without policies")
                 && (string?)cluster.Status(Origin)["standby"] == "nsec3");
+        var both = cluster.Run(cluster.Cores[0], $"policy set {Origin} standby=existing,nsec3");
+        Assert.Contains("only one standby at a time", both.Stderr);
         Upgrade(cluster, cluster.Edges[1]);
 
         var content = Content(cluster);

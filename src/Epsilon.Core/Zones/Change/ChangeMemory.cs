@@ -29,6 +29,7 @@ internal static class ChangeMemory
 
         // A signature is about as long as its key.
         var signed = PerPlainRecord + keys.DataSigners.Sum(key => PerSignature + (key.Data.Length * PerOctet));
-        return zone.Mode.HasChain() || zone.Standby != Standby.None ? 2 * signed : signed;
+        var links = zone.Standby.IsCombined() ? 2 : zone.Mode.HasChain() || zone.Standby != Standby.None ? 1 : 0;
+        return (1 + links) * signed;
     }
 }

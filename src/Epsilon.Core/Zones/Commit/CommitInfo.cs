@@ -32,6 +32,9 @@ internal sealed record CommitInfo(string Action, string Author = "epsilon", Requ
     /// <summary>Whether the version is the held one, or takes its place.</summary>
     public bool EndsHold { get; init; }
 
+    /// <summary>Set if changes carry out a policy, and so alter what the zone goes back to without it.</summary>
+    public SigningFallback? WithoutPolicy { get; init; }
+
     /// <summary>Whether the version says where the zone's pass stands. Others hand that on.</summary>
     public bool MovesPass { get; init; }
 

@@ -27,6 +27,7 @@ internal sealed class CommitPipeline(
     /// <exception cref="RefusalException">It fails a check, or the journal did not take it.</exception>
     public void Commit(Proposal proposal)
     {
+        StandbyGuard.Require(proposal, copy, services);
         var held = State.Held;
         switch (proposal)
         {
@@ -185,7 +186,11 @@ internal sealed class CommitPipeline(
         {
             if (info.MoreRequests.Count > 0)
                 throw new RefusalException("These changes are too large to go together.");
-            var provenance = State.Provenance! with { Sources = info.Sources.Count > 0 ? info.Sources : State.Sources };
+            var provenance = State.Provenance! with
+            {
+                Sources = info.Sources.Count > 0 ? info.Sources : State.Sources,
+                WithoutPolicy = info.WithoutPolicy ?? State.Provenance.WithoutPolicy,
+            };
             CommitSnapshot(path => zone.Fold(path, copy.Workspace.Cancellation), provenance, info, changes);
             return;
         }
@@ -201,6 +206,7 @@ internal sealed class CommitPipeline(
         happened.Note = info.ToNote(before, changes, zone, mode);
         happened.IdempotencyRecord = IdempotencyRecord.For(info.Request, zone.Serial);
         happened.Loads.Add(info.Loads);
+        happened.WithoutPolicy = FallbackEntry.From(info.WithoutPolicy);
         happened.MoreIdempotencyRecords.Add(
             info.MoreRequests.Select(other => IdempotencyRecord.For(other, zone.Serial)));
         (happened.Validity, happened.Checksum) = (Validity.Of(changes.Added, before.Now), happened.SumOfRecords());

@@ -25,7 +25,11 @@ internal abstract record Proposal
 internal sealed record ChangeProposal(Changeset Changes, CommitInfo Info) : Proposal;
 
 /// <summary>RRsets whose signatures are to be replaced.</summary>
-internal sealed record RenewalProposal(IReadOnlyList<RRsetId> RRsets, CommitInfo Info) : Proposal;
+internal sealed record RenewalProposal(IReadOnlyList<RRsetId> RRsets, CommitInfo Info) : Proposal
+{
+    /// <summary>Set if the version gives the apex its NSEC, and so the zone another standby.</summary>
+    public Standby? NewStandby { get; init; }
+}
 
 /// <summary>A whole zone in place of the last. The pipeline makes its keys if it has none, and signs it.</summary>
 /// <param name="Zone">Without signatures, or else presigned and checked as such.</param>

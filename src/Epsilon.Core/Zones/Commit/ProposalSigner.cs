@@ -8,6 +8,9 @@ namespace Epsilon.Core.Zones;
 /// <summary>The pipeline's first stage, and the only one that uses the key store. The methods block.</summary>
 internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimeProvider time)
 {
+    /// <summary>So many get their standby with the zone, as one step of a pass would take no less time.</summary>
+    private const int FewNames = 100;
+
     private CancellationToken Cancellation => zone.Workspace.Cancellation;
 
     /// <summary>Adds what the zone's mode calls for: a later serial, the chain, signatures and ZONEMD.</summary>
@@ -16,9 +19,10 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
 
     public Changeset Sign(RenewalProposal proposal)
     {
-        var changes = ChangeSignerFor(book: null).Renew(zone.Data!, zone.State.Mode!.Value, proposal.RRsets, Cancellation);
+        var mode = zone.State.Mode!.Value;
+        var changes = ChangeSignerFor(book: null).Renew(zone.Data!, mode, proposal.RRsets, Cancellation);
         return OwnDigest.IsIn(zone.State, zone.Data)
-            ? WithDigest(Draft.Of(zone.Data!, changes), zone.State.Mode!.Value, book: null).ToChangeset()
+            ? WithDigest(Draft.Of(zone.Data!, changes), mode, book: null).ToChangeset()
             : changes;
     }
 
@@ -60,7 +64,7 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
         ZoneVersion SignWhole(ZoneVersion unsigned, string? to)
         {
             using var output = new SnapshotWriter(zone.Origin, to, zone.Workspace.ScratchFolder);
-            WholeSignerFor(book, proposal.Earlier)
+            WholeSignerFor(book, proposal.Earlier, defersStandby: unsigned.Names > FewNames)
                 .Sign(unsigned, mode, previous, output, zone.Workspace, proposal.Standby);
             return new ZoneVersion(output.Finish());
         }
@@ -176,15 +180,19 @@ internal sealed class ProposalSigner(ZoneView zone, IZoneSigners signers, TimePr
     /// <inheritdoc cref="WholeSignerFor"/>
     private Draft WithDigest(Draft draft, SigningMode mode, KeyBook? book, ZoneVersion? signed = null)
     {
-        draft.Apply(ZoneDigest.Update(draft.Zone, zone.Workspace with { Progress = null }));
+        draft.Apply(ZoneDigest.Update(draft.Zone, mode, zone.Workspace with { Progress = null }));
         if (mode.UsesKeys())
             ChangeSignerFor(book, signed).SignDigest(draft, Cancellation);
         return draft;
     }
 
     /// <param name="book">Null for the zone's own.</param>
-    private ZoneSigner WholeSignerFor(KeyBook? book, ZoneVersion? signed = null) =>
-        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time) { Signed = signed };
+    private ZoneSigner WholeSignerFor(KeyBook? book, ZoneVersion? signed = null, bool defersStandby = false) =>
+        new(book?.ToZoneKeys() ?? zone.State.Keys!, zone.Policy.Signatures, signers, time)
+        {
+            Signed = signed,
+            DefersStandby = defersStandby,
+        };
 
     /// <inheritdoc cref="WholeSignerFor"/>
     private ChangeSigner ChangeSignerFor(KeyBook? book, ZoneVersion? signed = null, SignatureSurvey? survey = null) =>

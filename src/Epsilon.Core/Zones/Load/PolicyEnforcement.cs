@@ -94,14 +94,18 @@ internal static class PolicyEnforcement
             return HasOtherKeyTtl(served, policy) ? NewKeyTtl(zone) : NewDigest(zone);
 
         var (mode, standby) = WantedFor(state, served.Standby, policy);
+        var fallback = FallbackAfter(state, served, mode, policy);
+        var action = $"policy: signing {mode.ToText()}"
+            + (standby == Standby.None ? "" : $", standby {standby.ToText()}");
+        if (mode == served.Mode && standby == served.Standby.WithExisting())
+            return RenewalDecisions.AddExisting(zone, action, fallback);
+
         LoadDecisions.RequireRoomForHashes(mode.With(standby), zone.Origin);
         var load = new LoadZone(zone.Origin, "The policy", mode, state.Keys is null ? policy.Algorithm : null)
         {
             Standby = standby,
-            WithoutPolicy = FallbackAfter(state, served, mode, policy),
+            WithoutPolicy = fallback,
         };
-        var action = $"policy: signing {mode.ToText()}"
-            + (standby == Standby.None ? "" : $", standby {standby.ToText()}");
         var info = CommitInfo.Chore(action, state) with { Sources = state.Sources };
         return new WholeZone(load, zone, diagnostics).From(InputFor(zone, mode), mode, info);
     }

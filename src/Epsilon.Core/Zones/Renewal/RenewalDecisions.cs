@@ -80,6 +80,24 @@ internal static class RenewalDecisions
         return (versions, next);
     }
 
+    /// <summary>The version that gives a zone the standby <c>existing</c>: the first step of a pass.</summary>
+    public static RenewalProposal AddExisting(ZoneView zone, string action, SigningFallback withoutPolicy)
+    {
+        // A KSK that is away must not hold it up, so the step signs nothing but the new records.
+        var step = (GoalsOf(zone) with { BuildsStandby = true }).From(zone.Origin, zone.Data!, RRsetsInVersion(zone));
+        var start = PassPosition.AtApex(zone.Origin, PassPosition.Standby, firstExpiry: null);
+        var info = CommitInfo.Chore(action, zone.State) with
+        {
+            MovesPass = true,
+            Pass = start.After(step, PassPosition.Standby),
+            WithoutPolicy = withoutPolicy,
+        };
+        return new(step.RRsets.FindAll(id => id.Type == RecordType.NSEC), info)
+        {
+            NewStandby = zone.Serving!.Standby.WithExisting(),
+        };
+    }
+
     /// <summary>The versions that replace these signatures, each small enough for one event.</summary>
     public static IEnumerable<RenewalProposal> Decide(ZoneView zone, IEnumerable<RRsetId> due, string action) =>
         due.Where(id => zone.State.Keys!.For(id.Type, atApex: id.Owner == zone.Origin).Count > 0)

@@ -8,7 +8,7 @@ namespace Epsilon.Core.Zones;
 /// <summary>Begins a <see cref="ZonePass"/> when one is due, and plans the next. It runs in the zone's turn.</summary>
 internal sealed class Renewer(WorkingCopy copy, ZonePass pass, ZoneSchedule schedule, ZoneServices services)
 {
-    /// <summary>How soon work that waits for a survey, for followers or for a compaction looks again.</summary>
+    /// <summary>How soon work that waits for a survey, or gives way to others, looks again.</summary>
     public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100);
 
     private bool _awaitsSurvey;

@@ -18,6 +18,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
     private static readonly TimeSpan LongestBeforeClients = TimeSpan.FromMilliseconds(200);
 
     private readonly FollowerPacing _followers = new(copy.Origin, services, copy.Workspace.Cancellation);
+    private readonly StandbyPacing _denials = new(services.Time);
     private readonly PassLog _log = new(copy.Origin, services);
     private volatile bool _doClientsWait;
     private int _steps;
@@ -32,13 +33,15 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
     /// <summary>Null unless one is under way.</summary>
     public PassPosition? Position => _ahead is var (stored, reached) && Equals(stored, Stored) ? reached : Stored;
 
-    /// <summary>Whether the last call stopped for followers or for a compaction.</summary>
+    /// <summary>Whether the last call stopped for denials, for a compaction or for followers.</summary>
     public bool IsWaiting { get; private set; }
 
     /// <summary>Whether this job has taken a step and more are to come. A step need not make a version.</summary>
     public bool IsMoving => _steps > 0 && Position is not null;
 
     private PassPosition? Stored => copy.State.Note?.Pass;
+
+    private long DelaysOfDenials => services.Signers.DelaysOfDenials(copy.State.Keys!.DataSigners);
 
     private bool IsJobOver => _steps >= StepsAtOnce
         || (_steps > 0 && _doClientsWait && services.Time.GetElapsedTime(_beganAt) >= LongestBeforeClients);
@@ -69,7 +72,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
             TryCompact();
             var zone = copy.View;
             var isUrgent = !isInterruptible || RenewalDecisions.IsUrgent(zone, position);
-            IsWaiting = !isUrgent && (compactor.IsBehind || _followers.MustWait(zone));
+            IsWaiting = !isUrgent && (_denials.MustRest || compactor.IsBehind || _followers.MustWait(zone));
             if (IsWaiting)
                 break;
 
@@ -85,6 +88,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
     /// <summary>Returns why the KSK did not sign, if it did not.</summary>
     private KeyStoreException? Step(ZoneView zone, PassPosition position, bool isUrgent)
     {
+        var (began, delays) = (services.Time.GetTimestamp(), DelaysOfDenials);
         var (versions, next) = RenewalDecisions.Step(zone, position, isUrgent);
         KeyStoreException? lackOfKsk = null;
         foreach (var proposal in versions)
@@ -95,6 +99,8 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
                 _followers.NoteVersion(copy.Data!.Serial, made.Deleted.Count + made.Added.Count);
         }
 
+        if (next?.Work == PassPosition.Standby && DelaysOfDenials != delays)
+            _denials.NoteDelay(services.Time.GetElapsedTime(began));
         _ahead = next is null ? null : (Stored, next);
         copy.Surveyor.Forget();
         _log.Note(position, next, copy.Data!);

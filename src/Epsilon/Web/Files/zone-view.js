@@ -26,6 +26,7 @@ const factsOf = zone => [
     fact('Serial', `${zone.serial}`),
     fact('Signing', zone.signing),
     fact('Standby', zone.standby),
+    zone.pass && fact('Pass', `${zone.pass.work}, ${zone.pass.percent}% done`),
     fact('Names', number(zone.names)),
     fact('Lives on', zone.node)),
 ];

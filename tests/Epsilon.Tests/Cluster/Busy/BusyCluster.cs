@@ -145,7 +145,8 @@ internal sealed class BusyCluster : IDisposable
 
         var records = BusyZone.FixedRecords.Concat(Writers.Append(Probe).SelectMany(writer => writer.Last.Records));
         var loaded = Cluster.Cores[0].Call(
-            $"PUT /v1/zones/{BusyZone.Origin}?standby=nsec3", $"{BusyZone.Soa}{string.Join('\n', records)}\n");
+            $"PUT /v1/zones/{BusyZone.Origin}?standby=existing,nsec3",
+            $"{BusyZone.Soa}{string.Join('\n', records)}\n");
         var serial = (uint)loaded.Json["serial"]!;
         parent.Publish(Cluster.Ds(BusyZone.Origin));
         WaitUntil("the edges have the zone", () => Cluster.Edges.All(edge => edge.Serial(BusyZone.Origin) >= serial));
