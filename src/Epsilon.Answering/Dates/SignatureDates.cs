@@ -209,15 +209,14 @@ internal sealed class SignatureDates(ZoneCatalog catalog)
 
     private Result Walk(ZoneVersion zone, byte[] from, DateTimeOffset now)
     {
-        var (result, done) = (default(Result), 0L);
+        var (result, walk) = (default(Result), new WalkPacing(zone.Snapshot));
         for (var cursor = zone.From(from); result.Fault is null && cursor.MoveNext();)
         {
             result = Narrow(result.Period, zone, cursor.Current, now);
-            if (Workspace.IsDue(++done))
-                zone.Snapshot.Evict(0, zone.Snapshot.Length);
+            walk.Step();
         }
 
-        Interlocked.Add(ref _visits, done);
+        Interlocked.Add(ref _visits, walk.Steps);
         return result;
     }
 

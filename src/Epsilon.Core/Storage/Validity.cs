@@ -16,7 +16,7 @@ internal sealed partial class Validity
 
     public static Validity Of(ZoneVersion zone, DateTimeOffset now)
     {
-        var (validity, done) = (Always, 0L);
+        var (validity, walk) = (Always, new WalkPacing(zone.Snapshot));
         foreach (var node in zone)
         {
             foreach (var set in node.Unshared)
@@ -25,8 +25,7 @@ internal sealed partial class Validity
                     validity.Narrow(new Rrsig(data), now);
             }
 
-            if (Workspace.IsDue(++done))
-                zone.Snapshot.Evict(0, zone.Snapshot.Length);
+            walk.Step();
         }
 
         return validity;

@@ -18,6 +18,9 @@ internal sealed unsafe class Region : IDisposable
     /// <summary>A multiple of every page size.</summary>
     private const int EvictionUnit = 64 << 10;
 
+    /// <summary>What the kernel unmaps in about a tenth of a millisecond.</summary>
+    private const int LongestEviction = 4 << 20;
+
     private const int DontNeed = 4;
 
     private readonly byte* _start;
@@ -81,9 +84,14 @@ internal sealed unsafe class Region : IDisposable
     /// <summary>Takes pages of a mapped file out of this process. They come back when they are next read.</summary>
     public void Evict(long offset, long length)
     {
-        var start = offset / EvictionUnit * EvictionUnit;
-        if (OperatingSystem.IsLinux() && _owner is MemoryMappedViewAccessor && start < Length)
-            _ = Advise(_start + start, (nuint)(Math.Min(offset + length, Length) - start), DontNeed);
+        var canEvict = OperatingSystem.IsLinux() && _owner is MemoryMappedViewAccessor;
+        var end = canEvict ? Math.Min(offset + length, Length) : 0;
+        for (var start = offset / EvictionUnit * EvictionUnit; start < end; start += LongestEviction)
+        {
+            _ = Advise(_start + start, (nuint)Math.Min(end - start, LongestEviction), DontNeed);
+            Background.Yield();
+        }
+
         GC.KeepAlive(this);
     }
 

@@ -73,5 +73,6 @@ internal sealed class SnapshotOutput(string? path, string? scratchFolder) : IDis
             : new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, 0);
         _file.WriteIfRoom(_buffer.WrittenSpan);
         _buffer.ResetWrittenCount();
+        Background.Yield();
     }
 }

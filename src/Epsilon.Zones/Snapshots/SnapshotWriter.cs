@@ -72,6 +72,7 @@ public sealed class SnapshotWriter : IDisposable
         var byNsec = new ChainIndex(region, layout, ChainKind.Nsec);
         var byNsec3 = new ChainIndex(region, layout, ChainKind.Nsec3);
         var waiting = new Queue<(ulong Hash, long Offset)>();
+        var evicted = 0L;
         for (long at = layout.NodesStart, ordinal = 0, nsecs = 0, nsec3s = 0; at < layout.NodesEnd; ordinal++)
         {
             var node = PackedNode.Read(region, at, out var next);
@@ -85,8 +86,13 @@ public sealed class SnapshotWriter : IDisposable
                 byNsec.Add(nsecs++, node.Key, at);
             if (node.IsIn(ChainKind.Nsec3))
                 byNsec3.Add(nsec3s++, node.Key, at);
+            Background.Yield(ordinal);
             if (Workspace.IsDue(ordinal))
-                region.Evict(0, at);
+            {
+                region.Evict(evicted, at - evicted);
+                evicted = at;
+            }
+
             at = next;
         }
     }
@@ -120,7 +126,7 @@ public sealed class SnapshotWriter : IDisposable
         foreach (var (hash, at) in CollectionsMarshal.AsSpan(_firstSeen))
             _shared.Add(hash, new RRset(body[at..]), _output.Length + head + at);
         _output.Advance(head + body.Length);
-        _nodes++;
+        Background.Yield(++_nodes);
         _nsecs += node.IsIn(ChainKind.Nsec) ? 1 : 0;
         _nsec3s += node.IsIn(ChainKind.Nsec3) ? 1 : 0;
     }

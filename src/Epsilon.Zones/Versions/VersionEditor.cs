@@ -13,7 +13,11 @@ internal sealed class VersionEditor(ZoneVersion start)
         var deleted = changes.Deleted.Select(Canonical).ToLookup(record => record.Owner);
         var added = changes.Added.Select(Canonical).ToLookup(record => record.Owner);
         foreach (var owner in changes.Owners)
+        {
             Edit(owner, [.. deleted[owner]], added[owner]);
+            Background.Yield();
+        }
+
         return _zone;
     }
 

@@ -24,7 +24,7 @@ public sealed class ZoneVersion
     /// <inheritdoc cref="Snapshot.Names"/>
     public long Names { get; }
 
-    /// <summary>How many times a name was changed since the snapshot, which says when to fold.</summary>
+    /// <summary>How many times a name was changed since the snapshot, which says when to compact.</summary>
     public long Edits => Overlays.Edits;
 
     public bool IsDueForFolding => Edits >= Folding.DueAfter(Names);
@@ -132,24 +132,22 @@ public sealed class ZoneVersion
             writer.Add(node);
         }
 
-        var folded = new ZoneVersion(writer.Finish());
-        return IsRepeatedBy(folded, cancellation)
-            ? folded
-            : throw new InvalidDataException("The folded snapshot differs from the version that it was made of.");
+        var compacted = new ZoneVersion(writer.Finish());
+        return IsRepeatedBy(compacted, cancellation)
+            ? compacted
+            : throw new InvalidDataException("The compacted snapshot differs from the version that it was made of.");
     }
 
-    /// <summary>A fold that has just what a checked version has needs no zone rules of its own.</summary>
-    private bool IsRepeatedBy(ZoneVersion folded, CancellationToken cancellation)
+    /// <summary>A snapshot that has just what a checked version has needs no zone rules of its own.</summary>
+    private bool IsRepeatedBy(ZoneVersion compacted, CancellationToken cancellation)
     {
-        var (copy, done) = (folded.From([]), 0L);
+        var (copy, walk) = (compacted.From([]), new WalkPacing(compacted.Snapshot));
         foreach (var node in this)
         {
             if (!copy.MoveNext() || !node.IsSameAs(copy.Current))
                 return false;
-            if (!Workspace.IsDue(++done))
-                continue;
             cancellation.ThrowIfCancellationRequested();
-            folded.Snapshot.Evict(0, folded.Snapshot.Length);
+            walk.Step();
         }
 
         return !copy.MoveNext();
