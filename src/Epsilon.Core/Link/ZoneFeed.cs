@@ -14,6 +14,9 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
     private Holding _greeting = holding;
     private Position _sent = holding.Position ?? new();
     private CommittedVersion? _transfer;
+
+    /// <summary>It keeps the changes that the edge has yet to get, should they be compacted first.</summary>
+    private CompactedChanges? _place;
     private long _offset;
     private int _rejections;
     private long? _rejectedAt;
@@ -55,6 +58,8 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
             : _aheadSince is not null || Has(version) || IsPausing() ? null
             : version.Zone is null ? Remove(version)
             : (_rejectedAt is null ? Step(version) : null) ?? Begin(version);
+        if (_transfer is null && _sent.Equals(version.Position))
+            _place = version.Compacted;
         message?.Origin = version.Origin.ToWire();
         return message;
     }
@@ -82,7 +87,9 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
 
     private FromCore? Step(CommittedVersion version)
     {
-        if (version.StepFrom(_sent) is not { } changes)
+        var kept = _place?.Find(_sent.Number + 1);
+        _place = kept?.Part ?? version.Compacted;
+        if (version.StepFrom(_sent, kept?.Steps) is not { } changes)
             return null;
         _sent = changes.To;
         return new FromCore { Changes = changes };
@@ -93,7 +100,7 @@ internal sealed class ZoneFeed(Holding holding, TimeProvider time)
         var (stored, snapshot) = (version.State.Base!, version.Zone!.Data.Snapshot);
         var canResume = _greeting.PartialChecksum == snapshot.Checksum;
         _offset = canResume ? Math.Clamp(_greeting.PartialLength, 0, snapshot.Length) : 0;
-        (_greeting, _transfer, _rejectedAt) = (new(), version, null);
+        (_greeting, _transfer, _rejectedAt, _place) = (new(), version, null, version.Compacted);
         _sent = new Position { Number = stored.Version, Stamp = stored.Stamp };
         var isUnverified = version.Zone.Mode == Dnssec.SigningMode.Presigned && !stored.Verified;
         var start = new SnapshotStart

@@ -9,7 +9,7 @@ namespace Epsilon.Core.Replicas;
 
 /// <summary>A committed version as a node holds it, with the changes that led to it.</summary>
 /// <param name="Zone">Null if the zone was removed.</param>
-/// <param name="Earlier">The changes that were folded into its snapshot, for edges that are just behind.</param>
+/// <param name="Earlier">The last changes that were compacted into its snapshot, for edges just behind.</param>
 internal sealed record CommittedVersion(
     Name Origin, ZoneState State, ServedZone? Zone, ImmutableList<ChangesCommitted> Earlier)
 {
@@ -20,15 +20,20 @@ internal sealed record CommittedVersion(
     /// <summary>Since when this node has had the zone in service without a break.</summary>
     public DateTimeOffset ServedSince { get; private init; }
 
+    /// <summary>Where the changes since its snapshot go when that is compacted.</summary>
+    public CompactedChanges Compacted { get; private init; } = new();
+
     public static CommittedVersion After(CommittedVersion? held, ZoneState state, ServedZone? zone, DateTimeOffset now)
     {
-        var earlier = held is null || state.Base is null ? []
-            : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? held.Earlier
-            : held.State.HasChangesUpTo(state.Base) ? held.EarlierUpTo(state.Base.Version)
-            : [];
+        var (earlier, compacted) = held is null || state.Base is null ? ([], new())
+            : held.State.Base?.Snapshot.Id == state.Base.Snapshot.Id ? (held.Earlier, held.Compacted)
+            : held.State.HasChangesUpTo(state.Base)
+                ? (held.EarlierUpTo(state.Base.Version), held.Compacted.Close(held.State.Changes))
+            : ([], new());
         return new(state.Origin!.Value, state, zone, earlier)
         {
             ServedSince = held?.Zone is null ? now : held.ServedSince,
+            Compacted = compacted,
         };
     }
 
@@ -44,9 +49,10 @@ internal sealed record CommittedVersion(
     }
 
     /// <summary>The changes that lead on from a version, or null if that is too old or of another history.</summary>
-    public Changes? StepFrom(Position position)
+    /// <param name="kept">Older changes that the caller has kept.</param>
+    public Changes? StepFrom(Position position, ImmutableList<ChangesCommitted>? kept = null)
     {
-        var steps = position.Number < State.Base!.Version ? Earlier : State.Changes;
+        var steps = position.Number < State.Base!.Version ? kept ?? Earlier : State.Changes;
         var index = steps.IsEmpty ? -1 : position.Number + 1 - steps[0].Version;
         if (index < 0 || index >= steps.Count || steps[(int)index] is not { } step || step.Follows != position.Stamp)
             return null;
@@ -57,13 +63,13 @@ internal sealed record CommittedVersion(
         return changes;
     }
 
-    /// <summary>A small zone is compacted every few versions of a pass, so it keeps as many as IXFR does.</summary>
+    /// <summary>A compaction of a small zone can take in few versions, so it keeps as many as IXFR does.</summary>
     private ImmutableList<ChangesCommitted> EarlierUpTo(long version)
     {
         static long SizeOf(ChangesCommitted step) => step.Deleted.Count + step.Added.Count;
-        var folded = State.Changes.Where(step => step.Version <= version).TakeLast(MostEarlier).ToList();
-        var room = Zone is null ? 0 : ZoneHistory.MostRecords(Zone.Data) - folded.Sum(SizeOf);
-        var older = Earlier.Reverse().Take(MostEarlier - folded.Count).TakeWhile(step => (room -= SizeOf(step)) >= 0);
-        return [.. older.Reverse(), .. folded];
+        var merged = State.Changes.Where(step => step.Version <= version).TakeLast(MostEarlier).ToList();
+        var room = Zone is null ? 0 : ZoneHistory.MostRecords(Zone.Data) - merged.Sum(SizeOf);
+        var older = Earlier.Reverse().Take(MostEarlier - merged.Count).TakeWhile(step => (room -= SizeOf(step)) >= 0);
+        return [.. older.Reverse(), .. merged];
     }
 }

@@ -1,6 +1,7 @@
 using Epsilon.Core.Scheduling;
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
+using Epsilon.Dns;
 using Epsilon.Zones;
 
 namespace Epsilon.Core.Replicas;
@@ -20,11 +21,11 @@ internal sealed class SnapshotFetch(string id, JournalEntry entry, ZoneServices 
     {
         try
         {
-            var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            using var folding = await Background.Run(() => Begin(held, ended)).ConfigureAwait(false);
-            if (!folding.HasEnded)
-                await ended.Task.WaitAsync(stopping).ConfigureAwait(false);
-            await services.Lanes.InTurnAsync(Lane.Replicas, id, () => Finish(folding), stopping).ConfigureAwait(false);
+            var zone = await Background.Run(() => Follow(Fetch(held.Origin))).ConfigureAwait(false);
+
+            // What has come since then is applied outside the zone's turn too, by a thread that can keep up.
+            zone = await Background.OnOwnThread(() => Follow(zone), stopping).ConfigureAwait(false);
+            await services.Lanes.InTurnAsync(Lane.Replicas, id, () => Finish(zone), stopping).ConfigureAwait(false);
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
@@ -42,32 +43,28 @@ internal sealed class SnapshotFetch(string id, JournalEntry entry, ZoneServices 
             ? held
             : null;
 
-    private Folding Begin(CommittedVersion held, TaskCompletionSource ended)
-    {
-        ZoneVersion Fetch(CancellationToken _) => new(services.Snapshots.Open(held.Origin, Compacted.Snapshot));
-        var folding = new Folding(held.Zone!.Data, Fetch, ended.SetResult, stopping);
-        Follow(folding, held.State);
-        return folding;
-    }
+    private ZoneVersion Fetch(Name origin) => new(services.Snapshots.Open(origin, Compacted.Snapshot));
 
-    private bool Finish(Folding folding)
+    private bool Finish(ZoneVersion zone)
     {
         if (Held() is not { } held)
             return false;
 
-        Follow(folding, held.State);
-        services.ReplicaWriter.Publish(held.State.On(entry), folding.Finish(), changes: null, scrutiny: null, stopping);
+        services.ReplicaWriter.Publish(held.State.On(entry), Follow(zone), changes: null, scrutiny: null, stopping);
         services.Snapshots.DiscardFilesBut(held.Origin, Compacted.Snapshot, held.State.Held?.Content.Snapshot);
         Folding.Retire(held.Zone!.Data.Snapshot);
         return true;
     }
 
-    private void Follow(Folding folding, ZoneState state)
+    /// <summary>Applies the changes that the node has followed on the old snapshot since this last did.</summary>
+    private ZoneVersion Follow(ZoneVersion zone)
     {
-        foreach (var step in state.Changes.Where(step => step.Version > _followed))
+        foreach (var step in (Held()?.State.Changes ?? []).Where(step => step.Version > _followed))
         {
-            folding.Follow(step.ToChangeset());
-            _followed = step.Version;
+            stopping.ThrowIfCancellationRequested();
+            (zone, _followed) = (zone.Apply(step.ToChangeset()), step.Version);
         }
+
+        return zone;
     }
 }

@@ -25,13 +25,13 @@ internal sealed class ChunkFile : SqliteFile
     private const int IncrementalVacuum = 2;
 
     private readonly string _path;
-    private readonly string _compactioner;
+    private readonly string _folder;
     private readonly Action<string>? _warn;
     private readonly Lock _growing = new();
 
     public ChunkFile(string path, Action<string>? warn = null) : base(path)
     {
-        (_path, _compactioner, _warn) = (path, Path.GetDirectoryName(path)!, warn);
+        (_path, _folder, _warn) = (path, Path.GetDirectoryName(path)!, warn);
         Run($"PRAGMA wal_autocheckpoint = {StepPages}; PRAGMA journal_size_limit = {2 * StepLength}");
         Run(ChunkTable.Definition(ChunkTable.Snapshots, "BLOB"));
         Run(ChunkTable.Definition(ChunkTable.Uploads, "BLOB"));
@@ -47,7 +47,7 @@ internal sealed class ChunkFile : SqliteFile
     /// <summary>For one who knows beforehand how much is to come.</summary>
     /// <exception cref="DiskSpaceException">It will not fit.</exception>
     public void RequireRoom(long octets) =>
-        DiskSpace.Require(_compactioner, octets - FreeOctets, isSmall: octets < ChunkTable.ChunkLength);
+        DiskSpace.Require(_folder, octets - FreeOctets, isSmall: octets < ChunkTable.ChunkLength);
 
     /// <summary>Adds one chunk.</summary>
     /// <inheritdoc cref="DiskSpace.Require"/>
@@ -56,10 +56,10 @@ internal sealed class ChunkFile : SqliteFile
         lock (_growing)
         {
             // The chunk goes to the log, and later, with all else that is there, to the file.
-            if (!DiskSpace.HasRoom(_compactioner, (2L * octets) + LogOctets, isSmall))
+            if (!DiskSpace.HasRoom(_folder, (2L * octets) + LogOctets, isSmall))
             {
                 TryCheckpoint();
-                DiskSpace.Require(_compactioner, (FreeOctets < octets ? 2L : 1L) * octets, isSmall);
+                DiskSpace.Require(_folder, (FreeOctets < octets ? 2L : 1L) * octets, isSmall);
             }
 
             if (octets > LargestGrouped)
@@ -123,7 +123,11 @@ internal sealed class ChunkFile : SqliteFile
 
         // It yields a row for each page, and stops where the reading of those does.
         for (; steps >= 0; steps--)
+        {
             Query($"PRAGMA incremental_vacuum({StepPages})", _ => true);
+            Background.Yield();
+        }
+
         TryCheckpoint();
     }
 
@@ -131,7 +135,7 @@ internal sealed class ChunkFile : SqliteFile
     private void Rewrite()
     {
         if (UsedOctets > QuicklyRewritten)
-            DiskSpace.Require(_compactioner, UsedOctets);
+            DiskSpace.Require(_folder, UsedOctets);
         Run($"PRAGMA auto_vacuum = {IncrementalVacuum}; VACUUM");
         TryCheckpoint();
     }

@@ -10,6 +10,9 @@ internal sealed class ChunkTable(ISql database, string table)
     public const string Snapshots = "chunks";
     public const string Uploads = "uploads";
 
+    /// <summary>To delete gigabytes in one statement would take PostgreSQL longer than a statement may.</summary>
+    private const int ChunksPerDeletion = 64;
+
     public static string Definition(string table, string octets) => $"""
         CREATE TABLE IF NOT EXISTS {table} (
             zone {octets} NOT NULL, snapshot TEXT NOT NULL, ordinal INTEGER NOT NULL, data {octets} NOT NULL,
@@ -38,6 +41,12 @@ internal sealed class ChunkTable(ISql database, string table)
         row => row.GetFieldValue<byte[]>(0),
         [zone.Wire.ToArray(), id, ordinal]).FirstOrDefault();
 
+    /// <summary>Returns the chunk's length, or zero. A new array for each would cause many full collections.</summary>
+    public int Read(Name zone, string id, int ordinal, byte[] buffer) => database.Query(
+        $"SELECT data FROM {table} WHERE zone = $1 AND snapshot = $2 AND ordinal = $3",
+        row => (int)row.GetBytes(0, 0, buffer, 0, buffer.Length),
+        [zone.Wire.ToArray(), id, ordinal]).FirstOrDefault();
+
     public void Delete(Name zone, string id) => DeleteWhere("zone = $1 AND snapshot = $2", zone.Wire.ToArray(), id);
 
     public void DeleteAllBefore(string id) => DeleteWhere("snapshot < $1", id);
@@ -56,8 +65,14 @@ internal sealed class ChunkTable(ISql database, string table)
     private void DeleteWhere(string condition, params ReadOnlySpan<object> values)
     {
         if (database is ChunkFile file)
+        {
             file.Delete(table, condition, values);
-        else
-            database.Run($"DELETE FROM {table} WHERE {condition}", values);
+            return;
+        }
+
+        var last = database.Query(
+            $"SELECT coalesce(max(ordinal), -1) FROM {table} WHERE {condition}", row => row.GetInt32(0), values)[0];
+        for (var first = 0; first <= last; first += ChunksPerDeletion)
+            database.Run($"DELETE FROM {table} WHERE {condition} AND ordinal < {first + ChunksPerDeletion}", values);
     }
 }

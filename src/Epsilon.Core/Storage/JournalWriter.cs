@@ -50,6 +50,9 @@ internal sealed class JournalWriter(IJournalDatabase database)
         END IF; END $do$
         """;
 
+    /// <summary>A statement for more would keep SQLite's only writer from the changes, or pass its timeout.</summary>
+    private const int EventsPerDeletion = 256;
+
     private volatile bool _isFenced;
 
     public bool IsShared => database.IsShared;
@@ -101,12 +104,41 @@ internal sealed class JournalWriter(IJournalDatabase database)
         && database.Query(query.Sql, _ => true, query.Values) is [_];
 
     /// <summary>Deletes the events before a snapshot's. One of the first format has its keys in no other.</summary>
-    public void DeleteBefore(string id, EventId known, long sequence) =>
-        Delete(id, known, sequence, "manifest NOT LIKE 'keys-%'");
+    public void DeleteBefore(string id, EventId known, long sequence)
+    {
+        const string Condition = "manifest NOT LIKE 'keys-%'";
+        var end = $"SELECT sequence_number {OfZone} AND sequence_number >= $2 AND sequence_number < $3 "
+            + $"ORDER BY sequence_number LIMIT 1 OFFSET {EventsPerDeletion}";
+        Deleting(() =>
+        {
+            var from = 0L;
+            while (database.Query(end, row => row.GetInt64(0), JournalReader.PersistenceIdOf(id), from, sequence)
+                is [var next])
+            {
+                Delete(id, known, from, next, Condition);
+                from = next;
 
-    /// <summary>Each status holds all that those before it did.</summary>
-    public void DeleteStatusBefore(string id, EventId known) =>
-        Delete(id, known, known.Sequence, "manifest LIKE 'status-%'");
+                // SQLite's lock is not fair, so a change that waits for it would not get it otherwise.
+                Thread.Sleep(1);
+            }
+
+            Delete(id, known, from, sequence, Condition);
+        });
+    }
+
+    /// <summary>
+    /// Each status holds all that those before it did. One that is not found among the latest events, and is older than
+    /// the snapshot, goes with the events around it.
+    /// </summary>
+    /// <param name="last">The number of the status before, if it is known.</param>
+    public void DeleteStatusBefore(string id, EventId known, long? last) => Deleting(() =>
+    {
+        const string Condition = "manifest LIKE 'status-%'";
+        var recent = known.Sequence - EventsPerDeletion;
+        Delete(id, known, recent, known.Sequence, Condition);
+        if (last < recent)
+            Delete(id, known, last.Value, last.Value + 1, Condition);
+    });
 
     private static Statement Known(string sql, string id, EventId known, params object[] more) =>
         new(sql, [JournalReader.PersistenceIdOf(id), known.Sequence, known.Created, known.Writer, .. more]);
@@ -148,14 +180,20 @@ internal sealed class JournalWriter(IJournalDatabase database)
 
     private void Run(Statement statement) => database.Run(statement.Sql, statement.Values);
 
-    private void Delete(string id, EventId known, long sequence, string condition)
+    private void Delete(string id, EventId known, long from, long before, string condition) => Run(Known(
+        $"DELETE {OfZone} AND sequence_number >= $5 AND sequence_number < $6 AND {condition} AND {HasKnown}",
+        id,
+        known,
+        [from, before]));
+
+    private void Deleting(Action work)
     {
         try
         {
             if (!_isFenced && database is PostgresJournal shared)
                 shared.RunExclusively(Fence);
             _isFenced = true;
-            Run(Known($"DELETE {OfZone} AND sequence_number < $5 AND {condition} AND {HasKnown}", id, known, sequence));
+            work();
         }
         catch (Exception error) when (DataFolder.IsStorageFault(error))
         {

@@ -158,6 +158,7 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
             if (ordinal > 0)
                 workspace.Report("storing", offset, snapshot.Length);
             var length = snapshot.Read(offset, chunk);
+            Background.Yield();
             _chunks.Write(snapshot.Origin, id, ordinal, length == chunk.Length ? chunk : chunk[..length]);
             snapshot.Evict(offset, length);
         }
@@ -180,8 +181,12 @@ internal sealed class SnapshotStore(DataFolder folder, ISql database, bool isSha
         {
             using var file = File.Create(path);
             file.Write(first);
-            for (var ordinal = 1; _chunks.Read(origin, id, ordinal) is { } chunk; ordinal++)
-                file.Write(chunk);
+            var chunk = new byte[ChunkTable.ChunkLength];
+            for (var ordinal = 1; _chunks.Read(origin, id, ordinal, chunk) is > 0 and var length; ordinal++)
+            {
+                Background.Yield();
+                file.Write(chunk, 0, length);
+            }
         }
         catch
         {

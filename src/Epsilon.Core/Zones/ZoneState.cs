@@ -216,7 +216,8 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     public ZoneState On(JournalEntry entry)
     {
         var snapshot = (SnapshotCommitted)entry.Event;
-        var later = snapshot.CompactedAt > 0 ? Changes.RemoveAll(step => step.Version <= snapshot.Version) : [];
+        ImmutableList<ChangesCommitted> later =
+            snapshot.CompactedAt > 0 ? [.. Changes.Where(step => step.Version > snapshot.Version)] : [];
         return Since(snapshot.CompactedAt > 0 ? snapshot.CompactedAt + 1 : entry.Sequence) with
         {
             Base = later.Aggregate(snapshot, (stored, step) => stored.After(step)),
@@ -274,7 +275,7 @@ internal sealed record ZoneState(SnapshotCommitted? Base, ImmutableList<ChangesC
     /// <summary>What came before an event no longer counts, but for keys of the first format.</summary>
     private ZoneState Since(long sequence) => this with
     {
-        Entries = Entries.RemoveAll(entry => entry.Sequence < sequence && entry.Event is not KeysCreated),
+        Entries = [.. Entries.Where(entry => entry.Sequence >= sequence || entry.Event is KeysCreated)],
         Loss = Loss?.DamagedEvent >= sequence ? Loss : null,
     };
 

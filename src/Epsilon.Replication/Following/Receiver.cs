@@ -251,22 +251,22 @@ internal sealed class Receiver(
     }
 
     private Entry NewEntry(Name origin, ReplicaFiles files) => new(
-        new ZoneReceiver(origin, files, Ask, () => FinishCompaction(origin), time, stopping)
+        new ZoneReceiver(origin, files, Ask, () => Compact(origin), time, stopping)
         {
             CompactionRefused = fault => log.Warning("The changes of {0} were not compacted. {1}", origin, fault),
         });
 
-    private void FinishCompaction(Name origin)
+    private void Compact(Name origin)
     {
         lock (_lock)
         {
             // An expired zone must stay out of service. Its next change finishes the compaction.
             if (_zones.GetValueOrDefault(origin) is not { IsServed: true } entry)
                 return;
-            if (entry.Receiver.TryFinishCompaction() is { } fault)
+            if (entry.Receiver.TryCompact() is { } fault)
             {
                 log.Warning(
-                    "The changes of {0} were not compacted, which the next one tries again. {1}", origin, fault);
+                    "The changes of {0} were not compacted, which a later one tries again. {1}", origin, fault);
             }
         }
     }

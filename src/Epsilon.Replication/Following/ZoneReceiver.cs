@@ -11,7 +11,7 @@ namespace Epsilon.Replication;
 /// block, and are for one thread at a time.
 /// </summary>
 /// <param name="replica">Hands a message to the <see cref="ReplicaActor"/>, and throws if that rejects it.</param>
-/// <param name="compacted">Called on another thread when it is time for <see cref="TryFinishCompaction"/>.</param>
+/// <param name="compacted">Called on another thread when it is time for <see cref="TryCompact"/>.</param>
 internal sealed class ZoneReceiver(
     Name origin,
     ReplicaFiles files,
@@ -20,8 +20,10 @@ internal sealed class ZoneReceiver(
     TimeProvider time,
     CancellationToken stopping)
 {
-    private const int VersionsAfterRefusedCompaction = 256;
+    private const int VersionsAfterFailedCompaction = 256;
 
+    private readonly CompactionPacing _pacing = new(time);
+    private Task _pause = Task.CompletedTask;
     private Held? _held;
     private long _compactNotBefore;
     private IncomingSnapshot? _incoming;
@@ -80,6 +82,7 @@ internal sealed class ZoneReceiver(
     {
         replica(new OfferVersion(Zone!) { Scrutiny = null, Steps = _restored });
         _restored = [];
+        CompactAfter(CompactionPacing.Pause);
     }
 
     /// <summary>Drops a replica that is damaged, so that the next stream brings the zone whole.</summary>
@@ -90,12 +93,15 @@ internal sealed class ZoneReceiver(
         replica(new WithdrawZone(origin, IsStillOurs: true));
     }
 
-    /// <summary>Moves the zone onto its new snapshot, if that is ready. Returns why not, if it has failed.</summary>
-    public string? TryFinishCompaction()
+    /// <summary>
+    /// Begins a compaction that is due, and moves the zone onto its new snapshot if that is ready. Returns why not, if
+    /// the compaction has failed.
+    /// </summary>
+    public string? TryCompact()
     {
         try
         {
-            FinishCompaction();
+            Compact();
             return null;
         }
         catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
@@ -189,6 +195,7 @@ internal sealed class ZoneReceiver(
         });
         (_held, _incoming, _restored) = (new Held(zone, start.Target, start.Signing), null, []);
         files.DeleteAll("part");
+        CompactAfter(CompactionPacing.Pause);
     }
 
     private void Advance(Changes changes)
@@ -205,20 +212,45 @@ internal sealed class ZoneReceiver(
             Store = () => files.Append(changes),
         });
         (_held, _restored) = (held with { Zone = zone, Position = changes.To }, []);
-        _compaction?.Folding.Follow(changeset);
+        _compaction?.Work.Follow(changeset);
         _compaction?.Meanwhile.Add(changes);
-        if (_compaction is null && zone.Data.IsDueForFolding && zone.Number >= _compactNotBefore)
-            BeginCompaction(_held);
         try
         {
-            FinishCompaction();
+            Compact();
         }
         catch (DiskSpaceException error)
         {
             // The version is stored and served. A rejection would bring a whole snapshot, which has no room either.
-            _compactNotBefore = zone.Number + VersionsAfterRefusedCompaction;
             CompactionRefused?.Invoke(error.Message);
         }
+    }
+
+    private void Compact()
+    {
+        FinishCompaction();
+        if (_compaction is not null || _incoming is not null || _held is not { } held
+            || held.Position.Number < _compactNotBefore || _pacing.UntilDue(held.Zone.Data) is not { } wait)
+        {
+            return;
+        }
+
+        if (wait > TimeSpan.Zero)
+        {
+            CompactAfter(wait);
+            return;
+        }
+
+        BeginCompaction(held);
+        FinishCompaction();
+    }
+
+    /// <summary>No further change may come to begin a compaction that is due.</summary>
+    private void CompactAfter(TimeSpan wait)
+    {
+        if (Zone?.Data.IsDueForFolding != true || !_pause.IsCompleted)
+            return;
+        _pause = Task.Delay(wait, time, stopping);
+        _pause.ContinueWith(_ => compacted(), stopping, TaskContinuationOptions.LongRunning, TaskScheduler.Default);
     }
 
     private void BeginCompaction(Held held)
@@ -237,16 +269,17 @@ internal sealed class ZoneReceiver(
 
     private void FinishCompaction()
     {
-        if (_compaction is not { Folding.HasEnded: true } compaction || _held is not { } held)
+        if (_compaction is not { Work.HasEnded: true } compaction || _held is not { } held)
             return;
+        _compactNotBefore = held.Position.Number + VersionsAfterFailedCompaction;
         ServedZone zone;
         try
         {
-            zone = held.Signing.Serve(compaction.Folding.Finish(), held.Position.Number);
+            zone = held.Signing.Serve(compaction.Work.Finish(), held.Position.Number);
 
             // From here the log may name the file, even if the wait for the replica is cut short.
             _compaction = null;
-            compaction.Folding.Dispose();
+            compaction.Work.Dispose();
         }
         finally
         {
@@ -254,7 +287,8 @@ internal sealed class ZoneReceiver(
         }
 
         replica(new OfferVersion(zone) { Scrutiny = null, Store = Store });
-        _held = held with { Zone = zone };
+        (_held, _compactNotBefore) = (held with { Zone = zone }, 0);
+        _pacing.NoteEnd();
         Folding.Retire(held.Zone.Data.Snapshot);
 
         // A compaction is no word from the core, so it must not move the zone's expiry.
@@ -270,7 +304,7 @@ internal sealed class ZoneReceiver(
     {
         var compaction = _compaction;
         _compaction = null;
-        compaction?.Folding.Dispose();
+        compaction?.Work.Dispose();
         if (File.Exists(compaction?.Path))
             SnapshotFiles.Delete(compaction.Path);
     }
@@ -310,7 +344,7 @@ internal sealed class ZoneReceiver(
     }
 
     /// <param name="Meanwhile">The changes since it began, with which the new log starts.</param>
-    private sealed record Compaction(Folding Folding, LogHead Head, string Path, List<Changes> Meanwhile);
+    private sealed record Compaction(Folding Work, LogHead Head, string Path, List<Changes> Meanwhile);
 
     private sealed record Held(ServedZone Zone, Position Position, Signing Signing);
 }

@@ -3,8 +3,9 @@ namespace Epsilon.Zones;
 /// <summary>All that changed since a snapshot: every name, and again those that are or were in each chain.</summary>
 /// <param name="Apex">Its entry in <paramref name="All"/>, since every query and every change comes to it.</param>
 /// <param name="Edits">How many times a name was changed.</param>
+/// <param name="Octets">The size of all the nodes that those edits made.</param>
 internal readonly record struct Overlays(
-    Overlay? All, Overlay? Nsec, Overlay? Nsec3, Overlay? Apex, EditFilter? Filter, long Edits)
+    Overlay? All, Overlay? Nsec, Overlay? Nsec3, Overlay? Apex, EditFilter? Filter, long Edits, long Octets)
 {
     public Overlay? Of(ChainKind kind) => kind == ChainKind.Nsec ? Nsec : Nsec3;
 
@@ -21,7 +22,8 @@ internal readonly record struct Overlays(
             Link(ChainKind.Nsec3, entry, replaced, below),
             node.IsApex ? entry : Apex,
             FilterWith(node.Key, below),
-            Edits + 1);
+            Edits + 1,
+            Octets + node.Body.Length);
     }
 
     /// <summary>Only for an empty node, which is in no chain.</summary>

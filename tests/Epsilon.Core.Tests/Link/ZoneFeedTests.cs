@@ -72,6 +72,25 @@ public sealed class ZoneFeedTests : ReplicaKit
     }
 
     [Theory]
+    [InlineData(CompactedChanges.MostKept, "changes 2, changes 3, changes 4")]
+    [InlineData(CompactedChanges.MostKept + 1, "snapshot 5-5, chunk")]
+    public void An_edge_that_is_busy_with_a_snapshot_needs_no_other_after_a_few_compactions(int count, string sent)
+    {
+        var feed = FeedAt(new());
+        Assert.Equal("snapshot 1-1, chunk", Drain(feed));
+
+        for (var i = 0; i < count; i++)
+        {
+            Journal.Change($"+ n{i} TXT x");
+            Replicate();
+            Journal.Fold();
+            Replicate();
+        }
+
+        Assert.Equal(sent, Drain(feed));
+    }
+
+    [Theory]
     [InlineData(true, 300_000, 300_000)]
     [InlineData(false, 300_000, 0)]
     [InlineData(true, -1, 0)]
@@ -116,7 +135,7 @@ public sealed class ZoneFeedTests : ReplicaKit
     }
 
     [Fact]
-    public void An_edge_that_took_a_version_and_failed_to_compaction_it_gets_it_again()
+    public void An_edge_that_took_a_version_and_failed_to_compact_it_gets_it_again()
     {
         var feed = FeedAt(_first);
 

@@ -7,14 +7,13 @@ using Microsoft.Data.Sqlite;
 
 namespace Epsilon.Core.Tests.Zones;
 
-/// <summary>A zone that is too large to be compacted on the spot.</summary>
+/// <summary>When a zone is compacted, and what happens meanwhile.</summary>
 public sealed class CompactionTests : NodeKit
 {
     private const string Delegations = "$GENERATE 1-10100 d$ NS ns.other.";
 
     /// <summary>Enough to make a compaction due.</summary>
-    private static readonly string ManyChanges =
-        string.Join('\n', Enumerable.Range(0, 700).Select(i => $"+ new{i} NS ns.other."));
+    private static readonly string ManyChanges = Adding("new", 700);
 
     [Theory]
     [InlineData(0, true)]
@@ -27,7 +26,7 @@ public sealed class CompactionTests : NodeKit
         List<ZoneVersion> versions;
         using (HoldChunks())
         {
-            versions = [await BeginFold(), await Change("+ during DS 1 13 99 00\n+ during NS ns.other.")];
+            versions = [await BeginCompaction(), await Change("+ during DS 1 13 99 00\n+ during NS ns.other.")];
             versions.Add(await Change("- d7 NS ns.other."));
             Assert.Same(old, Served.Data.Snapshot);
         }
@@ -53,7 +52,7 @@ public sealed class CompactionTests : NodeKit
         Task<ZoneReport> load;
         using (HoldChunks())
         {
-            await BeginFold();
+            await BeginCompaction();
             load = Node.Run(FileOf("only TXT x", SigningMode.Off) with { Force = true });
         }
 
@@ -82,6 +81,41 @@ public sealed class CompactionTests : NodeKit
         Assert.Null((await Fail(new OpenZone(Origin), "CNAME")).Serving);
     }
 
+    [Fact]
+    public async Task A_small_zone_waits_between_two_compactions_and_the_second_needs_no_change()
+    {
+        await Load("", SigningMode.Off);
+        await Change(Adding("a", 300));
+        var first = (await Open()).Data;
+        Assert.Equal(0, first.Edits);
+
+        var records = (await Change(Adding("b", 300))).Records().ToList();
+        Assert.Same(first.Snapshot, (await Open()).Data.Snapshot);
+
+        await Until(() => Served.Data.Edits == 0);
+        Assert.Equal(records, Served.Data.Records());
+    }
+
+    [Fact]
+    public async Task Many_events_are_deleted_in_several_steps_and_so_is_a_status_far_behind()
+    {
+        const string Statuses = "SELECT count(*) FROM journal WHERE manifest LIKE 'status-%'";
+        await Load("");
+        await Change(Adding("a", 300));
+        await Succeed(new RollKey(Origin, KeyRole.KeySigning));
+        for (var i = 0; i < 270; i++)
+            await Change($"+ n{i} NS ns.other.");
+
+        await Succeed(new RollKey(Origin, KeyRole.ZoneSigning));
+        Assert.Equal(1, Count(Folder.Journal, Statuses));
+        await Succeed(FileOf("", SigningMode.Nsec));
+
+        Assert.Equal(1, StoredEvents());
+    }
+
+    private static string Adding(string prefix, int count) =>
+        string.Join('\n', Enumerable.Range(0, count).Select(i => $"+ {prefix}{i} NS ns.other."));
+
     /// <summary>No snapshot can be stored until this is disposed.</summary>
     private SqliteConnection HoldChunks()
     {
@@ -90,7 +124,7 @@ public sealed class CompactionTests : NodeKit
         return connection;
     }
 
-    private Task<ZoneVersion> BeginFold() => Change(ManyChanges);
+    private Task<ZoneVersion> BeginCompaction() => Change(ManyChanges);
 
     private async Task<ZoneVersion> Change(string lines) =>
         (await Succeed(new ChangeZone(Origin, ZoneText.Changes(lines)))).Data;

@@ -5,7 +5,7 @@ namespace Epsilon.Replication.Tests.Following;
 public sealed class LargeReplicaTests : ReceiverKit
 {
     [Fact]
-    public async Task Changes_go_on_during_a_fold_and_a_restart_has_them()
+    public async Task Changes_go_on_during_a_compaction_and_a_restart_has_them()
     {
         var versions = Enumerable.Range(1, 5).Select(number => Draft.Plain(
             number, $"$GENERATE 1-{(number == 1 ? 10_100 : 11_000 + number)} d$ NS ns.other.")).ToList();

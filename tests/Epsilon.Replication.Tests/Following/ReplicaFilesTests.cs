@@ -119,7 +119,7 @@ public sealed class ReplicaFilesTests : ReceiverKit
     }
 
     [Fact]
-    public void An_edge_folds_its_changes_by_itself()
+    public void An_edge_compacts_its_changes_by_itself()
     {
         Store();
         var many = Draft.Plain(3, string.Join('\n', Enumerable.Range(0, 300).Select(i => $"n{i} TXT x")));
@@ -131,6 +131,29 @@ public sealed class ReplicaFilesTests : ReceiverKit
         Restart();
         many.AssertIsServedBy(Catalog);
         Accepts(Draft.Plain(4).AsChangesTo(many));
+    }
+
+    [Fact]
+    public async Task The_next_compaction_waits_for_a_minute_and_then_needs_no_change()
+    {
+        Store();
+        var (many, more) = (WithMany(3), WithMany(4));
+
+        Accepts(many.AsChangesTo(Second), more.AsChangesTo(many), Draft.Beat());
+
+        await CompactsAfterAMinute(more);
+    }
+
+    [Fact]
+    public async Task A_snapshot_that_comes_with_many_changes_is_compacted_although_no_more_come()
+    {
+        var (many, messages) = (WithMany(2), First.AsSnapshot());
+        var changes = many.AsChangesTo(First);
+        messages[0].Start.Target = changes.Changes.To;
+
+        Accepts([.. messages, changes, Draft.Beat()]);
+
+        await CompactsAfterAMinute(many);
     }
 
     [Fact]
@@ -186,5 +209,21 @@ public sealed class ReplicaFilesTests : ReceiverKit
         var path = FileOf(extension);
         File.WriteAllBytes(path, edit(File.ReadAllBytes(path)));
         File.SetLastWriteTimeUtc(path, Time.GetUtcNow().UtcDateTime);
+    }
+
+    private static Draft WithMany(int number) => Draft.Plain(number, $"$GENERATE 1-300 n$ TXT {number}");
+
+    private async Task CompactsAfterAMinute(Draft latest)
+    {
+        Assert.Single(ReplicaFiles.Read(FileOf("log")).Changes);
+
+        await Time.Pass(TimeSpan.FromMinutes(1));
+
+        await AwaitConditionAsync(
+            () => Task.FromResult(Catalog[latest.Origin]!.Data.Edits == 0),
+            WatchedClock.Patience,
+            TimeSpan.FromMilliseconds(5));
+        Assert.Empty(ReplicaFiles.Read(FileOf("log")).Changes);
+        latest.AssertIsServedBy(Catalog);
     }
 }

@@ -11,6 +11,10 @@ internal sealed class Compactor
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromMinutes(1);
 
+    /// <summary>To delete so many events, or store so many idempotency keys, would hold up a change.</summary>
+    private const int ManyRows = 1000;
+
+    private readonly CompactionPacing _pacing;
     private readonly WorkingCopy _copy;
     private readonly ZoneServices _services;
     private readonly Action _ended;
@@ -20,53 +24,54 @@ internal sealed class Compactor
     /// <param name="ended">Called on another thread when the merging has ended.</param>
     public Compactor(WorkingCopy copy, ZoneServices services, Action ended)
     {
-        (_copy, _services, _ended) = (copy, services, ended);
+        (_copy, _services, _ended, _pacing) = (copy, services, ended, new(services.Time));
         copy.Replacing += Abandon;
     }
 
     public bool IsRunning => _pending is not null;
 
     /// <summary>Whether a pass has to wait, since the overlay would otherwise outgrow the memory.</summary>
-    public bool IsBehind => IsRunning && _copy.Data!.Edits >= 2 * DueInPass(_copy.Data);
+    public bool IsBehind => IsRunning && CompactionPacing.IsOverdue(_copy.Data!);
 
     private bool AwaitsPass => _copy is { State.Note.Pass: not null, NeedsSnapshot: false, Data: { } data }
-        && data.Edits < DueInPass(data);
+        && data.Edits < CompactionPacing.DueInPass(data);
 
     /// <summary>Whether one should begin, or has ended and should be committed.</summary>
-    public bool IsDue => _pending?.Folding.HasEnded ?? (_copy is { State.Loss: null, Data: { } data }
-        && (data.IsDueForFolding || _copy.NeedsSnapshot) && _services.Time.GetUtcNow() >= _notBefore
-        && !AwaitsPass);
+    public bool IsDue => _pending?.Compaction.HasEnded ?? (_copy is { State.Loss: null, Data: { } data }
+        && (_pacing.UntilDue(data) == TimeSpan.Zero || _copy.NeedsSnapshot)
+        && _services.Time.GetUtcNow() >= _notBefore && !AwaitsPass);
 
     public void RunIfDue()
     {
         if (_pending is null && IsDue)
             _pending = new PendingCompaction(_copy.View, _services, _ended);
-        if (_pending is not { Folding.HasEnded: true } pending)
+        if (_pending is not { Compaction.HasEnded: true } pending)
             return;
 
-        using var folding = pending.Folding;
+        using var compaction = pending.Compaction;
         (_pending, _notBefore) = (null, _services.Time.GetUtcNow() + RetryPause);
-        var (old, zone) = (_copy.Data!.Snapshot, folding.Finish());
+        var (old, zone) = (_copy.Data!.Snapshot, compaction.Finish());
         CommitBase(pending.ToEvent(_copy.State), zone, _copy.IsChecked);
         if (_copy.Serving is not null)
             _copy.Publish();
         Folding.Retire(old);
         _notBefore = default;
+        _pacing.NoteEnd();
     }
 
     /// <summary>Takes the changes of a version that was committed meanwhile.</summary>
-    public void Follow(Changeset changes) => _pending?.Folding.Follow(changes);
+    public void Follow(Changeset changes) => _pending?.Compaction.Follow(changes);
 
     public void Abandon()
     {
-        _pending?.Folding.Dispose();
+        _pending?.Compaction.Dispose();
         _pending = null;
     }
 
     /// <summary>Writes the event of a stored snapshot, from which a replay can then begin.</summary>
     public void CommitBase(SnapshotCommitted happened, ZoneVersion zone, bool isChecked)
     {
-        var isFirst = _copy.State.Version == 0;
+        var (isFirst, oldest) = (_copy.State.Version == 0, _copy.State.Snapshots.FirstOrDefault()?.Sequence);
         happened.Earlier.Add(_copy.State.Snapshots.TakeLast(_services.Policies.Flags.Zones.EarlierSnapshots));
         if (happened.Loads.Count == 0)
             happened.Loads.Add(_copy.State.Loads);
@@ -77,16 +82,12 @@ internal sealed class Compactor
         if (isFirst)
             return;
         var pruning = new Pruning(_copy, _services);
-        if (happened.Snapshot.Length > Snapshot.LargeLength)
-            Background.Run(pruning.AfterSnapshot);
+        var isLong = happened.Snapshot.Length > Snapshot.LargeLength
+            || _copy.State.Snapshots[0].Sequence - oldest > ManyRows
+            || _copy.State.IdempotencyRecords.ByKey.Count > ManyRows;
+        if (isLong)
+            Background.OnOwnThread(() => pruning.AfterSnapshot(givesWay: true));
         else
-            pruning.AfterSnapshot();
+            pruning.AfterSnapshot(givesWay: false);
     }
-
-    /// <summary>
-    /// A pass edits a fixed share of the names, so with a fixed share here it costs as few compactions in a large zone
-    /// as in a small one. The limit is for the memory.
-    /// </summary>
-    private static long DueInPass(ZoneVersion zone) =>
-        Math.Max(Folding.DueAfter(zone.Names), Math.Min(zone.Names / 16, 1_000_000));
 }

@@ -13,7 +13,7 @@ internal sealed class PendingCompaction
     {
         var zone = view.Data!;
         _start = view.State;
-        Folding = new Folding(zone, Store, ended, view.Workspace.Cancellation);
+        Compaction = new Folding(zone, Store, ended, view.Workspace.Cancellation);
 
         ZoneVersion Store(CancellationToken abandoned)
         {
@@ -26,7 +26,7 @@ internal sealed class PendingCompaction
         }
     }
 
-    public Folding Folding { get; }
+    public Folding Compaction { get; }
 
     /// <summary>The event, with all that a replay needs to know of the zone as it is by now.</summary>
     public SnapshotCommitted ToEvent(ZoneState latest)

@@ -1,4 +1,5 @@
 using Epsilon.Core.Storage;
+using Epsilon.Zones;
 
 namespace Epsilon.Core.Zones;
 
@@ -36,10 +37,16 @@ internal sealed class Pruning(WorkingCopy copy, ZoneServices services)
             _deleteChunks();
     });
 
-    public void AfterSnapshot()
+    /// <param name="givesWay">
+    /// Whether the chunks are deleted at a low priority. The journal's rows never are, as changes wait for its lock.
+    /// </param>
+    public void AfterSnapshot(bool givesWay)
     {
         Try(() => Writer.SaveCheckpoint(Id, _state));
-        DeleteSnapshots();
+        if (givesWay)
+            Background.Run(DeleteSnapshots).GetAwaiter().GetResult();
+        else
+            DeleteSnapshots();
         Try(() => Writer.DeleteBefore(Id, _state.Head, _state.Snapshots[0].Sequence));
     }
 

@@ -57,7 +57,10 @@ internal sealed class ZoneJournal(
         services.Node.NoteCommitted(entry.Audit);
         onCommitted(new Committed(id, entry.Sequence));
         if (happened is StatusChanged && before.Sequence > 0)
-            Writer.DeleteStatusBefore(id, entry.Id);
+        {
+            var last = before.Entries.FindLast(old => old.Event is StatusChanged);
+            Writer.DeleteStatusBefore(id, entry.Id, last?.Sequence);
+        }
     }
 
     /// <summary>Keeps changes that could not be acknowledged from piling up while the standby is away.</summary>

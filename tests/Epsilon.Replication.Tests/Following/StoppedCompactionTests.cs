@@ -1,13 +1,13 @@
 namespace Epsilon.Replication.Tests.Following;
 
-public sealed class StoppedFoldTests : ReceiverKit
+public sealed class StoppedCompactionTests : ReceiverKit
 {
     [Fact]
-    public void An_edge_that_is_stopped_as_it_takes_up_a_fold_keeps_the_file_that_its_log_names()
+    public void An_edge_that_is_stopped_as_it_takes_up_a_compaction_keeps_the_file_that_its_log_names()
     {
         var (files, next) = (new ReplicaFiles(Folder, First.Origin), Draft.Plain(2, "$GENERATE 1-300 d$ NS ns.other."));
         var receiver = new ZoneReceiver(
-            First.Origin, files, StoreAndStopAtTheFold, () => { }, Time, CancellationToken.None);
+            First.Origin, files, StoreAndStopAtTheCompaction, () => { }, Time, CancellationToken.None);
         First.AsSnapshot().ForEach(message => receiver.Take(message));
 
         Assert.Throws<OperationCanceledException>(() => receiver.Take(next.AsChangesTo(First)));
@@ -19,7 +19,7 @@ public sealed class StoppedFoldTests : ReceiverKit
     }
 
     /// <summary>A stop ends the wait for the replica's actor, which may have done the storing by then.</summary>
-    private static void StoreAndStopAtTheFold(object message)
+    private static void StoreAndStopAtTheCompaction(object message)
     {
         var offer = (OfferVersion)message;
         offer.Store!();
