@@ -5,9 +5,10 @@ namespace Epsilon.Bench;
 /// <param name="Data">Its data folder.</param>
 internal sealed record Node(int Pid, int Port, string Data)
 {
-    public string ReadToken() => File.ReadAllText(Path.Combine(Data, "token")).Trim();
+    public string ReadToken() =>
+        Environment.GetEnvironmentVariable("EPSILON_TOKEN") ?? File.ReadAllText(Path.Combine(Data, "token")).Trim();
 
-    public FoldWatch WatchSnapshots() => new(Path.Combine(Data, "snapshots"), "*");
+    public CompactionWatch WatchSnapshots() => new(Path.Combine(Data, "snapshots"), "*");
 
-    public FoldWatch WatchReplicas() => new(Path.Combine(Data, "replicas"), "*.snapshot");
+    public CompactionWatch WatchReplicas() => new(Path.Combine(Data, "replicas"), "*.snapshot");
 }

@@ -19,10 +19,22 @@ try
         case ["latency", var size, var port, var rate, var seconds]:
             new LatencyJob(Zone(size), Number(port), Number(rate)).RunFor(Seconds(seconds));
             return 0;
-        case ["folding", var size, var port, var rate, var folds, var apiPort, var data]:
+        case ["compaction", var size, var port, var rate, var firstChange, var apiPort, var data]:
             new LatencyJob(Zone(size), Number(port), Number(rate))
-                .RunThroughFolds(Number(folds), new Node(0, Number(apiPort), data));
+                .RunThroughCompaction(Number(firstChange), new Node(0, Number(apiPort), data));
             return 0;
+        case ["short-lived-zone", var size]:
+            Zone(size).WriteTo(Console.OpenStandardOutput(), isShortLived: true);
+            return 0;
+        case ["samples", var size, var count]:
+            QueryFile.WriteSamples(Zone(size), Number(count), Console.OpenStandardOutput());
+            return 0;
+        case ["stage", var name, var freeMebibytes, var edge, .. var cores]:
+            return new StageMeter([.. cores.Select(Number)], Number(edge), Number(freeMebibytes))
+                .RunUntilInputEnds(name) ? 0 : 1;
+        case ["life", var size, var rate, var seconds, var limit, var freeMebibytes, .. var nodes]:
+            return new LifeJob(Zone(size), [.. nodes.Chunk(3).Select(NodeOf)], Number(rate), Seconds(limit))
+                .Run(Seconds(seconds), Number(freeMebibytes)) ? 0 : 1;
         case ["changes", var size, var rate, var seconds, var queryRate, .. { Length: 6 } nodes]:
             using (var job = new ChangesJob(Zone(size), NodeOf(nodes[..3]), NodeOf(nodes[3..]), Number(queryRate)))
                 return job.Run(Number(rate), Seconds(seconds)) ? 0 : 1;

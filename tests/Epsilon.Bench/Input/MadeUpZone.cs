@@ -11,6 +11,10 @@ internal sealed class MadeUpZone(int size)
     private static ReadOnlySpan<byte> Apex =>
         "$ORIGIN test.\n$TTL 1d\n@ SOA ns.bench. admin.bench. 1 1h 15m 1w 15m\n@ NS ns.bench.\n"u8;
 
+    /// <summary>A rollover waits for caches, and with these TTLs not for long.</summary>
+    private static ReadOnlySpan<byte> ShortLivedApex =>
+        "$ORIGIN test.\n$TTL 2\n@ SOA ns.bench. admin.bench. 1 1h 15m 1w 2\n@ NS ns.bench.\n"u8;
+
     /// <summary>From <see cref="Size"/> on, they are those that the zone does not have yet.</summary>
     public Delegation this[long index] => new(index, Math.Max(2000, Size / 500));
 
@@ -19,9 +23,9 @@ internal sealed class MadeUpZone(int size)
     /// <summary>One with an even index, which no <see cref="ChangePlan"/> touches.</summary>
     public Delegation AnyLasting(Random random) => this[random.Next(Size) & ~1];
 
-    public void WriteTo(Stream stream)
+    public void WriteTo(Stream stream, bool isShortLived = false)
     {
-        var text = new Octets(1 << 17).Add(Apex);
+        var text = new Octets(1 << 17).Add(isShortLived ? ShortLivedApex : Apex);
         var records = RecordText.AsLines(text);
         for (var index = 0; index < Size; index++)
         {

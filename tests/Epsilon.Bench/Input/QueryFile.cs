@@ -24,4 +24,23 @@ internal static class QueryFile
 
         stream.Write(text.Written);
     }
+
+    /// <summary>So many names of each kind that no change touches, each on a line behind its kind.</summary>
+    public static void WriteSamples(MadeUpZone zone, int count, Stream stream)
+    {
+        var (text, random) = (new Octets(1 << 17), new Random(1));
+        void Add(ReadOnlySpan<byte> kind, Delegation delegation) => text.Add(kind)
+            .Add(delegation.Label(stackalloc byte[Delegation.MaxLabelLength])).Add(".test.\n"u8).SpillTo(stream);
+        Delegation Any(bool hasDs) =>
+            Enumerable.Repeat(random, int.MaxValue).Select(zone.AnyLasting).First(one => one.HasDs == hasDs);
+
+        for (var i = 0; i < count; i++)
+        {
+            Add("secure "u8, Any(hasDs: true));
+            Add("insecure "u8, Any(hasDs: false));
+            Add("missing "u8, zone[2L * (zone.Size + i)]);
+        }
+
+        stream.Write(text.Written);
+    }
 }

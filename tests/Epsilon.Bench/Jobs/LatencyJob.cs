@@ -6,7 +6,11 @@ namespace Epsilon.Bench;
 /// </summary>
 internal sealed class LatencyJob(MadeUpZone zone, int port, int rate)
 {
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestRound = TimeSpan.FromMinutes(15);
+
+    /// <summary>The old snapshot is collected in this time, and what the database no longer needs is deleted.</summary>
+    private static readonly TimeSpan Aftermath = TimeSpan.FromSeconds(3);
 
     /// <summary>
     /// A longer pause of this thread is not the server's doing. The queries that it delays are left out, since to
@@ -21,20 +25,31 @@ internal sealed class LatencyJob(MadeUpZone zone, int port, int rate)
         using var load = WarmedUp();
         var end = DateTime.UtcNow + duration;
         Offer(load, now => now < end, counts: () => true);
-        Report(load);
+        Report(load, _skipped);
     }
 
-    /// <summary>Only queries that are sent during a fold count.</summary>
-    public void RunThroughFolds(int folds, Node core)
+    /// <summary>
+    /// Prints a line for the queries that are sent during one compaction, one for those just after it, and one with the
+    /// number of the next change and the seconds that the compaction took.
+    /// </summary>
+    public void RunThroughCompaction(long firstChange, Node core)
     {
-        var plan = new ChangePlan(zone);
         using var watch = core.WatchSnapshots();
-        using var load = WarmedUp();
-        var provoking = Task.Run(() => FoldProvoker.Run(plan, core, watch, folds));
-        Offer(load, _ => !provoking.IsCompleted, counts: () => watch.IsFolding);
-        provoking.GetAwaiter().GetResult();
-        Console.Error.WriteLine($"{watch.Folds} folds took {watch.Time.TotalSeconds:F2} s together.");
-        Report(load);
+        watch.RequireFile();
+        using var after = new ReferralLoad(zone, port, OwnPause);
+        using var during = WarmedUp();
+        var (plan, limit) = (new ChangePlan(zone), DateTime.UtcNow + LongestRound);
+        var changing = Task.Run(() => BulkChanges.Until(
+            () => watch.IsCompacting || watch.Count > 0, plan, firstChange, core, TimeSpan.FromMilliseconds(100)));
+        Offer(during, now => watch.Count == 0 && !changing.IsFaulted && now < limit, counts: () => watch.IsCompacting);
+        if (watch.Count == 0)
+            throw new BenchException($"The zone was not compacted. {changing.Exception?.InnerException?.Message}");
+
+        var (skipped, end) = (_skipped, DateTime.UtcNow + Aftermath);
+        Offer(after, now => now < end, counts: () => true);
+        Report(during, skipped);
+        Report(after, _skipped - skipped);
+        Console.WriteLine($"{changing.GetAwaiter().GetResult()} {watch.Time.TotalSeconds:F2}");
     }
 
     private ReferralLoad WarmedUp()
@@ -59,13 +74,13 @@ internal sealed class LatencyJob(MadeUpZone zone, int port, int rate)
         }
     }
 
-    private void Report(ReferralLoad load)
+    private static void Report(ReferralLoad load, double skipped)
     {
         load.Finish();
         var times = load.Latency;
         if (times.Ended == 0)
             throw new BenchException($"None of {times.Begun} queries got a signed referral.");
         Console.WriteLine($"{times.Quantile(0.5):F1} {times.Quantile(0.99):F1} {times.Quantile(0.999):F1} "
-            + $"{times.Longest():F1} {times.Begun} {times.Endless} {_skipped + load.HeldUp:F0}");
+            + $"{times.Longest():F1} {times.Begun} {times.Endless} {skipped + load.HeldUp:F0}");
     }
 }

@@ -20,7 +20,7 @@ internal sealed class RolloverJob(MadeUpZone zone, Node core) : IDisposable
     {
         // The first change opens the zone, which is no part of a rollover.
         await ChangeAsync(0);
-        using var folds = core.WatchSnapshots();
+        using var compactions = core.WatchSnapshots();
         var (cpu, clock, changes) = (_meter.Cpu(), Stopwatch.StartNew(), new Durations());
         var limit = TimeSpan.FromMinutes(2) + (zone.Size * TimeSpan.FromMilliseconds(0.5));
         await RequireAsync(_http.PostAsync("rollovers?role=zsk", null));
@@ -41,7 +41,7 @@ internal sealed class RolloverJob(MadeUpZone zone, Node core) : IDisposable
         Row("Until the old ZSK is removed, s", $"{clock.Elapsed.TotalSeconds:F1}");
         Row("CPU, s", $"{cpu.TotalSeconds:F1}");
         Row("CPU for each delegation, µs", $"{cpu.TotalMicroseconds / zone.Size:F1}");
-        Row("Compactions", $"{folds.Folds}");
+        Row("Compactions", $"{compactions.Count}");
         Row("Peak anonymous memory, MiB", $"{_meter.PeakAnonymous:F0}");
         Row("Changes meanwhile", $"{changes.Ended}");
         Row("  Median, ms", $"{changes.Quantile(0.5) / 1000:F0}");

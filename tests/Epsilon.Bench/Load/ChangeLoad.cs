@@ -8,7 +8,8 @@ internal sealed class ChangeLoad : IDisposable
     private readonly ChangePlan _plan;
     private readonly ApiConnection[] _pool;
     private readonly Libc.PollEntry[] _awaited = new Libc.PollEntry[Connections];
-    private readonly (long Number, DateTime Due)[] _inFlight = new (long, DateTime)[Connections];
+    private readonly (long Number, DateTime Due, DateTime Sent)[] _inFlight =
+        new (long, DateTime, DateTime)[Connections];
 
     /// <summary>They take turns, so that the server closes none as idle.</summary>
     private readonly Queue<int> _idle = new(Enumerable.Range(0, Connections));
@@ -19,6 +20,9 @@ internal sealed class ChangeLoad : IDisposable
         Array.Fill(_awaited, new Libc.PollEntry(-1, 0, 0));
     }
 
+    /// <summary>The number in the plan with which it begins.</summary>
+    public long First { get; init; }
+
     public long Sent { get; private set; }
 
     public long Refused { get; private set; }
@@ -28,15 +32,18 @@ internal sealed class ChangeLoad : IDisposable
     /// <summary>From when a change was due, so a wait for a free connection counts.</summary>
     public Durations Acknowledgement { get; } = new();
 
+    /// <summary>The longest from sending a change to its acknowledgement.</summary>
+    public TimeSpan Slowest { get; private set; }
+
     public bool HasRoom => _idle.Count > 0;
 
     public bool IsIdle => _idle.Count == Connections;
 
     public void SendNext(DateTime due)
     {
-        var slot = _idle.Dequeue();
-        _pool[slot].Post(Sent, _plan.Json(Sent, 1));
-        (_awaited[slot], _inFlight[slot]) = (new(_pool[slot].Handle, Libc.Readable, 0), (Sent++, due));
+        var (slot, number) = (_idle.Dequeue(), First + Sent++);
+        _pool[slot].Post(number, _plan.Json(number, 1));
+        (_awaited[slot], _inFlight[slot]) = (new(_pool[slot].Handle, Libc.Readable, 0), (number, due, DateTime.UtcNow));
         Acknowledgement.Begin();
     }
 
@@ -59,6 +66,7 @@ internal sealed class ChangeLoad : IDisposable
             }
 
             Acknowledgement.End(now - _inFlight[slot].Due);
+            Slowest = now - _inFlight[slot].Sent > Slowest ? now - _inFlight[slot].Sent : Slowest;
             acknowledged(_inFlight[slot].Number, now);
         }
     }

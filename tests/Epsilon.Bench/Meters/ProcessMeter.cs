@@ -15,6 +15,9 @@ internal sealed class ProcessMeter(int pid)
     /// <summary>The proportional set size, which includes mapped files.</summary>
     public double Pss() => Read("smaps_rollup", "Pss:");
 
+    /// <summary>With mapped files. Unlike the PSS, it takes no time to read.</summary>
+    public double Resident() => Read("status", "VmRSS:");
+
     public double Anonymous() => Read("status", "RssAnon:");
 
     public TimeSpan Cpu()

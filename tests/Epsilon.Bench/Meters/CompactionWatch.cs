@@ -2,16 +2,16 @@ using System.IO.Enumeration;
 
 namespace Epsilon.Bench;
 
-/// <summary>Sees a zone fold from outside: a new snapshot file appears, and later the old one goes.</summary>
-internal sealed class FoldWatch : IDisposable
+/// <summary>Sees a compaction from outside: a new snapshot file appears, and later the old one goes.</summary>
+internal sealed class CompactionWatch : IDisposable
 {
     private readonly FileSystemWatcher _watcher;
     private readonly string _pattern;
     private readonly List<(string Path, DateTime Since)> _files;
-    private volatile bool _isFolding;
-    private volatile int _folds;
+    private volatile bool _isCompacting;
+    private volatile int _count;
 
-    public FoldWatch(string folder, string pattern)
+    public CompactionWatch(string folder, string pattern)
     {
         _pattern = pattern;
         _files = [.. Directory.GetFiles(folder, pattern).Select(path => (path, DateTime.UtcNow))];
@@ -26,13 +26,19 @@ internal sealed class FoldWatch : IDisposable
     /// <summary>A core node keeps a snapshot of under 1 MiB in memory, and then there is nothing to see.</summary>
     public bool HasFile { get; }
 
-    public bool IsFolding => _isFolding;
+    public bool IsCompacting => _isCompacting;
 
     /// <summary>How many have ended.</summary>
-    public int Folds => _folds;
+    public int Count => _count;
 
     /// <summary>How long they took together.</summary>
     public TimeSpan Time { get; private set; }
+
+    public void RequireFile()
+    {
+        if (!HasFile)
+            throw new BenchException("The snapshot is too small to have a file, so its compactions cannot be seen.");
+    }
 
     public void Dispose() => _watcher.Dispose();
 
@@ -40,10 +46,10 @@ internal sealed class FoldWatch : IDisposable
     {
         // A scratch file also comes and goes, but it is never the oldest.
         if (_files is [var oldest, var next, ..] && oldest.Path == gone)
-            (Time, _folds) = (Time + (DateTime.UtcNow - next.Since), _folds + 1);
+            (Time, _count) = (Time + (DateTime.UtcNow - next.Since), _count + 1);
         _files.RemoveAll(file => file.Path == gone);
         if (come is not null && FileSystemName.MatchesSimpleExpression(_pattern, Path.GetFileName(come)))
             _files.Add((come, DateTime.UtcNow));
-        _isFolding = _files.Count > 1;
+        _isCompacting = _files.Count > 1;
     }
 }
