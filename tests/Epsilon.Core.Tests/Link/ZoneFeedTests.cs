@@ -81,7 +81,8 @@ public sealed class ZoneFeedTests : ReplicaKit
 
         for (var i = 0; i < count; i++)
         {
-            Journal.Change($"+ n{i} TXT x");
+            // These are too many for the node to keep for just any edge.
+            Journal.Change(string.Join('\n', Enumerable.Range(0, 1100).Select(n => $"{"+-"[i % 2]} n{n} TXT x")));
             Replicate();
             Journal.Fold();
             Replicate();

@@ -50,8 +50,9 @@ public sealed class HistoryTests : NodeKit
         await Succeed(new RollKey(Origin, KeyRole.KeySigning));
         for (var round = 0; round < 12; round++)
         {
+            // The zone stays small, so that each round compacts it on the spot.
             Time.Advance(TimeSpan.FromMinutes(1));
-            await Succeed(Change(Delegations($"+ r{round}-", 260)));
+            await Succeed(Change(Delegations(round % 2 == 0 ? "+ r" : "- r", 260)));
             await Succeed(new ConfirmDs(Origin, [Served.Keys!.Ds(0)], TimeSpan.FromDays(round + 1)));
             await Succeed(Change($"+ a{round} A 192.0.2.1"));
             Assert.InRange(StoredSnapshots(), 1, 4);
