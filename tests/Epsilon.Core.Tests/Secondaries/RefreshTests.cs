@@ -49,7 +49,7 @@ public sealed class RefreshTests : SecondaryKit
                 Assert.False(patience.IsCancellationRequested, "The refresh has not had its turn.");
                 var report = await zone.Ask<ZoneReport>(new RemoveZone(Origin), TestNode.Patience);
                 Assert.Contains("follows a primary", report.Failure);
-                Time.Advance(TimeSpan.FromSeconds(asked == 5 ? 1800 : asked < 200 ? 0.01 : 0));
+                Time.Advance(TimeSpan.FromSeconds(asked % 1000 == 5 ? 1800 : asked < 200 ? 0.01 : 0));
             }
         })));
 
