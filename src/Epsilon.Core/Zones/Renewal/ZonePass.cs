@@ -1,5 +1,4 @@
 using Epsilon.Core.Storage;
-using Epsilon.Dnssec;
 using Epsilon.Keys;
 
 namespace Epsilon.Core.Zones;
