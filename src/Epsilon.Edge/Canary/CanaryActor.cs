@@ -15,6 +15,12 @@ internal sealed class CanaryActor : ReceiveActor
     /// <summary>Rounds in a row without an answer. Fewer may be no more than a failover.</summary>
     internal const int Tolerance = 3;
 
+    /// <summary>
+    /// Above so many zones a round is always due, so each counts as taking some signatures. The canary would
+    /// otherwise take up to a tenth of a core on an idle edge.
+    /// </summary>
+    internal const int ManyZones = 300, LeastSignatures = 4;
+
     /// <summary>A process that starts has other work, and an edge has yet to reach its signers.</summary>
     internal static readonly TimeSpan FirstRest = TimeSpan.FromSeconds(1);
 
@@ -137,7 +143,8 @@ internal sealed class CanaryActor : ReceiveActor
 
     private void Conclude(Watch watch, Outcome? outcome)
     {
-        var cost = TimeSpan.FromSeconds(_client.Signatures - _signatures) / _settings.SigningRate;
+        var least = _catalog.Count > ManyZones ? LeastSignatures : 0;
+        var cost = TimeSpan.FromSeconds(Math.Max(_client.Signatures - _signatures, least)) / _settings.SigningRate;
         (_asking, _signatures, _restUntil) = (null, _client.Signatures, Now + (cost > LeastRest ? cost : LeastRest));
         if (!_agenda.Has(watch) || _edge.Budget.IsClosed)
             return;

@@ -24,6 +24,19 @@ public sealed class CostTests : CanaryKit
     }
 
     [Fact]
+    public void Among_many_zones_rounds_that_take_no_signature_are_paced_too()
+    {
+        for (var i = 0; i <= CanaryActor.ManyZones; i++)
+            Catalog.Put(Signed("", SigningMode.Nsec, origin: $"z{i}."));
+        var began = Time.GetUtcNow();
+        Start(rate: 1);
+
+        Until(() => Rounds >= 20);
+
+        Assert.True(Time.GetUtcNow() - began >= TimeSpan.FromSeconds(19 * CanaryActor.LeastSignatures));
+    }
+
+    [Fact]
     public void A_zone_has_one_round_in_an_interval_however_often_it_changes()
     {
         var (zone, began) = (Signed("", SigningMode.Nsec), Time.GetUtcNow());
