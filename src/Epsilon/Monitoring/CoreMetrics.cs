@@ -99,7 +99,7 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
         }
     }
 
-    private void CollectHealth(Scrape scrape, ZoneLabels labels, CoreNode? node)
+    private static void CollectHealth(Scrape scrape, ZoneLabels labels, CoreNode? node)
     {
         var report = node?.ReadHealth();
         var counts =
