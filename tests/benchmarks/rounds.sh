@@ -1,7 +1,7 @@
 # How tests/bench puts servers under load. Those that it compares run at once, each on a port of its own, and take the
 # same queries by turns. A ratio is the median of those within each round, so the machine's drift falls on all alike.
 
-warm_up=2 rounds=9 first_port=$port
+warm_up=2 rounds=9 shortest_proof=250 first_port=$port
 declare -A port_of=() pid_of=()
 
 # make_queries referral|missing: a file for each round, from queries0 on.
@@ -27,10 +27,10 @@ round() {
   [ "$job" != tcp ] || transport=(-m tcp -c 20)
   before=$(ticks)
   taskset -c 1 dnsperf -s 127.0.0.1 -p "$port" -d "queries$1" -D -l 1.5 -t 1 -q $window "${transport[@]}" >report
-  awk -v ticks=$(($(ticks) - before)) -v hz="$(getconf CLK_TCK)" -v codes=$good '
+  awk -v ticks=$(($(ticks) - before)) -v hz="$(getconf CLK_TCK)" -v codes=$good -v shortest=$shortest_proof '
     /Response codes/ { for (i = 3; i < NF; i++) if ($i ~ codes) good += $(i + 1) }
     /Average packet size/ { length_ = $NF }
-    END { if (length_ < 250 || !good) exit 1; print int(good * hz / ticks) }' report ||
+    END { if (length_ < shortest || !good) exit 1; print int(good * hz / ticks) }' report ||
     fail "The answers have no proofs. $(cat report)"
 }
 

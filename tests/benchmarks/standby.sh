@@ -5,6 +5,9 @@ declare -A standby_of=([none]=none [existing]=existing [opt-out]=nsec3-opt-out [
 declare -A first_answer built answered signed
 compared=(none existing opt-out both) files=$((warm_up + rounds))
 
+# A referral has about 240 octets with its one NSEC, and half as many without.
+shortest_proof=200
+
 api() { curl -sf -H "Authorization: Bearer $(cat "$server/epsilon/data/token")" "http://127.0.0.1:$api_port$1"; }
 
 is_built() { [[ $(api /v1/zones/test.) =~ \"standby\":\ ?\"${standby_of[$server]}\" ]] && ! has_pass; }
