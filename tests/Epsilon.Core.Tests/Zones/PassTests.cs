@@ -1,6 +1,5 @@
 using Epsilon.Core.Storage;
 using Epsilon.Core.Zones;
-using Epsilon.Dns;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Tests.Zones;
