@@ -83,19 +83,16 @@ internal sealed class CoreMetrics(NodeState state, CoreMeters meters, SigningPol
 
     private void CollectPasses(Scrape scrape, ZoneLabels labels)
     {
-        var groups =
-            from zone in state.Replicas.Versions
-            where zone.Value is { Zone: not null, State.Note.Pass: not null }
-            let pass = zone.Value.State.Note!.Pass
-            group pass.ShareOf(zone.Value.Zone!.Data) by (Zone: labels[zone.Value.Origin], pass.Work);
-        foreach (var shares in groups)
+        var shares = state.Replicas.Versions.Select(zone => zone.Value)
+            .Where(version => version is { Zone: not null, State.Note.Pass: not null })
+            .ToLookup(version => labels[version.Origin], one => one.State.Note!.Pass.ShareOf(one.Zone!.Data));
+        foreach (var label in labels.All)
         {
             scrape.Gauge(
                 "epsilon_pass_progress_ratio",
-                "How much of a zone the pass that is under way has signed.",
-                shares.Min(),
-                ("zone", shares.Key.Zone),
-                ("work", shares.Key.Work));
+                "How much of a zone its pass has signed, or 1 if none is under way.",
+                shares[label].DefaultIfEmpty(1).Min(),
+                ("zone", label));
         }
     }
 
