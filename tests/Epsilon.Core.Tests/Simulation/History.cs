@@ -11,12 +11,13 @@ internal sealed class History(World world)
     [
         "ZSK rollover", "KSK rollover", "algorithm rollover", "store rollover", "rollover to offline",
         "rollover from offline", "offline KSK rollover", "offline ZSK rollover", "standby takes over", "goes unsigned",
-        "goes signed",
+        "goes signed", "keys sign ahead", "keys sign ahead under an offline KSK", "keys sign ahead after an emergency",
     ];
 
     private readonly Dictionary<KeyRole, ZoneKey> _active = [];
     private readonly HashSet<ZoneKey> _standbys = [];
     private SigningMode? _mode;
+    private ulong _nextKeys;
 
     public void Record(ZoneState state, IZoneEvent happened)
     {
@@ -33,6 +34,7 @@ internal sealed class History(World world)
             return;
         }
 
+        CheckNextKeys(state.Keys!, book);
         _standbys.UnionWith(book.Keys.Where(key => key.Goal == KeyGoal.Standby).Select(key => key.Key));
         foreach (var key in book.Keys.Where(
             key => key is { State: KeyState.Active, Goal: KeyGoal.Active, IsForeign: false }))
@@ -58,6 +60,20 @@ internal sealed class History(World world)
         return string.Join(", ", book.Keys.Where(key => key.State != KeyState.Removed).Select(OfKey))
             + $"; DNSKEY {OfSets(sets.Dnskey)} data {OfSets(sets.Data)} DS {OfSets(sets.Ds)}"
             + (sets.Bundle?.Expiry is { } expiry ? $" bundle until {expiry:u}" : "");
+    }
+
+    /// <summary>Only sound keys may sign ahead. It counts the steps after which their signatures are of use.</summary>
+    private void CheckNextKeys(ZoneKeys keys, KeyBook book)
+    {
+        Assert.DoesNotContain(keys.Next?.DataSigners ?? [], key => key.IsPublicOnly || book.HasFault(key));
+        if (world.Count("keys sign ahead", keys.Fingerprint == _nextKeys))
+        {
+            world.Count("keys sign ahead under an offline KSK", book.FollowsResponse);
+            world.Count("keys sign ahead after an emergency", book.Keys.Exists(
+                key => key.Fault != KeyFault.None && key.State != KeyState.Removed));
+        }
+
+        _nextKeys = keys.NextFingerprint;
     }
 
     private string KindOf(ZoneKey old, ZoneKey key, KeyBook book) =>
