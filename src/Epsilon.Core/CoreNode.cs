@@ -292,8 +292,10 @@ public sealed class CoreNode : IDisposable
 
         var replica = node.Replicas.Catalog;
         Func<Name, SigningPolicy> policyOf = origin => node.Policies.Current[origin].Signatures;
+        Func<Func<bool>, Task> until =
+            condition => node.Replicas.UntilAsync(condition, SharedSignaturesActor.Lag, time);
         return system.ActorOf(
-            Props.Create(() => new SharedSignaturesActor(signers, cache, replica, policyOf, meters, time)),
+            Props.Create(() => new SharedSignaturesActor(signers, cache, replica, until, policyOf, meters, time)),
             SharedSignaturesActor.Name);
     }
 

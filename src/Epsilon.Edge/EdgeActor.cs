@@ -27,7 +27,7 @@ public sealed class EdgeActor : ReceiveActor
         var log = Context.GetLogger();
         var onFault = QueryHandler.FaultsTo(line => log.Error("{0}", line), time);
         var partners = settings.Partners ?? new PartnerMonitor(exchanges);
-        var lasting = state.Lasting ?? new LastingSignatures(denials.CachedExisting, denials.CacheMemory);
+        var lasting = state.Lasting ?? new LastingSignatures(denials.CachedExisting);
         var cache = state.Cache = new SignatureCache(denials.CachedMissing, lasting);
         Responder NewResponder() => new(catalog, cache, time, udpSize);
 

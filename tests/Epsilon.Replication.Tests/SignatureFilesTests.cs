@@ -50,6 +50,19 @@ public sealed class SignatureFilesTests : IDisposable
     }
 
     [Fact]
+    public void A_stop_during_the_start_overwrites_no_file()
+    {
+        StartWith(Fixture);
+        var files = new SignatureFiles(Folder, _cache = new(8), _warnings.Add, _time) { RoomIn = _ => _room };
+        files.Restore(new CancellationToken(canceled: true));
+        Add(1, files);
+
+        Start();
+
+        Assert.Equal(Samples.Length + 1, _cache.Count);
+    }
+
+    [Fact]
     public void Any_damage_costs_a_warning_and_gives_no_other_signature()
     {
         var whole = Fixture;
@@ -131,6 +144,7 @@ public sealed class SignatureFilesTests : IDisposable
 
         Assert.Equal(TimeSpan.FromHours(4), TimeSpan.FromMilliseconds(wire.Denials[0].ReuseMilliseconds));
         Assert.Equal((elsewhere.AddHours(-20), TimeSpan.FromDays(1)), (received.Signed, received.Reuse));
+        Assert.True(received.IsVerified);
     }
 
     private SignatureFiles StartWith(byte[] file)

@@ -26,6 +26,7 @@ public static class MadeUpSignature
         return new(content, ttl: 900, keys: 7, Rrsig(0), at, TimeSpan.FromDays(1))
         {
             OtherRrsigs = [.. Enumerable.Range(1, algorithms - 1).Select(Rrsig)],
+            IsVerified = true,
         };
     }
 }

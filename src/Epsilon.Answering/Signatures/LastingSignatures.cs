@@ -23,6 +23,12 @@ internal sealed class LastingSignatures(int mostEntries, long mostOctets)
     private readonly long _seed = Random.Shared.NextInt64();
     private readonly Lock _writing = new();
 
+    /// <summary>A replaced entry takes memory until the oldest go, so a bound on their number is not enough.</summary>
+    public LastingSignatures(int mostEntries)
+        : this(mostEntries, Math.Max(1 << 20, 4096L * mostEntries))
+    {
+    }
+
     public SignatureLog Log { get; } = new();
 
     public int Count => _index.Count;
@@ -68,9 +74,24 @@ internal sealed class LastingSignatures(int mostEntries, long mostOctets)
         if (!held.IsEmpty && held.Signed >= stored.Signed)
             return;
 
-        var copy = stored.CopyTo(Log.Reserve(stored.Size));
-        copy.IsRestored = true;
+        stored.CopyTo(Log.Reserve(stored.Size)).MarkRestored();
         Enter(hash, Log.Commit(stored.Size), held, position);
+    }
+
+    /// <summary>Marks the entry at a position of the log as verified, or else drops it.</summary>
+    public void KeepIf(bool isVerified, long position)
+    {
+        using var turn = _writing.EnterScope();
+        if (Log[position] is not { IsEmpty: false, IsGone: false } entry)
+            return;
+        if (isVerified)
+        {
+            entry.MarkVerified();
+            return;
+        }
+
+        _index.Remove(HashOf(entry.Content, entry.Keys), position);
+        entry.MarkGone();
     }
 
     /// <summary>Gives back the memory of the oldest segments, as far as they hold little that may be served.</summary>

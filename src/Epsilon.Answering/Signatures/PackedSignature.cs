@@ -11,7 +11,8 @@ namespace Epsilon.Answering;
 /// <remarks>
 /// In little-endian order it has its length (2), two octets of marks, the TTL (4), the keys' fingerprint (8), the
 /// time of signing in ticks (8) and the reuse in milliseconds (4). The content and each RRSIG follow, each behind its
-/// length (2).
+/// length (2). Any thread writes the first octet of marks, where a lost mark costs at most a signature. The second is
+/// written only under the cache's lock. Nothing else changes once readers can find the entry.
 /// </remarks>
 internal readonly ref struct PackedSignature
 {
@@ -19,7 +20,7 @@ internal readonly ref struct PackedSignature
     public const int Alignment = 16;
 
     private const int MarksAt = 2, StateAt = 3, TtlAt = 4, KeysAt = 8, SignedAt = 16, ReuseAt = 24, ContentAt = 28;
-    private const byte Used = 1, Recent = 2, Restored = 1, Gone = 2;
+    private const byte Used = 1, Recent = 2, Restored = 1, Gone = 2, Unverified = 4;
 
     private readonly Span<byte> _octets;
 
@@ -62,14 +63,13 @@ internal readonly ref struct PackedSignature
     }
 
     /// <summary>Whether it came from a file, so that it need not be written again.</summary>
-    public bool IsRestored
-    {
-        get => _octets[StateAt] == Restored;
-        set => _octets[StateAt] = value ? Restored : default;
-    }
+    public bool IsRestored => (_octets[StateAt] & Restored) != 0;
 
     /// <summary>Whether it was replaced, moved or evicted.</summary>
-    public bool IsGone => _octets[StateAt] == Gone;
+    public bool IsGone => (_octets[StateAt] & Gone) != 0;
+
+    /// <inheritdoc cref="OnDemandSignature.IsVerified"/>
+    public bool IsVerified => (_octets[StateAt] & Unverified) == 0;
 
     public static int SizeOf(OnDemandSignature signed) => Aligned(LengthOf(signed));
 
@@ -77,6 +77,7 @@ internal readonly ref struct PackedSignature
     {
         room[..SizeOf(signed)].Clear();
         WriteUInt16LittleEndian(room, checked((ushort)LengthOf(signed)));
+        room[StateAt] = signed.IsVerified ? default : Unverified;
         WriteUInt32LittleEndian(room[TtlAt..], signed.Ttl);
         WriteUInt64LittleEndian(room[KeysAt..], signed.Keys);
         WriteInt64LittleEndian(room[SignedAt..], signed.Signed.UtcTicks);
@@ -134,14 +135,19 @@ internal readonly ref struct PackedSignature
             _octets[MarksAt] = Used | Recent;
     }
 
-    public void MarkGone() => _octets[StateAt] = Gone;
+    public void MarkRestored() => _octets[StateAt] |= Restored;
 
-    /// <param name="keepsUse">Whether the copy counts as used if this does. It has no other marks.</param>
+    public void MarkGone() => _octets[StateAt] |= Gone;
+
+    public void MarkVerified() => _octets[StateAt] &= Restored | Gone;
+
+    /// <summary>The copy is verified if this is, and is neither recent, restored nor gone.</summary>
+    /// <param name="keepsUse">Whether the copy counts as used if this does.</param>
     public PackedSignature CopyTo(Span<byte> room, bool keepsUse = false)
     {
         _octets.CopyTo(room);
         room[_octets.Length..Size].Clear();
-        (room[MarksAt], room[StateAt]) = (keepsUse && WasUsed ? Used : default, 0);
+        (room[MarksAt], room[StateAt]) = (keepsUse && WasUsed ? Used : default, IsVerified ? default : Unverified);
         return new(room);
     }
 
@@ -155,6 +161,7 @@ internal readonly ref struct PackedSignature
         return new(Content.ToArray(), Ttl, Keys, first, new(Signed, TimeSpan.Zero), Reuse)
         {
             OtherRrsigs = [.. others],
+            IsVerified = IsVerified,
         };
     }
 

@@ -19,7 +19,7 @@ public sealed class SignatureCache
     /// <param name="missingNames">How many spans over missing names it holds.</param>
     /// <param name="existingNames">How many other records it holds.</param>
     public SignatureCache(int missingNames, int existingNames)
-        : this(missingNames, new LastingSignatures(existingNames, long.MaxValue))
+        : this(missingNames, new LastingSignatures(existingNames))
     {
     }
 

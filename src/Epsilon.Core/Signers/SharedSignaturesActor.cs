@@ -16,6 +16,12 @@ internal sealed class SharedSignaturesActor : ReceiveActor
 {
     public const string Name = "shared-signatures";
 
+    /// <summary>
+    /// How long a batch waits for the replica to have the edge's version. On a busy zone the owner is often a moment
+    /// behind, and each refusal would give all its names to the next signer for five seconds.
+    /// </summary>
+    internal static readonly TimeSpan Lag = TimeSpan.FromMilliseconds(50);
+
     private readonly IActorRef _signers;
     private readonly LastingSignatures _cache;
     private readonly ZoneCatalog _replica;
@@ -27,16 +33,23 @@ internal sealed class SharedSignaturesActor : ReceiveActor
     /// <summary>A query never joins work of the background, which may wait for long.</summary>
     private readonly Dictionary<(ulong Record, bool IsBackground), Place> _underWay = [];
 
+    /// <param name="until">Waits for a condition on the replica, for at most <see cref="Lag"/>.</param>
     public SharedSignaturesActor(
         IActorRef signers,
         LastingSignatures cache,
         ZoneCatalog replica,
+        Func<Func<bool>, Task> until,
         Func<Name, SigningPolicy> policyOf,
         CoreMeters meters,
         TimeProvider time)
     {
         (_signers, _cache, _replica, _policyOf, _meters, _time) = (signers, cache, replica, policyOf, meters, time);
-        Receive<SignDenials>(Sign);
+        Receive<SignDenials>(HasVersionsOf, Sign);
+        Receive<SignDenials>(batch =>
+        {
+            _ = until(() => HasVersionsOf(batch)).PipeTo(Self, Sender, success: () => new Delayed(batch));
+        });
+        Receive<Delayed>(delayed => Sign(delayed.Batch));
         Receive<Part>(ended => ended.Records.ForEach(record => Forget((record, ended.IsBackground), ended)));
     }
 
@@ -50,6 +63,9 @@ internal sealed class SharedSignaturesActor : ReceiveActor
 
         return new DenialsSigned(batch, records);
     }
+
+    private bool HasVersionsOf(SignDenials batch) =>
+        !batch.Requests.Any(request => _replica[request.Zone]?.Number < request.Version);
 
     private void Sign(SignDenials batch)
     {
@@ -103,7 +119,9 @@ internal sealed class SharedSignaturesActor : ReceiveActor
         IReadOnlyList<OnDemandSignature?> records = [];
         try
         {
-            var answer = await _signers.Ask<DenialsSigned>(batch, SignerPool.DenialDeadline).ConfigureAwait(false);
+            using var deadline = new CancellationTokenSource(SignerPool.DenialDeadline, _time);
+            var answer = await _signers.Ask<DenialsSigned>(batch, Timeout.InfiniteTimeSpan, deadline.Token)
+                .ConfigureAwait(false);
             records = answer.Records;
             foreach (var (request, signed) in batch.Requests.Zip(records))
             {
@@ -124,6 +142,8 @@ internal sealed class SharedSignaturesActor : ReceiveActor
         if (_underWay.GetValueOrDefault(record).Part == ended)
             _underWay.Remove(record);
     }
+
+    private sealed record Delayed(SignDenials Batch) : IDeadLetterSuppression;
 
     private readonly record struct Place(Part Part, int Index);
 

@@ -45,7 +45,9 @@ internal sealed class SignerActor : ReceiveActor
             onSigned();
             return signature;
         };
-        _signAndVerify = (key, data) => _verifiers.Require(key, data, _sign(key, data));
+        _signAndVerify = (key, data) => _sign(key, data) is var signature && _verifiers.Verify(key, data, signature)
+            ? signature
+            : throw new KeyStoreException($"The key store made a bad signature with the key {key.Tag}. Check the HSM.");
         Receive<SignDenials>(batch => Sender.Tell(
             new DenialsSigned(batch.Batch, [.. batch.Requests.Select(request => SignDenial(request, batch))])));
         Receive<SignData>(batch =>
@@ -106,6 +108,7 @@ internal sealed class SignerActor : ReceiveActor
             var (id, policy) = (new RRsetId(request.Name, request.Type), _policyOf(zone.Origin));
             var sign = batch.IsShared ? _signAndVerify : _sign;
             var signed = OnDemandSignature.For(id, zone.Data, zone.Mode, keys, policy, _time.GetUtcNow(), sign);
+            signed?.IsVerified = batch.IsShared;
 
             // The scheduler has counted only the first signature.
             for (var i = 1; signed is not null && i < keys.DataSigners.Count; i++)

@@ -50,6 +50,9 @@ public sealed class OnDemandSignature
     /// <summary>The data of those of the other algorithms. They have the dates of <see cref="Rrsig"/>.</summary>
     internal byte[][] OtherRrsigs { get; init; } = [];
 
+    /// <summary>Whether each of its RRSIGs is known to verify. A key store's session verifies only a sample.</summary>
+    internal bool IsVerified { get; set; }
+
     /// <summary>
     /// Builds and signs the records of a type at a name. The zone, not the caller, decides what they say, and the
     /// result is null if its mode signs no such thing on demand.

@@ -176,6 +176,7 @@ public static class WireForms
             Rrsigs = { SeveralRrsigs(signature) },
             ReuseMilliseconds = reuse - age,
             AgeMilliseconds = age,
+            IsVerified = signature.IsVerified,
         };
     }
 
@@ -201,6 +202,7 @@ public static class WireForms
         return new(denial.Content.ToByteArray(), denial.Ttl, denial.Keys, first, now - age, age + reuse)
         {
             OtherRrsigs = others,
+            IsVerified = denial.IsVerified,
         };
     }
 }

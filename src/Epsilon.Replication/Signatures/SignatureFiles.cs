@@ -36,7 +36,9 @@ internal sealed class SignatureFiles(string folder, LastingSignatures cache, Act
     public void Restore(CancellationToken cancellation = default)
     {
         var (read, taken) = (0L, 0L);
-        foreach (var number in Numbers().TakeWhile(_ => !cancellation.IsCancellationRequested))
+        var numbers = Numbers();
+        _lastNumber = numbers.LastOrDefault();
+        foreach (var number in numbers.TakeWhile(_ => !cancellation.IsCancellationRequested))
         {
             try
             {
@@ -47,7 +49,7 @@ internal sealed class SignatureFiles(string folder, LastingSignatures cache, Act
                 warn($"Not all of {PathOf(number)} could be read. {error.Message} The rest is signed again on demand.");
             }
 
-            _files.Enqueue(new StoredFile(PathOf(_lastNumber = number)) { End = cache.Log.Head });
+            _files.Enqueue(new StoredFile(PathOf(number)) { End = cache.Log.Head });
         }
 
         if (read > 0 && taken == 0)
@@ -57,7 +59,10 @@ internal sealed class SignatureFiles(string folder, LastingSignatures cache, Act
         }
     }
 
-    /// <summary>Writes what is new. It is not flushed, since what a power loss takes is only signed again.</summary>
+    /// <summary>
+    /// Writes what is new, as far as it is verified. It is not flushed, since what a power loss takes is only signed
+    /// again.
+    /// </summary>
     public void Save()
     {
         try
@@ -71,7 +76,11 @@ internal sealed class SignatureFiles(string folder, LastingSignatures cache, Act
 
             // Only the last of these can still grow, and the next call begins with it.
             foreach (var segment in cache.Log.From(_saved))
-                Save(segment);
+            {
+                if (!Save(segment))
+                    break;
+            }
+
             _hasFailed = false;
         }
         catch (Exception error) when (IsFault(error))
@@ -143,23 +152,28 @@ internal sealed class SignatureFiles(string folder, LastingSignatures cache, Act
         }
     }
 
-    private void Save(SignatureLog.Segment segment)
+    /// <summary>Returns false if it stopped at an entry that is not verified yet.</summary>
+    private bool Save(SignatureLog.Segment segment)
     {
-        var (end, length) = (segment.Length, 0);
-        for (var offset = (int)Math.Max(0, _saved - segment.Start); offset < end; offset += segment[offset].Size)
+        var (offset, end, length) = ((int)Math.Max(0, _saved - segment.Start), segment.Length, 0);
+        for (; offset < end; offset += segment[offset].Size)
         {
-            if (segment[offset] is { IsGone: false } entry && !(entry.IsRestored && _hasRestoredFiles))
-                length += entry.CopyTo(Block.AsSpan(BlockHead + length)).Size;
+            if (segment[offset] is not { IsGone: false } entry || (entry.IsRestored && _hasRestoredFiles))
+                continue;
+            if (!entry.IsVerified)
+                break;
+            length += entry.CopyTo(Block.AsSpan(BlockHead + length)).Size;
         }
 
         if (length > 0)
         {
             WriteInt32LittleEndian(Block, length);
             WriteUInt64LittleEndian(Block.AsSpan(sizeof(int)), XxHash3.HashToUInt64(Block.AsSpan(BlockHead, length)));
-            Append(Block.AsSpan(0, BlockHead + length)).End = segment.Start + end;
+            Append(Block.AsSpan(0, BlockHead + length)).End = segment.Start + offset;
         }
 
-        Volatile.Write(ref _saved, segment.Start + end);
+        Volatile.Write(ref _saved, segment.Start + offset);
+        return offset == end;
     }
 
     private StoredFile Append(ReadOnlySpan<byte> block)

@@ -64,6 +64,7 @@ internal sealed class EdgeService(
         stopping.ThrowIfCancellationRequested();
 
         _partners.Follow(core.EdgePolicy);
+        resources.Signatures.VerifyAgainst(source.Catalog);
         var (name, signers) = (resources.NameOfEdge, system.ActorOf(DenialRelayActor.Props(core.SignAsync)));
         void Record(AuditEntry entry)
         {

@@ -45,6 +45,17 @@ public sealed class LastingSignaturesTests
     }
 
     [Fact]
+    public void A_cache_with_a_bound_only_on_its_entries_does_not_grow_by_those_that_were_replaced()
+    {
+        var cache = new SignatureCache(missingNames: 8, existingNames: 8);
+
+        for (var step = 0; step < 20_000; step++)
+            cache.Add(MadeUpSignature.Of(1, Now.AddSeconds(step)), isOneOff: false);
+
+        Assert.InRange(cache.Lasting.Octets, 1, 1 << 20);
+    }
+
+    [Fact]
     public async Task A_reader_never_sees_another_record_s_signature_while_entries_come_and_go()
     {
         var cache = new LastingSignatures(500, long.MaxValue);

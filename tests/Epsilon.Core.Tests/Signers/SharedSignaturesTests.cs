@@ -33,13 +33,16 @@ public sealed class SharedSignaturesTests : TestKit
         _next = new ZoneKeys(Origin, first.Ksk, KeyFactory.Create(session, order.ForZsk(first.Ksk)));
         _keys = new ZoneKeys(Origin, first.Ksk, first.Zsk) { Next = _next };
         Serve(Names);
+
+        // The next version comes just when an owner waits for it.
+        Func<Func<bool>, Task> until = _ => Task.Run(() => _catalog.Put(_catalog[Origin]! with { Number = 2 }));
         foreach (var name in (string[])["a", "b", "c"])
         {
             var signers = Sys.ActorOf(
                 SignerActor.Props(_store.AsOnlyStore(), _catalog, _ => ZoneText.Policy, () => { }, _meters, _time));
             var cache = new LastingSignatures(int.MaxValue, long.MaxValue);
-            var shared = Sys.ActorOf(Props.Create(
-                () => new SharedSignaturesActor(signers, cache, _catalog, _ => ZoneText.Policy, _meters, _time)));
+            var shared = Sys.ActorOf(Props.Create(() =>
+                new SharedSignaturesActor(signers, cache, _catalog, until, _ => ZoneText.Policy, _meters, _time)));
             _caches.Add(cache);
             _members.Add(new SignerMember(name, signers, [ZoneKey.DefaultStore]) { Shared = shared });
         }
@@ -54,6 +57,17 @@ public sealed class SharedSignaturesTests : TestKit
         Assert.All(answers, records => Assert.Equal(answers[0].Select(Text), records.Select(Text)));
         Assert.Equal((Names.Length, 2 * Names.Length), (_store.Signatures, _meters.SharedSignatures.Value));
         Assert.All(_caches, cache => Assert.InRange(cache.Count, 10, 30));
+        Assert.All(answers.SelectMany(records => records), signed => Assert.True(signed!.IsVerified));
+    }
+
+    [Fact]
+    public async Task An_owner_that_is_a_moment_behind_the_edge_waits_and_keeps_its_names()
+    {
+        var first = await Sign(0, ["d0.t."]);
+
+        var second = await Sign(1, ["d0.t."], version: 2);
+
+        Assert.Equal((Text(first[0]), 1), (Text(second[0]), _store.Signatures));
     }
 
     [Fact]
@@ -158,11 +172,12 @@ public sealed class SharedSignaturesTests : TestKit
 
     /// <summary>Each node lists itself first, as a real one does.</summary>
     private async Task<IReadOnlyList<OnDemandSignature?>> Sign(
-        int node, string[] names, bool isBackground = false, ulong keys = 0)
+        int node, string[] names, bool isBackground = false, ulong keys = 0, long version = 1)
     {
         var pool = new SignerPool((IActorRef?)_members[node].Signers, () => [], _time);
         var owners = new DenialOwners(pool, () => [.. _members.OrderBy(one => one != _members[node])], _catalog, _time);
-        var requests = names.Select(name => new DenialRequest(Origin, 1, Name.Parse(name), false) { Keys = keys });
+        var requests =
+            names.Select(name => new DenialRequest(Origin, version, Name.Parse(name), false) { Keys = keys });
         var batch = new SignDenials(1, [.. requests]) { IsBackground = isBackground };
         return (await owners.SignAsync(batch, CancellationToken.None)).Records;
     }

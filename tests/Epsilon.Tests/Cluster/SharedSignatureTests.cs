@@ -97,6 +97,21 @@ public sealed class SharedSignatureTests : IDisposable
         Assert.Contains("00000001.signatures could be read", server.Stop().Stderr);
     }
 
+    [Fact]
+    [Trait("Form", "Full")]
+    public void A_single_process_verifies_its_signatures_and_keeps_them_across_a_crash()
+    {
+        var server = Start("core", "t.=t.zone");
+        var proofs = Proofs(server.Endpoint);
+        Scraped.Until(() => Metric("core", "lasting_signatures_unsaved_bytes") == 0);
+        server.Stop(Signal.Kill);
+
+        server = Start("core", "t.=t.zone");
+
+        Scraped.Until(() => Metric("core", "lasting_signatures") == Delegations);
+        Assert.Equal(proofs, Proofs(server.Endpoint));
+    }
+
     /// <summary>A slow owner's names go to the next signer, so a busy machine may need more rounds.</summary>
     [Fact]
     [Trait("Form", "Full")]

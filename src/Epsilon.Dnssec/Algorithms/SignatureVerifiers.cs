@@ -1,7 +1,4 @@
-using Epsilon.Dnssec;
-using Epsilon.Keys;
-
-namespace Epsilon.Core.Signers;
+namespace Epsilon.Dnssec;
 
 /// <summary>Checks signatures under the keys that were used last. It is for one thread at a time.</summary>
 internal sealed class SignatureVerifiers : IDisposable
@@ -10,8 +7,8 @@ internal sealed class SignatureVerifiers : IDisposable
 
     private readonly Dictionary<ZoneKey, Verifier> _byKey = [];
 
-    /// <exception cref="KeyStoreException">The signature is not valid.</exception>
-    public byte[] Require(ZoneKey key, ReadOnlySpan<byte> data, byte[] signature)
+    /// <param name="signature">As the key store gives it.</param>
+    public bool Verify(ZoneKey key, ReadOnlySpan<byte> data, ReadOnlySpan<byte> signature)
     {
         if (!_byKey.TryGetValue(key, out var verifier))
         {
@@ -20,9 +17,7 @@ internal sealed class SignatureVerifiers : IDisposable
             _byKey[key] = verifier = Verifier.Create(key.Cipher, key.BareKey.Span);
         }
 
-        return verifier.Verify(data, signature)
-            ? signature
-            : throw new KeyStoreException($"The key store made a bad signature with the key {key.Tag}. Check the HSM.");
+        return verifier.Verify(data, signature);
     }
 
     public void Dispose() => Clear();
