@@ -14,6 +14,12 @@ internal sealed class Follower(
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(4);
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
+    /// <summary>
+    /// Before the first beat, the hello has to cross the link and the node has to look at each zone in it. An edge with
+    /// many zones on a slow link would otherwise give up each stream as it began.
+    /// </summary>
+    private static readonly TimeSpan FirstSilencePerZone = TimeSpan.FromMicroseconds(200);
+
     private readonly LogThrottle _failures = new(time, TimeSpan.FromMinutes(10));
     private volatile CoreConnection _core = cores[0];
     private volatile bool _isBehind;
@@ -70,11 +76,12 @@ internal sealed class Follower(
         hello.Hello.ReportsSecondaries = AskSecondaries is not null;
         using var secondaries = new SecondaryRequests(AskSecondaries);
         using var call = core.Client.Follow(cancellationToken: ending.Token);
+        var silence = Silence + (FirstSilencePerZone * hello.Hello.Zones.Count);
 
         // Only waiting counts as silence, and not the time that it takes to check a version.
         T Await<T>(T task) where T : Task
         {
-            watchdog.CancelAfter(Silence);
+            watchdog.CancelAfter(silence);
             task.GetAwaiter().GetResult();
             watchdog.CancelAfter(Timeout.InfiniteTimeSpan);
             return task;
@@ -96,7 +103,7 @@ internal sealed class Follower(
             while (secondaries.NextReport() is { } report)
                 Await(call.RequestStream.WriteAsync(new FromEdge { SecondaryReport = report }, CancellationToken.None));
             if (message.Beat is { } beat)
-                poor = !beat.IsCurrent || beat.IsBehind || _isBehind ? poor + 1 : 0;
+                (silence, poor) = (Silence, !beat.IsCurrent || beat.IsBehind || _isBehind ? poor + 1 : 0);
             if (message.Beat is not null && Totals?.Invoke() is { } totals)
                 Await(call.RequestStream.WriteAsync(new FromEdge { Totals = ToWire(totals) }, CancellationToken.None));
             _isBehind &= message.Beat is not null && poor < PoorBeats;

@@ -33,6 +33,20 @@ public sealed class FailoverTests() : LinkKit(senders: 2)
         Assert.Same(Senders[1], await Accept());
     }
 
+    [Fact]
+    public async Task An_edge_waits_longer_for_the_first_beat_the_more_zones_it_has()
+    {
+        for (var i = 0; i < 5; i++)
+            await Accepts(Draft.Plain(1, origin: $"z{i}."));
+        Stream.Cut();
+        await Accept();
+
+        Assert.Equal(5, Stream.Hello.Zones.Count);
+        await Time.UntilSetFor(TimeSpan.FromMilliseconds(4001));
+        await Stream.Send(Draft.Beat());
+        await Time.UntilSetFor(TimeSpan.FromSeconds(4));
+    }
+
     [Theory]
     [InlineData(false, false)]
     [InlineData(true, true)]
