@@ -36,8 +36,9 @@ internal static unsafe partial class EcdsaKeys
         if (!IsPresent)
             return null;
         using var context = NewContext(0, "EC\0"u8, 0);
+        nint made = 0;
         if (context.IsInvalid || !Succeeds(PrepareToGenerate(context))
-            || !Succeeds(SetGroup(context, GroupOf(algorithm))) || !Succeeds(Generate(context, out var made)))
+            || !Succeeds(SetGroup(context, GroupOf(algorithm))) || !Succeeds(Generate(context, ref made)))
         {
             return null;
         }
@@ -45,8 +46,10 @@ internal static unsafe partial class EcdsaKeys
         using var key = new SafeEvpPKeyHandle(made, ownsHandle: true);
         Span<byte> secret = stackalloc byte[algorithm.PointLength() / 2];
         Span<byte> point = stackalloc byte[1 + algorithm.PointLength()];
-        var isRead = Succeeds(GetParameters(
-            key, [new("priv\0"u8, UnsignedInteger, secret), new("pub\0"u8, OctetString, point), default]));
+        Span<Parameter> asked = [new("priv\0"u8, UnsignedInteger, secret), new("pub\0"u8, OctetString, point), default];
+
+        // A provider that keeps the private half to itself passes over that parameter, and still reports success.
+        var isRead = Succeeds(GetParameters(key, asked)) && asked[0].WasFilled && asked[1].WasFilled;
         secret.Reverse();
         var pkcs8 = isRead && point[0] == Uncompressed ? ToPkcs8(algorithm, secret, point) : null;
         CryptographicOperations.ZeroMemory(secret);
@@ -153,7 +156,7 @@ internal static unsafe partial class EcdsaKeys
     private static partial int SetGroup(LibCrypto.Context context, ReadOnlySpan<byte> name);
 
     [LibraryImport(Library, EntryPoint = "EVP_PKEY_generate")]
-    private static partial int Generate(LibCrypto.Context context, out nint key);
+    private static partial int Generate(LibCrypto.Context context, ref nint key);
 
     [LibraryImport(Library, EntryPoint = "EVP_PKEY_get_params")]
     private static partial int GetParameters(SafeHandle key, Span<Parameter> parameters);
@@ -177,5 +180,7 @@ internal static unsafe partial class EcdsaKeys
         private readonly void* _data = Unsafe.AsPointer(ref MemoryMarshal.GetReference(data));
         private readonly nint _length = data.Length;
         private readonly nint _returnedLength = -1;
+
+        public bool WasFilled => _returnedLength == _length;
     }
 }
