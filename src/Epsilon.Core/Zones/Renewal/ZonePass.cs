@@ -101,7 +101,10 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
         if (next?.Work == PassPosition.Standby && DelaysOfDenials != delays)
             _denials.NoteDelay(services.Time.GetElapsedTime(began));
         _ahead = next is null ? null : (Stored, next);
-        copy.Surveyor.Forget();
+
+        // A key's withdrawal can wait for a survey during a pass, and would never get one if each step dropped it.
+        if (next is null)
+            copy.Surveyor.Forget();
         _log.Note(position, next, copy.Data!);
         return lackOfKsk;
     }
