@@ -1,5 +1,7 @@
 using Epsilon.Core.Storage;
+using Epsilon.Core.Tests.Decisions;
 using Epsilon.Core.Zones;
+using Epsilon.Dns;
 using Epsilon.Dnssec;
 
 namespace Epsilon.Core.Tests.Zones;
@@ -56,6 +58,21 @@ public sealed class PassTests : NodeKit
         await RenewWithoutEdge(after: TimeSpan.FromDays(14));
 
         Assert.True(Lifetimes.Min() > ZoneText.Policy.RenewBefore);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void A_step_leaves_out_the_keys_once_the_ksk_has_failed(bool triesKsk)
+    {
+        var zone = Views.Of("www A 192.0.2.1") with { Now = Views.Now.AddDays(12) };
+        var start = PassPosition.AtApex(Origin, PassPosition.Renewal, firstExpiry: null);
+
+        var (versions, _) = RenewalDecisions.Step(zone, start, isUrgent: false, triesKsk);
+
+        var types = Assert.Single(versions).RRsets.Select(id => id.Type).ToList();
+        Assert.Contains(RecordType.A, types);
+        Assert.Equal(triesKsk, types.Contains(RecordType.DNSKEY));
     }
 
     [Fact]

@@ -59,8 +59,9 @@ internal static class RenewalDecisions
 
     /// <summary>The versions of a pass's next step, if it needs any, and where it then stands.</summary>
     /// <param name="isUrgent">Whether the standby is left for the next pass.</param>
+    /// <param name="triesKsk">False once it has failed, since each try takes minutes if its store hangs.</param>
     public static (List<RenewalProposal> Versions, PassPosition? Next) Step(
-        ZoneView zone, PassPosition position, bool isUrgent)
+        ZoneView zone, PassPosition position, bool isUrgent, bool triesKsk)
     {
         var (goals, data) = (GoalsOf(zone), zone.Data!);
         goals = goals with { BuildsStandby = goals.BuildsStandby && !isUrgent };
@@ -72,7 +73,8 @@ internal static class RenewalDecisions
 
         // The apex does not wait for the next pass, since the whole zone rests on its signatures.
         var apex = Renewals.AtApex(data, signatures => goals.Policy.RenewalOf(signatures, zone.Now) <= zone.Now);
-        var (versions, next) = (Decide(zone, apex.Union(step.RRsets), work).ToList(), position.After(step, work));
+        var due = apex.Union(step.RRsets).Where(id => triesKsk || !NeedsKsk(id, zone.Origin));
+        var (versions, next) = (Decide(zone, due, work).ToList(), position.After(step, work));
         if (versions.Count == 0 && next is null && zone.State.Note?.Pass is not null)
             versions.Add(new RenewalProposal([], CommitInfo.Chore(work, zone.State)));
         if (versions is [.., var last])
@@ -107,11 +109,13 @@ internal static class RenewalDecisions
     /// <summary>The part of a renewal that needs no KSK. It is null if that is all of it.</summary>
     public static Proposal? WithoutKeys(RenewalProposal renewal, Name origin)
     {
-        var rest = renewal.RRsets.Where(id => id.Owner != origin || !ZoneKeys.IsAboutKeys(id.Type)).ToList();
+        var rest = renewal.RRsets.Where(id => !NeedsKsk(id, origin)).ToList();
         return rest.Count == renewal.RRsets.Count ? null
             : rest.Count == 0 ? Proposal.None
             : renewal with { RRsets = rest };
     }
+
+    private static bool NeedsKsk(RRsetId id, Name origin) => id.Owner == origin && ZoneKeys.IsAboutKeys(id.Type);
 
     private static SignatureSurvey SurveyOf(ZoneView zone) =>
         zone.Survey ?? SignatureSurvey.Of(zone.Data!, zone.State.Mode!.Value, zone.Now, zone.Workspace.Cancellation);

@@ -76,7 +76,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
                 break;
 
             _beganAt = _steps++ == 0 ? services.Time.GetTimestamp() : _beganAt;
-            lackOfKsk = Step(zone, position, isUrgent) ?? lackOfKsk;
+            lackOfKsk = Step(zone, position, isUrgent, triesKsk: lackOfKsk is null) ?? lackOfKsk;
         }
 
         TryCompact();
@@ -85,10 +85,10 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
     }
 
     /// <summary>Returns why the KSK did not sign, if it did not.</summary>
-    private KeyStoreException? Step(ZoneView zone, PassPosition position, bool isUrgent)
+    private KeyStoreException? Step(ZoneView zone, PassPosition position, bool isUrgent, bool triesKsk)
     {
         var (began, delays) = (services.Time.GetTimestamp(), DelaysOfDenials);
-        var (versions, next) = RenewalDecisions.Step(zone, position, isUrgent);
+        var (versions, next) = RenewalDecisions.Step(zone, position, isUrgent, triesKsk);
         KeyStoreException? lackOfKsk = null;
         foreach (var proposal in versions)
         {
