@@ -48,6 +48,9 @@ internal sealed partial class Validity
     public bool Holds(DateTimeOffset now, TimeSpan margin = default) =>
         From <= now.ToUnixTimeSeconds() && now + margin < End;
 
+    /// <summary>Its end, or <paramref name="now"/> if it has not begun.</summary>
+    public DateTimeOffset FirstLapse(DateTimeOffset now) => From > now.ToUnixTimeSeconds() ? now : End;
+
     /// <summary>Null where there is no signature.</summary>
     public ValidityPeriod? ToPeriod() => From == 0 ? null : new(unchecked((uint)From), unchecked((uint)Until));
 

@@ -63,6 +63,9 @@ internal sealed class SignatureSurvey
     public DateTimeOffset? NextRenewal(SigningPolicy policy, DateTimeOffset now) =>
         _lastInception > now ? DateTimeOffset.UnixEpoch : FirstExpiry - policy.RenewBefore;
 
+    /// <summary>The first expiry, or <paramref name="now"/> if some signature is not valid yet.</summary>
+    public DateTimeOffset? FirstLapse(DateTimeOffset now) => _lastInception > now ? now : FirstExpiry;
+
     /// <summary>Whether every RRset has one signature by each of these keys, and no other.</summary>
     public bool AreAllBy(IEnumerable<ZoneKey> keys) =>
         _signers.TrueForAll(keys.Select(key => IdOf(key.Algorithm, key.Tag)).Order().SequenceEqual);

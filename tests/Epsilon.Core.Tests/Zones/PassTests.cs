@@ -60,6 +60,16 @@ public sealed class PassTests : NodeKit
         Assert.True(Lifetimes.Min() > ZoneText.Policy.RenewBefore);
     }
 
+    [Fact]
+    public async Task Signatures_that_a_clock_set_back_has_made_invalid_wait_for_no_edge()
+    {
+        await Load(Records);
+        await RenewWithoutEdge(after: TimeSpan.FromDays(-2));
+
+        var now = Time.GetUtcNow();
+        Assert.All(Signatures, record => Assert.True(new Rrsig(record.Data.Span).Inception(now) <= now));
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
@@ -110,7 +120,10 @@ public sealed class PassTests : NodeKit
     private async Task RenewWithoutEdge(TimeSpan after)
     {
         Keys.Fault = FaultyKeyStore.Outage;
-        Time.Advance(after);
+        if (after < TimeSpan.Zero)
+            Time.Step(after);
+        else
+            Time.Advance(after);
         Node.State.EdgeSightings.Note("far", Time.GetUtcNow());
         await Fail(new OpenZone(Origin), "not renewed");
         Keys.Fault = null;

@@ -49,10 +49,10 @@ internal static class RenewalDecisions
 
     /// <summary>
     /// Whether a pass waits for nobody: half of the time that a renewal has is gone, or the signatures that it replaces
-    /// are by a key that was given up.
+    /// are not valid yet, or are by a key that was given up.
     /// </summary>
     public static bool IsUrgent(ZoneView zone, PassPosition position) =>
-        new[] { position.FirstExpiry.ToTime(), zone.State.Validity?.End }.Max() - zone.Now
+        new[] { position.FirstExpiry.ToTime(), zone.State.Validity?.FirstLapse(zone.Now) }.Max() - zone.Now
             < zone.Policy.Signatures.RenewBefore / 2
         || (GoalsOf(zone).ReplacesSigners
             && zone.Book.Sets!.Data.Earlier.Exists(set => set.Since is null && set.Keys.Exists(zone.Book.HasFault)));

@@ -93,7 +93,7 @@ internal sealed class Renewer(WorkingCopy copy, ZonePass pass, ZoneSchedule sche
                 return;
             pass.Begin(
                 goals.ReplacesSigners ? PassPosition.Rollover : PassPosition.Renewal,
-                survey.FirstExpiry ?? zone.Now + zone.Policy.Signatures.Validity);
+                survey.FirstLapse(zone.Now) ?? zone.Now + zone.Policy.Signatures.Validity);
         }
 
         _mustSurvey = true;
