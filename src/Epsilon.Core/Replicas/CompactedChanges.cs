@@ -33,7 +33,7 @@ internal sealed class CompactedChanges
     {
         for (var part = this; part._closed is { } closed; part = closed.Next)
         {
-            if (!closed.Steps.IsEmpty && version <= closed.Steps[^1].Version)
+            if (closed.Steps is [var first, ..] && first.Version <= version && version <= closed.Steps[^1].Version)
                 return (part, closed.Steps);
         }
 

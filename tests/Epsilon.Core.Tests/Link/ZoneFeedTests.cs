@@ -71,6 +71,23 @@ public sealed class ZoneFeedTests : ReplicaKit
         Assert.Equal("snapshot 4-4, chunk", Drain(FeedAt(_first)));
     }
 
+    [Fact]
+    public void An_edge_that_is_behind_one_compaction_goes_on_by_changes_after_another()
+    {
+        Journal.Change("+ a TXT a");
+        Journal.Change("+ b TXT b");
+        Replicate();
+        Journal.Fold();
+        var feed = FeedAt(_first);
+        Assert.Equal(2, feed.Next(Replicate())!.Changes.To.Number);
+
+        Journal.Change("+ c TXT c");
+        Replicate();
+        Journal.Fold();
+
+        Assert.Equal("changes 3, changes 4", Drain(feed));
+    }
+
     [Theory]
     [InlineData(CompactedChanges.MostKept, "changes 2, changes 3, changes 4")]
     [InlineData(CompactedChanges.MostKept + 1, "snapshot 5-5, chunk")]
