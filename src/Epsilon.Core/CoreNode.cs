@@ -200,7 +200,7 @@ public sealed class CoreNode : IDisposable
 
         _services.Node.Problems.Set(origin, ProblemKind.FileOfRemoved, ZoneHealth.Warning(
             $"{removal} Its file {load.Path} was refused, and the log says why. If the zone is to stay removed, take "
-            + "that file off the command line."));
+            + "that file off the command line, or out of the folder that is named there."));
         if (replicas.Catalog.Claims(origin))
             _services.ReplicaWriter.StopExpecting(origin);
         return true;

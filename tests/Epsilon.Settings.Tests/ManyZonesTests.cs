@@ -1,4 +1,5 @@
 using Epsilon.Commands;
+using Epsilon.Dns;
 using Epsilon.Monitoring;
 using Microsoft.Extensions.Time.Testing;
 
@@ -13,18 +14,29 @@ public sealed class ManyZonesTests
         foreach (var name in (string[])["b.example.zone", "a.zone", "a.zone.bak", "keys.inc", ".#a.zone"])
             scratch.Write(name, "not a zone");
 
-        Assert.Equal(["a.", "b.example."], ZoneArgument.ParseMany(scratch.Root).Select(zone => $"{zone.Origin}"));
+        Assert.Equal(["a.", "b.example."], OriginsIn(scratch, new Diagnostics()));
     }
 
     [Theory]
-    [InlineData("a.txt", "has no zone file")]
-    [InlineData("a..b.zone", "a..b.zone is not named after a zone")]
-    public void A_folder_without_zones_or_with_a_misnamed_one_is_refused(string name, string reason)
+    [InlineData("a..b.zone")]
+    [InlineData("a (copy).zone")]
+    public void A_misnamed_file_costs_a_warning_and_keeps_no_other_from_service(string name)
     {
         using var scratch = new Scratch();
-        scratch.Write(name, "");
+        var (misnamed, warnings) = (scratch.Write(name, ""), new Diagnostics());
+        scratch.Write("a.zone", "");
 
-        Assert.Contains(reason, Assert.Throws<CommandException>(() => ZoneArgument.ParseMany(scratch.Root)).Message);
+        Assert.Equal(["a."], OriginsIn(scratch, warnings));
+        Assert.Contains(misnamed, $"{Assert.Single(warnings.Kept)}");
+    }
+
+    [Fact]
+    public void A_folder_without_zones_is_refused()
+    {
+        using var scratch = new Scratch();
+        scratch.Write("a.txt", "");
+
+        Assert.Contains("has no zone file", Assert.Throws<CommandException>(() => OriginsIn(scratch, new())).Message);
     }
 
     [Theory]
@@ -47,4 +59,7 @@ public sealed class ManyZonesTests
 
         Assert.Equal(looks, looked);
     }
+
+    private static IEnumerable<string> OriginsIn(Scratch folder, Diagnostics warnings) =>
+        ZoneArgument.ParseMany(folder.Root, warnings).Select(zone => $"{zone.Origin}");
 }

@@ -161,8 +161,9 @@ internal static class ZoneWriteRoutes
         var report = Call.Require(await call.Node.Zones.RunAsync(remove, call.Aborted));
         if (call.Context.RequestServices.GetRequiredService<ZoneRoster>().PathOf(call.Origin) is { } path)
         {
-            report.Diagnostics.Warning(new SourceLine(path, 0), "The file is on this node's command line, so the next "
-                + "start or reload can bring the zone back from it. Take it off if the zone is to stay removed.");
+            report.Diagnostics.Warning(new SourceLine(path, 0), "The file or its folder is on this node's command "
+                + "line, so the next start or reload can bring the zone back from it. Take the file off the command "
+                + "line, or out of the folder, if the zone is to stay removed.");
         }
 
         var keptUntil = call.Replicas[call.Origin] is { } removed ? Removals.KeptUntil(removed.State) : null;

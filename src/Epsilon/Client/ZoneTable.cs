@@ -22,7 +22,7 @@ internal static class ZoneTable
         .Concat(list.Zones.Where(zone => zone.Held is not null)
             .Select(zone => $"Held: {zone.Origin} {Describe(zone.Held!)}"))
         .Concat(list.Zones.Where(zone => zone.Pass is not null)
-            .Select(zone => $"Signing: {zone.Origin} {Describe(zone.Pass!)}"))
+            .Select(zone => $"Pass through {zone.Origin}: {Describe(zone.Pass!)}"))
         .Concat((list.Unreadable ?? []).Select(zone => $"Not served: {zone}"));
 
     public static IEnumerable<string> Of(ZoneDocument zone) => Align(

@@ -22,14 +22,16 @@ internal sealed record ZoneArgument(Name? Origin, string Path)
     }
 
     /// <summary>A folder stands for each of its files ORIGIN.zone, as a command line has no room for many.</summary>
-    public static IEnumerable<ZoneArgument> ParseMany(string text)
+    /// <param name="warnings">Gets the files that are not named after a zone, which keep no other from service.</param>
+    public static IEnumerable<ZoneArgument> ParseMany(string text, Diagnostics warnings)
     {
         if (!Directory.Exists(text))
             return [Parse(text)];
-        var files = Directory.GetFiles(text, $"*{Extension}")
-            .Where(file => !System.IO.Path.GetFileName(file).StartsWith('.')).Order(StringComparer.Ordinal).ToList();
-        return files.Count > 0
-            ? files.ConvertAll(file => new ZoneArgument(OriginInNameOf(file), file))
+        var zones = Directory.GetFiles(text, $"*{Extension}")
+            .Where(file => !System.IO.Path.GetFileName(file).StartsWith('.')).Order(StringComparer.Ordinal)
+            .Select(file => NamedAfterZone(file, warnings)).OfType<ZoneArgument>().ToList();
+        return zones.Count > 0
+            ? zones
             : throw CommandException.Usage(
                 $"The folder {text} has no zone file. Name each after its zone, as in example.org{Extension}.");
     }
@@ -49,15 +51,18 @@ internal sealed record ZoneArgument(Name? Origin, string Path)
     /// <summary>The origin that was given, or else the owner of the file's SOA.</summary>
     public Name? FindOrigin(Diagnostics diagnostics) => Origin ?? ZoneOrigin.Find(Path, diagnostics);
 
-    private static Name OriginInNameOf(string file)
+    private static ZoneArgument? NamedAfterZone(string file, Diagnostics warnings)
     {
         try
         {
-            return Values.Origin(System.IO.Path.GetFileNameWithoutExtension(file));
+            return new(Values.Origin(System.IO.Path.GetFileNameWithoutExtension(file)), file);
         }
         catch (FormatException error)
         {
-            throw CommandException.Usage($"{file} is not named after a zone. {error.Message} Rename it or move it.");
+            warnings.Warning(
+                new SourceLine(file, 0),
+                $"The file is not named after a zone, and is not loaded. {error.Message} Rename it or move it.");
+            return null;
         }
     }
 }

@@ -70,7 +70,7 @@ internal sealed record ServeSettings(
             Secondaries = peers.Secondaries(limits, signing),
         };
         return new ServeSettings(
-            [.. source.Many("zones", ZoneArgument.ParseMany).SelectMany(named => named)],
+            [.. source.Many("zones", text => ZoneArgument.ParseMany(text, source.Warnings)).SelectMany(named => named)],
             source.One("force", Values.Switch),
             signing with { Zones = zones },
             cluster,

@@ -32,7 +32,7 @@ public sealed class StandbyBuildTests : IDisposable
         var records = $"{Apex}{VariedZone.Records}\n$GENERATE 1-{Delegations} d$ NS ns.other.\n";
         _operator.Do($"zone load t.={site.Write("t.zone", records)}");
         _operator.Server.Process.WaitFor("% signed for its standby");
-        Assert.Matches(@"Signing: t\. standby, \d+% done", _operator.Do("zone list"));
+        Assert.Matches(@"Pass through t\.: standby, \d+% done", _operator.Do("zone list"));
         var ds = ResourceRecord.Parse((string)Zone["ds"]!);
         void Validate() => VariedZone.Validate(new Unbound(site, _operator.Server.Endpoint, ds), "t.", mode);
         Validate();
