@@ -69,7 +69,10 @@ internal sealed class JournalFollowerActor : ReceiveActor
         Replicas.IsCurrent = false;
     }
 
-    /// <summary>Nobody else writes to a journal of one's own, so that is read only once.</summary>
+    /// <summary>
+    /// Nobody else writes to a journal of one's own, so that is read only once, and the timer
+    /// then runs only while a zone is to be tried again.
+    /// </summary>
     private void Poll()
     {
         if (_pollBegan is { } began)
@@ -82,6 +85,8 @@ internal sealed class JournalFollowerActor : ReceiveActor
         if (_hasPolled && !_settings.IsShared)
         {
             RetryFailures();
+            if (_behind.Count == 0)
+                _timer.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
             return;
         }
 
@@ -180,6 +185,8 @@ internal sealed class JournalFollowerActor : ReceiveActor
     {
         var time = _services.Time;
         reading.NotBefore = time.GetTimestamp() + (Math.Min(reading.Failures++, 30) * time.TimestampFrequency);
+        if (!_settings.IsShared)
+            _timer.Change(Interval, Interval);
         if (reading.Failures <= QuietFailures)
             return;
 
