@@ -4,6 +4,7 @@ using Epsilon.Tests.Monitoring;
 
 namespace Epsilon.Tests.Cluster;
 
+[Trait("Form", "Full")]
 public sealed class SharedSignatureTests : IDisposable
 {
     private const int Delegations = 30;
@@ -79,7 +80,6 @@ public sealed class SharedSignatureTests : IDisposable
     }
 
     [Fact]
-    [Trait("Form", "Full")]
     public void A_single_process_renews_what_is_in_use_and_passes_over_a_damaged_file()
     {
         _site.Environment["EPSILON_DENIALS_VALIDITY"] = "10s";
@@ -98,7 +98,6 @@ public sealed class SharedSignatureTests : IDisposable
     }
 
     [Fact]
-    [Trait("Form", "Full")]
     public void A_single_process_verifies_its_signatures_and_keeps_them_across_a_crash()
     {
         var server = Start("core", "t.=t.zone");
@@ -114,7 +113,6 @@ public sealed class SharedSignatureTests : IDisposable
 
     /// <summary>A slow owner's names go to the next signer, so a busy machine may need more rounds.</summary>
     [Fact]
-    [Trait("Form", "Full")]
     public void Three_core_nodes_sign_a_delegation_once_for_three_edges_and_keep_it_across_a_restart()
     {
         const int Rounds = 200;
