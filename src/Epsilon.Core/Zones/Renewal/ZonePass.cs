@@ -105,7 +105,10 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
         // A key's withdrawal can wait for a survey during a pass, and would never get one if each step dropped it.
         if (next is null)
             copy.Surveyor.Forget();
-        _log.Note(position, next, copy.Data!);
+
+        // A pass that went on without building the standby has left that to the next, so its end is not the build's.
+        if (position.Work != PassPosition.Standby || (!isUrgent && RenewalDecisions.GoalsOf(zone).BuildsStandby))
+            _log.Note(position, next, copy.Data!);
         return lackOfKsk;
     }
 
