@@ -155,6 +155,11 @@ public abstract class NodeKit : IAsyncLifetime
         connection.Command(sql).Run();
     }
 
+    /// <summary>Fails each insertion into a table as a full disk would, by the trigger no_room.</summary>
+    private protected static void Fill(string database, string table) => Execute(
+        database,
+        $"CREATE TRIGGER no_room BEFORE INSERT ON {table} BEGIN SELECT RAISE(ABORT, 'database or disk is full'); END");
+
     private protected long StoredSnapshots() => Count(Folder.Chunks, "SELECT count(DISTINCT snapshot) FROM chunks");
 
     private protected long StoredEvents() =>

@@ -37,10 +37,12 @@ internal sealed class UpkeepPacing(TimeProvider time)
         _forClients = Shorter(time.GetElapsedTime(_beganAt, _endedAt), LongestForClients);
         _owesClientJob = true;
 
-        // A chore that keeps failing must not delay another that comes due meanwhile.
+        // A chore that keeps failing must not delay another that comes due meanwhile, nor a pass.
         _pause = upkeep.MustReadJournal ? IdlePause
+            : upkeep.Pass.IsMoving ? TimeSpan.Zero
+            : hasFailed && upkeep.Pass is { IsWaiting: true, Position: not null } ? IdlePause
             : hasFailed ? Shorter(Shorter(upkeep.RetryPause, Pulse), upkeep.Schedule.UntilNextPlanned ?? Pulse)
-            : hasCommitted || upkeep.Pass.IsMoving || !upkeep.IsDue ? TimeSpan.Zero
+            : hasCommitted || !upkeep.IsDue ? TimeSpan.Zero
             : IdlePause;
     }
 

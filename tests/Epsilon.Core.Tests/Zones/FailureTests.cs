@@ -161,8 +161,4 @@ public sealed class FailureTests : NodeKit
 
         Assert.Contains("stop", (await running).Failure);
     }
-
-    private static void Fill(string database, string table) => Execute(
-        database,
-        $"CREATE TRIGGER no_room BEFORE INSERT ON {table} BEGIN SELECT RAISE(ABORT, 'database or disk is full'); END");
 }

@@ -70,6 +70,30 @@ public sealed class PassTests : NodeKit
         Assert.All(Signatures, record => Assert.True(new Rrsig(record.Data.Span).Inception(now) <= now));
     }
 
+    /// <summary>The clock runs so slowly that the minute's pause after a failure would outlast the test.</summary>
+    [Fact]
+    [Trait("Form", "Full")]
+    public async Task A_chore_that_keeps_failing_does_not_slow_a_pass()
+    {
+        await Load("$GENERATE 1-15000 host$ A 192.0.2.1");
+        Fill(Folder.Chunks, "chunks");
+        await SetPolicy("signing=nsec3-opt-out");
+        await Fail(new OpenZone(Origin), "disk is full");
+        Time.Advance(TimeSpan.FromDays(12));
+        await Node.Run(new OpenZone(Origin));
+
+        await Node.AwaitConditionAsync(
+            () =>
+            {
+                Time.Advance(TimeSpan.FromSeconds(0.04));
+                return Task.FromResult(Lifetimes.Min() > ZoneText.Policy.RenewBefore);
+            },
+            TestNode.Patience,
+            TimeSpan.FromMilliseconds(100));
+
+        Assert.Equal(SigningMode.WhiteLies, Served.Mode);
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]

@@ -27,7 +27,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
     private (PassPosition? Stored, PassPosition Reached)? _ahead;
 
     /// <summary>Whether this actor has taken up or begun a pass yet.</summary>
-    private bool _hasBegun;
+    private bool _hasBegun, _hasStepped;
 
     /// <summary>Null unless one is under way.</summary>
     public PassPosition? Position => _ahead is var (stored, reached) && Equals(stored, Stored) ? reached : Stored;
@@ -36,7 +36,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
     public bool IsWaiting { get; private set; }
 
     /// <summary>Whether this job has taken a step and more are to come. A step need not make a version.</summary>
-    public bool IsMoving => _steps > 0 && Position is not null;
+    public bool IsMoving => _hasStepped && Position is not null;
 
     private PassPosition? Stored => copy.State.Note?.Pass;
 
@@ -45,7 +45,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
     private bool IsJobOver => _steps >= StepsAtOnce
         || (_steps > 0 && _doClientsWait && services.Time.GetElapsedTime(_beganAt) >= LongestBeforeClients);
 
-    public void BeginJob(bool doClientsWait) => (_steps, _doClientsWait) = (0, doClientsWait);
+    public void BeginJob(bool doClientsWait) => (_steps, _hasStepped, _doClientsWait) = (0, false, doClientsWait);
 
     /// <summary>Called by the actor, also while a job runs, so that a long pass makes way.</summary>
     public void NoteClient() => _doClientsWait = true;
@@ -77,6 +77,7 @@ internal sealed class ZonePass(WorkingCopy copy, CommitPipeline pipeline, Compac
 
             _beganAt = _steps++ == 0 ? services.Time.GetTimestamp() : _beganAt;
             lackOfKsk = Step(zone, position, isUrgent, triesKsk: lackOfKsk is null) ?? lackOfKsk;
+            _hasStepped = true;
         }
 
         TryCompact();
